@@ -1,0 +1,115 @@
+/**
+ * The result file of a benchmark run, as documented in docs/result-format.md.
+ *
+ * Files outlive releases: a field may be added, but changing or removing one takes a new version.
+ */
+
+/** The value of `format`, which tells a result file from any other JSON. */
+export const FORMAT = "quiesce-bench";
+
+/** The version that is written, and the newest that can be read. */
+export const VERSION = 1;
+
+/** One run of the benchmarks, on one machine and one runtime. */
+export interface Result {
+  format: typeof FORMAT;
+  version: typeof VERSION;
+  /** What reports call this run. */
+  label: string;
+  /** ISO 8601, in UTC. */
+  startedAt: string;
+  /** False until the run has done all that it set out to do. */
+  complete: boolean;
+  machine: Machine;
+  software: Software;
+  /** How the run was sampled: flags, warm-up, sample length. These do not make work unlike. */
+  settings: Settings;
+  series: Series[];
+  skipped: Skipped[];
+}
+
+/** The hardware and its limits. Null stands for what the platform does not tell. */
+export interface Machine {
+  cpu: string | null;
+  architecture: string;
+  physicalCores: number | null;
+  logicalCores: number;
+  /** What affinity and the cgroup quota leave. More threads than this are oversubscribed. */
+  usableCores: number;
+  memoryBytes: number;
+  os: string;
+  osRelease: string;
+  /** The one-minute load average before the run. */
+  load: number | null;
+}
+
+/** What ran the benchmarks. */
+export interface Software {
+  /** "deno", "bun" or "node". */
+  runtime: string;
+  runtimeVersion: string;
+  /** The version of Quiesce. */
+  libraryVersion: string;
+}
+
+/** Named values, flat so that any difference between two files can be listed. */
+export type Settings = Record<string, Setting>;
+
+/** One value of {@link Settings}. */
+export type Setting = string | number | boolean | (string | number)[];
+
+/** Who did what. Series that share `benchmark` and `case` are drawn side by side. */
+export interface Entry {
+  /** The name given on the command line, such as "queue". */
+  benchmark: string;
+  /** The work within it, such as "int32, batches of 64". */
+  case: string;
+  /** Who did the work: "quiesce", or a rival or baseline such as "postMessage". */
+  subject: string;
+}
+
+/** One metric of one subject, at one or more thread counts. */
+export interface Series extends Entry {
+  /** True for code that is not ours. It is reported, but trips no regression gate. */
+  rival: boolean;
+  /** The version of a rival or of its toolchain. */
+  subjectVersion?: string;
+  /**
+   * What defines the work: capacity, batch size, node count. Two series are compared only when
+   * these are equal, so nothing that is calibrated to the machine belongs here.
+   */
+  work: Settings;
+  metric: Metric;
+  points: Point[];
+}
+
+/** What a sample measures. */
+export interface Metric {
+  /** Such as "throughput", "latency", "pause" or "CPU share". */
+  name: string;
+  /** Such as "messages/s", "ns", "bytes" or "% of a core", with no prefix like "M". */
+  unit: string;
+  better: "higher" | "lower";
+  /** Present when each sample is this percentile (50, 99.9, 100) of one timed stretch. */
+  percentile?: number;
+}
+
+/** The samples at one thread count. */
+export interface Point {
+  /** How many threads work at once, all roles counted: one producer and one consumer are 2. */
+  threads: number;
+  /** One item for each fresh process, since samples of one process share its luck. */
+  processes: Process[];
+}
+
+/** What one fresh process measured at one point. */
+export interface Process {
+  /** Every sample after the warm-up, in the order taken: finite, and 0 or more. */
+  samples: number[];
+}
+
+/** Work that was asked for and not measured. */
+export interface Skipped extends Entry {
+  /** The cause, with an install hint where one helps. */
+  reason: string;
+}
