@@ -1,0 +1,166 @@
+import { checkCallback, checkSynchronous } from "../memory/checks.ts";
+import type {
+  AsyncWaitOptions,
+  Outcome,
+  WaitOptions,
+} from "../memory/deadline.ts";
+import { type Handle, Region } from "../memory/region.ts";
+import { type Steps, trySteps } from "../memory/steps.ts";
+import { createGate, ENTRY, gateByteLength, INITIAL } from "./gate.ts";
+import { type GateOptions, type GcPhase, OPERATION, PHASE } from "./gate.ts";
+import { Pass } from "./pass.ts";
+
+/** A guard at a glance, for diagnosis only. */
+export interface GcGuardState {
+  /** `entry` while a collector waits for consumers to leave, `operation` while it is inside. */
+  phase: GcPhase;
+  /** Threads that are inside as consumers, or are about to back out. */
+  consumers: number;
+}
+
+/**
+ * Lets in any number of consumers, or one collector alone.
+ *
+ * A waiting collector shuts out new consumers, and those who waited get in before the next
+ * collector, so neither side starves the other. Collectors are not served in order among
+ * themselves. Consumers may nest. A thread that stalls inside holds up the other side until it
+ * goes on or is {@link GcGuard.evict evicted}.
+ *
+ * ```ts
+ * import { GcGuard } from "@quiesce/quiesce";
+ *
+ * using guard = GcGuard.create();
+ * guard.acquireAsConsumer(() => console.log("no collector is inside"));
+ * guard.acquireAsGc(() => console.log("nobody else is inside"));
+ * ```
+ */
+export class GcGuard implements Disposable {
+  /** Give this to {@linkcode GcGuard.attach} in another thread. */
+  readonly handle: Handle<"GcGuard">;
+  /** Names this thread in timeouts and for {@linkcode GcGuard.evict}. */
+  readonly id: number;
+  readonly #pass: Pass;
+
+  private constructor(region: Region<"GcGuard">) {
+    this.handle = region.handle;
+    this.#pass = new Pass(region);
+    this.id = this.#pass.gate.id;
+  }
+
+  /** The bytes that a guard with these options takes in a buffer. */
+  static byteLength(options: GateOptions = {}): number {
+    return gateByteLength("GcGuard", options);
+  }
+
+  /** Makes a guard and attaches this thread to it. */
+  static create(options: GateOptions = {}): GcGuard {
+    return new GcGuard(createGate("GcGuard", options));
+  }
+
+  /** Opens a guard that another thread made. */
+  static attach(handle: Handle<"GcGuard">): GcGuard {
+    return new GcGuard(Region.attach("GcGuard", handle));
+  }
+
+  /** Who is inside. */
+  get state(): GcGuardState {
+    const { phase, threadCount } = this.#pass.gate.snapshot();
+    return { phase, consumers: threadCount };
+  }
+
+  /** Runs `fn` as a consumer, unless a collector is inside or waiting. */
+  tryAcquireAsConsumer<R>(fn: () => R): Outcome<R> | undefined {
+    const method = "tryAcquireAsConsumer";
+    checkCallback(method, fn);
+    if (!this.#pass.tryEnter(method, false)) return undefined;
+    return { value: this.#pass.runInside(method, fn) };
+  }
+
+  /** Runs `fn` while no collector is inside, and returns its result. */
+  acquireAsConsumer<R>(fn: () => R, options?: WaitOptions): R {
+    const method = "acquireAsConsumer";
+    checkCallback(method, fn);
+    this.#pass.enter(method, options);
+    return this.#pass.runInside(method, fn);
+  }
+
+  /** Like {@linkcode GcGuard.acquireAsConsumer}, without blocking. `fn` itself is synchronous. */
+  async acquireAsConsumerAsync<R>(
+    fn: () => R,
+    options?: AsyncWaitOptions,
+  ): Promise<R> {
+    const method = "acquireAsConsumerAsync";
+    checkCallback(method, fn);
+    const steps = this.#pass.runInsideSteps(method, fn);
+    return await this.#pass.awaitSteps(method, steps, options);
+  }
+
+  /** Runs `fn` as the collector, unless anybody else is inside or waiting. */
+  tryAcquireAsGc<R>(fn: () => R): Outcome<R> | undefined {
+    return trySteps(this.#collect("tryAcquireAsGc", fn));
+  }
+
+  /** Runs `fn` while nobody else is inside, and returns its result. */
+  acquireAsGc<R>(fn: () => R, options?: WaitOptions): R {
+    const method = "acquireAsGc";
+    return this.#pass.blockRequest(method, this.#collect(method, fn), options);
+  }
+
+  /** Like {@linkcode GcGuard.acquireAsGc}, without blocking. `fn` itself is synchronous. */
+  async acquireAsGcAsync<R>(
+    fn: () => R,
+    options?: AsyncWaitOptions,
+  ): Promise<R> {
+    const method = "acquireAsGcAsync";
+    const steps = this.#collect(method, fn);
+    return await this.#pass.awaitSteps(method, steps, options);
+  }
+
+  /**
+   * Releases what the thread `id` holds, on either side, and frees its seat. That thread must never
+   * use the guard again. Returns false if no thread has that id.
+   */
+  evict(id: number): boolean {
+    return this.#pass.evict(id);
+  }
+
+  /** Gives up this attachment. With a thread's last one, its seat is free for another. */
+  [Symbol.dispose](): void {
+    this.#pass.dispose();
+  }
+
+  *#collect<R>(method: string, fn: () => R): Steps<R> {
+    const pass = this.#pass;
+    const { gate } = pass;
+    checkCallback(method, fn);
+    if (pass.depth > 0) {
+      throw new Error(
+        `Cannot call ${method}: this thread is inside as a consumer, and would wait for itself`,
+      );
+    }
+    yield* pass.beginRequest(method);
+    try {
+      // An async consumer of this thread may be parked in the seat, and cannot run before this ends.
+      gate.unpark();
+      for (;;) {
+        const state = gate.state;
+        if ((state & PHASE) !== INITIAL) {
+          yield gate.until(gate.opened, () => (gate.state & PHASE) === INITIAL);
+          continue;
+        }
+        const round = gate.tryClose(state);
+        if (round === state) continue;
+        let phase = ENTRY;
+        try {
+          if (!(yield* gate.drain(round, "a consumer"))) continue;
+          phase = OPERATION;
+          return checkSynchronous(method, fn());
+        } finally {
+          gate.open(round, phase);
+        }
+      }
+    } finally {
+      pass.endRequest();
+    }
+  }
+}

@@ -1,0 +1,224 @@
+import { checkCallback, checkSynchronous } from "../memory/checks.ts";
+import type {
+  AsyncWaitOptions,
+  Outcome,
+  WaitOptions,
+} from "../memory/deadline.ts";
+import { type Handle, Region } from "../memory/region.ts";
+import { type Steps, trySteps } from "../memory/steps.ts";
+import { createGate, gateByteLength, INITIAL, PHASE } from "./gate.ts";
+import type { GateOptions, GcLockState } from "./gate.ts";
+import { Pass } from "./pass.ts";
+import { requestRound } from "./round.ts";
+
+/** One thread's part in a round of collection. Disposing it releases it, if that is still to do. */
+export interface GcHold extends Disposable {
+  /** True if this thread is to collect now. False if another has just done so. */
+  readonly isCollector: boolean;
+  /** Every requester calls this, once. New thread locks are granted when all have. */
+  release(): void;
+}
+
+/**
+ * A shared, recursive lock for threads that use a heap, and a way for any of them to stop the rest.
+ *
+ * A request for GC goes before new thread locks, and threads that waited get in before the next
+ * round. Requests that meet are served by one collection, which exactly one of them runs. A thread
+ * may ask while it holds the thread lock; it then stands aside until the collection has ended. A
+ * holder or a collector that stalls holds up the other side until it goes on or is
+ * {@link GcLock.evict evicted}.
+ *
+ * ```ts
+ * import { GcLock } from "@quiesce/quiesce";
+ *
+ * using lock = GcLock.create();
+ * lock.withThreadLock(() => {
+ *   lock.collect(() => console.log("every other holder has stopped"));
+ * });
+ * ```
+ */
+export class GcLock implements Disposable {
+  /** Give this to {@linkcode GcLock.attach} in another thread. */
+  readonly handle: Handle<"GcLock">;
+  /** Names this thread in timeouts and for {@linkcode GcLock.evict}. */
+  readonly id: number;
+  readonly #pass: Pass;
+
+  private constructor(region: Region<"GcLock">) {
+    this.handle = region.handle;
+    this.#pass = new Pass(region);
+    this.id = this.#pass.gate.id;
+  }
+
+  /** The bytes that a lock with these options takes in a buffer. */
+  static byteLength(options: GateOptions = {}): number {
+    return gateByteLength("GcLock", options);
+  }
+
+  /** Makes a lock and attaches this thread to it. */
+  static create(options: GateOptions = {}): GcLock {
+    return new GcLock(createGate("GcLock", options));
+  }
+
+  /** Opens a lock that another thread made. All attachments of one thread share its holds. */
+  static attach(handle: Handle<"GcLock">): GcLock {
+    return new GcLock(Region.attach("GcLock", handle));
+  }
+
+  /** The phase and the counters. */
+  get state(): GcLockState {
+    return this.#pass.gate.snapshot();
+  }
+
+  /** Whether a round is under way. A long-running holder polls this, then unlocks and locks again. */
+  get gcRequested(): boolean {
+    return (this.#pass.gate.state & PHASE) !== INITIAL;
+  }
+
+  /** How many times this thread holds the thread lock. */
+  get depth(): number {
+    return this.#pass.depth;
+  }
+
+  /** Takes the thread lock, unless that would mean waiting for a collection. */
+  tryLockThread(): boolean {
+    return this.#pass.tryEnter("tryLockThread", false);
+  }
+
+  /** Takes the thread lock. A thread that holds it already never waits. */
+  lockThread(options?: WaitOptions): void {
+    this.#pass.enter("lockThread", options);
+  }
+
+  /** Like {@linkcode GcLock.lockThread}, without blocking. */
+  async lockThreadAsync(options?: AsyncWaitOptions): Promise<void> {
+    const method = "lockThreadAsync";
+    await this.#pass.awaitSteps(method, this.#pass.enterSteps(method), options);
+  }
+
+  /** Undoes one `lockThread`. It never waits. */
+  unlockThread(): void {
+    this.#pass.checkAttached("unlockThread");
+    this.#pass.leave("unlockThread");
+  }
+
+  /** Runs `fn` under the thread lock, unless that would mean waiting for a collection. */
+  tryWithThreadLock<R>(fn: () => R): Outcome<R> | undefined {
+    const method = "tryWithThreadLock";
+    checkCallback(method, fn);
+    if (!this.#pass.tryEnter(method, false)) return undefined;
+    return { value: this.#pass.runInside(method, fn) };
+  }
+
+  /** Runs `fn` under the thread lock, and returns its result. */
+  withThreadLock<R>(fn: () => R, options?: WaitOptions): R {
+    const method = "withThreadLock";
+    checkCallback(method, fn);
+    this.#pass.enter(method, options);
+    return this.#pass.runInside(method, fn);
+  }
+
+  /** Like {@linkcode GcLock.withThreadLock}, without blocking. `fn` itself is synchronous. */
+  async withThreadLockAsync<R>(
+    fn: () => R,
+    options?: AsyncWaitOptions,
+  ): Promise<R> {
+    const method = "withThreadLockAsync";
+    checkCallback(method, fn);
+    const steps = this.#pass.runInsideSteps(method, fn);
+    return await this.#pass.awaitSteps(method, steps, options);
+  }
+
+  /** Becomes the collector, if no round is under way and no other thread holds the thread lock. */
+  tryLockGc(): GcHold | undefined {
+    return trySteps(this.#hold("tryLockGc", false))?.value;
+  }
+
+  /**
+   * Asks for a collection. One requester returns as the collector, once all holders have stopped;
+   * the others return when it has released its hold.
+   *
+   * A holder of the thread lock cannot return during a collection, so once another thread's has
+   * begun, it waits for the end in spite of `timeoutMs`.
+   */
+  lockGc(options?: WaitOptions): GcHold {
+    const method = "lockGc";
+    return this.#pass.blockRequest(method, this.#hold(method, true), options);
+  }
+
+  /**
+   * Like {@linkcode GcLock.lockGc}, without blocking. A thread lock that this thread holds protects
+   * nothing until the promise settles, in any of its tasks.
+   */
+  async lockGcAsync(options?: AsyncWaitOptions): Promise<GcHold> {
+    const method = "lockGcAsync";
+    const steps = this.#hold(method, true);
+    return await this.#pass.awaitSteps(method, steps, options);
+  }
+
+  /** Runs `fn` as the collector and returns true, if that takes no waiting. */
+  tryCollect(fn: () => void): boolean {
+    return trySteps(this.#collect("tryCollect", fn, false)) !== undefined;
+  }
+
+  /**
+   * Returns after a collection that began after this call: true if this thread ran `fn` for it.
+   * If the collector's `fn` throws, the other requesters elect a new one.
+   */
+  collect(fn: () => void, options?: WaitOptions): boolean {
+    const steps = this.#collect("collect", fn, true);
+    return this.#pass.blockRequest("collect", steps, options);
+  }
+
+  /** Like {@linkcode GcLock.collect}, without blocking; see {@linkcode GcLock.lockGcAsync}. */
+  async collectAsync(
+    fn: () => void,
+    options?: AsyncWaitOptions,
+  ): Promise<boolean> {
+    const steps = this.#collect("collectAsync", fn, true);
+    return await this.#pass.awaitSteps("collectAsync", steps, options);
+  }
+
+  /**
+   * Releases the thread lock and the GC hold of the thread `id`, and frees its seat. That thread
+   * must never use the lock again. Returns false if no thread has that id.
+   */
+  evict(id: number): boolean {
+    return this.#pass.evict(id);
+  }
+
+  /** Gives up this attachment. A thread's last one must hold nothing; its seat is then free. */
+  [Symbol.dispose](): void {
+    this.#pass.dispose();
+  }
+
+  *#hold(method: string, mayJoin: boolean): Steps<GcHold> {
+    const grant = yield* requestRound(this.#pass, method, mayJoin);
+    let released = false;
+    const release = (): void => {
+      if (released) {
+        throw new Error("Cannot release: this hold has been released already");
+      }
+      released = true;
+      grant.end(true);
+    };
+    return {
+      isCollector: grant.isCollector,
+      release,
+      [Symbol.dispose]: () => void (released || release()),
+    };
+  }
+
+  *#collect(method: string, fn: () => void, mayJoin: boolean): Steps<boolean> {
+    checkCallback(method, fn);
+    const grant = yield* requestRound(this.#pass, method, mayJoin);
+    let collected = false;
+    try {
+      if (grant.isCollector) checkSynchronous(method, fn());
+      collected = true;
+      return grant.isCollector;
+    } finally {
+      grant.end(collected);
+    }
+  }
+}

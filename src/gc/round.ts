@@ -1,0 +1,108 @@
+/**
+ * How requests for GC that meet become one round, with one collector.
+ *
+ * | phase     | begins when                       | a new request | a new thread lock |
+ * | --------- | --------------------------------- | ------------- | ----------------- |
+ * | initial   | the last requester releases       | opens a round | is granted        |
+ * | entry     | a request closes the gate         | joins it      | waits             |
+ * | operation | all holders have left or joined   | waits         | waits             |
+ * | finish    | the collector releases            | waits         | waits             |
+ *
+ * The collector is whoever closed the gate, and only it can end the operation. (As published, any
+ * requester's release does, and a third requester then elects itself beside the first.)
+ *
+ * The three counters are sums over the seats, so that a dead thread's share can be taken out. A
+ * round that is called off, by a timeout, a throw or an eviction, goes straight back to `initial`;
+ * its other requesters see that it never finished, and start another.
+ */
+import type { Steps } from "../memory/steps.ts";
+import { ENTRY, FINISH, INITIAL, OPERATION, PHASE, TICKET } from "./gate.ts";
+import type { Gate } from "./gate.ts";
+import type { Pass } from "./pass.ts";
+
+/** A request that has been served, or whose thread is to collect. */
+export interface Grant {
+  readonly isCollector: boolean;
+  /** Ends the request. A collector that has not `collected` leaves the work to the others. */
+  end(collected: boolean): void;
+}
+
+/** Asks for a collection. Without `mayJoin`, this ends only as the collector. */
+export function* requestRound(
+  pass: Pass,
+  method: string,
+  mayJoin: boolean,
+): Steps<Grant> {
+  const { gate } = pass;
+  yield* pass.beginRequest(method);
+  let granted = false;
+  try {
+    // An async lock of this thread may be parked in the seat, and cannot run before this ends.
+    if (pass.depth === 0) gate.unpark();
+    for (;;) {
+      const state = gate.state;
+      const isCollector = (state & PHASE) === INITIAL;
+      if (!isCollector && !(mayJoin && (state & PHASE) === ENTRY)) {
+        // A holder stays inside, so the next round cannot get past `entry` without it.
+        yield gate.until(gate.opened, () => (gate.state & PHASE) <= ENTRY);
+        continue;
+      }
+      const round = isCollector ? gate.tryClose(state) : state;
+      if (isCollector && round === state) continue;
+
+      const holder = pass.depth > 0;
+      gate.request(round, holder);
+      try {
+        granted = yield* (isCollector
+          ? lead(gate, round)
+          : follow(gate, round, holder));
+      } finally {
+        if (!granted) gate.retire(holder);
+      }
+      if (!granted) continue;
+      return {
+        isCollector,
+        end(collected: boolean): void {
+          if (isCollector && collected) gate.finish(round);
+          else if (isCollector) gate.open(round, OPERATION);
+          gate.retire(holder);
+          pass.endRequest();
+        },
+      };
+    }
+  } finally {
+    if (!granted) pass.endRequest();
+  }
+}
+
+function* lead(gate: Gate, round: number): Steps<boolean> {
+  let drained = false;
+  try {
+    drained = yield* gate.drain(round, "a holder of the thread lock");
+    return drained;
+  } finally {
+    if (!drained) gate.open(round, ENTRY);
+  }
+}
+
+/** Waits for `round` to end. True if it finished, which it cannot leave until this thread retires. */
+function* follow(gate: Gate, round: number, holder: boolean): Steps<boolean> {
+  const phase = (): number => {
+    const state = gate.state;
+    return ((state ^ round) & TICKET) === 0 ? state & PHASE : INITIAL;
+  };
+  const ended = gate.until(gate.ended, () => {
+    const now = phase();
+    return now === INITIAL || now === FINISH;
+  });
+  try {
+    yield ended;
+  } catch (error) {
+    // The collector may have counted this holder out already. To be a holder again it must call the
+    // round off, and if the collection has begun, there is no way back until it ends.
+    if (!holder || gate.open(round, ENTRY)) throw error;
+    yield ended;
+    if (phase() !== FINISH) throw error;
+  }
+  return phase() === FINISH;
+}

@@ -1,0 +1,105 @@
+/** The async form of any attempt: take a turn, try, await a wake-up, and try again. */
+import type { Deadline } from "./deadline.ts";
+import type { Condition } from "./waiter.ts";
+
+/** The longest delay that `setTimeout` takes. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/**
+ * Resolves to true with `event`, or to false at the deadline. Its timer also keeps the process
+ * alive, which a pending `Atomics.waitAsync` does not.
+ */
+function race(
+  start: (arrive: () => void) => void,
+  deadline: Deadline,
+): Promise<boolean> {
+  return new Promise((resolve) => {
+    const end = (arrived: boolean): void => {
+      clearTimeout(timer);
+      deadline.signal?.removeEventListener("abort", giveUp);
+      resolve(arrived);
+    };
+    const giveUp = (): void => end(false);
+    const delay = Math.min(Math.ceil(deadline.remainingMs), LONGEST_TIMER_MS);
+    const timer = setTimeout(giveUp, delay);
+    deadline.signal?.addEventListener("abort", giveUp);
+    start(() => end(true));
+  });
+}
+
+async function sleep(condition: Condition, deadline: Deadline): Promise<void> {
+  const sleepers = condition.signal.awaiting;
+  const epoch = sleepers.enlist();
+  try {
+    condition.arm?.();
+    if (condition.holds()) return;
+    const woken = sleepers.sleepAsync(epoch);
+    if (woken === undefined) return;
+    // A wait cannot be cancelled, only woken.
+    if (!await race((arrive) => void woken.then(arrive), deadline)) {
+      sleepers.wake(Infinity);
+    }
+  } finally {
+    sleepers.delist();
+  }
+}
+
+/** Waits once for `condition`, which may not hold afterwards. Throws if the deadline has passed. */
+export async function awaitChange(
+  condition: Condition,
+  deadline: Deadline,
+): Promise<void> {
+  deadline.check(condition);
+  await sleep(condition, deadline);
+}
+
+/** Repeats `attempt` until it returns something. The first is made before this returns. */
+export async function persist<R>(
+  condition: Condition,
+  deadline: Deadline,
+  attempt: () => R | undefined | Promise<R | undefined>,
+): Promise<R> {
+  for (;;) {
+    deadline.signal?.throwIfAborted();
+    const result = await attempt();
+    if (result !== undefined) return result;
+    await awaitChange(condition, deadline);
+  }
+}
+
+interface Turn {
+  before?: Turn;
+  after?: Turn;
+  begin?: () => void;
+}
+
+/** The last turn of each line in which this thread has a call pending. */
+const lastTurns = new Map<string, Turn>();
+
+/** Runs `call` once this thread's earlier calls in `line` have ended; at once if there are none. */
+export async function inTurn<R>(
+  line: string,
+  awaited: { describe(): string },
+  deadline: Deadline,
+  call: () => Promise<R>,
+): Promise<R> {
+  deadline.signal?.throwIfAborted();
+  const turn: Turn = { before: lastTurns.get(line) };
+  if (turn.before) turn.before.after = turn;
+  lastTurns.set(line, turn);
+  try {
+    // Earlier calls that need not wait end in microtasks, before even a timer of 0 ms.
+    while (turn.before) {
+      await race((arrive) => turn.begin = arrive, deadline);
+      if (turn.before) deadline.check(awaited);
+    }
+    return await call();
+  } finally {
+    const { before, after } = turn;
+    if (before) before.after = after;
+    if (after) after.before = before;
+    else if (before) lastTurns.set(line, before);
+    else lastTurns.delete(line);
+    if (!before) after?.begin?.();
+  }
+}

@@ -1,0 +1,40 @@
+/** Short delays that touch no shared memory. docs/performance.md has the sweeps behind the limits. */
+
+/** How often a waiter looks again before it sleeps. */
+export const SPIN_ROUNDS = 10;
+const LONGEST_PAUSE_LOG2 = 7;
+
+/** A thread that finds fewer than this many slots ready is treading on the other side's heels. */
+const CLOSE_BEHIND = 128;
+const SLIP_PAUSES = 64;
+
+const host = Atomics as { pause?: () => void };
+const HAS_PAUSE = typeof host.pause === "function";
+/** Without a pause instruction, this many stores take about as long. */
+const STORES_PER_PAUSE = 32;
+const scratch = new Int32Array(1);
+
+function pause(times: number): void {
+  if (HAS_PAUSE) {
+    for (let i = 0; i < times; i++) host.pause!();
+  } else {
+    for (let i = 0; i < times * STORES_PER_PAUSE; i++) scratch[0] += i;
+  }
+}
+
+/** Delays for a time that doubles with each `round`, up to a few microseconds. */
+export function backOff(round: number): void {
+  pause(1 << Math.min(round, LONGEST_PAUSE_LOG2));
+}
+
+/**
+ * Lets the other side of a ring get ahead, if the last look at its cursor found only `found` slots.
+ *
+ * Each look takes the cursor's cache line from the thread that moves it, so looking for every
+ * value slows both. One slot is what a request or a reply looks like, and those are never delayed.
+ */
+export function slip(found: number, capacity: number): void {
+  if (found > 1 && found < CLOSE_BEHIND && found < capacity >> 2) {
+    pause(SLIP_PAUSES);
+  }
+}

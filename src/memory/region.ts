@@ -1,0 +1,200 @@
+/**
+ * The stretch of shared memory that one primitive lives in, and the handle that names it.
+ *
+ * A region is a whole number of lines. The first is its header, written once, before any other
+ * thread has the handle:
+ *
+ * | word       | meaning                                            |
+ * | ---------- | -------------------------------------------------- |
+ * | `magic`    | a hash of the kind and the layout version          |
+ * | `lines`    | the length of the region                           |
+ * | `identity` | two random words that tell regions apart           |
+ * | `settings` | the options that `attach` needs to find its words  |
+ */
+import { checkInteger, checkObject, refusal } from "./checks.ts";
+
+/** Words that different threads write lie this far apart: two cache lines, as CPUs fetch pairs. */
+export const LINE_BYTES = 128;
+/** {@linkcode LINE_BYTES} in 32-bit words. */
+export const LINE_WORDS = LINE_BYTES / 4;
+
+/** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */
+const LAYOUT_VERSION = 1;
+const ALIGNMENT = 8;
+
+const MAGIC = 0;
+const LINES = 1;
+const IDENTITY = 2;
+const SETTINGS = 4;
+
+/** Plain data that names a primitive. Send it with `postMessage` and give it to `attach`. */
+export interface Handle<Kind extends string = string> {
+  /** Which primitive this is. */
+  readonly kind: Kind;
+  /** The version of its memory layout. */
+  readonly version: number;
+  /** The memory that it lives in. */
+  readonly buffer: SharedArrayBuffer;
+  /** Where in `buffer` it starts. */
+  readonly byteOffset: number;
+}
+
+/** Where to put a primitive. By default it gets a buffer of its own. */
+export interface PlacementOptions {
+  /** A `SharedArrayBuffer` or a shared `WebAssembly.Memory`. The bytes used are overwritten. */
+  buffer?: ArrayBufferLike | { readonly buffer: ArrayBufferLike };
+  /** Where in `buffer` to start: a multiple of 8, and of 128 for full speed. Default 0. */
+  byteOffset?: number;
+}
+
+/** The number of lines that hold `bytes`. */
+export function linesFor(bytes: number): number {
+  return Math.ceil(bytes / LINE_BYTES);
+}
+
+/** One thread's view of a region. */
+export class Region<Kind extends string = string> {
+  readonly handle: Handle<Kind>;
+  /** The whole region, header included. */
+  readonly words: Int32Array<SharedArrayBuffer>;
+
+  private constructor(handle: Handle<Kind>, lines: number) {
+    const { kind, version, buffer, byteOffset } = handle;
+    this.handle = Object.freeze({ kind, version, buffer, byteOffset });
+    this.words = new Int32Array(buffer, byteOffset, lines * LINE_WORDS);
+  }
+
+  /** Makes a zeroed region of `byteLength` bytes, header included. */
+  static create<Kind extends string>(
+    kind: Kind,
+    byteLength: number,
+    placement: PlacementOptions,
+    settings: readonly number[],
+  ): Region<Kind> {
+    const action = `create the ${kind}`;
+    const lines = linesFor(byteLength);
+    const { buffer: given, byteOffset = 0 } = placement;
+    if (given === undefined && byteOffset !== 0) {
+      throw new TypeError(
+        refusal(action, "byteOffset needs a buffer", byteOffset),
+      );
+    }
+    const buffer = given === undefined
+      ? allocate(action, lines * LINE_BYTES)
+      : checkShared(action, unwrapMemory(given));
+    checkFits(action, buffer, byteOffset, lines);
+
+    const region = new Region(
+      { kind, version: LAYOUT_VERSION, buffer, byteOffset },
+      lines,
+    );
+    const { words } = region;
+    if (given !== undefined) words.fill(0);
+    words[MAGIC] = magicOf(kind);
+    words[LINES] = lines;
+    words.set(crypto.getRandomValues(new Int32Array(2)), IDENTITY);
+    words.set(settings, SETTINGS);
+    return region;
+  }
+
+  /** Opens the region that `handle` names, after checking all that can be checked. */
+  static attach<Kind extends string>(
+    kind: Kind,
+    handle: Handle,
+  ): Region<Kind> {
+    const action = `attach the ${kind}`;
+    checkObject(action, "the handle", handle);
+    if (handle.kind !== kind) {
+      throw new TypeError(
+        refusal(action, `the handle's kind must be "${kind}"`, handle.kind),
+      );
+    }
+    if (handle.version !== LAYOUT_VERSION) {
+      const rule = `the handle's layout version must be ${LAYOUT_VERSION}`;
+      throw new TypeError(refusal(action, rule, handle.version));
+    }
+    const buffer = checkShared(action, handle.buffer);
+    checkFits(action, buffer, handle.byteOffset, 1);
+    const header = new Int32Array(buffer, handle.byteOffset, LINE_WORDS);
+    if (header[MAGIC] !== magicOf(kind)) {
+      throw new TypeError(
+        `Cannot ${action}: the buffer holds no ${kind} of this layout version at byte ${handle.byteOffset}`,
+      );
+    }
+    checkFits(action, buffer, handle.byteOffset, header[LINES]);
+    return new Region(handle as Handle<Kind>, header[LINES]);
+  }
+
+  /** The same in every attachment, although each may have its own buffer object. */
+  get identity(): string {
+    return `${this.words[IDENTITY]}:${this.words[IDENTITY + 1]}`;
+  }
+
+  /** What was given to `create`, followed by zeros. */
+  get settings(): Int32Array {
+    return this.words.subarray(SETTINGS, LINE_WORDS);
+  }
+
+  /** Where the word at `index` lies in the buffer, for views of other types. */
+  byteOffsetOf(index: number): number {
+    return this.handle.byteOffset + index * 4;
+  }
+}
+
+function magicOf(kind: string): number {
+  let hash = LAYOUT_VERSION;
+  for (const letter of `quiesce ${kind}`) {
+    hash = (Math.imul(hash, 31) + letter.charCodeAt(0)) | 0;
+  }
+  return hash;
+}
+
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
+function unwrapMemory(given: unknown): unknown {
+  return tagOf(given) === "WebAssembly.Memory"
+    ? (given as { buffer: unknown }).buffer
+    : given;
+}
+
+function allocate(action: string, byteLength: number): SharedArrayBuffer {
+  if (typeof SharedArrayBuffer === "undefined") {
+    throw new Error(
+      `Cannot ${action}: shared memory needs a cross-origin-isolated page. Serve it with "Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp"`,
+    );
+  }
+  return new SharedArrayBuffer(byteLength);
+}
+
+function checkShared(action: string, buffer: unknown): SharedArrayBuffer {
+  if (tagOf(buffer) !== "SharedArrayBuffer") {
+    throw new TypeError(
+      refusal(
+        action,
+        "the buffer must be shared (a SharedArrayBuffer)",
+        buffer,
+      ),
+    );
+  }
+  return buffer as SharedArrayBuffer;
+}
+
+function checkFits(
+  action: string,
+  buffer: SharedArrayBuffer,
+  byteOffset: number,
+  lines: number,
+): void {
+  checkInteger(action, "byteOffset", byteOffset, 0, Number.MAX_SAFE_INTEGER);
+  if (byteOffset % ALIGNMENT !== 0) {
+    const rule = `byteOffset must be a multiple of ${ALIGNMENT}`;
+    throw new RangeError(refusal(action, rule, byteOffset));
+  }
+  const needed = byteOffset + lines * LINE_BYTES;
+  if (buffer.byteLength < needed) {
+    const rule = `the buffer is too short, it must have ${needed} bytes`;
+    throw new RangeError(refusal(action, rule, buffer.byteLength));
+  }
+}

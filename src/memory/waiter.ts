@@ -1,0 +1,105 @@
+/** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
+import { backOff, SPIN_ROUNDS } from "./backoff.ts";
+import type { Deadline } from "./deadline.ts";
+import type { Signal } from "./signal.ts";
+
+/** Something to wait for. */
+export interface Condition {
+  /** Woken when the condition may have come to hold. */
+  readonly signal: Signal;
+  /** Whether another attempt is worth making. */
+  holds(): boolean;
+  /** Asks to have the signal woken. Hot paths wake it only when they find such a request. */
+  arm?(): void;
+  /** Finishes the sentence "Timed out waiting for …". */
+  describe(): string;
+  /** Runs `sleep`, for a caller that must let go of something while it is asleep. */
+  asleep?(sleep: () => void): void;
+}
+
+/**
+ * Repeats `attempt`, which has just failed, until it returns something.
+ * The arguments are passed along so that callers need not allocate a closure.
+ */
+export function block<A, B, C, R>(
+  condition: Condition,
+  deadline: Deadline,
+  attempt: (a: A, b: B, c: C) => R | undefined,
+  a: A,
+  b: B,
+  c: C,
+): R {
+  let enlisted = false;
+  try {
+    for (;;) {
+      deadline.check(condition);
+      if (!spin(condition)) {
+        enlisted = true;
+        sleep(condition, deadline);
+      }
+      const result = attempt(a, b, c);
+      if (result !== undefined) return result;
+    }
+  } finally {
+    if (enlisted && condition.signal.relayed) relay(condition);
+  }
+}
+
+function holds(condition: Condition): true | undefined {
+  return condition.holds() || undefined;
+}
+
+/** Blocks until `condition` holds. */
+export function blockUntil(condition: Condition, deadline: Deadline): void {
+  if (!condition.holds()) block(condition, deadline, holds, condition, 0, 0);
+}
+
+function spin(condition: Condition): boolean {
+  for (let round = 0; round < SPIN_ROUNDS; round++) {
+    backOff(round);
+    if (condition.holds()) return true;
+  }
+  return false;
+}
+
+function sleep(condition: Condition, deadline: Deadline): void {
+  const sleepers = condition.signal.blocked;
+  const epoch = sleepers.enlist();
+  try {
+    condition.arm?.();
+    if (condition.holds()) return;
+    if (condition.asleep === undefined) {
+      sleepers.sleep(epoch, deadline.remainingMs);
+    } else {
+      sleepWrapped(condition, epoch, deadline);
+    }
+  } finally {
+    sleepers.delist();
+  }
+}
+
+// Apart from `sleep`, where the closure's context would be allocated on every call.
+function sleepWrapped(
+  condition: Condition,
+  epoch: number,
+  deadline: Deadline,
+): void {
+  condition.asleep!(() =>
+    condition.signal.blocked.sleep(epoch, deadline.remainingMs)
+  );
+}
+
+/**
+ * A relayed signal wakes one thread and withdraws the request to be woken, so that a burst of
+ * values costs one system call. Whoever may have been that thread, even if it timed out, owes the
+ * other sleepers either a wake-up or a new request.
+ */
+function relay(condition: Condition): void {
+  const sleepers = condition.signal.blocked;
+  if (!sleepers.present) return;
+  if (!condition.holds()) {
+    condition.arm?.();
+    if (!condition.holds()) return;
+  }
+  sleepers.wake(1);
+}
