@@ -1,0 +1,37 @@
+/**
+ * The `quiesce` command. Run it with `--help` for its subcommands.
+ *
+ * @module
+ */
+import { pick } from "../stress/harness/flags.ts";
+import { runCommand } from "../stress/harness/run_command.ts";
+import { table } from "../stress/harness/table.ts";
+import { print, printError } from "../stress/harness/terminal.ts";
+
+interface Command {
+  readonly name: string;
+  readonly summary: string;
+  /** A literal `import()`, which bundlers follow and other commands never pay for. */
+  load(): Promise<{ main(args: string[]): Promise<number> }>;
+}
+
+const COMMANDS: readonly Command[] = [];
+
+function usage(): string {
+  const rows = COMMANDS.map(({ name, summary }) => [`  ${name}`, summary]);
+  return `Usage: quiesce COMMAND [arguments]\n\nCommands:\n${table(rows)}\n\n` +
+    "Each command takes --help.";
+}
+
+await runCommand(async ([name, ...args]) => {
+  if (name === undefined) {
+    printError(usage());
+    return 2;
+  }
+  if (name === "--help" || name === "-h") {
+    print(usage());
+    return 0;
+  }
+  const [command] = pick(COMMANDS, [name], "command");
+  return (await command.load()).main(args);
+});

@@ -1,0 +1,4 @@
+import { serveRoles } from "../member.ts";
+import { roles } from "./roles.ts";
+
+serveRoles(roles);
