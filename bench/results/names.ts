@@ -1,0 +1,49 @@
+/** What the parts of a result are called, and what makes two of them the same. */
+
+import type { Entry, Metric, Series, Settings } from "./format.ts";
+
+/** Such as "queue: int32, batches of 64". */
+export function caseName(entry: Entry): string {
+  return entry.case ? `${entry.benchmark}: ${entry.case}` : entry.benchmark;
+}
+
+/** Such as "queue: int32 (postMessage)". */
+export function entryName(entry: Entry): string {
+  return `${caseName(entry)} (${entry.subject})`;
+}
+
+/** Such as "p99.9" or "max". */
+export function percentileName(percentile: number): string {
+  return percentile === 100 ? "max" : `p${percentile}`;
+}
+
+/** Such as "throughput" or "latency p99". */
+export function metricName({ name, percentile }: Metric): string {
+  return percentile === undefined
+    ? name
+    : `${name} ${percentileName(percentile)}`;
+}
+
+/** Such as "queue: int32 (quiesce), latency p99". */
+export function seriesName(series: Omit<Series, "points">): string {
+  return `${entryName(series)}, ${metricName(series.metric)}`;
+}
+
+/** Unique within a file, and equal across files for series that claim to measure the same. */
+export function seriesKey(series: Omit<Series, "points">): string {
+  const { name, percentile } = series.metric;
+  return JSON.stringify([
+    series.benchmark,
+    series.case,
+    series.subject,
+    name,
+    percentile,
+  ]);
+}
+
+/** The settings in order of name, so that the order of keys in a file means nothing. */
+export function sortedSettings(settings: Settings): Settings {
+  return Object.fromEntries(
+    Object.entries(settings).sort(([a], [b]) => a < b ? -1 : 1),
+  );
+}

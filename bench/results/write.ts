@@ -1,0 +1,66 @@
+/** Writing that leaves either the old file or the whole new one, whenever the process dies. */
+
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import { dirname, join } from "node:path";
+import { causeOf, FileError } from "./file_error.ts";
+import type { Result } from "./format.ts";
+
+/** Throws a {@link FileError} now if writing to `path` would fail later. Changes nothing. */
+export function checkWritable(path: string): void {
+  withDraft(path, "", () => {});
+}
+
+/** Replaces the file at `path` in one step, or throws a {@link FileError}. */
+export function writeAtomically(path: string, text: string): void {
+  withDraft(path, text, fs.renameSync);
+}
+
+/** Saves a run. Called after each process, it lets an interrupted run keep what it finished. */
+export function writeResult(path: string, result: Result): void {
+  // One line for each list of samples. Strings cannot match: JSON escapes their line breaks.
+  const text = JSON.stringify(result, null, 2).replace(
+    /\[\n[\s\d.,e+-]+\]/g,
+    (list) => list.replace(/\s+/g, "").replaceAll(",", ", "),
+  );
+  writeAtomically(path, `${text}\n`);
+}
+
+function withDraft(
+  path: string,
+  text: string,
+  use: (draft: string, target: string) => void,
+): void {
+  try {
+    const target = resolveTarget(path);
+    // Beside the target, since a rename is atomic only within one file system.
+    const draft = join(dirname(target), `.quiesce-${randomUUID()}.tmp`);
+    const file = fs.openSync(draft, "wx");
+    try {
+      try {
+        fs.writeFileSync(file, text);
+        fs.fsyncSync(file);
+      } finally {
+        fs.closeSync(file);
+      }
+      use(draft, target);
+    } finally {
+      fs.rmSync(draft, { force: true });
+    }
+  } catch (error) {
+    throw new FileError(path, `cannot write: ${causeOf(error)}`);
+  }
+}
+
+/** A rename would replace a link, a device or a read-only file without a word. */
+function resolveTarget(path: string): string {
+  if (path === "") throw new Error("the path is empty");
+  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  if (existing?.isDirectory() || /[\\/]$/.test(path)) {
+    throw new Error("it is a folder");
+  }
+  if (existing === undefined) return path;
+  if (!existing.isFile()) throw new Error("it is not a regular file");
+  fs.accessSync(path, fs.constants.W_OK);
+  return fs.realpathSync(path);
+}
