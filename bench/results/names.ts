@@ -47,3 +47,16 @@ export function sortedSettings(settings: Settings): Settings {
     Object.entries(settings).sort(([a], [b]) => a < b ? -1 : 1),
   );
 }
+
+/** `wanted`, with a number after `separator` if that name is taken. */
+export function unusedName(
+  wanted: string,
+  separator: string,
+  taken: { has(name: string): boolean },
+): string {
+  let name = wanted;
+  for (let number = 2; taken.has(name); number++) {
+    name = wanted + separator + number;
+  }
+  return name;
+}

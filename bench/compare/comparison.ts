@@ -1,0 +1,153 @@
+/** Pairs the like work of two runs, and lists whatever stands in the way. */
+
+import type { Point, Result, Series, Settings } from "../results/format.ts";
+import {
+  entryName,
+  seriesKey,
+  seriesName,
+  unusedName,
+} from "../results/names.ts";
+import { isOversubscribed } from "../results/summary.ts";
+import { type Ratio, ratioOf } from "./ratio.ts";
+
+/** The same work at the same thread count, in two runs. */
+export interface Pair {
+  series: Series;
+  base: Point;
+  other: Point;
+  ratio: Ratio;
+  /** In either run. */
+  oversubscribed: boolean;
+}
+
+/** One run against the first. */
+export interface Comparison {
+  base: Result;
+  other: Result;
+  pairs: Pair[];
+  /** Work that was left out, each with the cause. */
+  notCompared: string[];
+  /** What differs between the runs without making their work unlike. */
+  differences: string[];
+}
+
+/** Compares each of the runs after the first with the first. */
+export function compareAll([base, ...others]: readonly Result[]): Comparison[] {
+  return others.map((other) => compare(base, other));
+}
+
+/** Numbers the labels that repeat, so that every run can be told from the others. */
+export function withDistinctLabels(results: readonly Result[]): Result[] {
+  const taken = new Set<string>();
+  return results.map((result) => {
+    const label = unusedName(result.label.trim() || "unnamed", " #", taken);
+    taken.add(label);
+    return { ...result, label };
+  });
+}
+
+function compare(base: Result, other: Result): Comparison {
+  const pairs: Pair[] = [];
+  const notCompared = [...missing(base, other), ...missing(other, base)];
+  const differences = [
+    ...differing({ ...base.software }, { ...other.software }),
+    ...differing(base.settings, other.settings),
+  ];
+  const counterparts = byKey(other);
+  for (const series of base.series) {
+    const counterpart = counterparts.get(seriesKey(series));
+    if (counterpart === undefined) continue;
+    const unlike = unlikeWork(series, counterpart);
+    if (unlike.length > 0) {
+      notCompared.push(
+        `${seriesName(series)}: unlike work (${unlike.join("; ")})`,
+      );
+      continue;
+    }
+    if (series.subjectVersion !== counterpart.subjectVersion) {
+      differences.push(
+        contrast(
+          series.subject,
+          series.subjectVersion,
+          counterpart.subjectVersion,
+        ),
+      );
+    }
+    for (
+      const point of series.points.toSorted((a, b) => a.threads - b.threads)
+    ) {
+      const match = pointAt(counterpart, point.threads);
+      if (match === undefined) continue;
+      pairs.push({
+        series,
+        base: point,
+        other: match,
+        ratio: ratioOf(point, match, series.metric.better),
+        oversubscribed: [base, other].some((run) =>
+          isOversubscribed(point.threads, run.machine)
+        ),
+      });
+    }
+  }
+  return {
+    base,
+    other,
+    pairs,
+    notCompared: [...new Set(notCompared)],
+    differences: [...new Set(differences)],
+  };
+}
+
+/** What keeps two series from being measurements of the same thing; empty if nothing does. */
+function unlikeWork(a: Series, b: Series): string[] {
+  const scale = ({ metric: { unit, better } }: Series) => ({ unit, better });
+  return [...differing(a.work, b.work), ...differing(scale(a), scale(b))];
+}
+
+/** What `from` measured and `run` did not, each named as broadly as is true. */
+function missing(from: Result, run: Result): string[] {
+  const present = byKey(run);
+  const benchmarks = new Set(run.series.map(({ benchmark }) => benchmark));
+  const entries = new Set(run.series.map(entryName));
+  const absent = `missing from ${run.label}`;
+  return from.series.flatMap((series) => {
+    const counterpart = present.get(seriesKey(series));
+    if (counterpart !== undefined) {
+      const counts = series.points.map(({ threads }) => threads)
+        .filter((threads) => pointAt(counterpart, threads) === undefined);
+      if (counts.length === 0) return [];
+      return `${entryName(series)}: ${absent} at thread count ${
+        counts.join(", ")
+      }`;
+    }
+    if (!benchmarks.has(series.benchmark)) {
+      return `${series.benchmark}: ${absent}`;
+    }
+    return `${
+      (entries.has(entryName(series)) ? seriesName : entryName)(series)
+    }: ${absent}`;
+  });
+}
+
+function differing(a: Settings, b: Settings): string[] {
+  const [left, right] = [a, b].map((settings) =>
+    new Map(Object.entries(settings))
+  );
+  return [...new Set([...left.keys(), ...right.keys()])].sort()
+    .filter((name) =>
+      JSON.stringify(left.get(name)) !== JSON.stringify(right.get(name))
+    )
+    .map((name) => contrast(name, left.get(name), right.get(name)));
+}
+
+function contrast(name: string, base: unknown, other: unknown): string {
+  return `${name}: ${base ?? "not set"} → ${other ?? "not set"}`;
+}
+
+function byKey(result: Result): Map<string, Series> {
+  return new Map(result.series.map((series) => [seriesKey(series), series]));
+}
+
+function pointAt(series: Series, threads: number): Point | undefined {
+  return series.points.find((point) => point.threads === threads);
+}

@@ -1,0 +1,108 @@
+/** The `compare` command. */
+
+import { existsSync, realpathSync } from "node:fs";
+import {
+  flag,
+  helpText,
+  parseFlags,
+  UsageError,
+} from "../../stress/harness/flags.ts";
+import { print, printable, printError } from "../../stress/harness/terminal.ts";
+import { renderCsv } from "../report/csv.ts";
+import { renderMarkdown } from "../report/markdown.ts";
+import { renderTerminal } from "../report/terminal.ts";
+import { FileError } from "../results/file_error.ts";
+import { readResult } from "../results/read.ts";
+import { checkWritable, writeAtomically } from "../results/write.ts";
+import { compareAll, withDistinctLabels } from "./comparison.ts";
+import { applyGate, type GateOutcome } from "./gate.ts";
+
+const USAGE = "compare A.json [B.json…] [flags]";
+
+const ABOUT =
+  "Compares result files of `bench --out` with the first: which is faster, whether the\n" +
+  "difference is real, and where scaling stops.";
+
+const FLAGS = {
+  "html": flag.string(
+    "FILE",
+    "Also write a page with charts, which works offline",
+  ),
+  "svg": flag.string("FILE", "Also write the one chart that --chart names"),
+  "chart": flag.string(
+    "NAME",
+    "Which chart --svg writes; leave it out to see the names",
+  ),
+  "csv": flag.boolean("Print CSV"),
+  "markdown": flag.boolean("Print Markdown"),
+  "fail-below": flag.number(
+    "RATIO",
+    "Exit 1 if a ratio is clearly below this, such as 0.9",
+  ),
+};
+
+/** Resolves to the exit code: 1 if the regression gate fails. */
+export async function main(args: string[]): Promise<number> {
+  const { flags, names: paths } = parseFlags(args, FLAGS);
+  const { html, svg, chart, csv, markdown, "fail-below": limit } = flags;
+  if (flags.help) {
+    print(helpText(USAGE, ABOUT, FLAGS));
+    return 0;
+  }
+  if (paths.length === 0) {
+    throw new UsageError(`no result file given. Usage: quiesce ${USAGE}`);
+  }
+  if (csv && markdown) {
+    throw new UsageError("--csv and --markdown both print: give only one");
+  }
+  if (chart && !svg) throw new UsageError("--chart needs --svg FILE");
+  if (limit !== undefined && paths.length < 2) {
+    throw new UsageError(
+      "--fail-below needs a second file to compare with the first",
+    );
+  }
+
+  const results = withDistinctLabels(paths.map(readResult));
+  for (const output of [html, svg]) if (output) checkOutput(output, paths);
+  const gate = limit === undefined
+    ? undefined
+    : applyGate(compareAll(results), limit);
+  // Imported late, so that only those who want a picture load the chart library.
+  if (svg) {
+    writeAtomically(
+      svg,
+      (await import("../report/picture.ts")).renderPicture(results, chart),
+    );
+  }
+  if (html) {
+    writeAtomically(
+      html,
+      (await import("../report/page.ts")).renderPage(results),
+    );
+  }
+
+  print(
+    (csv ? renderCsv : markdown ? renderMarkdown : renderTerminal)(results),
+  );
+  if (gate) printGate(gate, limit!);
+  return gate?.failures.length ? 1 : 0;
+}
+
+function checkOutput(output: string, inputs: string[]): void {
+  checkWritable(output);
+  if (!existsSync(output)) return;
+  if (inputs.some((input) => realpathSync(input) === realpathSync(output))) {
+    throw new FileError(output, "cannot write: it is one of the result files");
+  }
+}
+
+/** On standard error, so that CSV and Markdown stay clean. */
+function printGate({ failures, doubts }: GateOutcome, limit: number): void {
+  const list = (title: string, lines: string[]) =>
+    printError(
+      [`\n${title}`, ...lines.map((line) => `- ${printable(line)}`)].join("\n"),
+    );
+  if (doubts.length > 0) list(`Below ${limit}, but within the noise:`, doubts);
+  const verdict = failures.length > 0 ? "failed:" : "passed.";
+  list(`--fail-below ${limit} ${verdict}`, failures);
+}

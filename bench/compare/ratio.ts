@@ -1,0 +1,102 @@
+/**
+ * How two measurements of the same work compare, and how sure that is.
+ *
+ * Samples of one process share its compiled code, its memory layout and its place on the cores.
+ * Counting them as independent would make most chance differences look real, so each process
+ * counts once, by its median.
+ */
+
+import type { Metric, Point } from "../results/format.ts";
+import { median, processMedians } from "../results/summary.ts";
+import { criticalValue } from "./student.ts";
+
+/** The confidence level of an interval. */
+export const CONFIDENCE = 0.95;
+
+/**
+ * The factor by which each end of an interval is moved out. A machine drifts between two runs in
+ * ways that all processes of one run share, so that their spread cannot show it.
+ */
+export const DRIFT = 1.05;
+
+/** A ratio of medians, turned so that above 1 is better whatever the metric. */
+export interface Ratio {
+  value: number;
+  /** Absent when either side has a single process, which tells nothing about the noise. */
+  interval?: { low: number; high: number };
+}
+
+/** What a {@link Ratio} allows one to say. */
+export type Verdict = "faster" | "slower" | "no clear difference";
+
+/** Compares `other` with `base`. */
+export function ratioOf(
+  base: Point,
+  other: Point,
+  better: Metric["better"],
+): Ratio {
+  const [below, above] = (better === "higher" ? [base, other] : [other, base])
+    .map(processMedians);
+  const value = divide(median(above), median(below));
+  if (below.length < 2 || above.length < 2) return { value };
+  const { low, high } = [...below, ...above].includes(0)
+    ? intervalNearZero(below, above)
+    : intervalOfLogs(below, above);
+  // The interval is one of means, which stay put where a median jumps between two modes.
+  return {
+    value,
+    interval: {
+      low: Math.min(low / DRIFT, value),
+      high: Math.max(high * DRIFT, value),
+    },
+  };
+}
+
+/** A difference is clear when its whole interval lies on one side of 1. */
+export function verdictOf({ interval }: Ratio): Verdict {
+  if (interval && interval.low > 1) return "faster";
+  if (interval && interval.high < 1) return "slower";
+  return "no clear difference";
+}
+
+/** Welch's interval. Noise in timings is a factor, not an amount, hence the logarithms. */
+function intervalOfLogs(below: number[], above: number[]) {
+  const a = meanOf(below.map(Math.log));
+  const b = meanOf(above.map(Math.log));
+  const variance = a.variance + b.variance;
+  const freedom = variance ** 2 /
+    (a.variance ** 2 / a.freedom + b.variance ** 2 / b.freedom);
+  // With no spread at all the formula gives NaN; rounding errors must not cost a whole degree.
+  const margin = marginOf(variance, Math.floor(freedom + 1e-9) || 1);
+  return {
+    low: Math.exp(b.mean - a.mean - margin),
+    high: Math.exp(b.mean - a.mean + margin),
+  };
+}
+
+/** Bytes allocated or CPU used may be 0, which has no logarithm: bound each side by itself. */
+function intervalNearZero(below: number[], above: number[]) {
+  const [a, b] = [below, above].map((values) => {
+    const { mean, variance, freedom } = meanOf(values);
+    const margin = marginOf(variance, freedom);
+    return { low: Math.max(mean - margin, 0), high: mean + margin };
+  });
+  return { low: divide(b.low, a.high), high: divide(b.high, a.low) };
+}
+
+/** The mean, with the variance of that mean. */
+function meanOf(values: number[]) {
+  const freedom = values.length - 1;
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  return { mean, variance: squares / freedom / values.length, freedom };
+}
+
+function marginOf(variance: number, freedom: number): number {
+  return criticalValue(CONFIDENCE, freedom) * Math.sqrt(variance);
+}
+
+/** Nothing against nothing is no change. */
+function divide(above: number, below: number): number {
+  return above === below ? 1 : above / below;
+}

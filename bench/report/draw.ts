@@ -1,0 +1,337 @@
+/** Draws charts as SVG with Observable Plot. No script is left for the reader's browser to run. */
+
+import * as Plot from "@observablehq/plot";
+// The build for workers is one file, with no optional native dependency to trouble a bundler.
+import { DOMParser } from "linkedom/worker";
+import { printable } from "../../stress/harness/terminal.ts";
+import { percentileName } from "../results/names.ts";
+import { fittingUnit, formatQuantity } from "../results/quantity.ts";
+import type { Markup } from "./markup.ts";
+import type { Chart, Dot, Key, Line } from "./panels.ts";
+import { colorOf } from "./theme.ts";
+
+/** In pixels. Fits a phone at about its true size, so that text stays readable. */
+export const CHART_WIDTH = 340;
+
+/** Values that span more than this factor get a logarithmic axis. */
+const LINEAR_SPAN = 25;
+const BAR_ROW_HEIGHT = 38;
+const RIVAL_DASHES = "6 3";
+const PAPER = "var(--paper)";
+const FAINT = "var(--faint)";
+
+interface Pen {
+  moveTo(x: number, y: number): void;
+  lineTo(x: number, y: number): void;
+  closePath(): void;
+}
+
+/** Plot has seven symbols that are easy to tell apart, and a chart may need eight. */
+const TRIANGLE_DOWN = {
+  draw(path: Pen, area: number) {
+    const half = Math.sqrt(area / Math.sqrt(3));
+    path.moveTo(-half, -0.58 * half);
+    path.lineTo(half, -0.58 * half);
+    path.lineTo(0, 1.15 * half);
+    path.closePath();
+  },
+};
+const SYMBOLS: Plot.SymbolType[] = [
+  "circle",
+  "square",
+  "triangle",
+  "diamond",
+  "cross",
+  "star",
+  TRIANGLE_DOWN,
+  "wye",
+];
+
+const document = new DOMParser().parseFromString("<html></html>", "text/html");
+
+/** The size of a drawing, in pixels. */
+export interface Size {
+  width: number;
+  height: number;
+}
+
+/** Draws a chart. Bars take the height that they need. */
+export function drawChart(
+  chart: Chart,
+  size: Size,
+): Markup & { height: number } {
+  const options = chart.kind === "bars"
+    ? barOptions(chart)
+    : lineOptions(chart, size);
+  const ariaLabel = printable(`${chart.title} in ${chart.unit}`);
+  const height = options.height ?? size.height;
+  return { height, ...draw({ ...size, ...options, ariaLabel }) };
+}
+
+/** Draws the sample of a line that stands in a legend. */
+export function drawSwatch(key: Key): Markup {
+  const at = (x: number) => ({
+    x,
+    y: 0,
+    low: 0,
+    high: 0,
+    oversubscribed: false,
+  });
+  return draw({
+    width: 34,
+    height: 16,
+    margin: 0,
+    axis: null,
+    marks: [stroke(key, [at(0), at(2)]), symbols(key, [at(1)])],
+  });
+}
+
+function draw(options: Plot.PlotOptions): Markup {
+  const svg = Plot.plot({ document, ...options });
+  // Plot repeats a style sheet in every drawing, and gives it a white ground.
+  svg.querySelector("style")?.remove();
+  svg.setAttribute("font-size", "12");
+  // Coordinates come with 14 decimals, which would be half of the page's weight.
+  for (const element of svg.querySelectorAll("[d], [transform]")) {
+    for (
+      const name of ["d", "transform"].filter((name) =>
+        element.hasAttribute(name)
+      )
+    ) {
+      element.setAttribute(
+        name,
+        element.getAttribute(name).replace(/(\.\d\d)\d+(?![\de])/g, "$1"),
+      );
+    }
+  }
+  return { markup: svg.outerHTML };
+}
+
+function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
+  const { kind, lines, ideal = [] } = chart;
+  const dots = lines.flatMap(({ dots }) => dots);
+  const xs = [...new Set(dots.map(({ x }) => x))].sort((a, b) => a - b);
+  const firstShared = xs.find((x) =>
+    dots.every((dot) => dot.x < x || dot.oversubscribed)
+  );
+  return {
+    marginTop: 26,
+    marginRight: 12,
+    marginBottom: 36,
+    marginLeft: 44,
+    x: {
+      labelAnchor: "center",
+      labelArrow: "none",
+      ...(kind === "percentiles"
+        ? {
+          type: "point",
+          domain: xs,
+          label: "percentile",
+          tickFormat: percentileName,
+          padding: 0.3,
+        }
+        : {
+          type: "log",
+          base: 2,
+          label: "threads",
+          ticks: spacedTicks(xs, width),
+          tickFormat: String,
+          inset: 12,
+        }),
+    },
+    y: valueAxis(chart, [
+      ...dots.flatMap(({ low, high }) => [low, high]),
+      ...ideal.map(({ y }) => y),
+    ]),
+    marks: [
+      kind === "threads" && firstShared
+        ? oversubscribedZone(xs, firstShared)
+        : [],
+      Plot.gridY({ stroke: "var(--rule)", strokeOpacity: 1, ticks: 5 }),
+      Plot.line(ideal, { x: "x", y: "y", stroke: FAINT, strokeWidth: 1 }),
+      Plot.text(ideal.slice(1), {
+        x: "x",
+        y: "y",
+        text: () => "ideal",
+        fill: FAINT,
+        textAnchor: "end",
+        dy: -8,
+      }),
+      // Ours come first in the legend, and are drawn last.
+      lines.toReversed().map((line) => lineMarks(line, chart.unit)),
+    ],
+  };
+}
+
+function valueAxis(
+  { unit, title }: Chart,
+  values: number[],
+): Plot.ScaleOptions {
+  const sorted = values.toSorted((a, b) => a - b);
+  const [low, high] = [sorted[0], sorted.at(-1)!];
+  // Against a logarithmic axis of threads, only a logarithmic speed-up keeps the ideal straight.
+  const logarithmic = low > 0 &&
+    (title === "speed-up" || high / low > LINEAR_SPAN);
+  const { size, name } = fittingUnit(
+    logarithmic ? Math.sqrt(low * high) : high,
+    unit,
+  );
+  return {
+    label: printable(logarithmic ? `${name}, log scale` : name),
+    labelArrow: "none",
+    transform: (value) => value / size,
+    tickSize: 0,
+    tickFormat: (value) => String(Number(value.toPrecision(6))),
+    ...(logarithmic
+      ? {
+        type: "log",
+        base: high / low > 100 ? 10 : 2,
+        ticks: 5,
+        nice: high / low <= 100,
+        inset: 6,
+      }
+      : { domain: [0, high / size || 1], ticks: 5, nice: 5 }),
+  };
+}
+
+/** As many of the thread counts as have room for their labels, powers of two first. */
+function spacedTicks(counts: number[], width: number): number[] {
+  const room = Math.log2(counts.at(-1)! / counts[0]) * 24 / (width - 80);
+  const ticks: number[] = [];
+  const isPower = (count: number) => Number(Number.isInteger(Math.log2(count)));
+  for (const count of counts.toSorted((a, b) => isPower(b) - isPower(a))) {
+    if (ticks.every((tick) => Math.abs(Math.log2(count / tick)) >= room)) {
+      ticks.push(count);
+    }
+  }
+  return ticks;
+}
+
+/** Shades the thread counts at which every line is oversubscribed. */
+function oversubscribedZone(xs: number[], first: number): Plot.Markish {
+  const before = xs.findLast((x) => x < first);
+  const x1 = before === undefined ? undefined : () => Math.sqrt(before * first);
+  return [
+    x1
+      ? Plot.rect([0], {
+        x1,
+        x2: () => xs.at(-1),
+        insetRight: -12,
+        fill: FAINT,
+        fillOpacity: 0.1,
+      })
+      : Plot.frame({ fill: FAINT, fillOpacity: 0.1 }),
+    Plot.text(["oversubscribed"], {
+      frameAnchor: "top-right",
+      dy: -25,
+      fill: FAINT,
+    }),
+  ];
+}
+
+function lineMarks(line: Line, unit: string): Plot.Markish {
+  const spread = { x: "x", y1: "low", y2: "high" };
+  const color = colorOf(line.style);
+  return [
+    Plot.areaY(line.dots, { ...spread, fill: color, fillOpacity: 0.15 }),
+    Plot.ruleX(line.dots, { ...spread, stroke: color, strokeOpacity: 0.6 }),
+    stroke(line, line.dots),
+    symbols(
+      line,
+      line.dots,
+      (dot) => printable(`${line.label}: ${describe(dot, unit)}`),
+    ),
+  ];
+}
+
+function stroke({ style, rival }: Key, dots: Dot[]): Plot.Markish {
+  const look = rival
+    ? { strokeWidth: 1.5, strokeDasharray: RIVAL_DASHES }
+    : { strokeWidth: 2 };
+  return Plot.line(dots, {
+    x: "x",
+    y: "y",
+    stroke: colorOf(style),
+    strokeLinecap: "butt",
+    ...look,
+  });
+}
+
+function symbols(
+  { style }: Key,
+  dots: Dot[],
+  title?: (dot: Dot) => string,
+): Plot.Markish {
+  const color = colorOf(style);
+  return [false, true].map((hollow) =>
+    Plot.dot(dots.filter((dot) => dot.oversubscribed === hollow), {
+      x: "x",
+      y: "y",
+      r: 3.5,
+      symbol: SYMBOLS[style % SYMBOLS.length],
+      fill: hollow ? PAPER : color,
+      stroke: color,
+      title,
+    })
+  );
+}
+
+function barOptions({ lines, unit }: Chart): Plot.PlotOptions {
+  const rows = lines.map(({ dots: [dot], ...key }, row) => ({
+    ...dot,
+    ...key,
+    row,
+  }));
+  const text = { y: "row", dy: -13 };
+  return {
+    height: rows.length * BAR_ROW_HEIGHT,
+    margin: 0,
+    axis: null,
+    x: {
+      domain: [
+        0,
+        rows.reduce((most, { high }) => Math.max(most, high), 0) || 1,
+      ],
+    },
+    y: { domain: [rows.length - 0.7, -0.7] },
+    color: { type: "identity" },
+    marks: [
+      Plot.ruleY(rows, {
+        y: "row",
+        x: "y",
+        stroke: ({ style }) => colorOf(style),
+        strokeOpacity: ({ oversubscribed }) => oversubscribed ? 0.45 : 1,
+        strokeWidth: 10,
+        title: (row) => printable(`${row.label}: ${describe(row, unit)}`),
+      }),
+      Plot.ruleY(rows, {
+        y: "row",
+        x1: "low",
+        x2: "high",
+        stroke: "var(--ink)",
+        strokeWidth: 1.5,
+      }),
+      Plot.text(rows, {
+        ...text,
+        frameAnchor: "left",
+        text: ({ label, oversubscribed }) =>
+          printable(label) + (oversubscribed ? "*" : ""),
+        lineWidth: 20,
+        textOverflow: "ellipsis-middle",
+      }),
+      Plot.text(rows, {
+        ...text,
+        frameAnchor: "right",
+        fontWeight: 600,
+        text: ({ y }) => printable(formatQuantity(y, unit)),
+      }),
+    ],
+  };
+}
+
+function describe({ y, low, high }: Dot, unit: string): string {
+  const [value, from, to] = [y, low, high].map((value) =>
+    formatQuantity(value, unit)
+  );
+  return `${value} (${from} to ${to})`;
+}

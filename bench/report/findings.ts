@@ -1,0 +1,117 @@
+/** The few sentences that answer: which is faster, is that real, and where does it stop scaling? */
+
+import type { Comparison, Pair } from "../compare/comparison.ts";
+import { curvesOf } from "../compare/curves.ts";
+import { CONFIDENCE, verdictOf } from "../compare/ratio.ts";
+import type { Result } from "../results/format.ts";
+import { caseName, metricName } from "../results/names.ts";
+import { counted } from "../results/quantity.ts";
+import { median } from "../results/summary.ts";
+import type { Section } from "./section.ts";
+import { isSpeed, times } from "./words.ts";
+
+/** A load of this share of the cores or more means that something else was running. */
+const BUSY = 0.5;
+
+/** The findings on our own code. Rivals are left to the charts and the tables. */
+export function findingsSection(
+  results: readonly Result[],
+  comparisons: readonly Comparison[],
+): Section {
+  return {
+    title: "Findings",
+    items: [
+      ...comparisons.map(whichIsFaster),
+      ...results.flatMap(howItScales),
+      ...warnings(results),
+    ],
+  };
+}
+
+function whichIsFaster({ base, other, pairs }: Comparison): string {
+  const speeds = pairs.filter(({ series }) =>
+    !series.rival && isSpeed(series.metric)
+  );
+  if (speeds.length === 0) {
+    return `${other.label} and ${base.label} have no speed of ours in common.`;
+  }
+  const typical = `the median ratio is ${
+    times(median(speeds.map(({ ratio }) => ratio.value)))
+  }`;
+  const judged = speeds.filter(({ ratio }) => ratio.interval).sort((a, b) =>
+    a.ratio.value - b.ratio.value
+  );
+  if (judged.length === 0) {
+    return `For ${other.label} against ${base.label} ${typical}. ` +
+      "Whether that is real cannot be told: it takes 2 processes or more in each run.";
+  }
+  const [faster, slower] = ["faster", "slower"].map((verdict) =>
+    judged.filter(({ ratio }) => verdictOf(ratio) === verdict)
+  );
+  const clear = faster.length + slower.length;
+  const total = counted(judged.length, "measurement");
+  if (clear === 0) {
+    return `${other.label} shows no clear difference from ${base.label} in ${total}; ${typical}.`;
+  }
+  const tally =
+    `${other.label} is faster than ${base.label} in ${faster.length} of ${total} ` +
+    `and slower in ${slower.length}, with no clear difference in ${
+      judged.length - clear
+    }; ${typical}.`;
+  if (clear <= judged.length * (1 - CONFIDENCE)) {
+    return `${tally} Chance alone may cause that many.`;
+  }
+  return tally + extreme("gain", faster.at(-1)) + extreme("loss", slower[0]);
+}
+
+function extreme(kind: string, pair: Pair | undefined): string {
+  if (pair === undefined) return "";
+  const { series, base, ratio } = pair;
+  return ` Its largest ${kind} is in “${caseName(series)}” (${
+    metricName(series.metric)
+  }, ` +
+    `${counted(base.threads, "thread")}): ${times(ratio.value)}.`;
+}
+
+function howItScales(result: Result): string[] {
+  const curves = curvesOf(result).filter(({ series }) => !series.rival)
+    .sort((a, b) => b.knee.speedup - a.knee.speedup);
+  if (curves.length === 0) return [];
+  const where = `On ${result.label} (${
+    counted(result.machine.usableCores, "usable core")
+  })`;
+  const flat = curves.filter(({ knee, points }) => knee === points[0]).length;
+  if (flat === curves.length) {
+    return [`${where} no curve gains from more threads.`];
+  }
+  const [{ series, knee, points }] = curves;
+  return [
+    `${where} “${caseName(series)}” scales best: ${times(knee.speedup)} from ${
+      points[0].threads
+    } ` +
+    `to ${knee.threads} threads, ${
+      knee === points.at(-1) ? "the most measured" : "where it stops"
+    }.` +
+    (flat > 0
+      ? ` More threads gain nothing in ${flat} of ${curves.length} curves.`
+      : ""),
+  ];
+}
+
+function warnings(results: readonly Result[]): string[] {
+  return results.flatMap((
+    { label, complete, series, machine: { load, logicalCores } },
+  ) =>
+    [
+      series.length === 0 ? `${label} holds no measurements.` : [],
+      complete
+        ? []
+        : `${label} was interrupted, and holds only what it finished.`,
+      load !== null && load >= logicalCores * BUSY
+        ? `${label} began on a busy machine (load ${load} on ${
+          counted(logicalCores, "core")
+        }), which may have slowed it.`
+        : [],
+    ].flat()
+  );
+}

@@ -1,0 +1,40 @@
+/** The report for a terminal. */
+
+import { table } from "../../stress/harness/table.ts";
+import { printable, style } from "../../stress/harness/terminal.ts";
+import type { Result } from "../results/format.ts";
+import { contentsOf } from "./contents.ts";
+import type { Row, Section, Table } from "./section.ts";
+
+const PAINTS = { good: style.green, bad: style.red };
+
+/** The findings come last, where a terminal leaves its reader. */
+export function renderTerminal(results: readonly Result[]): string {
+  const { findings, machines, details } = contentsOf(results);
+  return [machines, ...details, findings].map(renderSection).join("\n\n");
+}
+
+function renderSection({ title, note, table, items = [] }: Section): string {
+  return [
+    style.bold(style.cyan(printable(title))),
+    ...(note ? [style.dim(printable(note))] : []),
+    ...(table ? renderTable(table) : []),
+    ...items.map((item) => `- ${printable(item)}`),
+  ].join("\n");
+}
+
+function renderTable({ header, align, groups }: Table): string[] {
+  // One table for all groups, so that their columns line up.
+  const rows = groups.flatMap(({ rows }) => rows.map(renderCells));
+  const lines = table(rows, { header: header.map(printable), align })
+    .split("\n").map((line) => `  ${line}`);
+  return lines.splice(0, 1).concat(groups.flatMap(({ name, rows }) => [
+    ...(name ? [printable(name)] : []),
+    ...lines.splice(0, rows.length),
+  ]));
+}
+
+function renderCells({ cells, tone }: Row): string[] {
+  const texts = cells.map(printable);
+  return tone ? texts.with(-1, PAINTS[tone](texts.at(-1)!)) : texts;
+}

@@ -1,0 +1,23 @@
+/** Wording that several parts of a report share. */
+
+import { type Ratio, verdictOf } from "../compare/ratio.ts";
+import type { Metric } from "../results/format.ts";
+import { formatNumber, isTime } from "../results/quantity.ts";
+
+/** The verdict as people would say it: fewer bytes are better, not faster. */
+export function verdictText(ratio: Ratio, metric: Metric): string {
+  if (ratio.interval === undefined) return "too few processes";
+  const verdict = verdictOf(ratio);
+  if (verdict === "no clear difference" || isSpeed(metric)) return verdict;
+  return verdict === "faster" ? "better" : "worse";
+}
+
+/** Whether the metric is a rate or a time. */
+export function isSpeed({ unit }: Metric): boolean {
+  return unit.endsWith("/s") || isTime(unit);
+}
+
+/** Such as "1.85×". */
+export function times(factor: number): string {
+  return `${formatNumber(factor)}×`;
+}

@@ -1,0 +1,97 @@
+/** Synthetic results for tests. None of these figures was measured. */
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import {
+  FORMAT,
+  type Machine,
+  type Point,
+  type Result,
+  type Series,
+  VERSION,
+} from "./format.ts";
+
+/** Would run, link or format itself wherever it was not kept as text. */
+export const HOSTILE =
+  `=1+1 </title></svg><img src=x onerror=alert(1)> "q", | [a](b) **c** &amp; \x1b[31m\nnext`;
+
+/** A machine with this many cores, all real and usable. */
+export function syntheticMachine(cores = 8): Machine {
+  return {
+    cpu: "Synthetic CPU",
+    architecture: "x64",
+    physicalCores: cores,
+    logicalCores: cores,
+    usableCores: cores,
+    memoryBytes: 2 ** 34,
+    os: "linux",
+    osRelease: "1.0",
+    load: 0,
+  };
+}
+
+/** A point with one process for each of `medians`. */
+export function pointOf(medians: number[], threads = 1): Point {
+  return {
+    threads,
+    processes: medians.map((median) => ({ samples: [median] })),
+  };
+}
+
+/** A throughput with three processes, 1% apart, around each value of `curve`. */
+export function syntheticSeries(
+  curve: Record<number, number>,
+  changes: Partial<Series> = {},
+): Series {
+  return {
+    benchmark: "queue",
+    case: "int32",
+    subject: "quiesce",
+    rival: false,
+    work: { capacity: 16, type: "int32" },
+    metric: { name: "throughput", unit: "messages/s", better: "higher" },
+    points: Object.entries(curve)
+      .map(([threads, value]) =>
+        pointOf([value * 0.99, value, value * 1.01], Number(threads))
+      ),
+    ...changes,
+  };
+}
+
+/** A complete run. */
+export function syntheticResult(
+  label: string,
+  series: Series[],
+  changes: Partial<Result> = {},
+): Result {
+  return {
+    format: FORMAT,
+    version: VERSION,
+    label,
+    startedAt: "2000-01-01T00:00:00.000Z",
+    complete: true,
+    machine: syntheticMachine(),
+    software: {
+      runtime: "deno",
+      runtimeVersion: "0.0.0",
+      libraryVersion: "0.0.0",
+    },
+    settings: { processes: 3, quick: false },
+    series,
+    skipped: [],
+    ...changes,
+  };
+}
+
+/** Lends `use` an empty folder, and removes it afterwards. */
+export async function withFolder(
+  use: (folder: string) => unknown,
+): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), "quiesce-"));
+  try {
+    await use(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
