@@ -15,7 +15,13 @@ interface Command {
   load(): Promise<{ main(args: string[]): Promise<number> }>;
 }
 
-const COMMANDS: readonly Command[] = [];
+const COMMANDS: readonly Command[] = [
+  {
+    name: "compare",
+    summary: "Compare result files of bench, as text or charts",
+    load: () => import("../bench/compare/main.ts"),
+  },
+];
 
 function usage(): string {
   const rows = COMMANDS.map(({ name, summary }) => [`  ${name}`, summary]);
