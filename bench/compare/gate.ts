@@ -30,7 +30,7 @@ export function applyGate(
       ));
     }
     if (!other.complete) {
-      outcome.failures.push(`${other.label}: the run was interrupted`);
+      outcome.failures.push(`${other.label}: the run did not finish`);
     }
     for (const pair of ours.filter(({ ratio }) => ratio.value < limit)) {
       const sure = (pair.ratio.interval?.high ?? pair.ratio.value) < limit;
@@ -45,7 +45,7 @@ export function applyGate(
 function describe({ series, base, ratio }: Pair): string {
   const bound = ratio.interval
     ? `at most ${formatNumber(ratio.interval.high)}`
-    : "from a single process";
+    : "too few processes for an interval";
   return `${seriesName(series)}, ${counted(base.threads, "thread")}: ` +
     `${formatNumber(ratio.value)} (${bound})`;
 }

@@ -1,6 +1,5 @@
 /** The `compare` command. */
 
-import { existsSync, realpathSync } from "node:fs";
 import {
   flag,
   helpText,
@@ -63,7 +62,7 @@ export async function main(args: string[]): Promise<number> {
   }
 
   const results = withDistinctLabels(paths.map(readResult));
-  for (const output of [html, svg]) if (output) checkOutput(output, paths);
+  for (const output of [html, svg]) if (output) checkOutput(output);
   const gate = limit === undefined
     ? undefined
     : applyGate(compareAll(results), limit);
@@ -88,12 +87,15 @@ export async function main(args: string[]): Promise<number> {
   return gate?.failures.length ? 1 : 0;
 }
 
-function checkOutput(output: string, inputs: string[]): void {
-  checkWritable(output);
-  if (!existsSync(output)) return;
-  if (inputs.some((input) => realpathSync(input) === realpathSync(output))) {
-    throw new FileError(output, "cannot write: it is one of the result files");
+/** `compare --html A.json B.json` is an easy slip, and would cost a whole run. */
+function checkOutput(path: string): void {
+  checkWritable(path);
+  try {
+    readResult(path);
+  } catch {
+    return;
   }
+  throw new FileError(path, "cannot write: it is a result file");
 }
 
 /** On standard error, so that CSV and Markdown stay clean. */

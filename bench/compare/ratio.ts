@@ -19,10 +19,16 @@ export const CONFIDENCE = 0.95;
  */
 export const DRIFT = 1.05;
 
+/**
+ * The fewest processes on each side that give an interval. Thread placement often gives a benchmark
+ * two speeds, and two processes against two then differ cleanly one time in eight.
+ */
+export const MIN_PROCESSES = 3;
+
 /** A ratio of medians, turned so that above 1 is better whatever the metric. */
 export interface Ratio {
   value: number;
-  /** Absent when either side has a single process, which tells nothing about the noise. */
+  /** Absent when either side has too few processes to tell the noise. */
   interval?: { low: number; high: number };
 }
 
@@ -38,7 +44,7 @@ export function ratioOf(
   const [below, above] = (better === "higher" ? [base, other] : [other, base])
     .map(processMedians);
   const value = divide(median(above), median(below));
-  if (below.length < 2 || above.length < 2) return { value };
+  if (Math.min(below.length, above.length) < MIN_PROCESSES) return { value };
   const { low, high } = [...below, ...above].includes(0)
     ? intervalNearZero(below, above)
     : intervalOfLogs(below, above);

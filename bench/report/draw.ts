@@ -4,8 +4,8 @@ import * as Plot from "@observablehq/plot";
 // The build for workers is one file, with no optional native dependency to trouble a bundler.
 import { DOMParser } from "linkedom/worker";
 import { printable } from "../../stress/harness/terminal.ts";
-import { percentileName } from "../results/names.ts";
-import { fittingUnit, formatQuantity } from "../results/quantity.ts";
+import { formatQuantity } from "../results/quantity.ts";
+import { percentileAxis, threadAxis, valueAxis } from "./axes.ts";
 import type { Markup } from "./markup.ts";
 import type { Chart, Dot, Key, Line } from "./panels.ts";
 import { colorOf } from "./theme.ts";
@@ -13,8 +13,6 @@ import { colorOf } from "./theme.ts";
 /** In pixels. Fits a phone at about its true size, so that text stays readable. */
 export const CHART_WIDTH = 340;
 
-/** Values that span more than this factor get a logarithmic axis. */
-const LINEAR_SPAN = 25;
 const BAR_ROW_HEIGHT = 38;
 const RIVAL_DASHES = "6 3";
 const PAPER = "var(--paper)";
@@ -114,40 +112,19 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
   const firstShared = xs.find((x) =>
     dots.every((dot) => dot.x < x || dot.oversubscribed)
   );
+  const y = valueAxis(chart);
   return {
     marginTop: 26,
     marginRight: 12,
     marginBottom: 36,
     marginLeft: 44,
-    x: {
-      labelAnchor: "center",
-      labelArrow: "none",
-      ...(kind === "percentiles"
-        ? {
-          type: "point",
-          domain: xs,
-          label: "percentile",
-          tickFormat: percentileName,
-          padding: 0.3,
-        }
-        : {
-          type: "log",
-          base: 2,
-          label: "threads",
-          ticks: spacedTicks(xs, width),
-          tickFormat: String,
-          inset: 12,
-        }),
-    },
-    y: valueAxis(chart, [
-      ...dots.flatMap(({ low, high }) => [low, high]),
-      ...ideal.map(({ y }) => y),
-    ]),
+    x: kind === "threads" ? threadAxis(xs, width) : percentileAxis(xs),
+    y,
     marks: [
       kind === "threads" && firstShared
         ? oversubscribedZone(xs, firstShared)
         : [],
-      Plot.gridY({ stroke: "var(--rule)", strokeOpacity: 1, ticks: 5 }),
+      Plot.gridY({ stroke: "var(--rule)", strokeOpacity: 1, ticks: y.ticks }),
       Plot.line(ideal, { x: "x", y: "y", stroke: FAINT, strokeWidth: 1 }),
       Plot.text(ideal.slice(1), {
         x: "x",
@@ -161,50 +138,6 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
       lines.toReversed().map((line) => lineMarks(line, chart.unit)),
     ],
   };
-}
-
-function valueAxis(
-  { unit, title }: Chart,
-  values: number[],
-): Plot.ScaleOptions {
-  const sorted = values.toSorted((a, b) => a - b);
-  const [low, high] = [sorted[0], sorted.at(-1)!];
-  // Against a logarithmic axis of threads, only a logarithmic speed-up keeps the ideal straight.
-  const logarithmic = low > 0 &&
-    (title === "speed-up" || high / low > LINEAR_SPAN);
-  const { size, name } = fittingUnit(
-    logarithmic ? Math.sqrt(low * high) : high,
-    unit,
-  );
-  return {
-    label: printable(logarithmic ? `${name}, log scale` : name),
-    labelArrow: "none",
-    transform: (value) => value / size,
-    tickSize: 0,
-    tickFormat: (value) => String(Number(value.toPrecision(6))),
-    ...(logarithmic
-      ? {
-        type: "log",
-        base: high / low > 100 ? 10 : 2,
-        ticks: 5,
-        nice: high / low <= 100,
-        inset: 6,
-      }
-      : { domain: [0, high / size || 1], ticks: 5, nice: 5 }),
-  };
-}
-
-/** As many of the thread counts as have room for their labels, powers of two first. */
-function spacedTicks(counts: number[], width: number): number[] {
-  const room = Math.log2(counts.at(-1)! / counts[0]) * 24 / (width - 80);
-  const ticks: number[] = [];
-  const isPower = (count: number) => Number(Number.isInteger(Math.log2(count)));
-  for (const count of counts.toSorted((a, b) => isPower(b) - isPower(a))) {
-    if (ticks.every((tick) => Math.abs(Math.log2(count / tick)) >= room)) {
-      ticks.push(count);
-    }
-  }
-  return ticks;
 }
 
 /** Shades the thread counts at which every line is oversubscribed. */

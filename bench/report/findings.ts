@@ -2,7 +2,7 @@
 
 import type { Comparison, Pair } from "../compare/comparison.ts";
 import { curvesOf } from "../compare/curves.ts";
-import { CONFIDENCE, verdictOf } from "../compare/ratio.ts";
+import { CONFIDENCE, MIN_PROCESSES, verdictOf } from "../compare/ratio.ts";
 import type { Result } from "../results/format.ts";
 import { caseName, metricName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
@@ -43,7 +43,7 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
   );
   if (judged.length === 0) {
     return `For ${other.label} against ${base.label} ${typical}. ` +
-      "Whether that is real cannot be told: it takes 2 processes or more in each run.";
+      `Whether that is real cannot be told: run bench with --processes ${MIN_PROCESSES} or more.`;
   }
   const [faster, slower] = ["faster", "slower"].map((verdict) =>
     judged.filter(({ ratio }) => verdictOf(ratio) === verdict)
@@ -53,11 +53,18 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
   if (clear === 0) {
     return `${other.label} shows no clear difference from ${base.label} in ${total}; ${typical}.`;
   }
-  const tally =
-    `${other.label} is faster than ${base.label} in ${faster.length} of ${total} ` +
-    `and slower in ${slower.length}, with no clear difference in ${
-      judged.length - clear
-    }; ${typical}.`;
+  const [most, fewest] = Object.entries({ faster, slower }).sort((
+    [, a],
+    [, b],
+  ) => b.length - a.length);
+  const tally = [
+    `${other.label} is ${most[0]} than ${base.label} in ${
+      most[1].length
+    } of ${total}`,
+    fewest[1].length > 0 && `${fewest[0]} in ${fewest[1].length}`,
+    clear < judged.length &&
+    `with no clear difference in ${judged.length - clear}`,
+  ].filter(Boolean).join(", ") + `; ${typical}.`;
   if (clear <= judged.length * (1 - CONFIDENCE)) {
     return `${tally} Chance alone may cause that many.`;
   }
@@ -85,13 +92,16 @@ function howItScales(result: Result): string[] {
     return [`${where} no curve gains from more threads.`];
   }
   const [{ series, knee, points }] = curves;
+  const end = knee.threads === result.machine.usableCores
+    ? "one for each core"
+    : knee === points.at(-1)
+    ? "the most measured"
+    : "where it stops";
   return [
     `${where} “${caseName(series)}” scales best: ${times(knee.speedup)} from ${
       points[0].threads
     } ` +
-    `to ${knee.threads} threads, ${
-      knee === points.at(-1) ? "the most measured" : "where it stops"
-    }.` +
+    `to ${knee.threads} threads, ${end}.` +
     (flat > 0
       ? ` More threads gain nothing in ${flat} of ${curves.length} curves.`
       : ""),
@@ -106,7 +116,7 @@ function warnings(results: readonly Result[]): string[] {
       series.length === 0 ? `${label} holds no measurements.` : [],
       complete
         ? []
-        : `${label} was interrupted, and holds only what it finished.`,
+        : `${label} did not finish, and holds only part of its work.`,
       load !== null && load >= logicalCores * BUSY
         ? `${label} began on a busy machine (load ${load} on ${
           counted(logicalCores, "core")

@@ -15,6 +15,9 @@ import { groupBy } from "./group_by.ts";
 /** More lines than this cannot be told apart in one chart. */
 const MAX_LINES = 8;
 
+/** With more runs than this, a chart of several cases would not fit a screen. */
+const MAX_MERGED_RUNS = 3;
+
 /** The charts of one case, which share a legend. */
 export interface Panel {
   benchmark: string;
@@ -32,6 +35,8 @@ export interface Chart {
   unit: string;
   better: "higher" | "lower";
   lines: Line[];
+  /** By default it is chosen from the values. */
+  scale?: "linear" | "log";
   /** Perfect scaling. */
   ideal?: { x: number; y: number }[];
 }
@@ -86,33 +91,68 @@ export function panelsOf(results: readonly Result[]): Panel[] {
         )
     ),
   );
-  return groupBy(
+  const cases = groupBy(
     sources,
     (source) => [caseName(source.series), variants.get(source)],
-  )
-    .flatMap((group) => {
-      const subjects = groupBy(group, ({ series }) => series.subject)
-        .sort(([a], [b]) => Number(a.series.rival) - Number(b.series.rival));
-      const crowded = results.length > 1 &&
-        subjects.length * results.length > MAX_LINES;
-      return crowded
-        ? subjects.map((subject) => panelOf([subject], results.length))
-        : panelOf(subjects, results.length);
-    });
+  );
+  const merges = (group: Source[]) =>
+    results.length <= MAX_MERGED_RUNS && variants.get(group[0]) === 0 &&
+    isOneBarEach(group);
+  return groupBy(cases, (group) => {
+    const [{ series: { benchmark, subject, metric: { name, unit, better } } }] =
+      group;
+    return merges(group)
+      ? [benchmark, subject, name, unit, better]
+      : cases.indexOf(group);
+  }).flatMap((merged) =>
+    merged.length > 1
+      ? mergedPanel(merged.flat(), results.length)
+      : casePanels(merged[0], results.length)
+  );
+}
+
+function isOneBarEach(group: Source[]): boolean {
+  return group.every(({ series, points }) =>
+    points.length === 1 && series.metric.percentile === undefined &&
+    seriesKey(series) === seriesKey(group[0].series)
+  );
+}
+
+/** Cases of one bar each, such as the cost of each atomic, are best read against each other. */
+function mergedPanel(sources: Source[], runs: number): Panel {
+  const styled = sources.map((source) => ({
+    ...source,
+    key: keyOf(source, source.series.case, 0, runs),
+  }));
+  const { benchmark } = sources[0].series;
+  return { benchmark, title: benchmark, work: "", charts: [bars(styled)] };
+}
+
+function casePanels(sources: Source[], runs: number): Panel[] {
+  const subjects = groupBy(sources, ({ series }) => series.subject)
+    .sort(([a], [b]) => Number(a.series.rival) - Number(b.series.rival));
+  const crowded = runs > 1 && subjects.length * runs > MAX_LINES;
+  return (crowded ? subjects.map((subject) => [subject]) : [subjects]).map((
+    shown,
+  ) => panelOf(shown, runs));
+}
+
+function keyOf(
+  { run, result, series }: Source,
+  name: string,
+  subject: number,
+  runs: number,
+): Key {
+  const label = runs > 1 ? `${name} · ${result.label}` : name;
+  return { label, style: subject * runs + run, rival: series.rival };
 }
 
 function panelOf(subjects: Source[][], runs: number): Panel {
   const sources = subjects.flatMap((sources, subject) =>
-    sources.map((source) => {
-      const { run, result, series } = source;
-      const label = runs > 1
-        ? `${series.subject} · ${result.label}`
-        : series.subject;
-      return {
-        ...source,
-        key: { label, style: subject * runs + run, rival: series.rival },
-      };
-    })
+    sources.map((source) => ({
+      ...source,
+      key: keyOf(source, source.series.subject, subject, runs),
+    }))
   );
   const [{ series }] = sources;
   const metrics = groupBy(
@@ -138,11 +178,10 @@ function panelOf(subjects: Source[][], runs: number): Panel {
 /** The charts of one metric. */
 function chartsOf(sources: Styled[]): Chart[] {
   if (sources.every(({ points }) => points.length === 1)) {
-    return [
-      sources[0].series.metric.percentile === undefined
-        ? bars(sources)
-        : percentiles(sources),
-    ];
+    if (sources[0].series.metric.percentile === undefined) {
+      return [bars(sources)];
+    }
+    return groupBy(sources, ({ points }) => points[0].threads).map(percentiles);
   }
   return groupBy(sources, ({ series }) => series.metric.percentile).flatMap(
     (group) => {
@@ -170,12 +209,21 @@ function chartsOf(sources: Styled[]): Chart[] {
 
 function bars(sources: Styled[]): Chart {
   const { name, unit, better } = sources[0].series.metric;
-  const lines = sources.map(({ key, points: [point] }) => ({
-    ...key,
-    label: `${key.label}, ${counted(point.threads, "thread")}`,
-    dots: [dotOf(point)],
+  const threadsOf = ({ points }: Source) =>
+    `, ${counted(points[0].threads, "thread")}`;
+  const alike = groupBy(sources, threadsOf).length === 1;
+  const lines = sources.map((source) => ({
+    ...source.key,
+    label: source.key.label + (alike ? "" : threadsOf(source)),
+    dots: [dotOf(source.points[0])],
   }));
-  return { kind: "bars", title: name, unit, better, lines };
+  return {
+    kind: "bars",
+    title: name + (alike ? threadsOf(sources[0]) : ""),
+    unit,
+    better,
+    lines,
+  };
 }
 
 function percentiles(sources: Styled[]): Chart {
@@ -189,7 +237,8 @@ function percentiles(sources: Styled[]): Chart {
       }))
       .sort((a, b) => a.x - b.x),
   }));
-  return { kind: "percentiles", title: name, unit, better, lines };
+  const title = `${name}, ${counted(sources[0].points[0].threads, "thread")}`;
+  return { kind: "percentiles", title, unit, better, lines };
 }
 
 /** Speed-up and efficiency. */
@@ -214,12 +263,15 @@ function scaling(curves: Styled[]): Chart[] {
     ...common,
     title: "speed-up",
     unit: "×",
+    // The axis of threads is logarithmic, so only this keeps the ideal line straight.
+    scale: "log",
     lines: lines(() => 1 / ends[0]),
     ideal: ends.map((x) => ({ x, y: x / ends[0] })),
   }, {
     ...common,
     title: "efficiency",
     unit: "%",
+    scale: "linear",
     lines: lines((threads) => 100 / threads),
     ideal: ends.map((x) => ({ x, y: 100 })),
   }];

@@ -60,15 +60,23 @@ ${legend}
 `.markup;
 }
 
-function findChart(results: readonly Result[], name: string | undefined) {
-  const charts = new Map<string | undefined, { panel: Panel; chart: Chart }>();
+/** Every chart, under a name that needs no quotes in a shell. */
+export function namedCharts(
+  results: readonly Result[],
+): Map<string, { panel: Panel; chart: Chart }> {
+  const charts = new Map<string, { panel: Panel; chart: Chart }>();
   for (const panel of panelsOf(results)) {
     for (const chart of panel.charts) {
       const wanted = slug(`${panel.title} ${chart.title}`);
       charts.set(unusedName(wanted, "-", charts), { panel, chart });
     }
   }
-  const found = charts.get(name);
+  return charts;
+}
+
+function findChart(results: readonly Result[], name: string | undefined) {
+  const charts = namedCharts(results);
+  const found = charts.get(name ?? "");
   if (found !== undefined) return found;
   const problem = name === undefined
     ? "--svg needs --chart NAME"

@@ -14,7 +14,7 @@ import {
 
 /** Would run, link or format itself wherever it was not kept as text. */
 export const HOSTILE =
-  `=1+1 </title></svg><img src=x onerror=alert(1)> "q", | [a](b) **c** &amp; \x1b[31m\nnext`;
+  `=1+1 </title></svg><img src=x onerror=alert(1)> "q", | [a](b) **c** &amp; \x1b[5m\nnext`;
 
 /** A machine with this many cores, all real and usable. */
 export function syntheticMachine(cores = 8): Machine {
@@ -82,6 +82,38 @@ export function syntheticResult(
     skipped: [],
     ...changes,
   };
+}
+
+/** Two runs with {@link HOSTILE} in every text, and with every kind of chart. */
+export function hostileResults(): Result[] {
+  const entry = { benchmark: HOSTILE, case: HOSTILE, subject: HOSTILE };
+  const series = (
+    curve: Record<number, number>,
+    name: string,
+    percentile?: number,
+  ) =>
+    syntheticSeries(curve, {
+      ...entry,
+      work: { [HOSTILE]: HOSTILE },
+      metric: {
+        name: HOSTILE + name,
+        unit: HOSTILE,
+        better: "higher",
+        percentile,
+      },
+    });
+  return [1, 2].map((run) =>
+    syntheticResult(HOSTILE + run, [
+      series({ 1: run, 16: 3 }, "a"),
+      series({ 1: run }, "b"),
+      series({ 1: run }, "c", 50),
+    ], {
+      startedAt: HOSTILE,
+      machine: { ...syntheticMachine(), cpu: HOSTILE, os: HOSTILE },
+      settings: { [HOSTILE]: run },
+      skipped: [{ ...entry, reason: HOSTILE }],
+    })
+  );
 }
 
 /** Lends `use` an empty folder, and removes it afterwards. */

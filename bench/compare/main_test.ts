@@ -1,0 +1,102 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { relaunchCommand } from "../../src/runtime/relaunch.ts";
+import { assert } from "../../src/testing/assert.ts";
+import { runProgram } from "../../stress/harness/program.ts";
+import {
+  syntheticResult,
+  syntheticSeries,
+  withFolder,
+} from "../results/synthetic_fixture.ts";
+import { writeResult } from "../results/write.ts";
+
+function compare(...args: string[]) {
+  const [command, ...start] = relaunchCommand(
+    new URL("../../scripts/cli.ts", import.meta.url),
+  );
+  return runProgram(command, [...start, "compare", ...args], {
+    deadlineMs: 60_000,
+  });
+}
+
+function withRuns(
+  use: (fast: string, slow: string, folder: string) => Promise<void>,
+) {
+  return withFolder((folder) => {
+    const [fast, slow] = Object.entries({ fast: 200, slow: 100 }).map(
+      ([label, value]) => {
+        const path = join(folder, `${label}.json`);
+        writeResult(
+          path,
+          syntheticResult(label, [
+            syntheticSeries({ 1: value, 2: value * 1.5 }),
+          ]),
+        );
+        return path;
+      },
+    );
+    return use(fast, slow, folder);
+  });
+}
+
+test("compare prints verdicts, and writes the page and the chart", () =>
+  withRuns(async (fast, slow, folder) => {
+    const [page, picture] = [join(folder, "a.html"), join(folder, "a.svg")];
+    const { code, stdout, stderr } = await compare(
+      ...[slow, fast, "--fail-below", "0.9", "--html", page],
+      ...["--svg", picture, "--chart", "queue-int32-speed-up"],
+    );
+    assert.equal(code, 0, stderr);
+    assert.match(stdout, /2 +150 +300 +2\.00 +1\.\d\d–2\.\d\d +faster/);
+    assert.match(
+      readFileSync(page, "utf8"),
+      /fast is faster than slow in 2 of 2/,
+    );
+    assert.match(
+      readFileSync(picture, "utf8"),
+      /^<svg .*queue: int32: speed-up/s,
+    );
+  }));
+
+test("compare exits 1 when the gate fails, and keeps its CSV clean", () =>
+  withRuns(async (fast, slow) => {
+    const { code, stdout, stderr } = await compare(
+      fast,
+      slow,
+      "--csv",
+      "--fail-below",
+      "0.9",
+    );
+    assert.equal(code, 1);
+    assert.equal(stdout.trimEnd().split("\n").length, 5);
+    assert.match(
+      stderr,
+      /slow: queue: int32 \(quiesce\), throughput, 2 threads: 0\.500/,
+    );
+  }));
+
+test("compare exits 2 with one line on bad input, and overwrites no result", () =>
+  withRuns(async (fast, slow, folder) => {
+    const before = readFileSync(fast, "utf8");
+    const cut = join(folder, "cut.json");
+    writeFileSync(cut, before.slice(0, 200));
+    for (
+      const [args, message] of [
+        [[], /no result file/],
+        [[fast, cut], /cut\.json: the file is cut off/],
+        [[fast, "--csv", "--markdown"], /only one/],
+        [[fast, "--fail-below", "0.9"], /second file/],
+        [
+          [slow, "--html", fast],
+          /fast\.json: cannot write: it is a result file/,
+        ],
+      ] as const
+    ) {
+      const { code, stdout, stderr } = await compare(...args);
+      assert.deepEqual([code, stdout], [2, ""]);
+      assert.match(stderr, /^error: .*\n$/);
+      assert.match(stderr, message);
+    }
+    assert.equal(readFileSync(fast, "utf8"), before);
+  }));

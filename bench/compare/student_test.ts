@@ -1,0 +1,13 @@
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { criticalValue } from "./student.ts";
+
+test("criticalValue() matches the published table", () => {
+  assert.deepEqual(
+    [1, 2, 3, 4, 9, 30, 1000].map((freedom) =>
+      criticalValue(0.95, freedom).toFixed(3)
+    ),
+    ["12.706", "4.303", "3.182", "2.776", "2.262", "2.042", "1.962"],
+  );
+  assert.equal(criticalValue(0.99, 5).toFixed(3), "4.032");
+});

@@ -1,0 +1,33 @@
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { scalingOf, summarize } from "./summary.ts";
+import { syntheticMachine, syntheticSeries } from "./synthetic_fixture.ts";
+
+test("summarize() gives each process one vote", () => {
+  const processes = [[100, 100, 100, 100, 900], [9], [10, 30]].map((
+    samples,
+  ) => ({ samples }));
+  assert.deepEqual(summarize({ threads: 1, processes }), {
+    median: 20,
+    low: 9,
+    high: 100,
+  });
+});
+
+test("scalingOf() measures against the fewest threads", () => {
+  const series = syntheticSeries({ 2: 100, 4: 150, 8: 100 });
+  series.points.reverse();
+  assert.deepEqual(
+    scalingOf(series, syntheticMachine(4)).map((
+      p,
+    ) => [p.threads, p.speedup, p.efficiency, p.oversubscribed]),
+    [[2, 1, 1, false], [4, 1.5, 0.75, false], [8, 1, 0.25, true]],
+  );
+});
+
+test("scalingOf() counts a shorter time as a speed-up", () => {
+  const series = syntheticSeries({ 1: 100, 2: 50 }, {
+    metric: { name: "time", unit: "ns", better: "lower" },
+  });
+  assert.equal(scalingOf(series, syntheticMachine())[1].speedup, 2);
+});
