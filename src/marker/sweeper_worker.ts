@@ -1,0 +1,29 @@
+/**
+ * The script of a sweeper thread. A program whose bundler moves files starts it
+ * itself, through the `createWorker` option of `Heap.startSweepers`.
+ *
+ * @module
+ */
+import { parentPort } from "../runtime/worker.ts";
+import { Board } from "./board.ts";
+import { plantFault } from "./fault.ts";
+import type { Job, Report } from "./job.ts";
+import { Sweeper } from "./sweeper.ts";
+
+const parent = parentPort();
+const report = (report: Report) => parent.post(report);
+
+parent.onMessage((message) => {
+  const { boardWords, model, index, fault } = message as Job;
+  const board = new Board(boardWords);
+  const sweeper = new Sweeper(board, model, index, fault && plantFault(fault));
+  board.join(index);
+  report({ kind: "joined" });
+  try {
+    sweeper.serve();
+    report({ kind: "left" });
+  } catch (error) {
+    report({ kind: "left", error: String(error) });
+  }
+});
+report({ kind: "ready" });
