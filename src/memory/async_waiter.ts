@@ -1,28 +1,29 @@
 /** The async form of any attempt: take a turn, try, await a wake-up, and try again. */
 import type { Deadline } from "./deadline.ts";
-import type { Condition } from "./waiter.ts";
+import { type Condition, longestSleepMs } from "./waiter.ts";
 
 /** The longest delay that `setTimeout` takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
- * Resolves to true with `event`, or to false at the deadline. Its timer also keeps the process
+ * Resolves to true on arrival, or to false on a timeout or an abort. Its timer keeps the process
  * alive, which a pending `Atomics.waitAsync` does not.
  */
 function race(
   start: (arrive: () => void) => void,
-  deadline: Deadline,
+  timeoutMs: number,
+  signal: AbortSignal | undefined,
 ): Promise<boolean> {
   return new Promise((resolve) => {
     const end = (arrived: boolean): void => {
       clearTimeout(timer);
-      deadline.signal?.removeEventListener("abort", giveUp);
+      signal?.removeEventListener("abort", giveUp);
       resolve(arrived);
     };
     const giveUp = (): void => end(false);
-    const delay = Math.min(Math.ceil(deadline.remainingMs), LONGEST_TIMER_MS);
+    const delay = Math.min(Math.ceil(timeoutMs), LONGEST_TIMER_MS);
     const timer = setTimeout(giveUp, delay);
-    deadline.signal?.addEventListener("abort", giveUp);
+    signal?.addEventListener("abort", giveUp);
     start(() => end(true));
   });
 }
@@ -35,10 +36,13 @@ async function sleep(condition: Condition, deadline: Deadline): Promise<void> {
     if (condition.holds()) return;
     const woken = sleepers.sleepAsync(epoch);
     if (woken === undefined) return;
+    const arrived = await race(
+      (arrive) => void woken.then(arrive),
+      longestSleepMs(condition, deadline),
+      deadline.signal,
+    );
     // A wait cannot be cancelled, only woken.
-    if (!await race((arrive) => void woken.then(arrive), deadline)) {
-      sleepers.wake(Infinity);
-    }
+    if (!arrived) sleepers.wake(Infinity);
   } finally {
     sleepers.delist();
   }
@@ -90,7 +94,11 @@ export async function inTurn<R>(
   try {
     // Earlier calls that need not wait end in microtasks, before even a timer of 0 ms.
     while (turn.before) {
-      await race((arrive) => turn.begin = arrive, deadline);
+      await race(
+        (arrive) => turn.begin = arrive,
+        deadline.remainingMs,
+        deadline.signal,
+      );
       if (turn.before) deadline.check(awaited);
     }
     return await call();

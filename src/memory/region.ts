@@ -97,16 +97,21 @@ export class Region<Kind extends string = string> {
     return region;
   }
 
-  /** Opens the region that `handle` names, after checking all that can be checked. */
+  /** Opens the region of `kind` that `handle`, of `handleKind`, names. */
   static attach<Kind extends string>(
     kind: Kind,
     handle: Handle,
+    handleKind: string = kind,
   ): Region<Kind> {
-    const action = `attach the ${kind}`;
+    const action = `attach the ${handleKind}`;
     checkObject(action, "the handle", handle);
-    if (handle.kind !== kind) {
+    if (handle.kind !== handleKind) {
       throw new TypeError(
-        refusal(action, `the handle's kind must be "${kind}"`, handle.kind),
+        refusal(
+          action,
+          `the handle's kind must be "${handleKind}"`,
+          handle.kind,
+        ),
       );
     }
     if (handle.version !== LAYOUT_VERSION) {
@@ -122,7 +127,7 @@ export class Region<Kind extends string = string> {
       );
     }
     checkFits(action, buffer, handle.byteOffset, header[LINES]);
-    return new Region(handle as Handle<Kind>, header[LINES]);
+    return new Region({ ...handle, kind }, header[LINES]);
   }
 
   /** The same in every attachment, although each may have its own buffer object. */

@@ -13,6 +13,8 @@ export interface Condition {
   arm?(): void;
   /** Finishes the sentence "Timed out waiting for …". */
   describe(): string;
+  /** The longest single sleep, for a condition that the passing of time can make true. */
+  readonly napMs?: number;
   /** Runs `sleep`, for a caller that must let go of something while it is asleep. */
   asleep?(sleep: () => void): void;
 }
@@ -68,11 +70,9 @@ function sleep(condition: Condition, deadline: Deadline): void {
   try {
     condition.arm?.();
     if (condition.holds()) return;
-    if (condition.asleep === undefined) {
-      sleepers.sleep(epoch, deadline.remainingMs);
-    } else {
-      sleepWrapped(condition, epoch, deadline);
-    }
+    const timeoutMs = longestSleepMs(condition, deadline);
+    if (condition.asleep === undefined) sleepers.sleep(epoch, timeoutMs);
+    else sleepWrapped(condition, epoch, timeoutMs);
   } finally {
     sleepers.delist();
   }
@@ -82,11 +82,17 @@ function sleep(condition: Condition, deadline: Deadline): void {
 function sleepWrapped(
   condition: Condition,
   epoch: number,
-  deadline: Deadline,
+  timeoutMs: number,
 ): void {
-  condition.asleep!(() =>
-    condition.signal.blocked.sleep(epoch, deadline.remainingMs)
-  );
+  condition.asleep!(() => condition.signal.blocked.sleep(epoch, timeoutMs));
+}
+
+/** How long a waiter may sleep without being woken. */
+export function longestSleepMs(
+  condition: Condition,
+  deadline: Deadline,
+): number {
+  return Math.min(deadline.remainingMs, condition.napMs ?? Infinity);
 }
 
 /**

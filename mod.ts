@@ -1,0 +1,50 @@
+/**
+ * Five primitives for JavaScript threads that share memory.
+ *
+ * | Primitive             | For                                                          |
+ * | --------------------- | ------------------------------------------------------------ |
+ * | {@linkcode Queue}     | handing each value to one of many consumers                  |
+ * | {@linkcode Area}      | handing each message to all readers, in one order            |
+ * | {@linkcode GcGuard}   | letting in many consumers, or one collector alone            |
+ * | {@linkcode GcLock}    | letting any thread stop all the others for a collection      |
+ * | {@linkcode Heap}      | sharing object graphs by reference, with a parallel marker   |
+ *
+ * One thread calls `create` and posts the `handle`; the others call `attach`. A call that can wait
+ * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise.
+ *
+ * ```ts
+ * import { Queue } from "@quiesce/quiesce";
+ *
+ * const queue = Queue.create({ capacity: 1024, type: "string", maxValueBytes: 64 });
+ * const inAnyThread = Queue.attach(queue.handle);
+ * queue.push("hello");
+ * console.log(await inAnyThread.popAsync());
+ * ```
+ *
+ * @module
+ */
+export { Area, type AreaEnds, type AreaOptions } from "./src/area/area.ts";
+export type { AreaHooks } from "./src/area/core.ts";
+export type { AreaHandle } from "./src/area/end.ts";
+export { AreaReader } from "./src/area/reader.ts";
+export type { Reservation } from "./src/area/reservation.ts";
+export { AreaWriter } from "./src/area/writer.ts";
+export type { GateOptions, GcLockState, GcPhase } from "./src/gc/gate.ts";
+export { GcGuard, type GcGuardState } from "./src/gc/guard.ts";
+export { type GcHold, GcLock } from "./src/gc/lock.ts";
+export type {
+  AsyncWaitOptions,
+  Outcome,
+  WaitOptions,
+} from "./src/memory/deadline.ts";
+export { ClosedError, TimeoutError } from "./src/memory/errors.ts";
+export type { JsonValue } from "./src/memory/json.ts";
+export type {
+  BatchTarget,
+  PayloadArrays,
+  PayloadType,
+  PayloadValues,
+  RingOptions,
+} from "./src/memory/payload.ts";
+export type { Handle, PlacementOptions } from "./src/memory/region.ts";
+export { Queue, type QueueHandle } from "./src/queue/queue.ts";

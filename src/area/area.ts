@@ -1,0 +1,80 @@
+import { checkInteger } from "../memory/checks.ts";
+import { shapeOf } from "../memory/payload.ts";
+import type { PayloadType, RingOptions } from "../memory/payload.ts";
+import { Region } from "../memory/region.ts";
+import { ringByteLength } from "../memory/ring_memory.ts";
+import { checkMaxThreads, MAX_SEATS } from "../memory/seats.ts";
+import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
+import { hookBits, shareEnd } from "./end.ts";
+import { Ends, READER, WRITER } from "./ends.ts";
+import { AreaReader } from "./reader.ts";
+import { AreaWriter } from "./writer.ts";
+
+/** Options of an Area. */
+export interface AreaOptions<T extends PayloadType>
+  extends RingOptions<T>, AreaHooks<T> {
+  /** How many readers may be open at once, up to 4096. Each cleanup visits that many entries. */
+  maxReaders: number;
+  /** How many writers may be open at once, up to 4096. Default 256. */
+  maxThreads?: number;
+}
+
+/** The first two ends of a new Area. */
+export interface AreaEnds<T extends PayloadType> {
+  /** Makes all other writers. */
+  writer: AreaWriter<T>;
+  /** Makes all other readers. It is active: read from it, suspend it or close it. */
+  reader: AreaReader<T>;
+}
+
+const CREATE = "create the Area";
+
+function layOut<T extends PayloadType>(
+  options: AreaOptions<T>,
+): { byteLength: number; settings: number[] } {
+  const shape = shapeOf(CREATE, options);
+  const { maxReaders } = options;
+  checkInteger(CREATE, "maxReaders", maxReaders, 1, MAX_SEATS);
+  const maxWriters = checkMaxThreads(CREATE, options.maxThreads);
+  return {
+    byteLength: ringByteLength(slotsAt(maxReaders, maxWriters), shape),
+    settings: [...shape, maxReaders, maxWriters, hookBits(CREATE, options)],
+  };
+}
+
+/**
+ * A bounded broadcast, whose writers and readers come and go at any time. Every active reader sees
+ * every message, all in one order, and no message is dropped while one of them may still use it.
+ *
+ * ```ts
+ * import { Area, AreaReader } from "@quiesce/quiesce";
+ *
+ * const { writer, reader } = Area.create({ capacity: 8, maxReaders: 2, type: "float64" });
+ * const second = AreaReader.attach(reader.share());
+ * writer.writeMany([0.5, 1.5]);
+ * writer.close();
+ * console.log([...reader], [...second]);
+ * ```
+ */
+export class Area {
+  private constructor() {}
+
+  /** The bytes that an Area with these options takes in a buffer. */
+  static byteLength<T extends PayloadType>(options: AreaOptions<T>): number {
+    return layOut(options).byteLength;
+  }
+
+  /** Makes an empty Area with one writer and one reader. */
+  static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T> {
+    const { byteLength, settings } = layOut(options);
+    const core = new AreaCore<T>(
+      Region.create("Area", byteLength, options, settings),
+    );
+    core.startAt(core.ring.origin(options));
+    new Ends(core).start();
+    return {
+      writer: AreaWriter.attach(shareEnd(core, "AreaWriter", WRITER), options),
+      reader: AreaReader.attach(shareEnd(core, "AreaReader", READER), options),
+    };
+  }
+}

@@ -1,0 +1,128 @@
+/** What a reader and a writer have in common: one registered end, held by one thread. */
+import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
+import type { PayloadType } from "../memory/payload.ts";
+import { type Handle, Region } from "../memory/region.ts";
+import { checkId } from "../memory/seats.ts";
+import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
+import { Ends, READER, type Role } from "./ends.ts";
+
+/** Plain data that names one end of an Area. It can be attached once. */
+export interface AreaHandle<
+  Kind extends "AreaReader" | "AreaWriter",
+  T extends PayloadType = PayloadType,
+> extends Handle<Kind> {
+  /** The Area's payload type. */
+  readonly type: T;
+  /** The end's id, for `evict`. */
+  readonly id: number;
+}
+
+const HOOK_NAMES = ["onDrop", "onDestroy"] as const;
+
+/** Validates `hooks`, and returns a bit for each that is there. */
+export function hookBits<T extends PayloadType>(
+  action: string,
+  hooks: AreaHooks<T>,
+): number {
+  checkObject(action, "hooks", hooks);
+  return HOOK_NAMES.reduce((bits, name, i) => {
+    if (hooks[name] === undefined) return bits;
+    checkFunction(action, name, hooks[name]);
+    return bits | (1 << i);
+  }, 0);
+}
+
+/** Registers a new end, and returns its handle. */
+export function shareEnd<
+  Kind extends "AreaReader" | "AreaWriter",
+  T extends PayloadType,
+>(
+  core: AreaCore<T>,
+  kind: Kind,
+  role: Role,
+): AreaHandle<Kind, T> {
+  const id = new Ends(core).add(role);
+  return Object.freeze({
+    ...core.region.handle,
+    kind,
+    type: core.cells.type,
+    id,
+  });
+}
+
+export class End<T extends PayloadType> {
+  readonly core: AreaCore<T>;
+  readonly id: number;
+  /** This end's entry in the map of its role. */
+  readonly index: number;
+  readonly #name: string;
+  readonly #ends: Ends<T>;
+  closed = false;
+
+  /** Takes the end that `handle` names. Whatever it throws, the handle can still be used. */
+  constructor(
+    role: Role,
+    handle: Handle & { id: number },
+    hooks: AreaHooks<T>,
+  ) {
+    const kind = role === READER ? "AreaReader" : "AreaWriter";
+    const action = `attach the ${kind}`;
+    const region = Region.attach("Area", handle, kind);
+    const missing = region.settings[HOOKS] & ~hookBits(action, hooks);
+    if (missing !== 0) {
+      const names = HOOK_NAMES.filter((_, i) => missing & (1 << i));
+      throw new TypeError(
+        `Cannot ${action}: the Area was created with ${
+          names.join(" and ")
+        }, which every attach must be given too, since functions do not cross threads`,
+      );
+    }
+    this.core = new AreaCore(region, hooks);
+    this.id = checkInteger(action, "id", handle.id, 0, Number.MAX_SAFE_INTEGER);
+    this.#name = role === READER ? "reader" : "writer";
+    this.#ends = new Ends(this.core);
+    this.index = this.#ends.take(role, this.id, action);
+  }
+
+  checkOpen(action: string): void {
+    if (this.closed) {
+      throw new Error(`Cannot ${action}: this ${this.#name} is closed`);
+    }
+  }
+
+  /** Like `checkOpen`, and also notices an eviction, at the cost of an atomic. */
+  checkRegistered(action: string): void {
+    this.checkOpen(action);
+    if (!this.#ends.has(this.id, this.index)) throw this.evictedError(action);
+  }
+
+  evictedError(action: string): Error {
+    return new Error(`Cannot ${action}: this ${this.#name} has been evicted`);
+  }
+
+  cleanup(): number {
+    this.checkRegistered("clean up");
+    return this.core.cleanup();
+  }
+
+  evict(id: number): boolean {
+    this.checkRegistered("evict");
+    if (checkId(id) === this.id) {
+      throw new Error(`Cannot evict: id ${id} is this end's own; close it`);
+    }
+    return this.#ends.remove(id, true);
+  }
+
+  close(mayHaveReserved: boolean): void {
+    if (this.closed) return;
+    if (this.core.dropping > 0) {
+      throw new Error(
+        `Cannot close the ${this.#name} from its own onDrop: the Area might be destroyed before that returns`,
+      );
+    }
+    this.closed = true;
+    this.core.filled.awaiting.wake(Infinity);
+    this.core.room.awaiting.wake(Infinity);
+    this.#ends.remove(this.id, mayHaveReserved);
+  }
+}

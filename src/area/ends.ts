@@ -1,0 +1,142 @@
+/**
+ * The ends of an Area: joining, leaving, and the tournament that picks who tears it down.
+ *
+ * | word           | meaning                                                   |
+ * | -------------- | --------------------------------------------------------- |
+ * | `serial`       | ends ever made; keys derive from it, so none is reused    |
+ * | `count` × 2    | the open readers, and the open writers                    |
+ * | `stages`       | how many of those two counts are still above 0            |
+ * | `unattached`   | in each end's entry: its id's low bits, until it is taken |
+ *
+ * Only an open end makes another of its role, so a count that has reached 0 stays there. Whoever
+ * takes it there wins that role's stage, and the winner of the last stage tears down.
+ *
+ * The published design counts only writers, and finds the last reader by scanning the table. A scan
+ * is no snapshot: it can miss both a reader that closes ahead of it and the one which that reader
+ * made behind it, and then tears down under a live reader. So readers are counted too.
+ */
+import type { PayloadType } from "../memory/payload.ts";
+import { MAX_SEATS } from "../memory/seats.ts";
+import { CLOSED } from "../memory/sequence.ts";
+import { type AreaCore, ENDS } from "./core.ts";
+import type { ProbeMap } from "./probe_map.ts";
+import { abandonReservations } from "./reserved.ts";
+
+export const READER = 0;
+export const WRITER = 1;
+export type Role = typeof READER | typeof WRITER;
+const ROLES = 2;
+
+const SERIAL = ENDS;
+const COUNT = ENDS + 2;
+const STAGES = ENDS + 4;
+/** In an entry's value, after the reader's position. */
+const UNATTACHED = 1;
+
+export class Ends<T extends PayloadType> {
+  readonly #core: AreaCore<T>;
+  readonly #words: Int32Array;
+  readonly #serial: BigInt64Array;
+
+  constructor(core: AreaCore<T>) {
+    const { region } = core;
+    this.#core = core;
+    this.#words = region.words;
+    this.#serial = new BigInt64Array(
+      region.handle.buffer,
+      region.byteOffsetOf(SERIAL),
+      1,
+    );
+  }
+
+  /** Sets up an Area that no other thread knows yet. */
+  start(): void {
+    this.#words[STAGES] = ROLES;
+  }
+
+  /** Registers a new end and returns its id: a folded key, which also tells its role. */
+  add(role: Role): number {
+    const map = this.#mapOf(role);
+    const serial = Number(Atomics.add(this.#serial, 0, 1n)) + 1;
+    const entry = map.getOrInsert((serial * ROLES + role) * MAX_SEATS, {
+      probeLimit: map.capacity,
+      insert: true,
+      fold: true,
+    });
+    if (entry === undefined) {
+      const [name, option] = role === READER
+        ? ["reader", "maxReaders"]
+        : ["writer", "maxThreads"];
+      throw new RangeError(
+        `Cannot share the ${name}: the Area has as many as ${option} allows, ${map.capacity}`,
+      );
+    }
+    const at = map.valueAt(entry.index);
+    Atomics.add(this.#words, COUNT + role, 1);
+    // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
+    if (role === READER) this.#core.readers.activate(at);
+    Atomics.store(this.#words, at + UNATTACHED, ticketOf(entry.key));
+    map.finishInit(entry.index);
+    return entry.key;
+  }
+
+  /** Takes the end `id` for the calling thread, and returns its index in its map. */
+  take(role: Role, id: number, action: string): number {
+    const map = this.#mapOf(role);
+    const entry = roleOf(id) === role && id >= MAX_SEATS
+      ? map.getOrInsert(id, { probeLimit: 1, insert: false, fold: true })
+      : undefined;
+    if (entry === undefined || entry.inProgress) {
+      throw new Error(`Cannot ${action}: end ${id} is closed or evicted`);
+    }
+    const at = map.valueAt(entry.index) + UNATTACHED;
+    const ticket = ticketOf(id);
+    if (Atomics.compareExchange(this.#words, at, ticket, 0) !== ticket) {
+      throw new Error(
+        `Cannot ${action}: end ${id} is attached already; call share() once for each thread`,
+      );
+    }
+    return entry.index;
+  }
+
+  /** Whether the end `id` is still registered, at `index`. */
+  has(id: number, index: number): boolean {
+    return this.#mapOf(roleOf(id)).keyAt(index) === id;
+  }
+
+  /** Removes the end `id`, and tears down if it was the last. False if it is gone already. */
+  remove(id: number, mayHaveReserved: boolean): boolean {
+    const core = this.#core;
+    const role = roleOf(id);
+    const map = this.#mapOf(role);
+    const removed = map.remove(id, 0, (index) => {
+      if (role === READER) core.readers.abandon(map.valueAt(index));
+      else if (mayHaveReserved) abandonReservations(core, index);
+    });
+    if (!removed) return false;
+    if (Atomics.sub(this.#words, COUNT + role, 1) > 1) return true;
+
+    core.writes.raise(CLOSED);
+    (role === READER ? core.room : core.filled).wake();
+    if (Atomics.sub(this.#words, STAGES, 1) > 1) return true;
+    try {
+      core.cleanup();
+    } finally {
+      core.hooks.onDestroy?.();
+    }
+    return true;
+  }
+
+  #mapOf(role: Role): ProbeMap {
+    return role === READER ? this.#core.readerMap : this.#core.writerMap;
+  }
+}
+
+function roleOf(id: number): Role {
+  return Math.floor(id / MAX_SEATS) % ROLES as Role;
+}
+
+/** Never 0, and not the same for any two ends that use one entry close in time. */
+function ticketOf(id: number): number {
+  return (id / MAX_SEATS) << 1 | 1;
+}

@@ -1,0 +1,124 @@
+/**
+ * Holes: the slots of abandoned reservations, which readers and cleaners step over.
+ *
+ * A hole is a mark in its first slot. Marks go with their slots, but a reader that resumes must not
+ * count holes that are long gone among the messages it missed. So a ledger adds them up, in order,
+ * just before each is published.
+ *
+ * | word          | meaning                                                            |
+ * | ------------- | ------------------------------------------------------------------ |
+ * | `version`     | twice the holes recorded, plus 1 while a thread records another    |
+ * | `entries` × 2 | the slot count at the end of a hole, and all hole slots up to there |
+ *
+ * The recorder writes the entry that is not in use, so no reader ever waits for it.
+ */
+import type { Region } from "../memory/region.ts";
+import { FLAGS, POSITION } from "../memory/ring.ts";
+import { HOLE, type Sequence } from "../memory/sequence.ts";
+
+const VERSION = 0;
+const ENTRIES = 2;
+const ENTRY_LENGTH = 2;
+const RECORDING = 1;
+
+export class Holes {
+  readonly #words: Int32Array;
+  readonly #versionAt: number;
+  readonly #entries: BigInt64Array;
+  readonly #marks: Int32Array;
+  readonly #writes: Sequence;
+  // The ledger as this thread last read it.
+  #version = 0;
+  #lastEnd = 0;
+  #total = 0;
+
+  constructor(region: Region, at: number, marks: Int32Array, writes: Sequence) {
+    this.#words = region.words;
+    this.#versionAt = at + VERSION;
+    this.#entries = new BigInt64Array(
+      region.handle.buffer,
+      region.byteOffsetOf(at + ENTRIES),
+      2 * ENTRY_LENGTH,
+    );
+    this.#marks = marks;
+    this.#writes = writes;
+  }
+
+  /** Enters the hole that is next to be published. False if another thread is doing so. */
+  record(start: number, end: number): boolean {
+    const words = this.#words;
+    const endCount = this.#writes.countBefore(end);
+    this.#refresh();
+    if (this.#lastEnd >= endCount) return true;
+    const version = this.#version;
+    if (
+      Atomics.compareExchange(
+        words,
+        this.#versionAt,
+        version,
+        version | RECORDING,
+      ) !== version
+    ) return false;
+    const total = this.#total + this.#writes.ring.distance(start, end);
+    const entry = entryOf(version + 2);
+    Atomics.store(this.#entries, entry, BigInt(endCount));
+    Atomics.store(this.#entries, entry + 1, BigInt(total));
+    Atomics.store(words, this.#versionAt, version + 2);
+    return true;
+  }
+
+  /** Whether a hole may lie between `position` and the published cursor that the caller has read. */
+  mayFollow(position: number): boolean {
+    // That read orders this plain one after the recording of every hole before the cursor.
+    if (this.#words[this.#versionAt] !== this.#version) this.#refresh();
+    return this.#lastEnd !== 0 &&
+      this.#lastEnd > this.#writes.countBefore(position);
+  }
+
+  /** The end of the hole that starts at `position`, which the caller holds; else `position`. */
+  skip(position: number): number {
+    const mark = this.#marks[this.#writes.ring.slotOf(position)];
+    return (mark & FLAGS) === HOLE ? mark & POSITION : position;
+  }
+
+  /** Forgets the hole at `position`, for the cleaner that has claimed it. */
+  erase(position: number): void {
+    Atomics.store(this.#marks, this.#writes.ring.slotOf(position), 0);
+  }
+
+  /** The slots of holes among the `slots` from `position`, which the caller holds. */
+  countAmong(position: number, slots: number): number {
+    const { ring } = this.#writes;
+    let count = 0;
+    while (slots > 0) {
+      const length = ring.distance(position, this.skip(position));
+      count += length;
+      slots -= length || 1;
+      position = ring.advance(position, length || 1);
+    }
+    return count;
+  }
+
+  /** The messages ever written before `position`, which the caller holds. */
+  messagesBefore(position: number): number {
+    const slots = this.#writes.countBefore(position);
+    this.#refresh();
+    return slots - this.#total +
+      this.countAmong(position, this.#lastEnd - slots);
+  }
+
+  #refresh(): void {
+    for (;;) {
+      const version = Atomics.load(this.#words, this.#versionAt) & ~RECORDING;
+      if (version === this.#version) return;
+      // These are kept only if the version is the same on the next turn.
+      this.#version = version;
+      this.#lastEnd = Number(Atomics.load(this.#entries, entryOf(version)));
+      this.#total = Number(Atomics.load(this.#entries, entryOf(version) + 1));
+    }
+  }
+}
+
+function entryOf(version: number): number {
+  return ((version >> 1) & 1) * ENTRY_LENGTH;
+}

@@ -1,0 +1,164 @@
+import { checkBlocking } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
+import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
+import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
+import { takeManyBlocking } from "../memory/source.ts";
+import type { AreaHooks } from "./core.ts";
+import { type AreaHandle, End, shareEnd } from "./end.ts";
+import { READER } from "./ends.ts";
+import { ReaderCore } from "./reader_core.ts";
+
+/**
+ * The reading end of an Area, for one thread. While it is active it sees every message, in the
+ * order that all other readers see.
+ *
+ * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
+ * full, until it goes on or is {@link AreaReader.evict evicted}.
+ */
+export class AreaReader<T extends PayloadType = PayloadType>
+  implements Disposable {
+  /** Names this end in timeouts and for `evict`. */
+  readonly id: number;
+  /** How many messages the Area holds when it is full. */
+  readonly capacity: number;
+  readonly #core: ReaderCore<T>;
+
+  private constructor(end: End<T>) {
+    this.id = end.id;
+    this.capacity = end.core.ring.capacity;
+    this.#core = new ReaderCore(end);
+  }
+
+  /** Takes the end that {@linkcode AreaReader.share} made, with each hook that the Area was given. */
+  static attach<T extends PayloadType>(
+    handle: AreaHandle<"AreaReader", T>,
+    hooks: AreaHooks<T> = {},
+  ): AreaReader<T> {
+    return new AreaReader(new End(READER, handle, hooks));
+  }
+
+  /**
+   * Registers another reader at once. It sees every message published from now on, perhaps after
+   * some older ones, and holds the writers back even before it is attached.
+   */
+  share(): AreaHandle<"AreaReader", T> {
+    const { end } = this.#core;
+    end.checkRegistered("share");
+    return shareEnd(end.core, "AreaReader", READER);
+  }
+
+  /** How many published messages this reader has yet to read; 0 while it is suspended. */
+  get lag(): number {
+    return this.#core.lag;
+  }
+
+  /** Whether this reader will get no more: it has closed, or all writers have and all is read. */
+  get done(): boolean {
+    return this.#core.done;
+  }
+
+  /** Whether this reader is suspended. */
+  get suspended(): boolean {
+    return this.#core.suspended;
+  }
+
+  /** Reads the next message, if there is one. */
+  tryRead(): PayloadValues[T] | undefined {
+    return this.#core.take();
+  }
+
+  /** Reads the next message, waiting for one. Returns undefined once this reader is done. */
+  read(options?: WaitOptions): PayloadValues[T] | undefined {
+    checkBlocking("read", options);
+    const value = this.#core.take();
+    return value !== undefined ? value : takeBlocking(this.#core, options);
+  }
+
+  /** Like {@linkcode AreaReader.read}, without blocking. */
+  readAsync(options?: AsyncWaitOptions): Promise<PayloadValues[T] | undefined> {
+    return takeAsync(this.#core, "readAsync", options);
+  }
+
+  /** Reads up to `into.length` messages into the front of `into`, and returns their number. */
+  tryReadMany(into: BatchTarget<T>): number {
+    this.#core.cells.checkTarget(into);
+    return this.#core.takeMany(into);
+  }
+
+  /** Like {@linkcode AreaReader.tryReadMany}, waiting for at least one. Returns 0 once done. */
+  readMany(into: BatchTarget<T>, options?: WaitOptions): number {
+    return takeManyBlocking(this.#core, "readMany", into, options);
+  }
+
+  /** Like {@linkcode AreaReader.readMany}, without blocking. */
+  readManyAsync(
+    into: BatchTarget<T>,
+    options?: AsyncWaitOptions,
+  ): Promise<number> {
+    return takeManyAsync(this.#core, "readManyAsync", into, options);
+  }
+
+  /**
+   * The next unread messages that lie side by side in the ring; empty if there are none. Numbers and
+   * bytes are views of shared memory: do not write to them, nor use them after this reader has read
+   * past them, suspended or closed.
+   */
+  slice(): PayloadArrays[T] {
+    return this.#core.slice();
+  }
+
+  /** Counts the first `count` messages of the last {@linkcode AreaReader.slice} as read. */
+  advance(count: number): void {
+    this.#core.advance(count);
+  }
+
+  /** Reads until this reader is done. */
+  [Symbol.iterator](): IterableIterator<PayloadValues[T]> {
+    return iterate(() => this.read());
+  }
+
+  /** Reads until this reader is done, without blocking. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
+    return iterateAsync(() => this.readAsync());
+  }
+
+  /** A stream that reads a message for each read. When it ends or is cancelled, this end closes. */
+  readable(): ReadableStream<PayloadValues[T]> {
+    return readableOf(this.#core, () => this.close());
+  }
+
+  /** Stops holding messages, so that writers need not wait for this reader. Reads then throw. */
+  suspend(): void {
+    this.#core.suspend();
+  }
+
+  /** Goes on from the oldest message still kept for this reader, and returns how many it missed. */
+  resume(): number {
+    return this.#core.resume();
+  }
+
+  /** Drops the messages that no reader can use any more, and returns their number. */
+  cleanup(): number {
+    return this.#core.end.cleanup();
+  }
+
+  /**
+   * Closes the reader or writer `id` on behalf of a dead thread, which must never use it again.
+   * Returns false if no open end has that id.
+   */
+  evict(id: number): boolean {
+    return this.#core.end.evict(id);
+  }
+
+  /** Gives up this end. The last end to close destroys the Area. */
+  close(): void {
+    this.#core.close();
+  }
+
+  /** The same as {@linkcode AreaReader.close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

@@ -1,0 +1,193 @@
+/**
+ * A reader's attempts. It keeps a window of published messages with no hole in it, and touches the
+ * writers' cursor only when that is used up. A read costs one atomic, on the reader's own line.
+ */
+import { slip } from "../memory/backoff.ts";
+import type { Cells } from "../memory/cells.ts";
+import { checkInteger } from "../memory/checks.ts";
+import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
+import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import { POSITION, type Ring } from "../memory/ring.ts";
+import { CLOSED } from "../memory/sequence.ts";
+import type { Source } from "../memory/source.ts";
+import type { Condition } from "../memory/waiter.ts";
+import type { End } from "./end.ts";
+import type { ReaderTable } from "./reader_table.ts";
+
+export class ReaderCore<T extends PayloadType> implements Source<T> {
+  readonly end: End<T>;
+  readonly cells: Cells<T>;
+  readonly filled: Condition;
+  readonly readLine: string;
+  readonly #ring: Ring;
+  readonly #table: ReaderTable;
+  readonly #at: number;
+  #position: number;
+  /** The end of the window. Closing and suspending empty it, so the hot path checks for neither. */
+  #limit: number;
+  #lastFound = 0;
+  /** While suspended, the messages before the first unread one. */
+  #suspendedAfter: number | undefined;
+
+  constructor(end: End<T>) {
+    const { core } = end;
+    this.end = end;
+    this.cells = core.cells;
+    this.readLine = `${core.region.identity} ${end.id}`;
+    this.#ring = core.ring;
+    this.#table = core.readers;
+    this.#at = core.readerMap.valueAt(end.index);
+    this.#position = this.#limit = core.readers.positionAt(this.#at);
+    this.filled = {
+      signal: core.filled,
+      holds: () =>
+        end.closed || this.suspended ||
+        core.writes.finished !== this.#position || this.#atLast(),
+      arm: () => core.writes.arm(),
+      describe: () =>
+        (core.writes.claimWord & POSITION) === core.writes.finished
+          ? "a message in the Area"
+          : "a message in the Area, where a writer has an unpublished reservation",
+    };
+  }
+
+  get suspended(): boolean {
+    return this.#suspendedAfter !== undefined;
+  }
+
+  get lag(): number {
+    this.end.checkOpen("read lag");
+    if (this.suspended) return 0;
+    const { writes, holes } = this.end.core;
+    const slots = this.#ring.distance(this.#position, writes.finished);
+    return holes.mayFollow(this.#position)
+      ? slots - holes.countAmong(this.#position, slots)
+      : slots;
+  }
+
+  get done(): boolean {
+    if (this.end.closed) return true;
+    if (this.suspended) return false;
+    const { writes } = this.end.core;
+    const last = writes.claimWord;
+    return (last & CLOSED) !== 0 && writes.finished === (last & POSITION) &&
+      this.lag === 0;
+  }
+
+  take(): PayloadValues[T] | undefined {
+    if (this.#position === this.#limit && !this.#look()) return undefined;
+    const position = this.#position;
+    const value = this.cells.read(this.#ring.slotOf(position));
+    this.#moveTo(this.#ring.advance(position, 1));
+    return value;
+  }
+
+  takeMany(into: BatchTarget<T>): number {
+    const ring = this.#ring;
+    const wanted = into.length;
+    let taken = 0;
+    do {
+      let ready = ring.distance(this.#position, this.#limit);
+      if (ready < wanted - taken) {
+        if (!this.#look()) break;
+        ready = this.#lastFound;
+      }
+      const count = Math.min(ready, wanted - taken);
+      this.cells.readMany(ring.slotOf(this.#position), into, taken, count);
+      this.#moveTo(ring.advance(this.#position, count));
+      taken += count;
+      // Only a hole can have cut the window short of what is published.
+    } while (taken < wanted && this.end.core.holes.mayFollow(this.#position));
+    return taken;
+  }
+
+  slice(): PayloadArrays[T] {
+    this.#look();
+    const slot = this.#ring.slotOf(this.#position);
+    const count = Math.min(this.#lastFound, this.#ring.capacity - slot);
+    return this.cells.view(slot, count);
+  }
+
+  advance(count: number): void {
+    this.#checkActive("advance");
+    const ready = this.#ring.distance(this.#position, this.#limit);
+    checkInteger("advance past the slice", "count", count, 0, ready);
+    if (count > 0) this.#moveTo(this.#ring.advance(this.#position, count));
+  }
+
+  suspend(): void {
+    this.#checkActive("suspend");
+    const { holes, filled } = this.end.core;
+    const messages = holes.messagesBefore(this.#position);
+    if (!this.#table.suspend(this.#at, this.#position)) {
+      throw this.end.evictedError("suspend");
+    }
+    this.#suspendedAfter = messages;
+    this.#limit = this.#position;
+    filled.awaiting.wake(Infinity);
+  }
+
+  resume(): number {
+    this.end.checkRegistered("resume");
+    const before = this.#suspendedAfter;
+    if (before === undefined) {
+      throw new Error("Cannot resume: this reader is not suspended");
+    }
+    this.#suspendedAfter = undefined;
+    this.#position = this.#limit = this.#table.activate(this.#at);
+    return this.end.core.holes.messagesBefore(this.#position) - before;
+  }
+
+  close(): void {
+    this.#limit = this.#position;
+    this.end.close(false);
+  }
+
+  #checkActive(action: string): void {
+    this.end.checkOpen(action);
+    if (this.suspended) {
+      throw new Error(
+        `Cannot ${action}: this reader is suspended; call resume() first`,
+      );
+    }
+  }
+
+  #atLast(): boolean {
+    return this.end.core.writes.claimWord === (this.#position | CLOSED);
+  }
+
+  #moveTo(position: number): void {
+    if (!this.#table.move(this.#at, this.#position, position)) {
+      throw this.end.evictedError("read");
+    }
+    this.#position = position;
+  }
+
+  /** Widens the window as far as it goes. False if it is empty. */
+  #look(): boolean {
+    this.#checkActive("read");
+    const { writes, holes } = this.end.core;
+    slip(this.#lastFound, this.#ring.capacity);
+    const published = writes.finished;
+    if (holes.mayFollow(this.#position)) this.#stopAtHole(published);
+    else this.#limit = published;
+    this.#lastFound = this.#ring.distance(this.#position, this.#limit);
+    return this.#lastFound > 0;
+  }
+
+  /** Steps over holes at the front, and ends the window at the next one. */
+  #stopAtHole(published: number): void {
+    const { holes } = this.end.core;
+    while (this.#limit !== published) {
+      const past = holes.skip(this.#limit);
+      if (past === this.#limit) {
+        this.#limit = this.#ring.advance(past, 1);
+      } else if (this.#limit === this.#position) {
+        this.#moveTo(past);
+        this.#limit = past;
+      } else {
+        return;
+      }
+    }
+  }
+}

@@ -1,0 +1,126 @@
+/**
+ * Where each reader stands: the values of the readers' map.
+ *
+ * | word           | written by                      | meaning                                  |
+ * | -------------- | ------------------------------- | ---------------------------------------- |
+ * | `position` × n | its reader; cleaners if it is   | the oldest message that it may still     |
+ * |                | `SUSPENDED`; writers (`WANTED`) | use, or if suspended, that is still kept |
+ *
+ * An empty entry counts as a suspended reader. A cleaner pushes every suspended entry forward before
+ * it drops anything, so whatever position a joining or resuming reader wins by CAS is still there.
+ */
+import { POSITION, precedes } from "../memory/ring.ts";
+import type { Signal } from "../memory/signal.ts";
+import type { ProbeMap } from "./probe_map.ts";
+
+const SUSPENDED = 1;
+/** A writer sleeps until this reader moves. */
+const WANTED = 2;
+
+export class ReaderTable {
+  readonly #words: Int32Array;
+  readonly #map: ProbeMap;
+  readonly #room: Signal;
+
+  constructor(words: Int32Array, map: ProbeMap, room: Signal) {
+    this.#words = words;
+    this.#map = map;
+    this.#room = room;
+  }
+
+  /** Sets up a table that no other thread knows yet. */
+  startAt(position: number): void {
+    for (let index = 0; index < this.#map.capacity; index++) {
+      this.#words[this.#map.valueAt(index)] = position | SUSPENDED;
+    }
+  }
+
+  /** The position of the active reader whose word is `at`. */
+  positionAt(at: number): number {
+    return Atomics.load(this.#words, at) & POSITION;
+  }
+
+  /** Makes a suspended entry active, and returns the position that it now holds. */
+  activate(at: number): number {
+    const position = Atomics.and(this.#words, at, ~SUSPENDED) & POSITION;
+    // A writer about to sleep may have passed this entry over, and must now ask it for a wake-up.
+    this.#room.wake();
+    return position;
+  }
+
+  /** Moves an active reader. False if it is no longer there, since it was evicted. */
+  move(at: number, from: number, to: number): boolean {
+    const found = Atomics.compareExchange(this.#words, at, from, to);
+    return found === from || this.#moveWanted(at, found, from, to);
+  }
+
+  /** Like `move`, but stays and lets go. */
+  suspend(at: number, position: number): boolean {
+    return this.move(at, position, position | SUSPENDED);
+  }
+
+  /** Lets go for a reader that will make no more calls, whether or not it was suspended. */
+  abandon(at: number): void {
+    let word = Atomics.load(this.#words, at);
+    while (!(word & SUSPENDED) && !this.suspend(at, word & POSITION)) {
+      word = Atomics.load(this.#words, at);
+    }
+  }
+
+  /** The oldest position that an active reader holds, up to `limit`. Only a hint: see `secure`. */
+  oldestHeld(limit: number): number {
+    for (let index = 0; index < this.#map.capacity; index++) {
+      const word = this.#words[this.#map.valueAt(index)];
+      if (!(word & SUSPENDED) && precedes(word & POSITION, limit)) {
+        limit = word & POSITION;
+      }
+    }
+    return limit;
+  }
+
+  /** Returns a position, up to `target`, before which no reader will ever stand again. */
+  secure(target: number): number {
+    for (let index = 0; index < this.#map.capacity; index++) {
+      const at = this.#map.valueAt(index);
+      let word = Atomics.load(this.#words, at);
+      // A lost CAS may mean that the reader has resumed, so its word is judged anew.
+      while (precedes(word & POSITION, target)) {
+        if (!(word & SUSPENDED)) {
+          target = word & POSITION;
+          break;
+        }
+        const forced = target | SUSPENDED;
+        const found = Atomics.compareExchange(this.#words, at, word, forced);
+        word = found === word ? forced : found;
+      }
+    }
+    return target;
+  }
+
+  /** Asks the readers at `position` to wake the writers when they move. */
+  arm(position: number): void {
+    for (let index = 0; index < this.#map.capacity; index++) {
+      const at = this.#map.valueAt(index);
+      Atomics.compareExchange(this.#words, at, position, position | WANTED);
+    }
+  }
+
+  /** The ids of the active readers at `position`. */
+  idsAt(position: number): number[] {
+    const ids = [];
+    for (let index = 0; index < this.#map.capacity; index++) {
+      const word = Atomics.load(this.#words, this.#map.valueAt(index));
+      if ((word & ~WANTED) === position) ids.push(this.#map.keyAt(index));
+    }
+    return ids;
+  }
+
+  #moveWanted(at: number, found: number, from: number, to: number): boolean {
+    if (
+      found !== (from | WANTED) ||
+      Atomics.compareExchange(this.#words, at, found, to) !== found
+    ) return false;
+    this.#room.wake();
+    return true;
+  }
+}

@@ -1,0 +1,79 @@
+import { checkInteger } from "../memory/checks.ts";
+import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import type { End } from "./end.ts";
+import { noteReservation, publishReservation } from "./reserved.ts";
+
+/**
+ * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published
+ * or abandoned. Disposing it, or closing its writer, abandons it if it is still open.
+ */
+export interface Reservation<T extends PayloadType> extends Disposable {
+  /** How many slots it has. */
+  readonly length: number;
+  /** Fills the slot at `index`, from 0 to `length - 1`. */
+  set(index: number, value: PayloadValues[T]): void;
+  /** Hands the messages to the readers, without waiting for anybody. Every slot must be filled. */
+  publish(): void;
+  /** Gives the slots up. No reader and no `onDrop` sees what was in them. */
+  abandon(): void;
+}
+
+export class OpenReservation<T extends PayloadType> implements Reservation<T> {
+  readonly length: number;
+  readonly #end: End<T>;
+  readonly #start: number;
+  readonly #filled: Uint8Array;
+  #outcome: "published" | "abandoned" | undefined;
+
+  constructor(end: End<T>, start: number, length: number) {
+    noteReservation(end.core, end.index, start, length);
+    this.length = length;
+    this.#end = end;
+    this.#start = start;
+    this.#filled = new Uint8Array(length);
+  }
+
+  set(index: number, value: PayloadValues[T]): void {
+    const action = "fill the reservation";
+    this.#checkOpen(action);
+    checkInteger(action, "index", index, 0, this.length - 1);
+    const { cells, ring } = this.#end.core;
+    const slot = ring.slotOf(ring.advance(this.#start, index));
+    cells.write(slot, cells.encode(value));
+    this.#filled[index] = 1;
+  }
+
+  publish(): void {
+    const action = "publish the reservation";
+    this.#checkOpen(action);
+    const empty = this.#filled.indexOf(0);
+    if (empty >= 0) {
+      throw new Error(
+        `Cannot ${action}: slot ${empty} of ${this.length} has not been set; set it, or abandon the reservation`,
+      );
+    }
+    this.#end.checkRegistered(action);
+    this.#outcome = "published";
+    publishReservation(this.#end.core, this.#start, this.length);
+  }
+
+  abandon(): void {
+    const action = "abandon the reservation";
+    this.#checkOpen(action);
+    this.#end.checkRegistered(action);
+    this.#outcome = "abandoned";
+    const { writes, ring } = this.#end.core;
+    writes.finishHole(this.#start, ring.advance(this.#start, this.length));
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#outcome === undefined && !this.#end.closed) this.abandon();
+  }
+
+  #checkOpen(action: string): void {
+    if (this.#outcome !== undefined) {
+      throw new Error(`Cannot ${action}: it has been ${this.#outcome}`);
+    }
+    this.#end.checkOpen(action);
+  }
+}

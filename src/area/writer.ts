@@ -1,0 +1,199 @@
+import { inTurn, persist } from "../memory/async_waiter.ts";
+import { checkInteger } from "../memory/checks.ts";
+import { checkBlocking, Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
+import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
+import { block } from "../memory/waiter.ts";
+import type { AreaHooks } from "./core.ts";
+import { type AreaHandle, End, shareEnd } from "./end.ts";
+import { WRITER } from "./ends.ts";
+import type { Reservation } from "./reservation.ts";
+import { WriterCore } from "./writer_core.ts";
+
+/**
+ * The writing end of an Area, for one thread. Writes throw `ClosedError` once this end, or every
+ * reader, has closed.
+ *
+ * No call takes a lock. A writer that stalls with a reservation hides later messages until it goes
+ * on or is {@link AreaWriter.evict evicted}.
+ */
+export class AreaWriter<T extends PayloadType = PayloadType>
+  implements Disposable {
+  /** Names this end for `evict`. */
+  readonly id: number;
+  /** How many messages the Area holds when it is full. */
+  readonly capacity: number;
+  readonly #core: WriterCore<T>;
+
+  private constructor(end: End<T>) {
+    this.id = end.id;
+    this.capacity = end.core.ring.capacity;
+    this.#core = new WriterCore(end);
+  }
+
+  /** Takes the end that {@linkcode AreaWriter.share} made, with each hook that the Area was given. */
+  static attach<T extends PayloadType>(
+    handle: AreaHandle<"AreaWriter", T>,
+    hooks: AreaHooks<T> = {},
+  ): AreaWriter<T> {
+    return new AreaWriter(new End(WRITER, handle, hooks));
+  }
+
+  /** Registers another writer at once. It counts as open until it is closed or evicted. */
+  share(): AreaHandle<"AreaWriter", T> {
+    const { end } = this.#core;
+    end.checkRegistered("share");
+    return shareEnd(end.core, "AreaWriter", WRITER);
+  }
+
+  /** Publishes `value`, unless the Area is full. */
+  tryWrite(value: PayloadValues[T]): boolean {
+    return this.#core.put(this.#core.cells.encode(value));
+  }
+
+  /** Publishes `value`, waiting for the slowest active reader to make room. */
+  write(value: PayloadValues[T], options?: WaitOptions): void {
+    checkBlocking("write", options);
+    const core = this.#core;
+    const encoded = core.cells.encode(value);
+    if (!core.put(encoded)) putBlocking(core, encoded, options);
+  }
+
+  /** Like {@linkcode AreaWriter.write}, without blocking. */
+  writeAsync(
+    value: PayloadValues[T],
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    return putAsync(this.#core, "writeAsync", value, options);
+  }
+
+  /** Publishes as many of `values` as fit, from the front, and returns their number. */
+  tryWriteMany(values: ArrayLike<PayloadValues[T]>): number {
+    return tryPutMany(this.#core, values);
+  }
+
+  /**
+   * Publishes all of `values`, in order; if it has to wait, other writers' may come between them.
+   * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
+   */
+  writeMany(values: ArrayLike<PayloadValues[T]>, options?: WaitOptions): void {
+    putManyBlocking(this.#core, "writeMany", values, options);
+  }
+
+  /** Like {@linkcode AreaWriter.writeMany}, without blocking. An abort reports `count` too. */
+  writeManyAsync(
+    values: ArrayLike<PayloadValues[T]>,
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    return putManyAsync(this.#core, "writeManyAsync", values, options);
+  }
+
+  /** Reserves exactly `count` adjacent slots, unless there is no room for them. */
+  tryReserve(count: number): Reservation<T> | undefined {
+    return this.#core.reserve(this.#exactly(count), count);
+  }
+
+  /** Reserves exactly `count` adjacent slots, waiting for room. */
+  reserve(count: number, options?: WaitOptions): Reservation<T> {
+    return this.#reserve("reserve", this.#exactly(count), count, options);
+  }
+
+  /** Like {@linkcode AreaWriter.reserve}, without blocking. */
+  async reserveAsync(
+    count: number,
+    options?: AsyncWaitOptions,
+  ): Promise<Reservation<T>> {
+    const least = this.#exactly(count);
+    return await this.#reserveAsync("reserveAsync", least, count, options);
+  }
+
+  /** Reserves from 1 to `count` adjacent slots, unless the Area is full. */
+  tryReserveUpTo(count: number): Reservation<T> | undefined {
+    return this.#core.reserve(1, atMost(count));
+  }
+
+  /** Reserves from 1 to `count` adjacent slots, waiting for the first. */
+  reserveUpTo(count: number, options?: WaitOptions): Reservation<T> {
+    return this.#reserve("reserveUpTo", 1, atMost(count), options);
+  }
+
+  /** Like {@linkcode AreaWriter.reserveUpTo}, without blocking. */
+  async reserveUpToAsync(
+    count: number,
+    options?: AsyncWaitOptions,
+  ): Promise<Reservation<T>> {
+    const most = atMost(count);
+    return await this.#reserveAsync("reserveUpToAsync", 1, most, options);
+  }
+
+  /** A stream that publishes each chunk. Closing or aborting it closes this end. */
+  writable(): WritableStream<PayloadValues[T]> {
+    return writableOf(this.#core, () => this.close());
+  }
+
+  /** Drops the messages that no reader can use any more, and returns their number. */
+  cleanup(): number {
+    return this.#core.end.cleanup();
+  }
+
+  /**
+   * Closes the reader or writer `id` on behalf of a dead thread, which must never use it again.
+   * Returns false if no open end has that id.
+   */
+  evict(id: number): boolean {
+    return this.#core.end.evict(id);
+  }
+
+  /** Gives up this end and its open reservations. The last end to close destroys the Area. */
+  close(): void {
+    this.#core.close();
+  }
+
+  /** The same as {@linkcode AreaWriter.close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #exactly(count: number): number {
+    return checkInteger("reserve", "count", count, 1, this.capacity);
+  }
+
+  #reserve(
+    method: string,
+    least: number,
+    most: number,
+    options: WaitOptions | undefined,
+  ): Reservation<T> {
+    checkBlocking(method, options);
+    const core = this.#core;
+    const reservation = core.reserve(least, most);
+    if (reservation !== undefined) return reservation;
+    core.checkMayBlock();
+    const attempt = core.reserve.bind(core);
+    const deadline = Deadline.of(options);
+    return block(core.roomFor(least), deadline, attempt, least, most, 0);
+  }
+
+  #reserveAsync(
+    method: string,
+    least: number,
+    most: number,
+    options: AsyncWaitOptions | undefined,
+  ): Promise<Reservation<T>> {
+    const core = this.#core;
+    const room = core.roomFor(least);
+    const deadline = Deadline.ofAsync(method, options);
+    return inTurn(
+      core.writeLine,
+      room,
+      deadline,
+      () => persist(room, deadline, () => core.reserve(least, most)),
+    );
+  }
+}
+
+function atMost(count: number): number {
+  return checkInteger("reserve", "count", count, 1, Number.MAX_SAFE_INTEGER);
+}

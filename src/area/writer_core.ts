@@ -1,0 +1,119 @@
+/** A writer's attempts. One that finds the ring full cleans it before giving up. */
+import type { Cells, Encoded } from "../memory/cells.ts";
+import { Claimer, REFUSED } from "../memory/claimer.ts";
+import { ClosedError } from "../memory/errors.ts";
+import type { PayloadType } from "../memory/payload.ts";
+import { POSITION, type Ring } from "../memory/ring.ts";
+import { CLOSED, type Sequence } from "../memory/sequence.ts";
+import type { Sink } from "../memory/sink.ts";
+import type { Condition } from "../memory/waiter.ts";
+import type { End } from "./end.ts";
+import { OpenReservation, type Reservation } from "./reservation.ts";
+
+export class WriterCore<T extends PayloadType> implements Sink {
+  readonly end: End<T>;
+  readonly cells: Cells<T>;
+  readonly room: Condition;
+  readonly writeLine: string;
+  readonly #ring: Ring;
+  readonly #writes: Sequence;
+  readonly #claimer: Claimer;
+  #hasReserved = false;
+
+  constructor(end: End<T>) {
+    const { core } = end;
+    this.end = end;
+    this.cells = core.cells;
+    this.writeLine = `${core.region.identity} write`;
+    this.#ring = core.ring;
+    this.#writes = core.writes;
+    this.#claimer = new Claimer(
+      core.writes,
+      core.drops,
+      core.ring.lap,
+      () => core.cleanup(),
+    );
+    this.room = this.roomFor(1);
+  }
+
+  roomFor(slots: number): Condition {
+    const { core } = this.end;
+    return {
+      signal: core.room,
+      holds: () => {
+        const word = core.writes.claimWord;
+        return this.end.closed || (word & CLOSED) !== 0 ||
+          this.#claimer.roomAfter(word) >= slots || core.cleanable;
+      },
+      arm: () => core.armRoom(),
+      describe: () => `room in the Area, ${this.#describeObstacle()}`,
+    };
+  }
+
+  put(encoded: Encoded): boolean {
+    this.#checkOpen();
+    const start = this.#claimer.claimOne();
+    if (start === REFUSED) return this.#refuse();
+    this.cells.write(this.#ring.slotOf(start), encoded);
+    this.#writes.finish(start, this.#ring.advance(start, 1));
+    return true;
+  }
+
+  putMany(batch: ArrayLike<Encoded>, from: number): number {
+    const start = this.#claim(1, batch.length - from);
+    if (start === REFUSED) return 0;
+    const { count } = this.#claimer;
+    this.cells.writeMany(this.#ring.slotOf(start), batch, from, count);
+    this.#writes.finish(start, this.#ring.advance(start, count));
+    return count;
+  }
+
+  reserve(least: number, most: number): Reservation<T> | undefined {
+    const start = this.#claim(least, most);
+    if (start === REFUSED) return undefined;
+    this.#hasReserved = true;
+    return new OpenReservation(this.end, start, this.#claimer.count);
+  }
+
+  checkMayBlock(): void {
+    if (this.end.core.dropping > 0) {
+      throw new Error(
+        "Cannot block on the Area from its own onDrop: no slot is freed until that returns",
+      );
+    }
+  }
+
+  close(): void {
+    this.end.close(this.#hasReserved);
+  }
+
+  #claim(least: number, most: number): number {
+    this.#checkOpen();
+    const start = most === 0 ? REFUSED : this.#claimer.claim(least, most);
+    if (start === REFUSED) this.#refuse();
+    return start;
+  }
+
+  #checkOpen(): void {
+    if (this.end.closed) {
+      throw new ClosedError("Cannot write: this writer is closed");
+    }
+  }
+
+  #refuse(): false {
+    if ((this.#writes.lastSeenFlags & CLOSED) === 0) return false;
+    throw new ClosedError("Cannot write: every reader has closed");
+  }
+
+  #describeObstacle(): string {
+    const { drops, readers, writes } = this.end.core;
+    const oldest = drops.claimWord & POSITION;
+    if (drops.finished !== oldest) return "where a cleaner is still dropping";
+    if (writes.finished === oldest) {
+      return "where a writer has an unpublished reservation";
+    }
+    return `whose oldest message is held by a reader (id ${
+      readers.idsAt(oldest).join(", ") || "unknown"
+    })`;
+  }
+}

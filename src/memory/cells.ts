@@ -1,0 +1,300 @@
+/**
+ * The values in a ring's slots. All accesses are plain: a claim on the slot orders them.
+ *
+ * A value is first encoded, which may refuse it, and only then is a slot claimed and written, which
+ * cannot fail. There is one class, with a branch for each type, so that every call and every array
+ * access sees one shape however many types a program uses.
+ */
+import { refusal } from "./checks.ts";
+import { stringifyExactly } from "./json.ts";
+import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./payload.ts";
+import { PAYLOAD_TYPES, slotBytesOf } from "./payload.ts";
+import type { BatchTarget, PayloadArrays, PayloadType } from "./payload.ts";
+import type { PayloadValues, Shape } from "./payload.ts";
+import { linesFor, type Region } from "./region.ts";
+import { decodeText, encodeText } from "./text.ts";
+
+/** A value that has been accepted, ready to be written. */
+export type Encoded = number | bigint | Uint8Array;
+
+const SEND = "send the value";
+const ARRAYS = [Int32Array, Uint32Array, Float64Array, BigInt64Array] as const;
+const RULES = [
+  "an int32 must be a whole number from -2147483648 to 2147483647",
+  "a uint32 must be a whole number from 0 to 4294967295",
+  "a float64 must be a number",
+  "a bigint64 must be a bigint from -(2n ** 63n) to 2n ** 63n - 1n",
+  "a bytes value must be a Uint8Array",
+  "a string value must be a string",
+];
+
+type Numbers = Int32Array | Uint32Array | Float64Array | BigInt64Array;
+
+export class Cells<T extends PayloadType = PayloadType> {
+  readonly type: T;
+  readonly #kind: number;
+  readonly #capacity: number;
+  readonly #maxValueBytes: number;
+  readonly #slotBytes: number;
+  readonly #array: (typeof ARRAYS)[number] | undefined;
+  readonly #int32: Int32Array;
+  readonly #uint32: Uint32Array;
+  readonly #float64: Float64Array;
+  readonly #bigint64: BigInt64Array;
+  readonly #bytes: Uint8Array;
+
+  /** The lines that the cells of a ring take. */
+  static lines(shape: Shape): number {
+    return linesFor(shape[0] * slotBytesOf(shape));
+  }
+
+  constructor(region: Region, at: number, shape: Shape) {
+    [this.#capacity, this.#kind, this.#maxValueBytes] = shape;
+    this.type = PAYLOAD_TYPES[this.#kind] as T;
+    this.#slotBytes = slotBytesOf(shape);
+    this.#array = ARRAYS[this.#kind];
+    const { buffer } = region.handle;
+    const offset = region.byteOffsetOf(at);
+    const length = this.#capacity * this.#slotBytes;
+    this.#int32 = new Int32Array(buffer, offset, length >> 2);
+    this.#uint32 = new Uint32Array(buffer, offset, length >> 2);
+    this.#float64 = new Float64Array(buffer, offset, length >> 3);
+    this.#bigint64 = new BigInt64Array(buffer, offset, length >> 3);
+    this.#bytes = new Uint8Array(buffer, offset, length);
+  }
+
+  /** Accepts `value` or throws. */
+  encode(value: unknown): Encoded {
+    if (typeof value === "number") {
+      const kind = this.#kind;
+      // `Object.is` refuses -0, which would come out as 0.
+      if (
+        kind === INT32
+          ? Object.is(value | 0, value)
+          : kind === UINT32
+          ? Object.is(value >>> 0, value)
+          : kind === FLOAT64
+      ) return value;
+    }
+    return this.#encodeOther(value);
+  }
+
+  /** Accepts all of `values` or throws. The result may be `values` itself. */
+  encodeMany(values: ArrayLike<unknown>): ArrayLike<Encoded> {
+    if (this.#isFastArray(values)) return values;
+    if (typeof values !== "object" || !Number.isSafeInteger(values?.length)) {
+      throw new TypeError(
+        refusal("send the values", "a batch must be an array", values),
+      );
+    }
+    if (this.#kind >= BYTES) {
+      return Array.from(values, (value) => this.encode(value));
+    }
+    for (let i = 0; i < values.length; i++) this.encode(values[i]);
+    return values as ArrayLike<Encoded>;
+  }
+
+  /** A copy of `encoded` that its sender can no longer change. */
+  keep(encoded: Encoded): Encoded {
+    return this.#kind === BYTES
+      ? new Uint8Array(encoded as Uint8Array)
+      : encoded;
+  }
+
+  /** Like `keep`, for a batch. */
+  keepMany(batch: ArrayLike<Encoded>): ArrayLike<Encoded> {
+    return this.#isFastArray(batch)
+      ? batch.slice()
+      : Array.from(batch, (encoded) => this.keep(encoded));
+  }
+
+  /** Throws unless `readMany` can fill `into` without changing a value or failing. */
+  checkTarget(into: BatchTarget<T>): void {
+    const fits = this.#isFastArray(into) ||
+      (Array.isArray(into) && Object.isExtensible(into));
+    if (fits && into.length > 0) return;
+    const action = "receive the values";
+    if (fits) {
+      throw new RangeError(refusal(action, "the target needs a length", 0));
+    }
+    const typed = this.#array ? ` or a typed ${this.#array.name}` : "";
+    throw new TypeError(
+      refusal(action, `the target must be an unfrozen array${typed}`, into),
+    );
+  }
+
+  write(slot: number, encoded: Encoded): void {
+    const kind = this.#kind;
+    if (kind <= UINT32) this.#int32[slot] = encoded as number;
+    else if (kind === FLOAT64) this.#float64[slot] = encoded as number;
+    else this.#writeOther(slot, encoded);
+  }
+
+  read(slot: number): PayloadValues[T] {
+    const kind = this.#kind;
+    return (kind === INT32
+      ? this.#int32[slot]
+      : kind === UINT32
+      ? this.#uint32[slot]
+      : kind === FLOAT64
+      ? this.#float64[slot]
+      : this.#readOther(slot)) as PayloadValues[T];
+  }
+
+  /** Writes `count` values of `batch`, starting at `from`, to the slots from `slot` on. */
+  writeMany(
+    slot: number,
+    batch: ArrayLike<Encoded>,
+    from: number,
+    count: number,
+  ): void {
+    const first = Math.min(count, this.#capacity - slot);
+    this.#writeRun(slot, batch, from, first);
+    if (first < count) this.#writeRun(0, batch, from + first, count - first);
+  }
+
+  /** Reads `count` values from the slots from `slot` on into `into`, starting at `at`. */
+  readMany(
+    slot: number,
+    into: BatchTarget<T>,
+    at: number,
+    count: number,
+  ): void {
+    const first = Math.min(count, this.#capacity - slot);
+    this.#readRun(slot, into, at, first);
+    if (first < count) this.#readRun(0, into, at + first, count - first);
+  }
+
+  /** Adjacent slots, with numbers and bytes left where they are. */
+  view(slot: number, count: number): PayloadArrays[T] {
+    const view = this.#kind < BYTES
+      ? this.#numbers.subarray(slot, slot + count)
+      : Array.from(
+        { length: count },
+        (_, i) =>
+          this.#kind === BYTES ? this.#bytesIn(slot + i) : this.read(slot + i),
+      );
+    return view as PayloadArrays[T];
+  }
+
+  get #numbers(): Numbers {
+    const kind = this.#kind;
+    if (kind <= UINT32) return kind === INT32 ? this.#int32 : this.#uint32;
+    return kind === FLOAT64 ? this.#float64 : this.#bigint64;
+  }
+
+  #isFastArray(values: unknown): values is Numbers {
+    switch (this.#kind) {
+      case INT32:
+        return values instanceof Int32Array;
+      case UINT32:
+        return values instanceof Uint32Array;
+      case FLOAT64:
+        return values instanceof Float64Array;
+      default:
+        return this.#kind === BIGINT64 && values instanceof BigInt64Array;
+    }
+  }
+
+  #encodeOther(value: unknown): Encoded {
+    const kind = this.#kind;
+    let expected = typeof value === "number" && kind < FLOAT64;
+    if (kind === BIGINT64 && typeof value === "bigint") {
+      if (BigInt.asIntN(64, value) === value) return value;
+      expected = true;
+    } else if (kind === BYTES && value instanceof Uint8Array) {
+      return this.#checkLength(value);
+    } else if (kind === STRING && typeof value === "string") {
+      if (value.isWellFormed()) return this.#checkLength(encodeText(value));
+      throw new TypeError(
+        refusal(SEND, "UTF-8 cannot hold a lone surrogate", value),
+      );
+    } else if (kind > STRING) {
+      return this.#checkLength(encodeText(stringifyExactly(value)));
+    }
+    throw new (expected ? RangeError : TypeError)(
+      refusal(SEND, RULES[kind], value),
+    );
+  }
+
+  #checkLength(bytes: Uint8Array): Uint8Array {
+    if (bytes.length <= this.#maxValueBytes) return bytes;
+    throw new RangeError(
+      `Cannot ${SEND}: it is too long at ${bytes.length} bytes, maxValueBytes is ${this.#maxValueBytes}`,
+    );
+  }
+
+  #writeOther(slot: number, encoded: Encoded): void {
+    if (typeof encoded === "bigint") {
+      this.#bigint64[slot] = encoded;
+      return;
+    }
+    const offset = slot * this.#slotBytes;
+    this.#int32[offset >> 2] = (encoded as Uint8Array).length;
+    this.#bytes.set(encoded as Uint8Array, offset + 4);
+  }
+
+  #readOther(slot: number): unknown {
+    if (this.#kind === BIGINT64) return this.#bigint64[slot];
+    const bytes = this.#bytesIn(slot);
+    if (this.#kind === BYTES) return bytes.slice();
+    const text = decodeText(bytes);
+    return this.#kind === STRING ? text : JSON.parse(text);
+  }
+
+  #bytesIn(slot: number): Uint8Array {
+    const start = slot * this.#slotBytes + 4;
+    return this.#bytes.subarray(start, start + this.#int32[(start >> 2) - 1]);
+  }
+
+  #writeRun(
+    slot: number,
+    batch: ArrayLike<Encoded>,
+    from: number,
+    count: number,
+  ): void {
+    if (this.#isFastArray(batch)) {
+      COPY[this.#kind](this.#numbers, slot, batch, from, count);
+    } else {
+      for (let i = 0; i < count; i++) this.write(slot + i, batch[from + i]);
+    }
+  }
+
+  #readRun(
+    slot: number,
+    into: BatchTarget<T>,
+    at: number,
+    count: number,
+  ): void {
+    if (this.#isFastArray(into)) {
+      COPY[this.#kind](into, at, this.#numbers, slot, count);
+    } else {
+      const values = into as PayloadValues[T][];
+      for (let i = 0; i < count; i++) values[at + i] = this.read(slot + i);
+    }
+  }
+}
+
+type Copy = (
+  to: Numbers,
+  at: number,
+  source: Numbers,
+  from: number,
+  count: number,
+) => void;
+
+// One loop for each type, so that each is compiled for one kind of array.
+const COPY: readonly Copy[] = [
+  (to, at, source, from, count) => {
+    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
+  },
+  (to, at, source, from, count) => {
+    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
+  },
+  (to, at, source, from, count) => {
+    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
+  },
+  (to, at, source, from, count) => {
+    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
+  },
+];

@@ -1,0 +1,107 @@
+/**
+ * One thread's claims on a sequence, which may not overtake the sequence upstream of it.
+ *
+ * The claimer remembers how far upstream had finished, and looks again only when it gets there, so
+ * the two sides rarely touch each other's cache lines. A remembered limit is merely cautious until
+ * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
+ */
+import { backOff, slip } from "./backoff.ts";
+import { FLAGS, POSITION, precedes } from "./ring.ts";
+import { CLAIMED, ERA, ERA_SHIFT, type Sequence } from "./sequence.ts";
+
+/** In place of a position: the claim failed. */
+export const REFUSED = -1;
+
+export class Claimer {
+  /** How many slots the last `claim` got. */
+  count = 0;
+
+  readonly #sequence: Sequence;
+  readonly #upstream: Sequence;
+  readonly #lead: number;
+  readonly #replenish: (() => void) | undefined;
+  #limit = 0;
+  #era = -1;
+  #lastFound = 0;
+
+  /**
+   * Claims may run up to `lead` past what `upstream` has finished. When that is too little,
+   * `replenish` gets one chance to move it.
+   */
+  constructor(
+    sequence: Sequence,
+    upstream: Sequence,
+    lead: number,
+    replenish?: () => void,
+  ) {
+    this.#sequence = sequence;
+    this.#upstream = upstream;
+    this.#lead = lead;
+    this.#replenish = replenish;
+  }
+
+  /** Claims one slot and returns its position, or `REFUSED`. */
+  claimOne(): number {
+    const sequence = this.#sequence;
+    const { words, at } = sequence;
+    // A hint, which the CAS confirms.
+    const start = words[at + CLAIMED] & POSITION;
+    if (precedes(start, this.#limit) && words[at + ERA] === this.#era) {
+      const end = sequence.ring.advance(start, 1);
+      if (sequence.exchangeClaim(start, end) === start) return start;
+    }
+    return this.claim(1, 1);
+  }
+
+  /** Claims from `least` to `most` slots. It tries again only when another thread has got a claim. */
+  claim(least: number, most: number): number {
+    const sequence = this.#sequence;
+    const { words, at, ring } = sequence;
+    for (let round = 0;; round++) {
+      let start = words[at + CLAIMED];
+      if ((start & FLAGS) !== 0) {
+        start = sequence.claimWord;
+        if ((start & FLAGS) !== 0) return REFUSED;
+      }
+      let room = words[at + ERA] === this.#era
+        ? ring.distance(start, this.#limit)
+        : 0;
+      if (room < most) {
+        slip(this.#lastFound, ring.capacity);
+        room = this.#look(start);
+        if (room < most && this.#replenish !== undefined) {
+          this.#replenish();
+          room = this.#look(start);
+        }
+        // A stale `start` can only make the room look larger.
+        if (room < least) return REFUSED;
+      }
+      const count = Math.min(room, most, ring.capacity);
+      if (sequence.exchangeClaim(start, ring.advance(start, count)) === start) {
+        this.count = count;
+        return start;
+      }
+      backOff(round);
+    }
+  }
+
+  /** How many slots a claim from `claimWord` could get now. */
+  roomAfter(claimWord: number): number {
+    const limit = (this.#upstream.finished + this.#lead) | 0;
+    return this.#sequence.ring.distance(claimWord, limit);
+  }
+
+  #look(start: number): number {
+    const { words, at, ring } = this.#sequence;
+    let era = words[at + ERA];
+    const limit = (this.#upstream.finished + this.#lead) | 0;
+    // Every claim ends within a limit that some thread saw here, so no era is skipped.
+    if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {
+      Atomics.compareExchange(words, at + ERA, era, era + 1);
+      era = (era + 1) | 0;
+    }
+    this.#era = era;
+    this.#limit = limit;
+    return this.#lastFound = ring.distance(start, limit);
+  }
+}

@@ -1,0 +1,174 @@
+/**
+ * A pair of cursors over a ring: threads claim ranges in turn, and finish them in any order.
+ *
+ * | word       | written by          | meaning                                                   |
+ * | ---------- | ------------------- | --------------------------------------------------------- |
+ * | `claimed`  | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`     |
+ * | `finished` | finishers, sleepers | all before it is finished; flag `WANTED`                  |
+ * | `era`      | claimers            | the quarters of 2^32 that positions have passed           |
+ * | `marks[s]` | finishers           | the end of a range that starts in slot `s`, done early    |
+ *
+ * A range of any length costs two atomics: a CAS to claim it and a CAS to finish it. Everything
+ * rare is a flag that makes one of them fail, so pausing, closing and waking cost nothing more.
+ *
+ * A thread that finishes ahead of its turn does not wait. It leaves a mark and then updates
+ * `finished` without changing it. Either that update comes after the gap was closed, and it sees so,
+ * or it comes before, and the thread that closes the gap sees its claim and its mark.
+ *
+ * The two sequences of a ring share one table of marks, since a slot belongs to one at a time.
+ */
+import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
+
+export const CLAIMED = 0;
+export const FINISHED = 1;
+export const ERA = 2;
+
+export const PAUSED = 1;
+export const CLOSED = 2;
+/** Somebody sleeps until `finished` moves. */
+const WANTED = 1;
+
+// The flag bits of a mark say whose it is. Marks with neither bit are left to the ring's owner.
+export const FILLED = 1;
+export const EMPTIED = 2;
+/** A filled range with nothing in it. This mark stays until the range is emptied. */
+export const HOLE = 3;
+
+export const ERA_SHIFT = 30;
+
+/** What a sequence runs over. */
+export interface SequenceOptions {
+  readonly ring: Ring;
+  readonly words: Int32Array;
+  /** The line of `words` that holds the cursors. */
+  readonly at: number;
+  readonly marks: Int32Array;
+  readonly tag: typeof FILLED | typeof EMPTIED;
+  /** Called when `finished` has moved after `arm`. */
+  readonly wake: () => void;
+  /** Called before `finished` passes a hole. False leaves that to another thread. */
+  readonly passHole?: (start: number, end: number) => boolean;
+}
+
+export class Sequence {
+  readonly ring: Ring;
+  readonly words: Int32Array;
+  readonly at: number;
+  readonly #marks: Int32Array;
+  readonly #tag: number;
+  readonly #wake: () => void;
+  readonly #passHole: SequenceOptions["passHole"];
+
+  constructor(options: SequenceOptions) {
+    this.ring = options.ring;
+    this.words = options.words;
+    this.at = options.at;
+    this.#marks = options.marks;
+    this.#tag = options.tag;
+    this.#wake = options.wake;
+    this.#passHole = options.passHole;
+  }
+
+  /** Sets the cursors of a ring that no other thread knows yet. */
+  startAt(position: number): void {
+    this.words[this.at + CLAIMED] = position;
+    this.words[this.at + FINISHED] = position;
+    this.words[this.at + ERA] = position >>> ERA_SHIFT;
+  }
+
+  /** The `claimed` cursor with its flags. */
+  get claimWord(): number {
+    return Atomics.load(this.words, this.at + CLAIMED);
+  }
+
+  /** The flags, no older than this thread's last atomic read of them. */
+  get lastSeenFlags(): number {
+    return this.words[this.at + CLAIMED] & FLAGS;
+  }
+
+  get finished(): number {
+    return Atomics.load(this.words, this.at + FINISHED) & POSITION;
+  }
+
+  /** The slots before `position`, exactly, however often positions have wrapped. It must be recent. */
+  countBefore(position: number): number {
+    const era = Atomics.load(this.words, this.at + ERA);
+    return this.ring.slotsIn((era >>> 0) * 2 ** ERA_SHIFT) +
+      this.ring.distance(era << ERA_SHIFT, position);
+  }
+
+  /** Makes claims fail from now on. Returns the position at which they stop. */
+  raise(flag: number): number {
+    return Atomics.or(this.words, this.at + CLAIMED, flag) & POSITION;
+  }
+
+  lower(flag: number): void {
+    Atomics.and(this.words, this.at + CLAIMED, ~flag);
+  }
+
+  /** Asks for `wake` to be called when `finished` next moves. */
+  arm(): void {
+    Atomics.or(this.words, this.at + FINISHED, WANTED);
+  }
+
+  /** Claims up to `end` if the cursor is at `start` with no flag. Returns the word that it found. */
+  exchangeClaim(start: number, end: number): number {
+    return Atomics.compareExchange(this.words, this.at + CLAIMED, start, end);
+  }
+
+  /** Finishes a claimed range. It never waits. */
+  finish(start: number, end: number): void {
+    const { words, at } = this;
+    const found = Atomics.compareExchange(words, at + FINISHED, start, end);
+    if (found !== start) {
+      if (this.#moveWanted(found, start, end)) this.#closeGaps(end);
+      else this.#leaveMark(start, end | this.#tag);
+    } else if ((words[at + CLAIMED] & POSITION) !== end) {
+      // The CAS orders that plain read after the claim of every thread that has left a mark and gone.
+      this.#closeGaps(end);
+    }
+  }
+
+  /** Finishes a claimed range that holds nothing. */
+  finishHole(start: number, end: number): void {
+    this.#leaveMark(start, end | HOLE);
+  }
+
+  #leaveMark(start: number, mark: number): void {
+    Atomics.store(this.#marks, this.ring.slotOf(start), mark);
+    const found = Atomics.add(this.words, this.at + FINISHED, 0);
+    if ((found & POSITION) === start) this.#closeGaps(start);
+  }
+
+  /** Moves `finished` over marked ranges. Whoever moves it last looks at the next mark. */
+  #closeGaps(start: number): void {
+    const { words, at } = this;
+    for (;;) {
+      const slot = this.ring.slotOf(start);
+      const mark = Atomics.load(this.#marks, slot);
+      const end = mark & POSITION;
+      // A mark from the lap before ends no later than this range starts.
+      if (!precedes(start, end)) return;
+      const isHole = (mark & FLAGS) === HOLE;
+      if (
+        isHole ? !this.#passHole?.(start, end) : (mark & FLAGS) !== this.#tag
+      ) return;
+      const found = Atomics.compareExchange(words, at + FINISHED, start, end);
+      if (found !== start && !this.#moveWanted(found, start, end)) return;
+      // By now the slot may hold somebody else's mark.
+      if (!isHole) Atomics.compareExchange(this.#marks, slot, mark, 0);
+      start = end;
+    }
+  }
+
+  /** Moves `finished` if only the flag was in the way. Nothing but a move clears that flag. */
+  #moveWanted(found: number, start: number, end: number): boolean {
+    if (
+      found !== (start | WANTED) ||
+      Atomics.compareExchange(this.words, this.at + FINISHED, found, end) !==
+        found
+    ) return false;
+    this.#wake();
+    return true;
+  }
+}

@@ -1,0 +1,153 @@
+/** The waiting forms of a read, over the attempts of a queue or an Area. */
+import { inTurn, persist } from "./async_waiter.ts";
+import type { Cells } from "./cells.ts";
+import { checkBlocking, Deadline } from "./deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "./deadline.ts";
+import type { BatchTarget, PayloadType, PayloadValues } from "./payload.ts";
+import { block, type Condition } from "./waiter.ts";
+
+/** Somewhere to take values from. Attempts never wait. */
+export interface Source<T extends PayloadType> {
+  readonly cells: Cells<T>;
+  /** Holds when there is a value, and when there will be no more. */
+  readonly filled: Condition;
+  /** The same for all of a thread's attachments whose async reads are served in order. */
+  readonly readLine: string;
+  /** Whether there will be no more values. */
+  readonly done: boolean;
+  take(): PayloadValues[T] | undefined;
+  takeMany(into: BatchTarget<T>): number;
+  /** Throws if this thread would wait for itself by blocking. */
+  checkMayBlock?(): void;
+}
+
+const DONE: unique symbol = Symbol("done");
+
+function takeOne<T extends PayloadType>(
+  source: Source<T>,
+): PayloadValues[T] | typeof DONE | undefined {
+  const value = source.take();
+  return value === undefined && source.done ? DONE : value;
+}
+
+function takeSome<T extends PayloadType>(
+  source: Source<T>,
+  into: BatchTarget<T>,
+): number | undefined {
+  const count = source.takeMany(into);
+  return count > 0 || source.done ? count : undefined;
+}
+
+/** Blocks for a value after a first attempt has failed. Undefined if there will be no more. */
+export function takeBlocking<T extends PayloadType>(
+  source: Source<T>,
+  options: WaitOptions | undefined,
+): PayloadValues[T] | undefined {
+  if (source.done) return undefined;
+  source.checkMayBlock?.();
+  const deadline = Deadline.of(options);
+  const value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
+  return value === DONE ? undefined : value;
+}
+
+/** Blocks for at least one value, and returns their number: 0 if there will be no more. */
+export function takeManyBlocking<T extends PayloadType>(
+  source: Source<T>,
+  method: string,
+  into: BatchTarget<T>,
+  options: WaitOptions | undefined,
+): number {
+  checkBlocking(method, options);
+  source.cells.checkTarget(into);
+  const count = takeSome(source, into);
+  if (count !== undefined) return count;
+  source.checkMayBlock?.();
+  const deadline = Deadline.of(options);
+  return block(source.filled, deadline, takeSome<T>, source, into, 0);
+}
+
+function readInTurn<T extends PayloadType, R>(
+  source: Source<T>,
+  method: string,
+  options: AsyncWaitOptions | undefined,
+  attempt: () => R | undefined,
+): Promise<R> {
+  const deadline = Deadline.ofAsync(method, options);
+  return inTurn(
+    source.readLine,
+    source.filled,
+    deadline,
+    () => persist(source.filled, deadline, attempt),
+  );
+}
+
+/** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
+export async function takeAsync<T extends PayloadType>(
+  source: Source<T>,
+  method: string,
+  options: AsyncWaitOptions | undefined,
+): Promise<PayloadValues[T] | undefined> {
+  const value = await readInTurn(
+    source,
+    method,
+    options,
+    () => takeOne(source),
+  );
+  return value === DONE ? undefined : value;
+}
+
+/** Takes at least one value after this thread's earlier async reads, or 0 if there will be no more. */
+export async function takeManyAsync<T extends PayloadType>(
+  source: Source<T>,
+  method: string,
+  into: BatchTarget<T>,
+  options: AsyncWaitOptions | undefined,
+): Promise<number> {
+  source.cells.checkTarget(into);
+  return await readInTurn(
+    source,
+    method,
+    options,
+    () => takeSome(source, into),
+  );
+}
+
+/** Yields what `next` returns, until that is undefined. */
+export function* iterate<V>(next: () => V | undefined): IterableIterator<V> {
+  for (let value; (value = next()) !== undefined;) yield value;
+}
+
+/** Yields what `next` resolves to, until that is undefined. */
+export async function* iterateAsync<V>(
+  next: () => Promise<V | undefined>,
+): AsyncIterableIterator<V> {
+  for (let value; (value = await next()) !== undefined;) yield value;
+}
+
+/** A stream that takes a value only for a pending read, so that cancelling it loses none. */
+export function readableOf<T extends PayloadType>(
+  source: Source<T>,
+  release?: () => void,
+): ReadableStream<PayloadValues[T]> {
+  const cancelled = new AbortController();
+  return new ReadableStream<PayloadValues[T]>({
+    async pull(controller): Promise<void> {
+      // Taking and enqueuing are one step, with no room between them for a cancel.
+      await readInTurn(source, "read", cancelled, () => {
+        const value = takeOne(source);
+        if (value === undefined) return undefined;
+        if (value === DONE) {
+          release?.();
+          controller.close();
+        } else {
+          controller.enqueue(value);
+        }
+        return true;
+      });
+    },
+    cancel(reason): void {
+      cancelled.abort(reason);
+      release?.();
+    },
+  }, { highWaterMark: 0 });
+}

@@ -1,0 +1,225 @@
+/**
+ * The queue's protocol: two sequences that chase each other around one ring.
+ *
+ * | words    | claims up to                   | finishing means             |
+ * | -------- | ------------------------------ | --------------------------- |
+ * | `pushes` | a lap past the finished pops   | the values may be popped    |
+ * | `pops`   | the finished pushes            | the slots may be used again |
+ *
+ * A push or a pop takes its place in the order at its claim. Closing flags the word that pushes
+ * claim, so each push is wholly before the close or refused.
+ */
+import type { Cells, Encoded } from "../memory/cells.ts";
+import { disposedError } from "../memory/checks.ts";
+import { Claimer, REFUSED } from "../memory/claimer.ts";
+import { ClosedError } from "../memory/errors.ts";
+import { shapeOf } from "../memory/payload.ts";
+import type { BatchTarget, PayloadType } from "../memory/payload.ts";
+import type { PayloadValues, RingOptions } from "../memory/payload.ts";
+import { LINE_WORDS, Region } from "../memory/region.ts";
+import { POSITION, type Ring } from "../memory/ring.ts";
+import { ringByteLength, viewRing } from "../memory/ring_memory.ts";
+import { CLOSED, EMPTIED, FILLED, PAUSED } from "../memory/sequence.ts";
+import { Sequence } from "../memory/sequence.ts";
+import { Signal } from "../memory/signal.ts";
+import type { Sink } from "../memory/sink.ts";
+import type { Source } from "../memory/source.ts";
+import type { Condition } from "../memory/waiter.ts";
+import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
+
+const PUSHES = 1 * LINE_WORDS;
+const POPS = 2 * LINE_WORDS;
+const FILLED_SIGNAL = 3 * LINE_WORDS;
+const ROOM_SIGNAL = 4 * LINE_WORDS;
+const PAUSE = 5 * LINE_WORDS;
+const SLOTS = 6 * LINE_WORDS;
+
+const CREATE = "create the Queue";
+
+export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
+  readonly region: Region<"Queue">;
+  readonly ring: Ring;
+  readonly cells: Cells<T>;
+  readonly pause: Pause;
+  readonly room: Condition;
+  readonly filled: Condition;
+  readonly writeLine: string;
+  readonly readLine: string;
+  readonly #pushes: Sequence;
+  readonly #pops: Sequence;
+  readonly #pusher: Claimer;
+  readonly #popper: Claimer;
+  #disposed = false;
+
+  static byteLength(options: RingOptions<PayloadType>): number {
+    return ringByteLength(SLOTS, shapeOf(CREATE, options));
+  }
+
+  static create<T extends PayloadType>(options: RingOptions<T>): QueueCore<T> {
+    const shape = shapeOf(CREATE, options);
+    const core = new QueueCore<T>(
+      Region.create("Queue", ringByteLength(SLOTS, shape), options, shape),
+    );
+    core.#pushes.startAt(core.ring.origin(options));
+    core.#pops.startAt(core.ring.origin(options));
+    return core;
+  }
+
+  constructor(region: Region<"Queue">) {
+    const { words, identity } = region;
+    const { ring, marks, cells } = viewRing<T>(region, SLOTS);
+    this.region = region;
+    this.ring = ring;
+    this.cells = cells;
+    this.writeLine = `${identity} push`;
+    this.readLine = `${identity} pop`;
+
+    const filled = new Signal(words, FILLED_SIGNAL, "one");
+    const room = new Signal(words, ROOM_SIGNAL, "one");
+    const side = (at: number, tag: 1 | 2, signal: Signal): Sequence => {
+      const wake = (): void => {
+        signal.wake();
+        this.pause.signal.wake();
+      };
+      return new Sequence({ ring, words, at, marks, tag, wake });
+    };
+    const pushes = this.#pushes = side(PUSHES, FILLED, filled);
+    const pops = this.#pops = side(POPS, EMPTIED, room);
+    this.#pusher = new Claimer(pushes, pops, ring.lap);
+    this.#popper = new Claimer(pops, pushes, 0);
+    this.pause = new Pause(region, PAUSE, [
+      { sequence: pushes, claimer: this.#pusher, signal: room, name: "push" },
+      { sequence: pops, claimer: this.#popper, signal: filled, name: "pop" },
+    ]);
+
+    this.room = {
+      signal: room,
+      holds: () => this.#disposed || this.#mayPush(),
+      arm: () => pops.arm(),
+      describe: () => this.#describe("room in the queue", pops, "pop"),
+    };
+    this.filled = {
+      signal: filled,
+      holds: () => this.#disposed || this.#mayPop() || this.done,
+      arm: () => pushes.arm(),
+      describe: () => this.#describe("a value in the queue", pushes, "push"),
+    };
+  }
+
+  get size(): number {
+    const size = this.#popper.roomAfter(this.#pops.claimWord);
+    return Math.min(size, this.ring.capacity);
+  }
+
+  get closed(): boolean {
+    return (this.#pushes.claimWord & CLOSED) !== 0;
+  }
+
+  get done(): boolean {
+    const last = this.#pushes.claimWord;
+    return (last & CLOSED) !== 0 &&
+      ((last ^ this.#pops.claimWord) & POSITION) === 0;
+  }
+
+  put(encoded: Encoded): boolean {
+    this.checkAttached("push");
+    const start = this.#pusher.claimOne();
+    if (start === REFUSED) return this.#refusePush();
+    this.cells.write(this.ring.slotOf(start), encoded);
+    this.#pushes.finish(start, this.ring.advance(start, 1));
+    return true;
+  }
+
+  putMany(batch: ArrayLike<Encoded>, from: number): number {
+    this.checkAttached("push");
+    const wanted = batch.length - from;
+    const start = wanted === 0 ? REFUSED : this.#pusher.claim(1, wanted);
+    if (start === REFUSED) {
+      this.#refusePush();
+      return 0;
+    }
+    const { count } = this.#pusher;
+    this.cells.writeMany(this.ring.slotOf(start), batch, from, count);
+    this.#pushes.finish(start, this.ring.advance(start, count));
+    return count;
+  }
+
+  take(): PayloadValues[T] | undefined {
+    this.checkAttached("pop");
+    const start = this.#popper.claimOne();
+    if (start === REFUSED) return void this.pause.noteRefusal(POP_SIDE);
+    const value = this.cells.read(this.ring.slotOf(start));
+    this.#pops.finish(start, this.ring.advance(start, 1));
+    return value;
+  }
+
+  takeMany(into: BatchTarget<T>): number {
+    this.checkAttached("pop");
+    const start = this.#popper.claim(1, into.length);
+    if (start === REFUSED) {
+      this.pause.noteRefusal(POP_SIDE);
+      return 0;
+    }
+    const { count } = this.#popper;
+    this.cells.readMany(this.ring.slotOf(start), into, 0, count);
+    this.#pops.finish(start, this.ring.advance(start, count));
+    return count;
+  }
+
+  /** Visits the values in a queue that nobody is using, oldest first, and no slot already popped. */
+  visit(visitor: (value: PayloadValues[T]) => void): void {
+    const { ring } = this;
+    const end = this.#pushes.finished;
+    for (let at = this.#pops.finished; at !== end; at = ring.advance(at, 1)) {
+      visitor(this.cells.read(ring.slotOf(at)));
+    }
+  }
+
+  close(): void {
+    this.checkAttached("close the queue");
+    this.#pushes.raise(CLOSED);
+    this.room.signal.wakeAll();
+    this.filled.signal.wakeAll();
+  }
+
+  dispose(): void {
+    this.#disposed = true;
+    this.room.signal.awaiting.wake(Infinity);
+    this.filled.signal.awaiting.wake(Infinity);
+  }
+
+  checkAttached(action: string): void {
+    if (this.#disposed) throw disposedError(action);
+  }
+
+  checkMayBlock(): void {
+    this.pause.checkNotHeldHere();
+  }
+
+  #refusePush(): false {
+    if ((this.#pushes.lastSeenFlags & CLOSED) !== 0) {
+      throw new ClosedError("Cannot push: the queue is closed");
+    }
+    this.pause.noteRefusal(PUSH_SIDE);
+    return false;
+  }
+
+  #mayPush(): boolean {
+    const word = this.#pushes.claimWord;
+    return (word & CLOSED) !== 0 ||
+      ((word & PAUSED) === 0 && this.#pusher.roomAfter(word) > 0);
+  }
+
+  #mayPop(): boolean {
+    const word = this.#pops.claimWord;
+    return (word & PAUSED) === 0 && this.#popper.roomAfter(word) > 0;
+  }
+
+  #describe(wanted: string, upstream: Sequence, call: string): string {
+    const word = upstream.claimWord;
+    if ((word & PAUSED) !== 0) return `${wanted}, which is paused for GC`;
+    return (word & POSITION) === upstream.finished
+      ? wanted
+      : `${wanted}, where another thread is in the middle of a ${call}`;
+  }
+}

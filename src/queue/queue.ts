@@ -1,0 +1,264 @@
+import { checkCallback, checkSynchronous } from "../memory/checks.ts";
+import { checkBlocking, Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, Outcome } from "../memory/deadline.ts";
+import type { WaitOptions } from "../memory/deadline.ts";
+import type { BatchTarget, PayloadType } from "../memory/payload.ts";
+import type { PayloadValues, RingOptions } from "../memory/payload.ts";
+import { type Handle, Region } from "../memory/region.ts";
+import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
+import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
+import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
+import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
+import { takeManyBlocking } from "../memory/source.ts";
+import { awaitSteps, blockSteps, trySteps } from "../memory/steps.ts";
+import type { Steps } from "../memory/steps.ts";
+import { QueueCore } from "./core.ts";
+
+/** Plain data that names a queue. */
+export interface QueueHandle<T extends PayloadType = PayloadType>
+  extends Handle<"Queue"> {
+  /** The queue's payload type. */
+  readonly type: T;
+}
+
+/**
+ * A bounded first-in, first-out queue for many producers and many consumers, which delivers each
+ * value once.
+ *
+ * No call takes a lock, and none waits for another thread except for want of a value or of room.
+ * A thread that stalls in the middle of a push hides the values behind its own until it goes on;
+ * in the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides.
+ *
+ * ```ts
+ * import { Queue } from "@quiesce/quiesce";
+ *
+ * using queue = Queue.create({ capacity: 16, type: "int32" });
+ * queue.pushMany([1, 2, 3]);
+ * queue.close();
+ * for (const value of queue) console.log(value);
+ * ```
+ */
+export class Queue<T extends PayloadType = PayloadType> implements Disposable {
+  /** Give this to {@linkcode Queue.attach} in another thread. */
+  readonly handle: QueueHandle<T>;
+  /** How many values the queue holds when it is full. */
+  readonly capacity: number;
+  readonly #core: QueueCore<T>;
+
+  private constructor(core: QueueCore<T>) {
+    this.handle = Object.freeze({
+      ...core.region.handle,
+      type: core.cells.type,
+    });
+    this.capacity = core.ring.capacity;
+    this.#core = core;
+  }
+
+  /** The bytes that a queue with these options takes in a buffer. */
+  static byteLength(options: RingOptions<PayloadType>): number {
+    return QueueCore.byteLength(options);
+  }
+
+  /** Makes an empty queue. */
+  static create<T extends PayloadType>(options: RingOptions<T>): Queue<T> {
+    return new Queue(QueueCore.create(options));
+  }
+
+  /** Opens a queue that another thread made. */
+  static attach<T extends PayloadType>(handle: QueueHandle<T>): Queue<T> {
+    return new Queue(new QueueCore<T>(Region.attach("Queue", handle)));
+  }
+
+  /** How many values are queued: exact while no other thread pushes or pops. */
+  get size(): number {
+    return this.#core.size;
+  }
+
+  /** Whether {@linkcode Queue.close} has been called, in any thread. */
+  get closed(): boolean {
+    return this.#core.closed;
+  }
+
+  /** Whether the queue is closed and every value has been popped. */
+  get done(): boolean {
+    return this.#core.done;
+  }
+
+  /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
+  tryPush(value: PayloadValues[T]): boolean {
+    return this.#core.put(this.#core.cells.encode(value));
+  }
+
+  /** Adds `value`, waiting for room. Throws `ClosedError` if the queue is closed. */
+  push(value: PayloadValues[T], options?: WaitOptions): void {
+    checkBlocking("push", options);
+    const core = this.#core;
+    const encoded = core.cells.encode(value);
+    if (!core.put(encoded)) putBlocking(core, encoded, options);
+  }
+
+  /** Like {@linkcode Queue.push}, without blocking. */
+  pushAsync(
+    value: PayloadValues[T],
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    return putAsync(this.#core, "pushAsync", value, options);
+  }
+
+  /** Adds as many of `values` as fit, from the front, and returns their number. */
+  tryPushMany(values: ArrayLike<PayloadValues[T]>): number {
+    return tryPutMany(this.#core, values);
+  }
+
+  /**
+   * Adds all of `values`, in order; if it has to wait, other threads' values may come between them.
+   * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
+   */
+  pushMany(values: ArrayLike<PayloadValues[T]>, options?: WaitOptions): void {
+    putManyBlocking(this.#core, "pushMany", values, options);
+  }
+
+  /** Like {@linkcode Queue.pushMany}, without blocking. An abort reports `count` too. */
+  pushManyAsync(
+    values: ArrayLike<PayloadValues[T]>,
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    return putManyAsync(this.#core, "pushManyAsync", values, options);
+  }
+
+  /** Removes the oldest value, unless the queue is empty or paused. */
+  tryPop(): PayloadValues[T] | undefined {
+    return this.#core.take();
+  }
+
+  /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
+  pop(options?: WaitOptions): PayloadValues[T] | undefined {
+    checkBlocking("pop", options);
+    const value = this.#core.take();
+    return value !== undefined ? value : takeBlocking(this.#core, options);
+  }
+
+  /** Like {@linkcode Queue.pop}, without blocking. */
+  popAsync(options?: AsyncWaitOptions): Promise<PayloadValues[T] | undefined> {
+    return takeAsync(this.#core, "popAsync", options);
+  }
+
+  /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
+  tryPopMany(into: BatchTarget<T>): number {
+    this.#core.cells.checkTarget(into);
+    return this.#core.takeMany(into);
+  }
+
+  /** Like {@linkcode Queue.tryPopMany}, waiting for at least one. Returns 0 once the queue is done. */
+  popMany(into: BatchTarget<T>, options?: WaitOptions): number {
+    return takeManyBlocking(this.#core, "popMany", into, options);
+  }
+
+  /** Like {@linkcode Queue.popMany}, without blocking. */
+  popManyAsync(
+    into: BatchTarget<T>,
+    options?: AsyncWaitOptions,
+  ): Promise<number> {
+    return takeManyAsync(this.#core, "popManyAsync", into, options);
+  }
+
+  /** Pops until the queue is done. */
+  [Symbol.iterator](): IterableIterator<PayloadValues[T]> {
+    return iterate(() => this.pop());
+  }
+
+  /** Pops until the queue is done, without blocking. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
+    return iterateAsync(() => this.popAsync());
+  }
+
+  /** A stream that pops a value for each read. Cancelling it leaves the queue open. */
+  readable(): ReadableStream<PayloadValues[T]> {
+    return readableOf(this.#core);
+  }
+
+  /** A stream that pushes each chunk. Closing or aborting it closes the queue. */
+  writable(): WritableStream<PayloadValues[T]> {
+    return writableOf(this.#core, () => this.close());
+  }
+
+  /** Runs `fn` in a pause, unless another thread is in the middle of a call. */
+  tryAcquireAsGc<R>(fn: () => R): Outcome<R> | undefined {
+    return trySteps(this.#pause("tryAcquireAsGc", fn, 0));
+  }
+
+  /** Pauses pushes and pops in all threads for the length of `fn`, and returns its result. */
+  acquireAsGc<R>(fn: () => R, options?: WaitOptions): R {
+    return this.#pauseBlocking("acquireAsGc", fn, options);
+  }
+
+  /** Like {@linkcode Queue.acquireAsGc}, without blocking. `fn` itself is synchronous. */
+  acquireAsGcAsync<R>(fn: () => R, options?: AsyncWaitOptions): Promise<R> {
+    return this.#pauseAsync("acquireAsGcAsync", fn, options);
+  }
+
+  /** Like {@linkcode Queue.mark}, unless another thread is in the middle of a call. */
+  tryMark(visit: (value: PayloadValues[T]) => void): boolean {
+    const fn = this.#visiting("tryMark", visit);
+    return trySteps(this.#pause("tryMark", fn, 0)) !== undefined;
+  }
+
+  /** Pauses the queue and visits exactly the values that are in it, oldest first. */
+  mark(visit: (value: PayloadValues[T]) => void, options?: WaitOptions): void {
+    this.#pauseBlocking("mark", this.#visiting("mark", visit), options);
+  }
+
+  /** Like {@linkcode Queue.mark}, without blocking. */
+  async markAsync(
+    visit: (value: PayloadValues[T]) => void,
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    const fn = this.#visiting("markAsync", visit);
+    await this.#pauseAsync("markAsync", fn, options);
+  }
+
+  /** Refuses further pushes, in all threads, and wakes both sides. What was pushed is still popped. */
+  close(): void {
+    this.#core.close();
+  }
+
+  /** Gives up this attachment, and fails its pending pushes and pops. The queue stays open. */
+  [Symbol.dispose](): void {
+    this.#core.dispose();
+  }
+
+  #visiting(
+    method: string,
+    visit: (value: PayloadValues[T]) => void,
+  ): () => void {
+    checkCallback(method, visit);
+    return () =>
+      this.#core.visit((value) => checkSynchronous(method, visit(value)));
+  }
+
+  #pause<R>(method: string, fn: () => R, timeoutMs: number): Steps<R> {
+    this.#core.checkAttached(`call ${method}`);
+    checkCallback(method, fn);
+    return this.#core.pause.during(
+      () => checkSynchronous(method, fn()),
+      timeoutMs,
+    );
+  }
+
+  #pauseBlocking<R>(method: string, fn: () => R, options?: WaitOptions): R {
+    checkBlocking(method, options);
+    this.#core.pause.checkMayPause();
+    const deadline = Deadline.of(options);
+    return blockSteps(this.#pause(method, fn, deadline.remainingMs), deadline);
+  }
+
+  async #pauseAsync<R>(
+    method: string,
+    fn: () => R,
+    options?: AsyncWaitOptions,
+  ): Promise<R> {
+    const deadline = Deadline.ofAsync(method, options);
+    const steps = this.#pause(method, fn, deadline.remainingMs);
+    return await awaitSteps(this.#core.pause.identity, steps, deadline);
+  }
+}
