@@ -13,6 +13,9 @@ import { relaunchCommand } from "../../src/runtime/relaunch.ts";
 import { describeError } from "./describe_error.ts";
 import { lineSplitter, runProgram } from "./program.ts";
 
+/** The `quiesce` command line. */
+export const CLI_ENTRY: URL = new URL("../../scripts/cli.ts", import.meta.url);
+
 const CHILD_FLAG = "--as-child";
 const MARK = "\x1equiesce ";
 
@@ -43,9 +46,7 @@ export async function runChild<Value, Event = never>(
   input: unknown,
   options: ChildOptions<Event>,
 ): Promise<ChildOutcome<Value>> {
-  const [program, ...args] = relaunchCommand(
-    options.entry ?? new URL("../../scripts/cli.ts", import.meta.url),
-  );
+  const [program, ...args] = relaunchCommand(options.entry ?? CLI_ENTRY);
   let answer: Answer<Value> | undefined;
   let stray = "";
   const ended = await runProgram(program, [...args, command, CHILD_FLAG], {
