@@ -17,6 +17,11 @@ interface Command {
 
 const COMMANDS: readonly Command[] = [
   {
+    name: "stress",
+    summary: "Drive the library from real threads, and check what must hold",
+    load: () => import("../stress/main.ts"),
+  },
+  {
     name: "compare",
     summary: "Compare result files of bench, as text or charts",
     load: () => import("../bench/compare/main.ts"),

@@ -1,0 +1,29 @@
+/** How an oracle says that the library broke a promise. */
+import { describeError } from "../harness/describe_error.ts";
+
+export class Violation extends Error {
+  override readonly name = "Violation";
+}
+
+/** Throws a {@linkcode Violation} unless `holds`. */
+export function mustHold(
+  holds: boolean,
+  otherwise: string | (() => string),
+): asserts holds {
+  if (holds) return;
+  throw new Violation(typeof otherwise === "string" ? otherwise : otherwise());
+}
+
+/** A violation speaks for itself; any other error needs its stack. */
+export function describeFailure(error: unknown): string {
+  return error instanceof Violation ? error.message : describeError(error);
+}
+
+const MOST_LISTED = 8;
+
+/** The first few of `items`, and how many more there are. */
+export function listSome(items: readonly unknown[]): string {
+  const more = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(", ") +
+    (more > 0 ? ` and ${more} more` : "");
+}

@@ -1,0 +1,188 @@
+/** The `stress` command, over any registry of scenarios. */
+import { usableCores } from "../../src/runtime/cores.ts";
+import { commandLineFor } from "../../src/runtime/relaunch.ts";
+import { isChild, serveChild } from "../harness/child.ts";
+import {
+  flag,
+  type FlagValues,
+  helpText,
+  parseFlags,
+  pick,
+} from "../harness/flags.ts";
+import { formatCount, formatDuration } from "../harness/format.ts";
+import { randomSeed } from "../harness/random.ts";
+import { bar } from "../harness/table.ts";
+import { print, printError, Progress } from "../harness/terminal.ts";
+import {
+  counted,
+  describeCurve,
+  describeRun,
+  describeScenarios,
+  describeTotals,
+} from "./report.ts";
+import { playRound, type Round } from "./round.ts";
+import { Run } from "./run.ts";
+import type { Scenario } from "./scenario.ts";
+
+/** A registry, with the programs that know it. */
+export interface Suite {
+  readonly scenarios: readonly Scenario[];
+  /** The command line whose `stress` command runs this suite. */
+  readonly entry: URL;
+  /** The worker entry that plays its roles. */
+  readonly worker: URL;
+}
+
+const QUICK_DIVISOR = 10;
+const LONGEST_ROUND_FACTOR = 10;
+const DEFAULT_PATIENCE_MS = 20_000;
+
+const FLAGS = {
+  list: flag.boolean("Name the scenarios, and run none"),
+  threads: flag.integers(
+    "N,N…",
+    "Threads in a scenario's main group; a list prints a scaling curve",
+    { min: 1, max: 256 },
+  ),
+  cycles: flag.integer("N", "Cycles for each scenario", { min: 1 }),
+  seed: flag.integer("N", "Repeat a run's random choices", {
+    max: 2 ** 32 - 1,
+  }),
+  duration: flag.duration(
+    "TIME",
+    "Soak: repeat with new seeds for this long, such as 10m",
+  ),
+  patience: flag.duration(
+    "TIME",
+    "Call it a hang after this long without a cycle (default 20s)",
+  ),
+  quick: flag.boolean("Run a tenth of the cycles"),
+  trace: flag.boolean("Show one pause, thread by thread"),
+  json: flag.boolean("Print the results as one JSON object"),
+};
+
+type Options = FlagValues<typeof FLAGS>;
+
+const ABOUT =
+  "Drives the library from real threads, and judges it by independent oracles.\n" +
+  "With no names it runs every scenario.\n" +
+  "Exits 0 on a pass, 1 on a violation or a hang, and 2 on a bad flag or name.";
+
+/** Plays a run's cycles, in as many rounds as keep each one's memory bounded. */
+async function playCycles(
+  run: Run,
+  options: Options,
+  firstSeed: number,
+  suffix: () => string,
+): Promise<void> {
+  const { scenario, result } = run;
+  const total = options.cycles ??
+    Math.ceil(scenario.cycles / (options.quick ? QUICK_DIVISOR : 1));
+  const longest = scenario.longestRound ??
+    scenario.cycles * LONGEST_ROUND_FACTOR;
+  const progress = new Progress();
+  for (let done = 0; done < total && !result.failure; done += longest) {
+    const show = (cycles: number) => {
+      const reached = Math.min(total, done + cycles);
+      progress.update(
+        `      ${scenario.name} ▕${bar(reached / total, 20)}▏ ` +
+          `${formatCount(reached)} of ${counted(total, "cycle")}${suffix()}`,
+      );
+    };
+    show(0);
+    await run.play({
+      scenario: scenario.name,
+      threads: result.threads,
+      cycles: Math.min(longest, total - done),
+      seed: (firstSeed + result.rounds) >>> 0,
+      patienceMs: options.patience ?? DEFAULT_PATIENCE_MS,
+      trace: options.trace && result.rounds === 0,
+    }, show);
+  }
+  progress.clear();
+}
+
+/** Plays every run once, and in a soak again until the time is up or one fails. */
+async function playRuns(
+  runs: readonly Run[],
+  options: Options,
+  seed: number,
+  say: (text: string) => void,
+): Promise<void> {
+  const endsAt = performance.now() + (options.duration ?? 0);
+  const leftMs = () => Math.max(0, endsAt - performance.now());
+  const suffix = () => leftMs() > 0 ? `, ${formatDuration(leftMs())} left` : "";
+  const nameWidth = Math.max(...runs.map(({ result }) => result.name.length));
+  for (let turn = 0;; turn++) {
+    const isOver = leftMs() === 0 || runs.some(({ result }) => result.failure);
+    if (turn >= runs.length && isOver) return;
+    const run = runs[turn % runs.length];
+    await playCycles(run, options, seed, suffix);
+    say(describeRun(run, nameWidth, turn < runs.length));
+  }
+}
+
+function noteMissingTrace(chosen: readonly Scenario[], suite: Suite): void {
+  if (chosen.some(({ traces }) => traces)) return;
+  const names = suite.scenarios.filter(({ traces }) => traces)
+    .map(({ name }) => name);
+  printError(`note: --trace shows a pause only in ${names.join(", ")}`);
+}
+
+function list(scenarios: readonly Scenario[], json: boolean): string {
+  if (!json) return describeScenarios(scenarios);
+  const fields = ["scenarios", "name", "summary", "threads", "cycles"];
+  return JSON.stringify({ scenarios }, fields, 2);
+}
+
+/** Runs the command, and returns its exit code. */
+export async function stress(args: string[], suite: Suite): Promise<number> {
+  if (isChild(args)) {
+    return serveChild((round: Round, send: (cycles: number) => void) => {
+      const [scenario] = pick(suite.scenarios, [round.scenario], "scenario");
+      return playRound(scenario, round, suite.worker, send);
+    });
+  }
+  const { flags: options, names } = parseFlags(args, FLAGS);
+  if (options.help) {
+    print(helpText("stress [scenario…] [flags]", ABOUT, FLAGS));
+    return 0;
+  }
+  const chosen = pick(suite.scenarios, names, "scenario");
+  if (options.list) {
+    print(list(chosen, options.json));
+    return 0;
+  }
+  if (options.trace) noteMissingTrace(chosen, suite);
+
+  const { entry } = suite;
+  const launcher = { entry, commandLine: commandLineFor(entry, "stress") };
+  const curves = chosen.map((scenario) =>
+    (options.threads ?? [scenario.threads])
+      .map((threads) => new Run(scenario, threads, launcher))
+  );
+  const runs = curves.flat();
+  const seed = options.seed ?? randomSeed();
+  const cores = usableCores();
+  const say = options.json ? () => {} : print;
+  const startedAt = performance.now();
+
+  say(
+    `${counted(chosen.length, "scenario")} on ${
+      counted(cores, "core")
+    }, seed ${seed}`,
+  );
+  await playRuns(runs, options, seed, say);
+  for (const curve of curves) {
+    const passed = curve.filter(({ result }) => !result.failure);
+    if (passed.length > 1) say(`\n${describeCurve(passed, cores)}\n`);
+  }
+  say(describeTotals(runs, performance.now() - startedAt));
+
+  const scenarios = runs.map(({ result }) => result);
+  const verdict = scenarios.some(({ failure }) => failure) ? "fail" : "pass";
+  if (options.json) {
+    print(JSON.stringify({ verdict, seed, cores, scenarios }, null, 2));
+  }
+  return verdict === "pass" ? 0 : 1;
+}

@@ -1,0 +1,118 @@
+/** What a scenario is, and what the runner gives it to work with. */
+import type { Random } from "../harness/random.ts";
+
+/** The settings of one round. */
+export interface Settings {
+  /** The size of the scenario's main group of threads. */
+  readonly threads: number;
+  readonly cycles: number;
+  readonly seed: number;
+  /** How long the round may go without a cycle before it counts as hung. */
+  readonly patienceMs: number;
+}
+
+/** Keeps a short record of one pause, for `--trace`. Otherwise it does nothing. */
+export interface Tracer {
+  readonly active: boolean;
+  /** Starts the record, if one is wanted and none has been made. */
+  begin(): boolean;
+  note(text: string): void;
+  /** Ends the record after this many further lines. */
+  endAfter(lines: number): void;
+}
+
+/** One worker thread, as its role sees it. */
+export interface Actor extends Settings {
+  /** This thread's number among those with the same role, from 0. */
+  readonly index: number;
+  readonly name: string;
+  readonly random: Random;
+  readonly trace: Tracer;
+  /** How many cycles all threads together have completed. */
+  readonly cyclesDone: number;
+  /** Says what this thread does next, for the report of a hang. */
+  doing(activity: string): void;
+  /** Adds to a figure in the report. A thread that counts nothing did no work. */
+  count(figure: string, amount?: number): void;
+  /** Completes one cycle. */
+  cycle(): void;
+  /** Waits for all the threads of this act. */
+  barrier(): void;
+  /** Takes a random moment, and now and then gives up the core. */
+  dally(): void;
+}
+
+/** What one thread does. The input and the output must survive `postMessage`. */
+export type Role<Input, Output> = (
+  input: Input,
+  self: Actor,
+) => Output | Promise<Output>;
+
+/** The threads that play one role, by their inputs. */
+export interface Group<Output> {
+  readonly role: Role<never, Output>;
+  readonly inputs: readonly unknown[];
+}
+
+/** `count` threads in one role, with the same input. */
+export function group<Input, Output>(
+  count: number,
+  role: Role<Input, Output>,
+  input: NoInfer<Input>,
+): Group<Output> {
+  return groupOf(count, role, () => input);
+}
+
+/** `count` threads in one role, with an input made for each. */
+export function groupOf<Input, Output>(
+  count: number,
+  role: Role<Input, Output>,
+  inputFor: (index: number) => NoInfer<Input>,
+): Group<Output> {
+  return { role, inputs: Array.from({ length: count }, (_, i) => inputFor(i)) };
+}
+
+/** The part of `total` that falls to number `index` of `parts`. */
+export function shareOf(total: number, parts: number, index: number): number {
+  return Math.floor((total + parts - 1 - index) / parts);
+}
+
+/** The outputs of each group's threads. */
+export type Outputs<Groups> = {
+  -readonly [I in keyof Groups]: Groups[I] extends Group<infer Output>
+    ? Output[]
+    : never;
+};
+
+/** The main thread's side of a scenario. It must never block. */
+export interface Stage extends Settings {
+  readonly random: Random;
+  /** One act: starts these threads together, and waits for all of them. */
+  run<const Groups extends readonly Group<unknown>[]>(
+    ...groups: Groups
+  ): Promise<Outputs<Groups>>;
+  /** Starts a thread that is meant to throw or never to return, and leaves it to its fate. */
+  sacrifice(victim: Group<unknown>): Promise<void>;
+  count(figure: string, amount?: number): void;
+  cycle(): void;
+}
+
+/** A story of who runs, what they do and what must hold. It fails by throwing. */
+export interface Scenario {
+  readonly name: string;
+  readonly summary: string;
+  readonly threads: number;
+  readonly cycles: number;
+  /** The most cycles that one process runs. By default, ten times `cycles`. */
+  readonly longestRound?: number;
+  /**
+   * The figures that a run with the default settings must reach, lest it pass
+   * by testing nothing. The first is the one that scaling curves show.
+   */
+  readonly atLeast: Readonly<Record<string, number>>;
+  /** Whether it has a pause to show under `--trace`. */
+  readonly traces?: boolean;
+  /** Every role that `play` uses, so that workers can find it by name. */
+  readonly roles: Readonly<Record<string, Role<never, unknown>>>;
+  play(stage: Stage): Promise<void>;
+}

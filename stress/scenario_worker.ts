@@ -1,0 +1,6 @@
+/** The entry of every thread that a scenario starts. */
+import { serveRoles } from "./harness/member.ts";
+import { actorRoles } from "./runner/actor.ts";
+import { SCENARIOS } from "./scenarios/registry.ts";
+
+serveRoles(actorRoles(SCENARIOS));

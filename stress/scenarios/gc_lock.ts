@@ -1,0 +1,95 @@
+/** Threads take nested thread locks, and any of them asks for GC, holding one or not. */
+import { GcLock, type Handle } from "../../mod.ts";
+import {
+  announceCollection,
+  collect,
+  collectionsIn,
+  createRoom,
+  hasCollector,
+  type Room,
+  use,
+} from "../oracles/room.ts";
+import { mustHold } from "../oracles/violation.ts";
+import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+
+const DEEPEST = 4;
+const REQUEST_CHANCE = 0.02;
+/** In fewer, one thread may do all the collecting before another gets a core. */
+const CYCLES_TO_VARY = 1000;
+
+interface Props {
+  readonly handle: Handle<"GcLock">;
+  readonly room: Room;
+}
+
+/** Returns whether this thread was the collector. */
+function request(lock: GcLock, room: Room, self: Actor): boolean {
+  if (self.random.chance(0.5)) return lock.collect(() => collect(room, self));
+  const hold = lock.lockGc();
+  if (hold.isCollector) collect(room, self);
+  else mustHold(!hasCollector(room), "overlap: returned during the collection");
+  hold.release();
+  return hold.isCollector;
+}
+
+/** Returns how many collections this thread ran. */
+function thread({ handle, room }: Props, self: Actor): number {
+  const lock = GcLock.attach(handle);
+  let collected = 0;
+  const maybeRequest = () => {
+    if (!self.random.chance(REQUEST_CHANCE)) return;
+    const how = lock.depth > 0 ? "under the lock" : "without the lock";
+    self.doing(`asking for GC ${how}`);
+    announceCollection(self);
+    const before = collectionsIn(room);
+    if (request(lock, room, self)) {
+      collected++;
+      self.cycle();
+    } else {
+      self.count("requests that met");
+    }
+    mustHold(collectionsIn(room) > before, "lost: a request was never served");
+    self.count(`requests ${how}`);
+  };
+  const nest = (depth: number) => {
+    self.doing("taking the thread lock");
+    lock.withThreadLock(() => {
+      use(room, self);
+      maybeRequest();
+      if (depth > 1) nest(depth - 1);
+      use(room, self);
+    });
+    self.count("locks");
+  };
+  do {
+    nest(self.random.between(1, DEEPEST));
+    maybeRequest();
+  } while (self.cyclesDone < self.cycles);
+  return collected;
+}
+
+export const gcLock: Scenario = {
+  name: "gc-lock",
+  summary:
+    "One collector a round, of varying threads, and no holder runs meanwhile",
+  threads: 8,
+  cycles: 2000,
+  atLeast: {
+    "locks": 10_000,
+    "requests that met": 1,
+    "requests under the lock": 100,
+    "requests without the lock": 100,
+  },
+  traces: true,
+  roles: { thread },
+  async play(stage) {
+    const { handle } = GcLock.create({ maxThreads: stage.threads + 1 });
+    const [collected] = await stage.run(
+      group(stage.threads, thread, { handle, room: createRoom() }),
+    );
+    if (stage.threads > 1 && stage.cycles >= CYCLES_TO_VARY) {
+      const collectors = collected.filter((count) => count > 0).length;
+      mustHold(collectors > 1, "one thread ran every collection");
+    }
+  },
+};

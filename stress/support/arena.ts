@@ -1,0 +1,13 @@
+import type { PlacementOptions } from "../../mod.ts";
+
+/** Places for `count` primitives in one buffer: a thousand buffers are slow to send to a worker. */
+export function placements(
+  count: number,
+  byteLength: number,
+): PlacementOptions[] {
+  const buffer = new SharedArrayBuffer(count * byteLength);
+  return Array.from({ length: count }, (_, i) => ({
+    buffer,
+    byteOffset: i * byteLength,
+  }));
+}

@@ -1,0 +1,58 @@
+/** The ends of an Area under the names of a queue, so that one story can drive either. */
+import type { AreaReader, AreaWriter, PayloadType, Queue } from "../../mod.ts";
+
+export type Outlet<T extends PayloadType> = Pick<
+  Queue<T>,
+  | "tryPush"
+  | "push"
+  | "pushAsync"
+  | "tryPushMany"
+  | "pushMany"
+  | "pushManyAsync"
+  | "writable"
+>;
+
+export type Inlet<T extends PayloadType> = Pick<
+  Queue<T>,
+  | "tryPop"
+  | "pop"
+  | "popAsync"
+  | "tryPopMany"
+  | "popMany"
+  | "popManyAsync"
+  | "readable"
+  | "done"
+  | typeof Symbol.asyncIterator
+>;
+
+export function outletOf<T extends PayloadType>(
+  writer: AreaWriter<T>,
+): Outlet<T> {
+  return {
+    tryPush: writer.tryWrite.bind(writer),
+    push: writer.write.bind(writer),
+    pushAsync: writer.writeAsync.bind(writer),
+    tryPushMany: writer.tryWriteMany.bind(writer),
+    pushMany: writer.writeMany.bind(writer),
+    pushManyAsync: writer.writeManyAsync.bind(writer),
+    writable: writer.writable.bind(writer),
+  };
+}
+
+export function inletOf<T extends PayloadType>(
+  reader: AreaReader<T>,
+): Inlet<T> {
+  return {
+    tryPop: reader.tryRead.bind(reader),
+    pop: reader.read.bind(reader),
+    popAsync: reader.readAsync.bind(reader),
+    tryPopMany: reader.tryReadMany.bind(reader),
+    popMany: reader.readMany.bind(reader),
+    popManyAsync: reader.readManyAsync.bind(reader),
+    readable: reader.readable.bind(reader),
+    [Symbol.asyncIterator]: reader[Symbol.asyncIterator].bind(reader),
+    get done() {
+      return reader.done;
+    },
+  };
+}
