@@ -40,7 +40,11 @@ export function compareAll([base, ...others]: readonly Result[]): Comparison[] {
 export function withDistinctLabels(results: readonly Result[]): Result[] {
   const taken = new Set<string>();
   return results.map((result) => {
-    const label = unusedName(result.label.trim() || "unnamed", " #", taken);
+    const label = unusedName(
+      result.label.normalize().trim() || "unnamed",
+      " #",
+      taken,
+    );
     taken.add(label);
     return { ...result, label };
   });

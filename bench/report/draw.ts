@@ -90,16 +90,9 @@ function draw(options: Plot.PlotOptions): Markup {
   svg.querySelector("style")?.remove();
   svg.setAttribute("font-size", "12");
   // Coordinates come with 14 decimals, which would be half of the page's weight.
-  for (const element of svg.querySelectorAll("[d], [transform]")) {
-    for (
-      const name of ["d", "transform"].filter((name) =>
-        element.hasAttribute(name)
-      )
-    ) {
-      element.setAttribute(
-        name,
-        element.getAttribute(name).replace(/(\.\d\d)\d+(?![\de])/g, "$1"),
-      );
+  for (const element of svg.querySelectorAll("g *")) {
+    for (const attribute of element.attributes) {
+      attribute.value = attribute.value.replace(/(\.\d\d)\d+(?![\de])/g, "$1");
     }
   }
   return { markup: svg.outerHTML };

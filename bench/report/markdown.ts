@@ -7,7 +7,7 @@ import type { Section, Table } from "./section.ts";
 
 /** Markup anywhere in a line; what would make a link or an emoji; what would open a list. */
 const MARKUP =
-  /[\\`*_~[\]<>|&#$@]|:(?=\S)|(?<=www)\.|^[-+]|(?<=^\d+)[.)](?=\s)/gi;
+  /[\\`*_~[\]<>|&#$@]|:(?=[^\s\d])|(?<=www)\.|^[-+]|(?<=^\d+)[.)](?=\s)/gi;
 
 /** For a pull request or a job summary. */
 export function renderMarkdown(results: readonly Result[]): string {

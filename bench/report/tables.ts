@@ -34,8 +34,7 @@ const FACTS: Record<string, (result: Result) => string | number | null> = {
   "Runtime": ({ software }) => `${software.runtime} ${software.runtimeVersion}`,
   "Quiesce": ({ software }) => software.libraryVersion,
   "Load before": ({ machine }) => machine.load,
-  "Started": ({ startedAt }) =>
-    startedAt.replace(/T(\d\d:\d\d).*Z$/, " $1 UTC"),
+  "Started": ({ startedAt }) => inUtc(startedAt),
 };
 
 /** The machines side by side. */
@@ -237,4 +236,9 @@ function rangeText(
   show: (value: number) => string,
 ) {
   return `${show(low)}–${show(high)}`;
+}
+
+/** PowerShell rewrites a time in the local zone when it saves JSON. */
+function inUtc(time: string): string {
+  return new Date(time).toJSON()?.replace(/T(\d\d:\d\d).*/, " $1 UTC") ?? time;
 }
