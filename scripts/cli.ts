@@ -22,6 +22,11 @@ const COMMANDS: readonly Command[] = [
     load: () => import("../stress/main.ts"),
   },
   {
+    name: "bench",
+    summary: "Measure how the primitives scale, and how they stand to rivals",
+    load: () => import("../bench/main.ts"),
+  },
+  {
     name: "compare",
     summary: "Compare result files of bench, as text or charts",
     load: () => import("../bench/compare/main.ts"),

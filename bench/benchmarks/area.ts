@@ -1,0 +1,14 @@
+import type { Benchmark } from "../runner/benchmark.ts";
+import { AREA_CAPACITY, areaSingles } from "../work/area_transports.ts";
+import { stream } from "../work/stream.ts";
+
+export const area: Benchmark = {
+  name: "area",
+  summary: "One thread writes, and each of the others reads everything",
+  byDefault: true,
+  cases: () => [{
+    name: "int32, one at a time",
+    work: { capacity: AREA_CAPACITY, writers: 1, batch: 1 },
+    subjects: [stream(areaSingles(), () => 1)],
+  }],
+};

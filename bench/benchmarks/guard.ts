@@ -1,0 +1,28 @@
+import { GcGuard } from "../../mod.ts";
+import type { Benchmark } from "../runner/benchmark.ts";
+import { sharedWords, split } from "../work/split.ts";
+
+const ours = split({
+  name: "quiesce",
+  unit: "entries",
+  create: (threads) => ({
+    handle: GcGuard.create({ maxThreads: threads + 1 }).handle,
+    one: sharedWords(1, 1),
+  }),
+  attach({ handle, one }) {
+    const guard = GcGuard.attach(handle);
+    const read = () => one[0];
+    return (count) => {
+      let sum = 0;
+      for (let i = 0; i < count; i++) sum += guard.acquireAsConsumer(read);
+      return sum;
+    };
+  },
+});
+
+export const guard: Benchmark = {
+  name: "guard",
+  summary: "Every thread reads a word as a consumer of one GcGuard",
+  byDefault: true,
+  cases: () => [{ name: "shared entry, no GC", work: {}, subjects: [ours] }],
+};

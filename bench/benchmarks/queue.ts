@@ -1,0 +1,15 @@
+import type { Benchmark } from "../runner/benchmark.ts";
+import { NUMBERS, postMessages } from "../work/post_message.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
+import { stream } from "../work/stream.ts";
+
+export const queue: Benchmark = {
+  name: "queue",
+  summary: "Half the threads push and half pop, beside postMessage",
+  byDefault: true,
+  cases: () => [{
+    name: "int32, one at a time",
+    work: { capacity: QUEUE_CAPACITY },
+    subjects: [stream(queueSingles()), stream(postMessages(NUMBERS))],
+  }],
+};

@@ -1,0 +1,16 @@
+import type { Benchmark } from "../runner/benchmark.ts";
+import { NUMBERS, postMessages } from "../work/post_message.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
+import { roundTrip } from "../work/round_trip.ts";
+
+export const queueRoundTrip: Benchmark = {
+  name: "round-trip",
+  summary: "Latency there and back through two queues, beside postMessage",
+  byDefault: true,
+  cases: () => [{
+    name: "int32, there and back",
+    work: { capacity: QUEUE_CAPACITY },
+    threads: 2,
+    subjects: [roundTrip(queueSingles()), roundTrip(postMessages(NUMBERS))],
+  }],
+};

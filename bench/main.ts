@@ -1,0 +1,166 @@
+/** The `bench` command. */
+import { resolve } from "node:path";
+import { isChild, serveChild } from "../stress/harness/child.ts";
+import {
+  flag,
+  type FlagValues,
+  helpText,
+  parseFlags,
+  UsageError,
+} from "../stress/harness/flags.ts";
+import { table } from "../stress/harness/table.ts";
+import { print, printError, Progress } from "../stress/harness/terminal.ts";
+import { BENCHMARKS } from "./benchmarks/mod.ts";
+import type { Result } from "./results/format.ts";
+import { entryName } from "./results/names.ts";
+import { counted } from "./results/quantity.ts";
+import { startResult } from "./results/record.ts";
+import {
+  checkWritable,
+  writeAtomically,
+  writeResult,
+} from "./results/write.ts";
+import { loadPeers, type Peer } from "./runner/catalog.ts";
+import { describeRun, renderCurves } from "./runner/curves.ts";
+import { planSteps } from "./runner/plan.ts";
+import { runRounds } from "./runner/rounds.ts";
+import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
+import { runTrial } from "./runner/trial.ts";
+import { renderTargets } from "./targets/target_table.ts";
+
+const FULL = { processes: 5, warmUpMs: 120, sampleMs: 40, samples: 3 };
+const QUICK = { processes: 1, warmUpMs: 60, sampleMs: 20, samples: 3 };
+
+const FLAGS = {
+  list: flag.boolean("List the benchmarks"),
+  threads: flag.integers("N,N…", "The thread counts of the scaling curves", {
+    min: 1,
+    max: MAX_THREADS,
+  }),
+  quick: flag.boolean("One process for each point, short samples, small heaps"),
+  processes: flag.integer(
+    "N",
+    `Fresh processes for each point (default ${FULL.processes})`,
+    { min: 1, max: 1000 },
+  ),
+  peers: flag.boolean(
+    "Add the rivals; without names, run the table of targets",
+  ),
+  json: flag.boolean("Print the result as JSON instead of tables"),
+  out: flag.string("FILE", "Save the result, for `compare`"),
+  label: flag.string("NAME", "What reports call this run"),
+  html: flag.string("FILE", "Save a page with charts"),
+};
+
+type Flags = FlagValues<typeof FLAGS>;
+
+const ABOUT = "Measures how the primitives scale, each point in fresh " +
+  "processes.\nA name is a benchmark. Narrow it to a subject or a case with a " +
+  "slash: queue/quiesce, marker/list.";
+
+/** Resolves to 0, or to 1 if a benchmark computed a wrong result or hung. */
+export async function main(args: string[]): Promise<number> {
+  if (isChild(args)) return serveChild(runTrial);
+  const { flags, names } = parseFlags(args, FLAGS);
+  if (flags.help) print(helpText("bench [name…] [flags]", ABOUT, FLAGS));
+  else if (flags.list) print(listing(flags.json));
+  else return await bench(names, flags);
+  return 0;
+}
+
+function listing(json: boolean): string {
+  const all = BENCHMARKS.map(({ name, summary, byDefault = false }) => (
+    { name, summary, byDefault }
+  ));
+  if (json) return JSON.stringify({ benchmarks: all }, null, 2);
+  const rows = all.map((b) => [b.name, b.byDefault ? "*" : "", b.summary]);
+  return `${table(rows)}\n\n* runs when no name is given`;
+}
+
+async function bench(names: string[], flags: Flags): Promise<number> {
+  const { processes, ...pace } = flags.quick ? QUICK : FULL;
+  const rounds = flags.processes ?? processes;
+  const { quick, peers, label } = flags;
+  const result = startResult({
+    label,
+    settings: { names, quick, peers, processes: rounds, ...pace },
+  });
+  const threads = flags.threads ?? defaultThreadCounts(result.machine);
+  result.settings.threads = threads;
+  const steps = planSteps({
+    names,
+    threads,
+    small: quick,
+    peers: peers ? await rivals() : undefined,
+  });
+  if (steps.length === 0) {
+    throw new UsageError(`nothing runs at --threads ${threads}`);
+  }
+  checkOutputs(flags);
+
+  const progress = new Progress();
+  let failed = false;
+  let announced = 0;
+  if (!flags.json) print(describeRun(result));
+  try {
+    await runRounds(steps, result, {
+      rounds,
+      pace,
+      onTrial(step, round) {
+        if (round > announced && !flags.json) {
+          printError(`Round ${announced = round} of ${rounds}`);
+        }
+        progress.update(
+          `${steps.indexOf(step) + 1}/${steps.length} ` +
+            `${entryName(step.address)}, ${counted(step.threads, "thread")}`,
+        );
+      },
+      onChange() {
+        if (flags.out) writeResult(flags.out, result);
+      },
+      onFailure(message) {
+        failed = true;
+        printError(message);
+      },
+    });
+    result.complete = !failed;
+  } finally {
+    progress.clear();
+    await report(result, flags);
+  }
+  return failed ? 1 : 0;
+}
+
+async function rivals(): Promise<readonly Peer[]> {
+  const peers = await loadPeers();
+  if (peers === undefined) {
+    printError(
+      "The rivals are not part of the package, so only postMessage is " +
+        "compared. Run --peers in a clone of the repository for the others.",
+    );
+  }
+  return peers ?? [];
+}
+
+function checkOutputs({ out, html }: Flags): void {
+  if (out && html && resolve(out) === resolve(html)) {
+    throw new UsageError(`--out and --html both name ${out}`);
+  }
+  for (const path of [out, html]) if (path) checkWritable(path);
+}
+
+/** Also after an interruption, with what was finished. */
+async function report(result: Result, flags: Flags): Promise<void> {
+  if (flags.json) print(JSON.stringify(result, null, 2));
+  else {
+    const blocks = [renderCurves(result), renderTargets(result)];
+    for (const block of blocks) if (block !== "") print(`\n${block}`);
+  }
+  // An earlier run's file is worth more than one with nothing in it.
+  if (result.series.length === 0 && !result.complete) return;
+  if (flags.out) writeResult(flags.out, result);
+  if (flags.html) {
+    const { renderPage } = await import("./report/page.ts");
+    writeAtomically(flags.html, renderPage([result]));
+  }
+}

@@ -1,0 +1,21 @@
+/** The rivals that `--peers` adds. This folder is not part of the package. */
+import type { Peer } from "../runner/catalog.ts";
+import { stream } from "../work/stream.ts";
+import { broadcastChannel } from "./broadcast_channel.ts";
+import { channel, mutex, readLock } from "./multithreading.ts";
+import { cRing } from "./native/c_ring.ts";
+import { disruptor } from "./native/disruptor.ts";
+import { ringbufBatches, ringbufSingles } from "./ringbuf.ts";
+
+export const PEERS: readonly Peer[] = [
+  { benchmark: "queue", subject: stream(ringbufSingles) },
+  { benchmark: "queue", subject: stream(channel) },
+  { benchmark: "queue", subject: cRing },
+  { benchmark: "queue-batch", subject: stream(ringbufBatches) },
+  { benchmark: "guard", subject: readLock },
+  { benchmark: "lock", subject: readLock },
+  { benchmark: "lock", subject: mutex },
+  { benchmark: "area", subject: stream(broadcastChannel, () => 1) },
+  { benchmark: "area", subject: disruptor },
+  { benchmark: "area-batch", subject: disruptor },
+];

@@ -1,0 +1,41 @@
+/** The LMAX Disruptor, on the JVM. */
+import { existsSync, realpathSync } from "node:fs";
+import { basename, delimiter } from "node:path";
+import process from "node:process";
+import { type Subject, UnavailableError } from "../../runner/benchmark.ts";
+import { throughput } from "../../runner/sampling.ts";
+import { verifyStream } from "../../work/stream.ts";
+import { runTool, sampleDriver, sourcePath } from "./driver.ts";
+
+const JAR = process.env.DISRUPTOR_JAR || "/usr/share/java/disruptor.jar";
+const HINT = "install a JDK and the Disruptor (on Debian, apt install " +
+  "default-jdk-headless libdisruptor-java), or set DISRUPTOR_JAR";
+/** The JVM's last compiler starts later than those of JavaScript. */
+const WARM_UP_FACTOR = 5;
+
+export const disruptor: Subject = {
+  name: "Disruptor",
+  rival: true,
+  // Its readers are threads of their own.
+  threads: (asked) => asked.filter((count) => count > 1),
+  async prepare(scratch) {
+    if (!existsSync(JAR)) throw new UnavailableError(`no jar found: ${HINT}`);
+    const source = sourcePath("Broadcast.java");
+    await runTool(["javac", "-cp", JAR, "-d", scratch, source], HINT);
+    const [java] = (await runTool(["java", "--version"], HINT)).split("\n");
+    return `${basename(realpathSync(JAR), ".jar")}, ${java}`;
+  },
+  async measure({ scratch, threads, work, pace }) {
+    const writers = Number(work.writers);
+    const readers = threads - writers;
+    const laps = await sampleDriver(
+      [
+        ...["java", "-cp", JAR + delimiter + scratch, "Broadcast"],
+        ...[writers, readers, `${work.capacity}`, `${work.batch}`],
+      ],
+      { ...pace, warmUpMs: pace.warmUpMs * WARM_UP_FACTOR },
+      (sums, count) => verifyStream({ broadcast: true }, sums, count),
+    );
+    return [throughput(laps, "deliveries", readers)];
+  },
+};

@@ -1,0 +1,61 @@
+/** Measures one subject at one thread count, in this process. */
+import { Crew } from "../../stress/harness/crew.ts";
+import type { Pace, Reading, Team } from "./benchmark.ts";
+import { type Address, locate } from "./catalog.ts";
+import type { roles } from "./roles.ts";
+
+/** All that a fresh process needs to know of its trial. */
+export interface TrialOrder {
+  readonly address: Address;
+  readonly threads: number;
+  readonly usableCores: number;
+  readonly pace: Pace;
+  readonly scratch: string;
+}
+
+/** Resolves to the subject's readings, or rejects if its work came out wrong. */
+export async function runTrial(order: TrialOrder): Promise<Reading[]> {
+  const { address, ...given } = order;
+  const { found, subject } = await locate(address);
+  let crew: Crew<typeof roles> | undefined;
+  try {
+    return await subject.measure({
+      ...given,
+      work: found.work,
+      async startTeam(inputs) {
+        crew = await Crew.start<typeof roles>(
+          new URL("./bench_worker.ts", import.meta.url),
+          inputs.length,
+        );
+        return joinTeam(crew, address, inputs);
+      },
+    });
+  } finally {
+    crew?.close();
+  }
+}
+
+async function joinTeam(
+  crew: Crew<typeof roles>,
+  address: Address,
+  inputs: readonly unknown[],
+): Promise<Team<unknown>> {
+  await crew.run(inputs.map((input) => ({
+    role: "join" as const,
+    input: { address, input },
+    transfer: Object.values(input ?? {}).filter((value) =>
+      value instanceof MessagePort
+    ),
+  })));
+  return {
+    async lap(count) {
+      const laps = await crew.run(
+        inputs.map(() => ({ role: "lap" as const, input: count })),
+      );
+      return {
+        elapsedMs: Math.max(...laps.map((lap) => lap.elapsedMs)),
+        outputs: laps.map((lap) => lap.output),
+      };
+    },
+  };
+}

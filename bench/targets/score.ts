@@ -1,0 +1,72 @@
+/** Holds a run against the targets. */
+import type { Entry, Result } from "../results/format.ts";
+import { summarize } from "../results/summary.ts";
+import { type Goal, type Probe, type Target, TARGETS } from "./targets.ts";
+
+/** A median, as a probe found it. */
+export interface Figure {
+  readonly median: number;
+  readonly unit: string;
+}
+
+/** How a run stands against one target. */
+export interface Score {
+  readonly target: Target;
+  readonly ours: Figure;
+  readonly against?: Figure;
+  /** The ratio, or our own median where the target has none. Missing without `against`. */
+  readonly value?: number;
+  /** The bound on this runtime. */
+  readonly goal?: number;
+  readonly verdict: "met" | "missed" | "no target" | "not measured";
+}
+
+function names(probe: Probe, entry: Entry): boolean {
+  return probe.benchmark === entry.benchmark &&
+    probe.subject === entry.subject &&
+    (probe.case === undefined || probe.case === entry.case);
+}
+
+/** Whether any target needs `entry` at this thread count. */
+export function isTargetPoint(entry: Entry, threads: number): boolean {
+  return TARGETS.some(({ ours, against }) =>
+    [ours, against].some((probe) =>
+      probe?.threads === threads && names(probe, entry)
+    )
+  );
+}
+
+function figureOf(result: Result, probe: Probe): Figure | undefined {
+  const series = result.series.find((series) =>
+    names(probe, series) && series.metric.percentile === probe.percentile
+  );
+  const point = series?.points.find(({ threads }) => threads === probe.threads);
+  return point &&
+    { median: summarize(point).median, unit: series!.metric.unit };
+}
+
+function goalOn(runtime: string, goal: Goal | undefined): number | undefined {
+  return typeof goal === "object" ? goal[runtime] : goal;
+}
+
+/** A score for each target whose own side `result` holds. */
+export function scoresOf(
+  result: Result,
+  targets: readonly Target[] = TARGETS,
+): Score[] {
+  return targets.flatMap((target): Score[] => {
+    const ours = figureOf(result, target.ours);
+    if (ours === undefined) return [];
+    const { atLeast, atMost } = target;
+    const goal = goalOn(result.software.runtime, atLeast ?? atMost);
+    const against = target.against && figureOf(result, target.against);
+    if (target.against && !against) {
+      return [{ target, ours, goal, verdict: "not measured" }];
+    }
+    const value = ours.median / (against?.median ?? 1);
+    const score = { target, ours, against, value, goal };
+    if (goal === undefined) return [{ ...score, verdict: "no target" }];
+    const met = atLeast === undefined ? value <= goal : value >= goal;
+    return [{ ...score, verdict: met ? "met" : "missed" }];
+  });
+}

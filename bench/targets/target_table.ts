@@ -1,0 +1,52 @@
+/** The targets as a Markdown table, padded so that it reads well in a terminal too. */
+import { table } from "../../stress/harness/table.ts";
+import { style } from "../../stress/harness/terminal.ts";
+import type { Result } from "../results/format.ts";
+import { counted, formatNumber, formatQuantity } from "../results/quantity.ts";
+import { type Figure, type Score, scoresOf } from "./score.ts";
+
+const HEADER = ["Work", "Quiesce", "Against", "Ratio", "Target", "Verdict"];
+
+/** The table and its tally, or nothing if no target was measured. */
+export function renderTargets(result: Result): string {
+  // A rival that was not asked for is no gap in the table.
+  const scores = scoresOf(result).filter(({ verdict }) =>
+    verdict !== "not measured" || result.settings.peers
+  );
+  if (scores.length === 0) return "";
+  const rows = [HEADER, HEADER.map(() => "---"), ...scores.map(rowOf)];
+  const count = (verdict: Score["verdict"]) =>
+    scores.filter((score) => score.verdict === verdict).length;
+  const gaps = count("not measured");
+  return [
+    table(rows.map((row) => [...row.map((cell) => `| ${cell}`), "|"])),
+    "",
+    `${counted(count("met"), "target")} met, ${count("missed")} missed` +
+    `${gaps > 0 ? `, ${gaps} not measured` : ""}.`,
+  ].join("\n");
+}
+
+function rowOf(
+  { target, ours, against, value, goal, verdict }: Score,
+): string[] {
+  const sign = target.atLeast === undefined ? "≤" : "≥";
+  const bound = target.against
+    ? `${goal}×`
+    : formatQuantity(goal ?? 0, ours.unit);
+  const paint = { met: style.green, missed: style.red }[verdict as string];
+  return [
+    target.work,
+    brief(ours),
+    [target.against?.name, against && brief(against)].filter(Boolean).join(
+      ": ",
+    ),
+    against ? `${formatNumber(value!)}×` : "",
+    goal === undefined ? "" : `${sign} ${bound}`,
+    verdict === "no target" ? "" : paint?.(verdict) ?? verdict,
+  ];
+}
+
+/** The row says what is counted, so a rate is just "12.3 M/s". */
+function brief({ median, unit }: Figure): string {
+  return formatQuantity(median, unit).replace(/([kMG])? ?\w+\/s$/, "$1/s");
+}

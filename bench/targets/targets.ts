@@ -1,0 +1,101 @@
+/** The speed and memory that Quiesce aims for, each as a ratio within one run or as a limit. */
+
+/** One figure of a run. */
+export interface Probe {
+  readonly benchmark: string;
+  /** Needed where the benchmark has several cases. */
+  readonly case?: string;
+  readonly subject: string;
+  readonly threads: number;
+  /** Needed where the subject reports percentiles. */
+  readonly percentile?: number;
+}
+
+/** One number for every runtime, or one for each that has a goal. */
+export type Goal = number | Readonly<Record<string, number>>;
+
+/** One row of the table. With neither bound it is only reported. */
+export interface Target {
+  readonly work: string;
+  readonly ours: Probe;
+  /** What `ours` is divided by. Without it, the bound is on `ours` itself. */
+  readonly against?: Probe & { readonly name: string };
+  readonly atLeast?: Goal;
+  readonly atMost?: Goal;
+}
+
+type Bound = Pick<Target, "atLeast" | "atMost">;
+type Other = Partial<Probe> & { name?: string };
+
+function ours(
+  benchmark: string,
+  threads: number,
+  rest: Partial<Probe> = {},
+): Probe {
+  return { benchmark, subject: "quiesce", threads, ...rest };
+}
+
+/** `other` is a subject's name, or else says how its probe differs from `probe`. */
+function ratio(
+  work: string,
+  probe: Probe,
+  other: string | Other,
+  bound: Bound = {},
+): Target {
+  const against = {
+    ...probe,
+    ...typeof other === "string" ? { subject: other } : other,
+  };
+  return {
+    work,
+    ours: probe,
+    against: { name: against.subject, ...against },
+    ...bound,
+  };
+}
+
+const SINGLES = ["Queue, int32, 1×1", ours("queue", 2)] as const;
+const AREA = ["Area, 1×1", ours("area", 2)] as const;
+const GUARD = ["Guard, 2 threads", ours("guard", 2)] as const;
+const LOCK = ["Thread lock, 2 threads", ours("lock", 2)] as const;
+const ONE_PAIR = { name: "our 1×1", case: "1×1", threads: 2 };
+const ONE_THREAD = { name: "1 thread", threads: 1 };
+
+export const TARGETS: readonly Target[] = [
+  ratio(...SINGLES, "ringbuf.js", { atLeast: 2 }),
+  ratio(...SINGLES, "multithreading", { atLeast: 80 }),
+  ratio(...SINGLES, "postMessage", { atLeast: { deno: 25, bun: 8 } }),
+  ratio(...SINGLES, "C ring", { atLeast: 0.2 }),
+  ratio("Queue, batches of 64", ours("queue-batch", 2), "ringbuf.js", {
+    atLeast: { deno: 1, bun: 3 },
+  }),
+  ratio("Queue, 1×10", ours("queue-fan", 11, { case: "1×10" }), ONE_PAIR, {
+    atLeast: 0.4,
+  }),
+  ratio("Queue, 8×8", ours("queue-fan", 16, { case: "8×8" }), ONE_PAIR, {
+    atLeast: 0.4,
+  }),
+  ratio(
+    "Queue, strings of 100 bytes",
+    ours("queue-strings", 2),
+    "postMessage",
+    { atLeast: { deno: 3, bun: 1.5 } },
+  ),
+  ...[50, 99, 99.9].map((percentile) =>
+    ratio(
+      `Round trip, p${percentile}`,
+      ours("round-trip", 2, { percentile }),
+      "postMessage",
+      percentile === 50 ? { atMost: 0.1 } : {},
+    )
+  ),
+  ratio(...GUARD, ONE_THREAD, { atLeast: 1.7 }),
+  ratio(...GUARD, "multithreading RwLock"),
+  ratio(...LOCK, ONE_THREAD, { atLeast: 1.7 }),
+  ratio(...LOCK, "multithreading Mutex"),
+  ratio(...AREA, "BroadcastChannel", { atLeast: { deno: 20 } }),
+  ratio(...AREA, "Disruptor", { atLeast: 0.6 }),
+  ratio("Area, 5×5, batches of 64", ours("area-batch", 10), "Disruptor", {
+    atLeast: 1,
+  }),
+];

@@ -1,0 +1,68 @@
+/**
+ * `postMessage` as a transport: a `MessageChannel` from each sender straight to
+ * its receiver, heard with `onmessage`. On Deno that measured a third faster
+ * than messages from the parent, `on("message")` or `receiveMessageOnPort`.
+ */
+import type { Receive, Transport } from "./stream.ts";
+
+/** What stands for the message numbered `n`, and what a receiver adds up for it. */
+export interface Payload<Value> {
+  make(n: number): Value;
+  read(value: Value): number;
+}
+
+/** Messages that are their own numbers. */
+export const NUMBERS: Payload<number> = { make: (n) => n, read: (n) => n };
+
+/** Sums the messages that reach `target`. */
+export function receiveEvents<Value>(
+  target: Pick<MessagePort | BroadcastChannel, "onmessage">,
+  read: (value: Value) => number,
+): Receive {
+  let sum = 0;
+  let heard = 0;
+  let wanted = -1;
+  let finish: (sum: number) => void;
+  const settle = () => {
+    if (heard !== wanted) return;
+    finish(sum);
+    sum = heard = 0;
+    wanted = -1;
+  };
+  target.onmessage = (event: MessageEvent) => {
+    sum = (sum + read(event.data)) | 0;
+    heard++;
+    settle();
+  };
+  return (count) =>
+    new Promise((resolve) => {
+      finish = resolve;
+      wanted = count;
+      settle();
+    });
+}
+
+/** Needs as many senders as receivers, so it leaves out odd thread counts above 1. */
+export function postMessages<Value>(
+  payload: Payload<Value>,
+): Transport<MessagePort> {
+  return {
+    name: "postMessage",
+    rival: true,
+    threads: (asked) => asked.filter((n) => n === 1 || n % 2 === 0),
+    open(pairs) {
+      const channels = Array.from(
+        { length: pairs },
+        () => new MessageChannel(),
+      );
+      return {
+        senders: channels.map((channel) => channel.port1),
+        receivers: channels.map((channel) => channel.port2),
+      };
+    },
+    sender: (port) => (first, end) => {
+      for (let n = first; n < end; n++) port.postMessage(payload.make(n));
+    },
+    receiver: (port) => receiveEvents(port, payload.read),
+  };
+}
