@@ -7,6 +7,7 @@ import { pick } from "../stress/harness/flags.ts";
 import { runCommand } from "../stress/harness/run_command.ts";
 import { table } from "../stress/harness/table.ts";
 import { print, printError } from "../stress/harness/terminal.ts";
+import "./workers.ts";
 
 interface Command {
   readonly name: string;

@@ -13,6 +13,9 @@ export class InterruptedError extends Error {
 /** How a program is run. */
 export interface ProgramOptions {
   readonly deadlineMs: number;
+  /** Its folder and its variables, if not those of this process. */
+  readonly cwd?: string;
+  readonly env?: Readonly<Record<string, string | undefined>>;
   /** Written to its standard input, which stays open while it runs. */
   readonly input?: string;
   /** Takes the lines of standard output, which are then not collected. */
@@ -77,12 +80,12 @@ export function lineSplitter(
 export function runProgram(
   command: string,
   args: readonly string[],
-  { deadlineMs, input, onLine }: ProgramOptions,
+  { deadlineMs, cwd, env, input, onLine }: ProgramOptions,
 ): Promise<ProgramResult> {
   return new Promise((resolve, reject) => {
     if (interrupted) throw new InterruptedError();
     watchForInterrupts();
-    const child = spawn(command, args, { windowsHide: true });
+    const child = spawn(command, args, { cwd, env, windowsHide: true });
     running.add(child);
     const kill = () => void child.kill("SIGKILL");
     const seen = { timedOut: false, stdout: "", stderr: "" };
