@@ -28,6 +28,11 @@ const COMMANDS: readonly Command[] = [
     load: () => import("../bench/main.ts"),
   },
   {
+    name: "explore",
+    summary: "Run small concurrent programs under every schedule",
+    load: () => import("../stress/explore/main.ts"),
+  },
+  {
     name: "compare",
     summary: "Compare result files of bench, as text or charts",
     load: () => import("../bench/compare/main.ts"),

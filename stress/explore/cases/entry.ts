@@ -1,0 +1,17 @@
+import type { Case } from "../case.ts";
+
+/** One of the cases that come with Quiesce. */
+export interface Entry {
+  readonly name: string;
+  /** One line, for `--list`. */
+  readonly about: string;
+  readonly definition: Case;
+}
+
+export function entry<Shared>(
+  name: string,
+  about: string,
+  definition: Case<Shared>,
+): Entry {
+  return { name, about, definition: definition as Case };
+}

@@ -1,0 +1,203 @@
+import { type Entry, entry } from "./entry.ts";
+import { queueCase } from "./queue_rig.ts";
+import { mayBeClosed, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+
+export const QUEUE_CASES: readonly Entry[] = [
+  entry(
+    "queue-capacity-1",
+    "Two producers and a consumer take turns at one slot",
+    queueCase({ capacity: 1 }, {
+      a: (q) => q.push(1),
+      b: (q) => q.push(2),
+      consumer: (q) => [q.pop(), q.pop()],
+    }),
+  ),
+  entry(
+    "queue-capacity-2",
+    "Two producers and two consumers, which may all sleep",
+    queueCase({ capacity: 2 }, {
+      a: (q) => q.push(1),
+      b: (q) => q.push(2),
+      x: (q) => q.pop(),
+      y: (q) => q.pop(),
+    }),
+  ),
+  entry(
+    "queue-try",
+    "Try calls fail only for want of a value or of room, or beside a call in flight",
+    queueCase({ capacity: 2, values: [1] }, {
+      a: (q) => [q.tryPush(2), q.tryPop()],
+      b: (q) => [q.tryPop(), q.tryPush(3)],
+      c: (q) => [q.tryPush(4), q.tryPop()],
+    }),
+  ),
+  entry(
+    "queue-pushes-out-of-order",
+    "Three pushes finish in any order, under a consumer that sleeps",
+    queueCase({ capacity: 3 }, {
+      a: (q) => q.push(1),
+      b: (q) => q.push(2),
+      c: (q) => q.push(3),
+      consumer: (q) => q.pop(),
+    }),
+  ),
+  entry(
+    "queue-pops-out-of-order",
+    "Pops finish in any order while their slots, and their marks, are used again",
+    queueCase({ capacity: 2, values: [1, 2] }, {
+      x: (q) => q.pop(),
+      y: (q) => [q.pop(), q.push(3)],
+      producer: (q) => [q.push(4), q.pop()],
+    }),
+  ),
+  entry(
+    "queue-wrap-31",
+    "The counters cross 2^31, at a capacity that is no power of two",
+    queueCase({ capacity: 3, wrapAt: 2 ** 31 }, {
+      a: (q) => [q.push(1), q.push(2)],
+      b: (q) => [q.push(3), q.push(4)],
+      consumer: (q) => [q.pop(), q.pop()],
+    }),
+  ),
+  entry(
+    "queue-wrap-32",
+    "The counters cross 2^32, where a position looks like an empty mark",
+    queueCase({ capacity: 2, wrapAt: 2 ** 32 }, {
+      a: (q) => [q.push(1), q.pop()],
+      b: (q) => [q.push(2), q.pop()],
+      c: (q) => [q.push(3), q.pop()],
+    }),
+  ),
+  entry(
+    "queue-batches",
+    "Batches meet single values across the end of the ring",
+    queueCase({ capacity: 3, values: [1], wrapAt: 2 ** 32 }, {
+      batch: (q) => q.tryPushMany([2, 3, 4]),
+      single: (q) => q.push(5),
+      consumer: (q) => [q.popMany(2), q.popMany(3)],
+    }),
+  ),
+  entry(
+    "queue-close",
+    "A push that meets the close is delivered or refused, and the consumer ends",
+    queueCase({ capacity: 1 }, {
+      producer: (q) => mayBeClosed(() => [q.push(1), q.push(2)]),
+      closer: (q) => q.close(),
+      consumer(q) {
+        while (q.pop() !== undefined);
+      },
+    }),
+  ),
+  entry(
+    "queue-close-wakes-consumers",
+    "Two consumers sleep through the last push and the close",
+    queueCase({ capacity: 1 }, {
+      x: (q) => q.pop(),
+      y: (q) => q.pop(),
+      producer: (q) => mayBeClosed(() => q.push(1)),
+      closer: (q) => q.close(),
+    }),
+  ),
+  entry(
+    "queue-close-wakes-producers",
+    "Two producers sleep on a full queue through the close",
+    queueCase({ capacity: 1, values: [1] }, {
+      a: (q) => mayBeClosed(() => q.push(2)),
+      b: (q) => mayBeClosed(() => q.push(3)),
+      closer: (q) => q.close(),
+    }),
+  ),
+  entry(
+    "queue-relay",
+    "One wake-up for two values reaches both sleeping consumers",
+    queueCase({ capacity: 2 }, {
+      x: (q) => q.pop(),
+      y: (q) => q.pop(),
+      producer: (q) => [q.push(1), q.push(2)],
+    }),
+  ),
+  entry(
+    "queue-relay-timeout",
+    "A consumer that times out swallows no wake-up of one that does not",
+    queueCase({ capacity: 2 }, {
+      hasty(q) {
+        const value = mayTimeOut(() => q.pop(SOON));
+        if (value !== undefined) q.push(value);
+      },
+      patient: (q) => q.pop(),
+      producer: (q) => q.push(1),
+    }),
+  ),
+  entry(
+    "queue-relay-stolen",
+    "The woken consumer finds its value gone and times out; the other still gets the next",
+    queueCase({ capacity: 2 }, {
+      hasty: (q) => mayTimeOut(() => q.pop(SOON)),
+      patient: (q) => q.pop(),
+      thief: (q) => [q.push(1), q.tryPop(), q.push(2), q.push(3)],
+    }),
+  ),
+  entry(
+    "queue-relay-room",
+    "A producer that times out has pushed nothing, and swallows no wake-up",
+    queueCase({ capacity: 1, values: [1] }, {
+      hasty: (q) => mayTimeOut(() => [q.push(2, SOON), q.pop()]),
+      patient: (q) => q.push(3),
+      consumer: (q) => q.pop(),
+    }),
+  ),
+  entry(
+    "queue-pause",
+    "A pause stops both sides, and sees exactly what is queued",
+    queueCase({ capacity: 2, values: [1] }, {
+      producer: (q) => q.push(2),
+      consumer: (q) => q.pop(),
+      collector: (q) => q.mark(),
+    }),
+  ),
+  entry(
+    "queue-pause-sleepers",
+    "Threads asleep on either side do not delay a pause, and go on after it",
+    queueCase({ capacity: 1 }, {
+      producer: (q) => [q.push(1), q.push(2)],
+      consumer: (q) => q.pop(),
+      collector: (q) => q.mark(),
+    }),
+  ),
+  entry(
+    "queue-pauses",
+    "Two pausers exclude each other, and give way to a push that they held up",
+    queueCase({ capacity: 1 }, {
+      first: (q) => q.mark(),
+      second: (q) => q.mark(),
+      producer: (q) => q.push(1),
+    }),
+  ),
+  entry(
+    "queue-pause-timeout",
+    "A pause that times out on a push in flight lets both sides go on",
+    queueCase({ capacity: 1 }, {
+      producer: (q) => q.push(1),
+      consumer: (q) => q.pop(),
+      collector: (q) => mayTimeOut(() => q.mark(SOON)),
+    }),
+  ),
+  entry(
+    "queue-async",
+    "Async and blocking calls wake each other",
+    queueCase({ capacity: 1 }, {
+      awaiting: (q) => q.popAsync(),
+      blocking: (q) => q.pop(),
+      producer: (q) => Promise.all([q.pushAsync(1), q.pushAsync(2)]),
+    }),
+  ),
+  entry(
+    "queue-async-timeout",
+    "An async pop that times out takes no value, and no wake-up",
+    queueCase({ capacity: 2 }, {
+      hasty: (q) => mayGiveUp(q.popAsync(SOON)),
+      patient: (q) => q.popAsync(),
+      producer: (q) => [q.push(1), q.push(2)],
+    }),
+  ),
+];

@@ -1,0 +1,119 @@
+/** Turns scripts of queue calls into a case whose history a sequential queue must explain. */
+import { Queue, type QueueHandle } from "../../../mod.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
+import type { Case, Recorder } from "../case.ts";
+import { queueModel } from "../models/queue.ts";
+import { below, mapScripts, mayBeClosed } from "./support.ts";
+
+/** A queue whose calls go into the history. */
+export class RecordedQueue {
+  readonly queue: Queue<"int32">;
+  readonly #record: Recorder["record"];
+
+  constructor(handle: QueueHandle<"int32">, { record }: Recorder) {
+    this.queue = Queue.attach(handle);
+    this.#record = record;
+  }
+
+  push(value: number, options?: WaitOptions): void {
+    this.#record("push", value, () => this.queue.push(value, options));
+  }
+
+  pushAsync(value: number, options?: AsyncWaitOptions): Promise<void> {
+    return this.#record(
+      "push",
+      value,
+      () => this.queue.pushAsync(value, options),
+    );
+  }
+
+  tryPush(value: number): boolean {
+    return this.#record("tryPush", value, () => this.queue.tryPush(value));
+  }
+
+  tryPushMany(values: number[]): number {
+    return this.#record(
+      "tryPushMany",
+      values,
+      () => this.queue.tryPushMany(values),
+    );
+  }
+
+  pop(options?: WaitOptions): number | undefined {
+    return this.#record("pop", undefined, () => this.queue.pop(options));
+  }
+
+  popAsync(options?: AsyncWaitOptions): Promise<number | undefined> {
+    return this.#record("pop", undefined, () => this.queue.popAsync(options));
+  }
+
+  tryPop(): number | undefined {
+    return this.#record("tryPop", undefined, () => this.queue.tryPop());
+  }
+
+  popMany(most: number): number[] {
+    const into = new Int32Array(most);
+    return this.#record(
+      "popMany",
+      undefined,
+      () => [...into.subarray(0, this.queue.popMany(into))],
+    );
+  }
+
+  /** Looks twice in one pause, with scheduling points between: nothing may have moved. */
+  mark(options?: WaitOptions): number[] {
+    const { queue } = this;
+    const look = (): number[] => {
+      const values: number[] = [];
+      queue.mark((value) => void values.push(value));
+      return values;
+    };
+    return this.#record("mark", undefined, () =>
+      queue.acquireAsGc(() => {
+        const [first, second] = [look(), look()];
+        if (`${first}` === `${second}`) return first;
+        throw new Error(`[${first}] became [${second}] during a pause`);
+      }, options));
+  }
+
+  close(): void {
+    this.#record("close", undefined, () => this.queue.close());
+  }
+}
+
+export interface QueueShape {
+  readonly capacity: number;
+  /** What is in the queue at the start. */
+  readonly values?: readonly number[];
+  /** The counters cross this with the second push, counting those of `values`. */
+  readonly wrapAt?: number;
+}
+
+export function queueCase(
+  { capacity, values = [], wrapAt }: QueueShape,
+  scripts: Readonly<Record<string, (queue: RecordedQueue) => unknown>>,
+): Case<{ queue: QueueHandle<"int32"> }> {
+  return {
+    setup() {
+      const queue = Queue.create({ capacity, type: "int32", ...below(wrapAt) });
+      for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
+        queue.push(-1);
+        queue.pop();
+      }
+      queue.pushMany(values);
+      return { queue: queue.handle };
+    },
+    threads: mapScripts(
+      scripts,
+      (script) => (shared, thread) =>
+        script(new RecordedQueue(shared.queue, thread)),
+    ),
+    // Emptying and filling it shows a lost value, a stuck cursor and a pause left on.
+    check(shared, review) {
+      const queue = new RecordedQueue(shared.queue, review);
+      for (let i = 0; i <= capacity && queue.tryPop() !== undefined; i++);
+      mayBeClosed(() => queue.tryPushMany(Array(capacity + 1).fill(-1)));
+    },
+    model: queueModel({ capacity, values, lenient: true }),
+  };
+}

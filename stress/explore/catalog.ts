@@ -1,0 +1,32 @@
+/** The cases that come with Quiesce. A name starts with its group. */
+import { UsageError } from "../harness/flags.ts";
+import type { Case } from "./case.ts";
+import type { Entry } from "./cases/entry.ts";
+import { QUEUE_CASES } from "./cases/queue.ts";
+
+/** The shipped code. All must pass. */
+export const CASES: readonly Entry[] = [
+  ...QUEUE_CASES,
+];
+
+/** Small versions of the published algorithms, with one flaw each. All must fail. */
+export const FLAWS: readonly Entry[] = [];
+
+/** The entry called `name`, or else those whose names go on from it; all for none. */
+export function selectCases(
+  entries: readonly Entry[],
+  name: string | undefined,
+): readonly Entry[] {
+  if (name === undefined) return entries;
+  const exact = entries.filter((entry) => entry.name === name);
+  const group = entries.filter((entry) => entry.name.startsWith(`${name}-`));
+  if (exact.length + group.length > 0) return exact.length ? exact : group;
+  const valid = entries.map((entry) => entry.name).join(", ");
+  throw new UsageError(
+    `unknown case ${JSON.stringify(name)}. Valid names: ${valid}`,
+  );
+}
+
+export function findCase(name: string): Case {
+  return selectCases([...CASES, ...FLAWS], name)[0].definition;
+}

@@ -1,0 +1,23 @@
+/** Puts values, calls and errors into words. */
+import { inspect } from "node:util";
+import type { Call } from "../history.ts";
+
+const MAX_MESSAGE = 2_000;
+
+export function describeValue(value: unknown): string {
+  return inspect(value, { breakLength: Infinity, compact: true });
+}
+
+export function describeCall({ name, input, output, error }: Call): string {
+  const call = `${name}(${input === undefined ? "" : describeValue(input)})`;
+  return error === undefined
+    ? `${call} returned ${describeValue(output)}`
+    : `${call} threw ${error}`;
+}
+
+export function describeError(error: unknown): string {
+  const text = error instanceof Error
+    ? `${error.name}: ${error.message}`
+    : describeValue(error);
+  return text.trim().slice(0, MAX_MESSAGE);
+}

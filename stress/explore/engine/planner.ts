@@ -1,0 +1,98 @@
+/**
+ * Takes the choice that the director planned, in whichever thread is running.
+ *
+ * A random plan is PCT (Burckhardt et al., 2010): the runnable thread of the
+ * highest priority runs, and at a few points drops to the lowest.
+ *
+ * | word              | meaning                                          |
+ * | ----------------- | ------------------------------------------------ |
+ * | `IS_RANDOM`       | 1 for a random plan                              |
+ * | `SEED`            | its seed                                         |
+ * | `NEXT`, `END`     | the entries still ahead                          |
+ * | from `PRIORITIES` | each thread's priority                           |
+ * | from `ENTRIES`    | a point, and the detour to take there if any     |
+ */
+import type { Board } from "./board.ts";
+import { mixHigh, mixLow } from "./hash.ts";
+import { MAX_THREADS, type Plan, TIME_OUT } from "./schedule.ts";
+
+const IS_RANDOM = 0;
+const SEED = 1;
+const NEXT = 2;
+const END = 3;
+const PRIORITIES = 4;
+const ENTRIES = PRIORITIES + MAX_THREADS;
+
+const ENTRY_CHOICE = 1;
+const ENTRY_WORDS = 2;
+
+/** A random plan ends a timed wait early at one point in this many. */
+const TIMEOUT_ODDS = 16;
+
+export class Planner {
+  readonly #words: Int32Array;
+
+  constructor(board: Board) {
+    this.#words = board.plan;
+  }
+
+  load(plan: Plan): void {
+    const words = this.#words;
+    let end = ENTRIES;
+    words[IS_RANDOM] = "seed" in plan ? 1 : 0;
+    if ("seed" in plan) {
+      words[SEED] = plan.seed;
+      for (let thread = 0; thread < MAX_THREADS; thread++) {
+        words[PRIORITIES + thread] = mixLow(plan.seed, thread) >>> 1;
+      }
+      for (const point of plan.demotions) {
+        words[end] = point;
+        end += ENTRY_WORDS;
+      }
+    } else {
+      for (const { point, choice } of plan) {
+        words[end] = point;
+        words[end + ENTRY_CHOICE] = choice;
+        end += ENTRY_WORDS;
+      }
+    }
+    words[NEXT] = ENTRIES;
+    words[END] = end;
+  }
+
+  /** `open` has a bit for each choice. A detour that is not open is skipped. */
+  choose(point: number, open: number, usual: number): number {
+    const words = this.#words;
+    const entry = words[NEXT];
+    const due = entry < words[END] && words[entry] === point;
+    if (due) words[NEXT] += ENTRY_WORDS;
+    if (words[IS_RANDOM] === 1) {
+      if (due) words[PRIORITIES + usual % TIME_OUT] = -entry;
+      return this.#byPriority(point, open) ?? usual;
+    }
+    const detour = words[entry + ENTRY_CHOICE];
+    return due && open >> detour & 1 ? detour : usual;
+  }
+
+  #byPriority(point: number, open: number): number | undefined {
+    const words = this.#words;
+    const dice = mixHigh(words[SEED], point) >>> 8;
+    if (open >> TIME_OUT !== 0 && dice % TIMEOUT_ODDS === 0) {
+      return TIME_OUT + this.#highest(open >> TIME_OUT)!;
+    }
+    return this.#highest(open);
+  }
+
+  #highest(threads: number): number | undefined {
+    const words = this.#words;
+    let best: number | undefined;
+    for (let thread = 0; thread < MAX_THREADS; thread++) {
+      if ((threads >> thread & 1) === 0) continue;
+      if (
+        best === undefined ||
+        words[PRIORITIES + thread] > words[PRIORITIES + best]
+      ) best = thread;
+    }
+    return best;
+  }
+}

@@ -1,0 +1,23 @@
+/** Seeded random schedules (see `planner.ts` for how one is followed). */
+import { Random } from "../../harness/random.ts";
+import type { Points } from "./points.ts";
+import type { RandomPlan } from "./schedule.ts";
+
+export function* randomPlans(
+  points: Points,
+  bound: number,
+  seed: number,
+  count: number,
+): Generator<RandomPlan> {
+  const random = new Random(seed);
+  let length = 1;
+  for (let run = 0; run < count; run++) {
+    const demotions = new Set<number>();
+    for (let i = 0; i < bound; i++) demotions.add(random.below(length));
+    yield {
+      seed: random.uint32(),
+      demotions: [...demotions].sort((a, b) => a - b),
+    };
+    length = Math.max(length, points.count);
+  }
+}

@@ -1,0 +1,57 @@
+/** The platform as `setup` and `check` see it: no other thread, and the same every time. */
+import { fractionOf } from "./hash.ts";
+import { type Operation, type Platform, usePlatform } from "./intercept.ts";
+import { TICK_MS, timeoutOf } from "./waiters.ts";
+
+class SoloPlatform implements Platform {
+  #clock = 0;
+  #draws = 0;
+
+  atomic(
+    { name, real }: Operation,
+    array: Int32Array,
+    index: number,
+    first: unknown,
+    second: unknown,
+  ): unknown {
+    if (name !== "wait") return real(array, index, first, second);
+    const result = real(array, index, first, 0);
+    if (result !== "timed-out") return result;
+    if (timeoutOf(second) === Infinity) {
+      throw new Error(
+        "Atomics.wait would sleep with no thread left to wake it",
+      );
+    }
+    this.#clock += timeoutOf(second);
+    return result;
+  }
+
+  pause(): void {}
+
+  now(): number {
+    return this.#clock += TICK_MS;
+  }
+
+  random(): number {
+    return fractionOf(-1, ++this.#draws);
+  }
+
+  setTimer(): number {
+    throw new Error("Only the threads of a case may set timers");
+  }
+
+  clearTimer(): void {}
+}
+
+/** Runs the `setup` or the `check` of a case. */
+export function solo<T>(name: string, fn: () => T): T {
+  usePlatform(new SoloPlatform());
+  try {
+    const result = fn();
+    if (!(result instanceof Promise)) return result;
+    result.catch(() => {});
+    throw new TypeError(`${name} must be synchronous, received a promise`);
+  } finally {
+    usePlatform(undefined);
+  }
+}

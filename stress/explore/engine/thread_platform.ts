@@ -1,0 +1,188 @@
+/** `Atomics`, the clock, timers and `Math.random` as one thread of a case sees them. */
+import { type Board, STEPS, WORLD } from "./board.ts";
+import { type CaseMemory, PRIVATE } from "./case_memory.ts";
+import { fractionOf, mixLow, mixValue } from "./hash.ts";
+import type { Operation, Platform } from "./intercept.ts";
+import { native } from "./natives.ts";
+import type { CallRecorder } from "./recorder.ts";
+import { ASLEEP, IDLE, type Scheduler } from "./scheduler.ts";
+import type { Tracer } from "./tracer.ts";
+import type { Turns } from "./turns.ts";
+import { NO_WORD, TICK_MS, timeoutOf, type WaitResult } from "./waiters.ts";
+
+/** A timer of the longest delay that runtimes take is a keep-alive, and never fires. */
+const KEEP_ALIVE_MS = 2 ** 31 - 1;
+
+export interface ThreadParts {
+  readonly thread: number;
+  readonly board: Board;
+  readonly memory: CaseMemory;
+  readonly scheduler: Scheduler;
+  readonly turns: Turns;
+  readonly tracer: Tracer;
+  readonly recorder: CallRecorder;
+}
+
+export class ThreadPlatform implements Platform {
+  readonly #parts: ThreadParts;
+  /** What to call when a `waitAsync` or a timer ends, by waiter. */
+  readonly #promised = new Map<number, (result: WaitResult) => void>();
+  #readings = 0;
+  #draws = 0;
+
+  constructor(parts: ThreadParts) {
+    this.#parts = parts;
+  }
+
+  reset(): void {
+    if (this.#promised.size > 0) this.#promised.clear();
+    this.#readings = this.#draws = 0;
+  }
+
+  atomic(
+    operation: Operation,
+    array: Int32Array,
+    index: number,
+    first: unknown,
+    second: unknown,
+  ): unknown {
+    const { memory, turns, recorder, tracer } = this.#parts;
+    const { name, code, real } = operation;
+    const address = memory.addressOf(array, index);
+    if (address === PRIVATE) return real(array, index, first, second);
+    const isWait = name === "wait" || name === "waitAsync";
+    const step = mixValue(mixLow(address, code), first);
+    // What is left of a timeout changes with each round of a loop.
+    const isFresh = turns.approach(isWait ? step : mixValue(step, second));
+    recorder.begin();
+    if (name === "notify") return this.#notify(address, first);
+    if (isWait) return this.#wait(name, array, index, address, first, second);
+
+    const before = array[index];
+    const result = real(array, index, first, second);
+    const after = array[index];
+    const wrote = before !== after;
+    this.#touch(address, array.BYTES_PER_ELEMENT, wrote);
+    if (wrote) {
+      this.#parts.board.header[WORLD] ^= mixValue(address, before) ^
+        mixValue(address, after);
+    }
+    if (isFresh && tracer.isOn) {
+      const value = wrote ? `${before} → ${after}` : `${before}`;
+      tracer.call(name, address, [first, second], value);
+    }
+    // Stopping after a write too exposes plain accesses that should precede it.
+    if (isFresh && wrote) turns.offer();
+    return result;
+  }
+
+  pause(): void {
+    this.#parts.turns.pause();
+  }
+
+  now(): number {
+    return this.#readClock() + ++this.#readings * TICK_MS;
+  }
+
+  random(): number {
+    return fractionOf(this.#parts.thread, ++this.#draws);
+  }
+
+  setTimer(callback: () => void, delayMs: number): number {
+    const timeoutMs = delayMs < KEEP_ALIVE_MS ? Math.max(0, delayMs) : Infinity;
+    const waiter = this.#addWaiter(NO_WORD, timeoutMs);
+    this.#promised.set(waiter, callback);
+    return waiter;
+  }
+
+  clearTimer(timer: unknown): void {
+    if (typeof timer !== "number" || !this.#promised.delete(timer)) return;
+    this.#parts.scheduler.waiters.cancel(timer);
+  }
+
+  /** The thread awaits: sleeps until a `waitAsync` or a timer has ended, and settles it. */
+  idle(): void {
+    const { scheduler: { waiters }, turns, tracer } = this.#parts;
+    const ended = () =>
+      [...this.#promised].filter(([waiter]) => waiters.hasEnded(waiter));
+    if (ended().length === 0) turns.block(IDLE);
+    // Each is a task of its own, and its promise jobs run before the next.
+    const [[waiter, resolve]] = ended();
+    tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
+    this.#promised.delete(waiter);
+    resolve(waiters.resultOf(waiter));
+  }
+
+  #wait(
+    name: "wait" | "waitAsync",
+    array: Int32Array,
+    index: number,
+    address: number,
+    expected: unknown,
+    timeout: unknown,
+  ): unknown {
+    const { scheduler: { waiters }, turns, tracer } = this.#parts;
+    const timeoutMs = timeoutOf(timeout);
+    // The real call, with no time to wait, checks the arguments and compares.
+    const atOnce = native.wait(array, index, expected as number, 0);
+    const sleeps = atOnce === "timed-out" && timeoutMs > 0;
+    // Joining the word's waiters conflicts with `notify` as a write would.
+    this.#touch(address, array.BYTES_PER_ELEMENT, sleeps);
+    if (tracer.isOn) {
+      const limit = timeoutMs < Infinity
+        ? `${Math.ceil(timeoutMs)} ms`
+        : undefined;
+      tracer.call(name, address, [expected, limit], sleeps ? "sleeps" : atOnce);
+    }
+    if (!sleeps) {
+      return name === "wait" ? atOnce : { async: false, value: atOnce };
+    }
+    const waiter = this.#addWaiter(address, timeoutMs);
+    if (name === "waitAsync") {
+      const value = new Promise((resolve) =>
+        this.#promised.set(waiter, resolve)
+      );
+      return { async: true, value };
+    }
+    // A `waitAsync` of this thread may time out first, which wakes nobody.
+    while (!waiters.hasEnded(waiter)) turns.block(ASLEEP, waiter);
+    tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
+    return waiters.resultOf(waiter);
+  }
+
+  #addWaiter(address: number, timeoutMs: number): number {
+    const { thread, board, scheduler } = this.#parts;
+    if (timeoutMs < Infinity) this.#readClock();
+    board.header[STEPS]++;
+    return scheduler.waiters.add(thread, address, timeoutMs);
+  }
+
+  #notify(address: number, count: unknown): number {
+    const { thread, scheduler, tracer, turns } = this.#parts;
+    const limit = count === undefined ? Infinity : Math.trunc(Number(count));
+    let woken = 0;
+    this.#touch(address, 4, false);
+    for (; woken < limit; woken++) {
+      const sleeper = scheduler.waiters.notifyOne(address);
+      if (sleeper === undefined) break;
+      this.#touch(address, 4, true);
+      scheduler.causality.wake(sleeper, thread);
+      scheduler.rouse(sleeper);
+    }
+    if (tracer.isOn) tracer.call("notify", address, [count], `woke ${woken}`);
+    if (woken > 0) turns.madeProgress();
+    return woken;
+  }
+
+  #touch(address: number, byteLength: number, wrote: boolean): void {
+    const { thread, scheduler: { causality } } = this.#parts;
+    causality.access(thread, address, wrote);
+    if (byteLength === 8) causality.access(thread, address + 4, wrote);
+  }
+
+  #readClock(): number {
+    const { thread, board, scheduler } = this.#parts;
+    scheduler.causality.note(thread, board.clock[0] / TICK_MS);
+    return board.clock[0];
+  }
+}

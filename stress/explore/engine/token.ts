@@ -1,0 +1,39 @@
+/**
+ * The replay token: `q1`, a fingerprint of the steps taken, and the schedule's
+ * detours, all in base 36 and joined by dots.
+ */
+import { CHOICES, type Detour } from "./schedule.ts";
+
+export interface Token {
+  readonly detours: readonly Detour[];
+  readonly fingerprint: number;
+}
+
+const PREFIX = "q1";
+const FINGERPRINTS = 36 ** 4;
+
+/** Cuts the hash of a schedule's last state down to what a token holds. */
+export function fingerprintOf(state: number): number {
+  return state % FINGERPRINTS;
+}
+
+export function formatToken({ detours, fingerprint }: Token): string {
+  const numbers = detours.map(({ point, choice }) => point * CHOICES + choice);
+  return [PREFIX, ...[fingerprint, ...numbers].map((n) => n.toString(36))]
+    .join(".");
+}
+
+export function parseToken(text: string): Token {
+  if (!/^q1(\.[0-9a-z]{1,4}){1,10000}$/.test(text)) {
+    throw new TypeError(
+      `Cannot replay: a token looks like "${PREFIX}.7kq2.1d.4h", received "${text}"`,
+    );
+  }
+  const [fingerprint, ...numbers] = text.split(".").slice(1)
+    .map((digits) => parseInt(digits, 36));
+  const detours = numbers.map((n) => ({
+    point: Math.floor(n / CHOICES),
+    choice: n % CHOICES,
+  }));
+  return { detours, fingerprint };
+}

@@ -1,0 +1,55 @@
+/** Writes down a thread's steps. Stacks are dear, so only a replay does this. */
+import { type Board, TRACING } from "./board.ts";
+import type { CaseMemory } from "./case_memory.ts";
+import { Journal } from "./journal.ts";
+import type { Step } from "../result.ts";
+
+export function traceOf(board: Board): Journal<Step> {
+  return new Journal(board.trace, "the trace");
+}
+
+/** The `file:line` of the code that called `callee`. */
+function callSite(callee: (...args: never[]) => unknown): string | undefined {
+  const holder: { stack?: string } = {};
+  Error.captureStackTrace(holder, callee);
+  return holder.stack?.match(/^\s+at (?:.*? \()?(.+:\d+):\d+\)?$/m)?.[1];
+}
+
+export class Tracer {
+  readonly #header: Int32Array;
+  readonly #trace: Journal<Step>;
+  readonly #memory: CaseMemory;
+  readonly #thread: string;
+
+  constructor(board: Board, memory: CaseMemory, thread: string) {
+    this.#memory = memory;
+    this.#header = board.header;
+    this.#trace = traceOf(board);
+    this.#thread = thread;
+  }
+
+  get isOn(): boolean {
+    return this.#header[TRACING] === 1;
+  }
+
+  /** A call of `Atomics[method]`, which must be on the stack. */
+  call(
+    method: string,
+    address: number,
+    operands: readonly unknown[],
+    value: string,
+  ): void {
+    const given = operands.filter((operand) => operand !== undefined);
+    this.#trace.append({
+      thread: this.#thread,
+      operation: given.length > 0 ? `${method}(${given.join(", ")})` : method,
+      word: this.#memory.nameOf(address),
+      value,
+      source: callSite(Reflect.get(Atomics, method)),
+    });
+  }
+
+  event(operation: string): void {
+    if (this.isOn) this.#trace.append({ thread: this.#thread, operation });
+  }
+}

@@ -1,0 +1,114 @@
+/**
+ * The model of `Atomics.wait`, `waitAsync` and `notify`: a list of waiters,
+ * oldest first as the language demands, and a clock that moves only when one of
+ * them times out. Word 0 is the length of the list; a waiter has these words:
+ *
+ * | word       | meaning                                          |
+ * | ---------- | ------------------------------------------------ |
+ * | `THREAD`   | who waits                                        |
+ * | `ADDRESS`  | on which word; `NO_WORD` for a timer             |
+ * | `DEADLINE` | until when, by the virtual clock                 |
+ * | `STATE`    | `WAITING`, `NOTIFIED` or `TIMED_OUT`             |
+ */
+import type { Board } from "./board.ts";
+
+const LENGTH = 0;
+const FIRST = 1;
+
+const THREAD = 0;
+const ADDRESS = 1;
+const DEADLINE = 2;
+const STATE = 3;
+const WAITER_WORDS = 4;
+
+const WAITING = 0;
+const NOTIFIED = 1;
+const TIMED_OUT = 2;
+
+export const NO_WORD = -1;
+
+/** Each reading moves a thread's clock on, so that a timed spin ends. */
+export const TICK_MS = 1 / 128;
+
+/** The timeout of `Atomics.wait`, as the language reads it. */
+export function timeoutOf(given: unknown): number {
+  const timeoutMs = Number(given);
+  return Number.isNaN(timeoutMs) ? Infinity : Math.max(0, timeoutMs);
+}
+
+export type WaitResult = "ok" | "timed-out";
+
+export class Waiters {
+  readonly #words: Float64Array;
+  readonly #clock: Float64Array;
+
+  constructor(board: Board) {
+    this.#words = board.waiters;
+    this.#clock = board.clock;
+  }
+
+  reset(): void {
+    this.#words[LENGTH] = FIRST;
+    this.#clock[0] = 0;
+  }
+
+  /** Returns the new waiter. */
+  add(thread: number, address: number, timeoutMs: number): number {
+    const words = this.#words;
+    const waiter = words[LENGTH];
+    words[LENGTH] += WAITER_WORDS;
+    words[waiter + THREAD] = thread;
+    words[waiter + ADDRESS] = address;
+    words[waiter + DEADLINE] = this.#clock[0] + timeoutMs;
+    words[waiter + STATE] = WAITING;
+    return waiter;
+  }
+
+  /** Ends the oldest wait on `address`, and returns its thread. */
+  notifyOne(address: number): number | undefined {
+    const words = this.#words;
+    for (let at = FIRST; at < words[LENGTH]; at += WAITER_WORDS) {
+      if (words[at + STATE] !== WAITING) continue;
+      if (words[at + ADDRESS] !== address) continue;
+      words[at + STATE] = NOTIFIED;
+      return words[at + THREAD];
+    }
+  }
+
+  /** When the first timed wait of `thread` ends; `Infinity` if it has none. */
+  deadlineOf(thread: number): number {
+    const waiter = this.#mostUrgent(thread);
+    return waiter === undefined ? Infinity : this.#words[waiter + DEADLINE];
+  }
+
+  timeOut(thread: number): void {
+    this.#clock[0] = Math.max(this.#clock[0], this.deadlineOf(thread));
+    this.#words[this.#mostUrgent(thread)! + STATE] = TIMED_OUT;
+  }
+
+  cancel(waiter: number): void {
+    this.#words[waiter + STATE] = TIMED_OUT;
+  }
+
+  hasEnded(waiter: number): boolean {
+    return this.#words[waiter + STATE] !== WAITING;
+  }
+
+  resultOf(waiter: number): WaitResult {
+    return this.#words[waiter + STATE] === NOTIFIED ? "ok" : "timed-out";
+  }
+
+  #mostUrgent(thread: number): number | undefined {
+    const words = this.#words;
+    let found: number | undefined;
+    let deadline = Infinity;
+    for (let at = FIRST; at < words[LENGTH]; at += WAITER_WORDS) {
+      if (words[at + THREAD] !== thread) continue;
+      if (words[at + STATE] !== WAITING) continue;
+      if (words[at + DEADLINE] >= deadline) continue;
+      found = at;
+      deadline = words[at + DEADLINE];
+    }
+    return found;
+  }
+}

@@ -1,0 +1,7 @@
+/** The entry of the explorer's workers. */
+import { serveRoles } from "../harness/member.ts";
+import { intercept } from "./engine/intercept.ts";
+import { ROLES } from "./engine/roles.ts";
+
+intercept();
+serveRoles(ROLES);

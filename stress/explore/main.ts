@@ -1,0 +1,115 @@
+/** `quiesce explore`. */
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { flag, helpText, parseFlags, UsageError } from "../harness/flags.ts";
+import { table } from "../harness/table.ts";
+import { print } from "../harness/terminal.ts";
+import { CASES, FLAWS, selectCases } from "./catalog.ts";
+import { LIMITS, type Settings, settle } from "./engine/settings.ts";
+import type { ExploreOptions } from "./result.ts";
+import { type Job, runJobs } from "./run_jobs.ts";
+import { CaseError, Troupe } from "./troupe.ts";
+
+const FLAGS = {
+  list: flag.boolean("List the cases, and run nothing"),
+  flawed: flag.boolean("Run the flawed algorithms; each must be caught"),
+  strategy: flag.choice(
+    ["exhaustive", "random"],
+    "Every schedule within the bound (default), or a sample by priorities",
+  ),
+  preemptions: flag.integer("N", "The bound (default 2)", LIMITS.preemptions),
+  schedules: flag.integer(
+    "N",
+    "The most schedules for a case (default 1000000; at random, 10000)",
+    LIMITS.schedules,
+  ),
+  seed: flag.integer("N", "The seed for random (default 1)", LIMITS.seed),
+  timeout: flag.duration("TIME", "The most time for a case, such as 30s"),
+  "no-prune": flag.boolean("Also run schedules that reorder independent steps"),
+  bail: flag.boolean("Stop at the first case that fails"),
+  replay: flag.string("TOKEN", "Run the one schedule of a failure again"),
+};
+
+const ABOUT =
+  `Runs small concurrent programs under many schedules, and prints one that fails.
+A CASE is a name from --list, a group of them (queue, area), or a file of your
+own: ./lock_case.ts for all the cases it exports, ./lock_case.ts#name for one.
+
+Exits 0 if all pass, 1 if one fails, 2 on bad usage, 3 if one is inconclusive.`;
+
+function isFile(name: string): boolean {
+  return /[\\/]|\.[cm]?[jt]sx?(#.*)?$/.test(name);
+}
+
+async function jobsInFile(argument: string, troupe: Troupe): Promise<Job[]> {
+  const [, path, wanted] = argument.match(/^(.*?)(?:#([\w$]+))?$/s)!;
+  if (!existsSync(path)) throw new UsageError(`there is no file ${path}`);
+  const url = pathToFileURL(path).href;
+  const names = wanted === undefined ? await troupe.list(url) : [wanted];
+  if (names.length === 0) {
+    throw new UsageError(
+      `${path} exports no case; write: export default defineCase({ setup, threads })`,
+    );
+  }
+  return names.map((name) => ({
+    label: name === "default" && names.length === 1 ? path : `${path}#${name}`,
+    source: { url, name },
+  }));
+}
+
+async function jobsFor(
+  names: readonly string[],
+  flawed: boolean,
+  troupe: Troupe,
+): Promise<Job[]> {
+  const ours = (name?: string): Job[] =>
+    selectCases(flawed ? FLAWS : CASES, name).map(({ name, about }) => ({
+      label: name,
+      source: { name },
+      about,
+    }));
+  if (names.length === 0) return ours();
+  const jobs: Job[] = [];
+  for (const name of names) {
+    jobs.push(...isFile(name) ? await jobsInFile(name, troupe) : ours(name));
+  }
+  return [...new Map(jobs.map((job) => [job.label, job])).values()];
+}
+
+function settingsFrom(options: ExploreOptions): Settings {
+  if (options.seed !== undefined && options.strategy !== "random") {
+    throw new UsageError("--seed needs --strategy random");
+  }
+  try {
+    return settle(options);
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+}
+
+/** Explores the cases that `args` name, and returns the exit code. */
+export async function main(args: string[]): Promise<number> {
+  const { flags, names } = parseFlags(args, FLAGS);
+  if (flags.help) {
+    print(helpText("explore [CASE…] [flags]", ABOUT, FLAGS));
+    return 0;
+  }
+  const { timeout: timeoutMs, "no-prune": all, flawed, bail } = flags;
+  const settings = settingsFrom({ ...flags, timeoutMs, prune: !all });
+  const troupe = new Troupe();
+  try {
+    const jobs = await jobsFor(names, flawed, troupe);
+    if (flags.list) {
+      print(table(jobs.map(({ label, about = "" }) => [label, about])));
+      return 0;
+    }
+    if (settings.replay !== undefined && jobs.length !== 1) {
+      throw new UsageError(`--replay needs one case; got ${jobs.length}`);
+    }
+    return await runJobs(troupe, jobs, { settings, flawed, bail });
+  } catch (error) {
+    throw error instanceof CaseError ? new UsageError(error.message) : error;
+  } finally {
+    troupe.close();
+  }
+}

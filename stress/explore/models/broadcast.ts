@@ -1,0 +1,148 @@
+import type { Call, Model } from "../history.ts";
+import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
+import { offeredBy, type Rule, standAt, takenBy } from "./rules.ts";
+
+/** Options of {@linkcode broadcastModel}. */
+export interface BroadcastModelOptions {
+  /** How far the writers may be ahead of the slowest active reader. */
+  readonly capacity: number;
+  /** The names of the readers that are open at the start, with nothing read. */
+  readonly readers: readonly string[];
+  /** How many writers are open at the start. Default 1. */
+  readonly writers?: number;
+  /** What `setup` has written, oldest first. */
+  readonly messages?: readonly unknown[];
+  /**
+   * Whether `tryRead` may fail while a write is in flight, and `tryWrite` while any call is, as
+   * those of an Area may. Default false: only when there is no message, or no room.
+   */
+  readonly lenient?: boolean;
+}
+
+interface Reader {
+  /** Where it may stand. There are several places from its joining until its first read. */
+  readonly places: readonly number[];
+  readonly active: boolean;
+}
+
+interface State {
+  readonly log: readonly unknown[];
+  readonly readers: Readonly<Record<string, Reader>>;
+  readonly writers: number;
+}
+
+/** A reader's call may name it as its input. */
+function nameOf({ input, thread }: Call): string {
+  return String(input ?? thread);
+}
+
+/** The state with the reader of `call` changed, if that leaves it a place to be. */
+function withReader(state: State, call: Call, reader: Reader): State | false {
+  return reader.places.length > 0 &&
+    { ...state, readers: { ...state.readers, [nameOf(call)]: reader } };
+}
+
+/** A rule for a call that must not throw, of a reader that is open, and `active` or suspended. */
+function ofReader(
+  active: boolean,
+  rule: (places: readonly number[], ...rest: Parameters<Rule<State>>) => Reader,
+): Rule<State> {
+  return (state, call, overlapping) => {
+    const reader = state.readers[nameOf(call)];
+    return reader?.active === active && !call.error &&
+      withReader(state, call, rule(reader.places, state, call, overlapping));
+  };
+}
+
+/**
+ * A bounded broadcast: every active reader gets every message, all in one order. Record its calls
+ * under these names, where a reader is named by the input, or else by the calling thread:
+ *
+ * | name                        | input     | output                             |
+ * | --------------------------- | --------- | ---------------------------------- |
+ * | `write`                     | a value   | nothing                            |
+ * | `writeMany`                 | an array  | nothing; they go in side by side   |
+ * | `tryWrite`                  | a value   | whether it went in                 |
+ * | `read`, `tryRead`           | a reader  | a message, or `undefined`          |
+ * | `readMany`                  | a reader  | an array of the messages           |
+ * | `join`                      | a reader  | nothing; it may get older messages |
+ * | `suspend`, `closeReader`    | a reader  | nothing                            |
+ * | `resume`                    | a reader  | how many messages it missed        |
+ * | `closeWriter`, `cleanup`    | nothing   | anything                           |
+ *
+ * A write must throw a `ClosedError` once all readers have closed. Any call may throw a
+ * `TimeoutError`, and must then have changed nothing.
+ */
+export function broadcastModel(options: BroadcastModelOptions): Model<unknown> {
+  const { capacity, writers = 1, messages = [], lenient = false } = options;
+  checkCapacity("broadcast", capacity);
+
+  const write: Rule<State> = (state, call, overlapping) => {
+    const open = Object.entries(state.readers);
+    if (call.error) {
+      return call.error === "ClosedError" && !open.length && state;
+    }
+    const accepted = acceptedBy(call);
+    if (accepted.length < offeredBy(call).length) {
+      const isFull = open.some(([, { places, active }]) =>
+        active && state.log.length - places[0] >= capacity
+      );
+      return (isFull || lenient && overlapping.length > 0) && state;
+    }
+    const log = [...state.log, ...accepted];
+    const readers = { ...state.readers };
+    for (const [name, { places, active }] of open) {
+      const kept = places.filter((at) =>
+        !active || log.length - at <= capacity
+      );
+      if (kept.length === 0) return;
+      readers[name] = { places: kept, active };
+    }
+    // A write that meets the last reader's close may get in, for nobody to read.
+    const isHeard = open.length > 0 || anyNamed(overlapping, /closeReader/);
+    return isHeard && { ...state, log, readers };
+  };
+
+  const read = ofReader(true, (places, { log, writers }, call, overlapping) => {
+    const taken = takenBy(call);
+    const isTry = call.name === "tryRead";
+    const fits = (at: number) => {
+      if (taken.length > 0) return standAt(taken, log, at);
+      if (at === log.length) return isTry || writers === 0;
+      return isTry && lenient && anyNamed(overlapping, /write/i);
+    };
+    const next = places.filter(fits).map((at) => at + taken.length);
+    return { places: next, active: true };
+  });
+
+  const readers = Object.fromEntries(
+    options.readers.map((name) => [name, { places: [0], active: true }]),
+  );
+  return modelOf<State>("broadcast", { log: messages, readers, writers }, {
+    write,
+    writeMany: write,
+    tryWrite: write,
+    read,
+    tryRead: read,
+    readMany: read,
+    join(state, call) {
+      const places = [...state.log.keys(), state.log.length].slice(
+        -capacity - 1,
+      );
+      return withReader(state, call, { places, active: true });
+    },
+    suspend: ofReader(true, (places) => ({ places, active: false })),
+    resume: ofReader(false, (places, { log }, { output }) => ({
+      places: places.map((at) => at + Number(output)).filter((at) =>
+        Number(output) >= 0 && at <= log.length && log.length - at <= capacity
+      ),
+      active: true,
+    })),
+    closeReader(state, call) {
+      const { [nameOf(call)]: closed, ...readers } = state.readers;
+      return closed && { ...state, readers };
+    },
+    closeWriter: (state) => ({ ...state, writers: state.writers - 1 }),
+    cleanup: (state) => state,
+  });
+}

@@ -1,0 +1,84 @@
+import type { Model } from "../history.ts";
+import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
+import { offeredBy, type Rule, standAt, takenBy } from "./rules.ts";
+
+/** Options of {@linkcode queueModel}. */
+export interface QueueModelOptions {
+  /** How many values the queue holds when it is full. */
+  readonly capacity: number;
+  /** What `setup` has pushed, oldest first. */
+  readonly values?: readonly unknown[];
+  /**
+   * Whether a `try` call may fail while a call of the other side, or a `mark`, is in flight, as
+   * those of `Queue` may. Default false: only when the queue is full or empty.
+   */
+  readonly lenient?: boolean;
+}
+
+interface State {
+  readonly values: readonly unknown[];
+  readonly closed: boolean;
+}
+
+/**
+ * A bounded first-in, first-out queue. Record its calls under these names:
+ *
+ * | name                     | input     | output                                        |
+ * | ------------------------ | --------- | --------------------------------------------- |
+ * | `push`                   | a value   | nothing                                       |
+ * | `tryPush`                | a value   | whether it went in                            |
+ * | `tryPushMany`            | an array  | how many went in                              |
+ * | `pop`, `tryPop`          | nothing   | a value, or `undefined`                       |
+ * | `popMany`, `tryPopMany`  | nothing   | an array of the values                        |
+ * | `mark`                   | nothing   | an array of all that is queued, oldest first  |
+ * | `close`                  | nothing   | nothing                                       |
+ *
+ * A push after `close` must throw a `ClosedError`. Any call may throw a `TimeoutError`, and must
+ * then have changed nothing.
+ */
+export function queueModel(options: QueueModelOptions): Model<unknown> {
+  const { capacity, values = [], lenient = false } = options;
+  checkCapacity("queue", capacity);
+
+  const push: Rule<State> = (state, call, overlapping) => {
+    if (call.error) {
+      return call.error === "ClosedError" && state.closed && state;
+    }
+    const accepted = acceptedBy(call);
+    const values = [...state.values, ...accepted];
+    const isExcused = accepted.length === offeredBy(call).length ||
+      values.length === capacity ||
+      lenient && anyNamed(overlapping, /pop|mark/i);
+    if (accepted.length === 0 && lenient) return isExcused && state;
+    return isExcused && !state.closed && values.length <= capacity &&
+      { ...state, values };
+  };
+
+  const pop: Rule<State> = (state, call, overlapping) => {
+    if (call.error) return;
+    const taken = takenBy(call);
+    const values = state.values.slice(taken.length);
+    if (taken.length > 0) {
+      return standAt(taken, state.values, 0) && { ...state, values };
+    }
+    const mayFindNone = call.name.startsWith("try")
+      ? values.length === 0 || lenient && anyNamed(overlapping, /push|mark/i)
+      : values.length === 0 && state.closed;
+    return mayFindNone && state;
+  };
+
+  return modelOf<State>("queue", { values, closed: false }, {
+    push,
+    tryPush: push,
+    tryPushMany: push,
+    pop,
+    tryPop: pop,
+    popMany: pop,
+    tryPopMany: pop,
+    mark(state, { output }) {
+      return Array.isArray(output) && output.length === state.values.length &&
+        standAt(output, state.values, 0) && state;
+    },
+    close: (state) => ({ ...state, closed: true }),
+  });
+}

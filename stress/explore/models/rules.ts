@@ -1,0 +1,70 @@
+/** What the built-in models share: one rule for each name that a call may be recorded under. */
+import { isDeepStrictEqual } from "node:util";
+import type { Call, Model } from "../history.ts";
+
+/** Returns the state after `call`, or nothing if it cannot have had its outcome. */
+export type Rule<State> = (
+  state: State,
+  call: Call,
+  overlapping: readonly Call[],
+) => State | false | undefined;
+
+/** A call that timed out may come anywhere, and has changed nothing. */
+export function modelOf<State>(
+  kind: string,
+  initial: State,
+  rules: Readonly<Record<string, Rule<State>>>,
+): Model<State> {
+  return {
+    initial,
+    apply(state, call, overlapping) {
+      if (!Object.hasOwn(rules, call.name)) {
+        const names = Object.keys(rules).join(", ");
+        throw new TypeError(
+          `the ${kind} model knows the calls ${names}, received "${call.name}"`,
+        );
+      }
+      if (call.error === "TimeoutError") return state;
+      return rules[call.name](state, call, overlapping) || undefined;
+    },
+  };
+}
+
+export function checkCapacity(kind: string, capacity: number): void {
+  if (Number.isInteger(capacity) && capacity >= 1) return;
+  throw new RangeError(
+    `Cannot make the ${kind} model: capacity must be a whole number, 1 or more, received ${capacity}`,
+  );
+}
+
+/** Whether `values` stand in `list` from the index `at` on. */
+export function standAt(
+  values: readonly unknown[],
+  list: readonly unknown[],
+  at: number,
+): boolean {
+  return isDeepStrictEqual(values, list.slice(at, at + values.length));
+}
+
+export function anyNamed(calls: readonly Call[], names: RegExp): boolean {
+  return calls.some((call) => names.test(call.name));
+}
+
+/** The values that a call for one value or for many has offered. */
+export function offeredBy({ name, input }: Call): readonly unknown[] {
+  return name.endsWith("Many") ? input as unknown[] : [input];
+}
+
+/** Those of them that it got in. */
+export function acceptedBy(call: Call): readonly unknown[] {
+  const offered = offeredBy(call);
+  return call.name.startsWith("try")
+    ? offered.slice(0, Number(call.output))
+    : offered;
+}
+
+/** The values that a call for one value or for many came back with. */
+export function takenBy({ name, output }: Call): readonly unknown[] {
+  if (name.endsWith("Many")) return output as unknown[];
+  return output === undefined ? [] : [output];
+}

@@ -1,0 +1,80 @@
+/** The explorer's workers, kept warm from one case to the next: a director, and one for each thread. */
+import { type Assignment, Crew } from "../harness/crew.ts";
+import { createBoard, SCHEDULE } from "./engine/board.ts";
+import type { Source } from "./engine/load.ts";
+import type { Answer, Outline, ROLES } from "./engine/roles.ts";
+import type { Settings } from "./engine/settings.ts";
+import { watch } from "./engine/watchdog.ts";
+import type { ExploreResult } from "./result.ts";
+
+/** The case, or its module, is not one that can be explored. */
+export class CaseError extends Error {}
+
+export class Troupe {
+  #workers: Promise<Crew<typeof ROLES>>[] = [];
+
+  /** The names of the cases that the module at `url` exports. */
+  list(url: string): Promise<string[]> {
+    return this.#ask(0, { role: "list", input: url });
+  }
+
+  /** `onProgress` hears how many schedules have run. */
+  async explore(
+    source: Source,
+    settings: Settings,
+    onProgress?: (schedules: number) => void,
+  ): Promise<ExploreResult> {
+    const outline = await this.#ask<Outline>(0, {
+      role: "outline",
+      input: source,
+    });
+    const board = createBoard();
+    const production = { ...outline, source, board };
+    const finished = Promise.all([
+      this.#ask<ExploreResult>(0, {
+        role: "search",
+        input: { ...production, settings },
+      }),
+      ...outline.threads.map((_, thread) =>
+        this.#ask(1 + thread, {
+          role: "play",
+          input: { ...production, thread },
+        })
+      ),
+    ]);
+    const watchdog = watch(board, outline.threads, settings, onProgress);
+    let reusable = false;
+    try {
+      return await Promise.race([
+        finished.then(([result]) => (reusable = true, result)),
+        watchdog.stalled.then((reason): ExploreResult => ({
+          verdict: "inconclusive",
+          strategy: settings.replay ? "replay" : settings.strategy,
+          preemptions: settings.preemptions,
+          schedules: board.header[SCHEDULE],
+          reason,
+        })),
+      ]);
+    } finally {
+      watchdog.stop();
+      if (!reusable) this.close();
+    }
+  }
+
+  close(): void {
+    for (const worker of this.#workers) {
+      worker.then((crew) => crew.close(), () => {});
+    }
+    this.#workers = [];
+  }
+
+  async #ask<T>(worker: number, order: Assignment<typeof ROLES>): Promise<T> {
+    const crew = await (this.#workers[worker] ??= Crew.start(
+      new URL("./explore_worker.ts", import.meta.url),
+      1,
+    ));
+    const answer = await crew.launch([order])[0] as Answer<T>;
+    if ("value" in answer) return answer.value;
+    throw new CaseError(`Cannot explore: ${answer.refusal}`);
+  }
+}
