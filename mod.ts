@@ -48,3 +48,39 @@ export type {
 } from "./src/memory/payload.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
+export type { ObjectAccess } from "./src/heap/accessors.ts";
+export { OutOfMemoryError } from "./src/heap/errors.ts";
+export type { Finalizer } from "./src/heap/finalizers.ts";
+export { Heap, type HeapHandle } from "./src/heap/heap.ts";
+export type {
+  Fields,
+  FieldValues,
+  Layout,
+  ValuesOf,
+} from "./src/heap/layout.ts";
+export type { Mutator } from "./src/heap/mutator.ts";
+export type {
+  CollectOptions,
+  HeapOptions,
+  MarkingMode,
+  MutatorOptions,
+} from "./src/heap/options.ts";
+export type {
+  RefAreaEnds,
+  RefAreaOptions,
+  RefReader,
+  RefReaderHandle,
+  RefWriter,
+  RefWriterHandle,
+} from "./src/heap/ref_area.ts";
+export type {
+  RefQueue,
+  RefQueueHandle,
+  RefQueueOptions,
+} from "./src/heap/ref_queue.ts";
+export type { RingHandle } from "./src/heap/rings.ts";
+export type { Root } from "./src/heap/root_table.ts";
+export type { HeapStats } from "./src/heap/stats.ts";
+export type { SweeperPool } from "./src/marker/pool.ts";
+export type { SweeperOptions } from "./src/marker/pool_options.ts";
+export type { WorkerLike } from "./src/runtime/worker.ts";

@@ -1,0 +1,204 @@
+/**
+ * One attachment to a ring of references: the three forms of sending and of receiving.
+ *
+ * Every attempt is made under the thread lock and every wait without it. A reference that has yet
+ * to go in is rooted for as long as its mutator is parked; one that comes out is in the caller's
+ * hands, or in a root, before the next safepoint.
+ */
+import { checkBlocking, Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import type { Sink } from "../memory/sink.ts";
+import type { Source } from "../memory/source.ts";
+import type { Steps } from "../memory/steps.ts";
+import { block } from "../memory/waiter.ts";
+import type { MutatorCore } from "./core.ts";
+import type { Escort } from "./escorts.ts";
+import type { RingSite } from "./rings.ts";
+import type { Root } from "./root_table.ts";
+
+type RefSource = Source<"int32">;
+
+/** In place of a granule: there will be no more. */
+const DONE = 0;
+
+/** @internal */
+export class Channel {
+  readonly site: RingSite;
+  readonly #core: MutatorCore;
+  readonly #closeEnd: () => void;
+  /** Pending async calls sleep on words of the ring, so they keep it attached. */
+  #users = 1;
+
+  /** Under the thread lock. `closeEnd` must make every later attempt throw. */
+  constructor(core: MutatorCore, site: RingSite, closeEnd: () => void) {
+    this.site = site;
+    this.#core = core;
+    this.#closeEnd = closeEnd;
+    site.attach();
+    core.owned.add(this.close);
+  }
+
+  readonly close = (): void => {
+    if (!this.#core.owned.delete(this.close)) return;
+    this.#closeEnd();
+    this.#leave();
+  };
+
+  trySend(method: string, sink: Sink, ref: number): boolean {
+    const { presence, references } = this.#core;
+    if (!presence.tryEnter(method)) return false;
+    const granule = references.granuleOf(method, ref);
+    if (sink.put(granule)) return true;
+    // A caller that tries again and again may be waiting for a thread that waits to collect.
+    if (presence.inTheWay) this.#parkWith(granule);
+    return false;
+  }
+
+  send(method: string, sink: Sink, ref: number, options?: WaitOptions): void {
+    checkBlocking(method, options);
+    const { presence, references } = this.#core;
+    if (presence.undisturbed && sink.put(references.granuleOf(method, ref))) {
+      return;
+    }
+    this.#sendBlocking(method, sink, ref, Deadline.of(options));
+  }
+
+  async sendAsync(
+    method: string,
+    sink: Sink,
+    ref: number,
+    options?: AsyncWaitOptions,
+  ): Promise<void> {
+    const deadline = Deadline.ofAsync(method, options);
+    const escort = this.#core.escorts.assign(method, ref);
+    try {
+      const steps = this.#sendSteps(method, sink, escort);
+      await this.#awaitSteps(method, sink.writeLine, steps, deadline);
+    } finally {
+      escort.dismiss();
+    }
+  }
+
+  tryReceive(method: string, source: RefSource): number | undefined {
+    const { presence, references } = this.#core;
+    if (!presence.tryEnter(method)) return undefined;
+    const granule = source.take();
+    if (granule !== undefined) return references.refOf(granule);
+    if (presence.inTheWay) presence.park();
+  }
+
+  receive(
+    method: string,
+    source: RefSource,
+    options?: WaitOptions,
+  ): number | undefined {
+    checkBlocking(method, options);
+    const { presence, references } = this.#core;
+    const granule = (presence.undisturbed ? source.take() : undefined) ??
+      this.#receiveBlocking(method, source, Deadline.of(options));
+    return granule === DONE ? undefined : references.refOf(granule);
+  }
+
+  async receiveAsync(
+    method: string,
+    source: RefSource,
+    options?: AsyncWaitOptions,
+  ): Promise<Root | undefined> {
+    const deadline = Deadline.ofAsync(method, options);
+    const steps = this.#receiveSteps(method, source);
+    return await this.#awaitSteps(method, source.readLine, steps, deadline);
+  }
+
+  #sendBlocking(
+    method: string,
+    sink: Sink,
+    ref: number,
+    deadline: Deadline,
+  ): void {
+    const { presence, references } = this.#core;
+    presence.enter(method, deadline);
+    const granule = references.granuleOf(method, ref);
+    if (presence.inTheWay) this.#parkWith(granule);
+    const attempt = (): true | undefined => {
+      presence.enter(method, deadline);
+      if (sink.put(granule)) return true;
+      this.#parkWith(granule);
+    };
+    if (!attempt()) block(sink.room, deadline, attempt, 0, 0, 0);
+  }
+
+  #receiveBlocking(
+    method: string,
+    source: RefSource,
+    deadline: Deadline,
+  ): number {
+    const { presence } = this.#core;
+    if (presence.inTheWay) presence.park();
+    const attempt = (): number | undefined => {
+      presence.enter(method, deadline);
+      const granule = takeOrDone(source);
+      if (granule === undefined) presence.park();
+      return granule;
+    };
+    return attempt() ?? block(source.filled, deadline, attempt, 0, 0, 0);
+  }
+
+  *#sendSteps(method: string, sink: Sink, escort: Escort): Steps<void> {
+    for (;;) {
+      yield* this.#core.presence.enterSteps(method);
+      if (sink.put(escort.granule())) return;
+      yield sink.room;
+    }
+  }
+
+  *#receiveSteps(method: string, source: RefSource): Steps<Root | undefined> {
+    const { presence, table } = this.#core;
+    for (;;) {
+      yield* presence.enterSteps(method);
+      // The root comes first, since making one can fail.
+      const root = table.add(0);
+      let granule;
+      try {
+        granule = takeOrDone(source);
+      } finally {
+        if (granule) root.hold(granule);
+        else root.release();
+      }
+      if (granule !== undefined) return granule === DONE ? undefined : root;
+      yield source.filled;
+    }
+  }
+
+  async #awaitSteps<R>(
+    method: string,
+    line: string,
+    steps: Steps<R>,
+    deadline: Deadline,
+  ): Promise<R> {
+    const isAttached = this.#users > 0;
+    if (isAttached) this.#users++;
+    try {
+      return await this.#core.presence.awaitSteps(
+        method,
+        line,
+        steps,
+        deadline,
+      );
+    } finally {
+      if (isAttached) this.#leave();
+    }
+  }
+
+  #parkWith(granule: number): void {
+    this.#core.escorts.keepUntilReturn(granule);
+    this.#core.presence.park();
+  }
+
+  #leave(): void {
+    if (--this.#users === 0) this.site.detach();
+  }
+}
+
+function takeOrDone(source: RefSource): number | undefined {
+  return source.take() ?? (source.done ? DONE : undefined);
+}

@@ -1,0 +1,132 @@
+/** One collection, with the world stopped: clear the marks, mark, sweep, and record what it cost. */
+import { isSettled, markInParallel, markSerially } from "../marker/marking.ts";
+import type { RootSource } from "../marker/object_model.ts";
+import type { Deadline } from "../memory/deadline.ts";
+import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { AREA, FREE, PAGE_BYTES, PAGE_SHIFT } from "./geometry.ts";
+import { QUEUE, ROOTS } from "./geometry.ts";
+import { MARKING_MODES, type MarkingMode } from "./options.ts";
+import { visitRing } from "./rings.ts";
+import { visitRoots } from "./root_chunks.ts";
+import type { Space } from "./space.ts";
+import { type HeapStats, lastStats, writeStats } from "./stats.ts";
+import { clearMarks, sweep } from "./sweep.ts";
+
+/** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
+const PARALLEL_FROM_BYTES = 2 ** 20;
+
+/** What was asked of a collection. */
+export interface Request {
+  /** When the world was asked to stop. */
+  readonly since: number;
+  readonly deadline: Deadline;
+  readonly marking?: MarkingMode;
+}
+
+/** How a complete marking was made. */
+type Effort = Pick<HeapStats, "sweepers" | "forwarded" | "stolen">;
+
+const SERIAL: Effort = { sweepers: 1, forwarded: 0, stolen: 0 };
+
+export class Collector {
+  /** The marks of this thread's last collection. */
+  marks: Uint8Array;
+  readonly #space: Space;
+  /** The pages from here on are free. */
+  #end = 0;
+
+  constructor(space: Space) {
+    this.#space = space;
+    this.marks = space.marks;
+  }
+
+  /** If it throws, nothing has been freed. */
+  collect(request: Request): HeapStats {
+    const space = this.#space;
+    const { kinds } = space;
+    this.#end = kinds.length;
+    while (kinds[this.#end - 1] === FREE) this.#end--;
+
+    const started = performance.now();
+    const effort = this.#mark(request);
+    const marked = performance.now();
+    const census = sweep(space, this.marks, this.#end);
+    const swept = performance.now();
+
+    const last = lastStats(space.stats);
+    const pauseMs = swept - request.since;
+    const stats = {
+      ...last,
+      ...census,
+      ...effort,
+      collections: last.collections + 1,
+      pauseMs,
+      markMs: marked - started,
+      sweepMs: swept - marked,
+      totalPauseMs: last.totalPauseMs + pauseMs,
+      maxPauseMs: Math.max(last.maxPauseMs, pauseMs),
+      totalForwarded: last.totalForwarded + effort.forwarded,
+      totalStolen: last.totalStolen + effort.stolen,
+    };
+    writeStats(space.stats, stats);
+    return stats;
+  }
+
+  readonly #roots: RootSource = (visit) => {
+    const space = this.#space;
+    for (let page = 0; page < this.#end; page++) {
+      const kind = space.kinds[page];
+      if (kind === ROOTS) visitRoots(space, page, visit);
+      else if (kind === QUEUE || kind === AREA) visitRing(space, page, visit);
+    }
+  };
+
+  #mark(request: Request): Effort {
+    const space = this.#space;
+    if (this.#takeMarks() && this.#wantsPool(request.marking)) {
+      const effort = this.#markInParallel(request.deadline);
+      if (effort !== undefined) return effort;
+      this.#takeMarks();
+    }
+    markSerially(space.model(this.marks), this.#roots);
+    return SERIAL;
+  }
+
+  /** Gets blank marks: the shared ones, unless a stalled sweeper might still write to those. */
+  #takeMarks(): boolean {
+    const { board, marks } = this.#space;
+    const length = this.#end << PAGE_SHIFT;
+    const shared = isSettled(board);
+    this.marks = shared ? marks.subarray(0, length) : new Uint8Array(length);
+    if (shared) clearMarks(this.marks);
+    return shared;
+  }
+
+  #wantsPool(marking: MarkingMode | undefined): boolean {
+    const { board, settings, firstPage } = this.#space;
+    marking ??= MARKING_MODES[settings.marking];
+    const isLarge = (this.#end - firstPage) * PAGE_BYTES >= PARALLEL_FROM_BYTES;
+    return (marking === "parallel" || (marking === "auto" && isLarge)) &&
+      board.isOpen && board.settings.count > 1;
+  }
+
+  #markInParallel(deadline: Deadline): Effort | undefined {
+    const space = this.#space;
+    const { complete, forwarded, stolen, stalled } = markInParallel(
+      space.board,
+      space.model(),
+      this.#roots,
+      { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
+    );
+    if (complete) {
+      return { sweepers: space.board.settings.count, forwarded, stolen };
+    }
+    const last = lastStats(space.stats);
+    const failedMarkings = last.failedMarkings + 1;
+    writeStats(space.stats, { ...last, failedMarkings });
+    deadline.check({
+      describe: () =>
+        `marking to end (sweeper ${stalled.join(", ") || "unknown"})`,
+    });
+  }
+}

@@ -1,0 +1,234 @@
+/**
+ * A mutator's parts, and the two things that tie them together: allocating and collecting.
+ *
+ * A thread that finds the heap full makes its object before it lets the others go on. So it is out
+ * of memory only if the heap was, and never because others were quicker to the room that it freed.
+ */
+import { checkInteger } from "../memory/checks.ts";
+import type { Deadline } from "../memory/deadline.ts";
+import { seatOf } from "../memory/seats.ts";
+import { blockSteps, type Steps, trySteps } from "../memory/steps.ts";
+import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { Allocator } from "./allocator.ts";
+import { Collector } from "./collector.ts";
+import { OutOfMemoryError } from "./errors.ts";
+import { Escorts } from "./escorts.ts";
+import { Finalizers } from "./finalizers.ts";
+import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
+import type { MarkingMode, MutatorSettings } from "./options.ts";
+import { Presence } from "./presence.ts";
+import { References } from "./references.ts";
+import { RootChunks } from "./root_chunks.ts";
+import { RootStack } from "./root_stack.ts";
+import { RootTable, type Slot } from "./root_table.ts";
+import type { Space } from "./space.ts";
+import { type HeapStats, lastStats, readStats } from "./stats.ts";
+
+/** An object to be made. */
+export interface Order {
+  readonly method: string;
+  readonly kind: number;
+  readonly refCount: number;
+  readonly byteCount: number;
+}
+
+/** Stops the world in one of the three ways. True if this thread ran `collect`. */
+type Stop = (method: string, collect: () => void) => Steps<boolean>;
+
+/** @internal */
+export class MutatorCore {
+  readonly space: Space;
+  readonly settings: MutatorSettings;
+  readonly presence: Presence;
+  readonly references: References;
+  readonly allocator: Allocator;
+  readonly collector: Collector;
+  readonly stack: RootStack;
+  readonly table: RootTable;
+  readonly escorts: Escorts;
+  readonly finalizers: Finalizers;
+  /** What closes with the mutator. */
+  readonly owned: Set<() => void> = new Set();
+  readonly #chunks: RootChunks;
+
+  constructor(space: Space, settings: MutatorSettings) {
+    this.space = space;
+    this.settings = settings;
+    this.presence = new Presence(space, settings.autoPark, () => {
+      this.#catchUp();
+      this.escorts.onReturn();
+    });
+    const { presence } = this;
+    this.references = new References(space, presence);
+    this.allocator = new Allocator(space, seatOf(presence.id));
+    this.collector = new Collector(space);
+    const chunks = new RootChunks(space, this.allocator, presence.id);
+    this.#chunks = chunks;
+    this.stack = new RootStack(space.words, chunks);
+    this.table = new RootTable(space.words, chunks, presence, this.references);
+    this.escorts = new Escorts(this.table);
+    this.finalizers = new Finalizers(this.table);
+  }
+
+  /** Validates the size of an object. */
+  order(method: string, refCount: number, byteCount: number): Order {
+    const action = `call ${method}`;
+    checkInteger(action, "refCount", refCount, 0, Number.MAX_SAFE_INTEGER);
+    checkInteger(action, "byteCount", byteCount, 0, Number.MAX_SAFE_INTEGER);
+    const bytes = 4 * (HEADER_WORDS + refCount) + byteCount;
+    if (bytes > this.space.maxBytes) {
+      throw new OutOfMemoryError(
+        `Cannot ${action}: it takes ${bytes} bytes, and the whole heap has ${this.space.maxBytes}`,
+      );
+    }
+    const kind = kindFor(wordsFor(refCount, byteCount));
+    return { method, kind, refCount, byteCount };
+  }
+
+  /** Makes an object if that takes no collection, and returns its granule or 0. Inside only. */
+  place({ kind, refCount, byteCount }: Order): number {
+    return this.allocator.place(kind, refCount, byteCount);
+  }
+
+  /** Makes an object, collecting if need be, and returns its granule. */
+  allocate(order: Order, deadline: Deadline): number {
+    const { method } = order;
+    this.presence.safepoint(method, deadline);
+    const granule = this.#placeUnlessDue(order);
+    if (granule !== 0) return granule;
+    let made = 0;
+    const keep = (granule: number): void => void (made = granule);
+    const stop = MAY_BLOCK ? this.#stopBlocking : this.#stopAtOnce;
+    const steps = this.#makeRoomSteps(order, stop, deadline, keep);
+    if (MAY_BLOCK) blockSteps(steps, deadline);
+    else if (trySteps(steps) === undefined) {
+      throw new Error(
+        `Cannot call ${method}: the heap needs a collection, and this thread may not block to wait for the others; use allocAsync or collectAsync instead`,
+      );
+    }
+    return made;
+  }
+
+  /** The async form of `allocate`. */
+  *allocateSteps(order: Order, deadline: Deadline): Steps<Slot> {
+    yield* this.presence.enterSteps(order.method);
+    const root = this.table.add(0);
+    const keep = (granule: number): void => {
+      this.references.christen(granule);
+      root.hold(granule);
+    };
+    try {
+      const granule = this.#placeUnlessDue(order);
+      if (granule !== 0) keep(granule);
+      else yield* this.#makeRoomSteps(order, this.#stopAsync, deadline, keep);
+      return root;
+    } catch (error) {
+      root.release();
+      throw error;
+    }
+  }
+
+  /** Collects, or joins a collection that has yet to begin. The first two forms start inside. */
+  *collectSteps(
+    method: string,
+    form: "try" | "blocking" | "async",
+    deadline: Deadline,
+    marking: MarkingMode | undefined,
+  ): Steps<HeapStats> {
+    const stop = form === "try"
+      ? this.#stopAtOnce
+      : form === "blocking"
+      ? this.#stopBlocking
+      : this.#stopAsync;
+    for (;;) {
+      const stats = yield* this.#roundSteps(method, stop, deadline, marking);
+      if (stats !== undefined) return stats;
+      // Another thread's collection will do, unless a way of marking was asked for.
+      if (marking !== undefined) continue;
+      if (this.presence.inside) return lastStats(this.space.stats);
+      const joined = readStats(this.space.stats);
+      // Coming inside is what finds the finalizers that are due.
+      this.presence.tryEnter(method);
+      return joined;
+    }
+  }
+
+  close(): void {
+    for (const close of [...this.owned]) close();
+    this.presence.withdraw();
+    this.#chunks.close();
+    this.presence.close();
+  }
+
+  readonly #stopAtOnce: Stop = (method, collect) =>
+    this.presence.stopSteps(method, false, collect);
+  readonly #stopBlocking: Stop = (method, collect) =>
+    this.presence.stopSteps(method, true, collect);
+  readonly #stopAsync: Stop = (method, collect) =>
+    this.presence.stopFromOutsideSteps(method, collect);
+
+  #placeUnlessDue(order: Order): number {
+    const due = this.space.settings.collectOnAlloc || this.#chunks.starved;
+    return due ? 0 : this.place(order);
+  }
+
+  *#makeRoomSteps(
+    order: Order,
+    stop: Stop,
+    deadline: Deadline,
+    keep: (granule: number) => void,
+  ): Steps<void> {
+    const { method } = order;
+    let granule = 0;
+    const place = (): void => {
+      if (this.#chunks.starved) this.#chunks.restock();
+      granule = this.place(order);
+      if (granule !== 0) keep(granule);
+    };
+    while (granule === 0) {
+      const stats = yield* this.#roundSteps(
+        method,
+        stop,
+        deadline,
+        undefined,
+        place,
+      );
+      if (stats === undefined) {
+        yield* this.presence.enterSteps(method);
+        place();
+      } else if (granule === 0) throw outOfMemory(order, stats);
+    }
+  }
+
+  /** Returns the statistics if this thread collected, in which case it ran `then` before the rest. */
+  *#roundSteps(
+    method: string,
+    stop: Stop,
+    deadline: Deadline,
+    marking: MarkingMode | undefined,
+    then?: () => void,
+  ): Steps<HeapStats | undefined> {
+    const request = { since: performance.now(), deadline, marking };
+    let stats!: HeapStats;
+    const collected = yield* stop(method, () => {
+      stats = this.collector.collect(request);
+      this.#catchUp();
+      then?.();
+    });
+    if (!collected) return undefined;
+    const { onCollect } = this.settings;
+    if (onCollect) this.presence.bar("onCollect", () => onCollect(stats));
+    return stats;
+  }
+
+  #catchUp(): void {
+    if (this.allocator.catchUp()) this.finalizers.notice();
+  }
+}
+
+function outOfMemory(order: Order, stats: HeapStats): OutOfMemoryError {
+  const bytes = 4 * wordsFor(order.refCount, order.byteCount);
+  return new OutOfMemoryError(
+    `Cannot call ${order.method}: the heap has no room for ${bytes} bytes, even after a collection; ${stats.liveBytes} bytes are live, and the ${stats.freeBytes} that are free lie in smaller pieces or in pages for other sizes`,
+  );
+}

@@ -1,0 +1,144 @@
+import { Gate } from "../gc/gate.ts";
+import { Pass } from "../gc/pass.ts";
+import type { SweeperOptions } from "../marker/pool_options.ts";
+import { startPool, type SweeperPool } from "../marker/pool.ts";
+import { checkId } from "../memory/seats.ts";
+import { type Handle, Region } from "../memory/region.ts";
+import { MutatorCore } from "./core.ts";
+import { Mutator } from "./mutator.ts";
+import type { HeapOptions, MutatorOptions } from "./options.ts";
+import { mutatorSettings } from "./options.ts";
+import { evictRoots } from "./root_chunks.ts";
+import { Space } from "./space.ts";
+import { type HeapStats, readStats } from "./stats.ts";
+
+/** Plain data that names a heap. */
+export type HeapHandle = Handle<"Heap">;
+
+/** This thread's open mutators, by the identity of their heap. */
+export const openMutators: Map<
+  string,
+  { mutator: Mutator; core: MutatorCore }
+> = new Map();
+
+/**
+ * A mark-and-sweep heap in one shared buffer, so that threads can share object graphs by reference.
+ *
+ * Allocation takes no lock and objects never move. A collection stops every mutator, so one that
+ * stalls between safepoints holds up all others from the next collection on, until it goes on or is
+ * {@link Heap.evict evicted}. A sweeper that stalls or fails only makes marking serial.
+ *
+ * ```ts
+ * import { Heap } from "@quiesce/quiesce";
+ *
+ * const heap = Heap.create({ maxBytes: 2 ** 24 });
+ * await using _pool = await heap.startSweepers();
+ * using mutator = heap.mutator();
+ * const pair = mutator.pushRoot(mutator.alloc(2, 0));
+ * mutator.setRef(pair, 0, mutator.allocString("kept"));
+ * mutator.allocString("garbage");
+ * console.log(mutator.collect().liveObjects); // 2
+ * ```
+ */
+export class Heap implements Disposable {
+  /** Give this to {@linkcode Heap.attach} in another thread. */
+  readonly handle: HeapHandle;
+  /** The room for objects: the option, rounded down to whole pages. */
+  readonly maxBytes: number;
+  readonly #space: Space;
+  /** The last mutator that was opened through this attachment. */
+  #opened: Mutator | undefined;
+
+  private constructor(space: Space) {
+    this.handle = space.region.handle;
+    this.maxBytes = space.maxBytes;
+    this.#space = space;
+  }
+
+  /** The bytes that a heap with these options takes in a buffer, metadata included. */
+  static byteLength(options: HeapOptions): number {
+    return Space.byteLength(options);
+  }
+
+  /** Makes an empty heap. */
+  static create(options: HeapOptions): Heap {
+    return new Heap(Space.create(options));
+  }
+
+  /** Opens a heap that another thread made. */
+  static attach(handle: HeapHandle): Heap {
+    return new Heap(new Space(Region.attach("Heap", handle)));
+  }
+
+  /** The statistics of the last collection, whichever thread made it. This never waits. */
+  get stats(): HeapStats {
+    return readStats(this.#space.stats);
+  }
+
+  /** This thread's mutator: the same one, through any attachment, until it is closed. */
+  mutator(options: MutatorOptions = {}): Mutator {
+    const settings = mutatorSettings(options);
+    const { identity } = this.#space.region;
+    const open = openMutators.get(identity);
+    if (open !== undefined) {
+      for (const name of ["autoPark", "onCollect"] as const) {
+        const given = options[name];
+        if (given === undefined || given === open.core.settings[name]) continue;
+        throw new Error(
+          `Cannot open the Mutator: this thread has one open already, with another ${name}`,
+        );
+      }
+      return open.mutator;
+    }
+    const core = new MutatorCore(this.#space, settings);
+    const mutator = this.#opened = new Mutator(core);
+    openMutators.set(identity, { mutator, core });
+    core.owned.add(() => openMutators.delete(identity));
+    return mutator;
+  }
+
+  /**
+   * Starts the threads that help to mark, whichever thread collects. They sleep between collections,
+   * and keep the process alive until the pool is closed. A heap has one pool at a time.
+   */
+  startSweepers(options: SweeperOptions = {}): Promise<SweeperPool> {
+    const space = this.#space;
+    return startPool(
+      space.board,
+      space.model(),
+      options,
+      async (open, wait) => {
+        const method = "startSweepers";
+        const pass = new Pass(Region.attach("GcLock", space.lock));
+        try {
+          await pass.awaitSteps(
+            method,
+            pass.runInsideSteps(method, open),
+            wait,
+          );
+        } finally {
+          pass.dispose();
+        }
+      },
+    );
+  }
+
+  /**
+   * Gives up the thread lock and the roots of the mutator `id`, and calls off a collection that it
+   * was making. Its thread must never use the heap again. Returns false if no mutator has that id.
+   */
+  evict(id: number): boolean {
+    const space = this.#space;
+    if (checkId(id) === openMutators.get(space.region.identity)?.mutator.id) {
+      throw new Error(`Cannot evict: id ${id} is this thread's own; close it`);
+    }
+    // As seen from the dead thread's own seat, since there may be no free one.
+    const gate = new Gate(Region.attach("GcLock", space.lock), id);
+    return evictRoots(space, id, () => gate.vacate(id));
+  }
+
+  /** Closes the mutator that was opened through this attachment, if any. The heap lives on. */
+  [Symbol.dispose](): void {
+    this.#opened?.close();
+  }
+}

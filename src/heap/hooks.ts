@@ -1,0 +1,56 @@
+/** What the suites need in order to watch and steer a heap. Nothing in the library calls these. */
+import type { Settings } from "../marker/board.ts";
+import { Sweeper } from "../marker/sweeper.ts";
+import { Region } from "../memory/region.ts";
+import type { MutatorCore } from "./core.ts";
+import { AREA, PAGE_SHIFT, QUEUE } from "./geometry.ts";
+import { type Heap, openMutators } from "./heap.ts";
+import type { Mutator } from "./mutator.ts";
+import { Space } from "./space.ts";
+
+function coreOf(mutator: Mutator): MutatorCore {
+  for (const open of openMutators.values()) {
+    if (open.mutator === mutator) return open.core;
+  }
+  throw new Error("Cannot inspect the mutator: it has been closed");
+}
+
+function spaceOf(heap: Heap): Space {
+  return new Space(Region.attach("Heap", heap.handle));
+}
+
+/** Puts the mutator's next objects into pages of `owner`, as if that thread had made them. */
+export function allocateAs(mutator: Mutator, owner: number): void {
+  coreOf(mutator).allocator.workFor(owner);
+}
+
+/** The objects that the mutator's own last collection marked. No other may have run since. */
+export function liveObjects(mutator: Mutator): number[] {
+  const { collector: { marks }, references, space: { kinds } } = coreOf(
+    mutator,
+  );
+  const refs = [];
+  for (let at = marks.indexOf(1); at >= 0; at = marks.indexOf(1, at + 1)) {
+    const kind = kinds[at >> PAGE_SHIFT];
+    if (kind !== QUEUE && kind !== AREA) refs.push(references.refOf(at));
+  }
+  return refs;
+}
+
+/** Opens a pool, before any collection, whose sweepers are threads that call `serveAsSweeper`. */
+export function openSweepers(heap: Heap, settings: Partial<Settings>): void {
+  const { board } = spaceOf(heap);
+  if (!board.open(settings)) throw new Error("The heap has a pool already");
+  for (let index = 1; index < board.settings.count; index++) board.join(index);
+}
+
+/** Makes this thread sweeper `index` until `dismissSweepers`. */
+export function serveAsSweeper(heap: Heap, index: number): void {
+  const space = spaceOf(heap);
+  new Sweeper(space.board, space.model(), index).serve();
+}
+
+/** Ends every `serveAsSweeper`. */
+export function dismissSweepers(heap: Heap): void {
+  spaceOf(heap).board.dismiss();
+}

@@ -1,0 +1,355 @@
+import { checkCallback, checkSynchronous, refusal } from "../memory/checks.ts";
+import { checkBlocking, Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import { blockSteps, type Steps, trySteps } from "../memory/steps.ts";
+import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { ObjectAccess } from "./accessors.ts";
+import type { MutatorCore } from "./core.ts";
+import type { Finalizer } from "./finalizers.ts";
+import { GRANULE_WORDS, kindFor, PAGE_SHIFT } from "./geometry.ts";
+import { SURELY_SMALL, WEAK, WEAK_TARGET, wordsFor } from "./geometry.ts";
+import { type Fields, Layout } from "./layout.ts";
+import { checkMarking, type CollectOptions } from "./options.ts";
+import { attachReader, attachWriter, createArea } from "./ref_area.ts";
+import type { RefAreaEnds, RefAreaOptions, RefReader } from "./ref_area.ts";
+import type { RefReaderHandle, RefWriter } from "./ref_area.ts";
+import type { RefWriterHandle } from "./ref_area.ts";
+import { attachQueue, createQueue, type RefQueue } from "./ref_queue.ts";
+import type { RefQueueHandle, RefQueueOptions } from "./ref_queue.ts";
+import type { Root } from "./root_table.ts";
+import type { HeapStats } from "./stats.ts";
+import { bytes, utf8 } from "./values.ts";
+
+/**
+ * One thread's way into a heap: it allocates, holds roots, and collects.
+ *
+ * A reference is a number, and 0 is null. A bare one stays valid until the mutator's next
+ * *safepoint*: a call that allocates, collects or may wait, or an `await`. Beyond that it must be
+ * reachable from a root.
+ *
+ * A mutator takes the heap's thread lock at its first use, and a collection waits until every
+ * mutator has reached a safepoint. So wrap other waits in {@linkcode Mutator.blocking} or
+ * {@linkcode Mutator.idle}, and call {@linkcode Mutator.safepoint} in long loops.
+ */
+export class Mutator extends ObjectAccess implements Disposable {
+  /** Names this thread in timeouts and for {@linkcode Heap.evict}. */
+  readonly id: number;
+  readonly #core: MutatorCore;
+
+  /** @ignore */
+  constructor(core: MutatorCore) {
+    super(core);
+    this.#core = core;
+    this.id = core.presence.id;
+  }
+
+  /** Whether {@linkcode Mutator.close} has been called. */
+  get closed(): boolean {
+    return this.#core.presence.closed;
+  }
+
+  /**
+   * Makes an object of `refCount` null references and `byteCount` zero bytes, and returns its
+   * reference. It collects if the heap is full, and throws `OutOfMemoryError` if that is not enough.
+   */
+  alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
+    const core = this.#core;
+    if (
+      isSmall(refCount) && isSmall(byteCount) && options === undefined &&
+      core.presence.undisturbed
+    ) {
+      const kind = kindFor(wordsFor(refCount, byteCount));
+      const granule = core.allocator.bump(kind, refCount, byteCount);
+      if (granule !== 0) return core.references.christen(granule);
+    }
+    return this.#allocate("alloc", refCount, byteCount, options);
+  }
+
+  /** Like {@linkcode Mutator.alloc}, unless that takes a collection. Only a failure is a safepoint. */
+  tryAlloc(refCount: number, byteCount: number): number | undefined {
+    const core = this.#core;
+    const order = core.order("tryAlloc", refCount, byteCount);
+    if (core.presence.inTheWay) return void core.presence.park();
+    const granule = core.presence.tryEnter("tryAlloc") ? core.place(order) : 0;
+    return granule === 0 ? undefined : core.references.christen(granule);
+  }
+
+  /** Like {@linkcode Mutator.alloc}, without blocking. The caller releases the root. */
+  async allocAsync(
+    refCount: number,
+    byteCount: number,
+    options?: AsyncWaitOptions,
+  ): Promise<Root> {
+    const method = "allocAsync";
+    const deadline = Deadline.ofAsync(method, options);
+    const order = this.#core.order(method, refCount, byteCount);
+    const steps = this.#core.allocateSteps(order, deadline);
+    return await this.#awaitSteps(method, steps, deadline);
+  }
+
+  /** Makes an object with no references, whose bytes are a copy of `value`. */
+  allocBytes(value: Uint8Array): number {
+    const ref = this.alloc(0, bytes("allocBytes", value).length);
+    this.setBytes(ref, 0, value);
+    return ref;
+  }
+
+  /** Makes an object with no references, whose bytes are `value` in UTF-8. */
+  allocString(value: string): number {
+    return this.allocBytes(utf8("allocString", value));
+  }
+
+  /** The objects that have these `fields`, by name. */
+  layout<const F extends Fields>(fields: F): Layout<F> {
+    return new Layout(this, fields);
+  }
+
+  /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
+  pushRoot(ref: number): number {
+    const { stack, references } = this.#core;
+    stack.push(references.granuleOrNull("pushRoot", ref));
+    return ref;
+  }
+
+  /** Removes the last root pushed, and returns its reference. */
+  popRoot(): number {
+    const { presence, stack, references } = this.#core;
+    presence.enter("popRoot");
+    if (stack.depth > 0) return references.refOf(stack.pop());
+    throw new Error("Cannot call popRoot: no root has been pushed");
+  }
+
+  /** Runs `fn`, pops the roots that it leaves pushed, and returns its result. */
+  scope<R>(fn: () => R): R {
+    checkCallback("scope", fn);
+    const { presence, stack } = this.#core;
+    presence.checkUsable("scope");
+    const { depth } = stack;
+    try {
+      return checkSynchronous("scope", fn());
+    } finally {
+      while (stack.depth > depth && !presence.closed) this.popRoot();
+    }
+  }
+
+  /** Keeps `ref`, which may be 0, alive until the root is released. Roots go in any order. */
+  root(ref: number): Root {
+    const { table, references } = this.#core;
+    return table.add(references.granuleOrNull("root", ref));
+  }
+
+  /**
+   * Makes a weak cell: an object that refers to `ref` without keeping it alive. The cell itself is
+   * stored, shared and collected like any other. `ref` survives this call.
+   */
+  allocWeak(ref: number): number {
+    const method = "allocWeak";
+    const core = this.#core;
+    const target = core.references.granuleOf(method, ref);
+    const order = { method, kind: WEAK, refCount: 0, byteCount: 0 };
+    return this.scope(() => {
+      core.stack.push(target);
+      const cell = core.allocate(order, Deadline.NEVER);
+      core.space.words[cell * GRANULE_WORDS + WEAK_TARGET] = target;
+      return core.references.christen(cell);
+    });
+  }
+
+  /** The object of a weak cell, or 0 once that has been collected. */
+  deref(cell: number): number {
+    const { references, space } = this.#core;
+    const granule = references.granuleOf("deref", cell);
+    if (space.kinds[granule >> PAGE_SHIFT] !== WEAK) {
+      const rule = "the reference must be to a cell that allocWeak made";
+      throw new TypeError(refusal("call deref", rule, cell));
+    }
+    return references.refOf(space.words[granule * GRANULE_WORDS + WEAK_TARGET]);
+  }
+
+  /**
+   * Runs `callback` once, in this thread, after `ref` has been collected: in `collect`, `safepoint`,
+   * `runFinalizers` or `close`, or else in a microtask. If the mutator closes first, it never runs.
+   */
+  addFinalizer(ref: number, callback: () => void): Finalizer {
+    checkCallback("addFinalizer", callback);
+    const { finalizers, references } = this.#core;
+    return finalizers.add(references.granuleOf("addFinalizer", ref), callback);
+  }
+
+  /** Runs this mutator's finalizers whose objects have been collected, and returns their number. */
+  runFinalizers(): number {
+    this.#core.presence.tryEnter("runFinalizers");
+    return this.#core.finalizers.run();
+  }
+
+  /** Makes a queue of references, in the heap. It is a safepoint. */
+  createQueue(options: RefQueueOptions): RefQueue {
+    return createQueue(this.#core, options);
+  }
+
+  /** Opens a queue of references that another thread made. */
+  attachQueue(handle: RefQueueHandle): RefQueue {
+    return attachQueue(this.#core, handle);
+  }
+
+  /** Makes an Area of references, in the heap. It is a safepoint. */
+  createArea(options: RefAreaOptions): RefAreaEnds {
+    return createArea(this.#core, options);
+  }
+
+  /** Takes the end that {@linkcode RefWriter.share} made. */
+  attachWriter(handle: RefWriterHandle): RefWriter {
+    return attachWriter(this.#core, handle);
+  }
+
+  /** Takes the end that {@linkcode RefReader.share} made. */
+  attachReader(handle: RefReaderHandle): RefReader {
+    return attachReader(this.#core, handle);
+  }
+
+  /** Lets a collection run that is waiting for this thread, and runs the finalizers that are due. */
+  safepoint(options?: WaitOptions): void {
+    const deadline = deadlineOf("safepoint", options);
+    this.#core.presence.safepoint("safepoint", deadline);
+    this.#core.finalizers.run();
+  }
+
+  /** Runs `fn`, which must not use the mutator, while collections go on without this thread. */
+  blocking<R>(fn: () => R): R {
+    checkCallback("blocking", fn);
+    const { presence } = this.#core;
+    presence.checkUsable("blocking");
+    presence.withdraw();
+    return checkSynchronous("blocking", presence.bar("blocking", fn));
+  }
+
+  /** Awaits `promise` while collections go on. Other tasks may use the mutator meanwhile. */
+  async idle<R>(promise: PromiseLike<R>): Promise<R> {
+    this.#core.presence.checkUsable("idle");
+    return await this.#core.presence.away(() => promise);
+  }
+
+  /**
+   * Awaits the end of any collection, and runs `fn`, which is synchronous. This is how a thread
+   * that may not block uses the heap.
+   */
+  async runAsync<R>(fn: () => R, options?: AsyncWaitOptions): Promise<R> {
+    const method = "runAsync";
+    checkCallback(method, fn);
+    const deadline = Deadline.ofAsync(method, options);
+    return await this.#awaitSteps(method, this.#runSteps(method, fn), deadline);
+  }
+
+  /** Like {@linkcode Mutator.collect}, unless that would mean waiting for another mutator. */
+  tryCollect(options: CollectOptions = {}): HeapStats | undefined {
+    const steps = this.#collectSteps(
+      "tryCollect",
+      "try",
+      Deadline.NEVER,
+      options,
+    );
+    const { presence } = this.#core;
+    const outcome = presence.tryEnter("tryCollect")
+      ? trySteps(steps)
+      : undefined;
+    if (outcome !== undefined) return this.#finalized(outcome.value);
+    if (presence.inTheWay) presence.park();
+  }
+
+  /**
+   * Stops every mutator and frees what no root reaches. Requests that meet share one collection.
+   * After a timeout, nothing has been freed.
+   */
+  collect(options?: CollectOptions & WaitOptions): HeapStats {
+    checkBlocking("collect", options);
+    const deadline = Deadline.of(options);
+    const steps = this.#collectSteps("collect", "blocking", deadline, options);
+    this.#core.presence.enter("collect", deadline);
+    return this.#finalized(blockSteps(steps, deadline));
+  }
+
+  /** Like {@linkcode Mutator.collect}, but it awaits the others. Marking still occupies this thread. */
+  async collectAsync(
+    options?: CollectOptions & AsyncWaitOptions,
+  ): Promise<HeapStats> {
+    const method = "collectAsync";
+    const deadline = Deadline.ofAsync(method, options);
+    const steps = this.#collectSteps(method, "async", deadline, options);
+    return this.#finalized(await this.#awaitSteps(method, steps, deadline));
+  }
+
+  /**
+   * Gives up this thread's roots, queues and Area ends, and fails its pending calls. Its objects
+   * live on while others can reach them. It never waits, and a second call does nothing.
+   */
+  close(): void {
+    if (this.closed) return;
+    this.#core.presence.checkUsable("close");
+    try {
+      this.runFinalizers();
+    } finally {
+      if (!this.closed) this.#core.close();
+    }
+  }
+
+  /** The same as {@linkcode Mutator.close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #allocate(
+    method: string,
+    refCount: number,
+    byteCount: number,
+    options: WaitOptions | undefined,
+  ): number {
+    const core = this.#core;
+    const order = core.order(method, refCount, byteCount);
+    const granule = core.allocate(order, deadlineOf(method, options));
+    return core.references.christen(granule);
+  }
+
+  #collectSteps(
+    method: string,
+    form: "try" | "blocking" | "async",
+    deadline: Deadline,
+    options: CollectOptions | undefined,
+  ): Steps<HeapStats> {
+    const marking = options?.marking;
+    if (marking !== undefined) checkMarking(`call ${method}`, marking);
+    return this.#core.collectSteps(method, form, deadline, marking);
+  }
+
+  *#runSteps<R>(method: string, fn: () => R): Steps<R> {
+    yield* this.#core.presence.enterSteps(method);
+    return checkSynchronous(method, fn());
+  }
+
+  #awaitSteps<R>(
+    method: string,
+    steps: Steps<R>,
+    deadline: Deadline,
+  ): Promise<R> {
+    const { presence, space } = this.#core;
+    return presence.awaitSteps(method, space.region.identity, steps, deadline);
+  }
+
+  #finalized(stats: HeapStats): HeapStats {
+    this.#core.finalizers.run();
+    return stats;
+  }
+}
+
+function isSmall(count: number): boolean {
+  return typeof count === "number" && (count & SURELY_SMALL - 1) === count;
+}
+
+/** For a call that does what it can on a thread that may not block, where it never waits. */
+function deadlineOf(
+  method: string,
+  options: WaitOptions | undefined,
+): Deadline {
+  if (options === undefined || !MAY_BLOCK) return Deadline.NEVER;
+  checkBlocking(method, options);
+  return Deadline.of(options);
+}

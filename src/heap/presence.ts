@@ -1,0 +1,269 @@
+/**
+ * Whether a mutator is inside the heap, holding the thread lock, or parked outside it.
+ *
+ * A parked mutator comes back by itself at its next use. While it awaits something through the
+ * heap, or always with `autoPark`, it parks again in a microtask: by then the code that used it has
+ * returned or reached an `await`, and holds no bare reference.
+ */
+import { INITIAL, PHASE } from "../gc/gate.ts";
+import { Pass } from "../gc/pass.ts";
+import { requestRound } from "../gc/round.ts";
+import { Deadline } from "../memory/deadline.ts";
+import { Region } from "../memory/region.ts";
+import { awaitSteps, blockSteps, type Steps } from "../memory/steps.ts";
+import type { Condition } from "../memory/waiter.ts";
+import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { type Space, WANTED } from "./space.ts";
+
+/**
+ * How many collections an async call lets pass before it makes the next one wait for it. Its thread
+ * may be busy with anything, so it claims that right only when it would otherwise starve.
+ */
+const ROUNDS_TO_LET_PASS = 8;
+
+export class Presence {
+  readonly id: number;
+  inside = false;
+  closed = false;
+  readonly #space: Space;
+  readonly #pass: Pass;
+  readonly #autoPark: boolean;
+  /** Runs whenever a collection may have happened since the mutator last was inside. */
+  readonly #onReturn: () => void;
+  /** Names the callback that is running, if it is one that must leave the heap alone. */
+  #barredIn: string | undefined;
+  #awaits = 0;
+  #parkQueued = false;
+  /** What pending async calls are waiting for. Taking one out makes its call look again. */
+  readonly #awaited = new Set<Condition>();
+  /** A pending async request for a collection. */
+  #request: Steps<boolean | undefined> | undefined;
+
+  constructor(space: Space, autoPark: boolean, onReturn: () => void) {
+    this.#space = space;
+    this.#pass = new Pass(Region.attach("GcLock", space.lock));
+    this.id = this.#pass.gate.id;
+    this.#autoPark = autoPark;
+    this.#onReturn = onReturn;
+  }
+
+  /** Whether this thread may go on with no look at the lock. The plain read is only a hint. */
+  get undisturbed(): boolean {
+    return this.inside && this.#space.control[WANTED] === 0;
+  }
+
+  /** Whether a collection is waiting for this thread. */
+  get inTheWay(): boolean {
+    return this.inside && (this.#pass.gate.state & PHASE) !== INITIAL;
+  }
+
+  checkUsable(method: string): void {
+    if (this.closed) {
+      throw new Error(`Cannot call ${method}: the mutator has been closed`);
+    }
+    if (this.#barredIn !== undefined) {
+      throw new Error(
+        `Cannot call ${method}: the heap must not be used inside ${this.#barredIn}`,
+      );
+    }
+  }
+
+  /** Comes inside, unless that would mean waiting for a collection. */
+  tryEnter(method: string): boolean {
+    if (this.inside) return true;
+    this.checkUsable(method);
+    if (!this.#pass.tryEnter(method, false)) return false;
+    this.#arrive();
+    return true;
+  }
+
+  /** Comes inside. */
+  enter(method: string, deadline?: Deadline): void {
+    if (!this.inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
+  }
+
+  #enterBlocking(method: string, deadline: Deadline): void {
+    this.checkUsable(method);
+    this.#withdrawRequest();
+    if (this.#pass.tryEnter(method, MAY_BLOCK)) return this.#arrive();
+    if (!MAY_BLOCK) {
+      throw new Error(
+        `Cannot call ${method}: a collection is under way and this thread may not block; use it inside runAsync instead`,
+      );
+    }
+    blockSteps(this.#pass.enterSteps(method), deadline);
+    this.#arrive();
+  }
+
+  /** Comes inside, for an async call. */
+  *enterSteps(method: string): Steps<void> {
+    const { gate } = this.#pass;
+    for (let round = 0; round < ROUNDS_TO_LET_PASS; round++) {
+      const seen = gate.state & ~PHASE;
+      if (this.tryEnter(method)) return;
+      yield gate.until(gate.opened, () => {
+        const state = gate.state;
+        return (state & PHASE) === INITIAL || (state & ~PHASE) !== seen;
+      });
+    }
+    yield* this.#pass.enterSteps(method);
+    if (this.inside) this.#pass.leave(method);
+    else this.#arrive();
+  }
+
+  park(): void {
+    if (!this.inside) return;
+    this.inside = false;
+    this.#pass.leave("park");
+  }
+
+  /** Parks before a stretch in which this thread's async calls cannot run either. */
+  withdraw(): void {
+    this.#withdrawRequest();
+    if (this.inside) this.park();
+    else if (this.#awaits > 0) this.#pass.gate.unpark();
+  }
+
+  /** Lets a waiting collection run. A thread that may not block holds it up until it parks. */
+  safepoint(method: string, deadline?: Deadline): void {
+    if (MAY_BLOCK && this.inTheWay) this.park();
+    this.enter(method, deadline);
+  }
+
+  /** Runs `fn`, which may not use the heap, without changing what this thread holds. */
+  bar<R>(name: string, fn: () => R): R {
+    const { inside } = this;
+    this.inside = false;
+    this.#barredIn = name;
+    try {
+      return fn();
+    } finally {
+      this.#barredIn = undefined;
+      this.inside = inside;
+    }
+  }
+
+  /**
+   * Stops the world. Returns true if this thread ran `collect`, false if another served it. Without
+   * `mayJoin` it suits a `try` form: it never stands aside for another thread's collection.
+   */
+  *stopSteps(
+    method: string,
+    mayJoin: boolean,
+    collect: () => void,
+  ): Steps<boolean> {
+    const { control } = this.#space;
+    Atomics.add(control, WANTED, 1);
+    let collected = false;
+    let grant;
+    try {
+      grant = yield* requestRound(this.#pass, method, mayJoin);
+      if (grant.isCollector) collect();
+      collected = true;
+      return grant.isCollector;
+    } finally {
+      Atomics.sub(control, WANTED, 1);
+      grant?.end(collected);
+      if (this.inside) this.#onReturn();
+    }
+  }
+
+  /** Like `stopSteps`, for an async call; it starts again if another task needs the heap meanwhile. */
+  *stopFromOutsideSteps(method: string, collect: () => void): Steps<boolean> {
+    for (;;) {
+      this.checkUsable(method);
+      this.park();
+      this.#request = this.stopSteps(method, true, collect);
+      try {
+        const collected = yield* this.#request;
+        if (collected !== undefined) return collected;
+      } finally {
+        this.#request = undefined;
+      }
+    }
+  }
+
+  /** Stays out of collections' way until `wait` has settled. */
+  async away<R>(wait: () => PromiseLike<R>): Promise<R> {
+    this.#awaits++;
+    this.#parkSoon();
+    try {
+      return await wait();
+    } finally {
+      this.#awaits--;
+    }
+  }
+
+  /** The async form of `steps`, in order with this thread's other calls in `line`. */
+  awaitSteps<R>(
+    method: string,
+    line: string,
+    steps: Steps<R>,
+    deadline: Deadline,
+  ): Promise<R> {
+    return this.away(() =>
+      awaitSteps(line, this.#interruptible(method, steps), deadline)
+    );
+  }
+
+  /** Leaves for good, and fails the pending async calls. */
+  close(): void {
+    this.withdraw();
+    this.closed = true;
+    this.#interrupt();
+    this.#pass.dispose();
+  }
+
+  /** A task cannot wait for a collection that another task of its own thread is to run. */
+  #withdrawRequest(): void {
+    if (this.#request === undefined) return;
+    this.#request.return(undefined);
+    this.#interrupt();
+  }
+
+  #interrupt(): void {
+    const awaited = [...this.#awaited];
+    this.#awaited.clear();
+    for (const { signal } of awaited) signal.awaiting.wake(Infinity);
+  }
+
+  *#interruptible<R>(method: string, steps: Steps<R>): Steps<R> {
+    let step = steps.next();
+    while (!step.done) {
+      const inner = step.value;
+      const outer: Condition = {
+        signal: inner.signal,
+        holds: () => !this.#awaited.has(outer) || inner.holds(),
+        arm: () => inner.arm?.(),
+        describe: () => inner.describe(),
+      };
+      this.#awaited.add(outer);
+      try {
+        yield outer;
+        this.checkUsable(method);
+      } catch (error) {
+        step = steps.throw(error);
+        continue;
+      } finally {
+        this.#awaited.delete(outer);
+      }
+      step = steps.next();
+    }
+    return step.value;
+  }
+
+  #arrive(): void {
+    this.inside = true;
+    this.#onReturn();
+    if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
+  }
+
+  #parkSoon(): void {
+    if (this.#parkQueued) return;
+    this.#parkQueued = true;
+    queueMicrotask(() => {
+      this.#parkQueued = false;
+      this.park();
+    });
+  }
+}

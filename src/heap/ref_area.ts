@@ -1,0 +1,255 @@
+import { Area } from "../area/area.ts";
+import { End, shareEnd } from "../area/end.ts";
+import { READER, type Role, WRITER } from "../area/ends.ts";
+import { ReaderCore } from "../area/reader_core.ts";
+import { WriterCore } from "../area/writer_core.ts";
+import { checkObject } from "../memory/checks.ts";
+import { Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import { iterate, iterateAsync } from "../memory/source.ts";
+import { Channel } from "./channel.ts";
+import type { MutatorCore } from "./core.ts";
+import { AREA, PAGE_SHIFT } from "./geometry.ts";
+import { type RingHandle, ringObjectBytes, RingSite } from "./rings.ts";
+import type { Root } from "./root_table.ts";
+
+/** Options of {@linkcode Mutator.createArea}. */
+export interface RefAreaOptions {
+  /** How many references it holds, exactly. Each takes 8 bytes of the heap. */
+  capacity: number;
+  /** How many readers may be open at once, up to 4096. Each takes 128 bytes of the heap. */
+  maxReaders: number;
+  /** How many writers may be open at once, each taking 128 bytes. Default: the heap's `maxThreads`. */
+  maxThreads?: number;
+}
+
+/** The first two ends of a new Area of references. */
+export interface RefAreaEnds {
+  /** Makes all other writers. */
+  writer: RefWriter;
+  /** Makes all other readers. It is active: read from it, suspend it or close it. */
+  reader: RefReader;
+}
+
+/** Plain data that names a writer of references. It can be attached once. */
+export interface RefWriterHandle extends RingHandle<"RefWriter"> {
+  /** The end's id, for `evict`. */
+  readonly id: number;
+}
+
+/** Plain data that names a reader of references. It can be attached once. */
+export interface RefReaderHandle extends RingHandle<"RefReader"> {
+  /** The end's id, for `evict`. */
+  readonly id: number;
+}
+
+/**
+ * An {@linkcode AreaWriter} of references. The Area lies in the heap, keeps each message alive
+ * until no active reader can read it any more, and is freed once every end has closed.
+ *
+ * The calls that may wait are safepoints, and so is a `try` call that fails; the reference being
+ * written stays valid. A thread that waits here never delays a collection.
+ */
+export class RefWriter implements Disposable {
+  /** Names this end for `evict`. */
+  readonly id: number;
+  /** How many references the Area holds when it is full. */
+  readonly capacity: number;
+  readonly #writer: WriterCore<"int32">;
+  readonly #channel: Channel;
+
+  /** @ignore */
+  constructor(core: MutatorCore, site: RingSite, id: number) {
+    const writer = this.#writer = new WriterCore(takeEnd(site, WRITER, id));
+    this.#channel = new Channel(core, site, () => writer.close());
+    this.id = id;
+    this.capacity = writer.end.core.ring.capacity;
+  }
+
+  /** Registers another writer at once, for {@linkcode Mutator.attachWriter}. */
+  share(): RefWriterHandle {
+    const id = addEnd(this.#writer.end, WRITER);
+    return Object.freeze({ ...this.#channel.site.handle("RefWriter"), id });
+  }
+
+  /** Publishes `ref`, unless the Area is full or a collection is under way. */
+  tryWrite(ref: number): boolean {
+    return this.#channel.trySend("tryWrite", this.#writer, ref);
+  }
+
+  /** Publishes `ref`, waiting for room. Throws `ClosedError` once every reader has closed. */
+  write(ref: number, options?: WaitOptions): void {
+    this.#channel.send("write", this.#writer, ref, options);
+  }
+
+  /** Like {@linkcode RefWriter.write}, without blocking. It keeps `ref` alive while it waits. */
+  writeAsync(ref: number, options?: AsyncWaitOptions): Promise<void> {
+    return this.#channel.sendAsync("writeAsync", this.#writer, ref, options);
+  }
+
+  /** Closes the reader or writer `id` on behalf of a dead thread. False if no open end has that id. */
+  evict(id: number): boolean {
+    return this.#writer.end.evict(id);
+  }
+
+  /** Gives up this end, as closing its mutator does. */
+  close(): void {
+    this.#channel.close();
+  }
+
+  /** The same as {@linkcode RefWriter.close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+/** An {@linkcode AreaReader} of references. See {@linkcode RefWriter} for its safepoints. */
+export class RefReader implements Disposable {
+  /** Names this end in timeouts and for `evict`. */
+  readonly id: number;
+  /** How many references the Area holds when it is full. */
+  readonly capacity: number;
+  readonly #reader: ReaderCore<"int32">;
+  readonly #channel: Channel;
+
+  /** @ignore */
+  constructor(core: MutatorCore, site: RingSite, id: number) {
+    const reader = this.#reader = new ReaderCore(takeEnd(site, READER, id));
+    this.#channel = new Channel(core, site, () => reader.close());
+    this.id = id;
+    this.capacity = reader.end.core.ring.capacity;
+  }
+
+  /** Registers another reader at once, for {@linkcode Mutator.attachReader}. It misses nothing later. */
+  share(): RefReaderHandle {
+    const id = addEnd(this.#reader.end, READER);
+    return Object.freeze({ ...this.#channel.site.handle("RefReader"), id });
+  }
+
+  /** How many published messages this reader has yet to read; 0 while it is suspended. */
+  get lag(): number {
+    return this.#reader.lag;
+  }
+
+  /** Whether this reader will get no more: it has closed, or all writers have and all is read. */
+  get done(): boolean {
+    return this.#reader.done;
+  }
+
+  /** Whether this reader is suspended. */
+  get suspended(): boolean {
+    return this.#reader.suspended;
+  }
+
+  /** Reads the next reference, unless there is none or a collection is under way. */
+  tryRead(): number | undefined {
+    return this.#channel.tryReceive("tryRead", this.#reader);
+  }
+
+  /** Reads the next reference, waiting for one. Returns undefined once this reader is done. */
+  read(options?: WaitOptions): number | undefined {
+    return this.#channel.receive("read", this.#reader, options);
+  }
+
+  /** Like {@linkcode RefReader.read}, without blocking. The caller releases the root. */
+  readAsync(options?: AsyncWaitOptions): Promise<Root | undefined> {
+    return this.#channel.receiveAsync("readAsync", this.#reader, options);
+  }
+
+  /** Reads until this reader is done. */
+  [Symbol.iterator](): IterableIterator<number> {
+    return iterate(() => this.read());
+  }
+
+  /** Reads until this reader is done, without blocking. The caller releases each root. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<Root> {
+    return iterateAsync(() => this.readAsync());
+  }
+
+  /** Stops holding messages, so that they may be dropped and collected. Reads then throw. */
+  suspend(): void {
+    this.#reader.suspend();
+  }
+
+  /** Goes on from the oldest message still kept for this reader, and returns how many it missed. */
+  resume(): number {
+    return this.#reader.resume();
+  }
+
+  /** Closes the reader or writer `id` on behalf of a dead thread. False if no open end has that id. */
+  evict(id: number): boolean {
+    return this.#reader.end.evict(id);
+  }
+
+  /** Gives up this end, as closing its mutator does. */
+  close(): void {
+    this.#channel.close();
+  }
+
+  /** The same as {@linkcode RefReader.close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+function kindOf(role: Role): "AreaReader" | "AreaWriter" {
+  return role === READER ? "AreaReader" : "AreaWriter";
+}
+
+function takeEnd(site: RingSite, role: Role, id: number): End<"int32"> {
+  return new End(role, { ...site.inner(kindOf(role)), id }, {});
+}
+
+function addEnd(end: End<"int32">, role: Role): number {
+  end.checkRegistered("share");
+  return shareEnd(end.core, kindOf(role), role).id;
+}
+
+export function createArea(
+  core: MutatorCore,
+  options: RefAreaOptions,
+): RefAreaEnds {
+  checkObject("create the Area", "options", options);
+  const { capacity, maxReaders } = options;
+  const { maxThreads = core.space.settings.maxThreads } = options;
+  Area.byteLength({ capacity, maxReaders, maxThreads, type: "int32" });
+  const shape = {
+    capacity,
+    maxReaders: maxReaders + 1,
+    maxThreads: maxThreads + 1,
+    type: "int32",
+  } as const;
+  const bytes = ringObjectBytes(Area.byteLength(shape));
+  const order = core.order("createArea", 0, bytes);
+  const page = core.allocate(order, Deadline.NEVER) >> PAGE_SHIFT;
+  const site = new RingSite(core.space, page);
+  const { buffer, byteOffset } = site.inner("Area");
+  const first = Area.create({ ...shape, buffer, byteOffset });
+  const writer = first.writer.share();
+  const reader = first.reader.share();
+  first.writer.close();
+  first.reader.close();
+  site.found(AREA);
+  return {
+    writer: new RefWriter(core, site, writer.id),
+    reader: new RefReader(core, site, reader.id),
+  };
+}
+
+export function attachWriter(
+  core: MutatorCore,
+  handle: RefWriterHandle,
+): RefWriter {
+  core.presence.enter("attachWriter");
+  const site = RingSite.open(core.space, AREA, "RefWriter", handle);
+  return new RefWriter(core, site, handle.id);
+}
+
+export function attachReader(
+  core: MutatorCore,
+  handle: RefReaderHandle,
+): RefReader {
+  core.presence.enter("attachReader");
+  const site = RingSite.open(core.space, AREA, "RefReader", handle);
+  return new RefReader(core, site, handle.id);
+}

@@ -1,0 +1,77 @@
+/**
+ * Turns the references that users hold into granules and back.
+ *
+ * They are the same number, except in checked mode. There each object has a stamp, which changes
+ * from one collection to the next and which the sweep wipes when the object dies. Users' references
+ * carry it in their spare high bits, so a stale one is told from the next object in the same cell.
+ */
+import { refusal } from "../memory/checks.ts";
+import { PAGE_SHIFT } from "./geometry.ts";
+import type { Presence } from "./presence.ts";
+import { EPOCH, type Space } from "./space.ts";
+
+export class References {
+  readonly #space: Space;
+  readonly #presence: Presence;
+  readonly #checked: boolean;
+  readonly #first: number;
+  readonly #end: number;
+  readonly #stampShift: number;
+
+  constructor(space: Space, presence: Presence) {
+    this.#space = space;
+    this.#presence = presence;
+    this.#checked = space.settings.checked !== 0;
+    this.#first = space.firstPage << PAGE_SHIFT;
+    this.#end = space.marks.length;
+    this.#stampShift = Math.max(31 - 8, 32 - Math.clz32(this.#end));
+  }
+
+  /** Validates `ref`, and takes the thread lock if the mutator was parked. */
+  granuleOf(method: string, ref: number): number {
+    return typeof ref === "number" && (ref | 0) === ref && ref >= this.#first &&
+        ref < this.#end && this.#presence.inside && !this.#checked
+      ? ref
+      : this.#check(method, ref);
+  }
+
+  /** Like `granuleOf`, where 0 is allowed. */
+  granuleOrNull(method: string, ref: number): number {
+    if (ref !== 0) return this.granuleOf(method, ref);
+    this.#presence.enter(method);
+    return 0;
+  }
+
+  refOf(granule: number): number {
+    return this.#checked
+      ? granule | this.#space.stamps[granule] << this.#stampShift
+      : granule;
+  }
+
+  /** The reference of an object that has just been made. */
+  christen(granule: number): number {
+    if (!this.#checked) return granule;
+    const { stamps, control } = this.#space;
+    const stampCount = (1 << 31 - this.#stampShift) - 1;
+    stamps[granule] = 1 + (control[EPOCH] >>> 0) % stampCount;
+    return this.refOf(granule);
+  }
+
+  #check(method: string, ref: number): number {
+    this.#presence.enter(method);
+    const action = `call ${method}`;
+    if (typeof ref !== "number") {
+      throw new TypeError(refusal(action, "a reference is a number", ref));
+    }
+    const granule = this.#checked ? ref & (1 << this.#stampShift) - 1 : ref | 0;
+    const inHeap = granule >= this.#first && granule < this.#end;
+    const isLive = !this.#checked || this.#space.stamps[granule] !== 0;
+    if (inHeap && isLive && this.refOf(granule) === ref) return granule;
+    const rule = ref === 0
+      ? "the reference must not be null"
+      : inHeap && this.#checked
+      ? "the reference must be to a live object, but is stale (was a root missing?) or made up"
+      : "the reference must be to an object of this heap";
+    throw new RangeError(refusal(action, rule, ref));
+  }
+}

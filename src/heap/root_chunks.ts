@@ -1,0 +1,188 @@
+/**
+ * Where roots are kept, so that any collector can read them: chunks of slots, in pages of their
+ * own. Some pages are set aside for this; further ones are borrowed from the free pages.
+ *
+ * | word        | written by              | meaning                               |
+ * | ----------- | ----------------------- | ------------------------------------- |
+ * | `tag`       | a claimant, by CAS      | the mutator that the chunk belongs to |
+ * | `slot` × 63 | that mutator            | a reference (negated if weak), or 0   |
+ *
+ * A chunk is in use only while its tag stands in the table of mutators. So one store gives up all
+ * of a mutator's roots, with no lock, whether it closes or is evicted.
+ */
+import { MAX_SEATS, seatOf } from "../memory/seats.ts";
+import type { Allocator } from "./allocator.ts";
+import { OutOfMemoryError } from "./errors.ts";
+import { LARGE, PAGE_WORDS, ROOTS } from "./geometry.ts";
+import type { Space } from "./space.ts";
+
+const CHUNK_WORDS = 64;
+/** The slots of a chunk follow its tag. */
+export const CHUNK_SLOTS = CHUNK_WORDS - 1;
+/** A mutator that has claimed this many chunks keeps another ready. */
+const SPARE_FROM = 2;
+
+function isOpen(space: Space, tag: number): boolean {
+  return tag !== 0 && Atomics.load(space.mutators, tag & MAX_SEATS - 1) === tag;
+}
+
+/** Gives up every root of the thread `id`, if `vacate` confirms that it had its seat until now. */
+export function evictRoots(
+  space: Space,
+  id: number,
+  vacate: () => boolean,
+): boolean {
+  const seat = seatOf(id);
+  if (seat >= space.mutators.length) return false;
+  const tag = Atomics.load(space.mutators, seat);
+  if (!vacate()) return false;
+  // The seat's next holder may have put its own tag there already.
+  Atomics.compareExchange(space.mutators, seat, tag, 0);
+  return true;
+}
+
+/** For the collector: visits every strong slot in use in a page of roots. */
+export function visitRoots(
+  space: Space,
+  page: number,
+  visit: (ref: number) => void,
+): void {
+  const { words } = space;
+  for (const chunk of chunksInUse(space, page)) {
+    for (let at = chunk + 1; at < chunk + CHUNK_WORDS; at++) {
+      const ref = words[at];
+      if (ref > 0) visit(ref);
+    }
+  }
+}
+
+/** Empties the weak slots of unmarked objects. Returns whether the page is in use. */
+export function sweepRoots(
+  space: Space,
+  page: number,
+  marks: Uint8Array,
+): boolean {
+  const { words } = space;
+  const chunks = chunksInUse(space, page);
+  for (const chunk of chunks) {
+    for (let at = chunk + 1; at < chunk + CHUNK_WORDS; at++) {
+      const ref = words[at];
+      if (ref < 0 && marks[-ref] === 0) words[at] = 0;
+    }
+  }
+  return chunks.length > 0;
+}
+
+function chunksInUse(space: Space, page: number): number[] {
+  const { words } = space;
+  const chunks = [];
+  const end = (page + 1) * PAGE_WORDS;
+  for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
+    // A chunk is claimed under the thread lock; one given up without it may be read as either.
+    const tag = words[chunk];
+    if (isOpen(space, tag)) chunks.push(chunk);
+    // Or else the tag would come back into use when the serial numbers wrap.
+    else if (tag !== 0) words[chunk] = 0;
+  }
+  return chunks;
+}
+
+/** One mutator's chunks, each named by its first slot. Claiming one never collects. */
+export class RootChunks {
+  /** Whether a collection should make room before the next chunk is needed. */
+  starved = false;
+  readonly #space: Space;
+  readonly #allocator: Allocator;
+  readonly #tag: number;
+  #claims = 0;
+  #spare = 0;
+  /** The page where the last chunk was found. */
+  #rover = 0;
+
+  constructor(space: Space, allocator: Allocator, id: number) {
+    this.#space = space;
+    this.#allocator = allocator;
+    // Never 0, and the seat in its low bits.
+    this.#tag = 1 << 31 | Math.imul(space.nextSerial(), MAX_SEATS) | seatOf(id);
+    Atomics.store(space.mutators, seatOf(id), this.#tag);
+  }
+
+  /** Gives up every chunk. It needs no lock. */
+  close(): void {
+    const tag = this.#tag;
+    Atomics.compareExchange(this.#space.mutators, tag & MAX_SEATS - 1, tag, 0);
+  }
+
+  /** Takes a chunk of empty slots. */
+  claim(): number {
+    const slots = this.#spare || this.#find();
+    if (slots === 0) {
+      throw new OutOfMemoryError(
+        "Cannot add a root: the room set aside for roots is in use, and the heap has no free page to lend",
+      );
+    }
+    this.#spare = 0;
+    if (++this.#claims >= SPARE_FROM && !this.restock()) {
+      this.starved = true;
+      // Sends the next allocation down the path that looks at `starved`.
+      this.#allocator.dropRuns();
+    }
+    return slots;
+  }
+
+  /** Gets a spare chunk, if there is room. */
+  restock(): boolean {
+    this.starved = false;
+    this.#spare ||= this.#find();
+    return this.#spare !== 0;
+  }
+
+  /** Gives up a chunk whose slots are empty. It needs no lock. */
+  release(slots: number): void {
+    Atomics.store(this.#space.words, slots - 1, 0);
+  }
+
+  #find(): number {
+    const { firstPage, kinds } = this.#space;
+    let slots = this.#claimIn(this.#rover);
+    for (let page = 0; slots === 0 && page < firstPage; page++) {
+      slots = this.#claimIn(page);
+    }
+    slots ||= this.#borrowPage();
+    for (let page = firstPage; slots === 0 && page < kinds.length; page++) {
+      slots = this.#claimIn(page);
+    }
+    return slots;
+  }
+
+  #borrowPage(): number {
+    const { kinds, words } = this.#space;
+    // Nobody looks for chunks in it until it is blank.
+    const page = this.#allocator.pages.takeFree(LARGE);
+    if (page === 0) return 0;
+    const chunk = page * PAGE_WORDS;
+    words.fill(0, chunk, chunk + PAGE_WORDS);
+    words[chunk] = this.#tag;
+    Atomics.store(kinds, page, ROOTS);
+    this.#rover = page;
+    return chunk + 1;
+  }
+
+  #claimIn(page: number): number {
+    const { kinds, words } = this.#space;
+    if (Atomics.load(kinds, page) !== ROOTS) return 0;
+    const end = (page + 1) * PAGE_WORDS;
+    for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
+      // A hint, which the CAS confirms.
+      const tag = words[chunk];
+      if (tag === this.#tag || isOpen(this.#space, tag)) continue;
+      if (Atomics.compareExchange(words, chunk, tag, this.#tag) !== tag) {
+        continue;
+      }
+      words.fill(0, chunk + 1, chunk + CHUNK_WORDS);
+      this.#rover = page;
+      return chunk + 1;
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,50 @@
+import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
+
+/** A mutator's stack of roots. Use it under the thread lock. */
+export class RootStack {
+  readonly #words: Int32Array;
+  readonly #source: RootChunks;
+  /** Full chunks below the current one. */
+  readonly #below: number[] = [];
+  /** An emptied chunk, kept so that a stack which hovers at a boundary stays cheap. */
+  #above = 0;
+  #chunk = 0;
+  #top = 0;
+  #end = 0;
+  depth = 0;
+
+  constructor(words: Int32Array, source: RootChunks) {
+    this.#words = words;
+    this.#source = source;
+  }
+
+  push(granule: number): void {
+    if (this.#top === this.#end) this.#stepUp();
+    this.#words[this.#top++] = granule;
+    this.depth++;
+  }
+
+  /** The stack must not be empty. */
+  pop(): number {
+    if (this.#top === this.#chunk) this.#stepDown();
+    const granule = this.#words[--this.#top];
+    this.#words[this.#top] = 0;
+    this.depth--;
+    return granule;
+  }
+
+  #stepUp(): void {
+    const chunk = this.#above || this.#source.claim();
+    this.#above = 0;
+    this.#below.push(this.#chunk);
+    this.#top = this.#chunk = chunk;
+    this.#end = chunk + CHUNK_SLOTS;
+  }
+
+  #stepDown(): void {
+    if (this.#above !== 0) this.#source.release(this.#above);
+    this.#above = this.#chunk;
+    this.#chunk = this.#below.pop()!;
+    this.#top = this.#end = this.#chunk + CHUNK_SLOTS;
+  }
+}

@@ -1,0 +1,173 @@
+/**
+ * The parts of a heap's memory, in order.
+ *
+ * | part       | written by             | holds                                               |
+ * | ---------- | ---------------------- | --------------------------------------------------- |
+ * | `control`  | see its words, below   | what allocation polls                               |
+ * | `partial`  | the sweep; allocators  | by kind, a list of pages with free cells            |
+ * | `stats`    | the collector          | see stats.ts                                        |
+ * | `lock`     |                        | the GC lock                                         |
+ * | `board`    |                        | the sweeper pool's inboxes                          |
+ * | `mutators` | each mutator; `evict`  | by seat, the tag of the open mutator, or 0          |
+ * | `kinds`    | allocators; the sweep  | by page, what it holds                              |
+ * | `owners`   | allocators             | by page, the seat that last allocated in it         |
+ * | `marks`    | the marker             | a byte a granule, meaningful only in a collection   |
+ * | `stamps`   | allocators; the sweep  | only in checked mode: see references.ts             |
+ * | `words`    |                        | the pages; the first few are kept for roots         |
+ *
+ * Mutators touch these only under the thread lock and the collector only under the GC lock, which
+ * is what orders their plain accesses.
+ */
+import { GcLock } from "../gc/lock.ts";
+import { Board } from "../marker/board.ts";
+import type { ObjectModel } from "../marker/object_model.ts";
+import { type Handle, LINE_BYTES, linesFor, Region } from "../memory/region.ts";
+import {
+  GRANULE_WORDS,
+  HEADER_WORDS,
+  KINDS,
+  PAGE_BYTES,
+  PAGE_GRANULES,
+  PAGE_SHIFT,
+  ROOTS,
+} from "./geometry.ts";
+import { type HeapOptions, type Settings, settingsOf } from "./options.ts";
+import { settingWords } from "./options.ts";
+import { STATS_WORDS } from "./stats.ts";
+
+// The words of `control`.
+/** Requests for a collection, and 1 more with `collectOnAlloc`: a hint that a plain read can poll. */
+export const WANTED = 0;
+/** Rises before each sweep, which takes back every thread's free cells. */
+export const EPOCH = 1;
+/** Numbers mutators and rings, so that nothing left of one can name a later one in its place. */
+const SERIAL = 2;
+
+/** A page of roots has four chunks for each of this many threads. */
+const THREADS_PER_ROOT_PAGE = 12;
+/** A small heap sets aside no more than this, and lends free pages when that is used up. */
+const FEW_ROOT_PAGES = 4;
+const PAGES_PER_ROOT_PAGE = 400;
+const LEAST_SWEEPERS = 16;
+const BOARD_BYTES_PER_PAGE = 12;
+
+function measure({ kibibytes, maxThreads, checked }: Settings) {
+  const objectPages = Math.floor(kibibytes * 1024 / PAGE_BYTES);
+  const rootPages = Math.ceil(Math.min(
+    maxThreads / THREADS_PER_ROOT_PAGE,
+    Math.max(FEW_ROOT_PAGES, objectPages / PAGES_PER_ROOT_PAGE),
+  ));
+  const pages = rootPages + objectPages;
+  const granules = pages * PAGE_GRANULES;
+  let end = LINE_BYTES;
+  const part = (bytes: number) => {
+    const at = end;
+    end += linesFor(bytes) * LINE_BYTES;
+    return { at, bytes };
+  };
+  const parts = {
+    control: part(LINE_BYTES),
+    partial: part(KINDS * 4),
+    stats: part(STATS_WORDS * 4),
+    lock: part(GcLock.byteLength({ maxThreads })),
+    board: part(Math.max(
+      Board.wordsFor(Math.max(maxThreads, LEAST_SWEEPERS)) * 4,
+      pages * BOARD_BYTES_PER_PAGE,
+    )),
+    mutators: part(maxThreads * 4),
+    kinds: part(pages),
+    owners: part(pages * 2),
+    marks: part(granules),
+    stamps: part(checked ? granules : 0),
+    words: part(pages * PAGE_BYTES),
+  };
+  return { parts, rootPages, byteLength: end };
+}
+
+interface ViewType<View> {
+  new (buffer: SharedArrayBuffer, byteOffset: number, length: number): View;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** One thread's views of a heap. */
+export class Space {
+  readonly region: Region<"Heap">;
+  readonly settings: Settings;
+  readonly control: Int32Array;
+  readonly partial: Int32Array;
+  readonly stats: Int32Array;
+  readonly lock: Handle<"GcLock">;
+  readonly board: Board;
+  readonly mutators: Int32Array;
+  readonly kinds: Uint8Array;
+  readonly owners: Uint16Array;
+  readonly marks: Uint8Array;
+  readonly stamps: Uint8Array;
+  readonly words: Int32Array;
+  /** The pages before this one always hold roots. */
+  readonly firstPage: number;
+  /** The room for objects. */
+  readonly maxBytes: number;
+
+  static byteLength(options: HeapOptions): number {
+    return measure(settingsOf(settingWords(options))).byteLength;
+  }
+
+  static create(options: HeapOptions): Space {
+    const bytes = Space.byteLength(options);
+    const region = Region.create("Heap", bytes, options, settingWords(options));
+    const space = new Space(region);
+    const { maxThreads } = space.settings;
+    const { buffer, byteOffset } = space.lock;
+    GcLock.create({ buffer, byteOffset, maxThreads })[Symbol.dispose]();
+    space.kinds.fill(ROOTS, 0, space.firstPage);
+    space.control[WANTED] = space.settings.collectOnAlloc;
+    return space;
+  }
+
+  constructor(region: Region<"Heap">) {
+    this.region = region;
+    this.settings = settingsOf(region.settings);
+    const { parts, rootPages } = measure(this.settings);
+    const { buffer, byteOffset } = region.handle;
+    const view = <View>(Type: ViewType<View>, name: keyof typeof parts) => {
+      const { at, bytes } = parts[name];
+      return new Type(buffer, byteOffset + at, bytes / Type.BYTES_PER_ELEMENT);
+    };
+    this.control = view(Int32Array, "control");
+    this.partial = view(Int32Array, "partial");
+    this.stats = view(Int32Array, "stats");
+    this.lock = this.handleAt("GcLock", byteOffset + parts.lock.at);
+    this.board = new Board(view(Int32Array, "board"));
+    this.mutators = view(Int32Array, "mutators");
+    this.kinds = view(Uint8Array, "kinds");
+    this.owners = view(Uint16Array, "owners");
+    this.marks = view(Uint8Array, "marks");
+    this.stamps = view(Uint8Array, "stamps");
+    this.words = view(Int32Array, "words");
+    this.firstPage = rootPages;
+    this.maxBytes = (this.kinds.length - rootPages) * PAGE_BYTES;
+  }
+
+  /** The handle of a primitive that lies inside the heap. */
+  handleAt<Kind extends string>(kind: Kind, byteOffset: number): Handle<Kind> {
+    return { ...this.region.handle, kind, byteOffset };
+  }
+
+  /** A number that nothing else in this heap has had lately. */
+  nextSerial(): number {
+    return Atomics.add(this.control, SERIAL, 1) + 1 | 0;
+  }
+
+  /** The heap as the marker sees it. */
+  model(marks: Uint8Array = this.marks): ObjectModel {
+    return {
+      words: this.words,
+      stride: GRANULE_WORDS,
+      headerWords: HEADER_WORDS,
+      marks,
+      owners: this.owners,
+      pageShift: PAGE_SHIFT,
+    };
+  }
+}

@@ -1,0 +1,108 @@
+/**
+ * The statistics of the last collection, which any thread may read without a lock.
+ *
+ * | word         | written by    | meaning                              |
+ * | ------------ | ------------- | ------------------------------------ |
+ * | `version`    | the collector | its low bit names the current record |
+ * | `record` × 2 | the collector | each field as a float64              |
+ *
+ * The collector fills the other record and then raises the version, so no reader waits for it.
+ */
+
+/** What the last collection found and cost, and totals since the heap was made. */
+export interface HeapStats {
+  /** Collections completed. */
+  readonly collections: number;
+  /** Objects that survived, weak cells included. */
+  readonly liveObjects: number;
+  /** The cells and pages that they take. */
+  readonly liveBytes: number;
+  /** Free pages, and free cells in the other pages. */
+  readonly freeBytes: number;
+  /** From the request to stop until the sweep ended. */
+  readonly pauseMs: number;
+  /** Time spent clearing the marks and marking. */
+  readonly markMs: number;
+  /** Time spent sweeping. */
+  readonly sweepMs: number;
+  /** The sum of all pauses. */
+  readonly totalPauseMs: number;
+  /** The longest pause. */
+  readonly maxPauseMs: number;
+  /** Threads that could mark: 1 if marking was serial. */
+  readonly sweepers: number;
+  /** References sent to the sweeper of their page. */
+  readonly forwarded: number;
+  /** Objects that an idle sweeper took over from a busy one. */
+  readonly stolen: number;
+  /** The sum of `forwarded` over all collections. */
+  readonly totalForwarded: number;
+  /** The sum of `stolen` over all collections. */
+  readonly totalStolen: number;
+  /** Parallel markings thrown away, because a sweeper failed or stalled or time ran out. */
+  readonly failedMarkings: number;
+}
+
+const FIELDS = [
+  "collections",
+  "liveObjects",
+  "liveBytes",
+  "freeBytes",
+  "pauseMs",
+  "markMs",
+  "sweepMs",
+  "totalPauseMs",
+  "maxPauseMs",
+  "sweepers",
+  "forwarded",
+  "stolen",
+  "totalForwarded",
+  "totalStolen",
+  "failedMarkings",
+] as const satisfies (keyof HeapStats)[];
+
+const VERSION = 0;
+const RECORD_WORDS = 2 * FIELDS.length;
+export const STATS_WORDS = 1 + 2 * RECORD_WORDS;
+
+const values = new Float64Array(FIELDS.length);
+const halves = new Int32Array(values.buffer);
+
+function recordAt(version: number): number {
+  return 1 + (version & 1) * RECORD_WORDS;
+}
+
+/** For the collector, whose lock orders these plain reads after the last writes. */
+export function lastStats(words: Int32Array): HeapStats {
+  const at = recordAt(words[VERSION]);
+  for (let i = 0; i < RECORD_WORDS; i++) halves[i] = words[at + i];
+  return decode();
+}
+
+export function readStats(words: Int32Array): HeapStats {
+  let version;
+  do {
+    version = Atomics.load(words, VERSION);
+    for (let i = 0; i < RECORD_WORDS; i++) {
+      halves[i] = Atomics.load(words, recordAt(version) + i);
+    }
+  } while (Atomics.load(words, VERSION) !== version);
+  return decode();
+}
+
+function decode(): HeapStats {
+  const stats = {} as Record<keyof HeapStats, number>;
+  FIELDS.forEach((field, i) => stats[field] = values[i]);
+  return stats;
+}
+
+/** For the collector alone. */
+export function writeStats(words: Int32Array, stats: HeapStats): void {
+  const version = Atomics.load(words, VERSION) + 1;
+  FIELDS.forEach((field, i) => values[i] = stats[field]);
+  const at = recordAt(version);
+  for (let i = 0; i < RECORD_WORDS; i++) {
+    if (words[at + i] !== halves[i]) Atomics.store(words, at + i, halves[i]);
+  }
+  Atomics.store(words, VERSION, version);
+}

@@ -1,0 +1,165 @@
+/**
+ * Turns complete marks into free pages and runs of free cells.
+ *
+ * It first takes back all free cells and publishes the new lists last, and it frees only what is
+ * unmarked. So a collector that dies anywhere in here leaves a heap that is merely too full.
+ */
+import {
+  BYTE_COUNT,
+  CELL_GRANULES,
+  FREE,
+  GRANULE_BYTES,
+  GRANULE_WORDS,
+  KINDS,
+  LARGE,
+  NEXT_PAGE,
+  NEXT_RUN,
+  PAGE_GRANULES,
+  PAGE_SHIFT,
+  REF_COUNT,
+  ROOTS,
+  RUN_END,
+  TAIL,
+  WEAK,
+  WEAK_TARGET,
+} from "./geometry.ts";
+import { sweepRoots } from "./root_chunks.ts";
+import { EPOCH, type Space } from "./space.ts";
+
+const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
+
+/** What a sweep left. */
+export interface Census {
+  liveObjects: number;
+  liveBytes: number;
+  freeBytes: number;
+}
+
+/** Bytes as words, to handle four marks at once. */
+function asWords(bytes: Uint8Array): Int32Array {
+  return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+}
+
+export function clearMarks(marks: Uint8Array): void {
+  // On shared memory, V8 fills one element at a time.
+  new Float64Array(marks.buffer, marks.byteOffset, marks.length >> 3).fill(0);
+}
+
+/** Sweeps the pages before `end`; the others are free. */
+export function sweep(space: Space, marks: Uint8Array, end: number): Census {
+  const { kinds, words, firstPage } = space;
+  const markWords = asWords(marks);
+  space.control[EPOCH]++;
+  space.partial.fill(0);
+  const rootsInUse = new Set<number>();
+  for (let page = 0; page < end; page++) {
+    if (kinds[page] === WEAK) clearWeakCells(words, marks, page);
+    else if (kinds[page] === ROOTS && sweepRoots(space, page, marks)) {
+      rootsInUse.add(page);
+    }
+  }
+  if (space.settings.checked) {
+    clearStamps(asWords(space.stamps), markWords, end);
+  }
+
+  const lists = new Int32Array(KINDS);
+  let liveObjects = 0;
+  let liveGranules = 0;
+  let freeGranules = (kinds.length - end) * PAGE_GRANULES;
+  let tails = 0;
+  // Downwards, so that lists start at the lowest page and tails are met before their head.
+  for (let page = end - 1; page >= firstPage; page--) {
+    const kind = kinds[page];
+    if (kind === TAIL) {
+      tails++;
+      continue;
+    }
+    const granules = (tails + 1) * PAGE_GRANULES;
+    const live = kind >= WEAK
+      ? countMarks(markWords, page)
+      : kind === ROOTS
+      ? Number(rootsInUse.has(page))
+      : kind === FREE
+      ? 0
+      : marks[page << PAGE_SHIFT];
+    if (live === 0) {
+      for (let i = tails; i >= 0; i--) kinds[page + i] = FREE;
+      freeGranules += granules;
+    } else if (kind === LARGE) {
+      liveObjects++;
+      liveGranules += granules;
+    } else if (kind >= WEAK) {
+      const size = CELL_GRANULES[kind];
+      const free = Math.floor(PAGE_GRANULES / size) - live;
+      if (free > 0) {
+        lists[kind] = linkRuns(words, marks, page, size, lists[kind]);
+      }
+      liveObjects += live;
+      liveGranules += live * size;
+      freeGranules += free * size;
+    }
+    tails = 0;
+  }
+  space.partial.set(lists);
+  return {
+    liveObjects,
+    liveBytes: liveGranules * GRANULE_BYTES,
+    freeBytes: freeGranules * GRANULE_BYTES,
+  };
+}
+
+function countMarks(markWords: Int32Array, page: number): number {
+  // Four sums side by side, one in each byte; none can pass 128.
+  let sums = 0;
+  const end = (page + 1) * MARK_WORDS_PER_PAGE;
+  for (let at = end - MARK_WORDS_PER_PAGE; at < end; at += 4) {
+    sums = sums + markWords[at] + markWords[at + 1] + markWords[at + 2] +
+        markWords[at + 3] | 0;
+  }
+  return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
+}
+
+/** Links the free cells of a page that has some, and returns its first run. */
+function linkRuns(
+  words: Int32Array,
+  marks: Uint8Array,
+  page: number,
+  size: number,
+  nextPage: number,
+): number {
+  const first = page << PAGE_SHIFT;
+  let run = 0;
+  let cell = first + PAGE_GRANULES - PAGE_GRANULES % size;
+  while (cell > first) {
+    const end = cell;
+    while (cell > first && marks[cell - size] === 0) cell -= size;
+    if (cell < end) {
+      const start = cell * GRANULE_WORDS;
+      words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
+      words[start + RUN_END] = end;
+      words[start + NEXT_RUN] = run;
+      run = cell;
+    }
+    cell -= size;
+  }
+  words[run * GRANULE_WORDS + NEXT_PAGE] = nextPage;
+  return run;
+}
+
+function clearWeakCells(
+  words: Int32Array,
+  marks: Uint8Array,
+  page: number,
+): void {
+  const first = page << PAGE_SHIFT;
+  for (let cell = first; cell < first + PAGE_GRANULES; cell++) {
+    const at = cell * GRANULE_WORDS + WEAK_TARGET;
+    if (marks[cell] !== 0 && marks[words[at]] === 0) words[at] = 0;
+  }
+}
+
+function clearStamps(stamps: Int32Array, marks: Int32Array, end: number): void {
+  for (let at = 0; at < end * MARK_WORDS_PER_PAGE; at++) {
+    stamps[at] &= Math.imul(marks[at], 255);
+  }
+}

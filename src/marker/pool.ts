@@ -1,0 +1,118 @@
+/** Starts and ends the workers that serve a board. */
+import { persist } from "../memory/async_waiter.ts";
+import { Deadline } from "../memory/deadline.ts";
+import type { AsyncWaitOptions } from "../memory/deadline.ts";
+import { Signal } from "../memory/signal.ts";
+import type { Board } from "./board.ts";
+import { Hand } from "./hand.ts";
+import type { ObjectModel } from "./object_model.ts";
+import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
+
+/** A worker made by the wrong script never answers, and should not hang its maker for good. */
+const DEFAULT_START_TIMEOUT_MS = 60_000;
+const GRACE_MS = 5000;
+
+/** The threads that help to mark a heap. */
+export interface SweeperPool extends AsyncDisposable {
+  /** How many threads mark, the collecting one included. */
+  readonly count: number;
+  /** Why sweepers have dropped out, as far as this thread has heard. The others go on without them. */
+  readonly errors: readonly Error[];
+  /**
+   * Ends the workers, once they are out of work; later collections mark serially. After a timeout,
+   * which names the sweepers that are stuck, they still end if they ever go on.
+   */
+  close(options?: AsyncWaitOptions): Promise<void>;
+}
+
+/** Runs `open` at a time when no marking is under way. */
+export type BetweenMarkings = (
+  open: () => void,
+  options: AsyncWaitOptions,
+) => Promise<void>;
+
+/** Opens `board` and starts a worker for each sweeper but the collector. */
+export async function startPool(
+  board: Board,
+  model: ObjectModel,
+  options: SweeperOptions,
+  betweenMarkings: BetweenMarkings,
+): Promise<SweeperPool> {
+  const { settings, fault } = checkPoolOptions(options, board.maxCount);
+  const { timeoutMs = DEFAULT_START_TIMEOUT_MS, signal } = options;
+  const deadline = Deadline.ofAsync("startSweepers", { timeoutMs, signal });
+  await betweenMarkings(() => {
+    if (board.open(settings)) return;
+    throw new Error(
+      "Cannot start the sweepers: the heap has a pool already; await its close() first",
+    );
+  }, { timeoutMs, signal });
+
+  const hands: Hand[] = [];
+  const errors: Error[] = [];
+  let closing: Promise<void> | undefined;
+  const dismiss = (): Promise<void> => {
+    if (closing !== undefined) return closing;
+    board.dismiss();
+    for (const hand of hands) hand.cancel();
+    return closing = Promise.all(hands.map((hand) => hand.gone))
+      .then(() => board.close());
+  };
+  const describe = (...states: Hand["state"][]): string =>
+    hands.filter((hand) => states.includes(hand.state))
+      .map((hand) => hand.index).join(", ");
+
+  try {
+    for (let index = 1; index < settings.count; index++) {
+      const job = { boardWords: board.words, model, index };
+      hands.push(
+        new Hand(
+          fault?.sweeper === index ? { ...job, fault } : job,
+          options.createWorker,
+          (error) => errors.push(error),
+        ),
+      );
+    }
+    await within(
+      Promise.all(hands.map((hand) => hand.joined)),
+      deadline,
+      () => `workers to start (sweeper ${describe("loading", "joining")})`,
+    );
+  } catch (error) {
+    // So that the caller can try again at once; a worker that is stuck is not worth waiting for.
+    const grace = Deadline.ofAsync("startSweepers", { timeoutMs: GRACE_MS });
+    await within(dismiss(), grace, () => "").catch(() => {});
+    throw error;
+  }
+
+  const close = async (options?: AsyncWaitOptions): Promise<void> => {
+    const deadline = Deadline.ofAsync("close", options);
+    const stuck = (): string => `sweeper ${describe("serving")} to leave`;
+    await within(dismiss(), deadline, stuck);
+  };
+  return {
+    count: settings.count,
+    errors,
+    close,
+    [Symbol.asyncDispose]: () => close(),
+  };
+}
+
+/** Awaits `promise` until `deadline`. */
+async function within(
+  promise: Promise<unknown>,
+  deadline: Deadline,
+  describe: () => string,
+): Promise<void> {
+  const words = new Int32Array(new SharedArrayBuffer(4 * Signal.WORDS));
+  const signal = new Signal(words, 0, "all");
+  let settled = false;
+  const settle = (): void => {
+    settled = true;
+    signal.wake();
+  };
+  promise.then(settle, settle);
+  const condition = { signal, holds: () => settled, describe };
+  await persist(condition, deadline, () => settled || undefined);
+  await promise;
+}
