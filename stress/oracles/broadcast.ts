@@ -10,6 +10,8 @@ import { describeStamp } from "./stamp.ts";
 import { checkComplete, createTally, record, type Tally } from "./tally.ts";
 import { mustHold, Violation } from "./violation.ts";
 
+const ALL = 2 ** 31 - 1;
+
 export interface Broadcast {
   /** The stamp at each place, or 0. */
   readonly order: Int32Array;
@@ -53,6 +55,11 @@ export class Listener {
     Atomics.store(this.#broadcast.released, this.#reader, this.place + more);
   }
 
+  /** Call it before this reader closes or is evicted. */
+  releaseAll(): void {
+    Atomics.store(this.#broadcast.released, this.#reader, ALL);
+  }
+
   readonly hear = (stamp: number): void => {
     const { order, heard } = this.#broadcast;
     this.#order.see(stamp);
@@ -86,17 +93,17 @@ export function dropHook(broadcast: Broadcast): (stamp: number) => void {
   };
 }
 
-/** Checks that the readers, who heard `places` messages each, heard all that was `sent`. */
+/** Checks that the readers which stayed, and heard `places` messages each, heard all that was `sent`. */
 export function checkAllHeard(
   broadcast: Broadcast,
   sent: readonly number[],
-  places: readonly number[],
+  places: readonly (number | undefined)[],
 ): void {
   checkComplete(broadcast.heard, sent);
   const total = sent.reduce((sum, count) => sum + count, 0);
   places.forEach((place, reader) =>
     mustHold(
-      place === total,
+      place === undefined || place === total,
       () => `lost: reader ${reader} read ${place} of ${total} messages`,
     )
   );

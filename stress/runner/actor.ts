@@ -3,7 +3,7 @@ import type { Member } from "../harness/member.ts";
 import { Random } from "../harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
 import { bump, type Counter, countOf, nap } from "../support/counter.ts";
-import type { Actor, Scenario, Settings } from "./scenario.ts";
+import { type Actor, Death, type Scenario, type Settings } from "./scenario.ts";
 import { writeCell } from "./text_cell.ts";
 import { type TraceLog, tracerFor } from "./trace.ts";
 
@@ -84,6 +84,7 @@ export function actorRoles(scenarios: readonly Scenario[]): ActorRoles {
         const output = await roles[cue.role](cue.input as never, self);
         return { output, figures };
       } catch (error) {
+        if (error instanceof Death) return { output: undefined, figures };
         return { failure: describeFailure(error) };
       }
     },

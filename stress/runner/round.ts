@@ -44,7 +44,6 @@ function describeHang(stage: CrewStage): string {
 function watch(
   stage: CrewStage,
   onProgress: (cycles: number) => void,
-  onHang: (error: Violation) => void,
 ): () => void {
   let last = -1;
   let quietTicks = 0;
@@ -55,7 +54,7 @@ function watch(
     last = progress;
     onProgress(cycles);
     if (quietTicks * TICK_MS >= stage.patienceMs) {
-      onHang(new Violation(describeHang(stage)));
+      stage.mishap.reject(new Violation(describeHang(stage)));
     }
   }, TICK_MS);
   return () => clearInterval(timer);
@@ -94,11 +93,10 @@ export async function playRound(
 ): Promise<RoundResult> {
   const log = round.trace && scenario.traces ? createTraceLog() : undefined;
   const stage = new CrewStage(scenario, round, worker, log);
-  const hang = Promise.withResolvers<never>();
-  const stopWatching = watch(stage, onProgress, hang.reject);
+  const stopWatching = watch(stage, onProgress);
   let failure: string | undefined;
   try {
-    await Promise.race([scenario.play(stage), hang.promise]);
+    await Promise.race([scenario.play(stage), stage.mishap.promise]);
     checkEffort(scenario, stage);
   } catch (error) {
     failure = describeFailure(error);

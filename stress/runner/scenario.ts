@@ -84,6 +84,11 @@ export type Outputs<Groups> = {
     : never;
 };
 
+/** What a sacrificed thread throws on purpose. Any other error of its fails the scenario. */
+export class Death extends Error {
+  override readonly name = "Death";
+}
+
 /** The main thread's side of a scenario. It must never block. */
 export interface Stage extends Settings {
   readonly random: Random;
@@ -91,7 +96,7 @@ export interface Stage extends Settings {
   run<const Groups extends readonly Group<unknown>[]>(
     ...groups: Groups
   ): Promise<Outputs<Groups>>;
-  /** Starts a thread that is meant to throw or never to return, and leaves it to its fate. */
+  /** Starts a thread that is meant to throw a {@linkcode Death} or never to return, and leaves it to its fate. */
   sacrifice(victim: Group<unknown>): Promise<void>;
   count(figure: string, amount?: number): void;
   cycle(): void;

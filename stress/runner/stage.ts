@@ -8,6 +8,10 @@ import type { Group, Outputs, Scenario, Settings, Stage } from "./scenario.ts";
 import { createCells, readCell } from "./text_cell.ts";
 import type { TraceLog } from "./trace.ts";
 
+function failureOf(cue: Cue, exit: { failure: string }): Violation {
+  return new Violation(`${cue.name}: ${exit.failure}`);
+}
+
 export class CrewStage implements Stage {
   readonly threads: number;
   readonly cycles: number;
@@ -22,6 +26,8 @@ export class CrewStage implements Stage {
   playedMs = 0;
   /** Rises whenever a thread starts or ends, which is progress too. */
   entrancesAndExits = 0;
+  /** Rejected by a failure that no act is waiting to hear of. */
+  readonly mishap: PromiseWithResolvers<never> = Promise.withResolvers();
 
   readonly #scenario: Scenario;
   readonly #worker: URL;
@@ -85,11 +91,12 @@ export class CrewStage implements Stage {
   }
 
   async sacrifice(victim: Group<unknown>): Promise<void> {
-    const cues = this.#cuesFor(victim);
-    const crew = await Crew.start<ActorRoles>(this.#worker, cues.length);
-    const dismiss = () => crew.close();
-    crew.run(cues.map((input) => ({ role: "act", input })))
-      .then(dismiss, dismiss);
+    const [input] = this.#cuesFor(victim);
+    const crew = await Crew.start<ActorRoles>(this.#worker, 1);
+    crew.run([{ role: "act", input }]).then(([exit]) => {
+      crew.close();
+      if ("failure" in exit) throw failureOf(input, exit);
+    }).catch(this.mishap.reject);
   }
 
   async #follow(cue: Cue, pending: Promise<Exit>): Promise<unknown> {
@@ -97,7 +104,7 @@ export class CrewStage implements Stage {
     const exit = await pending;
     this.#playing.delete(cue);
     this.entrancesAndExits++;
-    if ("failure" in exit) throw new Violation(`${cue.name}: ${exit.failure}`);
+    if ("failure" in exit) throw failureOf(cue, exit);
     let worked = this.worked.get(cue.name) ?? false;
     for (const [figure, amount] of Object.entries(exit.figures)) {
       this.count(figure, amount);

@@ -15,8 +15,8 @@ import {
   createCounter,
   reach,
 } from "../support/counter.ts";
-import { inletOf, outletOf } from "../support/ends.ts";
-import { batchSize, Receiver, Sender } from "../support/traffic.ts";
+import { inletOf, outletOf } from "../channels/ends.ts";
+import { batchSize, Receiver, Sender } from "../channels/traffic.ts";
 
 const WRITERS = 4;
 const CLEANERS = 2;

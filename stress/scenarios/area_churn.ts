@@ -3,17 +3,19 @@
  * readers suspend, resume and walk out, and whoever is last tears it down.
  */
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
+import { START_AT } from "../../src/internal.ts";
+import { BOUNDARIES } from "../oracles/wrap.ts";
 import { createLedgers, Ledger } from "../oracles/lifetime.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
 import { placements } from "../support/arena.ts";
-import { inletOf, outletOf } from "../support/ends.ts";
+import { inletOf, outletOf } from "../channels/ends.ts";
 import {
   batchSize,
   Receiver,
   Sender,
   untilClosed,
-} from "../support/traffic.ts";
+} from "../channels/traffic.ts";
 
 const CAPACITY = 24;
 const MESSAGES_PER_AREA = 200;
@@ -128,9 +130,11 @@ export const areaChurn: Scenario = {
     const areas = placements(stage.cycles, Area.byteLength(options))
       .map((place, cycle) => {
         const ledger = new Ledger(ledgers, cycle);
+        // The count of missed messages must be right across a wrap too.
+        const start = { [START_AT]: [undefined, ...BOUNDARIES][cycle % 3] };
         return {
           ledger,
-          ...Area.create({ ...options, ...place, ...ledger.hooks }),
+          ...Area.create({ ...options, ...place, ...start, ...ledger.hooks }),
         };
       });
     const cast = [

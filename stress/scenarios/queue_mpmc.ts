@@ -29,7 +29,7 @@ import {
   Receiver,
   Sender,
   untilClosed,
-} from "../support/traffic.ts";
+} from "../channels/traffic.ts";
 
 const CAPACITIES = [1, 3, 1024];
 const MARKERS = 2;

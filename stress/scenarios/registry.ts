@@ -2,8 +2,12 @@
 import type { Scenario } from "../runner/scenario.ts";
 import { areaBroadcast } from "./area_broadcast.ts";
 import { areaChurn } from "./area_churn.ts";
+import { counterWrap } from "./counter_wrap.ts";
+import { faultDeath } from "./fault_death.ts";
+import { faultStall } from "./fault_stall.ts";
 import { gcLock } from "./gc_lock.ts";
 import { guardExclusion } from "./guard_exclusion.ts";
+import { mixedPayloads } from "./mixed_payloads.ts";
 import { queueMpmc } from "./queue_mpmc.ts";
 import { queueSequence } from "./queue_sequence.ts";
 
@@ -14,4 +18,8 @@ export const SCENARIOS: readonly Scenario[] = [
   gcLock,
   areaBroadcast,
   areaChurn,
+  mixedPayloads,
+  counterWrap,
+  faultStall,
+  faultDeath,
 ];

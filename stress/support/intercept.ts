@@ -17,12 +17,12 @@ const OPERATIONS = [
   "xor",
 ] as const;
 
-type Operation = typeof OPERATIONS[number];
+export type Operation = typeof OPERATIONS[number];
 type Operations = Record<Operation, (...args: unknown[]) => unknown>;
 
 /** Runs `body`, and calls `before` ahead of each of its `operations`. */
 export function intercepting<R>(
-  before: () => void,
+  before: (operation: Operation) => void,
   body: () => R,
   operations: readonly Operation[] = OPERATIONS,
 ): R {
@@ -30,7 +30,7 @@ export function intercepting<R>(
   const originals = operations.map((name) => atomics[name]);
   operations.forEach((name, i) => {
     atomics[name] = (...args) => {
-      before();
+      before(name);
       return originals[i](...args);
     };
   });

@@ -9,6 +9,7 @@ import type { Random } from "../harness/random.ts";
 import { stampOf } from "../oracles/stamp.ts";
 import type { Actor } from "../runner/scenario.ts";
 import type { Inlet, Outlet } from "./ends.ts";
+import type { Peer } from "./peer.ts";
 
 export const LONGEST_BATCH = 16;
 const TRY_CHANCE = 0.3;
@@ -143,6 +144,16 @@ export class Receiver {
     for (let i = 0; i < count; i++) this.#accept(this.#batches[size][i]);
     return count;
   }
+}
+
+/** Receives from `peer` until there is no more, and returns how many it has had in all. */
+export function receiveRest(peer: Peer<"int32">, self: Actor): number {
+  const receiver = new Receiver(self, peer.accept);
+  let size;
+  do peer.expect(size = batchSize(self.random)); while (
+    receiver.receiveSome(peer.inlet, size) > 0
+  );
+  return peer.stopReceiving();
 }
 
 /** Runs `body`, which may end early because the other side has closed. */

@@ -1,0 +1,131 @@
+/**
+ * One thread stops dead in the middle of a call, just before or after one of its
+ * atomic writes. It wakes only when every other thread has made its calls, so a
+ * call that waits for it beyond its promise is a hang, on a machine of any speed.
+ */
+import type { Account } from "../channels/peer.ts";
+import { type Calls, DRILLS } from "../faults/drills.ts";
+import { timed } from "../oracles/timeout.ts";
+import {
+  type Actor,
+  groupOf,
+  type Scenario,
+  shareOf,
+} from "../runner/scenario.ts";
+import {
+  bump,
+  type Counter,
+  createCounter,
+  reach,
+} from "../support/counter.ts";
+import { intercepting, type Operation } from "../support/intercept.ts";
+
+const CALLS_PER_STALL = 100;
+/** The rest race with the thread that wakes. */
+const CALLS_BEFORE_WAKING = 75;
+const CALLS_AFTER_WAKING = 300;
+const MOST_STEPS_TO_STALL = 40;
+const TIMED_CHANCE = 0.06;
+const TIMEOUTS_MS = [0, 0.1, 0.5];
+
+interface Props {
+  readonly drill: number;
+  readonly seat: unknown;
+  readonly stalls: number;
+  readonly begun: Counter;
+  readonly witnessed: Counter;
+}
+
+function callAny(
+  { tries, waits }: Calls,
+  timedChance: number,
+  self: Actor,
+): void {
+  const { random } = self;
+  if (!random.chance(timedChance)) random.pick(tries)();
+  else if (timed(random.pick(TIMEOUTS_MS), random.pick(waits))) {
+    self.count("timeouts");
+  }
+}
+
+function staller(
+  { drill, seat, stalls, begun, witnessed }: Props,
+  self: Actor,
+): Account {
+  const { name, join } = DRILLS[drill];
+  const calls = join(seat, self);
+  let stepsLeft = 0;
+  let justWrote = false;
+  const step = (operation: Operation) => {
+    // Loads in a row are mostly a waiter's spin, where a stall holds nobody up.
+    const counts = justWrote || operation !== "load";
+    justWrote = operation !== "load";
+    // The stall's own atomics come through here too, and take the count below 0.
+    if (!counts || --stepsLeft !== 0) return;
+    self.doing(`on purpose, in a call on ${name}, before Atomics.${operation}`);
+    reach(witnessed, bump(begun) * self.threads);
+    self.doing(`after waking, in a call on ${name}`);
+  };
+  intercepting(step, () => {
+    for (let stall = 0; stall < stalls; stall++) {
+      stepsLeft = self.random.between(1, MOST_STEPS_TO_STALL);
+      while (stepsLeft > 0) callAny(calls, 0.5, self);
+      for (let i = 0; i < CALLS_AFTER_WAKING; i++) callAny(calls, 0, self);
+      self.count("stalls");
+      self.cycle();
+    }
+  });
+  return calls.finish();
+}
+
+function witness(
+  { drill, seat, stalls, begun, witnessed }: Props,
+  self: Actor,
+): Account {
+  const { name, join } = DRILLS[drill];
+  const calls = join(seat, self);
+  for (let stall = 1; stall <= stalls; stall++) {
+    self.doing("waiting for the next stall");
+    reach(begun, stall);
+    self.doing(`in a tried or timed call on ${name}`);
+    for (let call = 1; call <= CALLS_PER_STALL; call++) {
+      callAny(calls, TIMED_CHANCE, self);
+      if (call === CALLS_BEFORE_WAKING) bump(witnessed);
+    }
+    self.count("calls", CALLS_PER_STALL);
+  }
+  self.doing(`winding up ${name}`);
+  return calls.finish();
+}
+
+export const faultStall: Scenario = {
+  name: "fault-stall",
+  summary:
+    "While a thread stalls in mid-call, tried and timed calls return, and nothing is lost",
+  threads: 4,
+  cycles: 1000,
+  longestRound: 2000,
+  atLeast: { "values": 100_000, "stalls": 1000, "timeouts": 1000 },
+  roles: { staller, witness },
+  async play(stage) {
+    const { threads } = stage;
+    for (const [drill, { setUp }] of DRILLS.entries()) {
+      const stalls = shareOf(stage.cycles, DRILLS.length, drill);
+      const { seats, check } = setUp(
+        threads + 1,
+        stalls * (CALLS_AFTER_WAKING + MOST_STEPS_TO_STALL),
+      );
+      const props = {
+        drill,
+        stalls,
+        begun: createCounter(),
+        witnessed: createCounter(),
+      };
+      const accounts = await stage.run(
+        groupOf(threads, witness, (i) => ({ ...props, seat: seats[i] })),
+        groupOf(1, staller, () => ({ ...props, seat: seats[threads] })),
+      );
+      check(accounts.flat());
+    }
+  },
+};
