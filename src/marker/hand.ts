@@ -60,6 +60,9 @@ export class Hand {
   }
 }
 
+// Never called. Deno finds no worker by its URL, so this is what `deno compile` goes by.
+void (() => import("./sweeper_worker.ts"));
+
 function spawn(createWorker: ((url: URL) => WorkerLike) | undefined): Thread {
   if (createWorker === undefined && hasWebWorkers) {
     // Bundlers follow only this very form.
