@@ -119,7 +119,7 @@ test("the interval holds the ratio, and swapping the runs mirrors the verdict", 
   const point = fc.array(fc.nat(1000), { minLength: 3, maxLength: 6 }).map((
     medians,
   ) => pointOf(medians));
-  fc.assert(
+  return fc.assert(
     fc.property(point, point, (a, b) => {
       const [forth, back] = [ratioOf(a, b, "higher"), ratioOf(b, a, "higher")];
       assert.ok(

@@ -42,7 +42,7 @@ function assertNear(actual: number, expected: number, tolerance: number): void {
 test("fitUsl() recovers the parameters of synthetic curves, with or without one thread", () => {
   const within = (min: number, max: number) =>
     fc.double({ min, max, noNaN: true });
-  fc.assert(
+  return fc.assert(
     fc.property(
       within(1e-3, 0.8),
       within(1e-5, 0.1),
