@@ -4,14 +4,20 @@
  * npm runs this when it packs, or installs from git, with whichever Node it has: hence JavaScript.
  */
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
 import process from "node:process";
 
 const COMPILER = "node_modules/typescript/bin/tsc";
 
 /** A relative path to a module. TypeScript would rewrite those of imports, but not of workers. */
-const MODULE_PATH = /("\.\.?\/[\w./]+)\.ts"/g;
+const MODULE_PATH = /"(\.\.?\/[\w./]+)\.ts"/g;
 
 /** Lets a consumer whose `lib` is older see the `Symbol.dispose` methods. */
 const LIBRARIES = '/// <reference lib="esnext.disposable" />\n';
@@ -30,10 +36,17 @@ execFileSync(process.execPath, [COMPILER, "--project", "scripts/packaging"], {
   stdio: ["ignore", process.stderr, "inherit"],
 });
 for (const name of readdirSync("dist", { recursive: true, encoding: "utf8" })) {
-  const path = join("dist", name);
-  if (/^(bench|stress).*\.d\.ts$/.test(name)) rmSync(path);
-  else if (/\.(js|d\.ts)$/.test(name)) {
-    edit(path, (text) => text.replace(MODULE_PATH, '$1.js"'));
-  }
+  if (!/\.(js|d\.ts)$/.test(name)) continue;
+  edit(
+    join("dist", name),
+    (text) =>
+      text.replace(
+        MODULE_PATH,
+        (whole, stem) =>
+          existsSync(join("dist", dirname(name), `${stem}.js`))
+            ? `"${stem}.js"`
+            : whole,
+      ),
+  );
 }
 edit("dist/mod.d.ts", (text) => LIBRARIES + text);
