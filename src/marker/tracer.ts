@@ -1,7 +1,10 @@
 import type { ObjectModel } from "./object_model.ts";
+import { Pace } from "./pace.ts";
 
 /** The most children scanned at once, so a wide object cannot flood the stack. */
 const SLICE = 256;
+/** How many headers are loaded ahead of their scan. */
+const FIFO_OBJECTS = 32;
 
 /** Which sweeper a tracer works for, and how much room it starts with. */
 export interface TracerOptions {
@@ -30,6 +33,9 @@ export class Tracer {
   #top = 0;
   /** Pairs of word indices: what is left to scan of each wide object. */
   readonly #wide: number[] = [];
+  readonly #pace = new Pace();
+  /** Pairs: where an object starts, and how many children it has. */
+  readonly #fifo = new Int32Array(2 * FIFO_OBJECTS);
 
   constructor(model: ObjectModel, options: TracerOptions) {
     this.#model = model;
@@ -55,10 +61,7 @@ export class Tracer {
 
   /** Treats `ref` as a child of an object being scanned. */
   visit(ref: number): void {
-    if (ref === 0) return;
-    if (this.setsAside && this.homeOf(ref) !== this.#options.index) {
-      this.foreign[this.foreignCount++] = ref;
-    } else this.mark(ref);
+    if (ref !== 0 && !(this.setsAside && this.#setAside(ref))) this.mark(ref);
   }
 
   /** Marks and queues `ref`, whoever owns it, unless it is marked already. */
@@ -78,11 +81,16 @@ export class Tracer {
   /** Scans about `budget` objects and references; returns the unspent part. */
   trace(budget: number): number {
     const { forwardBatch } = this.#options;
+    const granted = budget;
+    const { loadsEarly } = this.#pace;
     while (budget > 0 && this.foreignCount < forwardBatch) {
-      if (this.#top > this.#bottom) budget = this.#scanStack(budget);
+      const waiting = this.#top - this.#bottom;
+      if (loadsEarly && waiting > 1) budget -= this.#scanEarlyLoaded();
+      else if (waiting > 0) budget = this.#scanStack(budget);
       else if (this.#wide.length > 0) budget -= this.#scanSlice();
       else break;
     }
+    this.#pace.note(granted - budget);
     return budget;
   }
 
@@ -113,49 +121,107 @@ export class Tracer {
     if (this.#stack.length > stackSize) this.#stack = new Int32Array(stackSize);
   }
 
-  // The hot loop: `visit` is written out, with every field in a local.
+  /**
+   * The hot loop: `visit` is written out, every field is in a local, and the
+   * last child found is scanned next without passing through the stack.
+   *
+   * Children are taken in the order that makes that one the object's neighbour,
+   * whether parents were made before their children or after. The hardware then
+   * prefetches: the other order takes three times as long on a large tree.
+   */
   #scanStack(budget: number): number {
-    const { words, stride, headerWords, marks, pageShift } = this.#model;
-    const { index, forwardBatch } = this.#options;
-    const { setsAside, foreign } = this;
+    const { words, marks } = this.#model;
+    const stride = this.#model.stride | 0;
+    const headerWords = this.#model.headerWords | 0;
+    // With this shift all references lie in one page, and so none is foreign.
+    const pageShift = this.setsAside ? this.#model.pageShift | 0 : 31;
     const stack = this.#stack;
-    const room = stack.length;
-    const bottom = this.#bottom;
-    let top = this.#top;
-    let foreignCount = this.foreignCount;
+    const room = stack.length | 0;
+    const bottom = this.#bottom | 0;
+    let top = this.#top - 1 | 0;
+    let ref = stack[top];
     let children = 0;
+    let unspent = 0;
+    budget |= 0;
 
-    while (top > bottom && budget > 0 && foreignCount < forwardBatch) {
-      const ref = stack[top - 1];
+    do {
       const start = Math.imul(ref, stride);
       children = words[start] | 0;
-      if (children > SLICE || top + children > room) break;
-      top--;
-      budget -= children + 1;
-      const end = start + headerWords + children;
-      for (let at = start + headerWords; at < end; at++) {
+      if (children > SLICE || (top + children | 0) >= room) break;
+      budget = budget - children - 1 | 0;
+      let at = start + headerWords | 0;
+      let step = 1;
+      if (children > 1 && (words[at] | 0) > ref) {
+        at = at + children - 1 | 0;
+        step = -1;
+      }
+      let next = 0;
+      for (; children > 0; children = children - 1 | 0, at = at + step | 0) {
         const child = words[at] | 0;
         if (child === 0) continue;
-        if (
-          setsAside && (child ^ ref) >> pageShift !== 0 &&
-          this.homeOf(child) !== index
-        ) {
-          foreign[foreignCount++] = child;
+        if ((child ^ ref) >> pageShift !== 0 && this.#setAside(child)) {
+          if (this.foreignCount >= this.#options.forwardBatch) {
+            unspent = unspent + budget | 0;
+            budget = 0;
+          }
         } else if (marks[child] === 0) {
           marks[child] = 1;
-          stack[top++] = child;
+          if (next !== 0) {
+            stack[top] = next;
+            top = top + 1 | 0;
+          }
+          next = child;
         }
       }
-    }
+      if (next === 0 && top > bottom) next = stack[top = top - 1 | 0];
+      ref = next;
+    } while (ref !== 0 && budget > 0);
 
     this.#top = top;
-    this.foreignCount = foreignCount;
-    if (children <= SLICE) this.#reserve(children);
-    else {
-      const first = stack[--this.#top] * stride + headerWords;
+    if (children > SLICE) {
+      const first = ref * stride + headerWords;
       this.#wide.push(first, first + children);
+    } else if (ref !== 0) {
+      this.#reserve(children + 1);
+      this.#stack[this.#top++] = ref;
     }
-    return budget;
+    return budget + unspent;
+  }
+
+  /**
+   * Passes the top of the stack through a FIFO, loading each header on the way
+   * in, so that their cache misses overlap. Returns the work done.
+   */
+  #scanEarlyLoaded(): number {
+    const { words, stride, headerWords } = this.#model;
+    const fifo = this.#fifo;
+    const count = Math.min(FIFO_OBJECTS, this.#top - this.#bottom);
+    const first = this.#top -= count;
+    for (let i = 0; i < count; i++) {
+      const start = fifo[2 * i] = Math.imul(this.#stack[first + i], stride);
+      fifo[2 * i + 1] = words[start];
+    }
+    let work = count;
+    for (let i = 0; i < count; i++) {
+      const from = fifo[2 * i] + headerWords;
+      const children = fifo[2 * i + 1];
+      if (children > SLICE / FIFO_OBJECTS) {
+        this.#wide.push(from, from + children);
+      } else {
+        for (let at = from; at < from + children; at++) {
+          this.visit(words[at] | 0);
+        }
+        work += children;
+      }
+    }
+    return work;
+  }
+
+  /** Sets `ref` aside if it lies in another sweeper's page. */
+  #setAside(ref: number): boolean {
+    if (this.homeOf(ref) === this.#options.index) return false;
+    this.foreign[this.foreignCount++] = ref;
+    return true;
   }
 
   #scanSlice(): number {

@@ -1,0 +1,48 @@
+/** Work between two looks at the clock. A small marking never takes one. */
+const WINDOW = 16_384;
+const WINDOWS_BETWEEN_TRIALS = 16;
+/** A scan that is faster than this, for each object or reference, is not waiting for memory. */
+const MEMORY_BOUND_MS = 10e-6;
+
+/**
+ * Chooses between a tracer's two ways to scan, by trying the other now and then.
+ *
+ * Early loads halve the time on a graph that is scattered over memory, and double it on one that
+ * the hardware prefetches. Addresses alone do not tell which a graph is; the clock does.
+ */
+export class Pace {
+  loadsEarly = false;
+  #work = 0;
+  /** When the window began, or NaN in the first. */
+  #since = NaN;
+  #windowsToTrial = 2;
+  /** The lowest cost since the last trial. */
+  #costMs = Infinity;
+
+  /** Counts work done in the present way. */
+  note(work: number): void {
+    this.#work += work;
+    if (this.#work >= WINDOW) this.#endWindow(performance.now());
+  }
+
+  #endWindow(nowMs: number): void {
+    const costMs = (nowMs - this.#since) / this.#work;
+    this.#since = nowMs;
+    this.#work = 0;
+    if (this.#windowsToTrial === 0) {
+      if (costMs >= this.#costMs) this.loadsEarly = !this.loadsEarly;
+      this.#restart();
+    } else if (costMs >= 0) {
+      this.#costMs = Math.min(this.#costMs, costMs);
+      if (--this.#windowsToTrial > 0) return;
+      if (this.loadsEarly || this.#costMs > MEMORY_BOUND_MS) {
+        this.loadsEarly = !this.loadsEarly;
+      } else this.#restart();
+    }
+  }
+
+  #restart(): void {
+    this.#windowsToTrial = WINDOWS_BETWEEN_TRIALS;
+    this.#costMs = Infinity;
+  }
+}
