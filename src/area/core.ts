@@ -12,6 +12,7 @@
  * the messages are dropped, so a writer that followed it would overwrite one under `onDrop`.
  */
 import type { Cells } from "../memory/cells.ts";
+import { checkSynchronous } from "../memory/checks.ts";
 import type { PayloadType, PayloadValues } from "../memory/payload.ts";
 import { LINE_WORDS, type Region } from "../memory/region.ts";
 import { POSITION, precedes, type Ring } from "../memory/ring.ts";
@@ -20,7 +21,7 @@ import { EMPTIED, FILLED, Sequence } from "../memory/sequence.ts";
 import { Signal } from "../memory/signal.ts";
 import { Holes } from "./holes.ts";
 import { ProbeMap } from "./probe_map.ts";
-import { ReaderTable } from "./reader_table.ts";
+import { OVERTAKEN, ReaderTable } from "./reader_table.ts";
 
 const WRITES = 1 * LINE_WORDS;
 const DROPS = 2 * LINE_WORDS;
@@ -35,13 +36,19 @@ const MAX_READERS = 3;
 const MAX_WRITERS = 4;
 export const HOOKS = 5;
 
-/** Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again. */
+/**
+ * Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again.
+ * One that `create` was not given runs only for what that one end happens to clean or destroy.
+ */
 export interface AreaHooks<T extends PayloadType> {
   /** Runs once for each message that no reader can use any more, in whichever thread cleans it. */
   onDrop?: (value: PayloadValues[T]) => void;
   /** Runs once, in the thread that closes the last end, after every message has been dropped. */
   onDestroy?: () => void;
 }
+
+/** The Areas whose `onDrop` is on this thread's stack. */
+const dropsHere: string[] = [];
 
 /** The word at which the slots start. */
 export function slotsAt(maxReaders: number, maxWriters: number): number {
@@ -131,18 +138,26 @@ export class AreaCore<T extends PayloadType> {
 
   /** Drops what no reader can use any more, and returns the number of messages. */
   cleanup(): number {
-    // Aiming at the oldest active reader pushes suspended ones no further than need be.
-    const target = this.readers.oldestHeld(this.writes.finished);
-    let start = this.drops.claimWord;
-    if (!precedes(start, target)) return 0;
-    const end = this.readers.secure(target);
-    // Only ever forward: a faster cleaner may have passed `end` already.
-    while (precedes(start, end)) {
-      const found = this.drops.exchangeClaim(start, end);
-      if (found === start) return this.#drop(start, end);
-      start = found;
+    const { drops, readers } = this;
+    // Only ever forward: a cleaner that has been overtaken starts again, since what it has seen may
+    // be so old that positions have wrapped past it.
+    for (;;) {
+      const start = drops.claimWord;
+      // Aiming at the oldest active reader pushes suspended ones no further than need be.
+      const target = readers.oldestHeld(this.writes.finished);
+      if (!precedes(start, target)) return 0;
+      const end = readers.secure(target, drops, start);
+      if (end === OVERTAKEN) continue;
+      if (!precedes(start, end)) return 0;
+      if (drops.exchangeClaim(start, end) === start) {
+        return this.#drop(start, end);
+      }
     }
-    return 0;
+  }
+
+  /** Whether this thread is in `onDrop`, through any of its ends. */
+  get droppingHere(): boolean {
+    return dropsHere.includes(this.region.identity);
   }
 
   /** Visits the published messages not yet dropped, while no thread is in a call on the Area. */
@@ -167,13 +182,15 @@ export class AreaCore<T extends PayloadType> {
     const drop = (value: PayloadValues[T]): void => {
       count++;
       try {
-        onDrop?.(value);
+        checkSynchronous("onDrop", onDrop?.(value));
       } catch (error) {
         if (errors.length === 0) errors.push(error);
       }
     };
     this.dropping++;
+    dropsHere.push(this.region.identity);
     this.#walk(start, end, drop, (hole) => this.holes.erase(hole));
+    dropsHere.pop();
     this.dropping--;
     this.drops.finish(start, end);
     if (errors.length > 0) throw errors[0];

@@ -19,8 +19,8 @@ import type { PayloadType } from "../memory/payload.ts";
 import { MAX_SEATS } from "../memory/seats.ts";
 import { CLOSED } from "../memory/sequence.ts";
 import { type AreaCore, ENDS } from "./core.ts";
-import type { ProbeMap } from "./probe_map.ts";
-import { abandonReservations } from "./reserved.ts";
+import type { Placement, ProbeMap } from "./probe_map.ts";
+import { abandonAllOf } from "./reserved.ts";
 
 export const READER = 0;
 export const WRITER = 1;
@@ -57,22 +57,15 @@ export class Ends<T extends PayloadType> {
   /** Registers a new end and returns its id: a folded key, which also tells its role. */
   add(role: Role): number {
     const map = this.#mapOf(role);
-    const serial = Number(Atomics.add(this.#serial, 0, 1n)) + 1;
-    const entry = map.getOrInsert((serial * ROLES + role) * MAX_SEATS, {
-      probeLimit: map.capacity,
-      insert: true,
-      fold: true,
-    });
-    if (entry === undefined) {
-      const [name, option] = role === READER
-        ? ["reader", "maxReaders"]
-        : ["writer", "maxThreads"];
-      throw new RangeError(
-        `Cannot share the ${name}: the Area has as many as ${option} allows, ${map.capacity}`,
-      );
+    this.#admit(role, map.capacity);
+    const probing = { probeLimit: map.capacity, insert: true, fold: true };
+    let entry: Placement | undefined;
+    // An entry is free for each admitted end, but other ends may come and go around the probe.
+    while (entry === undefined) {
+      const serial = Number(Atomics.add(this.#serial, 0, 1n)) + 1;
+      entry = map.getOrInsert((serial * ROLES + role) * MAX_SEATS, probing);
     }
     const at = map.valueAt(entry.index);
-    Atomics.add(this.#words, COUNT + role, 1);
     // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
     if (role === READER) this.#core.readers.activate(at);
     Atomics.store(this.#words, at + UNATTACHED, ticketOf(entry.key));
@@ -111,7 +104,7 @@ export class Ends<T extends PayloadType> {
     const map = this.#mapOf(role);
     const removed = map.remove(id, 0, (index) => {
       if (role === READER) core.readers.abandon(map.valueAt(index));
-      else if (mayHaveReserved) abandonReservations(core, index);
+      else if (mayHaveReserved) abandonAllOf(core, index);
     });
     if (!removed) return false;
     if (Atomics.sub(this.#words, COUNT + role, 1) > 1) return true;
@@ -125,6 +118,21 @@ export class Ends<T extends PayloadType> {
       core.hooks.onDestroy?.();
     }
     return true;
+  }
+
+  #admit(role: Role, most: number): void {
+    const at = COUNT + role;
+    for (let count = Atomics.load(this.#words, at); count < most;) {
+      const found = Atomics.compareExchange(this.#words, at, count, count + 1);
+      if (found === count) return;
+      count = found;
+    }
+    const [name, option] = role === READER
+      ? ["reader", "maxReaders"]
+      : ["writer", "maxThreads"];
+    throw new RangeError(
+      `Cannot share the ${name}: the Area has as many as ${option} allows, ${most}`,
+    );
   }
 
   #mapOf(role: Role): ProbeMap {

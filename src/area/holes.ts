@@ -44,11 +44,13 @@ export class Holes {
     this.#writes = writes;
   }
 
-  /** Enters the hole that is next to be published. False if another thread is doing so. */
+  /** Enters the hole that is next to be published. False if another thread takes care of it. */
   record(start: number, end: number): boolean {
     const words = this.#words;
     const endCount = this.#writes.countBefore(end);
     this.#refresh();
+    // Another thread may have published it, so long ago that `endCount` is wrong.
+    if (this.#writes.finished !== start) return false;
     if (this.#lastEnd >= endCount) return true;
     const version = this.#version;
     if (

@@ -15,7 +15,7 @@ import { ReaderCore } from "./reader_core.ts";
  * order that all other readers see.
  *
  * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
- * full, until it goes on or is {@link AreaReader.evict evicted}.
+ * full, until it goes on. One whose thread is dead can be {@link AreaReader.evict evicted}.
  */
 export class AreaReader<T extends PayloadType = PayloadType>
   implements Disposable {

@@ -26,6 +26,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   /** The end of the window. Closing and suspending empty it, so the hot path checks for neither. */
   #limit: number;
   #lastFound = 0;
+  #sliceEnd: number;
   /** While suspended, the messages before the first unread one. */
   #suspendedAfter: number | undefined;
 
@@ -38,6 +39,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#table = core.readers;
     this.#at = core.readerMap.valueAt(end.index);
     this.#position = this.#limit = core.readers.positionAt(this.#at);
+    this.#sliceEnd = this.#position;
     this.filled = {
       signal: core.filled,
       holds: () =>
@@ -47,7 +49,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
       describe: () =>
         (core.writes.claimWord & POSITION) === core.writes.finished
           ? "a message in the Area"
-          : "a message in the Area, where a writer has an unpublished reservation",
+          : "a message in the Area, where a writer is in the middle of a write or has an unpublished reservation",
     };
   }
 
@@ -59,10 +61,12 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.end.checkOpen("read lag");
     if (this.suspended) return 0;
     const { writes, holes } = this.end.core;
-    const slots = this.#ring.distance(this.#position, writes.finished);
-    return holes.mayFollow(this.#position)
-      ? slots - holes.countAmong(this.#position, slots)
-      : slots;
+    const published = writes.finished;
+    const mayHaveHoles = holes.mayFollow(this.#position);
+    // A reader that reads only when it lags would otherwise hold a hole's room for ever.
+    if (mayHaveHoles) this.#stopAtHole(published);
+    const slots = this.#ring.distance(this.#position, published);
+    return slots - (mayHaveHoles ? holes.countAmong(this.#position, slots) : 0);
   }
 
   get done(): boolean {
@@ -105,13 +109,16 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#look();
     const slot = this.#ring.slotOf(this.#position);
     const count = Math.min(this.#lastFound, this.#ring.capacity - slot);
+    this.#sliceEnd = this.#ring.advance(this.#position, count);
     return this.cells.view(slot, count);
   }
 
   advance(count: number): void {
     this.#checkActive("advance");
+    const left = this.#ring.distance(this.#position, this.#sliceEnd);
     const ready = this.#ring.distance(this.#position, this.#limit);
-    checkInteger("advance past the slice", "count", count, 0, ready);
+    const most = left >= 0 && left <= ready ? left : 0;
+    checkInteger("advance past the slice", "count", count, 0, most);
     if (count > 0) this.#moveTo(this.#ring.advance(this.#position, count));
   }
 

@@ -10,12 +10,16 @@
  * it drops anything, so whatever position a joining or resuming reader wins by CAS is still there.
  */
 import { POSITION, precedes } from "../memory/ring.ts";
+import type { Sequence } from "../memory/sequence.ts";
 import type { Signal } from "../memory/signal.ts";
 import type { ProbeMap } from "./probe_map.ts";
 
 const SUSPENDED = 1;
 /** A writer sleeps until this reader moves. */
 const WANTED = 2;
+
+/** In place of a position: another cleaner has gone ahead. */
+export const OVERTAKEN = -1;
 
 export class ReaderTable {
   readonly #words: Int32Array;
@@ -78,8 +82,11 @@ export class ReaderTable {
     return limit;
   }
 
-  /** Returns a position, up to `target`, before which no reader will ever stand again. */
-  secure(target: number): number {
+  /**
+   * Returns a position, up to `target`, before which no reader will ever stand again; or `OVERTAKEN`
+   * if the claims of `drops` have left `start`.
+   */
+  secure(target: number, drops: Sequence, start: number): number {
     for (let index = 0; index < this.#map.capacity; index++) {
       const at = this.#map.valueAt(index);
       let word = Atomics.load(this.#words, at);
@@ -89,6 +96,7 @@ export class ReaderTable {
           target = word & POSITION;
           break;
         }
+        if (drops.claimWord !== start) return OVERTAKEN;
         const forced = target | SUSPENDED;
         const found = Atomics.compareExchange(this.#words, at, word, forced);
         word = found === word ? forced : found;

@@ -1,7 +1,11 @@
 import { checkInteger } from "../memory/checks.ts";
 import type { PayloadType, PayloadValues } from "../memory/payload.ts";
 import type { End } from "./end.ts";
-import { noteReservation, publishReservation } from "./reserved.ts";
+import {
+  abandonReservation,
+  noteReservation,
+  publishReservation,
+} from "./reserved.ts";
 
 /**
  * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published
@@ -14,7 +18,10 @@ export interface Reservation<T extends PayloadType> extends Disposable {
   set(index: number, value: PayloadValues[T]): void;
   /** Hands the messages to the readers, without waiting for anybody. Every slot must be filled. */
   publish(): void;
-  /** Gives the slots up. No reader and no `onDrop` sees what was in them. */
+  /**
+   * Gives the slots up. No reader and no `onDrop` sees what was in them. If later slots have been
+   * taken meanwhile, these take up room until each active reader has come past them.
+   */
   abandon(): void;
 }
 
@@ -62,8 +69,7 @@ export class OpenReservation<T extends PayloadType> implements Reservation<T> {
     this.#checkOpen(action);
     this.#end.checkRegistered(action);
     this.#outcome = "abandoned";
-    const { writes, ring } = this.#end.core;
-    writes.finishHole(this.#start, ring.advance(this.#start, this.length));
+    abandonReservation(this.#end.core, this.#start, this.length);
   }
 
   [Symbol.dispose](): void {

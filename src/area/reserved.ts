@@ -12,7 +12,7 @@ const IS_SINGLE = 8;
 const OWNER_SHIFT = 4;
 const LENGTH_SHIFT = 3;
 
-type Core = Pick<AreaCore<PayloadType>, "marks" | "ring" | "writes">;
+type Core = Pick<AreaCore<PayloadType>, "marks" | "ring" | "room" | "writes">;
 
 /** Notes that the writer at `owner` has claimed `length` slots from `start`. */
 export function noteReservation(
@@ -39,8 +39,20 @@ export function publishReservation(
   writes.finish(start, ring.advance(start, length));
 }
 
+/** Gives a reservation's slots back at once if no later one has been made, and else leaves a hole. */
+export function abandonReservation(
+  { marks, ring, room, writes }: Core,
+  start: number,
+  length: number,
+): void {
+  const end = ring.advance(start, length);
+  Atomics.store(marks, ring.slotOf(start), 0);
+  if (writes.exchangeClaim(end, start) === end) room.wake();
+  else writes.finishHole(start, end);
+}
+
 /** Turns every open reservation of the writer at `owner` into a hole. It makes no more calls. */
-export function abandonReservations(
+export function abandonAllOf(
   { marks, ring, writes }: Core,
   owner: number,
 ): void {

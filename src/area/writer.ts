@@ -1,4 +1,4 @@
-import { inTurn, persist } from "../memory/async_waiter.ts";
+import { attemptInTurn } from "../memory/async_waiter.ts";
 import { checkInteger } from "../memory/checks.ts";
 import { checkBlocking, Deadline } from "../memory/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
@@ -16,8 +16,9 @@ import { WriterCore } from "./writer_core.ts";
  * The writing end of an Area, for one thread. Writes throw `ClosedError` once this end, or every
  * reader, has closed.
  *
- * No call takes a lock. A writer that stalls with a reservation hides later messages until it goes
- * on or is {@link AreaWriter.evict evicted}.
+ * No call takes a lock. A writer that stalls in a write, or with a reservation, hides later messages
+ * until it goes on. One whose thread has died between calls can be {@link AreaWriter.evict evicted};
+ * a thread that dies in the middle of a write or a cleanup may stop the Area for good.
  */
 export class AreaWriter<T extends PayloadType = PayloadType>
   implements Disposable {
@@ -128,7 +129,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     return await this.#reserveAsync("reserveUpToAsync", 1, most, options);
   }
 
-  /** A stream that publishes each chunk. Closing or aborting it closes this end. */
+  /** A stream that publishes each chunk. When it closes, aborts or fails, this end closes. */
   writable(): WritableStream<PayloadValues[T]> {
     return writableOf(this.#core, () => this.close());
   }
@@ -181,16 +182,12 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     least: number,
     most: number,
     options: AsyncWaitOptions | undefined,
-  ): Promise<Reservation<T>> {
+  ): Reservation<T> | Promise<Reservation<T>> {
     const core = this.#core;
     const room = core.roomFor(least);
     const deadline = Deadline.ofAsync(method, options);
-    return inTurn(
-      core.writeLine,
-      room,
-      deadline,
-      () => persist(room, deadline, () => core.reserve(least, most)),
-    );
+    const attempt = () => core.reserve(least, most);
+    return attemptInTurn(core.writeLine, room, deadline, attempt);
   }
 }
 

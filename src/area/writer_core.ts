@@ -1,4 +1,5 @@
 /** A writer's attempts. One that finds the ring full cleans it before giving up. */
+import { recheckTurns } from "../memory/async_waiter.ts";
 import type { Cells, Encoded } from "../memory/cells.ts";
 import { Claimer, REFUSED } from "../memory/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
@@ -46,6 +47,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
           this.#claimer.roomAfter(word) >= slots || core.cleanable;
       },
       arm: () => core.armRoom(),
+      checkCaller: () => this.#checkOpen(),
       describe: () => `room in the Area, ${this.#describeObstacle()}`,
     };
   }
@@ -76,7 +78,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   checkMayBlock(): void {
-    if (this.end.core.dropping > 0) {
+    if (this.end.core.droppingHere) {
       throw new Error(
         "Cannot block on the Area from its own onDrop: no slot is freed until that returns",
       );
@@ -84,6 +86,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   close(): void {
+    recheckTurns(this.writeLine);
     this.end.close(this.#hasReserved);
   }
 
@@ -110,7 +113,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
     const oldest = drops.claimWord & POSITION;
     if (drops.finished !== oldest) return "where a cleaner is still dropping";
     if (writes.finished === oldest) {
-      return "where a writer has an unpublished reservation";
+      return "where a writer is in the middle of a write or has an unpublished reservation";
     }
     return `whose oldest message is held by a reader (id ${
       readers.idsAt(oldest).join(", ") || "unknown"

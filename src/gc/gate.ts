@@ -30,13 +30,15 @@ const STATE = 1 * LINE_WORDS;
 const SIGNALS = 2 * LINE_WORDS;
 const SEATS = 3 * LINE_WORDS;
 
-// The state word, from the low bits up: phase, collector's seat, ticket.
+// The state word, from the low bits up: phase, `RESCAN`, collector's seat, ticket.
 export const INITIAL = 0;
 export const ENTRY = 1;
 export const OPERATION = 2;
 export const FINISH = 3;
 export const PHASE = 3;
-const SEAT_UNIT = 4;
+/** In `ENTRY`: a thread that the collector may have counted out is inside again. */
+const RESCAN = 4;
+const SEAT_UNIT = 8;
 const NEXT_TICKET = MAX_SEATS * SEAT_UNIT;
 export const TICKET = -NEXT_TICKET;
 
@@ -122,7 +124,7 @@ export class Gate {
   }
 
   get state(): number {
-    return Atomics.load(this.#words, STATE);
+    return Atomics.load(this.#words, STATE) & ~RESCAN;
   }
 
   /** Enters, or else backs out; if `park`, with the right to enter before the next round. */
@@ -141,8 +143,8 @@ export class Gate {
       return true;
     }
     // An async call of this thread that was parked here keeps its place.
-    const parks = park || (before & PARKED) !== 0;
-    this.#stand(parks ? PARKED | (state & TICKET) : 0);
+    if (park || (before & PARKED) !== 0) this.park(state);
+    else this.unpark();
     return false;
   }
 
@@ -150,6 +152,17 @@ export class Gate {
     if ((Atomics.and(this.#words, this.#mine, ~INSIDE) & WATCHED) !== 0) {
       this.#vacated.wake();
     }
+  }
+
+  /** Like `leave`, for a thread with a request open. The request stays. */
+  leaveRequesting(): void {
+    Atomics.and(this.#words, this.#mine, REQUESTING | WATCHED);
+    this.#vacated.wake();
+  }
+
+  /** Keeps any round after the one in `state` from starting without this thread. */
+  park(state: number): void {
+    this.#stand(PARKED | (state & TICKET));
   }
 
   /** Gives up waiting to enter. */
@@ -179,6 +192,17 @@ export class Gate {
     );
   }
 
+  /** Takes a holder that stands aside for `round` back inside. False if the operation has begun. */
+  stepBack(round: number): boolean {
+    this.#stand(REQUESTING | INSIDE);
+    const found = this.#exchange(round, round | RESCAN);
+    if (((found ^ round) & TICKET) !== 0 || (found & PHASE) <= ENTRY) {
+      return true;
+    }
+    this.request(round, true);
+    return false;
+  }
+
   /** Undoes `request`. The last requester to do so after a finished round opens the gate. */
   retire(holder: boolean): void {
     this.#stand(holder ? INSIDE : 0);
@@ -188,15 +212,18 @@ export class Gate {
   /** Waits until nobody is inside, and starts the operation. False if `round` was called off. */
   *drain(round: number, holders: string): Steps<boolean> {
     const seats = this.#seats;
-    for (let seat = 0, used = seats.used; seat < used; seat++) {
-      if (!this.#isInTheWay(seat, round)) continue;
-      yield {
-        signal: this.#vacated,
-        holds: () => !this.#isInTheWay(seat, round) || this.state !== round,
-        describe: () => `${holders} to leave (thread id ${seats.idAt(seat)})`,
-      };
-    }
-    return this.#move(round, withPhase(round, OPERATION));
+    do {
+      for (let seat = 0, used = seats.used; seat < used; seat++) {
+        if (!this.#isInTheWay(seat, round)) continue;
+        yield {
+          signal: this.#vacated,
+          holds: () => !this.#isInTheWay(seat, round) || this.state !== round,
+          describe: () => `${holders} to leave (thread id ${seats.idAt(seat)})`,
+        };
+      }
+      if (this.#move(round, withPhase(round, OPERATION))) return true;
+    } while (this.#move(round | RESCAN, round));
+    return false;
   }
 
   /** Ends the operation. The gate stays closed until every requester has retired. */
@@ -207,12 +234,17 @@ export class Gate {
   }
 
   /** Opens the gate if `round` is in `phase`. */
-  open(round: number, phase: number): boolean {
-    if (!this.#move(withPhase(round, phase), round & TICKET)) return false;
+  open(round: number, phase: number): void {
+    const closed = withPhase(round, phase);
+    for (let state = closed;;) {
+      const found = this.#exchange(state, round & TICKET);
+      if (found === state) break;
+      if ((found & ~RESCAN) !== closed) return;
+      state = found;
+    }
     this.opened.wake();
     if (phase !== FINISH) this.ended.wake();
     if (phase === ENTRY) this.#vacated.wake();
-    return true;
   }
 
   /** A condition on the state, which `signal` announces. */
@@ -230,6 +262,9 @@ export class Gate {
       const unfinished = phase === ENTRY || phase === OPERATION;
       if (unfinished && collectorOf(state) === seat) this.open(state, phase);
       this.#openIfReleased();
+      // A dead thread may have moved the state and never announced it.
+      this.opened.wake();
+      this.ended.wake();
     });
   }
 
@@ -243,7 +278,11 @@ export class Gate {
   }
 
   #move(from: number, to: number): boolean {
-    return Atomics.compareExchange(this.#words, STATE, from, to) === from;
+    return this.#exchange(from, to) === from;
+  }
+
+  #exchange(from: number, to: number): number {
+    return Atomics.compareExchange(this.#words, STATE, from, to);
   }
 
   #stand(flags: number): void {
@@ -253,8 +292,7 @@ export class Gate {
 
   #isInTheWay(seat: number, round: number): boolean {
     const word = Atomics.or(this.#words, this.#seats.wordsAt(seat), WATCHED);
-    return (word & INSIDE) !== 0 ||
-      ((word & PARKED) !== 0 && ((word ^ round) & TICKET) !== 0);
+    return blocks(word, round);
   }
 
   #openIfReleased(): void {
@@ -265,10 +303,14 @@ export class Gate {
   }
 
   #seatsWith(flags: number): number[] {
+    return this.#seatsWhere((word) => (word & flags) !== 0);
+  }
+
+  #seatsWhere(matches: (word: number) => boolean): number[] {
     const found = [];
     for (let seat = 0, used = this.#seats.used; seat < used; seat++) {
       const word = Atomics.load(this.#words, this.#seats.wordsAt(seat));
-      if ((word & flags) !== 0) found.push(seat);
+      if (matches(word)) found.push(seat);
     }
     return found;
   }
@@ -283,7 +325,7 @@ export class Gate {
     switch (state & PHASE) {
       case ENTRY:
         return `${collector}, which waits for those inside to leave (thread id ${
-          idsOf(this.#seatsWith(INSIDE)) || "unknown"
+          idsOf(this.#seatsWhere((word) => blocks(word, state))) || "unknown"
         })`;
       case OPERATION:
         return `${collector} to finish`;
@@ -295,6 +337,12 @@ export class Gate {
         return "a collection to end";
     }
   }
+}
+
+/** Whether `round` must wait for a seat: its thread is inside, or has the right to enter first. */
+function blocks(seat: number, round: number): boolean {
+  return (seat & INSIDE) !== 0 ||
+    ((seat & PARKED) !== 0 && ((seat ^ round) & TICKET) !== 0);
 }
 
 function withPhase(state: number, phase: number): number {

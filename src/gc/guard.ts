@@ -24,7 +24,8 @@ export interface GcGuardState {
  * A waiting collector shuts out new consumers, and those who waited get in before the next
  * collector, so neither side starves the other. Collectors are not served in order among
  * themselves. Consumers may nest. A thread that stalls inside holds up the other side until it
- * goes on or is {@link GcGuard.evict evicted}.
+ * goes on; a dead one can be {@link GcGuard.evict evicted}. An async call that waits keeps its
+ * place in the same way, so its thread must not block before it has settled.
  *
  * ```ts
  * import { GcGuard } from "@quiesce/quiesce";
@@ -92,7 +93,7 @@ export class GcGuard implements Disposable {
     const method = "acquireAsConsumerAsync";
     checkCallback(method, fn);
     const steps = this.#pass.runInsideSteps(method, fn);
-    return await this.#pass.awaitSteps(method, steps, options);
+    return await this.#pass.awaitEntry(method, steps, options);
   }
 
   /** Runs `fn` as the collector, unless anybody else is inside or waiting. */
@@ -118,7 +119,7 @@ export class GcGuard implements Disposable {
 
   /**
    * Releases what the thread `id` holds, on either side, and frees its seat. That thread must never
-   * use the guard again. Returns false if no thread has that id.
+   * run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
     return this.#pass.evict(id);

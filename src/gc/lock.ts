@@ -25,8 +25,9 @@ export interface GcHold extends Disposable {
  * A request for GC goes before new thread locks, and threads that waited get in before the next
  * round. Requests that meet are served by one collection, which exactly one of them runs. A thread
  * may ask while it holds the thread lock; it then stands aside until the collection has ended. A
- * holder or a collector that stalls holds up the other side until it goes on or is
- * {@link GcLock.evict evicted}.
+ * holder or a collector that stalls holds up the other side until it goes on; a dead one can be
+ * {@link GcLock.evict evicted}. An async call that waits keeps its place in the same way, so its
+ * thread must not block before it has settled.
  *
  * ```ts
  * import { GcLock } from "@quiesce/quiesce";
@@ -93,7 +94,7 @@ export class GcLock implements Disposable {
   /** Like {@linkcode GcLock.lockThread}, without blocking. */
   async lockThreadAsync(options?: AsyncWaitOptions): Promise<void> {
     const method = "lockThreadAsync";
-    await this.#pass.awaitSteps(method, this.#pass.enterSteps(method), options);
+    await this.#pass.awaitEntry(method, this.#pass.enterSteps(method), options);
   }
 
   /** Undoes one `lockThread`. It never waits. */
@@ -126,7 +127,7 @@ export class GcLock implements Disposable {
     const method = "withThreadLockAsync";
     checkCallback(method, fn);
     const steps = this.#pass.runInsideSteps(method, fn);
-    return await this.#pass.awaitSteps(method, steps, options);
+    return await this.#pass.awaitEntry(method, steps, options);
   }
 
   /** Becomes the collector, if no round is under way and no other thread holds the thread lock. */
@@ -148,7 +149,7 @@ export class GcLock implements Disposable {
 
   /**
    * Like {@linkcode GcLock.lockGc}, without blocking. A thread lock that this thread holds protects
-   * nothing until the promise settles, in any of its tasks.
+   * nothing until the promise settles, in any of its tasks, and cannot be taken again meanwhile.
    */
   async lockGcAsync(options?: AsyncWaitOptions): Promise<GcHold> {
     const method = "lockGcAsync";
@@ -181,7 +182,7 @@ export class GcLock implements Disposable {
 
   /**
    * Releases the thread lock and the GC hold of the thread `id`, and frees its seat. That thread
-   * must never use the lock again. Returns false if no thread has that id.
+   * must never run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
     return this.#pass.evict(id);

@@ -10,7 +10,12 @@ import { checkBlocking, Deadline } from "../memory/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
 import type { Region } from "../memory/region.ts";
 import { checkId } from "../memory/seats.ts";
-import { awaitSteps, blockSteps, type Steps } from "../memory/steps.ts";
+import {
+  awaitSteps,
+  blockSteps,
+  type Steps,
+  trySteps,
+} from "../memory/steps.ts";
 import { Gate } from "./gate.ts";
 
 /** Numbers only, so that an attachment which is never disposed does not keep its buffer alive. */
@@ -20,6 +25,8 @@ interface ThreadState {
   depth: number;
   /** From the start of a request for GC until its hold is released. */
   requesting: boolean;
+  /** From the start of a request until it is granted. Meanwhile the thread lock protects nothing. */
+  waiting: boolean;
 }
 
 const threadStates = new Map<string, ThreadState>();
@@ -35,7 +42,13 @@ export class Pass {
     const known = threadStates.get(this.#identity);
     this.gate = new Gate(region, known?.id);
     this.#thread = known ??
-      { id: this.gate.id, attachments: 0, depth: 0, requesting: false };
+      {
+        id: this.gate.id,
+        attachments: 0,
+        depth: 0,
+        requesting: false,
+        waiting: false,
+      };
     this.#thread.attachments++;
     threadStates.set(this.#identity, this.#thread);
   }
@@ -65,7 +78,9 @@ export class Pass {
     this.checkAttached(method);
     const thread = this.#thread;
     if (
-      thread.depth === 0 && (thread.requesting || !this.gate.tryEnter(park))
+      thread.depth === 0
+        ? thread.requesting || !this.gate.tryEnter(park)
+        : thread.waiting
     ) return false;
     thread.depth++;
     return true;
@@ -98,20 +113,14 @@ export class Pass {
 
   leave(method: string): void {
     const thread = this.#thread;
-    if (thread.depth === 1 && !thread.requesting) {
-      thread.depth = 0;
-      this.gate.leave();
-    } else if (thread.depth > 1) {
-      thread.depth--;
-    } else {
+    if (thread.depth === 0) {
       throw new Error(
-        `Cannot call ${method}: ${
-          thread.depth === 0
-            ? "this thread does not hold the thread lock"
-            : "this thread asked for GC while it held the thread lock, and must release that hold first"
-        }`,
+        `Cannot call ${method}: this thread does not hold the thread lock`,
       );
     }
+    if (--thread.depth > 0) return;
+    if (thread.requesting) this.gate.leaveRequesting();
+    else this.gate.leave();
   }
 
   /** Runs `fn` for a caller that has just entered, and leaves. */
@@ -135,11 +144,15 @@ export class Pass {
       yield this.gate.until(this.gate.opened, () => !thread.requesting);
     }
     this.checkAttached(method);
-    thread.requesting = true;
+    thread.requesting = thread.waiting = true;
+  }
+
+  grantRequest(): void {
+    this.#thread.waiting = false;
   }
 
   endRequest(): void {
-    this.#thread.requesting = false;
+    this.#thread.requesting = this.#thread.waiting = false;
     this.gate.opened.awaiting.wake(Infinity);
   }
 
@@ -156,6 +169,19 @@ export class Pass {
     options: AsyncWaitOptions | undefined,
   ): Promise<R> {
     return awaitSteps(this.#identity, steps, Deadline.ofAsync(method, options));
+  }
+
+  /** Like `awaitSteps`, for an entry. A nested one skips the line, whose head may wait for its caller. */
+  async awaitEntry<R>(
+    method: string,
+    steps: Steps<R>,
+    options: AsyncWaitOptions | undefined,
+  ): Promise<R> {
+    if (this.#thread.depth === 0 || this.#thread.waiting) {
+      return await this.awaitSteps(method, steps, options);
+    }
+    Deadline.ofAsync(method, options).signal?.throwIfAborted();
+    return trySteps(steps)!.value;
   }
 
   evict(id: number): boolean {

@@ -43,34 +43,35 @@ export function* requestRound(
       const state = gate.state;
       const isCollector = (state & PHASE) === INITIAL;
       if (!isCollector && !(mayJoin && (state & PHASE) === ENTRY)) {
-        // A holder stays inside, so the next round cannot get past `entry` without it.
+        // Inside or parked, this thread keeps the next round in `entry` until it has joined.
+        if (pass.depth === 0 && mayJoin) gate.park(state);
         yield gate.until(gate.opened, () => (gate.state & PHASE) <= ENTRY);
         continue;
       }
       const round = isCollector ? gate.tryClose(state) : state;
       if (isCollector && round === state) continue;
 
-      const holder = pass.depth > 0;
-      gate.request(round, holder);
+      gate.request(round, pass.depth > 0);
       try {
-        granted = yield* (isCollector
-          ? lead(gate, round)
-          : follow(gate, round, holder));
+        granted =
+          yield* (isCollector ? lead(gate, round) : follow(pass, round));
       } finally {
-        if (!granted) gate.retire(holder);
+        if (!granted) gate.retire(pass.depth > 0);
       }
       if (!granted) continue;
+      pass.grantRequest();
       return {
         isCollector,
         end(collected: boolean): void {
           if (isCollector && collected) gate.finish(round);
           else if (isCollector) gate.open(round, OPERATION);
-          gate.retire(holder);
+          gate.retire(pass.depth > 0);
           pass.endRequest();
         },
       };
     }
   } finally {
+    if (!granted && pass.depth === 0) gate.unpark();
     if (!granted) pass.endRequest();
   }
 }
@@ -86,7 +87,8 @@ function* lead(gate: Gate, round: number): Steps<boolean> {
 }
 
 /** Waits for `round` to end. True if it finished, which it cannot leave until this thread retires. */
-function* follow(gate: Gate, round: number, holder: boolean): Steps<boolean> {
+function* follow(pass: Pass, round: number): Steps<boolean> {
+  const { gate } = pass;
   const phase = (): number => {
     const state = gate.state;
     return ((state ^ round) & TICKET) === 0 ? state & PHASE : INITIAL;
@@ -98,9 +100,8 @@ function* follow(gate: Gate, round: number, holder: boolean): Steps<boolean> {
   try {
     yield ended;
   } catch (error) {
-    // The collector may have counted this holder out already. To be a holder again it must call the
-    // round off, and if the collection has begun, there is no way back until it ends.
-    if (!holder || gate.open(round, ENTRY)) throw error;
+    // Once the collection has begun, a holder has no way back until it ends.
+    if (pass.depth === 0 || gate.stepBack(round)) throw error;
     yield ended;
     if (phase() !== FINISH) throw error;
   }

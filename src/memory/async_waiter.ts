@@ -83,7 +83,7 @@ const lastTurns = new Map<string, Turn>();
 /** Runs `call` once this thread's earlier calls in `line` have ended; at once if there are none. */
 export async function inTurn<R>(
   line: string,
-  awaited: { describe(): string },
+  awaited: Pick<Condition, "describe" | "checkCaller">,
   deadline: Deadline,
   call: () => Promise<R>,
 ): Promise<R> {
@@ -94,6 +94,7 @@ export async function inTurn<R>(
   try {
     // Earlier calls that need not wait end in microtasks, before even a timer of 0 ms.
     while (turn.before) {
+      awaited.checkCaller?.();
       await race(
         (arrive) => turn.begin = arrive,
         deadline.remainingMs,
@@ -110,4 +111,23 @@ export async function inTurn<R>(
     else lastTurns.delete(line);
     if (!before) after?.begin?.();
   }
+}
+
+/** Makes the calls that wait for their turn in `line` check their callers, once this task is over. */
+export function recheckTurns(line: string): void {
+  for (let turn = lastTurns.get(line); turn; turn = turn.before) turn.begin?.();
+}
+
+/** Repeats `attempt` in turn. A call that need not wait takes effect at once, and holds up no other. */
+export function attemptInTurn<R>(
+  line: string,
+  condition: Condition,
+  deadline: Deadline,
+  attempt: () => R | undefined,
+): R | Promise<R> {
+  deadline.signal?.throwIfAborted();
+  const result = lastTurns.has(line) ? undefined : attempt();
+  if (result !== undefined) return result;
+  const call = (): Promise<R> => persist(condition, deadline, attempt);
+  return inTurn(line, condition, deadline, call);
 }

@@ -7,12 +7,13 @@
  */
 import { refusal } from "./checks.ts";
 import { stringifyExactly } from "./json.ts";
+import { NumberRuns, type Numbers } from "./number_runs.ts";
 import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./payload.ts";
 import { PAYLOAD_TYPES, slotBytesOf } from "./payload.ts";
 import type { BatchTarget, PayloadArrays, PayloadType } from "./payload.ts";
 import type { PayloadValues, Shape } from "./payload.ts";
 import { linesFor, type Region } from "./region.ts";
-import { decodeText, encodeText } from "./text.ts";
+import { decodeWords, encodeText } from "./text.ts";
 
 /** A value that has been accepted, ready to be written. */
 export type Encoded = number | bigint | Uint8Array;
@@ -28,7 +29,8 @@ const RULES = [
   "a string value must be a string",
 ];
 
-type Numbers = Int32Array | Uint32Array | Float64Array | BigInt64Array;
+/** The longest copy of a batch that is kept for reuse. */
+const LONGEST_SPARE = 4096;
 
 export class Cells<T extends PayloadType = PayloadType> {
   readonly type: T;
@@ -42,6 +44,8 @@ export class Cells<T extends PayloadType = PayloadType> {
   readonly #float64: Float64Array;
   readonly #bigint64: BigInt64Array;
   readonly #bytes: Uint8Array;
+  readonly #runs: NumberRuns | undefined;
+  #spare: Encoded[] | undefined;
 
   /** The lines that the cells of a ring take. */
   static lines(shape: Shape): number {
@@ -61,6 +65,9 @@ export class Cells<T extends PayloadType = PayloadType> {
     this.#float64 = new Float64Array(buffer, offset, length >> 3);
     this.#bigint64 = new BigInt64Array(buffer, offset, length >> 3);
     this.#bytes = new Uint8Array(buffer, offset, length);
+    const slots =
+      [this.#int32, this.#uint32, this.#float64, this.#bigint64][this.#kind];
+    this.#runs = slots && new NumberRuns(slots, this.#kind);
   }
 
   /** Accepts `value` or throws. */
@@ -79,19 +86,18 @@ export class Cells<T extends PayloadType = PayloadType> {
     return this.#encodeOther(value);
   }
 
-  /** Accepts all of `values` or throws. The result may be `values` itself. */
+  /** Accepts all of `values` or throws. The result is `values` itself if they need no check. */
   encodeMany(values: ArrayLike<unknown>): ArrayLike<Encoded> {
-    if (this.#isFastArray(values)) return values;
-    if (typeof values !== "object" || !Number.isSafeInteger(values?.length)) {
-      throw new TypeError(
-        refusal("send the values", "a batch must be an array", values),
-      );
+    return this.#isFastArray(values) ? values : this.#encodeEach(values);
+  }
+
+  /** Takes back what `encodeMany` made of `values`, so that the next batch needs no new array. */
+  recycle(batch: ArrayLike<Encoded>, values: ArrayLike<unknown>): void {
+    if (
+      batch !== values && this.#kind < BYTES && batch.length <= LONGEST_SPARE
+    ) {
+      this.#spare = batch as Encoded[];
     }
-    if (this.#kind >= BYTES) {
-      return Array.from(values, (value) => this.encode(value));
-    }
-    for (let i = 0; i < values.length; i++) this.encode(values[i]);
-    return values as ArrayLike<Encoded>;
   }
 
   /** A copy of `encoded` that its sender can no longer change. */
@@ -168,19 +174,13 @@ export class Cells<T extends PayloadType = PayloadType> {
   /** Adjacent slots, with numbers and bytes left where they are. */
   view(slot: number, count: number): PayloadArrays[T] {
     const view = this.#kind < BYTES
-      ? this.#numbers.subarray(slot, slot + count)
+      ? this.#runs!.slots.subarray(slot, slot + count)
       : Array.from(
         { length: count },
         (_, i) =>
           this.#kind === BYTES ? this.#bytesIn(slot + i) : this.read(slot + i),
       );
     return view as PayloadArrays[T];
-  }
-
-  get #numbers(): Numbers {
-    const kind = this.#kind;
-    if (kind <= UINT32) return kind === INT32 ? this.#int32 : this.#uint32;
-    return kind === FLOAT64 ? this.#float64 : this.#bigint64;
   }
 
   #isFastArray(values: unknown): values is Numbers {
@@ -196,6 +196,21 @@ export class Cells<T extends PayloadType = PayloadType> {
     }
   }
 
+  /** Each value is read once, so no getter can change it or throw while slots are claimed. */
+  #encodeEach(values: ArrayLike<unknown>): Encoded[] {
+    const length = typeof values === "object" && values ? values.length : -1;
+    if (length !== length >>> 0) {
+      throw new TypeError(
+        refusal("send the values", "a batch must be an array", values),
+      );
+    }
+    const batch = this.#spare ?? [];
+    this.#spare = undefined;
+    for (let i = 0; i < length; i++) batch[i] = this.encode(values[i]);
+    if (batch.length > length) batch.length = length;
+    return batch;
+  }
+
   #encodeOther(value: unknown): Encoded {
     const kind = this.#kind;
     let expected = typeof value === "number" && kind < FLOAT64;
@@ -203,6 +218,7 @@ export class Cells<T extends PayloadType = PayloadType> {
       if (BigInt.asIntN(64, value) === value) return value;
       expected = true;
     } else if (kind === BYTES && value instanceof Uint8Array) {
+      if (value.length === 0) checkNotDetached(value);
       return this.#checkLength(value);
     } else if (kind === STRING && typeof value === "string") {
       if (value.isWellFormed()) return this.#checkLength(encodeText(value));
@@ -229,16 +245,21 @@ export class Cells<T extends PayloadType = PayloadType> {
       this.#bigint64[slot] = encoded;
       return;
     }
+    // A sender's array may have been resized or detached since it was checked.
+    const { length } = encoded as Uint8Array;
     const offset = slot * this.#slotBytes;
-    this.#int32[offset >> 2] = (encoded as Uint8Array).length;
-    this.#bytes.set(encoded as Uint8Array, offset + 4);
+    this.#int32[offset >> 2] = Math.min(length, this.#maxValueBytes);
+    if (length > this.#maxValueBytes) {
+      encoded = (encoded as Uint8Array).subarray(0, this.#maxValueBytes);
+    }
+    if (length > 0) this.#bytes.set(encoded as Uint8Array, offset + 4);
   }
 
   #readOther(slot: number): unknown {
     if (this.#kind === BIGINT64) return this.#bigint64[slot];
-    const bytes = this.#bytesIn(slot);
-    if (this.#kind === BYTES) return bytes.slice();
-    const text = decodeText(bytes);
+    if (this.#kind === BYTES) return this.#bytesIn(slot).slice();
+    const at = (slot * this.#slotBytes) >> 2;
+    const text = decodeWords(this.#int32, at + 1, this.#int32[at]);
     return this.#kind === STRING ? text : JSON.parse(text);
   }
 
@@ -254,7 +275,7 @@ export class Cells<T extends PayloadType = PayloadType> {
     count: number,
   ): void {
     if (this.#isFastArray(batch)) {
-      COPY[this.#kind](this.#numbers, slot, batch, from, count);
+      this.#runs!.write(slot, batch, from, count);
     } else {
       for (let i = 0; i < count; i++) this.write(slot + i, batch[from + i]);
     }
@@ -267,7 +288,7 @@ export class Cells<T extends PayloadType = PayloadType> {
     count: number,
   ): void {
     if (this.#isFastArray(into)) {
-      COPY[this.#kind](into, at, this.#numbers, slot, count);
+      this.#runs!.read(slot, into, at, count);
     } else {
       const values = into as PayloadValues[T][];
       for (let i = 0; i < count; i++) values[at + i] = this.read(slot + i);
@@ -275,26 +296,12 @@ export class Cells<T extends PayloadType = PayloadType> {
   }
 }
 
-type Copy = (
-  to: Numbers,
-  at: number,
-  source: Numbers,
-  from: number,
-  count: number,
-) => void;
-
-// One loop for each type, so that each is compiled for one kind of array.
-const COPY: readonly Copy[] = [
-  (to, at, source, from, count) => {
-    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
-  },
-  (to, at, source, from, count) => {
-    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
-  },
-  (to, at, source, from, count) => {
-    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
-  },
-  (to, at, source, from, count) => {
-    for (let i = 0; i < count; i++) to[at + i] = source[from + i];
-  },
-];
+/** A view of a buffer that was transferred or has shrunk passes for an empty one, until it is used. */
+function checkNotDetached(bytes: Uint8Array): void {
+  try {
+    bytes.at(0);
+  } catch (cause) {
+    const message = `Cannot ${SEND}: its buffer is detached, or has shrunk`;
+    throw new TypeError(message, { cause });
+  }
+}

@@ -73,7 +73,7 @@ export class Claimer {
           this.#replenish();
           room = this.#look(start);
         }
-        // A stale `start` can only make the room look larger.
+        // A stale `start` can only make the room look larger, unless a claim is being given back.
         if (room < least) return REFUSED;
       }
       const count = Math.min(room, most, ring.capacity);

@@ -57,6 +57,7 @@ export class Region<Kind extends string = string> {
   readonly handle: Handle<Kind>;
   /** The whole region, header included. */
   readonly words: Int32Array<SharedArrayBuffer>;
+  #identity: string | undefined;
 
   private constructor(handle: Handle<Kind>, lines: number) {
     const { kind, version, buffer, byteOffset } = handle;
@@ -132,7 +133,8 @@ export class Region<Kind extends string = string> {
 
   /** The same in every attachment, although each may have its own buffer object. */
   get identity(): string {
-    return `${this.words[IDENTITY]}:${this.words[IDENTITY + 1]}`;
+    const { words } = this;
+    return this.#identity ??= `${words[IDENTITY]}:${words[IDENTITY + 1]}`;
   }
 
   /** What was given to `create`, followed by zeros. */

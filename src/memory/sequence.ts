@@ -17,7 +17,7 @@
  *
  * The two sequences of a ring share one table of marks, since a slot belongs to one at a time.
  */
-import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
+import { FLAGS, POSITION, type Ring } from "./ring.ts";
 
 export const CLAIMED = 0;
 export const FINISHED = 1;
@@ -142,21 +142,22 @@ export class Sequence {
 
   /** Moves `finished` over marked ranges. Whoever moves it last looks at the next mark. */
   #closeGaps(start: number): void {
-    const { words, at } = this;
+    const { words, at, ring } = this;
     for (;;) {
-      const slot = this.ring.slotOf(start);
+      const slot = ring.slotOf(start);
       const mark = Atomics.load(this.#marks, slot);
       const end = mark & POSITION;
-      // A mark from the lap before ends no later than this range starts.
-      if (!precedes(start, end)) return;
-      const isHole = (mark & FLAGS) === HOLE;
-      if (
-        isHole ? !this.#passHole?.(start, end) : (mark & FLAGS) !== this.#tag
-      ) return;
+      // The mark may be of the lap before or, if this thread has stalled, of a later one.
+      const length = ring.distance(start, end);
+      if (length <= 0 || length > ring.capacity) return;
+      // Taking the mark first leaves none behind to look new again when positions wrap.
+      const passes = (mark & FLAGS) === HOLE
+        ? this.#passHole?.(start, end)
+        : (mark & FLAGS) === this.#tag &&
+          Atomics.compareExchange(this.#marks, slot, mark, 0) === mark;
+      if (!passes) return;
       const found = Atomics.compareExchange(words, at + FINISHED, start, end);
       if (found !== start && !this.#moveWanted(found, start, end)) return;
-      // By now the slot may hold somebody else's mark.
-      if (!isHole) Atomics.compareExchange(this.#marks, slot, mark, 0);
       start = end;
     }
   }

@@ -1,5 +1,5 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
-import { inTurn, persist } from "./async_waiter.ts";
+import { attemptInTurn } from "./async_waiter.ts";
 import type { Cells, Encoded } from "./cells.ts";
 import { checkBlocking, Deadline } from "./deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "./deadline.ts";
@@ -43,10 +43,13 @@ export function putBlocking(
 
 /** Puts as many of `values` as fit. */
 export function tryPutMany(sink: Sink, values: ArrayLike<unknown>): number {
+  const batch = sink.cells.encodeMany(values);
   try {
-    return sink.putMany(sink.cells.encodeMany(values), 0);
+    return sink.putMany(batch, 0);
   } catch (error) {
     throw withCount(error, 0);
+  } finally {
+    sink.cells.recycle(batch, values);
   }
 }
 
@@ -71,6 +74,8 @@ export function putManyBlocking(
     }
   } catch (error) {
     throw withCount(error, count);
+  } finally {
+    sink.cells.recycle(batch, values);
   }
 }
 
@@ -83,12 +88,8 @@ export async function putAsync(
 ): Promise<void> {
   const deadline = Deadline.ofAsync(method, options);
   const encoded = sink.cells.keep(sink.cells.encode(value));
-  await inTurn(
-    sink.writeLine,
-    sink.room,
-    deadline,
-    () => persist(sink.room, deadline, () => putOne(sink, encoded)),
-  );
+  const attempt = (): true | undefined => putOne(sink, encoded);
+  await attemptInTurn(sink.writeLine, sink.room, deadline, attempt);
 }
 
 /** Puts all of `values`, as they are now, after this thread's earlier async writes. */
@@ -106,12 +107,7 @@ export async function putManyAsync(
     return count === batch.length || undefined;
   };
   try {
-    await inTurn(
-      sink.writeLine,
-      sink.room,
-      deadline,
-      () => persist(sink.room, deadline, putRest),
-    );
+    await attemptInTurn(sink.writeLine, sink.room, deadline, putRest);
   } catch (error) {
     const aborted = deadline.signal?.aborted &&
       error === deadline.signal.reason;
@@ -125,7 +121,12 @@ export function writableOf<V>(
   close: () => void,
 ): WritableStream<V> {
   return new WritableStream<V>({
-    write: (value, { signal }) => putAsync(sink, "write", value, { signal }),
+    write: (value, { signal }) =>
+      putAsync(sink, "write", value, { signal }).catch((error) => {
+        // The stream is over, and would not tell its sink.
+        close();
+        throw error;
+      }),
     close,
     abort: close,
   });

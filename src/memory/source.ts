@@ -1,5 +1,5 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
-import { inTurn, persist } from "./async_waiter.ts";
+import { attemptInTurn } from "./async_waiter.ts";
 import type { Cells } from "./cells.ts";
 import { checkBlocking, Deadline } from "./deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "./deadline.ts";
@@ -71,14 +71,9 @@ function readInTurn<T extends PayloadType, R>(
   method: string,
   options: AsyncWaitOptions | undefined,
   attempt: () => R | undefined,
-): Promise<R> {
+): R | Promise<R> {
   const deadline = Deadline.ofAsync(method, options);
-  return inTurn(
-    source.readLine,
-    source.filled,
-    deadline,
-    () => persist(source.filled, deadline, attempt),
-  );
+  return attemptInTurn(source.readLine, source.filled, deadline, attempt);
 }
 
 /** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
@@ -104,12 +99,11 @@ export async function takeManyAsync<T extends PayloadType>(
   options: AsyncWaitOptions | undefined,
 ): Promise<number> {
   source.cells.checkTarget(into);
-  return await readInTurn(
-    source,
-    method,
-    options,
-    () => takeSome(source, into),
-  );
+  return await readInTurn(source, method, options, () => {
+    // Other tasks may have emptied, frozen or transferred it meanwhile.
+    source.cells.checkTarget(into);
+    return takeSome(source, into);
+  });
 }
 
 /** Yields what `next` returns, until that is undefined. */
@@ -130,10 +124,12 @@ export function readableOf<T extends PayloadType>(
   release?: () => void,
 ): ReadableStream<PayloadValues[T]> {
   const cancelled = new AbortController();
-  return new ReadableStream<PayloadValues[T]>({
+  const stream: ReadableStream<PayloadValues[T]> = new ReadableStream({
     async pull(controller): Promise<void> {
       // Taking and enqueuing are one step, with no room between them for a cancel.
       await readInTurn(source, "read", cancelled, () => {
+        // The reader that asked has let go.
+        if (!stream.locked) return true;
         const value = takeOne(source);
         if (value === undefined) return undefined;
         if (value === DONE) {
@@ -150,4 +146,5 @@ export function readableOf<T extends PayloadType>(
       release?.();
     },
   }, { highWaterMark: 0 });
+  return stream;
 }

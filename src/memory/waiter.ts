@@ -13,6 +13,8 @@ export interface Condition {
   arm?(): void;
   /** Finishes the sentence "Timed out waiting for …". */
   describe(): string;
+  /** Throws if the caller has gone, for an async call that is still waiting for its turn. */
+  checkCaller?(): void;
   /** The longest single sleep, for a condition that the passing of time can make true. */
   readonly napMs?: number;
   /** Runs `sleep`, for a caller that must let go of something while it is asleep. */

@@ -9,6 +9,7 @@
  * A push or a pop takes its place in the order at its claim. Closing flags the word that pushes
  * claim, so each push is wholly before the close or refused.
  */
+import { recheckTurns } from "../memory/async_waiter.ts";
 import type { Cells, Encoded } from "../memory/cells.ts";
 import { disposedError } from "../memory/checks.ts";
 import { Claimer, REFUSED } from "../memory/claimer.ts";
@@ -96,12 +97,14 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       signal: room,
       holds: () => this.#disposed || this.#mayPush(),
       arm: () => pops.arm(),
+      checkCaller: () => this.checkAttached("push"),
       describe: () => this.#describe("room in the queue", pops, "pop"),
     };
     this.filled = {
       signal: filled,
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),
+      checkCaller: () => this.checkAttached("pop"),
       describe: () => this.#describe("a value in the queue", pushes, "push"),
     };
   }
@@ -161,8 +164,12 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       return 0;
     }
     const { count } = this.#popper;
-    this.cells.readMany(this.ring.slotOf(start), into, 0, count);
-    this.#pops.finish(start, this.ring.advance(start, count));
+    try {
+      this.cells.readMany(this.ring.slotOf(start), into, 0, count);
+    } finally {
+      // The target may be a proxy that throws.
+      this.#pops.finish(start, this.ring.advance(start, count));
+    }
     return count;
   }
 
@@ -184,6 +191,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   dispose(): void {
     this.#disposed = true;
+    recheckTurns(this.writeLine);
+    recheckTurns(this.readLine);
     this.room.signal.awaiting.wake(Infinity);
     this.filled.signal.awaiting.wake(Infinity);
   }

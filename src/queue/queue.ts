@@ -27,7 +27,8 @@ export interface QueueHandle<T extends PayloadType = PayloadType>
  *
  * No call takes a lock, and none waits for another thread except for want of a value or of room.
  * A thread that stalls in the middle of a push hides the values behind its own until it goes on;
- * in the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides.
+ * in the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides;
+ * just after being woken, it delays the wake-up that it owes the other sleepers of its side.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
@@ -177,7 +178,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
     return readableOf(this.#core);
   }
 
-  /** A stream that pushes each chunk. Closing or aborting it closes the queue. */
+  /** A stream that pushes each chunk. When it closes, aborts or fails, the queue closes. */
   writable(): WritableStream<PayloadValues[T]> {
     return writableOf(this.#core, () => this.close());
   }

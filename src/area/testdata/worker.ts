@@ -1,0 +1,42 @@
+import { AreaReader, AreaWriter } from "../../../mod.ts";
+import { serveRoles } from "../../../stress/harness/member.ts";
+import { PATIENT } from "../../testing/threads.ts";
+
+/** `drops` has a count for each message, and then one for the teardown. */
+const hooksOf = (drops) => ({
+  onDrop: (value) => void Atomics.add(drops, value, 1),
+  onDestroy: () => void Atomics.add(drops, drops.length - 1, 1),
+});
+
+serveRoles({
+  async write({ handle, drops, style, values }) {
+    const writer = AreaWriter.attach(handle, hooksOf(drops));
+    if (style === "batch") writer.writeMany(values, PATIENT);
+    for (const value of style === "batch" ? [] : values) {
+      if (style === "async") {
+        await writer.writeAsync(value, PATIENT);
+        continue;
+      }
+      if (value % 7 === 0) writer.reserveUpTo(2, PATIENT).abandon();
+      const reservation = writer.reserve(1, PATIENT);
+      reservation.set(0, value);
+      reservation.publish();
+    }
+    writer.close();
+  },
+
+  async read({ handle, drops, style }) {
+    const reader = AreaReader.attach(handle, hooksOf(drops));
+    const values = [];
+    const into = new Int32Array(style === "batch" ? 5 : 1);
+    for (;;) {
+      const count = style === "async"
+        ? await reader.readManyAsync(into, PATIENT)
+        : reader.readMany(into, PATIENT);
+      if (count === 0) break;
+      values.push(...into.subarray(0, count));
+    }
+    reader.close();
+    return values;
+  },
+});

@@ -1,0 +1,38 @@
+import { test } from "node:test";
+import { Area } from "../../mod.ts";
+import { START_AT } from "../memory/ring.ts";
+import { assert } from "../testing/assert.ts";
+import { withCrew } from "../testing/threads.ts";
+
+const WORKER = new URL("./testdata/worker.ts", import.meta.url);
+const STYLES = ["single", "batch", "async"];
+
+test("readers in three styles see one order, from writers that also leave holes", () =>
+  withCrew(WORKER, 6, async (crew) => {
+    const all = Array.from({ length: 2400 }, (_, i) => i);
+    for (const capacity of [1, 3, 100]) {
+      const drops = new Int32Array(new SharedArrayBuffer(4 * all.length + 4));
+      const { writer, reader } = Area.create({
+        capacity,
+        maxReaders: 4,
+        type: "int32",
+        onDrop: () => assert.fail("there are no messages yet"),
+        onDestroy: () => assert.fail("other ends are open"),
+        [START_AT]: 2 ** 32,
+      });
+      const own = (values, i) => values.filter((value) => value % 3 === i);
+      const jobs = STYLES.flatMap((style, i) => [
+        {
+          role: "write",
+          input: { handle: writer.share(), drops, style, values: own(all, i) },
+        },
+        { role: "read", input: { handle: reader.share(), drops, style } },
+      ]);
+      writer.close();
+      reader.close();
+      const [first, ...others] = (await crew.run(jobs)).filter(Boolean);
+      assert.deepEqual(others, [first, first]);
+      for (const i of [0, 1, 2]) assert.deepEqual(own(first, i), own(all, i));
+      assert.deepEqual(new Set(drops), new Set([1]));
+    }
+  }));

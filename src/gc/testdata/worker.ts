@@ -1,0 +1,55 @@
+import { GcGuard, GcLock } from "../../../mod.ts";
+import { serveRoles } from "../../../stress/harness/member.ts";
+import { blockUntilRaised, PATIENT, raise } from "../../testing/threads.ts";
+
+const attach = (handle) =>
+  (handle.kind === "GcLock" ? GcLock : GcGuard).attach(handle);
+
+serveRoles({
+  attach: ({ handle }) => attach(handle).id,
+
+  /** Stays in the callback of `method` until told to leave. */
+  stay({ handle, method, inside, leave, fails }) {
+    return attach(handle)[method](() => {
+      raise(inside);
+      blockUntilRaised(leave);
+      if (fails) throw new Error("planted");
+    }, PATIENT);
+  },
+
+  /** Calls `method` and never undoes it, as a thread that dies would. */
+  abandon({ handle, method }) {
+    const lock = GcLock.attach(handle);
+    lock[method](PATIENT);
+    return lock.id;
+  },
+
+  /** Counts an entry in `runs`, from inside the callback of `method`. */
+  count({ handle, method, runs }) {
+    return attach(handle)[method](() => Atomics.add(runs, 0, 1), PATIENT);
+  },
+
+  /** Holds the thread lock while it asks for a collection, and notes one that it runs in `runs`. */
+  collectAsHolder({ handle, runs }, self) {
+    const lock = GcLock.attach(handle);
+    return lock.withThreadLock(() => {
+      self.barrier();
+      return lock.collect(() => void Atomics.add(runs, 0, 1), PATIENT);
+    }, PATIENT);
+  },
+
+  /** Enters again and again; `inside` counts 1 for a consumer and 1000 for a collector. */
+  async contend({ handle, method, inside, rounds }) {
+    const gate = attach(handle);
+    const weight = /Gc|collect/.test(method) ? 1000 : 1;
+    let overlaps = 0;
+    const visit = () => {
+      const others = Atomics.add(inside, 0, weight);
+      if (weight === 1 ? others >= 1000 : others > 0) overlaps++;
+      for (let i = 0; i < 50; i++) Atomics.load(inside, 0);
+      Atomics.sub(inside, 0, weight);
+    };
+    for (let i = 0; i < rounds; i++) await gate[method](visit, PATIENT);
+    return overlaps;
+  },
+});

@@ -1,0 +1,129 @@
+import { test } from "node:test";
+import { Queue, TimeoutError } from "../../mod.ts";
+import { relaunchCommand } from "../runtime/relaunch.ts";
+import { runProgram } from "../../stress/harness/program.ts";
+import { assert } from "../testing/assert.ts";
+import { PATIENT } from "../testing/threads.ts";
+
+const ints = (capacity) => Queue.create({ capacity, type: "int32" });
+const upTo = (length) => Array.from({ length }, (_, i) => i);
+
+test("async calls of one thread are served in order, across attachments", async () => {
+  const queue = ints(1);
+  const end = () => Queue.attach(queue.handle);
+  const pushes = upTo(50).map((i) => end().pushAsync(i, PATIENT));
+  const pops = upTo(50).map(() => end().popAsync(PATIENT));
+  assert.deepEqual(await Promise.all(pops), upTo(50));
+  await Promise.all(pushes);
+});
+
+test("a call that is aborted or times out leaves the line and takes nothing", async () => {
+  const queue = ints(4);
+  const abort = new AbortController();
+  const failures = Promise.all([
+    assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
+    assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
+  ]);
+  const first = queue.popAsync(PATIENT);
+  const hasty = queue.popAsync({ timeoutMs: 1 });
+  const second = queue.popAsync(PATIENT);
+  await assert.rejects(hasty, TimeoutError);
+  queue.pushMany([1, 2]);
+  abort.abort(new Error("planted"));
+  await failures;
+  assert.deepEqual([await first, await second], [1, 2]);
+});
+
+test("a signal that is aborted already stops a call that need not wait", async () => {
+  const queue = ints(1);
+  await assert.rejects(queue.pushAsync(1, { signal: AbortSignal.abort() }), {
+    name: "AbortError",
+  });
+  await assert.rejects(
+    queue.pushAsync(1, { signal: {} }),
+    /must be an AbortSignal/,
+  );
+  assert.equal(queue.size, 0);
+});
+
+test("an async batch reports its prefix on an abort, a timeout and a close", async () => {
+  const abort = new AbortController();
+  const aborted = ints(2).pushManyAsync([1, 2, 3], abort);
+  abort.abort("why");
+  await assert.rejects(aborted, { name: "AbortError", count: 2, cause: "why" });
+  await assert.rejects(ints(1).pushManyAsync([1, 2], { timeoutMs: 1 }), {
+    name: "TimeoutError",
+    count: 1,
+  });
+  const queue = ints(3);
+  const closed = queue.pushManyAsync(upTo(9), PATIENT);
+  queue.close();
+  await assert.rejects(closed, { name: "ClosedError", count: 3 });
+});
+
+test("for await ends at a close, and a dispose fails what is pending", async () => {
+  const queue = ints(2);
+  const pushed = queue.pushManyAsync(upTo(9), PATIENT).then(() =>
+    queue.close()
+  );
+  assert.deepEqual(await Array.fromAsync(queue), upTo(9));
+  await pushed;
+  const idle = ints(1);
+  const pending = idle.popManyAsync([0], PATIENT);
+  idle[Symbol.dispose]();
+  await assert.rejects(pending, /disposed/);
+});
+
+test("a dispose fails a call that waits behind another attachment's", async () => {
+  const queue = ints(1);
+  const other = Queue.attach(queue.handle);
+  const [first, second] = [queue.popAsync(PATIENT), other.popAsync(PATIENT)];
+  other[Symbol.dispose]();
+  await assert.rejects(second, /disposed/);
+  queue.push(1);
+  assert.equal(await first, 1);
+});
+
+test("async calls that need not wait take effect at once", async () => {
+  const queue = ints(2);
+  const pushes = [queue.pushAsync(1), queue.pushAsync(2)];
+  queue.close();
+  await Promise.all(pushes);
+  assert.deepEqual([...queue], [1, 2]);
+});
+
+test("a target that is emptied during the wait is refused", async () => {
+  const queue = ints(1);
+  const into = [0];
+  const pending = queue.popManyAsync(into, PATIENT);
+  into.length = 0;
+  queue.push(1);
+  await assert.rejects(pending, /needs a length/);
+  assert.equal(queue.size, 1);
+});
+
+async function runScript(name) {
+  const [command, ...args] = relaunchCommand(
+    new URL(`./testdata/${name}`, import.meta.url),
+  );
+  const { stdout, stderr, timedOut } = await runProgram(command, args, {
+    deadlineMs: PATIENT.timeoutMs,
+  });
+  assert.deepEqual({ stderr, timedOut }, { stderr: "", timedOut: false });
+  return stdout.trim().split("\n");
+}
+
+test("a pending call keeps the process alive without polling; a finished one does not", async () => {
+  assert.deepEqual(await runScript("keep_alive.ts"), [
+    "popped 7 after 1 wait",
+    "aborted",
+  ]);
+});
+
+test("a blocking call on a thread that may not block points to the async form", async () => {
+  assert.deepEqual(await runScript("no_blocking.ts"), [
+    "Cannot call push: this thread may not block; use pushAsync instead",
+    "Cannot call lockThread: this thread may not block; use lockThreadAsync instead",
+    "popped 7",
+  ]);
+});
