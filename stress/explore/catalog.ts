@@ -1,16 +1,25 @@
 /** The cases that come with Quiesce. A name starts with its group. */
 import { UsageError } from "../harness/flags.ts";
 import type { Case } from "./case.ts";
+import { AREA_CASES } from "./cases/area.ts";
 import type { Entry } from "./cases/entry.ts";
+import { GUARD_CASES } from "./cases/guard.ts";
+import { LOCK_CASES } from "./cases/lock.ts";
+import { MARKER_CASES } from "./cases/marker.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
+import { FLAW_MAKERS } from "./flawed/flaws.ts";
 
 /** The shipped code. All must pass. */
 export const CASES: readonly Entry[] = [
   ...QUEUE_CASES,
+  ...GUARD_CASES,
+  ...LOCK_CASES,
+  ...AREA_CASES,
+  ...MARKER_CASES,
 ];
 
 /** Small versions of the published algorithms, with one flaw each. All must fail. */
-export const FLAWS: readonly Entry[] = [];
+export const FLAWS: readonly Entry[] = FLAW_MAKERS.map((make) => make(true));
 
 /** The entry called `name`, or else those whose names go on from it; all for none. */
 export function selectCases(

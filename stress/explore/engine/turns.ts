@@ -21,6 +21,7 @@ export class Turns {
   readonly #spin = new SpinDetector();
   #shields = 0;
   #sitOuts = 0;
+  #hasStepped = false;
 
   constructor(
     board: Board,
@@ -41,10 +42,13 @@ export class Turns {
 
   start(): void {
     this.#sitOuts = 0;
+    this.#hasStepped = false;
     this.#resume();
   }
 
   uninterrupted<T>(fn: () => T): T {
+    // The steps inside count as one, which others may still come before.
+    if (this.#hasStepped) this.offer();
     this.#shields++;
     try {
       return fn();
@@ -62,6 +66,7 @@ export class Turns {
       return this.#spin.isOverdue(this.#sitOuts) && this.#sitOut();
     }
     this.#header[STEPS]++;
+    this.#hasStepped = true;
     this.offer();
     return true;
   }

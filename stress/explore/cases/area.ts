@@ -1,0 +1,232 @@
+import type { RecordedReader } from "./area_ends.ts";
+import { areaCase } from "./area_rig.ts";
+import { type Entry, entry } from "./entry.ts";
+import { mayBeClosed, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+
+function readTwo(reader: RecordedReader): void {
+  reader.read();
+  reader.read();
+}
+
+function readAllAndClose(reader: RecordedReader): void {
+  while (reader.read() !== undefined);
+  reader.close();
+}
+
+export const AREA_CASES: readonly Entry[] = [
+  entry(
+    "area-capacity-1",
+    "A writer waits at one slot for the slower of two readers",
+    areaCase({ capacity: 1 }, {
+      writers: { writer: (w) => [w.write(1), w.write(2)] },
+      readers: { x: readTwo, y: (r) => r.read() },
+    }),
+  ),
+  entry(
+    "area-capacity-2",
+    "Two readers see the messages of two writers in one order",
+    areaCase({ capacity: 2 }, {
+      writers: { a: (w) => w.write(1), b: (w) => w.write(2) },
+      readers: { x: (r) => r.read(), y: (r) => r.tryRead() },
+    }),
+  ),
+  entry(
+    "area-full",
+    "Two writers clean, and sleep, for one slot",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: { a: (w) => w.write(2), b: (w) => w.write(3) },
+      readers: { reader: readTwo },
+    }),
+  ),
+  entry(
+    "area-try",
+    "Try calls and timeouts lose nothing and publish nothing",
+    areaCase({ capacity: 1 }, {
+      writers: {
+        trying: (w) => [w.tryWrite(1), w.tryWrite(2)],
+        hasty: (w) => mayTimeOut(() => w.write(3, SOON)),
+      },
+      readers: { reader: (r) => [r.tryRead(), r.tryRead()] },
+    }),
+  ),
+  entry(
+    "area-wrap-31",
+    "The counters cross 2^31, at a capacity that is no power of two",
+    areaCase({ capacity: 3, messages: [1], wrapAt: 2 ** 31 }, {
+      writers: { a: (w) => w.publish([2, 3]), b: (w) => w.write(4) },
+      readers: { reader: (r) => [r.readMany(2), r.readMany(3)] },
+    }),
+  ),
+  entry(
+    "area-wrap-32",
+    "The counters cross 2^32 under a reader that suspends and resumes",
+    areaCase({ capacity: 1, wrapAt: 2 ** 32 }, {
+      writers: { writer: (w) => [w.write(1), w.write(2)] },
+      readers: {
+        steady: readTwo,
+        fitful: (r) => [r.suspend(), r.resume(), r.use(), r.suspend()],
+      },
+    }),
+  ),
+  entry(
+    "area-reservations",
+    "Reservations are published in any order, and seen in theirs",
+    areaCase({ capacity: 3 }, {
+      writers: { a: (w) => w.publish([1, 2]), b: (w) => w.publish([3]) },
+      readers: { reader: (r) => [r.read(), r.readMany(2)] },
+    }),
+  ),
+  entry(
+    "area-hole",
+    "An abandoned reservation wedges no writer, and shows no reader its slots",
+    areaCase({ capacity: 2 }, {
+      writers: {
+        quitter: (w) => w.abandon(1),
+        writer: (w) => [w.write(1), w.write(2)],
+      },
+      readers: { reader: (r) => [r.read(), r.read(), r.tryRead()] },
+    }),
+  ),
+  entry(
+    "area-holes",
+    "Holes that meet are each counted once, and not among the messages missed",
+    areaCase({ capacity: 3 }, {
+      writers: {
+        a: (w) => [w.abandon(2), w.cleanup()],
+        b: (w) => [w.abandon(1), w.write(1)],
+      },
+      readers: { reader: (r) => [r.suspend(), r.resume(), r.tryRead()] },
+    }),
+  ),
+  entry(
+    "area-join",
+    "A reader joins against two cleaners",
+    areaCase({ capacity: 2, messages: [1, 2] }, {
+      writers: { first: (w) => w.cleanup(), second: (w) => w.cleanup() },
+      readers: { maker: (r) => [r.read(), r.read(), r.join("new").use()] },
+    }),
+  ),
+  entry(
+    "area-join-holds-writer",
+    "A reader that joins as a writer goes to sleep wakes it when it moves",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: { writer: (w) => w.write(2) },
+      readers: {
+        maker(r) {
+          const joined = r.join("new");
+          r.read();
+          while (joined.read() !== 2);
+        },
+      },
+    }),
+  ),
+  entry(
+    "area-resume",
+    "A reader resumes against two cleaners, and counts what it missed",
+    areaCase({ capacity: 2, messages: [1] }, {
+      writers: {
+        first: (w) => w.cleanup(),
+        second: (w) => [w.write(2), w.cleanup()],
+      },
+      readers: { reader: (r) => [r.suspend(), r.resume(), r.use()] },
+    }),
+  ),
+  entry(
+    "area-slot-reuse",
+    "A writer fills no slot whose message a cleaner is still dropping",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: {
+        cleaner: (w) => w.cleanup(),
+        writer: (w) => [w.write(2), w.write(3)],
+      },
+      readers: { reader: (r) => r.suspend() },
+    }),
+  ),
+  entry(
+    "area-teardown-readers",
+    "A reader shares and closes while another closes: the last end destroys, once",
+    areaCase({ capacity: 1, messages: [1], closes: true }, {
+      writers: { writer: (w) => w.close() },
+      readers: {
+        maker(r) {
+          const joined = r.join("new");
+          r.close();
+          joined.use();
+          joined.close();
+        },
+        other: (r) => r.close(),
+      },
+    }),
+  ),
+  entry(
+    "area-teardown-writers",
+    "A writer shares and closes while another closes: the reader gets all, then ends",
+    areaCase({ capacity: 1, closes: true }, {
+      writers: {
+        maker(w) {
+          const heir = w.handOver();
+          heir.write(1);
+          heir.close();
+        },
+        other: (w) => w.close(),
+      },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-readers-leave",
+    "The close of the last reader wakes a writer, whose message is dropped or refused",
+    areaCase({ capacity: 1, messages: [1], closes: true }, {
+      writers: { writer: (w) => [mayBeClosed(() => w.write(2)), w.close()] },
+      readers: { x: (r) => r.close(), y: (r) => r.close() },
+    }),
+  ),
+  entry(
+    "area-close-reserved",
+    "A writer closes with an open reservation, ahead of another's message",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: {
+        quitter: (w) => w.abandon(2, () => w.close()),
+        writer: (w) => [w.write(1), w.close()],
+      },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-evict-writer",
+    "Evicting a writer that died with a reservation frees the messages behind it",
+    areaCase({ capacity: 2 }, {
+      writers: {
+        dead: (w) => w.abandon(1, () => w.die()),
+        writer: (w) => w.publish([1]),
+      },
+      readers: { survivor: (r) => [r.evict(), r.read()] },
+    }),
+  ),
+  entry(
+    "area-evict-reader",
+    "Evicting a dead reader wakes the writer that it held back",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: { writer: (w) => w.write(2) },
+      readers: {
+        dead: (r) => r.die(),
+        survivor: (r) => [r.read(), r.evict("dead"), r.read()],
+      },
+    }),
+  ),
+  entry(
+    "area-async",
+    "Async writes and reads wake each other, past a read that times out",
+    areaCase({ capacity: 1 }, {
+      writers: {
+        writer: (w) => Promise.all([w.writeAsync(1), w.writeAsync(2)]),
+      },
+      readers: {
+        async reader(r) {
+          await mayGiveUp(r.readAsync(SOON));
+          while (await r.readAsync() !== 2);
+        },
+      },
+    }),
+  ),
+];

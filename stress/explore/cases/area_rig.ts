@@ -1,0 +1,128 @@
+/**
+ * Turns scripts of Area calls into a case. A sequential broadcast must explain its history, each
+ * message must be dropped once, and the Area destroyed once, after that.
+ */
+import assert from "node:assert/strict";
+import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../../mod.ts";
+import type { Case } from "../case.ts";
+import type { Call } from "../history.ts";
+import { broadcastModel } from "../models/broadcast.ts";
+import { acceptedBy } from "../models/rules.ts";
+import { DESTROYED, hooksOf, type Props } from "./area_ends.ts";
+import { RecordedReader, RecordedWriter } from "./area_ends.ts";
+import { below, mapScripts, sharedWords } from "./support.ts";
+
+/** Messages are numbers from 1 to this. */
+const MAX_MESSAGE = 7;
+
+export interface AreaShape {
+  readonly capacity: number;
+  /** What has been written at the start. */
+  readonly messages?: readonly number[];
+  /** The counters cross this with the second write, counting those of `messages`. */
+  readonly wrapAt?: number;
+  /** Entries of the reader table beyond those of the threads. */
+  readonly spareReaders?: number;
+  /** Whether the scripts close every end. Otherwise one more writer stays open for the check. */
+  readonly closes?: boolean;
+}
+
+export interface AreaScripts {
+  readonly writers: Readonly<Record<string, (end: RecordedWriter) => unknown>>;
+  readonly readers: Readonly<Record<string, (end: RecordedReader) => unknown>>;
+}
+
+interface Shared extends Omit<Props, "thread"> {
+  /** Names the buffer in traces. */
+  readonly area: SharedArrayBuffer;
+  readonly writers: Record<string, AreaHandle<"AreaWriter", "int32">>;
+  readonly readers: Record<string, AreaHandle<"AreaReader", "int32">>;
+  readonly keeper?: AreaHandle<"AreaWriter", "int32">;
+}
+
+function setUp(shape: AreaShape, scripts: AreaScripts): Shared {
+  const { capacity, messages = [], wrapAt, spareReaders = 0 } = shape;
+  const dropped = sharedWords(MAX_MESSAGE + 1);
+  const { writer, reader } = Area.create({
+    capacity,
+    type: "int32",
+    maxReaders: Object.keys(scripts.readers).length + 1 + spareReaders,
+    maxThreads: Object.keys(scripts.writers).length + 2,
+    ...below(wrapAt),
+    onDrop() {},
+    onDestroy() {},
+  });
+  for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
+    writer.write(-1);
+    reader.read();
+    reader.cleanup();
+  }
+  const writers = mapScripts(scripts.writers, () => writer.share());
+  const readers = mapScripts(scripts.readers, () => reader.share());
+  const keeper = shape.closes ? undefined : writer.share();
+  writer.writeMany(messages);
+  writer.close();
+  reader.close();
+  const [{ buffer: area }] = Object.values(readers);
+  return { area, writers, readers, keeper, dropped, cues: sharedWords(1) };
+}
+
+function checkDrops(
+  { dropped }: Shared,
+  messages: readonly unknown[],
+  history: readonly Call[],
+): void {
+  const written = history
+    .filter(({ name, error }) => /^(try)?write/i.test(name) && !error)
+    .flatMap(acceptedBy).concat(messages);
+  for (let message = 1; message <= MAX_MESSAGE; message++) {
+    assert(
+      dropped[message] === Number(written.includes(message)),
+      `message ${message} was dropped ${dropped[message]} times`,
+    );
+  }
+  assert(dropped[DESTROYED] === 1, "the Area was not destroyed");
+}
+
+export function areaCase(shape: AreaShape, scripts: AreaScripts): Case<Shared> {
+  const { capacity, messages = [] } = shape;
+  return {
+    setup: () => setUp(shape, scripts),
+    threads: {
+      ...mapScripts(scripts.writers, (script, name) => (shared, thread) => {
+        const end = thread.uninterrupted(() =>
+          AreaWriter.attach(shared.writers[name], hooksOf(shared.dropped))
+        );
+        return script(new RecordedWriter(end, { ...shared, thread }));
+      }),
+      ...mapScripts(scripts.readers, (script, name) => (shared, thread) => {
+        const end = thread.uninterrupted(() =>
+          AreaReader.attach(shared.readers[name], hooksOf(shared.dropped))
+        );
+        return script(new RecordedReader(end, name, { ...shared, thread }));
+      }),
+    },
+    // Ends are closed only now, since closing wakes sleepers and would hide a lost wake-up.
+    check(shared, { history }) {
+      if (shared.keeper !== undefined) {
+        const keeper = AreaWriter.attach(
+          shared.keeper,
+          hooksOf(shared.dropped),
+        );
+        const handles = { ...shared.writers, ...shared.readers };
+        const joined = history.filter(({ name }) => name === "join");
+        for (const { id } of Object.values(handles)) keeper.evict(id);
+        for (const { output } of joined) keeper.evict(output as number);
+        keeper.close();
+      }
+      checkDrops(shared, messages, history);
+    },
+    model: broadcastModel({
+      capacity,
+      messages,
+      readers: Object.keys(scripts.readers),
+      writers: Object.keys(scripts.writers).length + (shape.closes ? 0 : 1),
+      lenient: true,
+    }),
+  };
+}

@@ -1,0 +1,47 @@
+/**
+ * An oracle for "many inside, or one collector alone", which shares nothing with the code it watches.
+ *
+ * | word     | meaning                                                   |
+ * | -------- | --------------------------------------------------------- |
+ * | `inside` | the threads inside, plus `COLLECTOR` for each collector   |
+ * | `begun`  | the collections that have begun                           |
+ */
+import assert from "node:assert/strict";
+import { sharedWords } from "./support.ts";
+
+const INSIDE = 0;
+const BEGUN = 1;
+const COLLECTOR = 100;
+
+export function createOracle(): Int32Array {
+  return sharedWords(2);
+}
+
+/** What a consumer, or a holder of the thread lock, does inside. */
+export function use(oracle: Int32Array): void {
+  const others = Atomics.add(oracle, INSIDE, 1);
+  assert(others < COLLECTOR, "a thread got in beside a collector");
+  Atomics.sub(oracle, INSIDE, 1);
+}
+
+/** What a collector does inside. With `mayShare`, it minds only those who are not collectors. */
+export function collect(oracle: Int32Array, mayShare = false): void {
+  const others = Atomics.add(oracle, INSIDE, COLLECTOR);
+  assert(mayShare || others < COLLECTOR, "two collectors are inside");
+  assert(others % COLLECTOR === 0, "a collector got in beside another thread");
+  // Plain, to save schedules: `inside` orders every write and every read that matters.
+  oracle[BEGUN]++;
+  Atomics.sub(oracle, INSIDE, COLLECTOR);
+}
+
+export function collections(oracle: Int32Array): number {
+  return oracle[BEGUN];
+}
+
+/** Runs a request for GC, which must return after a collection that began after it. */
+export function served<T>(oracle: Int32Array, request: () => T): T {
+  const before = collections(oracle);
+  const result = request();
+  assert(collections(oracle) > before, "a request returned with no collection");
+  return result;
+}

@@ -1,0 +1,117 @@
+import assert from "node:assert/strict";
+import { type Entry, entry } from "./entry.ts";
+import { guardCase } from "./gate_rig.ts";
+import { announce, awaitWord, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+
+const [FIRST, SECOND] = [0, 1];
+
+export const GUARD_CASES: readonly Entry[] = [
+  entry(
+    "guard-consumers",
+    "Two consumers against a collector",
+    guardCase({
+      a: (guard, { use }) => guard.acquireAsConsumer(use),
+      b: (guard, { use }) => guard.acquireAsConsumer(use),
+      collector: (guard, { collect }) => guard.acquireAsGc(collect),
+    }),
+  ),
+  entry(
+    "guard-collectors",
+    "Two collectors against each other and a consumer",
+    guardCase({
+      first: (guard, { collect }) => guard.acquireAsGc(collect),
+      second: (guard, { collect }) => guard.acquireAsGc(collect),
+      consumer: (guard, { use }) => guard.acquireAsConsumer(use),
+    }),
+  ),
+  entry(
+    "guard-back-to-back",
+    "A consumer that comes again and again, and nests, against three rounds",
+    guardCase({
+      consumer(guard, { use }) {
+        guard.acquireAsConsumer(use);
+        guard.acquireAsConsumer(() => guard.acquireAsConsumer(use));
+        guard.acquireAsConsumer(use);
+      },
+      collector(guard, { collect }) {
+        for (let round = 0; round < 3; round++) guard.acquireAsGc(collect);
+      },
+    }),
+  ),
+  entry(
+    "guard-no-starving",
+    "A consumer that waited through one round gets in before the next",
+    guardCase({
+      async consumer(guard, { cues }) {
+        awaitWord(cues, FIRST);
+        const entered = guard.acquireAsConsumerAsync(() => {
+          announce(cues, SECOND, 2);
+        });
+        announce(cues, SECOND, 1);
+        await entered;
+      },
+      collector(guard, { cues }) {
+        guard.acquireAsGc(() => {
+          announce(cues, FIRST);
+          awaitWord(cues, SECOND);
+        });
+        const cue = guard.acquireAsGc(() => Atomics.load(cues, SECOND));
+        assert(cue === 2, "a second round overtook a waiting consumer");
+      },
+    }),
+  ),
+  entry(
+    "guard-try",
+    "Try calls on both sides exclude each other, and leave nothing behind",
+    guardCase({
+      trying(guard, { use, collect }) {
+        guard.tryAcquireAsConsumer(use);
+        guard.tryAcquireAsGc(collect);
+      },
+      consumer: (guard, { use }) => guard.acquireAsConsumer(use),
+      collector: (guard, { collect }) => guard.acquireAsGc(collect),
+    }),
+  ),
+  entry(
+    "guard-timeouts",
+    "A consumer and a collector that time out hold up nobody",
+    guardCase({
+      hasty(guard, { use, collect }) {
+        mayTimeOut(() => guard.acquireAsGc(collect, SOON));
+        mayTimeOut(() => guard.acquireAsConsumer(use, SOON));
+      },
+      patient(guard, { use, collect }) {
+        guard.acquireAsConsumer(use);
+        guard.acquireAsGc(collect);
+        guard.acquireAsGc(collect);
+      },
+    }),
+  ),
+  entry(
+    "guard-seats",
+    "Threads attach and leave in the middle of a round, and seats are used again",
+    guardCase({
+      a: (
+        guard,
+        { use },
+      ) => [guard.acquireAsConsumer(use), guard[Symbol.dispose]()],
+      b: (guard, { use }) => guard.acquireAsConsumer(use),
+      collector: (guard, { collect }) => guard.acquireAsGc(collect),
+    }, { raceAttach: true }),
+  ),
+  entry(
+    "guard-async",
+    "Async calls of one thread, on both sides, against blocking ones",
+    guardCase({
+      awaiting: (guard, { use, collect }) =>
+        Promise.all([
+          mayGiveUp(guard.acquireAsConsumerAsync(use, SOON)),
+          guard.acquireAsGcAsync(collect),
+        ]),
+      blocking(guard, { use, collect }) {
+        guard.acquireAsGc(collect);
+        guard.acquireAsConsumer(use);
+      },
+    }, { collections: 2 }),
+  ),
+];

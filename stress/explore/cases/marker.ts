@@ -1,0 +1,157 @@
+import assert from "node:assert/strict";
+import { Board, type Settings } from "../../../src/marker/board.ts";
+import { type Marking, markInParallel } from "../../../src/marker/marking.ts";
+import { isSettled } from "../../../src/marker/marking.ts";
+import type { ObjectModel } from "../../../src/marker/object_model.ts";
+import { Sweeper } from "../../../src/marker/sweeper.ts";
+import type { Case } from "../case.ts";
+import { type Entry, entry } from "./entry.ts";
+import { sharedWords } from "./support.ts";
+
+/** Objects 1, 2, …: the sweeper that owns each, and its children. Object 1 is the root. */
+type Graph = readonly (readonly [owner: number, ...children: number[]])[];
+
+interface Shared {
+  readonly board: Int32Array;
+  readonly model: ObjectModel;
+}
+
+const STRIDE = 8;
+
+/** The smallest of everything, so that a few objects fill inboxes and put sweepers to sleep. */
+const TIGHT = { forwardBatch: 1, inboxSlots: 1, stretch: 1, spins: 0 };
+
+function modelOf(graph: Graph): ObjectModel {
+  const refs = graph.length + 1;
+  const words = sharedWords(refs * STRIDE);
+  const owners = new Uint16Array(new SharedArrayBuffer(2 * refs));
+  graph.forEach(([owner, ...children], index) => {
+    owners[index + 1] = owner;
+    words.set([children.length, ...children], (index + 1) * STRIDE);
+  });
+  const marks = new Uint8Array(new SharedArrayBuffer(refs));
+  return { words, stride: STRIDE, headerWords: 1, marks, owners, pageShift: 0 };
+}
+
+/** One marking. If it says that it is complete, it must be, and nobody may still be at work. */
+function mark(board: Board, model: ObjectModel): Marking {
+  model.marks.fill(0);
+  const marking = markInParallel(board, model, (visit) => visit(1));
+  if (marking.complete) {
+    const missed = model.marks.indexOf(0, 1);
+    assert(missed < 0, `the marking ended without object ${missed}`);
+    assert(isSettled(board), "the marking ended with a sweeper at work");
+  }
+  return marking;
+}
+
+function markerCase(
+  graph: Graph,
+  settings: Partial<Settings> & { count: number },
+  collector: (mark: () => Marking) => void,
+  onStretch?: () => void,
+): Case<Shared> {
+  const sweepers = Array.from({ length: settings.count - 1 }, (_, i) => i + 1);
+  const serve = (index: number) => ({ board, model }: Shared) => {
+    try {
+      new Sweeper(new Board(board), model, index, onStretch).serve();
+    } catch (error) {
+      if (error !== FAULT) throw error;
+    }
+  };
+  return {
+    setup() {
+      const board = new Board(sharedWords(Board.wordsFor(settings.count)));
+      board.open({ ...TIGHT, ...settings });
+      for (const index of sweepers) board.join(index);
+      return { board: board.words, model: modelOf(graph) };
+    },
+    threads: {
+      collector({ board: words, model }) {
+        const board = new Board(words);
+        collector(() => mark(board, model));
+        board.dismiss();
+      },
+      ...Object.fromEntries(sweepers.map((i) => [`sweeper${i}`, serve(i)])),
+    },
+    check({ board }) {
+      assert(isSettled(new Board(board)), "the running count did not end at 0");
+    },
+  };
+}
+
+const FAULT = new Error("Planted fault");
+
+/** Requires a marking to be complete, and to have done what its case is about. */
+function completes(
+  count: "forwarded" | "stolen",
+): (mark: () => Marking) => void {
+  return (mark) => {
+    const marking = mark();
+    assert(marking.complete, "the marking was given up");
+    assert(marking[count] > 0, `nothing was ${count}`);
+  };
+}
+
+const PING_PONG: Graph = [[0, 2], [1, 3], [0, 4], [1, 1]];
+
+export const MARKER_CASES: readonly Entry[] = [
+  entry(
+    "marker-forwarding",
+    "A cycle that changes owner at every link is marked before the marking ends",
+    markerCase(PING_PONG, { count: 2 }, completes("forwarded")),
+  ),
+  entry(
+    "marker-three-sweepers",
+    "Two sweepers forward to a third at once, whose inbox holds one batch",
+    markerCase(
+      [[0, 2, 3], [1, 4], [2], [2]],
+      { count: 3 },
+      completes("forwarded"),
+    ),
+  ),
+  entry(
+    "marker-two-slots",
+    "An inbox is filled while its sweeper empties it, or goes to rest",
+    markerCase(
+      [[0, 2, 3, 4], [1], [1], [1, 5], [0]],
+      { count: 2, inboxSlots: 2, spins: 1 },
+      completes("forwarded"),
+    ),
+  ),
+  entry(
+    "marker-stealing",
+    "A tree with one owner is shared with an idle sweeper, and back",
+    markerCase(
+      [[0, 2, 3], [0, 4, 5], [0, 6, 7], [0], [0], [0], [0]],
+      { count: 2 },
+      completes("stolen"),
+    ),
+  ),
+  entry(
+    "marker-back-to-back",
+    "A second marking starts while a sweeper is still leaving the first",
+    markerCase([[0, 2], [1]], { count: 2 }, (mark) => {
+      completes("forwarded")(mark);
+      completes("forwarded")(mark);
+    }),
+  ),
+  entry(
+    "marker-timeouts",
+    "A wait that times out does not end the marking early",
+    markerCase(PING_PONG, { count: 2, stallTimeoutMs: 10 }, (mark) => mark()),
+  ),
+  entry(
+    "marker-fault",
+    "A sweeper throws in mid-mark: the marking ends, and is not called complete",
+    markerCase(
+      PING_PONG,
+      { count: 2 },
+      (mark) =>
+        assert(!mark().complete, "a failed marking was called complete"),
+      () => {
+        throw FAULT;
+      },
+    ),
+  ),
+];

@@ -1,0 +1,82 @@
+/** The GC guard as published: one flag for the collector, one count for the consumers. */
+import { type Entry, entry } from "../cases/entry.ts";
+import { collect, createOracle, use } from "../cases/exclusion.ts";
+import { sharedWords } from "../cases/support.ts";
+import { change, until } from "./words.ts";
+
+interface Guard {
+  readonly locked: Int32Array;
+  readonly count: Int32Array;
+  readonly oracle: Int32Array;
+}
+
+function setup(): Guard {
+  return {
+    locked: sharedWords(1),
+    count: sharedWords(1),
+    oracle: createOracle(),
+  };
+}
+
+function checkThenRegister({ locked, count, oracle }: Guard): void {
+  until(locked, 0);
+  change(count, 1);
+  use(oracle);
+  change(count, -1);
+}
+
+function registerThenCheck({ locked, count, oracle }: Guard): void {
+  for (change(count, 1); Atomics.load(locked, 0) !== 0; change(count, 1)) {
+    change(count, -1);
+    until(locked, 0);
+  }
+  use(oracle);
+  change(count, -1);
+}
+
+function collector(
+  takeFlag: (locked: Int32Array) => void,
+): (guard: Guard) => void {
+  return ({ locked, count, oracle }) => {
+    takeFlag(locked);
+    until(count, 0);
+    collect(oracle, true);
+    Atomics.store(locked, 0, 0);
+    Atomics.notify(locked, 0);
+  };
+}
+
+const bySetting = collector((locked) => Atomics.store(locked, 0, 1));
+const byWinning = collector((locked) => {
+  while (Atomics.compareExchange(locked, 0, 0, 1) !== 0) until(locked, 0);
+});
+
+export function checkBeforeRegister(flawed: boolean): Entry {
+  return entry(
+    "flaw-1-guard-checks-first",
+    "A consumer reads the flag and registers after the collector has counted: both are inside",
+    {
+      setup,
+      threads: {
+        consumer: flawed ? checkThenRegister : registerThenCheck,
+        collector: bySetting,
+      },
+    },
+  );
+}
+
+export function sharedFlag(flawed: boolean): Entry {
+  const collector = flawed ? bySetting : byWinning;
+  return entry(
+    "flaw-2-guard-shares-flag",
+    "Two collectors set one flag, and the first to leave lets a consumer in on the second",
+    {
+      setup,
+      threads: {
+        first: collector,
+        second: collector,
+        consumer: registerThenCheck,
+      },
+    },
+  );
+}
