@@ -1,5 +1,11 @@
 /** For each primitive, every call that promises not to wait for long, ready to be made at random. */
-import { GcGuard, GcLock, type WaitOptions } from "../../mod.ts";
+import {
+  GcGuard,
+  GcLock,
+  Heap,
+  type HeapHandle,
+  type WaitOptions,
+} from "../../mod.ts";
 import {
   AreaPeer,
   type AreaSeat,
@@ -18,9 +24,11 @@ import {
   receiveRest,
   Sender,
 } from "../channels/traffic.ts";
+import { growTree } from "../oracles/parcel.ts";
 import { collect, type Room, use } from "../oracles/room.ts";
 import type { Actor } from "../runner/scenario.ts";
 import { gateScene, type GateSeat } from "./gate_seat.ts";
+import { heapScene, leaveHeap, park } from "./heap_seat.ts";
 
 /** One thread's repertoire. */
 export interface Calls {
@@ -165,9 +173,43 @@ const lockDrill: Drill<GateSeat<"GcLock">> = {
   },
 };
 
+const heapDrill: Drill<HeapHandle> = {
+  name: "the heap",
+  setUp: heapScene,
+  join(handle, self) {
+    const mutator = Heap.attach(handle).mutator();
+    const id = self.random.uint32() | 0;
+    const tree = mutator.pushRoot(growTree(mutator, id, 5));
+    park(mutator);
+    const parking =
+      (call: (options?: WaitOptions) => unknown) => (options?: WaitOptions) => {
+        try {
+          call(options);
+        } finally {
+          park(mutator);
+        }
+      };
+    // Garbage of the same size as the tree's nodes overwrites any that were wrongly freed.
+    const tryAlloc = parking(() => mutator.tryAlloc(0, 12));
+    return {
+      tries: [
+        ...new Array(8).fill(tryAlloc),
+        parking(() => mutator.tryCollect()),
+      ],
+      waits: [
+        parking((options) => mutator.alloc(2, 20, options)),
+        parking((options) => mutator.safepoint(options)),
+        parking((options) => mutator.collect(options)),
+      ],
+      finish: () => leaveHeap(mutator, tree, id),
+    };
+  },
+};
+
 export const DRILLS: readonly Drill[] = [
   queueDrill,
   areaDrill,
   guardDrill,
   lockDrill,
+  heapDrill,
 ];

@@ -1,5 +1,11 @@
 /** The things that a thread can die holding, and how survivors run into each. */
-import { GcGuard, GcLock, type WaitOptions } from "../../mod.ts";
+import {
+  GcGuard,
+  GcLock,
+  Heap,
+  type HeapHandle,
+  type WaitOptions,
+} from "../../mod.ts";
 import {
   AreaPeer,
   type AreaSeat,
@@ -7,9 +13,11 @@ import {
 } from "../channels/area_channel.ts";
 import type { Account, Scene } from "../channels/peer.ts";
 import { receiveRest, Sender } from "../channels/traffic.ts";
+import { growTree } from "../oracles/parcel.ts";
 import { collect, use } from "../oracles/room.ts";
 import type { Actor } from "../runner/scenario.ts";
 import { gateScene, type GateSeat } from "./gate_seat.ts";
+import { heapScene, leaveHeap, park } from "./heap_seat.ts";
 
 /** A survivor's attachment. */
 export interface Survival {
@@ -207,6 +215,36 @@ const readerSlot: Hold<AreaSeat<"int32">> = {
   blame: naming,
 };
 
+const TREE_DEPTH = 5;
+
+const mutatorHold: Hold<HeapHandle> = {
+  name: "a mutator with roots",
+  setUp: (survivors) => heapScene(survivors + 1),
+  take(handle, _, holding) {
+    const mutator = Heap.attach(handle).mutator();
+    mutator.root(mutator.pushRoot(growTree(mutator, 1, TREE_DEPTH)));
+    holding(mutator.id);
+  },
+  blame: naming,
+  survive(handle, self) {
+    const heap = Heap.attach(handle);
+    const mutator = heap.mutator();
+    const tree = mutator.pushRoot(growTree(mutator, self.index, TREE_DEPTH));
+    park(mutator);
+    return {
+      attempt(options) {
+        try {
+          mutator.collect(options);
+        } finally {
+          park(mutator);
+        }
+      },
+      evict: (id) => heap.evict(id),
+      finish: () => leaveHeap(mutator, tree, self.index),
+    };
+  },
+};
+
 export const HOLDS: readonly Hold[] = [
   guardEntry,
   guardCollection,
@@ -214,4 +252,5 @@ export const HOLDS: readonly Hold[] = [
   gcHold,
   reservation,
   readerSlot,
+  mutatorHold,
 ];

@@ -50,7 +50,8 @@ function watch(
   const timer = setInterval(() => {
     const cycles = countOf(stage.cyclesDone);
     const progress = cycles + stage.entrancesAndExits;
-    quietTicks = progress === last ? quietTicks + 1 : 0;
+    const isQuiet = progress === last && stage.startsPending === 0;
+    quietTicks = isQuiet ? quietTicks + 1 : 0;
     last = progress;
     onProgress(cycles);
     if (quietTicks * TICK_MS >= stage.patienceMs) {

@@ -98,6 +98,8 @@ export interface Stage extends Settings {
   ): Promise<Outputs<Groups>>;
   /** Starts a thread that is meant to throw a {@linkcode Death} or never to return, and leaves it to its fate. */
   sacrifice(victim: Group<unknown>): Promise<void>;
+  /** Awaits the start of `threads`, which may take any time without counting as a hang. */
+  starting<T>(threads: Promise<T>): Promise<T>;
   count(figure: string, amount?: number): void;
   cycle(): void;
 }

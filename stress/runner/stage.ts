@@ -26,6 +26,7 @@ export class CrewStage implements Stage {
   playedMs = 0;
   /** Rises whenever a thread starts or ends, which is progress too. */
   entrancesAndExits = 0;
+  startsPending = 0;
   /** Rejected by a failure that no act is waiting to hear of. */
   readonly mishap: PromiseWithResolvers<never> = Promise.withResolvers();
 
@@ -74,7 +75,7 @@ export class CrewStage implements Stage {
     const cues = cast.flat();
     if (this.#crew === undefined || this.#crew.size < cues.length) {
       this.#crew?.close();
-      this.#crew = await Crew.start<ActorRoles>(this.#worker, cues.length);
+      this.#crew = await this.#hire(cues.length);
     }
     this.entrancesAndExits++;
     const startedAt = performance.now();
@@ -92,11 +93,24 @@ export class CrewStage implements Stage {
 
   async sacrifice(victim: Group<unknown>): Promise<void> {
     const [input] = this.#cuesFor(victim);
-    const crew = await Crew.start<ActorRoles>(this.#worker, 1);
+    const crew = await this.#hire(1);
     crew.run([{ role: "act", input }]).then(([exit]) => {
       crew.close();
       if ("failure" in exit) throw failureOf(input, exit);
     }).catch(this.mishap.reject);
+  }
+
+  async starting<T>(threads: Promise<T>): Promise<T> {
+    this.startsPending++;
+    try {
+      return await threads;
+    } finally {
+      this.startsPending--;
+    }
+  }
+
+  #hire(size: number): Promise<Crew<ActorRoles>> {
+    return this.starting(Crew.start(this.#worker, size));
   }
 
   async #follow(cue: Cue, pending: Promise<Exit>): Promise<unknown> {

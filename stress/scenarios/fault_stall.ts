@@ -54,6 +54,7 @@ function staller(
 ): Account {
   const { name, join } = DRILLS[drill];
   const calls = join(seat, self);
+  self.barrier();
   let stepsLeft = 0;
   let justWrote = false;
   const step = (operation: Operation) => {
@@ -84,6 +85,7 @@ function witness(
 ): Account {
   const { name, join } = DRILLS[drill];
   const calls = join(seat, self);
+  self.barrier();
   for (let stall = 1; stall <= stalls; stall++) {
     self.doing("waiting for the next stall");
     reach(begun, stall);

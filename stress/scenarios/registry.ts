@@ -5,8 +5,13 @@ import { areaChurn } from "./area_churn.ts";
 import { counterWrap } from "./counter_wrap.ts";
 import { faultDeath } from "./fault_death.ts";
 import { faultStall } from "./fault_stall.ts";
+import { faultSweeper } from "./fault_sweeper.ts";
+import { gcContention } from "./gc_contention.ts";
+import { gcHandoff } from "./gc_handoff.ts";
 import { gcLock } from "./gc_lock.ts";
 import { guardExclusion } from "./guard_exclusion.ts";
+import { markerCycles } from "./marker_cycles.ts";
+import { markerTermination } from "./marker_termination.ts";
 import { mixedPayloads } from "./mixed_payloads.ts";
 import { queueMpmc } from "./queue_mpmc.ts";
 import { queueSequence } from "./queue_sequence.ts";
@@ -18,8 +23,13 @@ export const SCENARIOS: readonly Scenario[] = [
   gcLock,
   areaBroadcast,
   areaChurn,
+  markerCycles,
+  markerTermination,
+  gcContention,
+  gcHandoff,
   mixedPayloads,
   counterWrap,
   faultStall,
   faultDeath,
+  faultSweeper,
 ];

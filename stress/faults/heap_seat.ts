@@ -1,0 +1,40 @@
+import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
+import type { Account, Scene } from "../channels/peer.ts";
+import { checkParcel } from "../oracles/parcel.ts";
+import { checkEmpty } from "../oracles/reachability.ts";
+import { mustHold } from "../oracles/violation.ts";
+
+const BYTES_EACH = 64 * 1024;
+
+/** A small heap for `threads`, which must leave nothing alive in it. */
+export function heapScene(threads: number): Scene<HeapHandle> {
+  const heap = Heap.create({
+    maxBytes: threads * BYTES_EACH,
+    maxThreads: threads + 1,
+  });
+  return {
+    seats: new Array(threads).fill(heap.handle),
+    check() {
+      const stats = heap.mutator().tryCollect();
+      heap.mutator().close();
+      mustHold(
+        stats !== undefined,
+        "stuck: a heap that all have left cannot be collected",
+      );
+      checkEmpty(stats);
+    },
+  };
+}
+
+/** Lets collections go on until this thread next uses the heap. */
+export function park(mutator: Mutator): void {
+  mutator.blocking(() => {});
+}
+
+/** Checks that the tree `id`, which this thread has kept throughout, is whole, and closes. */
+export function leaveHeap(mutator: Mutator, tree: number, id: number): Account {
+  mutator.collect();
+  checkParcel(mutator, tree, id);
+  mutator.close();
+  return { sent: 0 };
+}

@@ -1,0 +1,184 @@
+/**
+ * Producers build trees and keep no root to them: until a consumer takes one,
+ * its only reference is in a queue or an Area. And they collect all the while.
+ */
+import {
+  Heap,
+  type HeapHandle,
+  type Mutator,
+  type RefQueueHandle,
+  type RefReaderHandle,
+  type RefWriterHandle,
+  type Root,
+} from "../../mod.ts";
+import {
+  type Broadcast,
+  checkAllHeard,
+  createBroadcast,
+  Listener,
+} from "../oracles/broadcast.ts";
+import { checkParcel, growTree, idOf } from "../oracles/parcel.ts";
+import { stampOf } from "../oracles/stamp.ts";
+import {
+  checkComplete,
+  createTally,
+  record,
+  type Tally,
+} from "../oracles/tally.ts";
+import {
+  type Actor,
+  group,
+  groupOf,
+  type Scenario,
+  shareOf,
+} from "../runner/scenario.ts";
+import { bump, type Counter, createCounter } from "../support/counter.ts";
+import { MIB, withSweptHeap } from "../support/swept_heap.ts";
+
+const POPPERS = 7;
+const READERS = 3;
+const CAPACITY = 48;
+/** A cycle is this many trees through each of the two, and one collection. */
+const TREES_PER_CYCLE = 50;
+const DEEPEST = 4;
+
+interface QueueProps {
+  readonly heap: HeapHandle;
+  readonly queue: RefQueueHandle;
+  readonly tally: Tally;
+}
+
+interface ProducerProps extends QueueProps {
+  readonly writer: RefWriterHandle;
+  readonly producersDone: Counter;
+}
+
+interface ReaderProps {
+  readonly heap: HeapHandle;
+  readonly reader: RefReaderHandle;
+  readonly broadcast: Broadcast;
+}
+
+function producer(props: ProducerProps, self: Actor): number {
+  const { random, threads, index } = self;
+  let collected = 0;
+  const mutator = Heap.attach(props.heap).mutator({
+    onCollect() {
+      collected++;
+      self.cycle();
+    },
+  });
+  const queue = mutator.attachQueue(props.queue);
+  const writer = mutator.attachWriter(props.writer);
+  const cycles = shareOf(self.cycles, threads, index);
+  const quota = cycles * TREES_PER_CYCLE;
+  for (let sent = 0; sent < quota; sent++) {
+    const stamp = stampOf(threads, index, sent);
+    self.doing("pushing");
+    queue.push(growTree(mutator, stamp, random.between(1, DEEPEST)));
+    self.doing("writing");
+    writer.write(growTree(mutator, stamp, random.between(1, DEEPEST)));
+    self.doing("collecting");
+    while (collected < (sent + 1) / TREES_PER_CYCLE) mutator.collect();
+  }
+  self.count("values", 2 * quota);
+  if (bump(props.producersDone) === threads) queue.close();
+  writer.close();
+  mutator.close();
+  return quota;
+}
+
+/** Takes trees until there are no more. Odd threads await them, and even ones block. */
+async function consume(
+  mutator: Mutator,
+  self: Actor,
+  source: {
+    take(): number | undefined;
+    takeAsync(): Promise<Root | undefined>;
+  },
+  accept: (stamp: number) => void,
+): Promise<void> {
+  const rooted = (ref: number | undefined) =>
+    ref === undefined ? ref : mutator.root(ref);
+  self.doing("waiting for a tree");
+  for (;;) {
+    const root = self.index % 2 === 1
+      ? await source.takeAsync()
+      : rooted(source.take());
+    if (root === undefined) return;
+    mutator.safepoint();
+    const stamp = idOf(mutator, root.ref);
+    self.count("objects checked", checkParcel(mutator, root.ref, stamp));
+    accept(stamp);
+    root.release();
+  }
+}
+
+async function popper(props: QueueProps, self: Actor): Promise<void> {
+  const mutator = Heap.attach(props.heap).mutator();
+  const queue = mutator.attachQueue(props.queue);
+  const source = { take: () => queue.pop(), takeAsync: () => queue.popAsync() };
+  await consume(mutator, self, source, (stamp) => record(props.tally, stamp));
+  mutator.close();
+}
+
+async function reader(props: ReaderProps, self: Actor): Promise<number> {
+  const mutator = Heap.attach(props.heap).mutator();
+  const end = mutator.attachReader(props.reader);
+  const listener = new Listener(props.broadcast, self.index);
+  const source = { take: () => end.read(), takeAsync: () => end.readAsync() };
+  await consume(mutator, self, source, listener.hear);
+  end.close();
+  mutator.close();
+  return listener.place;
+}
+
+export const gcHandoff: Scenario = {
+  name: "gc-handoff",
+  summary:
+    "Graphs whose only reference is in a queue or an Area arrive whole, and are freed",
+  threads: 8,
+  cycles: 1000,
+  atLeast: { "values": 100_000, "objects checked": 100_000 },
+  roles: { producer, popper, reader },
+  play(stage) {
+    const { threads } = stage;
+    const options = {
+      maxBytes: (2 + threads / 4) * MIB,
+      maxThreads: threads + POPPERS + READERS + 1,
+    };
+    const mostEach = Math.ceil(stage.cycles / threads) * TREES_PER_CYCLE;
+    const tally = createTally(threads, mostEach, "popped");
+    const broadcast = createBroadcast(threads, mostEach, READERS);
+    return withSweptHeap(stage, options, async (heap) => {
+      const mutator = heap.mutator();
+      const queue = mutator.createQueue({ capacity: CAPACITY });
+      const area = mutator.createArea({
+        capacity: CAPACITY,
+        maxReaders: READERS + 1,
+        maxThreads: threads + 1,
+      });
+      const props = { heap: heap.handle, queue: queue.handle, tally };
+      const producersDone = createCounter();
+      const cast = [
+        groupOf(
+          threads,
+          producer,
+          () => ({ ...props, writer: area.writer.share(), producersDone }),
+        ),
+        group(POPPERS, popper, props),
+        groupOf(
+          READERS,
+          reader,
+          () => ({ heap: heap.handle, reader: area.reader.share(), broadcast }),
+        ),
+      ] as const;
+      area.writer.close();
+      area.reader.close();
+      const [sent, , places] = await mutator.idle(stage.run(...cast));
+      mutator.close();
+      checkComplete(tally, sent);
+      checkAllHeard(broadcast, sent, places);
+    });
+  },
+};

@@ -1,0 +1,32 @@
+/** How a bug is planted in the library, for the length of one child process. */
+
+export interface Plant {
+  readonly scenario: string;
+  /** Finishes the sentence "The scenario fails when …". */
+  readonly bug: string;
+  readonly failure: RegExp;
+  /** Whether the failure is found by waiting, so that a test should wait less. */
+  readonly waits?: boolean;
+  readonly threads?: number;
+  readonly cycles?: number;
+  /** Runs once in each thread, the main one included. */
+  install(): void;
+}
+
+type Method = (...args: never[]) => unknown;
+
+/** Puts `bug` in the place of a method. It is given the real one, bound, and the arguments. */
+export function replace<T, K extends keyof T>(
+  owner: T,
+  name: K,
+  bug: (
+    this: T,
+    real: Extract<T[K], Method>,
+    ...args: Parameters<Extract<T[K], Method>>
+  ) => unknown,
+): void {
+  const real = owner[name] as Method;
+  owner[name] = function (this: T, ...args: never) {
+    return bug.call(this, real.bind(this) as Extract<T[K], Method>, ...args);
+  } as T[K];
+}

@@ -1,0 +1,13 @@
+/** A command line whose `stress` command runs scenarios that must fail. */
+import { runCommand } from "../harness/run_command.ts";
+import { stress } from "../runner/command.ts";
+import { FEEBLE } from "./feeble.ts";
+import { PLANTED, PLANTED_CLI } from "./planted.ts";
+
+await runCommand(([, ...args]) =>
+  stress(args, {
+    scenarios: [...PLANTED, ...FEEBLE],
+    entry: PLANTED_CLI,
+    worker: new URL("./planted_worker.ts", import.meta.url),
+  })
+);
