@@ -1,5 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { AREA_CAPACITY, areaSingles } from "../work/area_transports.ts";
+import { INT32 } from "../work/payloads.ts";
 import { stream } from "../work/stream.ts";
 
 export const area: Benchmark = {
@@ -9,6 +10,6 @@ export const area: Benchmark = {
   cases: () => [{
     name: "int32, one at a time",
     work: { capacity: AREA_CAPACITY, writers: 1, batch: 1 },
-    subjects: [stream(areaSingles(), () => 1)],
+    subjects: [stream(areaSingles(INT32), () => 1)],
   }],
 };

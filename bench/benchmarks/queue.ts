@@ -1,5 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { NUMBERS, postMessages } from "../work/post_message.ts";
+import { INT32 } from "../work/payloads.ts";
+import { postMessages } from "../work/post_message.ts";
 import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
 import { stream } from "../work/stream.ts";
 
@@ -10,6 +11,6 @@ export const queue: Benchmark = {
   cases: () => [{
     name: "int32, one at a time",
     work: { capacity: QUEUE_CAPACITY },
-    subjects: [stream(queueSingles()), stream(postMessages(NUMBERS))],
+    subjects: [stream(queueSingles(INT32)), stream(postMessages(INT32))],
   }],
 };

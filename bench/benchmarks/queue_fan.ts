@@ -1,5 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
+import { INT32 } from "../work/payloads.ts";
 import { stream } from "../work/stream.ts";
 
 const SHAPES = [[1, 1], [1, 10], [8, 8]];
@@ -12,6 +13,6 @@ export const queueFan: Benchmark = {
       name: `${producers}×${consumers}`,
       work: { capacity: QUEUE_CAPACITY, producers, consumers },
       threads: producers + consumers,
-      subjects: [stream(queueSingles(), () => producers)],
+      subjects: [stream(queueSingles(INT32), () => producers)],
     })),
 };

@@ -1,5 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { NUMBERS, postMessages } from "../work/post_message.ts";
+import { INT32 } from "../work/payloads.ts";
+import { postMessages } from "../work/post_message.ts";
 import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
 import { roundTrip } from "../work/round_trip.ts";
 
@@ -11,6 +12,6 @@ export const queueRoundTrip: Benchmark = {
     name: "int32, there and back",
     work: { capacity: QUEUE_CAPACITY },
     threads: 2,
-    subjects: [roundTrip(queueSingles()), roundTrip(postMessages(NUMBERS))],
+    subjects: [roundTrip(queueSingles(INT32)), roundTrip(postMessages(INT32))],
   }],
 };

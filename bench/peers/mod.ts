@@ -3,6 +3,7 @@ import type { Peer } from "../runner/catalog.ts";
 import { stream } from "../work/stream.ts";
 import { broadcastChannel } from "./broadcast_channel.ts";
 import { channel, mutex, readLock } from "./multithreading.ts";
+import { boehm } from "./native/boehm.ts";
 import { cRing } from "./native/c_ring.ts";
 import { disruptor } from "./native/disruptor.ts";
 import { ringbufBatches, ringbufSingles } from "./ringbuf.ts";
@@ -18,4 +19,5 @@ export const PEERS: readonly Peer[] = [
   { benchmark: "area", subject: stream(broadcastChannel, () => 1) },
   { benchmark: "area", subject: disruptor },
   { benchmark: "area-batch", subject: disruptor },
+  { benchmark: "collect", subject: boehm },
 ];

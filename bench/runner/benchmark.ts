@@ -44,7 +44,7 @@ export interface Traits {
 /** One way to do a case's work. `Input` goes to each worker; `Output` comes back from each lap. */
 export interface Subject<Input = unknown, Output = unknown> extends Traits {
   /** Runs on the trial's main thread. Throws if the work came out wrong. */
-  measure(trial: Trial<Input, Output>): Promise<Reading[]>;
+  measure(trial: Trial<Input, Output>): Reading[] | Promise<Reading[]>;
   /** Runs once in each worker of the trial's team, before the first lap. */
   join?(input: Input, seat: Seat): Part<Output> | Promise<Part<Output>>;
 }

@@ -61,6 +61,22 @@ const LOCK = ["Thread lock, 2 threads", ours("lock", 2)] as const;
 const ONE_PAIR = { name: "our 1×1", case: "1×1", threads: 2 };
 const ONE_THREAD = { name: "1 thread", threads: 1 };
 
+const MARKED = [
+  ["marker", "a heap for each owner", 1.8],
+  ["marker-shapes", "one owner", 1.6],
+  ["marker-shapes", "half cross owners", 1.3],
+  ["marker-shapes", "one long list", 0.9],
+] as const;
+const UNBOXED = ["queue", "area"].flatMap((ring) =>
+  ["int32", "uint32", "float64"].map((type) => `${ring}, ${type}`)
+);
+/** No object is this small, and the meter takes a few bytes itself. */
+const NO_ALLOCATION = 1;
+
+function limit(work: string, probe: Probe, atMost: number): Target {
+  return { work, ours: probe, atMost };
+}
+
 export const TARGETS: readonly Target[] = [
   ratio(...SINGLES, "ringbuf.js", { atLeast: 2 }),
   ratio(...SINGLES, "multithreading", { atLeast: 80 }),
@@ -98,4 +114,56 @@ export const TARGETS: readonly Target[] = [
   ratio("Area, 5×5, batches of 64", ours("area-batch", 10), "Disruptor", {
     atLeast: 1,
   }),
+  ...MARKED.map(([benchmark, name, atLeast]) =>
+    ratio(`Marker, 2 threads, ${name}`, ours(benchmark, 2, { case: name }), {
+      name: "serial",
+      threads: 1,
+    }, { atLeast })
+  ),
+  ratio("Full collection, 1 marker", ours("collect", 1), "Boehm", {
+    atLeast: 1.5,
+  }),
+  ratio("Full collection, 2 markers", ours("collect", 2), "Boehm", {
+    atLeast: 1.5,
+  }),
+  ratio(
+    "Hand-off of 10,000 nodes, one path read",
+    ours("handoff", 2, { case: "one path read" }),
+    "postMessage",
+    { atLeast: 100 },
+  ),
+  ratio(
+    "Hand-off of 10,000 nodes, every node read",
+    ours("handoff", 2, { case: "every node read" }),
+    "postMessage",
+  ),
+  ...["consumers in pop", "sweeper pool"].map((name) =>
+    limit(`Idle, 10 threads, ${name}`, ours("idle", 10, { case: name }), 1)
+  ),
+  ...[...UNBOXED, "queue, batches"].map((name) =>
+    limit(
+      `Allocated for a message, ${name}`,
+      ours("allocation", 2, { case: name }),
+      NO_ALLOCATION,
+    )
+  ),
+  ...["queue", "area"].map((name) =>
+    limit(`An int32 slot, ${name}`, ours("footprint", 1, { case: name }), 8)
+  ),
+  ...["queue", "area", "heap"].map((name) =>
+    ratio(
+      `Cost at ten times the size, ${name}`,
+      ours("size", 2, { case: `${name}, 10×` }),
+      { name: "a tenth", case: `${name}, 1×` },
+      { atMost: 1.5 },
+    )
+  ),
+  ...["queue", "batches", "area"].map((name) =>
+    ratio(
+      `All payload types in use, ${name}`,
+      ours("mixed-types", 2, { case: name }),
+      "int32 alone",
+      { atLeast: 0.67 },
+    )
+  ),
 ];

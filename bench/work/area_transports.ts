@@ -1,26 +1,36 @@
-/** Our Area, through its blocking calls, as a transport of int32 messages. */
-import { Area, AreaReader, AreaWriter } from "../../mod.ts";
+/** Our Area, through its blocking calls, as a transport. */
+import {
+  Area,
+  type AreaHandle,
+  AreaReader,
+  AreaWriter,
+  type PayloadType,
+} from "../../mod.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
+import { INT32, type RingPayload } from "./payloads.ts";
 import type { Transport } from "./stream.ts";
 
 /** The capacity of our Area and of each rival's ring. */
 export const AREA_CAPACITY = 16_384;
 
-type WriterHandle = ReturnType<AreaWriter<"int32">["share"]>;
-type ReaderHandle = ReturnType<AreaReader<"int32">["share"]>;
-type Handle = WriterHandle | ReaderHandle;
+type Writer<T extends PayloadType> = AreaHandle<"AreaWriter", T>;
+type Reader<T extends PayloadType> = AreaHandle<"AreaReader", T>;
 
 /** `write` and `read`. */
-export function areaSingles(capacity = AREA_CAPACITY): Transport<Handle> {
+export function areaSingles<T extends PayloadType>(
+  { options, make, read, checksum }: RingPayload<T>,
+  capacity = AREA_CAPACITY,
+): Transport<Writer<T> | Reader<T>> {
   return {
     name: "quiesce",
     broadcast: true,
+    checksum,
     open(senders, receivers) {
       const maxReaders = receivers + 1;
       const { writer, reader } = Area.create({
         capacity,
         maxReaders,
-        type: "int32",
+        ...options,
       });
       const ends = {
         senders: Array.from({ length: senders }, () => writer.share()),
@@ -30,17 +40,17 @@ export function areaSingles(capacity = AREA_CAPACITY): Transport<Handle> {
       reader.close();
       return ends;
     },
-    sender(handle: WriterHandle) {
+    sender(handle: Writer<T>) {
       const writer = AreaWriter.attach(handle);
       return (first, end) => {
-        for (let value = first; value < end; value++) writer.write(value);
+        for (let n = first; n < end; n++) writer.write(make(n));
       };
     },
-    receiver(handle: ReaderHandle) {
+    receiver(handle: Reader<T>) {
       const reader = AreaReader.attach(handle);
       return (count) => {
         let sum = 0;
-        for (let i = 0; i < count; i++) sum = (sum + reader.read()!) | 0;
+        for (let i = 0; i < count; i++) sum = (sum + read(reader.read()!)) | 0;
         return sum;
       };
     },
@@ -48,14 +58,14 @@ export function areaSingles(capacity = AREA_CAPACITY): Transport<Handle> {
 }
 
 /** `writeMany` and `readMany`. */
-export function areaBatches(): Transport<Handle> {
+export function areaBatches(): Transport<Writer<"int32"> | Reader<"int32">> {
   return {
-    ...areaSingles(),
-    sender(handle: WriterHandle) {
+    ...areaSingles(INT32),
+    sender(handle: Writer<"int32">) {
       const writer = AreaWriter.attach(handle);
       return sendBatches((batch) => writer.writeMany(batch));
     },
-    receiver(handle: ReaderHandle) {
+    receiver(handle: Reader<"int32">) {
       const reader = AreaReader.attach(handle);
       return receiveBatches((into) => reader.readMany(into));
     },

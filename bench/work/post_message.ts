@@ -3,16 +3,8 @@
  * its receiver, heard with `onmessage`. On Deno that measured a third faster
  * than messages from the parent, `on("message")` or `receiveMessageOnPort`.
  */
+import type { Payload } from "./payloads.ts";
 import type { Receive, Transport } from "./stream.ts";
-
-/** What stands for the message numbered `n`, and what a receiver adds up for it. */
-export interface Payload<Value> {
-  make(n: number): Value;
-  read(value: Value): number;
-}
-
-/** Messages that are their own numbers. */
-export const NUMBERS: Payload<number> = { make: (n) => n, read: (n) => n };
 
 /** Sums the messages that reach `target`. */
 export function receiveEvents<Value>(
@@ -49,6 +41,7 @@ export function postMessages<Value>(
   return {
     name: "postMessage",
     rival: true,
+    checksum: payload.checksum,
     threads: (asked) => asked.filter((n) => n === 1 || n % 2 === 0),
     open(pairs) {
       const channels = Array.from(

@@ -1,30 +1,33 @@
-/** Our queue, through its blocking calls, as a transport of int32 messages. */
-import { Queue } from "../../mod.ts";
+/** Our queue, through its blocking calls, as a transport. */
+import { type PayloadType, Queue, type QueueHandle } from "../../mod.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
+import { INT32, type RingPayload } from "./payloads.ts";
 import { sameEnds, type Transport } from "./stream.ts";
 
 /** The capacity of our queue and of each rival's. */
 export const QUEUE_CAPACITY = 1024;
 
-type Handle = Queue<"int32">["handle"];
-
 /** `push` and `pop`. */
-export function queueSingles(capacity = QUEUE_CAPACITY): Transport<Handle> {
+export function queueSingles<T extends PayloadType>(
+  { options, make, read, checksum }: RingPayload<T>,
+  capacity = QUEUE_CAPACITY,
+): Transport<QueueHandle<T>> {
   return {
     name: "quiesce",
+    checksum,
     open: (...sides) =>
-      sameEnds(Queue.create({ capacity, type: "int32" }).handle, ...sides),
+      sameEnds(Queue.create({ capacity, ...options }).handle, ...sides),
     sender(handle) {
       const queue = Queue.attach(handle);
       return (first, end) => {
-        for (let value = first; value < end; value++) queue.push(value);
+        for (let n = first; n < end; n++) queue.push(make(n));
       };
     },
     receiver(handle) {
       const queue = Queue.attach(handle);
       return (count) => {
         let sum = 0;
-        for (let i = 0; i < count; i++) sum = (sum + queue.pop()!) | 0;
+        for (let i = 0; i < count; i++) sum = (sum + read(queue.pop()!)) | 0;
         return sum;
       };
     },
@@ -32,9 +35,9 @@ export function queueSingles(capacity = QUEUE_CAPACITY): Transport<Handle> {
 }
 
 /** `pushMany` and `popMany`. */
-export function queueBatches(): Transport<Handle> {
+export function queueBatches(): Transport<QueueHandle<"int32">> {
   return {
-    ...queueSingles(),
+    ...queueSingles(INT32),
     sender(handle) {
       const queue = Queue.attach(handle);
       return sendBatches((batch) => queue.pushMany(batch));

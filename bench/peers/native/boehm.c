@@ -2,7 +2,7 @@
  * Full collections of one live binary tree by the Boehm-Demers-Weiser collector. The checksum is
  * the number of nodes that a walk finds afterwards.
  *
- * usage: boehm MARKERS DEPTH
+ * usage: boehm MARKERS NODES, or boehm version
  */
 #define GC_THREADS
 #include "driver.h"
@@ -14,13 +14,12 @@ struct node {
 
 static struct node *volatile root;
 
-static struct node *build(int depth) {
+static struct node *build(int size) {
+  if (size == 0) return NULL;
   struct node *node = GC_MALLOC(sizeof *node);
   if (!node) fail("out of memory");
-  if (depth > 0) {
-    node->left = build(depth - 1);
-    node->right = build(depth - 1);
-  }
+  node->left = build(size / 2);
+  node->right = build((size - 1) / 2);
   return node;
 }
 
@@ -29,7 +28,12 @@ static uint32_t count_nodes(const struct node *node) {
 }
 
 int main(int argc, char **argv) {
-  if (argc != 3) fail("usage: boehm MARKERS DEPTH");
+  if (argc == 2) {
+    unsigned version = GC_get_version();
+    printf("%u.%u.%u\n", version >> 16, version >> 8 & 255, version & 255);
+    return 0;
+  }
+  if (argc != 3) fail("usage: boehm MARKERS NODES, or boehm version");
   int markers = atoi(argv[1]);
   GC_set_markers_count((unsigned)markers);
   /* With interior pointers on, every node would be padded from 16 bytes to 32. */

@@ -1,0 +1,93 @@
+import type { Benchmark, Subject } from "../runner/benchmark.ts";
+import { sampleLaps } from "../runner/sampling.ts";
+import { bytesAllocatedBy } from "../work/allocation_meter.ts";
+import { areaSingles } from "../work/area_transports.ts";
+import { FLOAT64, INT32, type RingPayload, UINT32 } from "../work/payloads.ts";
+import { queueBatches, queueSingles } from "../work/queue_transports.ts";
+import { type Transport, verifyStream } from "../work/stream.ts";
+
+/** Few enough that most stretches see no collection, even with an object for each message. */
+const STRETCH = 20_000;
+const STRETCHES = 7;
+
+interface Output {
+  readonly sum: number;
+  readonly bytes: number;
+}
+
+/** Measures what a sender and a receiver allocate together. The transport must block. */
+function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
+  return {
+    name: transport.name,
+    async measure({ pace, startTeam }) {
+      const { senders, receivers } = await transport.open(1, 1);
+      const team = await startTeam([{ end: senders[0] }, {
+        end: receivers[0],
+      }]);
+      const runLap = async (count: number) => {
+        const lap = await team.lap(count);
+        verifyStream(transport, [lap.outputs[1].sum], count);
+        return lap;
+      };
+      // Code that is not yet compiled boxes its numbers.
+      await sampleLaps({ ...pace, samples: 1 }, runLap);
+      const samples: number[] = [];
+      while (samples.length < STRETCHES) {
+        const [sender, receiver] = (await runLap(STRETCH)).outputs;
+        if (sender.bytes < 0 || receiver.bytes < 0) continue;
+        samples.push((sender.bytes + receiver.bytes) / STRETCH);
+      }
+      return [{
+        metric: {
+          name: "allocated for a message",
+          unit: "bytes",
+          better: "lower",
+        },
+        samples,
+      }];
+    },
+    async join({ end }, { index }) {
+      const send = index === 0 && await transport.sender(end);
+      const loop = send
+        ? (count: number) => send(1, count + 1)
+        : await transport.receiver(end);
+      return (count) => {
+        let sum: unknown;
+        const stretch = () => void (sum = loop(count));
+        const bytes = count === STRETCH
+          ? bytesAllocatedBy(stretch)
+          : (stretch(), 0);
+        return { sum: sum as number, bytes };
+      };
+    },
+  };
+}
+
+const kept: object[] = [];
+
+/** Shows that the meter sees what it is there to see. */
+const BOXED: RingPayload<"int32"> = {
+  ...INT32,
+  read: (value) => (kept[value & 63] = { value }).value,
+};
+
+export const allocation: Benchmark = {
+  name: "allocation",
+  summary: "Bytes of JavaScript heap taken for a message, 1×1, both threads",
+  cases: () =>
+    Object.entries<Transport>({
+      "queue, int32": queueSingles(INT32),
+      "queue, uint32": queueSingles(UINT32),
+      "queue, float64": queueSingles(FLOAT64),
+      "queue, batches": queueBatches(),
+      "area, int32": areaSingles(INT32),
+      "area, uint32": areaSingles(UINT32),
+      "area, float64": areaSingles(FLOAT64),
+      "control, an object for each": queueSingles(BOXED),
+    }).map(([name, transport]) => ({
+      name,
+      work: { messages: STRETCH },
+      threads: 2,
+      subjects: [allocating(transport)],
+    })),
+};

@@ -1,0 +1,13 @@
+import type { Benchmark } from "../runner/benchmark.ts";
+import { collectedWork, collections } from "../work/collections.ts";
+import { oneOwner } from "../work/graphs.ts";
+
+export const collect: Benchmark = {
+  name: "collect",
+  summary: "Whole collections of a live tree that one thread made",
+  cases: (small) => [{
+    name: "one live tree",
+    work: collectedWork(small),
+    subjects: [collections(oneOwner, "whole collection")],
+  }],
+};

@@ -1,0 +1,37 @@
+import { Area, Queue } from "../../mod.ts";
+import type { Benchmark, Case } from "../runner/benchmark.ts";
+
+const CAPACITY = 2 ** 16;
+
+/** What ten times the capacity adds, divided by the slots added: the header falls out. */
+function slotCase(name: string, bytesFor: (capacity: number) => number): Case {
+  return {
+    name,
+    work: { capacity: CAPACITY },
+    threads: 1,
+    subjects: [{
+      name: "quiesce",
+      measure: () => [{
+        metric: { name: "size of a slot", unit: "bytes", better: "lower" },
+        samples: [
+          (bytesFor(10 * CAPACITY) - bytesFor(CAPACITY)) / (9 * CAPACITY),
+        ],
+      }],
+    }],
+  };
+}
+
+export const footprint: Benchmark = {
+  name: "footprint",
+  summary: "Bytes of shared memory for an int32 slot",
+  cases: () => [
+    slotCase(
+      "queue",
+      (capacity) => Queue.byteLength({ capacity, type: "int32" }),
+    ),
+    slotCase(
+      "area",
+      (capacity) => Area.byteLength({ capacity, maxReaders: 1, type: "int32" }),
+    ),
+  ],
+};

@@ -1,0 +1,50 @@
+import type { Benchmark, Case } from "../runner/benchmark.ts";
+import { collectedWork, collections } from "../work/collections.ts";
+import {
+  crossing,
+  type Graph,
+  list,
+  oneOwner,
+  ownHeaps,
+} from "../work/graphs.ts";
+
+const FORWARD_BATCHES = [1, 4, 16, 64, 256, 1024];
+
+/** A pool of one marks serially, so the parallel marker's curve starts from the serial one. */
+function markingCase(name: string, graph: Graph, small: boolean): Case {
+  return {
+    name,
+    work: collectedWork(small),
+    subjects: [collections(graph, "marking")],
+  };
+}
+
+export const marker: Benchmark = {
+  name: "marker",
+  summary: "Marking a tree: serially on 1 thread, in parallel on more",
+  byDefault: true,
+  cases: (small) => [markingCase("a heap for each owner", ownHeaps, small)],
+};
+
+export const markerShapes: Benchmark = {
+  name: "marker-shapes",
+  summary: "The same on graphs that are harder to share out",
+  cases: (small) => [
+    markingCase("one owner", oneOwner, small),
+    markingCase("half cross owners", crossing, small),
+    markingCase("one long list", list, small),
+  ],
+};
+
+export const forwarding: Benchmark = {
+  name: "forwarding",
+  summary:
+    "Marking on 2 threads, half the references crossing, by forwardBatch",
+  cases: (small) =>
+    FORWARD_BATCHES.map((forwardBatch) => ({
+      name: `batches of ${forwardBatch}`,
+      work: { ...collectedWork(small), forwardBatch },
+      threads: 2,
+      subjects: [collections(crossing, "marking", { forwardBatch })],
+    })),
+};

@@ -1,0 +1,78 @@
+import { Area, type BatchTarget, type PayloadType, Queue } from "../../mod.ts";
+import type { Benchmark, Case } from "../runner/benchmark.ts";
+import { areaSingles } from "../work/area_transports.ts";
+import { ALL_PAYLOADS, INT32 } from "../work/payloads.ts";
+import { queueBatches, queueSingles } from "../work/queue_transports.ts";
+import { stream, type Transport } from "../work/stream.ts";
+import { verify } from "../work/verify.ts";
+
+/** Enough for the JIT to have seen every type before it compiles the library. */
+const FIRST_TURNS = 500;
+
+/** Returns a turn, which uses a queue and an Area of each type, singly and by the batch. */
+function useEveryType(): () => void {
+  const turns = ALL_PAYLOADS.map(({ options, make, read }) => {
+    const queue = Queue.create({ capacity: 4, ...options });
+    const { writer, reader } = Area.create({
+      capacity: 4,
+      maxReaders: 1,
+      ...options,
+    });
+    return (n: number) => {
+      const value = make(n);
+      const batch: BatchTarget<PayloadType> = [value];
+      const check = (got: typeof value) =>
+        verify(`a ${options.type} value`, read(got), read(value));
+      queue.push(value);
+      check(queue.pop()!);
+      writer.write(value);
+      check(reader.read()!);
+      queue.pushMany(batch);
+      queue.popMany(batch);
+      writer.writeMany(batch);
+      reader.readMany(batch);
+      check(batch[0]);
+    };
+  });
+  let n = 0;
+  const turn = () => turns.forEach((one) => one(++n));
+  for (let i = 0; i < FIRST_TURNS; i++) turn();
+  return turn;
+}
+
+/** `open`, in a thread that uses every other type first and again in each lap. */
+function amidEveryType<End, Args extends unknown[], Out>(
+  open: (
+    end: End,
+  ) => ((...args: Args) => Out) | Promise<(...args: Args) => Out>,
+) {
+  return async (end: End) => {
+    const turn = useEveryType();
+    const lap = await open(end);
+    return (...args: Args) => (turn(), lap(...args));
+  };
+}
+
+function mixedCase(name: string, transport: Transport): Case {
+  const mixed = {
+    ...transport,
+    sender: amidEveryType(transport.sender),
+    receiver: amidEveryType(transport.receiver),
+  };
+  return {
+    name,
+    work: {},
+    threads: 2,
+    subjects: [stream(mixed), stream({ ...transport, name: "int32 alone" })],
+  };
+}
+
+export const mixedTypes: Benchmark = {
+  name: "mixed-types",
+  summary: "int32 messages, 1×1, in threads that use all seven payload types",
+  cases: () => [
+    mixedCase("queue", queueSingles(INT32)),
+    mixedCase("batches", queueBatches()),
+    mixedCase("area", areaSingles(INT32)),
+  ],
+};

@@ -1,0 +1,61 @@
+import type { Benchmark, Case, Subject } from "../runner/benchmark.ts";
+import { AREA_CAPACITY, areaSingles } from "../work/area_transports.ts";
+import { collectedWork, collections } from "../work/collections.ts";
+import { oneOwner } from "../work/graphs.ts";
+import { INT32 } from "../work/payloads.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
+import { stream } from "../work/stream.ts";
+
+/** Turns the rate that `subject` measures into the time for one unit. */
+function asCost(subject: Subject): Subject {
+  return {
+    ...subject,
+    async measure(trial) {
+      const [{ samples }] = await subject.measure(trial);
+      return [{
+        metric: { name: "cost", unit: "ns", better: "lower" },
+        samples: samples.map((perSecond) => 1e9 / perSecond),
+      }];
+    },
+  };
+}
+
+/** The same work at `size` and at ten times that, which `setting` names. */
+function pair(
+  name: string,
+  setting: string,
+  size: number,
+  subjectFor: (size: number) => Subject,
+): Case[] {
+  return [1, 10].map((factor) => ({
+    name: `${name}, ${factor}×`,
+    work: { [setting]: factor * size },
+    threads: 2,
+    subjects: [asCost(subjectFor(factor * size))],
+  }));
+}
+
+export const size: Benchmark = {
+  name: "size",
+  summary: "The cost of a message, or of a live object, at ten times the size",
+  cases: (small) => [
+    ...pair(
+      "queue",
+      "capacity",
+      QUEUE_CAPACITY,
+      (capacity) => stream(queueSingles(INT32, capacity)),
+    ),
+    ...pair(
+      "area",
+      "capacity",
+      AREA_CAPACITY,
+      (capacity) => stream(areaSingles(INT32, capacity)),
+    ),
+    ...pair(
+      "heap",
+      "nodes",
+      Math.floor(collectedWork(small).nodes / 10),
+      () => collections(oneOwner, "whole collection"),
+    ),
+  ],
+};

@@ -1,0 +1,33 @@
+/** The Boehm-Demers-Weiser collector, with as many markers as we have. */
+import { join } from "node:path";
+import type { Subject } from "../../runner/benchmark.ts";
+import { throughput } from "../../runner/sampling.ts";
+import { verify } from "../../work/verify.ts";
+import { compileC, runTool, sampleDriver } from "./driver.ts";
+
+const HINT =
+  "install a C compiler and Boehm GC (on Debian, apt install gcc libgc-dev)";
+/** libgc is built with room for no more. */
+const MAX_MARKERS = 16;
+
+export const boehm: Subject = {
+  name: "Boehm",
+  rival: true,
+  threads: (asked) => asked.filter((count) => count <= MAX_MARKERS),
+  async prepare(scratch) {
+    const compiler = await compileC("boehm", scratch, ["-lgc"], HINT);
+    return `libgc ${await runTool(
+      [join(scratch, "boehm"), "version"],
+      HINT,
+    )}, ${compiler}`;
+  },
+  async measure({ scratch, threads, work, pace }) {
+    const nodes = Number(work.nodes);
+    const laps = await sampleDriver(
+      [join(scratch, "boehm"), threads, nodes],
+      pace,
+      ([left]) => verify("the number of nodes left", left, nodes),
+    );
+    return [throughput(laps, "objects", nodes)];
+  },
+};

@@ -1,0 +1,23 @@
+/** How many bytes of the JavaScript heap a short stretch of code takes. */
+import process from "node:process";
+
+const jsc = process.getBuiltinModule("bun:jsc") as
+  | { gcAndSweep(): void }
+  | undefined;
+
+/**
+ * V8 counts used bytes as they are taken. JavaScriptCore counts them only when
+ * it collects, but after a sweep its heap grows with each block that is taken.
+ */
+function heapBytes(): number {
+  const { heapTotal, heapUsed } = process.memoryUsage();
+  return jsc ? heapTotal : heapUsed;
+}
+
+/** Negative, or too small, if a collection fell within `stretch`: take a median. */
+export function bytesAllocatedBy(stretch: () => void): number {
+  jsc?.gcAndSweep();
+  const before = heapBytes();
+  stretch();
+  return heapBytes() - before;
+}

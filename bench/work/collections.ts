@@ -1,0 +1,69 @@
+/** Collects a heap that holds one live graph, again and again. */
+import { Heap, type HeapStats, type SweeperOptions } from "../../mod.ts";
+import type { Subject } from "../runner/benchmark.ts";
+import { sampleLaps, throughput } from "../runner/sampling.ts";
+import type { Graph } from "./graphs.ts";
+import { countNodes, nodesAtDepth } from "./trees.ts";
+import { verify } from "./verify.ts";
+
+const NODE_BYTES = 24;
+/** For the last page of each owner, which is partly empty. */
+const SPARE_BYTES = 2 ** 23;
+
+/** The `work` of a case of {@link collections}: 4.2 million nodes, or half a million. */
+export function collectedWork(small: boolean): { nodes: number } {
+  return { nodes: nodesAtDepth(small ? 18 : 21) };
+}
+
+/** What is timed of each collection. */
+export type Span = "marking" | "whole collection";
+
+/** Has as many threads mark as the trial has, in a graph of `work.nodes` nodes. */
+export function collections(
+  graph: Graph,
+  span: Span,
+  sweeperOptions: SweeperOptions = {},
+): Subject {
+  return {
+    name: "quiesce",
+    async measure({ threads, work, pace }) {
+      const nodes = Number(work.nodes);
+      const heap = Heap.create({
+        maxBytes: nodes * NODE_BYTES + SPARE_BYTES,
+        marking: "parallel",
+      });
+      const pool = await heap.startSweepers({
+        ...sweeperOptions,
+        count: threads,
+      });
+      const mutator = heap.mutator();
+      const root = mutator.pushRoot(graph(mutator, nodes));
+      const collect = (): number => {
+        const start = performance.now();
+        const stats = mutator.collect();
+        const wholeMs = performance.now() - start;
+        verifyCollection(stats, nodes, threads);
+        return span === "marking" ? stats.markMs : wholeMs;
+      };
+      const laps = await sampleLaps(pace, (count) => {
+        let elapsedMs = 0;
+        while (count-- > 0) elapsedMs += collect();
+        return { elapsedMs };
+      });
+      verify("the number of nodes left", countNodes(mutator, root), nodes);
+      mutator.close();
+      await pool.close();
+      return [throughput(laps, "objects", nodes)];
+    },
+  };
+}
+
+function verifyCollection(
+  stats: HeapStats,
+  nodes: number,
+  threads: number,
+): void {
+  verify("the number of live objects", stats.liveObjects, nodes);
+  // A parallel marking that fails is done again serially, and would pass for a slow one.
+  verify("the number of threads that marked", stats.sweepers, threads);
+}

@@ -1,0 +1,21 @@
+/** The CPU time that this process uses while its main thread only waits. */
+import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Pace, Reading } from "../runner/benchmark.ts";
+
+/** Some platforms count CPU time in ticks of 10 ms or more. */
+const SAMPLES_A_WINDOW = 10;
+
+/** Lets spinning and the runtime's own work after start-up end, then takes one long sample. */
+export async function cpuShare({ warmUpMs, sampleMs }: Pace): Promise<Reading> {
+  await sleep(2 * warmUpMs);
+  const start = performance.now();
+  const before = process.cpuUsage();
+  await sleep(sampleMs * SAMPLES_A_WINDOW);
+  const { user, system } = process.cpuUsage(before);
+  const usedMs = (user + system) / 1e3;
+  return {
+    metric: { name: "CPU share", unit: "% of a core", better: "lower" },
+    samples: [100 * usedMs / (performance.now() - start)],
+  };
+}

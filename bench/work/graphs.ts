@@ -1,0 +1,79 @@
+/** Large live graphs whose pages have chosen owners, as if many threads had made them. */
+import type { Mutator } from "../../mod.ts";
+import { allocateAs } from "../../src/internal.ts";
+import { LEFT, RIGHT } from "./trees.ts";
+
+/** Builds `nodes` nodes of two references in an empty heap with room for them, and returns the root. */
+export type Graph = (mutator: Mutator, nodes: number) => number;
+
+/** The owner of the child on `side`, given the owner and the depth of its parent. */
+type Inheritance = (owner: number, depth: number, side: number) => number;
+
+/** The first 8 levels hand a subtree to each of 256 owners, so the graph is the same for any pool. */
+const OWNER_LEVELS = 8;
+const OWNERS = 2 ** OWNER_LEVELS;
+
+/** A balanced tree, each owner's nodes allocated in the order of a depth-first walk. */
+function tree(inherit: Inheritance): Graph {
+  return (mutator, nodes) => {
+    /** Shares `size` nodes out; `take` gives each its reference, and `link` its children. */
+    const lay = (take: (owner: number) => number, link: Mutator["setRef"]) => {
+      const subtree = (size: number, owner: number, depth: number): number => {
+        if (size === 0) return 0;
+        const node = take(owner);
+        link(
+          node,
+          LEFT,
+          subtree(size >> 1, inherit(owner, depth, LEFT), depth + 1),
+        );
+        link(
+          node,
+          RIGHT,
+          subtree((size - 1) >> 1, inherit(owner, depth, RIGHT), depth + 1),
+        );
+        return node;
+      };
+      return subtree(nodes, 0, 0);
+    };
+    // Changing owner takes a new page, so each owner's nodes are counted and made in one go.
+    const counts = new Int32Array(OWNERS);
+    lay((owner) => counts[owner]++, () => {});
+    const refs = new Int32Array(nodes);
+    const next = new Int32Array(OWNERS);
+    for (let owner = 0, made = 0; made < nodes; owner++) {
+      allocateAs(mutator, owner);
+      next[owner] = made;
+      for (let i = 0; i < counts[owner]; i++) {
+        refs[made++] = mutator.alloc(2, 0);
+      }
+    }
+    return lay(
+      (owner) => refs[next[owner]++],
+      (node, side, child) => mutator.setRef(node, side, child),
+    );
+  };
+}
+
+/** A tree that one thread made. */
+export const oneOwner: Graph = tree(() => 0);
+
+/** A tree in which each owner has a subtree of its own. */
+export const ownHeaps: Graph = tree((owner, depth, side) =>
+  depth < OWNER_LEVELS ? 2 * owner + side : owner
+);
+
+/** A tree in which every right child belongs to the next owner, and so to another sweeper. */
+export const crossing: Graph = tree((owner, depth, side) =>
+  depth < OWNER_LEVELS ? 2 * owner + side : (owner + side) % OWNERS
+);
+
+/** A list, which no two threads can walk faster than one. */
+export function list(mutator: Mutator, nodes: number): number {
+  const head = mutator.alloc(2, 0);
+  for (let made = 1, last = head; made < nodes; made++) {
+    const node = mutator.alloc(2, 0);
+    mutator.setRef(last, RIGHT, node);
+    last = node;
+  }
+  return head;
+}
