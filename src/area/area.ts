@@ -5,7 +5,7 @@ import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../memory/ring_memory.ts";
 import { checkMaxThreads, MAX_SEATS } from "../memory/seats.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
-import { hookBits, shareEnd } from "./end.ts";
+import { type AreaHandle, hookBits, shareEnd } from "./end.ts";
 import { Ends, READER, WRITER } from "./ends.ts";
 import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
@@ -42,6 +42,25 @@ function layOut<T extends PayloadType>(
   };
 }
 
+/** Makes an empty Area, and returns the handles of its first two ends. */
+export function foundArea<T extends PayloadType>(
+  options: AreaOptions<T>,
+): {
+  writer: AreaHandle<"AreaWriter", T>;
+  reader: AreaHandle<"AreaReader", T>;
+} {
+  const { byteLength, settings } = layOut(options);
+  const core = new AreaCore<T>(
+    Region.create("Area", byteLength, options, settings),
+  );
+  core.startAt(core.ring.origin(options));
+  new Ends(core).start();
+  return {
+    writer: shareEnd(core, "AreaWriter", WRITER),
+    reader: shareEnd(core, "AreaReader", READER),
+  };
+}
+
 /**
  * A bounded broadcast, whose writers and readers come and go at any time. Every active reader sees
  * every message, all in one order, and no message is dropped while one of them may still use it.
@@ -66,15 +85,10 @@ export class Area {
 
   /** Makes an empty Area with one writer and one reader. */
   static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T> {
-    const { byteLength, settings } = layOut(options);
-    const core = new AreaCore<T>(
-      Region.create("Area", byteLength, options, settings),
-    );
-    core.startAt(core.ring.origin(options));
-    new Ends(core).start();
+    const { writer, reader } = foundArea(options);
     return {
-      writer: AreaWriter.attach(shareEnd(core, "AreaWriter", WRITER), options),
-      reader: AreaReader.attach(shareEnd(core, "AreaReader", READER), options),
+      writer: AreaWriter.attach(writer, options),
+      reader: AreaReader.attach(reader, options),
     };
   }
 }

@@ -17,8 +17,6 @@ export interface Condition {
   checkCaller?(): void;
   /** The longest single sleep, for a condition that the passing of time can make true. */
   readonly napMs?: number;
-  /** Runs `sleep`, for a caller that must let go of something while it is asleep. */
-  asleep?(sleep: () => void): void;
 }
 
 /**
@@ -72,21 +70,10 @@ function sleep(condition: Condition, deadline: Deadline): void {
   try {
     condition.arm?.();
     if (condition.holds()) return;
-    const timeoutMs = longestSleepMs(condition, deadline);
-    if (condition.asleep === undefined) sleepers.sleep(epoch, timeoutMs);
-    else sleepWrapped(condition, epoch, timeoutMs);
+    sleepers.sleep(epoch, longestSleepMs(condition, deadline));
   } finally {
     sleepers.delist();
   }
-}
-
-// Apart from `sleep`, where the closure's context would be allocated on every call.
-function sleepWrapped(
-  condition: Condition,
-  epoch: number,
-  timeoutMs: number,
-): void {
-  condition.asleep!(() => condition.signal.blocked.sleep(epoch, timeoutMs));
 }
 
 /** How long a waiter may sleep without being woken. */
