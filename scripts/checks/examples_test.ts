@@ -1,0 +1,44 @@
+import { dirname } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { withFolder } from "../../bench/results/synthetic_fixture.ts";
+import { runProgram } from "../../stress/harness/program.ts";
+import { commandFor } from "../runtimes.ts";
+import { allExamples, save } from "./examples.ts";
+
+const EXAMPLES = allExamples();
+
+/** An example may load its workers, and needs no other permission. */
+const RUN = "deno" in process.versions
+  ? ["run", "--no-prompt", "--allow-read"]
+  : ["run"];
+
+async function succeeds([program, ...args]: string[], cwd: string) {
+  const { code, timedOut, stdout, stderr } = await runProgram(program, args, {
+    deadlineMs: 60_000,
+    cwd,
+  });
+  assert.ok(!timedOut, `it did not end by itself:\n${stdout}${stderr}`);
+  assert.equal(code, 0, stdout + stderr);
+}
+
+test("the examples are found, and their types are right", () =>
+  withFolder(async (folder) => {
+    for (const page of ["mod.ts", "README.md"]) {
+      assert.ok(EXAMPLES.some((example) => example.page === page), page);
+    }
+    const paths = EXAMPLES.map((example) => save(example, folder));
+    await succeeds([...commandFor("deno"), "check", ...paths], folder);
+  }));
+
+for (const example of EXAMPLES.filter(({ runs }) => runs)) {
+  test(`the example at ${example.page}:${example.line} runs`, () =>
+    withFolder(async (folder) => {
+      for (const other of EXAMPLES) {
+        if (other.page === example.page) save(other, folder);
+      }
+      const path = save(example, folder);
+      await succeeds([process.execPath, ...RUN, path], dirname(path));
+    }));
+}

@@ -1,0 +1,9 @@
+/** Records the public surface as it is now. Review the change before committing it. */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { CHECKOUT } from "./sources.ts";
+import { currentSurface, SURFACE_FILE } from "./surface.ts";
+
+const lines = currentSurface();
+writeFileSync(join(CHECKOUT, SURFACE_FILE), `${lines.join("\n")}\n`);
+console.log(`${SURFACE_FILE} now has ${lines.length} lines.`);

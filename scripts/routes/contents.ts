@@ -1,0 +1,13 @@
+/** What a package may hold. */
+import { assert } from "../../src/testing/assert.ts";
+
+const UNWANTED =
+  /_(test|fixture|check)\.|\/(testdata|testing|peers|checks|routes)\/|^(docs\/|\.)|\.lock$/;
+
+/** Throws if `paths` has a test, a fixture or a rival, or lacks what every package needs. */
+export function checkContents(paths: readonly string[]): void {
+  assert.deepEqual(paths.filter((path) => UNWANTED.test(path)), []);
+  for (const needed of ["LICENSE", "README.md", "mod.ts", "scripts/cli.ts"]) {
+    assert.ok(paths.includes(needed), `the package lacks ${needed}`);
+  }
+}

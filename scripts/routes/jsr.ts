@@ -1,0 +1,73 @@
+/** `jsr:@quiesce/quiesce`, from a registry on loopback. */
+import { assert } from "../../src/testing/assert.ts";
+import { checkContents } from "./contents.ts";
+import { Registry } from "./registry.ts";
+import type { Release, Route } from "./route.ts";
+import { withServer } from "./server.ts";
+import { checkCommands, checkPrograms, writePrograms } from "./usage.ts";
+import type { Folder } from "./workspace.ts";
+
+const PACKAGE = "jsr:@quiesce/quiesce";
+
+/** What docs/install.md grants the command line. */
+const PERMISSIONS = "-RWES --allow-run";
+
+/** The library in a program and its workers, and the command line. */
+export const jsr: Route = (folder, release) =>
+  withPublished(folder, release, async (user) => {
+    writePrograms(user, PACKAGE);
+    await user.run("deno check main.ts explorer.ts types.ts");
+    await checkPrograms(user, "deno run --no-prompt --allow-read=.");
+    await user.run("deno run --no-prompt sweepers_alone.ts");
+    const quiesce = `deno run --no-prompt ${PERMISSIONS} ${PACKAGE}/cli`;
+    await checkCommands(user, release, quiesce, "deno");
+  });
+
+/** Executables made by `deno compile`, which downloads its runtime from Deno's own site. */
+export const denoCompile: Route = (folder, release) =>
+  withPublished(folder, release, async (user) => {
+    const elsewhere = folder.enter("elsewhere", { DENO_DIR: "empty" });
+    const compile = (name: string, what: string) =>
+      user.run(`deno compile --output "${elsewhere.pathOf(name)}" ${what}`);
+    writePrograms(user, PACKAGE);
+    await compile("sweepers", "sweepers_alone.ts");
+    await compile("quiesce", `${PERMISSIONS} ${PACKAGE}/cli`);
+    await elsewhere.run("./sweepers");
+    await checkCommands(elsewhere, release, "./quiesce", "deno");
+  });
+
+/** Publishes to a new registry, and lends `use` a folder whose Deno takes that for JSR. */
+function withPublished(
+  folder: Folder,
+  { repository }: Release,
+  use: (user: Folder) => Promise<void>,
+): Promise<void> {
+  const registry = new Registry(folder.enter("registry"));
+  return withServer(registry.listener, async (origin) => {
+    await folder.run(`git clone --quiet "${repository.path}" clone`);
+    const clone = folder.enter("clone", { JSR_URL: origin });
+    const listed = await dryRun(clone);
+    checkContents(listed);
+    // Whatever a later Deno makes of JSR_URL, this proxy lets no upload leave the machine.
+    await clone.enter(".", {
+      HTTPS_PROXY: origin,
+      https_proxy: origin,
+      NO_PROXY: "127.0.0.1",
+      no_proxy: "127.0.0.1",
+    }).run("deno publish --allow-dirty --no-provenance --token loopback");
+    assert.deepEqual(registry.paths.sort(), listed.sort());
+    await use(
+      folder.enter("user", {
+        JSR_URL: origin,
+        DENO_DIR: folder.pathOf("cache"),
+      }),
+    );
+  });
+}
+
+/** Checks types, slow ones too, and resolves to the paths that would be published. */
+async function dryRun(clone: Folder): Promise<string[]> {
+  const { stderr } = await clone.run("deno publish --allow-dirty --dry-run");
+  return [...stderr.matchAll(/^ +file:\S*?\/clone\/(\S+) \(/gm)]
+    .map(([, path]) => path);
+}

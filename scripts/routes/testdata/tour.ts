@@ -1,0 +1,87 @@
+/** All five primitives, between two workers and a main thread that never blocks. */
+import {
+  Area,
+  type AreaHandle,
+  GcGuard,
+  GcLock,
+  type Handle,
+  Heap,
+  type HeapHandle,
+  Queue,
+  type QueueHandle,
+} from "@quiesce/quiesce";
+import { nextMessage, start } from "./threads.ts";
+
+/** What a worker is sent. */
+export interface Share {
+  jobs: QueueHandle<"int32">;
+  answers: AreaHandle<"AreaWriter", "string">;
+  guard: Handle<"GcGuard">;
+  lock: Handle<"GcLock">;
+  heap: HeapHandle;
+  /** Plain words: the first counts under the guard, the second under the lock. */
+  counts: Int32Array;
+}
+
+type PoolOptions = Parameters<Heap["startSweepers"]>[0];
+
+const JOBS = 200;
+
+export function expect(what: string, found: unknown, wanted: unknown): void {
+  if (found !== wanted) throw new Error(`${what}: ${found}, not ${wanted}`);
+}
+
+export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
+  const jobs = Queue.create({ capacity: 4, type: "int32" });
+  const { writer, reader } = Area.create({
+    capacity: 4,
+    maxReaders: 1,
+    type: "string",
+    maxValueBytes: 16,
+  });
+  const [guard, lock] = [GcGuard.create(), GcLock.create()];
+  const heap = Heap.create({ maxBytes: 2 ** 22, marking: "parallel" });
+  const pool = await heap.startSweepers({ count: 2, ...pooling });
+  const counts = new Int32Array(new SharedArrayBuffer(8));
+
+  const members = [0, 1].map(async () => {
+    const share: Share = {
+      jobs: jobs.handle,
+      answers: writer.share(),
+      guard: guard.handle,
+      lock: lock.handle,
+      heap: heap.handle,
+      counts,
+    };
+    const worker = start(member);
+    await nextMessage(worker);
+    worker.postMessage(share);
+    expect("a worker's verdict", await nextMessage(worker), "done");
+    worker.terminate();
+  });
+  writer.close();
+
+  const produce = async () => {
+    for (let job = 0; job < JOBS; job++) {
+      await jobs.pushAsync(job);
+      await guard.acquireAsGcAsync(() => counts[0]!++);
+      await lock.withThreadLockAsync(() => {});
+    }
+    jobs.close();
+  };
+  const answers = new Set<string>();
+  const consume = async () => {
+    for await (const answer of reader) answers.add(answer);
+  };
+  await Promise.all([produce(), consume(), ...members]);
+  expect("distinct answers", answers.size, JOBS);
+  expect("the last answer", answers.has(`№ ${JOBS - 1}`), true);
+  expect("entries of the guard", counts[0], 2 * JOBS);
+  expect("collections under the lock", counts[1], JOBS);
+
+  const mutator = heap.mutator();
+  await mutator.allocAsync(0, 8);
+  expect("live objects", (await mutator.collectAsync()).liveObjects, 1);
+  mutator.close();
+  await pool.close();
+}
