@@ -19,22 +19,18 @@ function resultsIn(json: string): RunResult[] {
   return JSON.parse(json).scenarios;
 }
 
-for (const { name } of SCENARIOS) {
-  test(`${name} passes a short run`, async () => {
-    const { code, stdout, stderr } = await stress(
-      `${name} --threads 3 --cycles 6 --json`,
-    );
-    assert.equal(code, 0, stdout + stderr);
-    const [result, ...others] = resultsIn(stdout);
-    assert.deepEqual([result.name, result.verdict, result.threads, others], [
-      name,
-      "pass",
-      3,
-      [],
-    ]);
-    assert.ok(result.cycles >= 6);
-  });
-}
+test("every scenario passes a short run", async () => {
+  const { code, stdout, stderr } = await stress(
+    "--threads 2 --cycles 6 --json",
+  );
+  assert.equal(code, 0, stdout + stderr);
+  assert.deepEqual(
+    resultsIn(stdout).map((
+      { name, verdict, threads, cycles },
+    ) => [name, verdict, threads, cycles >= 6]),
+    SCENARIOS.map(({ name }) => [name, "pass", 2, true]),
+  );
+});
 
 test("--list names every scenario, and --help every flag", async () => {
   const listed = (await stress("--list")).stdout.trim().split("\n");

@@ -56,7 +56,7 @@ const FLAGS = {
     "TIME",
     "Call it a hang after this long without a cycle (default 20s)",
   ),
-  quick: flag.boolean("Run a tenth of the cycles"),
+  quick: flag.boolean("Run a tenth of the cycles, on half of the threads"),
   trace: flag.boolean("Show one pause, thread by thread"),
   json: flag.boolean("Print the results as one JSON object"),
 };
@@ -158,7 +158,7 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
   const { entry } = suite;
   const launcher = { entry, commandLine: commandLineFor(entry, "stress") };
   const curves = chosen.map((scenario) =>
-    (options.threads ?? [scenario.threads])
+    (options.threads ?? [Math.ceil(scenario.threads / (options.quick ? 2 : 1))])
       .map((threads) => new Run(scenario, threads, launcher))
   );
   const runs = curves.flat();

@@ -15,17 +15,17 @@ import {
 import {
   bump,
   type Counter,
+  countOf,
   createCounter,
   reach,
 } from "../support/counter.ts";
 import { intercepting, type Operation } from "../support/intercept.ts";
 
-const CALLS_PER_STALL = 100;
-/** The rest race with the thread that wakes. */
-const CALLS_BEFORE_WAKING = 75;
+const CALLS_PER_STALL = 60;
 const CALLS_AFTER_WAKING = 300;
 const MOST_STEPS_TO_STALL = 40;
 const TIMED_CHANCE = 0.06;
+const EVEN_CHANCE = 0.5;
 const TIMEOUTS_MS = [0, 0.1, 0.5];
 
 interface Props {
@@ -70,7 +70,7 @@ function staller(
   intercepting(step, () => {
     for (let stall = 0; stall < stalls; stall++) {
       stepsLeft = self.random.between(1, MOST_STEPS_TO_STALL);
-      while (stepsLeft > 0) callAny(calls, 0.5, self);
+      while (stepsLeft > 0) callAny(calls, EVEN_CHANCE, self);
       for (let i = 0; i < CALLS_AFTER_WAKING; i++) callAny(calls, 0, self);
       self.count("stalls");
       self.cycle();
@@ -86,14 +86,17 @@ function witness(
   const { name, join } = DRILLS[drill];
   const calls = join(seat, self);
   self.barrier();
+  self.doing(`in a tried or timed call on ${name}`);
   for (let stall = 1; stall <= stalls; stall++) {
-    self.doing("waiting for the next stall");
-    reach(begun, stall);
-    self.doing(`in a tried or timed call on ${name}`);
-    for (let call = 1; call <= CALLS_PER_STALL; call++) {
-      callAny(calls, TIMED_CHANCE, self);
-      if (call === CALLS_BEFORE_WAKING) bump(witnessed);
+    // These race with the thread that wakes, and are under way when it stalls again.
+    for (let i = 0; i < CALLS_PER_STALL && countOf(begun) < stall; i++) {
+      callAny(calls, EVEN_CHANCE, self);
     }
+    reach(begun, stall);
+    for (let i = 0; i < CALLS_PER_STALL; i++) {
+      callAny(calls, TIMED_CHANCE, self);
+    }
+    bump(witnessed);
     self.count("calls", CALLS_PER_STALL);
   }
   self.doing(`winding up ${name}`);

@@ -35,8 +35,6 @@ import {
 import { bump, type Counter, createCounter } from "../support/counter.ts";
 import { MIB, withSweptHeap } from "../support/swept_heap.ts";
 
-const POPPERS = 7;
-const READERS = 3;
 const CAPACITY = 48;
 /** A cycle is this many trees through each of the two, and one collection. */
 const TREES_PER_CYCLE = 50;
@@ -88,7 +86,7 @@ function producer(props: ProducerProps, self: Actor): number {
   return quota;
 }
 
-/** Takes trees until there are no more. Odd threads await them, and even ones block. */
+/** Takes trees until there are no more. It blocks for some, and awaits others. */
 async function consume(
   mutator: Mutator,
   self: Actor,
@@ -102,7 +100,7 @@ async function consume(
     ref === undefined ? ref : mutator.root(ref);
   self.doing("waiting for a tree");
   for (;;) {
-    const root = self.index % 2 === 1
+    const root = self.random.chance(0.25)
       ? await source.takeAsync()
       : rooted(source.take());
     if (root === undefined) return;
@@ -143,19 +141,22 @@ export const gcHandoff: Scenario = {
   roles: { producer, popper, reader },
   play(stage) {
     const { threads } = stage;
+    // Ten consumers for eight producers.
+    const poppers = Math.ceil(threads * 7 / 8);
+    const readers = Math.ceil(threads * 3 / 8);
     const options = {
       maxBytes: (2 + threads / 4) * MIB,
-      maxThreads: threads + POPPERS + READERS + 1,
+      maxThreads: threads + poppers + readers + 1,
     };
     const mostEach = Math.ceil(stage.cycles / threads) * TREES_PER_CYCLE;
     const tally = createTally(threads, mostEach, "popped");
-    const broadcast = createBroadcast(threads, mostEach, READERS);
+    const broadcast = createBroadcast(threads, mostEach, readers);
     return withSweptHeap(stage, options, async (heap) => {
       const mutator = heap.mutator();
       const queue = mutator.createQueue({ capacity: CAPACITY });
       const area = mutator.createArea({
         capacity: CAPACITY,
-        maxReaders: READERS + 1,
+        maxReaders: readers + 1,
         maxThreads: threads + 1,
       });
       const props = { heap: heap.handle, queue: queue.handle, tally };
@@ -166,9 +167,9 @@ export const gcHandoff: Scenario = {
           producer,
           () => ({ ...props, writer: area.writer.share(), producersDone }),
         ),
-        group(POPPERS, popper, props),
+        group(poppers, popper, props),
         groupOf(
-          READERS,
+          readers,
           reader,
           () => ({ heap: heap.handle, reader: area.reader.share(), broadcast }),
         ),

@@ -149,7 +149,9 @@ export const RING_PLANTS: readonly Plant[] = [
         writer,
         "write",
         (write, value) =>
-          write(typeof value === "string" ? [...value].slice(1).join("") : value),
+          write(
+            typeof value === "string" ? [...value].slice(1).join("") : value,
+          ),
       ),
   },
   {
