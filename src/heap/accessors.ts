@@ -1,11 +1,14 @@
 import { checkInteger, refusal } from "../memory/checks.ts";
 import { decodeText } from "../memory/text.ts";
 import type { MutatorCore } from "./core.ts";
-import { BYTE_COUNT, GRANULE_WORDS } from "./geometry.ts";
-import { HEADER_WORDS, REF_COUNT } from "./geometry.ts";
+import * as geometry from "./geometry.ts";
+import type { Presence } from "./presence.ts";
 import type { References } from "./references.ts";
 import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./values.ts";
 import { int32, UINT32_MAX, whole } from "./values.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
 
 /**
  * The part of a {@linkcode Mutator} that reads and writes objects.
@@ -15,6 +18,7 @@ import { int32, UINT32_MAX, whole } from "./values.ts";
  * that share an object order them through a queue, an Area, or the atomic calls.
  */
 export class ObjectAccess {
+  readonly #presence: Presence;
   readonly #references: References;
   readonly #words: Int32Array;
   readonly #view: DataView;
@@ -22,6 +26,7 @@ export class ObjectAccess {
   /** @ignore */
   constructor(core: MutatorCore) {
     const { words } = core.space;
+    this.#presence = core.presence;
     this.#references = core.references;
     this.#words = words;
     this.#view = new DataView(words.buffer, words.byteOffset, words.byteLength);
@@ -39,15 +44,16 @@ export class ObjectAccess {
 
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
-    return this.#references.refOf(
-      this.#words[this.#refAt("getRef", ref, index)],
-    );
+    const at = this.#trustedRefAt(ref, index);
+    return at !== 0 ? this.#words[at] : this.#getRef(ref, index);
   }
 
   /** Writes one of the object's references. `child` may be 0. */
   setRef(ref: number, index: number, child: number): void {
-    const at = this.#refAt("setRef", ref, index);
-    this.#words[at] = this.#references.granuleOrNull("setRef", child);
+    const at = this.#trustedRefAt(ref, index);
+    if (at !== 0 && (child === 0 || this.#presence.trusts(child))) {
+      this.#words[at] = child;
+    } else this.#setRef(ref, index, child);
   }
 
   /** Reads a reference atomically, and so sees all that was written before it was stored. */
@@ -254,8 +260,30 @@ export class ObjectAccess {
     return decodeText(this.#bytesOf("getString", ref, 0, undefined));
   }
 
+  /** The common case alone, or else 0: small enough to be inlined many times into one caller. */
+  #trustedRefAt(ref: number, index: number): number {
+    if (!this.#presence.trusts(ref)) return 0;
+    const start = ref * GRANULE_WORDS | 0;
+    return isIndex(index) && index < this.#words[start + REF_COUNT]
+      ? start + HEADER_WORDS + index | 0
+      : 0;
+  }
+
+  #getRef(ref: number, index: number): number {
+    const at = this.#refAt("getRef", ref, index);
+    return this.#references.refOf(this.#words[at]);
+  }
+
+  #setRef(ref: number, index: number, child: number): void {
+    const at = this.#refAt("setRef", ref, index);
+    this.#words[at] = this.#references.granuleOrNull("setRef", child);
+  }
+
   #startOf(method: string, ref: number): number {
-    return this.#references.granuleOf(method, ref) * GRANULE_WORDS;
+    const granule = this.#presence.trusts(ref)
+      ? ref
+      : this.#references.granuleOf(method, ref);
+    return granule * GRANULE_WORDS | 0;
   }
 
   #refAt(method: string, ref: number, index: number): number {
@@ -276,11 +304,7 @@ export class ObjectAccess {
     if (isIndex(offset) && offset <= count - size) {
       return (start + HEADER_WORDS + words[start + REF_COUNT]) * 4 + offset;
     }
-    throw outOfBounds(
-      method,
-      `byteOffset must leave room for ${size} of the object's ${count} bytes`,
-      offset,
-    );
+    throw pastTheBytes(method, offset, size, count);
   }
 
   #wordAt(method: string, ref: number, offset: number): number {
@@ -315,8 +339,18 @@ export class ObjectAccess {
   }
 }
 
-function isIndex(value: number): boolean {
-  return typeof value === "number" && (value | 0) === value && value >= 0;
+const isIndex = (value: number): boolean =>
+  typeof value === "number" && (value | 0) === value && value >= 0;
+
+function pastTheBytes(
+  method: string,
+  offset: number,
+  size: number,
+  count: number,
+): Error {
+  const rule =
+    `byteOffset must leave room for ${size} of the object's ${count} bytes`;
+  return outOfBounds(method, rule, offset);
 }
 
 function outOfBounds(method: string, rule: string, value: unknown): Error {

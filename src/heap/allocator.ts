@@ -1,20 +1,12 @@
-import {
-  BYTE_COUNT,
-  CELL_GRANULES,
-  GRANULE_WORDS,
-  HEADER_WORDS,
-  KINDS,
-  LARGE,
-  NEXT_RUN,
-  PAGE_GRANULES,
-  PAGE_SHIFT,
-  PAGE_WORDS,
-  REF_COUNT,
-  RUN_END,
-  wordsFor,
-} from "./geometry.ts";
+import * as geometry from "./geometry.ts";
 import { Pages } from "./pages.ts";
 import { EPOCH, type Space } from "./space.ts";
+
+// Local constants, for the reason that accessors.ts gives.
+const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
+const { CELL_GRANULES, KIND_BY_WORDS, KINDS, LARGE, NEXT_RUN, RUN_END } =
+  geometry;
+const { PAGE_GRANULES, PAGE_SHIFT, PAGE_WORDS, wordsFor } = geometry;
 
 /** Below this many words, a loop zeroes faster than a call to `fill`. */
 const FILL_FROM_WORDS = 48;
@@ -74,14 +66,15 @@ export class Allocator {
     const runs = this.#runs;
     const at = kind * RUN_FIELDS;
     let cell = runs[at + NEXT];
-    if (cell === runs[at + END]) {
-      cell = runs[at + FOLLOWING];
-      if (cell === 0) return 0;
-      runs[at + END] = this.#words[cell * GRANULE_WORDS + RUN_END];
-      runs[at + FOLLOWING] = this.#words[cell * GRANULE_WORDS + NEXT_RUN];
-    }
+    if (cell === runs[at + END] && (cell = this.#nextRun(at)) === 0) return 0;
     runs[at + NEXT] = cell + CELL_GRANULES[kind];
     return this.#format(cell, refCount, byteCount);
+  }
+
+  /** Like `bump`, for an object that is surely small. */
+  bumpSmall(refCount: number, byteCount: number): number {
+    const words = HEADER_WORDS + refCount + (byteCount + 3 >> 2);
+    return this.bump(KIND_BY_WORDS[words], refCount, byteCount);
   }
 
   /** Makes an object wherever there is room. */
@@ -95,6 +88,15 @@ export class Allocator {
     if (page === 0) return 0;
     this.#space.owners[page] = this.#owner;
     return this.#format(page << PAGE_SHIFT, refCount, byteCount);
+  }
+
+  #nextRun(at: number): number {
+    const runs = this.#runs;
+    const run = runs[at + FOLLOWING];
+    if (run === 0) return 0;
+    runs[at + END] = this.#words[run * GRANULE_WORDS + RUN_END];
+    runs[at + FOLLOWING] = this.#words[run * GRANULE_WORDS + NEXT_RUN];
+    return run;
   }
 
   #refill(kind: number): boolean {
@@ -114,15 +116,22 @@ export class Allocator {
 
   #format(cell: number, refCount: number, byteCount: number): number {
     const words = this.#words;
-    const start = cell * GRANULE_WORDS;
-    const length = wordsFor(refCount, byteCount);
+    const start = cell * GRANULE_WORDS | 0;
+    const end = start + HEADER_WORDS + refCount + (byteCount + 3 >>> 2) | 0;
     words[start + REF_COUNT] = refCount;
     words[start + BYTE_COUNT] = byteCount;
-    if (length >= FILL_FROM_WORDS) {
-      words.fill(0, start + HEADER_WORDS, start + length);
-    } else {
-      for (let i = HEADER_WORDS; i < length; i++) words[start + i] = 0;
-    }
+    // Every cell has a first granule, and most have no more. Four stores beat a loop.
+    words[start + 2] =
+      words[start + 3] =
+      words[start + 4] =
+      words[start + 5] =
+        0;
+    if (end > start + GRANULE_WORDS) zero(words, start + GRANULE_WORDS, end);
     return cell;
   }
+}
+
+function zero(words: Int32Array, from: number, to: number): void {
+  if (to - from >= FILL_FROM_WORDS) words.fill(0, from, to);
+  else for (let at = from; at < to; at++) words[at] = 0;
 }

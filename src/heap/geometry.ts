@@ -64,10 +64,13 @@ export const CELL_GRANULES = Int32Array.from([
 /** How many kinds of page there are. */
 export const KINDS = CELL_GRANULES.length;
 
-const KIND_BY_GRANULES = Uint8Array.from(
-  { length: LARGEST_CELL + 1 },
-  (_, granules) =>
-    CELL_GRANULES.findIndex((size, kind) => kind > WEAK && size >= granules),
+/** The kind of page for an object that shares one, by its words. */
+export const KIND_BY_WORDS = Uint8Array.from(
+  { length: LARGEST_CELL * GRANULE_WORDS + 1 },
+  (_, words) =>
+    CELL_GRANULES.findIndex((size, kind) =>
+      kind > WEAK && size * GRANULE_WORDS >= words
+    ),
 );
 
 /** The words that an object takes, header included. */
@@ -77,9 +80,7 @@ export function wordsFor(refCount: number, byteCount: number): number {
 
 /** The kind of page for an object of `words` words. */
 export function kindFor(words: number): number {
-  return words > LARGEST_CELL * GRANULE_WORDS
-    ? LARGE
-    : KIND_BY_GRANULES[(words + GRANULE_WORDS - 1) / GRANULE_WORDS | 0];
+  return KIND_BY_WORDS[words] ?? LARGE;
 }
 
 /** An object with fewer references and fewer bytes than this is never `LARGE`. */

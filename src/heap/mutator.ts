@@ -4,18 +4,22 @@ import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
 import { blockSteps, type Steps, trySteps } from "../memory/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { ObjectAccess } from "./accessors.ts";
+import type { Allocator } from "./allocator.ts";
 import type { MutatorCore } from "./core.ts";
 import type { Finalizer } from "./finalizers.ts";
-import { GRANULE_WORDS, kindFor, PAGE_SHIFT } from "./geometry.ts";
-import { SURELY_SMALL, WEAK, WEAK_TARGET, wordsFor } from "./geometry.ts";
+import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
+import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
 import { type Fields, Layout } from "./layout.ts";
 import { checkMarking, type CollectOptions } from "./options.ts";
+import type { Presence } from "./presence.ts";
 import { attachReader, attachWriter, createArea } from "./ref_area.ts";
 import type { RefAreaEnds, RefAreaOptions, RefReader } from "./ref_area.ts";
 import type { RefReaderHandle, RefWriter } from "./ref_area.ts";
 import type { RefWriterHandle } from "./ref_area.ts";
 import { attachQueue, createQueue, type RefQueue } from "./ref_queue.ts";
 import type { RefQueueHandle, RefQueueOptions } from "./ref_queue.ts";
+import type { References } from "./references.ts";
+import type { RootStack } from "./root_stack.ts";
 import type { Root } from "./root_table.ts";
 import type { HeapStats } from "./stats.ts";
 import { bytes, utf8 } from "./values.ts";
@@ -35,17 +39,26 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Names this thread in timeouts and for {@linkcode Heap.evict}. */
   readonly id: number;
   readonly #core: MutatorCore;
+  // The parts that the fast paths use, one load nearer.
+  readonly #presence: Presence;
+  readonly #references: References;
+  readonly #allocator: Allocator;
+  readonly #stack: RootStack;
 
   /** @ignore */
   constructor(core: MutatorCore) {
     super(core);
     this.#core = core;
+    this.#presence = core.presence;
+    this.#references = core.references;
+    this.#allocator = core.allocator;
+    this.#stack = core.stack;
     this.id = core.presence.id;
   }
 
   /** Whether {@linkcode Mutator.close} has been called. */
   get closed(): boolean {
-    return this.#core.presence.closed;
+    return this.#presence.closed;
   }
 
   /**
@@ -53,16 +66,14 @@ export class Mutator extends ObjectAccess implements Disposable {
    * reference. It collects if the heap is full, and throws `OutOfMemoryError` if that is not enough.
    */
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
-    const core = this.#core;
-    if (
+    const granule =
       isSmall(refCount) && isSmall(byteCount) && options === undefined &&
-      core.presence.undisturbed
-    ) {
-      const kind = kindFor(wordsFor(refCount, byteCount));
-      const granule = core.allocator.bump(kind, refCount, byteCount);
-      if (granule !== 0) return core.references.christen(granule);
-    }
-    return this.#allocate("alloc", refCount, byteCount, options);
+        this.#presence.undisturbed
+        ? this.#allocator.bumpSmall(refCount, byteCount)
+        : 0;
+    return this.#references.christen(
+      granule !== 0 ? granule : this.#allocate(refCount, byteCount, options),
+    );
   }
 
   /** Like {@linkcode Mutator.alloc}, unless that takes a collection. Only a failure is a safepoint. */
@@ -106,17 +117,17 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
-    const { stack, references } = this.#core;
-    stack.push(references.granuleOrNull("pushRoot", ref));
+    const trusted = this.#presence.trusts(ref);
+    this.#stack.push(
+      trusted ? ref : this.#references.granuleOrNull("pushRoot", ref),
+    );
     return ref;
   }
 
   /** Removes the last root pushed, and returns its reference. */
   popRoot(): number {
-    const { presence, stack, references } = this.#core;
-    presence.enter("popRoot");
-    if (stack.depth > 0) return references.refOf(stack.pop());
-    throw new Error("Cannot call popRoot: no root has been pushed");
+    this.#presence.enter("popRoot");
+    return this.#references.refOf(this.#stack.pop());
   }
 
   /** Runs `fn`, pops the roots that it leaves pushed, and returns its result. */
@@ -178,7 +189,7 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Runs this mutator's finalizers whose objects have been collected, and returns their number. */
   runFinalizers(): number {
-    this.#core.presence.tryEnter("runFinalizers");
+    this.#presence.tryEnter("runFinalizers");
     return this.#core.finalizers.run();
   }
 
@@ -210,7 +221,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Lets a collection run that is waiting for this thread, and runs the finalizers that are due. */
   safepoint(options?: WaitOptions): void {
     const deadline = deadlineOf("safepoint", options);
-    this.#core.presence.safepoint("safepoint", deadline);
+    this.#presence.safepoint("safepoint", deadline);
     this.#core.finalizers.run();
   }
 
@@ -225,8 +236,8 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Awaits `promise` while collections go on. Other tasks may use the mutator meanwhile. */
   async idle<R>(promise: PromiseLike<R>): Promise<R> {
-    this.#core.presence.checkUsable("idle");
-    return await this.#core.presence.away(() => promise);
+    this.#presence.checkUsable("idle");
+    return await this.#presence.away(() => promise);
   }
 
   /**
@@ -264,7 +275,7 @@ export class Mutator extends ObjectAccess implements Disposable {
     checkBlocking("collect", options);
     const deadline = Deadline.of(options);
     const steps = this.#collectSteps("collect", "blocking", deadline, options);
-    this.#core.presence.enter("collect", deadline);
+    this.#presence.enter("collect", deadline);
     return this.#finalized(blockSteps(steps, deadline));
   }
 
@@ -284,7 +295,7 @@ export class Mutator extends ObjectAccess implements Disposable {
    */
   close(): void {
     if (this.closed) return;
-    this.#core.presence.checkUsable("close");
+    this.#presence.checkUsable("close");
     try {
       this.runFinalizers();
     } finally {
@@ -298,15 +309,12 @@ export class Mutator extends ObjectAccess implements Disposable {
   }
 
   #allocate(
-    method: string,
     refCount: number,
     byteCount: number,
     options: WaitOptions | undefined,
   ): number {
-    const core = this.#core;
-    const order = core.order(method, refCount, byteCount);
-    const granule = core.allocate(order, deadlineOf(method, options));
-    return core.references.christen(granule);
+    const order = this.#core.order("alloc", refCount, byteCount);
+    return this.#core.allocate(order, deadlineOf("alloc", options));
   }
 
   #collectSteps(
@@ -321,7 +329,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   }
 
   *#runSteps<R>(method: string, fn: () => R): Steps<R> {
-    yield* this.#core.presence.enterSteps(method);
+    yield* this.#presence.enterSteps(method);
     return checkSynchronous(method, fn());
   }
 
@@ -340,9 +348,9 @@ export class Mutator extends ObjectAccess implements Disposable {
   }
 }
 
-function isSmall(count: number): boolean {
-  return typeof count === "number" && (count & SURELY_SMALL - 1) === count;
-}
+const SMALL_BITS = SURELY_SMALL - 1;
+const isSmall = (count: number): boolean =>
+  typeof count === "number" && (count & SMALL_BITS) === count;
 
 /** For a call that does what it can on a thread that may not block, where it never waits. */
 function deadlineOf(

@@ -13,6 +13,7 @@ import { Region } from "../memory/region.ts";
 import { awaitSteps, blockSteps, type Steps } from "../memory/steps.ts";
 import type { Condition } from "../memory/waiter.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { PAGE_SHIFT } from "./geometry.ts";
 import { type Space, WANTED } from "./space.ts";
 
 /**
@@ -23,9 +24,13 @@ const ROUNDS_TO_LET_PASS = 8;
 
 export class Presence {
   readonly id: number;
-  inside = false;
   closed = false;
-  readonly #space: Space;
+  #inside = false;
+  /** The references from `#first` up to this need no further check. It is 0 unless inside. */
+  #trustedEnd = 0;
+  readonly #first: number;
+  readonly #end: number;
+  readonly #control: Int32Array;
   readonly #pass: Pass;
   readonly #autoPark: boolean;
   /** Runs whenever a collection may have happened since the mutator last was inside. */
@@ -40,21 +45,33 @@ export class Presence {
   #request: Steps<boolean | undefined> | undefined;
 
   constructor(space: Space, autoPark: boolean, onReturn: () => void) {
-    this.#space = space;
+    this.#first = space.firstPage << PAGE_SHIFT;
+    this.#end = space.settings.checked ? 0 : space.marks.length;
+    this.#control = space.control;
     this.#pass = new Pass(Region.attach("GcLock", space.lock));
     this.id = this.#pass.gate.id;
     this.#autoPark = autoPark;
     this.#onReturn = onReturn;
   }
 
+  get inside(): boolean {
+    return this.#inside;
+  }
+
+  /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
+  trusts(ref: number): boolean {
+    return typeof ref === "number" && (ref | 0) === ref &&
+      ref < this.#trustedEnd && ref >= this.#first;
+  }
+
   /** Whether this thread may go on with no look at the lock. The plain read is only a hint. */
   get undisturbed(): boolean {
-    return this.inside && this.#space.control[WANTED] === 0;
+    return this.#inside && this.#control[WANTED] === 0;
   }
 
   /** Whether a collection is waiting for this thread. */
   get inTheWay(): boolean {
-    return this.inside && (this.#pass.gate.state & PHASE) !== INITIAL;
+    return this.#inside && (this.#pass.gate.state & PHASE) !== INITIAL;
   }
 
   checkUsable(method: string): void {
@@ -70,7 +87,7 @@ export class Presence {
 
   /** Comes inside, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
-    if (this.inside) return true;
+    if (this.#inside) return true;
     this.checkUsable(method);
     if (!this.#pass.tryEnter(method, false)) return false;
     this.#arrive();
@@ -79,7 +96,7 @@ export class Presence {
 
   /** Comes inside. */
   enter(method: string, deadline?: Deadline): void {
-    if (!this.inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
+    if (!this.#inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
   }
 
   #enterBlocking(method: string, deadline: Deadline): void {
@@ -107,20 +124,20 @@ export class Presence {
       });
     }
     yield* this.#pass.enterSteps(method);
-    if (this.inside) this.#pass.leave(method);
+    if (this.#inside) this.#pass.leave(method);
     else this.#arrive();
   }
 
   park(): void {
-    if (!this.inside) return;
-    this.inside = false;
+    if (!this.#inside) return;
+    this.#setInside(false);
     this.#pass.leave("park");
   }
 
   /** Parks before a stretch in which this thread's async calls cannot run either. */
   withdraw(): void {
     this.#withdrawRequest();
-    if (this.inside) this.park();
+    if (this.#inside) this.park();
     else if (this.#awaits > 0) this.#pass.gate.unpark();
   }
 
@@ -133,13 +150,13 @@ export class Presence {
   /** Runs `fn`, which may not use the heap, without changing what this thread holds. */
   bar<R>(name: string, fn: () => R): R {
     const { inside } = this;
-    this.inside = false;
+    this.#setInside(false);
     this.#barredIn = name;
     try {
       return fn();
     } finally {
       this.#barredIn = undefined;
-      this.inside = inside;
+      this.#setInside(inside);
     }
   }
 
@@ -152,7 +169,7 @@ export class Presence {
     mayJoin: boolean,
     collect: () => void,
   ): Steps<boolean> {
-    const { control } = this.#space;
+    const control = this.#control;
     Atomics.add(control, WANTED, 1);
     let collected = false;
     let grant;
@@ -164,7 +181,7 @@ export class Presence {
     } finally {
       Atomics.sub(control, WANTED, 1);
       grant?.end(collected);
-      if (this.inside) this.#onReturn();
+      if (this.#inside) this.#onReturn();
     }
   }
 
@@ -252,8 +269,13 @@ export class Presence {
     return step.value;
   }
 
+  #setInside(inside: boolean): void {
+    this.#inside = inside;
+    this.#trustedEnd = inside ? this.#end : 0;
+  }
+
   #arrive(): void {
-    this.inside = true;
+    this.#setInside(true);
     this.#onReturn();
     if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
   }

@@ -29,10 +29,7 @@ export class References {
 
   /** Validates `ref`, and takes the thread lock if the mutator was parked. */
   granuleOf(method: string, ref: number): number {
-    return typeof ref === "number" && (ref | 0) === ref && ref >= this.#first &&
-        ref < this.#end && this.#presence.inside && !this.#checked
-      ? ref
-      : this.#check(method, ref);
+    return this.#presence.trusts(ref) ? ref : this.#check(method, ref);
   }
 
   /** Like `granuleOf`, where 0 is allowed. */
@@ -50,7 +47,10 @@ export class References {
 
   /** The reference of an object that has just been made. */
   christen(granule: number): number {
-    if (!this.#checked) return granule;
+    return this.#checked ? this.#stamp(granule) : granule;
+  }
+
+  #stamp(granule: number): number {
     const { stamps, control } = this.#space;
     const stampCount = (1 << 31 - this.#stampShift) - 1;
     stamps[granule] = 1 + (control[EPOCH] >>> 0) % stampCount;

@@ -4,32 +4,34 @@ import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
 export class RootStack {
   readonly #words: Int32Array;
   readonly #source: RootChunks;
-  /** Full chunks below the current one. */
+  /** Full chunks below the current one, on top of a 0. */
   readonly #below: number[] = [];
   /** An emptied chunk, kept so that a stack which hovers at a boundary stays cheap. */
   #above = 0;
   #chunk = 0;
   #top = 0;
   #end = 0;
-  depth = 0;
 
   constructor(words: Int32Array, source: RootChunks) {
     this.#words = words;
     this.#source = source;
   }
 
+  get depth(): number {
+    const full = Math.max(0, this.#below.length - 1);
+    return full * CHUNK_SLOTS + this.#top - this.#chunk;
+  }
+
   push(granule: number): void {
     if (this.#top === this.#end) this.#stepUp();
     this.#words[this.#top++] = granule;
-    this.depth++;
   }
 
-  /** The stack must not be empty. */
   pop(): number {
     if (this.#top === this.#chunk) this.#stepDown();
-    const granule = this.#words[--this.#top];
-    this.#words[this.#top] = 0;
-    this.depth--;
+    const top = --this.#top;
+    const granule = this.#words[top];
+    this.#words[top] = 0;
     return granule;
   }
 
@@ -42,6 +44,9 @@ export class RootStack {
   }
 
   #stepDown(): void {
+    if (this.depth === 0) {
+      throw new Error("Cannot call popRoot: no root has been pushed");
+    }
     if (this.#above !== 0) this.#source.release(this.#above);
     this.#above = this.#chunk;
     this.#chunk = this.#below.pop()!;
