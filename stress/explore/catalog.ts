@@ -4,6 +4,7 @@ import type { Case } from "./case.ts";
 import { AREA_CASES } from "./cases/area.ts";
 import type { Entry } from "./cases/entry.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
+import { HEAP_CASES } from "./cases/heap.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
@@ -16,6 +17,7 @@ export const CASES: readonly Entry[] = [
   ...LOCK_CASES,
   ...AREA_CASES,
   ...MARKER_CASES,
+  ...HEAP_CASES,
 ];
 
 /** Small versions of the published algorithms, with one flaw each. All must fail. */

@@ -1,6 +1,7 @@
 /** `quiesce explore`. */
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import { usableCores } from "../../src/runtime/cores.ts";
 import { flag, helpText, parseFlags, UsageError } from "../harness/flags.ts";
 import { table } from "../harness/table.ts";
 import { print } from "../harness/terminal.ts";
@@ -9,6 +10,9 @@ import { LIMITS, type Settings, settle } from "./engine/settings.ts";
 import type { ExploreOptions } from "./result.ts";
 import { type Job, runJobs } from "./run_jobs.ts";
 import { CaseError, Troupe } from "./troupe.ts";
+
+/** Each job has up to nine workers. */
+const MAX_DEFAULT_JOBS = 8;
 
 const FLAGS = {
   list: flag.boolean("List the cases, and run nothing"),
@@ -26,6 +30,10 @@ const FLAGS = {
   seed: flag.integer("N", "The seed for random (default 1)", LIMITS.seed),
   timeout: flag.duration("TIME", "The most time for a case, such as 30s"),
   "no-prune": flag.boolean("Also run schedules that reorder independent steps"),
+  jobs: flag.integer("N", "Cases at a time (default: the cores, up to 8)", {
+    min: 1,
+    max: 64,
+  }),
   bail: flag.boolean("Stop at the first case that fails"),
   replay: flag.string("TOKEN", "Run the one schedule of a failure again"),
 };
@@ -41,11 +49,21 @@ function isFile(name: string): boolean {
   return /[\\/]|\.[cm]?[jt]sx?(#.*)?$/.test(name);
 }
 
-async function jobsInFile(argument: string, troupe: Troupe): Promise<Job[]> {
+/** A case's module is loaded in a worker, where `Atomics` has been replaced first. */
+async function casesIn(url: string): Promise<string[]> {
+  const troupe = new Troupe();
+  try {
+    return await troupe.list(url);
+  } finally {
+    troupe.close();
+  }
+}
+
+async function jobsInFile(argument: string): Promise<Job[]> {
   const [, path, wanted] = argument.match(/^(.*?)(?:#([\w$]+))?$/s)!;
   if (!existsSync(path)) throw new UsageError(`there is no file ${path}`);
   const url = pathToFileURL(path).href;
-  const names = wanted === undefined ? await troupe.list(url) : [wanted];
+  const names = wanted === undefined ? await casesIn(url) : [wanted];
   if (names.length === 0) {
     throw new UsageError(
       `${path} exports no case; write: export default defineCase({ setup, threads })`,
@@ -60,7 +78,6 @@ async function jobsInFile(argument: string, troupe: Troupe): Promise<Job[]> {
 async function jobsFor(
   names: readonly string[],
   flawed: boolean,
-  troupe: Troupe,
 ): Promise<Job[]> {
   const ours = (name?: string): Job[] =>
     selectCases(flawed ? FLAWS : CASES, name).map(({ name, about }) => ({
@@ -71,7 +88,7 @@ async function jobsFor(
   if (names.length === 0) return ours();
   const jobs: Job[] = [];
   for (const name of names) {
-    jobs.push(...isFile(name) ? await jobsInFile(name, troupe) : ours(name));
+    jobs.push(...isFile(name) ? await jobsInFile(name) : ours(name));
   }
   return [...new Map(jobs.map((job) => [job.label, job])).values()];
 }
@@ -96,9 +113,9 @@ export async function main(args: string[]): Promise<number> {
   }
   const { timeout: timeoutMs, "no-prune": all, flawed, bail } = flags;
   const settings = settingsFrom({ ...flags, timeoutMs, prune: !all });
-  const troupe = new Troupe();
+  const lanes = flags.jobs ?? Math.min(usableCores(), MAX_DEFAULT_JOBS);
   try {
-    const jobs = await jobsFor(names, flawed, troupe);
+    const jobs = await jobsFor(names, flawed);
     if (flags.list) {
       print(table(jobs.map(({ label, about = "" }) => [label, about])));
       return 0;
@@ -106,10 +123,8 @@ export async function main(args: string[]): Promise<number> {
     if (settings.replay !== undefined && jobs.length !== 1) {
       throw new UsageError(`--replay needs one case; got ${jobs.length}`);
     }
-    return await runJobs(troupe, jobs, { settings, flawed, bail });
+    return await runJobs(jobs, { settings, flawed, bail, lanes });
   } catch (error) {
     throw error instanceof CaseError ? new UsageError(error.message) : error;
-  } finally {
-    troupe.close();
   }
 }

@@ -23,9 +23,9 @@ export interface ExploreOptions {
   /** The seed of `"random"`, from 0 to 2^32 - 1. Default 1. */
   readonly seed?: number;
   /**
-   * Whether `"exhaustive"` skips schedules that only reorder independent steps
-   * of one already run. It cannot see plain accesses, so turn it off for the
-   * last word on code in which they race. Default true.
+   * Whether `"exhaustive"` skips schedules that only reorder independent atomic
+   * steps of another. It cannot see plain accesses, so turn it off for the last
+   * word on code in which they race. Default true.
    */
   readonly prune?: boolean;
   /** The time after which the verdict is inconclusive. Default: no limit. */

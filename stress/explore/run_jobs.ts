@@ -1,4 +1,4 @@
-/** Explores cases one after another, and prints each verdict as it comes. */
+/** Explores cases side by side, and prints their verdicts in order. */
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../harness/child.ts";
 import { formatCount, formatDuration } from "../harness/format.ts";
@@ -7,7 +7,7 @@ import type { Source } from "./engine/load.ts";
 import type { Settings } from "./engine/settings.ts";
 import { formatFailure, summarize } from "./format.ts";
 import type { ExploreResult, Failure } from "./result.ts";
-import type { Troupe } from "./troupe.ts";
+import { Troupe } from "./troupe.ts";
 
 export interface Job {
   /** What the command line calls it. */
@@ -21,6 +21,8 @@ export interface RunOptions {
   /** Whether the cases are meant to fail. */
   readonly flawed: boolean;
   readonly bail: boolean;
+  /** How many cases run at a time. */
+  readonly lanes: number;
 }
 
 const GRADES = {
@@ -46,40 +48,85 @@ function printFailure(job: Job, failure: Failure, flawed: boolean): void {
   print(`\n${text.replace(/^(?=.)/gm, "  ")}\n`);
 }
 
+interface Finished {
+  readonly result: ExploreResult;
+  readonly durationMs: number;
+}
+
+/** Starts each job as soon as one of `troupes` is free, and returns a promise for each. */
+function launch(
+  troupes: readonly Troupe[],
+  jobs: readonly Job[],
+  settings: Settings,
+  onProgress: (job: Job, schedules: number) => void,
+): Promise<Finished>[] {
+  const waiting = jobs.map((job) => ({
+    job,
+    ...Promise.withResolvers<Finished>(),
+  }));
+  const promises = waiting.map(({ promise }) => promise);
+  // A rejection is seen when its turn to be printed comes.
+  for (const promise of promises) promise.catch(() => {});
+  troupes.forEach(async (troupe) => {
+    for (let next; !troupe.closed && (next = waiting.shift());) {
+      const { job, resolve, reject } = next;
+      const began = performance.now();
+      await troupe.explore(
+        job.source,
+        settings,
+        (count) => onProgress(job, count),
+      )
+        .then(
+          (result) =>
+            resolve({ result, durationMs: performance.now() - began }),
+          reject,
+        );
+    }
+  });
+  return promises;
+}
+
 /** Returns the exit code. */
 export async function runJobs(
-  troupe: Troupe,
   jobs: readonly Job[],
-  { settings, flawed, bail }: RunOptions,
+  { settings, flawed, bail, lanes }: RunOptions,
 ): Promise<number> {
   const progress = new Progress();
   const width = Math.max(...jobs.map(({ label }) => label.length));
   const counts = { good: 0, bad: 0, open: 0 };
-  const firstBegan = performance.now();
+  const began = performance.now();
+  const troupes = Array.from({ length: lanes }, () => new Troupe());
   let schedules = 0;
-  for (const job of jobs) {
-    const label = job.label.padEnd(width);
-    const began = performance.now();
-    const result = await troupe.explore(
-      job.source,
-      settings,
-      (count) => progress.update(`${label}  ${formatCount(count)} schedules`),
+  let awaited = jobs[0];
+  const promises = launch(troupes, jobs, settings, (job, count) => {
+    if (job !== awaited) return;
+    progress.update(
+      `${job.label.padEnd(width)}  ${formatCount(count)} schedules`,
     );
-    const grade = gradeOf(result, flawed);
-    const { paint, words } = GRADES[grade];
-    const time = style.dim(`(${formatDuration(performance.now() - began)})`);
-    print(`${label}  ${paint(words[+flawed])}  ${summarize(result)} ${time}`);
-    if (result.verdict === "fail") printFailure(job, result.failure, flawed);
-    counts[grade]++;
-    schedules += result.schedules;
-    if (bail && grade === "bad") break;
+  });
+  try {
+    for (const [index, job] of jobs.entries()) {
+      awaited = job;
+      const { result, durationMs } = await promises[index];
+      const grade = gradeOf(result, flawed);
+      const { paint, words } = GRADES[grade];
+      const verdict = `${job.label.padEnd(width)}  ${paint(words[+flawed])}`;
+      const time = style.dim(`(${formatDuration(durationMs)})`);
+      print(`${verdict}  ${summarize(result)} ${time}`);
+      if (result.verdict === "fail") printFailure(job, result.failure, flawed);
+      counts[grade]++;
+      schedules += result.schedules;
+      if (bail && grade === "bad") break;
+    }
+  } finally {
+    for (const troupe of troupes) troupe.close();
   }
   const tally = [
     `${counts.good} of ${jobs.length} ${flawed ? "caught" : "passed"}`,
     counts.bad && `${counts.bad} ${flawed ? "missed" : "failed"}`,
     counts.open && `${counts.open} inconclusive`,
   ].filter(Boolean).join(", ");
-  const time = formatDuration(performance.now() - firstBegan);
+  const time = formatDuration(performance.now() - began);
   print(`\n${tally}; ${formatCount(schedules)} schedules in ${time}`);
   return counts.bad > 0 ? 1 : counts.open > 0 ? 3 : 0;
 }

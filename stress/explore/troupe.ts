@@ -11,6 +11,7 @@ import type { ExploreResult } from "./result.ts";
 export class CaseError extends Error {}
 
 export class Troupe {
+  closed = false;
   #workers: Promise<Crew<typeof ROLES>>[] = [];
 
   /** The names of the cases that the module at `url` exports. */
@@ -57,11 +58,16 @@ export class Troupe {
       ]);
     } finally {
       watchdog.stop();
-      if (!reusable) this.close();
+      if (!reusable) this.#dismiss();
     }
   }
 
   close(): void {
+    this.closed = true;
+    this.#dismiss();
+  }
+
+  #dismiss(): void {
     for (const worker of this.#workers) {
       worker.then((crew) => crew.close(), () => {});
     }

@@ -99,6 +99,29 @@ export const AREA_CASES: readonly Entry[] = [
     }),
   ),
   entry(
+    "area-claim-given-back",
+    "Abandoning the latest reservation gives its room to a writer that sleeps",
+    areaCase({ capacity: 1 }, {
+      writers: { quitter: (w) => w.abandon(1), writer: (w) => w.write(1) },
+      readers: { reader: (r) => r.read() },
+    }),
+  ),
+  entry(
+    "area-hole-next-lap",
+    "A writer that stalls for a lap after publishing takes no later hole for the next",
+    areaCase({ capacity: 2 }, {
+      writers: {
+        slow: (w) => w.write(1),
+        fast(w) {
+          w.write(2);
+          w.write(3);
+          w.abandon(1, (reservation) => [w.tryWrite(4), reservation.abandon()]);
+        },
+      },
+      readers: { reader: (r) => r.suspend() },
+    }),
+  ),
+  entry(
     "area-join",
     "A reader joins against two cleaners",
     areaCase({ capacity: 2, messages: [1, 2] }, {
@@ -171,6 +194,17 @@ export const AREA_CASES: readonly Entry[] = [
         other: (w) => w.close(),
       },
       readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-table-churn",
+    "Readers come and go in a table that they just fill, and none is refused",
+    areaCase({ capacity: 1, spareReaders: 1 }, {
+      writers: {},
+      readers: {
+        maker: (r) => [r.join("first").close(), r.join("second")],
+        leaver: (r) => [r.suspend(), r.join("third"), r.close()],
+      },
     }),
   ),
   entry(

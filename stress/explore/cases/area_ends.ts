@@ -1,7 +1,11 @@
 /** Ends of an Area whose calls go into the history, and whose hooks count what they are given. */
 import assert from "node:assert/strict";
 import { type AreaHooks, AreaReader, AreaWriter } from "../../../mod.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
+import type {
+  AsyncWaitOptions,
+  Reservation,
+  WaitOptions,
+} from "../../../mod.ts";
 import type { Thread } from "../case.ts";
 import { announce, awaitWord } from "./support.ts";
 
@@ -88,11 +92,14 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
   }
 
   /** Reserves and fills with what no reader may see, and then gives up, or does what `then` does. */
-  abandon(length: number, then?: () => void): void {
+  abandon(
+    length: number,
+    then?: (reservation: Reservation<"int32">) => void,
+  ): void {
     this.record("writeMany", [], () => {
       const reservation = this.end.reserve(length);
       for (let index = 0; index < length; index++) reservation.set(index, -1);
-      if (then) then();
+      if (then) then(reservation);
       else reservation.abandon();
     });
   }

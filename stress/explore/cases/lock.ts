@@ -101,6 +101,45 @@ export const LOCK_CASES: readonly Entry[] = [
     }),
   ),
   entry(
+    "lock-holder-steps-back",
+    "A holder that times out in a round which waits for another holder is not counted out",
+    lockCase({
+      hasty(lock, props) {
+        lock.withThreadLock(() => {
+          announce(props.cues, 0);
+          mayTimeOut(() => request(lock, props, SOON));
+          announce(props.cues, 1);
+          props.use();
+        });
+      },
+      slow: (
+        lock,
+        { cues },
+      ) => [awaitWord(cues, 0), lock.withThreadLock(() => awaitWord(cues, 1))],
+      collector: (
+        lock,
+        props,
+      ) => [awaitWord(props.cues, 0), request(lock, props)],
+    }),
+  ),
+  entry(
+    "lock-unlock-in-request",
+    "A thread gives up the thread lock while it holds the GC side",
+    lockCase({
+      leaver(lock, { collect }) {
+        lock.lockThread();
+        const hold = lock.lockGc();
+        lock.unlockThread();
+        if (hold.isCollector) collect();
+        hold.release();
+      },
+      other: (
+        lock,
+        props,
+      ) => [requestAsHolder(lock, props), request(lock, props)],
+    }),
+  ),
+  entry(
     "lock-collector-timeout",
     "When the collector times out, a request that joined it starts another round",
     lockCase({

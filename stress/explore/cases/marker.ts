@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
-import { Board, type Settings } from "../../../src/marker/board.ts";
-import { type Marking, markInParallel } from "../../../src/marker/marking.ts";
-import { isSettled } from "../../../src/marker/marking.ts";
-import type { ObjectModel } from "../../../src/marker/object_model.ts";
-import { Sweeper } from "../../../src/marker/sweeper.ts";
+import {
+  Board,
+  isSettled,
+  markInParallel,
+  Sweeper,
+} from "../../../src/internal.ts";
+import type { Marking, ObjectModel, Settings } from "../../../src/internal.ts";
 import type { Case } from "../case.ts";
 import { type Entry, entry } from "./entry.ts";
 import { sharedWords } from "./support.ts";
@@ -19,7 +21,7 @@ interface Shared {
 const STRIDE = 8;
 
 /** The smallest of everything, so that a few objects fill inboxes and put sweepers to sleep. */
-const TIGHT = { forwardBatch: 1, inboxSlots: 1, stretch: 1, spins: 0 };
+export const TIGHT = { forwardBatch: 1, inboxSlots: 1, stretch: 1, spins: 0 };
 
 function modelOf(graph: Graph): ObjectModel {
   const refs = graph.length + 1;

@@ -65,7 +65,7 @@ export async function act(
     scheduler.setStatus(thread, FINISHED);
     if (turns.isUnwinding) return DIRECTOR;
     if (thrown !== undefined) {
-      tracer.event("throws");
+      tracer.throws(thrown.error);
       const message = `${name} threw ${describeError(thrown.error)}`;
       scheduler.report({ kind: "assertion", message });
       return DIRECTOR;

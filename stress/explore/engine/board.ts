@@ -64,7 +64,7 @@ export function createBoard(): Board {
     clock: new Float64Array(bytes(8)),
     threads: new Int32Array(bytes(8 * MAX_THREADS)),
     plan: new Int32Array(bytes(32 * MAX_STEPS)),
-    points: new Float64Array(bytes(128 * MAX_STEPS)),
+    points: new Float64Array(bytes(256 * MAX_STEPS)),
     waiters: new Float64Array(bytes(64 * MAX_STEPS)),
     causality: new Int32Array(bytes(2 ** 21)),
     sharedData: new Uint16Array(bytes(2 ** 20)),

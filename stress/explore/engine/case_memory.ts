@@ -99,6 +99,7 @@ export class CaseMemory {
   }
 
   nameOf(address: number): string {
+    if (address === PRIVATE) return "not shared";
     const buffer = this.#buffers[address >> OFFSET_BITS];
     return nameWord(this.shared(), buffer, address % MAX_BYTES);
   }

@@ -10,9 +10,10 @@ export function describeValue(value: unknown): string {
 
 export function describeCall({ name, input, output, error }: Call): string {
   const call = `${name}(${input === undefined ? "" : describeValue(input)})`;
-  return error === undefined
-    ? `${call} returned ${describeValue(output)}`
-    : `${call} threw ${error}`;
+  if (error !== undefined) return `${call} threw ${error}`;
+  return `${call} returned${
+    output === undefined ? "" : ` ${describeValue(output)}`
+  }`;
 }
 
 export function describeError(error: unknown): string {

@@ -16,6 +16,9 @@ const SHORTENING_MS = 2_000;
 const DIVERGED =
   "the case took different steps under the same schedule: it depends on something besides its shared memory";
 
+const NO_STEPS =
+  "no thread called Atomics on memory from setup; memory made anywhere else is not shared";
+
 export function direct(stage: Stage, settings: Settings): ExploreResult {
   if (settings.replay !== undefined) return replay(stage, settings.replay);
   const { strategy, preemptions, seed, timeoutMs } = settings;
@@ -41,6 +44,7 @@ export function direct(stage: Stage, settings: Settings): ExploreResult {
     : exhaustivePlans(stage.points, settings, (done) => covered = done);
   let best: Witness | undefined;
   let extra = EXTRA_SCHEDULES;
+  let hasStepped = false;
   let hasTime = () => true;
   try {
     for (const plan of plans) {
@@ -52,6 +56,7 @@ export function direct(stage: Stage, settings: Settings): ExploreResult {
       if (best && best.preemptions <= covered) break;
       const found = witness(stage, plan);
       schedules++;
+      hasStepped ||= stage.steps > 0;
       if (found && best === undefined) hasTime = timer(SHORTENING_MS);
       best = best ? shorter(best, found) : found;
     }
@@ -61,7 +66,11 @@ export function direct(stage: Stage, settings: Settings): ExploreResult {
       return { verdict: "inconclusive", ...search(), reason: DIVERGED };
     }
   }
-  if (best === undefined) return { verdict: "pass", ...search() };
+  if (best === undefined) {
+    return hasStepped
+      ? { verdict: "pass", ...search() }
+      : { verdict: "inconclusive", ...search(), reason: NO_STEPS };
+  }
   const { detours } = dropDetours(stage, best, timer(SHORTENING_MS));
   return explain(stage, detours, search()).failed ??
     { verdict: "inconclusive", ...search(), reason: DIVERGED };

@@ -37,6 +37,7 @@ export function* exhaustivePlans(
 
   function branchOut(parent: Branch | undefined, mayPreempt: boolean): void {
     for (let point = (parent?.point ?? -1) + 1; point < points.count; point++) {
+      if (prune && points.isMinor(point)) continue;
       const state = points.state(point);
       const taken = points.taken(point);
       const free = points.free(point);

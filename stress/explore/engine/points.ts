@@ -8,6 +8,7 @@
  * | `TAKEN`  | the choice taken                            |
  * | `USUAL`  | the usual choice                            |
  * | `STATE`  | the hash of the state (see `causality.ts`)  |
+ * | `MINOR`  | 1 right after a step that only read         |
  */
 import type { Board } from "./board.ts";
 import type { Detour } from "./schedule.ts";
@@ -19,7 +20,8 @@ const COSTLY = 2;
 const TAKEN = 3;
 const USUAL = 4;
 const STATE = 5;
-const POINT_WORDS = 5;
+const MINOR = 6;
+const POINT_WORDS = 6;
 
 export class Points {
   readonly #words: Float64Array;
@@ -42,6 +44,7 @@ export class Points {
     taken: number,
     usual: number,
     state: number,
+    isMinor: boolean,
   ): void {
     const words = this.#words;
     const at = words[COUNT]++ * POINT_WORDS;
@@ -50,6 +53,7 @@ export class Points {
     words[at + TAKEN] = taken;
     words[at + USUAL] = usual;
     words[at + STATE] = state;
+    words[at + MINOR] = isMinor ? 1 : 0;
   }
 
   free(point: number): number {
@@ -66,6 +70,11 @@ export class Points {
 
   state(point: number): number {
     return this.#words[point * POINT_WORDS + STATE];
+  }
+
+  /** Stopping here differs from stopping at the next point only if plain accesses race. */
+  isMinor(point: number): boolean {
+    return this.#words[point * POINT_WORDS + MINOR] === 1;
   }
 
   detours(): Detour[] {

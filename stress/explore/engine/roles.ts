@@ -3,6 +3,7 @@ import type { ExploreResult } from "../result.ts";
 import { act } from "./actor.ts";
 import type { Board } from "./board.ts";
 import { allocateBuffers, CaseMemory } from "./case_memory.ts";
+import { describeError } from "./describe.ts";
 import { direct } from "./director.ts";
 import { listCases, loadCase, type Source } from "./load.ts";
 import type { Settings } from "./settings.ts";
@@ -34,10 +35,12 @@ function answering<Input, T>(
 
 async function outline(source: Source): Promise<Outline> {
   const definition = await loadCase(source);
-  return {
-    threads: Object.keys(definition.threads),
-    buffers: allocateBuffers(() => definition.setup()),
-  };
+  const threads = Object.keys(definition.threads);
+  try {
+    return { threads, buffers: allocateBuffers(() => definition.setup()) };
+  } catch (error) {
+    throw new Error(`setup threw ${describeError(error)}`);
+  }
 }
 
 async function play(

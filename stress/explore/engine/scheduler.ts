@@ -99,7 +99,7 @@ export class Scheduler {
   }
 
   /** The worker to run after `current`: the director once the schedule is over. */
-  next(current: number): number {
+  next(current: number, isMinor = false): number {
     if (this.isOverlong) {
       const message = `the threads had not ended after ${MAX_STEPS} steps`;
       this.report({ kind: "livelock", message });
@@ -123,7 +123,8 @@ export class Scheduler {
       const usual = choice;
       const { points } = this;
       choice = this.#planner.choose(points.count, open, usual);
-      points.add(free, open & ~free, choice, usual, this.causality.state());
+      const state = this.causality.state();
+      points.add(free, open & ~free, choice, usual, state, isMinor);
     }
     if (choice < TIME_OUT) return choice;
     const thread = choice - TIME_OUT;

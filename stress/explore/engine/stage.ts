@@ -62,6 +62,11 @@ export class Stage {
     return this.#scheduler.points;
   }
 
+  /** The steps of the schedule that ran last. */
+  get steps(): number {
+    return this.#board.header[STEPS];
+  }
+
   run(plan: Plan): Outcome {
     const { header } = this.#board;
     header[SCHEDULE]++;

@@ -49,7 +49,10 @@ export class ThreadPlatform implements Platform {
     const { memory, turns, recorder, tracer } = this.#parts;
     const { name, code, real } = operation;
     const address = memory.addressOf(array, index);
-    if (address === PRIVATE) return real(array, index, first, second);
+    // A wait on a word of the thread's own is a way to sleep, and takes virtual time.
+    if (address === PRIVATE && name !== "wait") {
+      return real(array, index, first, second);
+    }
     const isWait = name === "wait" || name === "waitAsync";
     const step = mixValue(mixLow(address, code), first);
     // What is left of a timeout changes with each round of a loop.
@@ -71,8 +74,8 @@ export class ThreadPlatform implements Platform {
       const value = wrote ? `${before} → ${after}` : `${before}`;
       tracer.call(name, address, [first, second], value);
     }
-    // Stopping after a write too exposes plain accesses that should precede it.
-    if (isFresh && wrote) turns.offer();
+    // Stopping after the step too exposes plain accesses that should precede it.
+    if (isFresh) turns.offer(!wrote);
     return result;
   }
 

@@ -8,11 +8,19 @@ export function traceOf(board: Board): Journal<Step> {
   return new Journal(board.trace, "the trace");
 }
 
-/** The `file:line` of the code that called `callee`. */
+const FRAME = /^\s+at (?:async )?(?:.*? \()?(.+:\d+):\d+\)?$/gm;
+const RUNTIME_FILE = /^(node|ext|bun|native|internal):/;
+
+/** The first `file:line` of a stack that is not inside the runtime. */
+function topOf(stack: unknown): string | undefined {
+  return [...String(stack).matchAll(FRAME)].map(([, place]) => place)
+    .find((place) => !RUNTIME_FILE.test(place));
+}
+
 function callSite(callee: (...args: never[]) => unknown): string | undefined {
   const holder: { stack?: string } = {};
   Error.captureStackTrace(holder, callee);
-  return holder.stack?.match(/^\s+at (?:.*? \()?(.+:\d+):\d+\)?$/m)?.[1];
+  return topOf(holder.stack);
 }
 
 export class Tracer {
@@ -47,6 +55,12 @@ export class Tracer {
       value,
       source: callSite(Reflect.get(Atomics, method)),
     });
+  }
+
+  throws(error: unknown): void {
+    if (!this.isOn) return;
+    const source = error instanceof Error ? topOf(error.stack) : undefined;
+    this.#trace.append({ thread: this.#thread, operation: "throws", source });
   }
 
   event(operation: string): void {

@@ -72,8 +72,9 @@ export class Turns {
   }
 
   /** Lets the schedule preempt the thread here. */
-  offer(): void {
-    if (this.#shields === 0 || this.#scheduler.isOverlong) this.#reschedule();
+  offer(isMinor = false): void {
+    if (this.#shields > 0 && !this.#scheduler.isOverlong) return;
+    if (this.#handOver(isMinor)) this.#spin.reset();
   }
 
   pause(): void {
@@ -89,7 +90,7 @@ export class Turns {
   /** Gives way until the scheduler picks the thread again. */
   block(status: number, detail?: number): void {
     this.#scheduler.setStatus(this.#thread, status, detail);
-    this.#reschedule();
+    this.#handOver();
     this.#resume();
   }
 
@@ -115,14 +116,10 @@ export class Turns {
     return false;
   }
 
-  #reschedule(): void {
-    if (this.#handOver()) this.#spin.reset();
-  }
-
   /** Returns whether another worker had the baton in between. */
-  #handOver(): boolean {
+  #handOver(isMinor = false): boolean {
     this.#scheduler.causality.note(this.#thread, POINT_EVENT);
-    const next = this.#scheduler.next(this.#thread);
+    const next = this.#scheduler.next(this.#thread, isMinor);
     if (next === this.#thread) return false;
     passBaton(this.#board, next);
     awaitBaton(this.#board, this.#thread);

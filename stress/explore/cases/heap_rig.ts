@@ -1,0 +1,124 @@
+/**
+ * Turns scripts over a heap into a case. The heap is checked, so that a reference which was freed
+ * throws where it is used, and it must be empty once every mutator has closed.
+ */
+import assert from "node:assert/strict";
+import { Heap, type HeapHandle, type HeapOptions } from "../../../mod.ts";
+import type { Mutator, RefQueue, RefReader, RefWriter } from "../../../mod.ts";
+import type { Case, Thread } from "../case.ts";
+import { mapScripts, sharedWords } from "./support.ts";
+
+/** Eight pages: each ring, each thread's roots and each thread's objects take one. */
+const HEAP_BYTES = 8 * 12 * 1024;
+
+/** A parent and its child, which both hold `value`. Only the parent is returned, and not rooted. */
+export function makePair(mutator: Mutator, value: number): number {
+  const child = mutator.pushRoot(mutator.alloc(1, 4));
+  const parent = mutator.alloc(1, 4);
+  mutator.setRef(parent, 0, mutator.popRoot());
+  for (const ref of [parent, child]) mutator.setInt32(ref, 0, value);
+  return parent;
+}
+
+export function checkPair(
+  mutator: Mutator,
+  parent: number | undefined,
+  value: number,
+): void {
+  assert(parent !== undefined, `pair ${value} did not arrive`);
+  for (const ref of [parent, mutator.getRef(parent, 0)]) {
+    assert(mutator.getInt32(ref, 0) === value, `pair ${value} was overwritten`);
+  }
+}
+
+export interface HeapShared<Extra> {
+  readonly heap: HeapHandle;
+  readonly cues: Int32Array;
+  readonly extra: Extra;
+}
+
+/** Hands a script its thread's mutator, and what `open` made of it. */
+export type HeapScript<Opened> = (
+  mutator: Mutator,
+  opened: Opened,
+  thread: Thread,
+) => unknown;
+
+export interface HeapShape<Extra, Opened> {
+  readonly options?: Partial<HeapOptions>;
+  prepare(mutator: Mutator, heap: Heap): Extra;
+  open(mutator: Mutator, shared: HeapShared<Extra>, name: string): Opened;
+}
+
+/** `others` are threads that get no mutator. */
+export function heapCase<Extra, Opened>(
+  { options, prepare, open }: HeapShape<Extra, Opened>,
+  scripts: Readonly<Record<string, HeapScript<Opened>>>,
+  others: Case<HeapShared<Extra>>["threads"] = {},
+): Case<HeapShared<Extra>> {
+  return {
+    setup() {
+      const heap = Heap.create({
+        maxBytes: HEAP_BYTES,
+        maxThreads: Object.keys({ ...scripts, ...others }).length,
+        checked: true,
+        ...options,
+      });
+      const mutator = heap.mutator();
+      const extra = prepare(mutator, heap);
+      mutator.close();
+      return { heap: heap.handle, cues: sharedWords(1), extra };
+    },
+    threads: {
+      ...mapScripts(scripts, (script, name) => (shared, thread) => {
+        const [mutator, opened] = thread.uninterrupted(() => {
+          const mutator = Heap.attach(shared.heap).mutator();
+          return [mutator, open(mutator, shared, name)] as const;
+        });
+        const close = () => thread.uninterrupted(() => mutator.close());
+        const result = script(mutator, opened, thread);
+        return result instanceof Promise ? result.then(close) : close();
+      }),
+      ...others,
+    },
+    check({ heap }) {
+      const mutator = Heap.attach(heap).mutator();
+      const live = mutator.tryCollect()?.liveObjects;
+      mutator.close();
+      assert(live !== undefined, "a thread was left in the heap");
+      assert(live === 0, `${live} objects were never freed`);
+    },
+  };
+}
+
+/** Every thread has a queue of one slot open, which holds a pair of `queued` if that is given. */
+export function throughQueue(
+  queued?: number,
+): HeapShape<RefQueue["handle"], RefQueue> {
+  return {
+    prepare(mutator) {
+      const queue = mutator.createQueue({ capacity: 1 });
+      if (queued !== undefined) queue.push(makePair(mutator, queued));
+      return queue.handle;
+    },
+    open: (mutator, { extra }) => mutator.attachQueue(extra),
+  };
+}
+
+interface AreaHandles {
+  readonly writer: ReturnType<RefWriter["share"]>;
+  readonly reader: ReturnType<RefReader["share"]>;
+}
+
+/** An Area of one slot, whose ends the threads attach themselves. */
+export const THROUGH_AREA: HeapShape<AreaHandles, AreaHandles> = {
+  prepare(mutator) {
+    const { writer, reader } = mutator.createArea({
+      capacity: 1,
+      maxReaders: 2,
+      maxThreads: 2,
+    });
+    return { writer: writer.share(), reader: reader.share() };
+  },
+  open: (_mutator, { extra }) => extra,
+};

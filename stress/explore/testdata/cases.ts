@@ -1,0 +1,187 @@
+/** Small cases with known verdicts, which test the explorer itself. */
+import assert from "node:assert/strict";
+import { Queue } from "../../../mod.ts";
+import { sharedWords } from "../cases/support.ts";
+import { defineCase, queueModel, type Thread } from "../mod.ts";
+
+type Body = (words: Int32Array, thread: Thread) => unknown;
+
+function over(
+  threads: Record<string, Body>,
+  check?: (words: Int32Array) => void,
+) {
+  return defineCase({ setup: () => sharedWords(4), threads, check });
+}
+
+function increment(words: Int32Array) {
+  Atomics.store(words, 0, Atomics.load(words, 0) + 1); // the lost update
+}
+
+function twice(body: Body) {
+  return over({ a: body, b: body }, (words) => assert.equal(words[0], 2));
+}
+
+export const lostUpdate = twice(increment);
+export const uninterrupted = twice((words, thread) =>
+  thread.uninterrupted(() => increment(words))
+);
+
+function underLock(acquire: Body, release: Body) {
+  return twice((words, thread) => {
+    acquire(words, thread);
+    increment(words);
+    release(words, thread);
+  });
+}
+
+function spin(words: Int32Array) {
+  while (Atomics.exchange(words, 1, 1) !== 0);
+}
+
+export const spinLock = underLock(spin, (words) => Atomics.store(words, 1, 0));
+export const neverUnlocked = underLock(spin, () => {});
+
+export const sleepingPoll = underLock((words) => {
+  while (Atomics.exchange(words, 1, 1) !== 0) {
+    Atomics.wait(sharedWords(1), 0, 0, 60_000);
+  }
+}, (words) => Atomics.store(words, 1, 0));
+
+export const endless = over({
+  a(words) {
+    for (;;) Atomics.add(words, 0, 1);
+  },
+});
+
+export const longBoundedSpin = over({
+  a(words) {
+    for (let i = 0; i < 50_000; i++) Atomics.load(words, 0);
+  },
+});
+
+export const plainSpin = over({
+  a(words) {
+    Atomics.load(words, 0);
+    // It gives up in the end, since Deno cannot stop a worker that spins.
+    for (const end = new Date().getTime() + 5_000; new Date().getTime() < end;);
+  },
+});
+
+/** It waits on a word that the waker never changes, so a notify that comes first is lost. */
+function sleepUnlessSet(wait: (words: Int32Array) => unknown) {
+  return over({
+    sleeper: (words) => Atomics.load(words, 0) === 1 || wait(words),
+    waker: (words) => [Atomics.store(words, 0, 1), Atomics.notify(words, 1)],
+  });
+}
+
+export const lostWakeUp = sleepUnlessSet((words) => Atomics.wait(words, 1, 0));
+export const lostAsyncWakeUp = sleepUnlessSet((words) =>
+  Atomics.waitAsync(words, 1, 0).value
+);
+
+export const timedWait = sleepUnlessSet((words) => {
+  const start = performance.now();
+  const timedOut = Atomics.wait(words, 1, 0, 3_600_000) === "timed-out";
+  assert.equal(performance.now() - start >= 3_600_000, timedOut);
+});
+
+export const trustsTimer = over({
+  async a(words) {
+    await new Promise((resolve) => setTimeout(resolve, 3_600_000));
+    assert.equal(Atomics.load(words, 0), 1);
+  },
+  b: (words) => Atomics.store(words, 0, 1),
+});
+
+export const strayRejection = over({
+  async a(words) {
+    Promise.reject(new Error("stray"));
+    await Atomics.waitAsync(words, 0, 0, 1).value;
+  },
+});
+
+export const publishesEarly = over({
+  writer(words) {
+    Atomics.store(words, 0, 1);
+    words[1] = 7;
+  },
+  reader: (words) => assert(Atomics.load(words, 0) === 0 || words[1] === 7),
+});
+
+/** Only a stop between the load and the plain read lets the reader see one write without the other. */
+export const plainReadRace = over({
+  reader: (words) => assert.equal(Atomics.load(words, 0), words[1]),
+  writer: (words, thread) =>
+    thread.uninterrupted(() => words[1] = Atomics.add(words, 0, 1) + 1),
+});
+
+/** The reader must see 1 and then 2, which takes a preemption after each of three steps. */
+export const needsThree = over({
+  writer: (words) => [1, 2, 3].map((value) => Atomics.store(words, 0, value)),
+  reader(words) {
+    assert(Atomics.load(words, 0) !== 1 || Atomics.load(words, 0) !== 2);
+  },
+});
+
+export const wide = defineCase({
+  setup: () => ({ total: new BigInt64Array(new SharedArrayBuffer(16), 8, 1) }),
+  threads: {
+    a: ({ total }) =>
+      Atomics.store(total, 0, Atomics.load(total, 0) + 2n ** 40n),
+    b: ({ total }) => Atomics.add(total, 0, 1n),
+  },
+  check: ({ total }) => assert.equal(total[0], 2n ** 40n + 1n),
+});
+
+export const dice = twice((words) => {
+  Atomics.store(words, 1, Math.random() * 1e6 + Date.now());
+  Atomics.add(words, 0, 1);
+});
+
+let runs = 0;
+export const remembers = twice((words) => {
+  Atomics.store(words, 1, runs++);
+  Atomics.add(words, 0, 1);
+});
+
+const unshared = sharedWords(1);
+export const sharesNothing = over({
+  a: () => increment(unshared),
+  b: () => increment(unshared),
+});
+
+function pushesAndPop(lenient: boolean) {
+  type Shared = ReturnType<typeof Queue.create<"int32">>["handle"];
+  const push = (value: number) => (handle: Shared, { record }: Thread) => {
+    const queue = Queue.attach(handle);
+    record("push", value, () => queue.push(value));
+    record("tryPop", undefined, () => queue.tryPop());
+  };
+  return defineCase({
+    setup: () => Queue.create({ capacity: 2, type: "int32" }).handle,
+    threads: { a: push(1), b: push(2) },
+    model: queueModel({ capacity: 2, lenient }),
+  });
+}
+
+export const strictQueue = pushesAndPop(false);
+export const lenientQueue = pushesAndPop(true);
+
+export const noThreads = over({});
+export const setupThrows = defineCase({
+  setup: () => assert.fail("no memory today"),
+  threads: { a() {} },
+});
+export const setupReturnsClass = defineCase({
+  setup: () => Queue.create({ capacity: 1, type: "int32" }),
+  threads: { a() {} },
+});
+export const setupReturnsOutsider = defineCase({
+  setup: () => unshared,
+  threads: { a() {} },
+});
+export const checkBlocks = over(
+  { a: increment },
+  (words) => void Atomics.wait(words, 1, 0),
+);
