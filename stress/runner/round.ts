@@ -68,10 +68,11 @@ function checkEffort(scenario: Scenario, stage: CrewStage): void {
     cycles >= stage.cycles,
     () => `only ${cycles} of ${stage.cycles} cycles were run`,
   );
-  if (stage.threads !== scenario.threads || cycles < scenario.cycles) return;
+  if (stage.threads < scenario.threads || cycles < scenario.cycles) return;
   const idle = [...stage.worked].filter(([, worked]) => !worked);
   mustHold(
-    idle.length === 0,
+    // In a larger crowd, the scheduler alone can keep a thread from its share.
+    idle.length === 0 || stage.threads > scenario.threads,
     () => `did no work: ${idle.map(([name]) => name).join(", ")}`,
   );
   for (const [figure, least] of Object.entries(scenario.atLeast)) {

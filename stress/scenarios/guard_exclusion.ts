@@ -29,6 +29,7 @@ function consumer({ handle, room }: Props, self: Actor): void {
   // A thread that was merely descheduled can miss any number of collections.
   // One that the guard has put to sleep may miss only the one under way.
   let turnedAwayAt: number | undefined;
+  let entries = 0;
   const inside = () => {
     if (turnedAwayAt !== undefined) {
       const missed = collectionsIn(room) - turnedAwayAt;
@@ -36,16 +37,17 @@ function consumer({ handle, room }: Props, self: Actor): void {
       self.count("waits for a collector");
     }
     use(room, self);
-    self.count("entries");
+    entries++;
   };
   self.doing("entering as a consumer");
   intercepting(() => turnedAwayAt ??= collectionsIn(room), () => {
-    for (let i = 0; i < self.cycles || self.cyclesDone < self.cycles; i++) {
+    while (entries < self.cycles || self.cyclesDone < self.cycles) {
       turnedAwayAt = undefined;
       if (self.random.chance(0.25)) guard.tryAcquireAsConsumer(inside);
       else guard.acquireAsConsumer(inside);
     }
   }, ["wait"]);
+  self.count("entries", entries);
 }
 
 function collector({ handle, room }: Props, self: Actor): void {
