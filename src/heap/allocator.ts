@@ -1,6 +1,6 @@
 import * as geometry from "./geometry.ts";
 import { Pages } from "./pages.ts";
-import { EPOCH, type Space } from "./space.ts";
+import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 // Local constants, for the reason that accessors.ts gives.
 const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
@@ -83,11 +83,18 @@ export class Allocator {
       return this.bump(kind, refCount, byteCount) ||
         (this.#refill(kind) ? this.bump(kind, refCount, byteCount) : 0);
     }
-    const count = Math.ceil(wordsFor(refCount, byteCount) / PAGE_WORDS);
+    const length = wordsFor(refCount, byteCount);
+    const count = Math.ceil(length / PAGE_WORDS);
     const page = this.pages.takeSpan(count);
     if (page === 0) return 0;
     this.#space.owners[page] = this.#owner;
-    return this.#format(page << PAGE_SHIFT, refCount, byteCount);
+    // Leaving blank pages alone also keeps the system from having to supply them.
+    const blank = this.#space.control[BLANK_FROM] * PAGE_WORDS;
+    const start = page * PAGE_WORDS;
+    zero(this.#words, start, Math.min(blank, start + length));
+    this.#words[start + REF_COUNT] = refCount;
+    this.#words[start + BYTE_COUNT] = byteCount;
+    return page << PAGE_SHIFT;
   }
 
   #nextRun(at: number): number {

@@ -16,7 +16,7 @@ import { Escorts } from "./escorts.ts";
 import { Finalizers } from "./finalizers.ts";
 import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
 import type { MarkingMode, MutatorSettings } from "./options.ts";
-import { Presence } from "./presence.ts";
+import { Presence, type Stop } from "./presence.ts";
 import { References } from "./references.ts";
 import { RootChunks } from "./root_chunks.ts";
 import { RootStack } from "./root_stack.ts";
@@ -31,9 +31,6 @@ export interface Order {
   readonly refCount: number;
   readonly byteCount: number;
 }
-
-/** Stops the world in one of the three ways. True if this thread ran `collect`. */
-type Stop = (method: string, collect: () => void) => Steps<boolean>;
 
 /** @internal */
 export class MutatorCore {
@@ -96,9 +93,12 @@ export class MutatorCore {
     this.presence.safepoint(method, deadline);
     const granule = this.#placeUnlessDue(order);
     if (granule !== 0) return granule;
+    if (deadline.remainingMs < Infinity) {
+      return this.#allocateTimed(order, deadline);
+    }
     let made = 0;
     const keep = (granule: number): void => void (made = granule);
-    const stop = MAY_BLOCK ? this.#stopBlocking : this.#stopAtOnce;
+    const stop = MAY_BLOCK ? "inside" : "at once";
     const steps = this.#makeRoomSteps(order, stop, deadline, keep);
     if (MAY_BLOCK) blockSteps(steps, deadline);
     else if (trySteps(steps) === undefined) {
@@ -120,7 +120,7 @@ export class MutatorCore {
     try {
       const granule = this.#placeUnlessDue(order);
       if (granule !== 0) keep(granule);
-      else yield* this.#makeRoomSteps(order, this.#stopAsync, deadline, keep);
+      else yield* this.#makeRoomSteps(order, "outside", deadline, keep);
       return root;
     } catch (error) {
       root.release();
@@ -128,18 +128,13 @@ export class MutatorCore {
     }
   }
 
-  /** Collects, or joins a collection that has yet to begin. The first two forms start inside. */
+  /** Collects, or joins a collection that has yet to begin. */
   *collectSteps(
     method: string,
-    form: "try" | "blocking" | "async",
+    stop: Stop,
     deadline: Deadline,
     marking: MarkingMode | undefined,
   ): Steps<HeapStats> {
-    const stop = form === "try"
-      ? this.#stopAtOnce
-      : form === "blocking"
-      ? this.#stopBlocking
-      : this.#stopAsync;
     for (;;) {
       const stats = yield* this.#roundSteps(method, stop, deadline, marking);
       if (stats !== undefined) return stats;
@@ -155,17 +150,19 @@ export class MutatorCore {
 
   close(): void {
     for (const close of [...this.owned]) close();
-    this.presence.withdraw();
     this.#chunks.close();
     this.presence.close();
   }
 
-  readonly #stopAtOnce: Stop = (method, collect) =>
-    this.presence.stopSteps(method, false, collect);
-  readonly #stopBlocking: Stop = (method, collect) =>
-    this.presence.stopSteps(method, true, collect);
-  readonly #stopAsync: Stop = (method, collect) =>
-    this.presence.stopFromOutsideSteps(method, collect);
+  #allocateTimed(order: Order, deadline: Deadline): number {
+    const root = blockSteps(this.allocateSteps(order, deadline), deadline);
+    try {
+      this.presence.enter(order.method, deadline);
+      return root.granule;
+    } finally {
+      root.release();
+    }
+  }
 
   #placeUnlessDue(order: Order): number {
     const due = this.space.settings.collectOnAlloc || this.#chunks.starved;
@@ -210,7 +207,7 @@ export class MutatorCore {
   ): Steps<HeapStats | undefined> {
     const request = { since: performance.now(), deadline, marking };
     let stats!: HeapStats;
-    const collected = yield* stop(method, () => {
+    const collected = yield* this.presence.stopSteps(method, stop, () => {
       stats = this.collector.collect(request);
       this.#catchUp();
       then?.();

@@ -5,7 +5,16 @@
  * lists them in. Text and bytes lie in an object of their own, which a reference names.
  */
 import { checkObject, refusal } from "../memory/checks.ts";
-import type { Mutator } from "./mutator.ts";
+import type { ObjectAccess } from "./accessors.ts";
+
+/** What a layout needs of its mutator. */
+interface Mutator extends ObjectAccess {
+  alloc(refCount: number, byteCount: number): number;
+  allocBytes(value: Uint8Array): number;
+  allocString(value: string): number;
+  pushRoot(ref: number): number;
+  scope<R>(fn: () => R): R;
+}
 
 /** The value that each type of field holds. */
 export interface FieldValues {

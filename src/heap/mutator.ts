@@ -11,7 +11,7 @@ import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
 import { type Fields, Layout } from "./layout.ts";
 import { checkMarking, type CollectOptions } from "./options.ts";
-import type { Presence } from "./presence.ts";
+import type { Presence, Stop } from "./presence.ts";
 import { attachReader, attachWriter, createArea } from "./ref_area.ts";
 import type { RefAreaEnds, RefAreaOptions, RefReader } from "./ref_area.ts";
 import type { RefReaderHandle, RefWriter } from "./ref_area.ts";
@@ -255,7 +255,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   tryCollect(options: CollectOptions = {}): HeapStats | undefined {
     const steps = this.#collectSteps(
       "tryCollect",
-      "try",
+      "at once",
       Deadline.NEVER,
       options,
     );
@@ -274,7 +274,8 @@ export class Mutator extends ObjectAccess implements Disposable {
   collect(options?: CollectOptions & WaitOptions): HeapStats {
     checkBlocking("collect", options);
     const deadline = Deadline.of(options);
-    const steps = this.#collectSteps("collect", "blocking", deadline, options);
+    const stop = deadline.remainingMs < Infinity ? "outside" : "inside";
+    const steps = this.#collectSteps("collect", stop, deadline, options);
     this.#presence.enter("collect", deadline);
     return this.#finalized(blockSteps(steps, deadline));
   }
@@ -285,7 +286,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   ): Promise<HeapStats> {
     const method = "collectAsync";
     const deadline = Deadline.ofAsync(method, options);
-    const steps = this.#collectSteps(method, "async", deadline, options);
+    const steps = this.#collectSteps(method, "outside", deadline, options);
     return this.#finalized(await this.#awaitSteps(method, steps, deadline));
   }
 
@@ -319,13 +320,13 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   #collectSteps(
     method: string,
-    form: "try" | "blocking" | "async",
+    stop: Stop,
     deadline: Deadline,
     options: CollectOptions | undefined,
   ): Steps<HeapStats> {
     const marking = options?.marking;
     if (marking !== undefined) checkMarking(`call ${method}`, marking);
-    return this.#core.collectSteps(method, form, deadline, marking);
+    return this.#core.collectSteps(method, stop, deadline, marking);
   }
 
   *#runSteps<R>(method: string, fn: () => R): Steps<R> {

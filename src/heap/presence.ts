@@ -22,6 +22,13 @@ import { type Space, WANTED } from "./space.ts";
  */
 const ROUNDS_TO_LET_PASS = 8;
 
+/**
+ * How a thread asks for the world to stop. From `inside` it goes on before any later collection,
+ * but once it has joined one that has begun it cannot give up. So calls that may time out or be
+ * aborted ask from `outside`. `at once` suits a `try` form: it is inside, and never joins.
+ */
+export type Stop = "inside" | "outside" | "at once";
+
 export class Presence {
   readonly id: number;
   closed = false;
@@ -160,11 +167,14 @@ export class Presence {
     }
   }
 
-  /**
-   * Stops the world. Returns true if this thread ran `collect`, false if another served it. Without
-   * `mayJoin` it suits a `try` form: it never stands aside for another thread's collection.
-   */
-  *stopSteps(
+  /** Stops the world. Returns true if this thread ran `collect`, false if another served it. */
+  stopSteps(method: string, stop: Stop, collect: () => void): Steps<boolean> {
+    return stop === "outside"
+      ? this.#stopFromOutsideSteps(method, collect)
+      : this.#requestSteps(method, stop === "inside", collect);
+  }
+
+  *#requestSteps(
     method: string,
     mayJoin: boolean,
     collect: () => void,
@@ -185,12 +195,12 @@ export class Presence {
     }
   }
 
-  /** Like `stopSteps`, for an async call; it starts again if another task needs the heap meanwhile. */
-  *stopFromOutsideSteps(method: string, collect: () => void): Steps<boolean> {
+  /** It starts again if another task of this thread needs the heap meanwhile. */
+  *#stopFromOutsideSteps(method: string, collect: () => void): Steps<boolean> {
     for (;;) {
       this.checkUsable(method);
       this.park();
-      this.#request = this.stopSteps(method, true, collect);
+      this.#request = this.#requestSteps(method, true, collect);
       try {
         const collected = yield* this.#request;
         if (collected !== undefined) return collected;

@@ -1,4 +1,4 @@
-import { Area } from "../area/area.ts";
+import { Area, foundArea } from "../area/area.ts";
 import { End, shareEnd } from "../area/end.ts";
 import { READER, type Role, WRITER } from "../area/ends.ts";
 import { ReaderCore } from "../area/reader_core.ts";
@@ -212,23 +212,13 @@ export function createArea(
   checkObject("create the Area", "options", options);
   const { capacity, maxReaders } = options;
   const { maxThreads = core.space.settings.maxThreads } = options;
-  Area.byteLength({ capacity, maxReaders, maxThreads, type: "int32" });
-  const shape = {
-    capacity,
-    maxReaders: maxReaders + 1,
-    maxThreads: maxThreads + 1,
-    type: "int32",
-  } as const;
+  const shape = { capacity, maxReaders, maxThreads, type: "int32" } as const;
   const bytes = ringObjectBytes(Area.byteLength(shape));
   const order = core.order("createArea", 0, bytes);
   const page = core.allocate(order, Deadline.NEVER) >> PAGE_SHIFT;
   const site = new RingSite(core.space, page);
   const { buffer, byteOffset } = site.inner("Area");
-  const first = Area.create({ ...shape, buffer, byteOffset });
-  const writer = first.writer.share();
-  const reader = first.reader.share();
-  first.writer.close();
-  first.reader.close();
+  const { writer, reader } = foundArea({ ...shape, buffer, byteOffset });
   site.found(AREA);
   return {
     writer: new RefWriter(core, site, writer.id),

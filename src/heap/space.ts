@@ -42,6 +42,8 @@ export const WANTED = 0;
 export const EPOCH = 1;
 /** Numbers mutators and rings, so that nothing left of one can name a later one in its place. */
 const SERIAL = 2;
+/** No page from this one on has ever been freed, so the free ones among them are still blank. */
+export const BLANK_FROM = 3;
 
 /** A page of roots has four chunks for each of this many threads. */
 const THREADS_PER_ROOT_PAGE = 12;

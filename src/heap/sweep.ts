@@ -24,7 +24,7 @@ import {
   WEAK_TARGET,
 } from "./geometry.ts";
 import { sweepRoots } from "./root_chunks.ts";
-import { EPOCH, type Space } from "./space.ts";
+import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
 
@@ -50,6 +50,7 @@ export function sweep(space: Space, marks: Uint8Array, end: number): Census {
   const { kinds, words, firstPage } = space;
   const markWords = asWords(marks);
   space.control[EPOCH]++;
+  space.control[BLANK_FROM] = Math.max(space.control[BLANK_FROM], end);
   space.partial.fill(0);
   const rootsInUse = new Set<number>();
   for (let page = 0; page < end; page++) {

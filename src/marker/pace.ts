@@ -12,6 +12,7 @@ const MEMORY_BOUND_MS = 10e-6;
  */
 export class Pace {
   loadsEarly = false;
+  readonly #nowMs: () => number;
   #work = 0;
   /** When the window began, or NaN in the first. */
   #since = NaN;
@@ -19,10 +20,14 @@ export class Pace {
   /** The lowest cost since the last trial. */
   #costMs = Infinity;
 
+  constructor(nowMs: () => number = () => performance.now()) {
+    this.#nowMs = nowMs;
+  }
+
   /** Counts work done in the present way. */
   note(work: number): void {
     this.#work += work;
-    if (this.#work >= WINDOW) this.#endWindow(performance.now());
+    if (this.#work >= WINDOW) this.#endWindow(this.#nowMs());
   }
 
   #endWindow(nowMs: number): void {

@@ -1,0 +1,153 @@
+import { test } from "node:test";
+import { Heap } from "../../mod.ts";
+import { allocateAs, liveObjects, PLANT_FAULT } from "../internal.ts";
+import { assert } from "../testing/assert.ts";
+import {
+  createLatch,
+  eventually,
+  isRaised,
+  PATIENT,
+} from "../testing/threads.ts";
+import { box, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
+
+const NODES = 8191;
+const STEADY = { count: 2, stallTimeoutMs: 30_000 };
+const moduleWorker = (url) => new Worker(url, { type: "module" });
+
+/** Runs `story` with a pool, some garbage, and a rooted tree in the pages of sweeper 1. */
+const withPool = (options, story) =>
+  withHeap({ marking: "parallel", checked: true }, async (mutator, heap) => {
+    allocateAs(mutator, 1);
+    const top = mutator.pushRoot(tree(mutator, 12));
+    const garbage = box(mutator, 5);
+    const pool = await heap.startSweepers({ ...STEADY, ...options });
+    try {
+      await story({ mutator, heap, pool, garbage });
+    } finally {
+      const release = options[PLANT_FAULT]?.release;
+      if (release) Atomics.store(release, 0, 2), Atomics.notify(release, 0);
+      await pool.close(PATIENT);
+    }
+    assert.equal(sum(mutator, top), NODES);
+  });
+
+test("a pool marks what a serial marking does, collection after collection", () =>
+  withPool({ count: 8 }, ({ mutator, pool }) => {
+    assert.equal(mutator.collect({ marking: "serial" }).sweepers, 1);
+    const expected = liveObjects(mutator);
+    assert.equal(expected.length, NODES);
+    for (let i = 0; i < 20; i++) {
+      const { sweepers, forwarded, stolen } = mutator.collect();
+      assert.deepEqual([sweepers, forwarded > 0, stolen > 0], [
+        pool.count,
+        true,
+        true,
+      ]);
+      assert.deepEqual(liveObjects(mutator), expected);
+    }
+  }));
+
+test("a heap has one pool at a time, and a small one marks serially by default", () =>
+  withHeap({}, async (mutator, heap) => {
+    const sweepersOf = (marking) => mutator.collect({ marking }).sweepers;
+    for (const count of [3, 1, 2]) {
+      assert.equal(sweepersOf("parallel"), 1);
+      const pool = await heap.startSweepers({ ...STEADY, count });
+      await assert.rejects(
+        Heap.attach(heap.handle).startSweepers(),
+        /has a pool already/,
+      );
+      assert.deepEqual([sweepersOf(), sweepersOf("parallel")], [1, count]);
+      await Promise.all([pool.close(), pool[Symbol.asyncDispose]()]);
+    }
+  }));
+
+test("a start that fails says why, and the next one works", async () => {
+  const heap = Heap.create({ maxBytes: MIB });
+  const refuses = (options, message) =>
+    assert.rejects(heap.startSweepers({ count: 3, ...options }), message);
+  await refuses({ count: 0 }, /count must be a whole number from 1 to 256/);
+  await refuses({ forwardBatch: 0 }, /forwardBatch/);
+  await refuses({ stallTimeoutMs: -1 }, /stallTimeoutMs/);
+  await refuses({ createWorker: "x" }, /createWorker must be a function/);
+  await refuses({ createWorker: () => ({}) }, /must return a Worker/);
+  await refuses({ signal: AbortSignal.abort(new Error("enough")) }, /enough/);
+  await refuses({
+    createWorker: (url) => moduleWorker(new URL("absent.ts", url)),
+  }, /did not load/);
+  const silent = () => ({
+    postMessage() {},
+    terminate() {},
+    addEventListener() {},
+  });
+  await refuses(
+    { createWorker: silent, timeoutMs: 50 },
+    /workers to start \(sweeper 1, 2\)/,
+  );
+
+  let made = 0;
+  const pool = await heap.startSweepers({
+    count: 3,
+    createWorker: (url) => (made++, moduleWorker(url)),
+  });
+  await pool.close();
+  assert.equal(made, 2);
+});
+
+test("when a sweeper throws in mid-mark the collector marks again, and the others go on", () =>
+  withPool(
+    { count: 3, [PLANT_FAULT]: { sweeper: 1, kind: "throw" } },
+    async ({ mutator, pool }) => {
+      const { liveObjects, failedMarkings, sweepers } = mutator.collect(
+        PATIENT,
+      );
+      assert.deepEqual([liveObjects, failedMarkings, sweepers], [NODES, 1, 1]);
+      await eventually(() => pool.errors.length === 1);
+      assert.match(pool.errors[0].message, /Sweeper 1 failed.*Planted fault/);
+      await eventually(() => mutator.collect(PATIENT).sweepers === 3);
+      assert.equal(mutator.collect(PATIENT).liveObjects, NODES);
+    },
+  ));
+
+test("a marking that times out names the sweeper and frees nothing", () => {
+  const release = createLatch();
+  return withPool(
+    { [PLANT_FAULT]: { sweeper: 1, kind: "stall", release } },
+    async ({ mutator, heap, pool, garbage }) => {
+      assert.throws(
+        () => mutator.collect({ timeoutMs: 300 }),
+        /waiting for marking to end \(sweeper 1\)/,
+      );
+      assert.deepEqual([heap.stats.collections, heap.stats.failedMarkings], [
+        0,
+        1,
+      ]);
+      assert.equal(mutator.getInt32(garbage, 0), 5);
+      assert.equal(mutator.collect(PATIENT).liveObjects, NODES);
+      await eventually(() => isRaised(release));
+      await assert.rejects(pool.close({ timeoutMs: 20 }), /sweeper 1 to leave/);
+    },
+  );
+});
+
+test("a stalled sweeper is left behind, does no harm when it wakes, and works again", () => {
+  const release = createLatch();
+  const fault = { sweeper: 1, kind: "stall", release };
+  return withPool(
+    { stallTimeoutMs: 200, [PLANT_FAULT]: fault },
+    async ({ mutator }) => {
+      const collects = () => {
+        tree(mutator, 8);
+        const { liveObjects, sweepers } = mutator.collect(PATIENT);
+        assert.equal(liveObjects, NODES);
+        return sweepers;
+      };
+      assert.equal(collects(), 1);
+      await eventually(() => (collects(), isRaised(release)));
+      assert.equal(collects(), 1);
+      Atomics.store(release, 0, 2);
+      Atomics.notify(release, 0);
+      await eventually(() => collects() === 2);
+    },
+  );
+});

@@ -1,0 +1,240 @@
+import { test } from "node:test";
+import { assert } from "../testing/assert.ts";
+import {
+  createLatch,
+  eventually,
+  isRaised,
+  PATIENT,
+  raise,
+  withCrew,
+} from "../testing/threads.ts";
+import { box, KIB, nextTask, sum, tree, withHeap } from "./heap_fixture.ts";
+
+const WORKER = new URL("./testdata/worker.ts", import.meta.url);
+const NO_BLOCK_WORKER = new URL(
+  "./testdata/no_block_worker.ts",
+  import.meta.url,
+);
+const BRIEFLY = { timeoutMs: 20 };
+
+/** Runs `story` with a mutator of a small checked heap, and `size` workers. */
+const withBoth = (size, story, entry = WORKER) =>
+  withCrew(
+    entry,
+    size,
+    (crew) =>
+      withHeap({ maxBytes: 192 * KIB, checked: true }, (mutator, heap) => {
+        const launch = (role, input) =>
+          crew.launch([{ role, input: { heap: heap.handle, ...input } }])[0];
+        return story({ mutator, heap, crew, launch });
+      }),
+  );
+
+test("a mutator that never comes back is named by every timed call, and can be evicted", () =>
+  withBoth(1, async ({ mutator, heap, launch }) => {
+    const id = await launch("hold");
+    const namesIt = {
+      name: "TimeoutError",
+      message: new RegExp(`thread lock to leave \\(thread id ${id}\\)`),
+    };
+    assert.throws(() => mutator.collect(BRIEFLY), namesIt);
+    await assert.rejects(mutator.collectAsync(BRIEFLY), namesIt);
+    assert.equal(mutator.tryCollect(), undefined);
+    while (mutator.tryAlloc(0, 1000));
+    assert.throws(() => mutator.alloc(0, 1000, BRIEFLY), namesIt);
+    await assert.rejects(mutator.allocAsync(0, 1000, BRIEFLY), namesIt);
+    assert.equal(heap.stats.collections, 0);
+    assert.deepEqual([heap.evict(id), heap.evict(id)], [true, false]);
+    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+  }));
+
+test("a mutator with autoPark does not delay a collection from its event loop", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    await launch("hold", { options: { autoPark: true } });
+    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+    await launch("close");
+    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+  }));
+
+test("while a dead collector holds the world, calls time out or wait, and lose nothing", () =>
+  withBoth(1, async ({ mutator, heap, launch }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    const root = mutator.root(box(mutator, 7));
+    const asked = new Int32Array(new SharedArrayBuffer(8));
+    const released = createLatch();
+    const dead = launch("dieCollecting", { asked, released });
+    await eventually(() => isRaised(asked));
+    const namesIt = new RegExp(`the collector \\(thread id ${asked[1]}\\)`);
+    assert.throws(() => mutator.safepoint(BRIEFLY), namesIt);
+    assert.throws(() => queue.push(root.ref, BRIEFLY), namesIt);
+    await assert.rejects(mutator.runAsync(() => {}, BRIEFLY), namesIt);
+    assert.equal(queue.tryPush(root.ref), false);
+    assert.equal(mutator.tryAlloc(0, 0), undefined);
+
+    const bad = assert.rejects(queue.pushAsync(-1, PATIENT), RangeError);
+    const pushed = queue.pushAsync(root.ref, PATIENT);
+    root.release();
+    assert.ok(heap.evict(asked[1]));
+    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+    await Promise.all([bad, pushed]);
+    assert.equal(mutator.getInt32(queue.tryPop(), 0), 7);
+    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+    mutator.close();
+    raise(released);
+    await dead;
+  }));
+
+test("a reference whose root goes while its push is shut out survives the collection", () =>
+  withBoth(1, async ({ mutator, heap, launch }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    const root = mutator.root(box(mutator, 7));
+    const [asked, released] = [
+      new Int32Array(new SharedArrayBuffer(8)),
+      createLatch(),
+    ];
+    const slow = launch("dieCollecting", { asked, released });
+    await eventually(() => isRaised(asked));
+    mutator.blocking(() => {});
+    const pushed = queue.pushAsync(root.ref, PATIENT);
+    root.release();
+    raise(released);
+    await Promise.all([slow, pushed]);
+    assert.deepEqual([heap.stats.collections, heap.stats.liveObjects], [1, 1]);
+    assert.equal(mutator.getInt32(queue.pop(), 0), 7);
+  }));
+
+test("a task may use the heap while its own thread awaits a collection", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    await launch("hold");
+    const collected = mutator.collectAsync(PATIENT);
+    await nextTask();
+    mutator.root(box(mutator, 1));
+    await launch("close");
+    assert.equal((await collected).liveObjects, 1);
+
+    await launch("hold");
+    const pending = mutator.collectAsync(PATIENT);
+    await nextTask();
+    mutator.close();
+    await assert.rejects(pending, /mutator has been closed/);
+  }));
+
+test("blocking, idle, safepoint and alloc all let collections run, which keep that thread's roots", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    for (const how of ["blocking", "idle", "safepoint", "alloc"]) {
+      const [started, released] = [createLatch(), createLatch()];
+      const done = launch("linger", { how, started, released });
+      await mutator.idle(eventually(() => isRaised(started)));
+      for (let i = 0; i < 3; i++) {
+        assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+      }
+      raise(released);
+      assert.deepEqual(await mutator.idle(done), [7, 1]);
+    }
+  }));
+
+test("a thread that waits to receive never delays a collection", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    for (const how of ["pop", "popAsync", "tryPop", "read", "readAsync"]) {
+      const { writer, reader } = mutator.createArea({
+        capacity: 1,
+        maxReaders: 2,
+        maxThreads: 1,
+      });
+      const started = createLatch();
+      const isRead = how.startsWith("read");
+      const ends = isRead
+        ? { reader: reader.share() }
+        : { queue: queue.handle };
+      reader.close();
+      const done = launch("receiveOne", { how, started, ...ends });
+      await eventually(() => isRaised(started));
+      for (let i = 0; i < 20; i++) mutator.collect(PATIENT);
+      if (isRead) writer.write(tree(mutator, 3));
+      else queue.push(tree(mutator, 3));
+      for (let i = 0; i < 20; i++) mutator.collect(PATIENT);
+      assert.equal(await mutator.idle(done), 15);
+      writer.close();
+    }
+  }));
+
+test("a thread that waits to send never delays a collection, and keeps what it is sending", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    for (const how of ["push", "pushAsync", "tryPush"]) {
+      queue.push(box(mutator, 0));
+      const started = createLatch();
+      const done = launch("produce", {
+        how,
+        queue: queue.handle,
+        count: 1,
+        started,
+      });
+      await eventually(() => isRaised(started));
+      for (let i = 0; i < 20; i++) {
+        assert.equal(mutator.collect(PATIENT).liveObjects, 16);
+      }
+      queue.pop();
+      assert.equal(sum(mutator, queue.pop(PATIENT)), 15);
+      await mutator.idle(done);
+    }
+  }));
+
+test("trees cross a queue whole, in every form, while their makers fill the heap", () =>
+  withBoth(4, async ({ mutator, heap, crew }) => {
+    const queue = mutator.createQueue({ capacity: 8 });
+    const input = (how) => ({
+      heap: heap.handle,
+      queue: queue.handle,
+      how,
+      count: 3000,
+    });
+    const jobs = crew.launch([
+      ...["push", "pushAsync"].map((how) => ({
+        role: "produce",
+        input: input(how),
+      })),
+      ...["pop", "popAsync"].map((how) => ({
+        role: "consume",
+        input: input(how),
+      })),
+    ]);
+    await mutator.idle(Promise.all(jobs.slice(0, 2)));
+    queue.close();
+    const [first, second] = await Promise.all(jobs.slice(2));
+    assert.equal(first + second, 15 * 3000 * 3001);
+    assert.ok(heap.stats.collections > 10);
+    assert.equal(mutator.collect().liveObjects, 0);
+  }));
+
+test("the objects of closed mutators live on while they are reachable", () =>
+  withBoth(4, async ({ mutator, heap, crew }) => {
+    const top = mutator.pushRoot(mutator.alloc(1, 0));
+    const job = {
+      role: "pile",
+      input: { heap: heap.handle, top, count: 1000 },
+    };
+    await mutator.idle(crew.run([job, job, job, job]));
+    assert.equal(mutator.collect().liveObjects, 4001);
+    mutator.popRoot();
+    assert.equal(mutator.collect().freeBytes, heap.maxBytes);
+  }));
+
+test("a thread that may not block has the async forms, and is pointed to them", () =>
+  withBoth(1, async ({ mutator, heap, launch }) => {
+    const { text, sweepers, refusals } = await launch("alone");
+    assert.deepEqual([text, sweepers], ["kept", 2]);
+    assert.match(refusals[0], /use collectAsync/);
+    assert.match(refusals[1], /use popAsync/);
+
+    const queue = mutator.createQueue({ capacity: 4 });
+    const before = heap.stats.collections;
+    const done = launch("consume", { queue: queue.handle });
+    for (let i = 0; i < 1000; i++) {
+      await queue.pushAsync(tree(mutator, 4), PATIENT);
+    }
+    queue.close();
+    assert.equal(await mutator.idle(done), 31_000);
+    assert.ok(heap.stats.collections > before + 3);
+  }, NO_BLOCK_WORKER));
