@@ -4,7 +4,7 @@ import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
 import type { PayloadType, PayloadValues } from "../memory/payload.ts";
 import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
-import { takeManyBlocking } from "../memory/source.ts";
+import { takeManyBlocking, unboxed } from "../memory/source.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End, shareEnd } from "./end.ts";
 import { READER } from "./ends.ts";
@@ -72,8 +72,9 @@ export class AreaReader<T extends PayloadType = PayloadType>
   /** Reads the next message, waiting for one. Returns undefined once this reader is done. */
   read(options?: WaitOptions): PayloadValues[T] | undefined {
     checkBlocking("read", options);
-    const value = this.#core.take();
-    return value !== undefined ? value : takeBlocking(this.#core, options);
+    const core = this.#core;
+    if (core.hasWindow) return core.takeFromWindow();
+    return unboxed(takeBlocking(core, options));
   }
 
   /** Like {@linkcode AreaReader.read}, without blocking. */

@@ -78,8 +78,15 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
       this.lag === 0;
   }
 
+  get hasWindow(): boolean {
+    return this.#position !== this.#limit;
+  }
+
   take(): PayloadValues[T] | undefined {
-    if (this.#position === this.#limit && !this.#look()) return undefined;
+    return this.hasWindow || this.#look() ? this.takeFromWindow() : undefined;
+  }
+
+  takeFromWindow(): PayloadValues[T] {
     const position = this.#position;
     const value = this.cells.read(this.#ring.slotOf(position));
     this.#moveTo(this.#ring.advance(position, 1));

@@ -53,11 +53,11 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
-    this.#checkOpen();
-    const start = this.#claimer.claimOne();
-    if (start === REFUSED) return this.#refuse();
-    this.cells.write(this.#ring.slotOf(start), encoded);
-    this.#writes.finish(start, this.#ring.advance(start, 1));
+    const claimer = this.#claimer;
+    const slot = claimer.claimSlot();
+    if (slot < 0) return this.#refuse();
+    this.cells.write(slot, encoded);
+    claimer.finish();
     return true;
   }
 
@@ -87,11 +87,14 @@ export class WriterCore<T extends PayloadType> implements Sink {
 
   close(): void {
     recheckTurns(this.writeLine);
-    this.end.close(this.#hasReserved);
+    try {
+      this.end.close(this.#hasReserved);
+    } finally {
+      if (this.end.closed) this.#claimer.stop();
+    }
   }
 
   #claim(least: number, most: number): number {
-    this.#checkOpen();
     const start = most === 0 ? REFUSED : this.#claimer.claim(least, most);
     if (start === REFUSED) this.#refuse();
     return start;
@@ -104,6 +107,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   #refuse(): false {
+    this.#checkOpen();
     if ((this.#writes.lastSeenFlags & CLOSED) === 0) return false;
     throw new ClosedError("Cannot write: every reader has closed");
   }

@@ -6,22 +6,31 @@
  * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
  */
 import { backOff, slip } from "./backoff.ts";
-import { FLAGS, POSITION, precedes } from "./ring.ts";
+import { FLAGS, POSITION, type Ring } from "./ring.ts";
 import { CLAIMED, ERA, ERA_SHIFT, type Sequence } from "./sequence.ts";
 
 /** In place of a position: the claim failed. */
 export const REFUSED = -1;
+
+const NO_ERA = -1;
 
 export class Claimer {
   /** How many slots the last `claim` got. */
   count = 0;
 
   readonly #sequence: Sequence;
+  readonly #ring: Ring;
+  readonly #words: Int32Array;
+  readonly #claimedAt: number;
+  readonly #eraAt: number;
   readonly #upstream: Sequence;
   readonly #lead: number;
   readonly #replenish: (() => void) | undefined;
   #limit = 0;
-  #era = -1;
+  #era = NO_ERA;
+  #start = 0;
+  #end = 0;
+  #stopped = false;
   #lastFound = 0;
 
   /**
@@ -35,26 +44,50 @@ export class Claimer {
     replenish?: () => void,
   ) {
     this.#sequence = sequence;
+    this.#ring = sequence.ring;
+    this.#words = sequence.words;
+    this.#claimedAt = sequence.at + CLAIMED;
+    this.#eraAt = sequence.at + ERA;
     this.#upstream = upstream;
     this.#lead = lead;
     this.#replenish = replenish;
   }
 
-  /** Claims one slot and returns its position, or `REFUSED`. */
-  claimOne(): number {
-    const sequence = this.#sequence;
-    const { words, at } = sequence;
+  /**
+   * Claims one slot and returns its index, or `REFUSED`. `finish` comes next.
+   *
+   * A call for one value, with all that it calls, must stay within about 750 bytes of bytecode.
+   * Beyond that V8 does not inline it into its caller, and boxes every float on the way.
+   */
+  claimSlot(): number {
+    const words = this.#words;
+    const at = this.#claimedAt;
     // A hint, which the CAS confirms.
-    const start = words[at + CLAIMED] & POSITION;
-    if (precedes(start, this.#limit) && words[at + ERA] === this.#era) {
-      const end = sequence.ring.advance(start, 1);
-      if (sequence.exchangeClaim(start, end) === start) return start;
+    const start = words[at] & POSITION;
+    if (((this.#limit - start) | 0) > 0 && words[this.#eraAt] === this.#era) {
+      const end = this.#ring.advance(start, 1);
+      if (Atomics.compareExchange(words, at, start, end) === start) {
+        this.#end = end;
+        return this.#ring.slotOf(this.#start = start);
+      }
     }
-    return this.claim(1, 1);
+    return this.#claimSlotSlowly();
+  }
+
+  /** Finishes the slot that `claimSlot` has just returned. */
+  finish(): void {
+    this.#sequence.finish(this.#start, this.#end);
+  }
+
+  /** Refuses every claim from now on. */
+  stop(): void {
+    this.#stopped = true;
+    this.#era = NO_ERA;
   }
 
   /** Claims from `least` to `most` slots. It tries again only when another thread has got a claim. */
   claim(least: number, most: number): number {
+    if (this.#stopped) return REFUSED;
     const sequence = this.#sequence;
     const { words, at, ring } = sequence;
     for (let round = 0;; round++) {
@@ -89,6 +122,13 @@ export class Claimer {
   roomAfter(claimWord: number): number {
     const limit = (this.#upstream.finished + this.#lead) | 0;
     return this.#sequence.ring.distance(claimWord, limit);
+  }
+
+  #claimSlotSlowly(): number {
+    const start = this.claim(1, 1);
+    if (start === REFUSED) return REFUSED;
+    this.#end = this.#ring.advance(start, 1);
+    return this.#ring.slotOf(this.#start = start);
   }
 
   #look(start: number): number {

@@ -36,6 +36,10 @@ function timeoutOf(method: string, options: WaitOptions): number {
 
 /** Opens every blocking form. It allocates nothing and reads no clock, since most calls never wait. */
 export function checkBlocking(method: string, options?: WaitOptions): void {
+  if (options !== undefined || !MAY_BLOCK) checkBlockingFully(method, options);
+}
+
+function checkBlockingFully(method: string, options?: WaitOptions): void {
   if (!MAY_BLOCK) {
     throw new Error(
       `Cannot call ${method}: this thread may not block; use ${method}Async instead`,

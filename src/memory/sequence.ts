@@ -120,18 +120,24 @@ export class Sequence {
   finish(start: number, end: number): void {
     const { words, at } = this;
     const found = Atomics.compareExchange(words, at + FINISHED, start, end);
-    if (found !== start) {
-      if (this.#moveWanted(found, start, end)) this.#closeGaps(end);
-      else this.#leaveMark(start, end | this.#tag);
-    } else if ((words[at + CLAIMED] & POSITION) !== end) {
-      // The CAS orders that plain read after the claim of every thread that has left a mark and gone.
-      this.#closeGaps(end);
+    // The CAS orders that plain read after the claim of every thread that has left a mark and gone.
+    if (found !== start || words[at + CLAIMED] !== end) {
+      this.#settle(found, start, end);
     }
   }
 
   /** Finishes a claimed range that holds nothing. */
   finishHole(start: number, end: number): void {
     this.#leaveMark(start, end | HOLE);
+  }
+
+  /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
+  #settle(found: number, start: number, end: number): void {
+    if (found === start || this.#moveWanted(found, start, end)) {
+      this.#closeGaps(end);
+    } else {
+      this.#leaveMark(start, end | this.#tag);
+    }
   }
 
   #leaveMark(start: number, mark: number): void {

@@ -38,16 +38,30 @@ function takeSome<T extends PayloadType>(
   return count > 0 || source.done ? count : undefined;
 }
 
-/** Blocks for a value after a first attempt has failed. Undefined if there will be no more. */
+/** Blocks for a value. Undefined if there will be no more. */
 export function takeBlocking<T extends PayloadType>(
   source: Source<T>,
   options: WaitOptions | undefined,
 ): PayloadValues[T] | undefined {
-  if (source.done) return undefined;
-  source.checkMayBlock?.();
-  const deadline = Deadline.of(options);
-  const value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
+  let value = takeOne(source);
+  if (value === undefined) {
+    source.checkMayBlock?.();
+    const deadline = Deadline.of(options);
+    value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
+  }
   return value === DONE ? undefined : value;
+}
+
+/**
+ * Returns `value`. Where a slow path joins a fast one, this shows V8 that both give a number, which
+ * saves the fast one from boxing each float. V8 drops the other branch only for its unused call.
+ */
+export function unboxed<V>(value: V): V {
+  return typeof value === "number" ? +value as V : asItIs(value);
+}
+
+function asItIs<V>(value: V): V {
+  return value;
 }
 
 /** Blocks for at least one value, and returns their number: 0 if there will be no more. */

@@ -46,10 +46,10 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   readonly filled: Condition;
   readonly writeLine: string;
   readonly readLine: string;
+  readonly popper: Claimer;
   readonly #pushes: Sequence;
   readonly #pops: Sequence;
   readonly #pusher: Claimer;
-  readonly #popper: Claimer;
   #disposed = false;
 
   static byteLength(options: RingOptions<PayloadType>): number {
@@ -87,10 +87,10 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const pushes = this.#pushes = side(PUSHES, FILLED, filled);
     const pops = this.#pops = side(POPS, EMPTIED, room);
     this.#pusher = new Claimer(pushes, pops, ring.lap);
-    this.#popper = new Claimer(pops, pushes, 0);
+    this.popper = new Claimer(pops, pushes, 0);
     this.pause = new Pause(region, PAUSE, [
       { sequence: pushes, claimer: this.#pusher, signal: room, name: "push" },
-      { sequence: pops, claimer: this.#popper, signal: filled, name: "pop" },
+      { sequence: pops, claimer: this.popper, signal: filled, name: "pop" },
     ]);
 
     this.room = {
@@ -110,7 +110,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   get size(): number {
-    const size = this.#popper.roomAfter(this.#pops.claimWord);
+    const size = this.popper.roomAfter(this.#pops.claimWord);
     return Math.min(size, this.ring.capacity);
   }
 
@@ -125,16 +125,15 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   put(encoded: Encoded): boolean {
-    this.checkAttached("push");
-    const start = this.#pusher.claimOne();
-    if (start === REFUSED) return this.#refusePush();
-    this.cells.write(this.ring.slotOf(start), encoded);
-    this.#pushes.finish(start, this.ring.advance(start, 1));
+    const pusher = this.#pusher;
+    const slot = pusher.claimSlot();
+    if (slot < 0) return this.#refusePush();
+    this.cells.write(slot, encoded);
+    pusher.finish();
     return true;
   }
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
-    this.checkAttached("push");
     const wanted = batch.length - from;
     const start = wanted === 0 ? REFUSED : this.#pusher.claim(1, wanted);
     if (start === REFUSED) {
@@ -148,22 +147,21 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   take(): PayloadValues[T] | undefined {
-    this.checkAttached("pop");
-    const start = this.#popper.claimOne();
-    if (start === REFUSED) return void this.pause.noteRefusal(POP_SIDE);
-    const value = this.cells.read(this.ring.slotOf(start));
-    this.#pops.finish(start, this.ring.advance(start, 1));
+    const slot = this.popper.claimSlot();
+    return slot < 0 ? this.#refusePop() : this.takeClaimed(slot);
+  }
+
+  /** Empties the slot that `popper` has just claimed. */
+  takeClaimed(slot: number): PayloadValues[T] {
+    const value = this.cells.read(slot);
+    this.popper.finish();
     return value;
   }
 
   takeMany(into: BatchTarget<T>): number {
-    this.checkAttached("pop");
-    const start = this.#popper.claim(1, into.length);
-    if (start === REFUSED) {
-      this.pause.noteRefusal(POP_SIDE);
-      return 0;
-    }
-    const { count } = this.#popper;
+    const start = this.popper.claim(1, into.length);
+    if (start === REFUSED) return this.#refusePop() ?? 0;
+    const { count } = this.popper;
     try {
       this.cells.readMany(this.ring.slotOf(start), into, 0, count);
     } finally {
@@ -191,6 +189,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   dispose(): void {
     this.#disposed = true;
+    this.#pusher.stop();
+    this.popper.stop();
     recheckTurns(this.writeLine);
     recheckTurns(this.readLine);
     this.room.signal.awaiting.wake(Infinity);
@@ -205,7 +205,13 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.pause.checkNotHeldHere();
   }
 
+  #refusePop(): undefined {
+    this.checkAttached("pop");
+    this.pause.noteRefusal(POP_SIDE);
+  }
+
   #refusePush(): false {
+    this.checkAttached("push");
     if ((this.#pushes.lastSeenFlags & CLOSED) !== 0) {
       throw new ClosedError("Cannot push: the queue is closed");
     }
@@ -221,7 +227,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   #mayPop(): boolean {
     const word = this.#pops.claimWord;
-    return (word & PAUSED) === 0 && this.#popper.roomAfter(word) > 0;
+    return (word & PAUSED) === 0 && this.popper.roomAfter(word) > 0;
   }
 
   #describe(wanted: string, upstream: Sequence, call: string): string {

@@ -9,7 +9,7 @@ import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
 import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
-import { takeManyBlocking } from "../memory/source.ts";
+import { takeManyBlocking, unboxed } from "../memory/source.ts";
 import { awaitSteps, blockSteps, trySteps } from "../memory/steps.ts";
 import type { Steps } from "../memory/steps.ts";
 import { QueueCore } from "./core.ts";
@@ -135,8 +135,10 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
   pop(options?: WaitOptions): PayloadValues[T] | undefined {
     checkBlocking("pop", options);
-    const value = this.#core.take();
-    return value !== undefined ? value : takeBlocking(this.#core, options);
+    const core = this.#core;
+    const slot = core.popper.claimSlot();
+    if (slot >= 0) return core.takeClaimed(slot);
+    return unboxed(takeBlocking(core, options));
   }
 
   /** Like {@linkcode Queue.pop}, without blocking. */
