@@ -61,11 +61,8 @@ export const AREA_CASES: readonly Entry[] = [
     "area-wrap-32",
     "The counters cross 2^32 under a reader that suspends and resumes",
     areaCase({ capacity: 1, wrapAt: 2 ** 32 }, {
-      writers: { writer: (w) => [w.write(1), w.write(2)] },
-      readers: {
-        steady: readTwo,
-        fitful: (r) => [r.suspend(), r.resume(), r.use(), r.suspend()],
-      },
+      writers: { writer: (w) => [w.write(1), w.write(2)], cleaner: (w) => w.cleanup() },
+      readers: { reader: (r) => [r.read(), r.suspend(), r.resume(), r.use()] },
     }),
   ),
   entry(

@@ -104,12 +104,12 @@ export function earlyFinish(flawed: boolean): Entry {
       threads: {
         a: requester,
         b: requester,
-        c: requester,
-        // It makes the three meet, which would otherwise take two more preemptions.
-        holder(lock, thread) {
+        // Its thread lock makes the three meet, which would otherwise take two more preemptions.
+        c(lock, thread) {
           const { words } = lock;
           const when = monitor(lock, thread);
-          when(() => words[WAITING] === 3, () => words[THREADS]--);
+          when(() => words[WAITING] === 2, () => words[THREADS]--);
+          requester(lock, thread);
         },
       },
     },

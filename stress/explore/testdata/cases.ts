@@ -62,8 +62,7 @@ export const longBoundedSpin = over({
 export const plainSpin = over({
   a(words) {
     Atomics.load(words, 0);
-    // It gives up in the end, since Deno cannot stop a worker that spins.
-    for (const end = new Date().getTime() + 5_000; new Date().getTime() < end;);
+    while (words[0] === 0);
   },
 });
 

@@ -1,0 +1,68 @@
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { CASES, FLAWS } from "./catalog.ts";
+import { formatResult } from "./format.ts";
+import { withTroupe } from "./troupe_fixture.ts";
+
+/** The smallest case of each group that has a race in it. `deno task explore` runs them all. */
+const EXHAUSTED = [
+  "queue-try",
+  "guard-timeouts",
+  "lock-holders-meet",
+  "area-join",
+  "marker-stealing",
+  "heap-handoff-try",
+];
+
+const FLAW_MESSAGES = [
+  /got in beside/,
+  /consumer threw .* got in beside a collector/,
+  /holder sleeps .* collector sleeps/,
+  /two collectors are inside/,
+  /ended with work left/,
+  /destroyed under the new reader/,
+  /dropped message 2, not 1/,
+];
+
+function assertPasses(name, result) {
+  assert.equal(result.verdict, "pass", `${name}: ${formatResult(result)}`);
+}
+
+test(
+  "the shipped code passes a seeded sample of every case, and all of some",
+  withTroupe(async (run) => {
+    const names = CASES.map(({ name }) => name);
+    assert.equal(new Set(names).size, names.length);
+    for (const [seed, name] of names.entries()) {
+      const options = {
+        strategy: "random",
+        preemptions: 3,
+        schedules: 40,
+        seed,
+      };
+      assertPasses(name, await run(undefined, name, options));
+    }
+    for (const name of EXHAUSTED) {
+      assertPasses(name, await run(undefined, name));
+    }
+  }),
+);
+
+test(
+  "each published flaw is caught, and its case passes once it is mended",
+  withTroupe(async (run) => {
+    const mended = new URL("./testdata/mended.ts", import.meta.url);
+    assert.equal(FLAWS.length, FLAW_MESSAGES.length);
+    for (const [index, { name }] of FLAWS.entries()) {
+      const { failure, preemptions } = await run(undefined, name);
+      assert.match(
+        failure?.message ?? `${name} was missed`,
+        FLAW_MESSAGES[index],
+      );
+      assertPasses(
+        name,
+        await run(mended, `flaw${index + 1}`, { preemptions }),
+      );
+    }
+  }),
+);

@@ -1,0 +1,63 @@
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { relaunchCommand } from "../../src/runtime/relaunch.ts";
+import { assert } from "../../src/testing/assert.ts";
+import { CLI_ENTRY } from "../harness/child.ts";
+import { runProgram } from "../harness/program.ts";
+import { CASES_URL } from "./troupe_fixture.ts";
+
+const FILE = fileURLToPath(CASES_URL);
+
+async function explore(code, ...args) {
+  const [program, ...rest] = relaunchCommand(CLI_ENTRY);
+  const ended = await runProgram(program, [...rest, "explore", ...args], {
+    deadlineMs: 100_000,
+  });
+  const output = ended.stdout + ended.stderr;
+  assert.equal(ended.code, code, output);
+  return output;
+}
+
+test("a failing case of the user's exits 1, and its replay command repeats the trace", async () => {
+  const names = [`${FILE}#spinLock`, `${FILE}#lostWakeUp`];
+  const output = await explore(1, ...names, "--jobs", "2");
+  assert.match(output, /#spinLock +pass .*\n.*#lostWakeUp +FAIL +deadlock/);
+  assert.match(output, /1 of 2 passed, 1 failed/);
+  const [, token] = output.match(/Replay: .*#lostWakeUp"? --replay (\S+)/);
+  const trace = (text) =>
+    text.slice(text.indexOf("  step"), text.indexOf("Replay:"));
+  assert.equal(
+    trace(await explore(1, names[1], "--replay", token)),
+    trace(output),
+  );
+});
+
+// In a process of its own, since `bun test` keeps unhandled rejections to itself.
+test("a rejection that nobody handles fails its thread", async () => {
+  assert.match(await explore(1, `${FILE}#strayRejection`), /a threw Error: stray/);
+});
+
+test("--flawed exits 0 only if its cases are caught", async () => {
+  const caught = await explore(0, "--flawed", "flaw-7");
+  assert.match(
+    caught,
+    /caught +assertion[^]*cleaner +exchange[^]*1 of 1 caught/,
+  );
+  const missed = await explore(1, "--flawed", "flaw-7", "--preemptions", "0");
+  assert.match(missed, /MISSED/);
+});
+
+test("a loop with no Atomics is given up with exit code 3, and the next case still runs", async () => {
+  const names = [`${FILE}#plainSpin`, `${FILE}#spinLock`];
+  const budget = ["--timeout", "1s", "--schedules", "1", "--jobs", "1"];
+  const output = await explore(3, ...names, ...budget);
+  assert.match(output, /a ran for 2 s without reaching a scheduling point/);
+  assert.match(output, /#spinLock +inconclusive .* the budget of /);
+});
+
+test("bad usage exits 2 and names the cause", async () => {
+  assert.match(await explore(2, "queues"), /unknown case "queues".*queue-try/);
+  assert.match(await explore(2, "./missing.ts"), /there is no file/);
+  assert.match(await explore(2, "lock", "--replay", "q1.0"), /needs one case/);
+  assert.match(await explore(2, `${FILE}#noThreads`), /threads must hold/);
+});

@@ -1,0 +1,3 @@
+import { explore } from "../mod.ts";
+
+await explore(import.meta.url);

@@ -1,0 +1,114 @@
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { formatResult } from "./format.ts";
+import { CASES_URL, withTroupe } from "./troupe_fixture.ts";
+
+const FAILING = {
+  lostUpdate: ["assertion", 1, /^check threw AssertionError/],
+  wide: ["assertion", 1, /^check threw AssertionError/],
+  publishesEarly: ["assertion", 1, /^reader threw/],
+  trustsTimer: ["assertion", 1, /^a threw/],
+  checkBlocks: ["assertion", 0, /no thread left to wake it/],
+  lostWakeUp: ["deadlock", 1, /^sleeper sleeps/],
+  lostAsyncWakeUp: ["deadlock", 1, /^sleeper awaits a promise/],
+  neverUnlocked: ["livelock", 0, /^b spins/],
+  endless: ["livelock", 0, /had not ended after 20000 steps/],
+  strictQueue: ["history", 1, /no order of the calls/],
+};
+
+const PASSING = [
+  "uninterrupted",
+  "spinLock",
+  "sleepingPoll",
+  "longBoundedSpin",
+  "timedWait",
+  "dice",
+  "lenientQueue",
+];
+
+test(
+  "each kind of failure is found with the fewest preemptions, and replays",
+  withTroupe(async (run) => {
+    for (const [name, expected] of Object.entries(FAILING)) {
+      const [kind, preemptions, message] = expected;
+      const result = await run(CASES_URL, name);
+      assert.deepEqual(
+        [name, result.failure?.kind, result.preemptions],
+        [name, kind, preemptions],
+      );
+      assert.match(result.failure.message, message);
+      if (name === "endless") {
+        assert.match(formatResult(result), /… +19,\d{3} more steps/);
+        continue;
+      }
+      const again = await run(CASES_URL, name, {
+        replay: result.failure.token,
+      });
+      assert.deepEqual([again.schedules, again.failure], [1, result.failure]);
+    }
+  }),
+);
+
+test(
+  "spins end, time is virtual, and correct code passes under both strategies",
+  withTroupe(async (run) => {
+    for (const name of PASSING) {
+      for (const options of [{}, { strategy: "random", schedules: 30 }]) {
+        const result = await run(CASES_URL, name, options);
+        assert.equal(result.verdict, "pass", `${name} ${formatResult(result)}`);
+      }
+    }
+  }),
+);
+
+test(
+  "the bound, the budget, pruning and the seed decide what is found",
+  withTroupe(async (run) => {
+    const verdict = async (name, options) =>
+      (await run(CASES_URL, name, options)).verdict;
+    assert.equal(await verdict("needsThree", { preemptions: 2 }), "pass");
+    assert.equal(await verdict("needsThree", { preemptions: 3 }), "fail");
+    assert.equal(await verdict("plainReadRace", {}), "pass");
+    assert.equal(await verdict("plainReadRace", { prune: false }), "fail");
+
+    const { schedules } = await run(CASES_URL, "spinLock");
+    assert.equal(await verdict("spinLock", { schedules }), "pass");
+    const short = await run(CASES_URL, "spinLock", {
+      schedules: schedules - 1,
+    });
+    assert.equal(short.verdict, "inconclusive");
+    assert.match(short.reason, /schedules ran out; .* preemption bound of 1$/);
+    const late = await run(undefined, "queue-capacity-2", { timeoutMs: 1 });
+    assert.match(late.reason, /the budget of 1 ms ran out/);
+
+    const atRandom = (seed) =>
+      run(CASES_URL, "needsThree", {
+        strategy: "random",
+        preemptions: 3,
+        seed,
+      });
+    const found = await atRandom(7);
+    assert.deepEqual([found.verdict, found.preemptions, found.seed], [
+      "fail",
+      3,
+      7,
+    ]);
+    assert.deepEqual(await atRandom(7), found);
+    assert.notEqual((await atRandom(8)).schedules, found.schedules);
+  }),
+);
+
+test(
+  "a case that proves nothing is inconclusive",
+  withTroupe(async (run) => {
+    const reason = async (name, options) => {
+      const result = await run(CASES_URL, name, options);
+      assert.equal(result.verdict, "inconclusive");
+      return result.reason;
+    };
+    assert.match(await reason("sharesNothing"), /no thread called Atomics/);
+    assert.match(await reason("remembers"), /different steps under the same/);
+    const { token } = (await run(CASES_URL, "lostUpdate")).failure;
+    assert.match(await reason("spinLock", { replay: token }), /has changed/);
+  }),
+);
