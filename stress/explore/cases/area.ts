@@ -96,6 +96,17 @@ export const AREA_CASES: readonly Entry[] = [
     }),
   ),
   entry(
+    "area-hole-counted-once",
+    "A hole that two writers both find at the front is entered once in the ledger",
+    areaCase({ capacity: 3 }, {
+      writers: {
+        writer: (w) => w.write(1),
+        quitter: (w) => w.abandon(1, (reservation) => [w.write(2), reservation.abandon()]),
+      },
+      readers: { reader: (r) => [r.suspend(), r.resume(), r.tryRead()] },
+    }),
+  ),
+  entry(
     "area-claim-given-back",
     "Abandoning the latest reservation gives its room to a writer that sleeps",
     areaCase({ capacity: 1 }, {

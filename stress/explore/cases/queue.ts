@@ -51,6 +51,15 @@ export const QUEUE_CASES: readonly Entry[] = [
     }),
   ),
   entry(
+    "queue-stalled-for-a-lap",
+    "A push that stalls while it closes gaps takes no mark of the next lap",
+    queueCase({ capacity: 2 }, {
+      slow: (q) => q.push(1),
+      fast: (q) => [q.push(2), q.pop(), q.pop(), q.push(3)],
+      other: (q) => q.push(4),
+    }),
+  ),
+  entry(
     "queue-wrap-31",
     "The counters cross 2^31, at a capacity that is no power of two",
     queueCase({ capacity: 3, wrapAt: 2 ** 31 }, {

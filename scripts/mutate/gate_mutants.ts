@@ -1,0 +1,156 @@
+/** Mutants of the GC guard and the GC lock. */
+import type { Mutant } from "./mutant.ts";
+
+export const GATE_MUTANTS: readonly Mutant[] = [
+  {
+    name: "guard-check-before-register",
+    file: "gc/gate.ts",
+    from: "const before = Atomics.exchange(this.#words, this.#mine, INSIDE);",
+    to:
+      "const isOpen = (this.state & PHASE) === INITIAL; const before = Atomics.exchange(this.#words, this.#mine, INSIDE); if (isOpen) return true;",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-close-without-cas",
+    file: "gc/gate.ts",
+    from: "return this.#move(open, round) ? round : open;",
+    to: "return Atomics.store(this.#words, STATE, round);",
+    first: "guard-collectors",
+  },
+  {
+    name: "guard-seat-not-watched",
+    file: "gc/gate.ts",
+    from: "Atomics.or(this.#words, this.#seats.wordsAt(seat), WATCHED)",
+    to: "Atomics.load(this.#words, this.#seats.wordsAt(seat))",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-leave-wakes-nobody",
+    file: "gc/gate.ts",
+    from: "(Atomics.and(this.#words, this.#mine, ~INSIDE) & WATCHED) !== 0",
+    to: "Atomics.and(this.#words, this.#mine, ~INSIDE) < 0",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-back-out-wakes-nobody",
+    file: "gc/gate.ts",
+    from: "flags | WATCHED); this.#vacated.wake();",
+    to: "flags | WATCHED);",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-parked-entry-unwatched",
+    file: "gc/gate.ts",
+    from: "Atomics.or(this.#words, this.#mine, WATCHED);",
+    to: "",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-ignores-parked",
+    file: "gc/gate.ts",
+    from: "((seat & PARKED) !== 0 && ((seat ^ round) & TICKET) !== 0);",
+    to: "false;",
+    first: "guard-no-starving",
+  },
+  {
+    name: "guard-timeout-stays-parked",
+    file: "gc/pass.ts",
+    from: "if (idle && thread.attachments > 0) gate.unpark();",
+    to: "",
+    first: "guard-timeouts",
+  },
+  {
+    name: "guard-seat-without-cas",
+    file: "memory/seats.ts",
+    from: "Atomics.compareExchange(words, at, lease, lease | TAKEN) !== lease",
+    to: "Atomics.store(words, at, lease | TAKEN) < 0",
+    first: "guard-seats",
+  },
+  {
+    name: "lock-nested-entry-waits",
+    file: "gc/pass.ts",
+    from: ": thread.waiting",
+    to: ": thread.waiting || (this.gate.state & 3) !== 0",
+    first: "lock-recursive",
+  },
+  {
+    name: "lock-any-release-finishes",
+    file: "gc/round.ts",
+    from: "yield ended; } catch",
+    to:
+      "if (phase() !== OPERATION) yield ended; else gate.finish(round); } catch",
+    first: "lock-holders-meet",
+  },
+  {
+    name: "lock-joins-during-operation",
+    file: "gc/round.ts",
+    from: "mayJoin && (state & PHASE) === ENTRY",
+    to: "mayJoin",
+    first: "lock-back-to-back",
+  },
+  {
+    name: "lock-finish-wakes-nobody",
+    file: "gc/gate.ts",
+    from: "this.ended.wake(); } }  /** Opens",
+    to: "} } /** Opens",
+    first: "lock-holders-meet",
+  },
+  {
+    name: "lock-opens-before-release",
+    file: "gc/gate.ts",
+    from: "&& !this.#seatsWith(REQUESTING).length",
+    to: "",
+    first: "lock-holders-meet",
+  },
+  {
+    name: "lock-retire-checks-first",
+    file: "gc/gate.ts",
+    from: "this.#stand(holder ? INSIDE : 0); this.#openIfReleased();",
+    to:
+      "this.#stand(holder ? INSIDE | REQUESTING : REQUESTING); const isLast = this.#seatsWith(REQUESTING).length === 1; this.#stand(holder ? INSIDE : 0); if (isLast) this.#openIfReleased();",
+    first: "lock-holders-meet",
+  },
+  {
+    name: "lock-holder-not-restored",
+    file: "gc/gate.ts",
+    from: "this.#stand(holder ? INSIDE : 0);",
+    to: "this.#stand(0);",
+    first: "lock-back-to-back",
+  },
+  {
+    name: "lock-no-rescan",
+    file: "gc/gate.ts",
+    from: "this.#exchange(round, round | RESCAN)",
+    to: "this.#exchange(round, round)",
+    first: "lock-holder-timeout",
+  },
+  {
+    name: "lock-steps-into-operation",
+    file: "gc/round.ts",
+    from: "pass.depth === 0 || gate.stepBack(round)",
+    to: "pass.depth === 0 || gate.stepBack(round) || true",
+    first: "lock-holder-timeout",
+  },
+  {
+    name: "lock-call-off-wakes-nobody",
+    file: "gc/gate.ts",
+    from: "if (phase !== FINISH) this.ended.wake();",
+    to: "",
+    first: "lock-collector-throws",
+  },
+  {
+    name: "lock-evict-wakes-nobody",
+    file: "gc/gate.ts",
+    from: "this.#seats.wordsAt(seat), WATCHED); this.#vacated.wake();",
+    to: "this.#seats.wordsAt(seat), WATCHED);",
+    first: "lock-evict-holder",
+  },
+  {
+    name: "lock-evict-keeps-round",
+    file: "gc/gate.ts",
+    from:
+      "if (unfinished && collectorOf(state) === seat) this.open(state, phase);",
+    to: "",
+    first: "lock-evict-requester",
+  },
+];

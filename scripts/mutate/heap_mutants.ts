@@ -1,0 +1,141 @@
+/** Mutants of the parallel marker and the heap. */
+import type { Mutant } from "./mutant.ts";
+
+export const HEAP_MUTANTS: readonly Mutant[] = [
+  {
+    name: "marker-no-last-nudge",
+    file: "marker/board.ts",
+    from: "if (wasLast && index !== 0) this.nudge(0);",
+    to: "",
+    first: "marker-stealing",
+  },
+  {
+    name: "marker-send-wakes-nobody",
+    file: "marker/board.ts",
+    from: "if ((desk & STATE) === READY) Atomics.notify(words, at);",
+    to: "",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-count-after-send",
+    file: "marker/board.ts",
+    from:
+      "if (idle) Atomics.add(words, RUNNING, 1); const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, desk, filled);",
+    to:
+      "const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, desk, filled); if (idle) Atomics.add(words, RUNNING, 1);",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-count-not-undone",
+    file: "marker/board.ts",
+    from: "if (idle) Atomics.sub(words, RUNNING, 1);",
+    to: "",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-rest-without-cas",
+    file: "marker/board.ts",
+    from: "Atomics.compareExchange(words, at, desk, resting)",
+    to: "(Atomics.store(words, at, resting), desk)",
+    first: "marker-two-slots",
+  },
+  {
+    name: "marker-sleep-without-cas",
+    file: "marker/board.ts",
+    from: "Atomics.compareExchange(words, at, desk, asleep)",
+    to: "(Atomics.store(words, at, asleep), desk)",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-slot-without-cas",
+    file: "marker/board.ts",
+    from: "Atomics.compareExchange(words, at, before, desk)",
+    to: "(Atomics.or(words, at, slot << CLAIMED_SHIFT), before)",
+    first: "marker-three-sweepers",
+  },
+  {
+    name: "marker-slot-freed-early",
+    file: "marker/board.ts",
+    from: "const full = desk >> FULL_SHIFT & SLOTS;",
+    to:
+      "const full = desk >> FULL_SHIFT & SLOTS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
+    first: "marker-three-sweepers",
+  },
+  {
+    name: "marker-timeout-counts-again",
+    file: "marker/board.ts",
+    from: "Atomics.wait(words, at, asleep, timeoutMs);",
+    to:
+      'if (Atomics.wait(words, at, asleep, timeoutMs) === "timed-out") Atomics.sub(words, RUNNING, 1);',
+    first: "marker-timeouts",
+  },
+  {
+    name: "marker-fault-not-announced",
+    file: "marker/sweeper.ts",
+    from: "desks.abort();",
+    to: "",
+    first: "marker-fault",
+  },
+  {
+    name: "heap-rings-not-marked",
+    file: "heap/rings.ts",
+    from: "if (!space.settings.skipChannelRoots) core.visit(visit);",
+    to: "",
+    first: "heap-handoff-queue",
+  },
+  {
+    name: "heap-sleeps-without-root",
+    file: "heap/channel.ts",
+    from: "this.#core.escorts.keepUntilReturn(granule);",
+    to: "",
+    first: "heap-handoff-full",
+  },
+  {
+    name: "heap-parks-before-rooting",
+    file: "heap/channel.ts",
+    from:
+      "this.#core.escorts.keepUntilReturn(granule); this.#core.presence.park();",
+    to:
+      "this.#core.presence.park(); this.#core.escorts.keepUntilReturn(granule);",
+    first: "heap-handoff-full",
+  },
+  {
+    name: "heap-pop-sleeps-inside",
+    file: "heap/channel.ts",
+    from: "if (granule === undefined) presence.park();",
+    to: "",
+    first: "heap-handoff-queue",
+  },
+  {
+    name: "heap-pop-before-entering",
+    file: "heap/channel.ts",
+    from:
+      "presence.enter(method, deadline); const granule = takeOrDone(source);",
+    to: "const granule = takeOrDone(source); presence.enter(method, deadline);",
+    first: "heap-handoff-queue",
+  },
+  {
+    name: "heap-async-pop-unrooted",
+    file: "heap/channel.ts",
+    from: "if (granule) root.hold(granule); else root.release();",
+    to:
+      'if (granule) Object.defineProperty(root, "ref", { value: this.#core.references.refOf(granule) }); else root.release();',
+    first: "heap-handoff-async-pop",
+  },
+  {
+    name: "heap-page-without-cas",
+    file: "heap/pages.ts",
+    from:
+      "Atomics.compareExchange(this.#space.kinds, page, FREE, kind) === FREE",
+    to: "Atomics.store(this.#space.kinds, page, kind) === kind",
+    first: "heap-allocate",
+  },
+  {
+    name: "heap-collects-after-release",
+    file: "heap/presence.ts",
+    from: "if (grant.isCollector) collect();",
+    to:
+      "if (grant.isCollector) { grant.end(true); grant = undefined; collect(); return true; }",
+    first: "heap-allocate",
+  },
+];

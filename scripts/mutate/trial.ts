@@ -1,0 +1,39 @@
+/** Runs in the copy of the checkout: explores cases until one does not pass. */
+import { settle } from "../../stress/explore/engine/settings.ts";
+import { summarize } from "../../stress/explore/format.ts";
+import { Troupe } from "../../stress/explore/troupe.ts";
+import { serveChild } from "../../stress/harness/child.ts";
+import { runCommand } from "../../stress/harness/run_command.ts";
+
+/** The first case that did not pass. */
+export interface Finding {
+  readonly name: string;
+  readonly verdict: "fail" | "inconclusive";
+  readonly summary: string;
+  readonly message: string;
+}
+
+export interface Attempt {
+  readonly name: string;
+  readonly preemptions: number;
+}
+
+async function trial(attempts: readonly Attempt[]): Promise<Finding | null> {
+  const troupe = new Troupe();
+  for (const { name, preemptions } of attempts) {
+    const result = await troupe.explore({ name }, settle({ preemptions }));
+    if (result.verdict === "pass") continue;
+    const message = result.verdict === "fail"
+      ? result.failure.message
+      : result.reason;
+    return {
+      name,
+      verdict: result.verdict,
+      summary: summarize(result),
+      message,
+    };
+  }
+  return null;
+}
+
+await runCommand(() => serveChild(trial));
