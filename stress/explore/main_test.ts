@@ -34,7 +34,10 @@ test("a failing case of the user's exits 1, and its replay command repeats the t
 
 // In a process of its own, since `bun test` keeps unhandled rejections to itself.
 test("a rejection that nobody handles fails its thread", async () => {
-  assert.match(await explore(1, `${FILE}#strayRejection`), /a threw Error: stray/);
+  assert.match(
+    await explore(1, `${FILE}#strayRejection`),
+    /a threw Error: stray/,
+  );
 });
 
 test("--flawed exits 0 only if its cases are caught", async () => {

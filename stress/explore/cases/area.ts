@@ -61,7 +61,10 @@ export const AREA_CASES: readonly Entry[] = [
     "area-wrap-32",
     "The counters cross 2^32 under a reader that suspends and resumes",
     areaCase({ capacity: 1, wrapAt: 2 ** 32 }, {
-      writers: { writer: (w) => [w.write(1), w.write(2)], cleaner: (w) => w.cleanup() },
+      writers: {
+        writer: (w) => [w.write(1), w.write(2)],
+        cleaner: (w) => w.cleanup(),
+      },
       readers: { reader: (r) => [r.read(), r.suspend(), r.resume(), r.use()] },
     }),
   ),
@@ -101,7 +104,8 @@ export const AREA_CASES: readonly Entry[] = [
     areaCase({ capacity: 3 }, {
       writers: {
         writer: (w) => w.write(1),
-        quitter: (w) => w.abandon(1, (reservation) => [w.write(2), reservation.abandon()]),
+        quitter: (w) =>
+          w.abandon(1, (reservation) => [w.write(2), reservation.abandon()]),
       },
       readers: { reader: (r) => [r.suspend(), r.resume(), r.tryRead()] },
     }),

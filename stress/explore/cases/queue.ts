@@ -1,6 +1,6 @@
 import { type Entry, entry } from "./entry.ts";
 import { queueCase } from "./queue_rig.ts";
-import { mayBeClosed, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+import { mayBeClosed, mayGiveUp, mayTimeOut, outlastTimeouts, SOON } from "./support.ts";
 
 export const QUEUE_CASES: readonly Entry[] = [
   entry(
@@ -55,8 +55,17 @@ export const QUEUE_CASES: readonly Entry[] = [
     "A push that stalls while it closes gaps takes no mark of the next lap",
     queueCase({ capacity: 2 }, {
       slow: (q) => q.push(1),
-      fast: (q) => [q.push(2), q.pop(), q.pop(), q.push(3)],
+      fast: (q) => [q.pop(), q.push(2), q.pop(), q.push(3)],
       other: (q) => q.push(4),
+    }),
+  ),
+  entry(
+    "queue-stalled-behind-pops",
+    "A push that stalls while it closes gaps takes no mark that a pop has left",
+    queueCase({ capacity: 2 }, {
+      slow: (q) => q.push(1),
+      sleeper: (q) => q.pop(),
+      other: (q) => [q.push(2), q.pop()],
     }),
   ),
   entry(
@@ -143,7 +152,7 @@ export const QUEUE_CASES: readonly Entry[] = [
     queueCase({ capacity: 2 }, {
       hasty: (q) => mayTimeOut(() => q.pop(SOON)),
       patient: (q) => q.pop(),
-      thief: (q) => [q.push(1), q.tryPop(), q.push(2), q.push(3)],
+      thief: (q) => [q.push(1), q.tryPop(), outlastTimeouts(), q.tryPushMany([2, 3])],
     }),
   ),
   entry(

@@ -5,6 +5,11 @@ import { START_AT } from "../../../src/internal.ts";
 /** Time is virtual, so only the order of deadlines matters. */
 export const SOON = { timeoutMs: 10 };
 
+/** Sleeps until `SOON` has passed, even for a thread that has been woken and has yet to run. */
+export function outlastTimeouts(): void {
+  Atomics.wait(sharedWords(1), 0, 0, 2 * SOON.timeoutMs);
+}
+
 export function sharedWords(length: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * length));
 }
