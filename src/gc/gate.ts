@@ -127,12 +127,16 @@ export class Gate {
     return Atomics.load(this.#words, STATE) & ~RESCAN;
   }
 
+  /** A hint, by a plain read: whether no round is under way. */
+  get seemsOpen(): boolean {
+    return (this.#words[STATE] & PHASE) === INITIAL;
+  }
+
   /** Enters, or else backs out; if `park`, with the right to enter before the next round. */
   tryEnter(park: boolean): boolean {
     const before = Atomics.exchange(this.#words, this.#mine, INSIDE);
-    // The plain read only lets a collector that has yet to reach this seat go first.
-    return (before === 0 && (this.#words[STATE] & PHASE) === INITIAL) ||
-      this.#checkGate(before, park);
+    // The hint only lets a collector that has yet to reach this seat go first.
+    return (before === 0 && this.seemsOpen) || this.#checkGate(before, park);
   }
 
   #checkGate(before: number, park: boolean): boolean {
