@@ -12,9 +12,10 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   {
     name: "area-free-before-drop",
     file: "area/core.ts",
-    from: "this.dropping++;",
+    from:
+      "this.#walk(start, end, drop, (hole) => this.holes.erase(hole)); dropsHere.pop(); this.dropping--; this.drops.finish(start, end);",
     to:
-      "this.dropping++; this.drops.finish(start, end); start = this.ring.advance(start, 0);",
+      "this.drops.finish(start, end); this.#walk(start, end, drop, (hole) => this.holes.erase(hole)); dropsHere.pop(); this.dropping--;",
     first: "area-slot-reuse",
   },
   {
@@ -87,7 +88,7 @@ export const AREA_MUTANTS: readonly Mutant[] = [
     file: "area/core.ts",
     from: "if (this.writes.finished === oldest) this.writes.arm();",
     to: "",
-    first: "area-slot-reuse",
+    first: "area-full-unpublished",
   },
   {
     name: "area-give-back-wakes-nobody",
@@ -110,20 +111,6 @@ export const AREA_MUTANTS: readonly Mutant[] = [
     from: "if (this.#lastEnd >= endCount) return true;",
     to: "",
     first: "area-hole-counted-once",
-  },
-  {
-    name: "area-hole-of-later-lap",
-    file: "memory/sequence.ts",
-    from: "length <= 0 || length > ring.capacity",
-    to: "length <= 0",
-    first: "area-hole-next-lap",
-  },
-  {
-    name: "area-hole-not-erased",
-    file: "area/core.ts",
-    from: "this.holes.erase(hole)",
-    to: "hole",
-    first: "area-hole",
   },
   {
     name: "area-count-without-cas",

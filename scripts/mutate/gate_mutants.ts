@@ -122,7 +122,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
     file: "gc/gate.ts",
     from: "this.#exchange(round, round | RESCAN)",
     to: "this.#exchange(round, round)",
-    first: "lock-holder-timeout",
+    first: "lock-holder-steps-back",
   },
   {
     name: "lock-steps-into-operation",

@@ -42,7 +42,7 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
     file: "memory/sequence.ts",
     from: "(mark & FLAGS) === this.#tag &&",
     to: "",
-    first: "queue-pops-out-of-order",
+    first: "queue-stalled-behind-pops",
   },
   {
     name: "queue-mark-of-later-lap",

@@ -9,6 +9,7 @@ const FAILING = {
   publishesEarly: ["assertion", 1, /^reader threw/],
   trustsTimer: ["assertion", 1, /^a threw/],
   checkBlocks: ["assertion", 0, /no thread left to wake it/],
+  checkSpins: ["assertion", 0, /no thread left to stop it/],
   lostWakeUp: ["deadlock", 1, /^sleeper sleeps/],
   lostAsyncWakeUp: ["deadlock", 1, /^sleeper awaits a promise/],
   neverUnlocked: ["livelock", 0, /^b spins/],

@@ -1,7 +1,7 @@
 import type { RecordedReader } from "./area_ends.ts";
 import { areaCase } from "./area_rig.ts";
 import { type Entry, entry } from "./entry.ts";
-import { mayBeClosed, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+import { mayBeClosed, mayGiveUp, mayTimeOut, nap, SOON } from "./support.ts";
 
 function readTwo(reader: RecordedReader): void {
   reader.read();
@@ -36,6 +36,14 @@ export const AREA_CASES: readonly Entry[] = [
     areaCase({ capacity: 1, messages: [1] }, {
       writers: { a: (w) => w.write(2), b: (w) => w.write(3) },
       readers: { reader: readTwo },
+    }),
+  ),
+  entry(
+    "area-full-unpublished",
+    "With no active reader, it is the publishing of a reservation that wakes a writer",
+    areaCase({ capacity: 1 }, {
+      writers: { a: (w) => w.publish([1]), b: (w) => w.write(2) },
+      readers: { reader: (r) => r.suspend() },
     }),
   ),
   entry(
@@ -103,11 +111,11 @@ export const AREA_CASES: readonly Entry[] = [
     "A hole that two writers both find at the front is entered once in the ledger",
     areaCase({ capacity: 3 }, {
       writers: {
-        writer: (w) => w.write(1),
+        writer: (w) => w.publish([1], nap),
         quitter: (w) =>
           w.abandon(1, (reservation) => [w.write(2), reservation.abandon()]),
       },
-      readers: { reader: (r) => [r.suspend(), r.resume(), r.tryRead()] },
+      readers: { reader: (r) => [r.suspend(), nap(), nap(), r.resume()] },
     }),
   ),
   entry(
@@ -138,7 +146,9 @@ export const AREA_CASES: readonly Entry[] = [
     "A reader joins against two cleaners",
     areaCase({ capacity: 2, messages: [1, 2] }, {
       writers: { first: (w) => w.cleanup(), second: (w) => w.cleanup() },
-      readers: { maker: (r) => [r.read(), r.read(), r.join("new").use()] },
+      readers: {
+        maker: (r) => [r.read(), r.read(), nap(), r.join("new").use()],
+      },
     }),
   ),
   entry(
@@ -163,7 +173,7 @@ export const AREA_CASES: readonly Entry[] = [
         first: (w) => w.cleanup(),
         second: (w) => [w.write(2), w.cleanup()],
       },
-      readers: { reader: (r) => [r.suspend(), r.resume(), r.use()] },
+      readers: { reader: (r) => [r.suspend(), nap(), r.resume(), r.use()] },
     }),
   ),
   entry(

@@ -82,11 +82,12 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
     return this.record("tryWrite", message, () => this.end.tryWrite(message));
   }
 
-  /** Reserves, fills and publishes. */
-  publish(messages: number[]): void {
+  /** Reserves, fills and publishes, with `meanwhile` before the last. */
+  publish(messages: number[], meanwhile?: () => void): void {
     this.record("writeMany", messages, () => {
       const reservation = this.end.reserve(messages.length);
       messages.forEach((message, index) => reservation.set(index, message));
+      meanwhile?.();
       reservation.publish();
     });
   }

@@ -107,7 +107,7 @@ export const MARKER_CASES: readonly Entry[] = [
     "marker-three-sweepers",
     "Two sweepers forward to a third at once, whose inbox holds one batch",
     markerCase(
-      [[0, 2, 3], [1, 4], [2], [2]],
+      [[0, 2, 3], [1, 4], [0, 5], [2], [2]],
       { count: 3 },
       completes("forwarded"),
     ),

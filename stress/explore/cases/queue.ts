@@ -1,6 +1,6 @@
 import { type Entry, entry } from "./entry.ts";
 import { queueCase } from "./queue_rig.ts";
-import { mayBeClosed, mayGiveUp, mayTimeOut, outlastTimeouts, SOON } from "./support.ts";
+import { mayBeClosed, mayGiveUp, mayTimeOut, nap, SOON } from "./support.ts";
 
 export const QUEUE_CASES: readonly Entry[] = [
   entry(
@@ -152,7 +152,7 @@ export const QUEUE_CASES: readonly Entry[] = [
     queueCase({ capacity: 2 }, {
       hasty: (q) => mayTimeOut(() => q.pop(SOON)),
       patient: (q) => q.pop(),
-      thief: (q) => [q.push(1), q.tryPop(), outlastTimeouts(), q.tryPushMany([2, 3])],
+      thief: (q) => [q.push(1), q.tryPop(), nap(), q.tryPushMany([2, 3])],
     }),
   ),
   entry(

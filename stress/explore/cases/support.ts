@@ -5,8 +5,11 @@ import { START_AT } from "../../../src/internal.ts";
 /** Time is virtual, so only the order of deadlines matters. */
 export const SOON = { timeoutMs: 10 };
 
-/** Sleeps until `SOON` has passed, even for a thread that has been woken and has yet to run. */
-export function outlastTimeouts(): void {
+/**
+ * Lets the other threads run at no cost in preemptions, which takes a case deeper within its bound.
+ * It sleeps until `SOON` has passed, even for a thread that has been woken and has yet to run.
+ */
+export function nap(): void {
   Atomics.wait(sharedWords(1), 0, 0, 2 * SOON.timeoutMs);
 }
 

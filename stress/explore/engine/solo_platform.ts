@@ -3,7 +3,10 @@ import { fractionOf } from "./hash.ts";
 import { type Operation, type Platform, usePlatform } from "./intercept.ts";
 import { TICK_MS, timeoutOf } from "./waiters.ts";
 
+const MAX_CALLS = 2_000_000;
+
 class SoloPlatform implements Platform {
+  #calls = 0;
   #clock = 0;
   #draws = 0;
 
@@ -14,6 +17,9 @@ class SoloPlatform implements Platform {
     first: unknown,
     second: unknown,
   ): unknown {
+    if (++this.#calls > MAX_CALLS) {
+      throw new Error("A loop spins with no thread left to stop it");
+    }
     if (name !== "wait") return real(array, index, first, second);
     const result = real(array, index, first, 0);
     if (result !== "timed-out") return result;

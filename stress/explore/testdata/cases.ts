@@ -180,6 +180,9 @@ export const setupReturnsOutsider = defineCase({
   setup: () => unshared,
   threads: { a() {} },
 });
+export const checkSpins = over({ a: increment }, (words) => {
+  while (Atomics.load(words, 1) === 0);
+});
 export const checkBlocks = over(
   { a: increment },
   (words) => void Atomics.wait(words, 1, 0),
