@@ -18,7 +18,7 @@ import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
 import type { MarkingMode, MutatorSettings } from "./options.ts";
 import { Presence, type Stop } from "./presence.ts";
 import { References } from "./references.ts";
-import { RootChunks } from "./root_chunks.ts";
+import { dropRoots, RootChunks } from "./root_chunks.ts";
 import { RootStack } from "./root_stack.ts";
 import { RootTable, type Slot } from "./root_table.ts";
 import type { Space } from "./space.ts";
@@ -150,7 +150,7 @@ export class MutatorCore {
 
   close(): void {
     for (const close of [...this.owned]) close();
-    this.#chunks.close();
+    dropRoots(this.space, this.presence.id);
     this.presence.close();
   }
 

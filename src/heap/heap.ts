@@ -8,7 +8,7 @@ import { MutatorCore } from "./core.ts";
 import { Mutator } from "./mutator.ts";
 import type { HeapOptions, MutatorOptions } from "./options.ts";
 import { mutatorSettings } from "./options.ts";
-import { evictRoots } from "./root_chunks.ts";
+import { dropRoots } from "./root_chunks.ts";
 import { Space } from "./space.ts";
 import { type HeapStats, readStats } from "./stats.ts";
 
@@ -132,9 +132,10 @@ export class Heap implements Disposable {
     if (checkId(id) === openMutators.get(space.region.identity)?.mutator.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own; close it`);
     }
+    // Before a collection can start: the thread may have died with a chunk of roots half set up.
+    dropRoots(space, id);
     // As seen from the dead thread's own seat, since there may be no free one.
-    const gate = new Gate(Region.attach("GcLock", space.lock), id);
-    return evictRoots(space, id, () => gate.vacate(id));
+    return new Gate(Region.attach("GcLock", space.lock), id).vacate(id);
   }
 
   /** Closes the mutator that was opened through this attachment, if any. The heap lives on. */

@@ -233,10 +233,29 @@ test("callbacks that must leave the heap alone are held to that", () => {
   mutator.close();
 });
 
+test("idle and runAsync pass on results and errors, and refuse what they cannot wait for", () =>
+  withHeap({}, async (mutator) => {
+    assert.equal(await mutator.idle(Promise.resolve(1)), 1);
+    assert.equal(await mutator.runAsync(() => 2), 2);
+    await assert.rejects(
+      mutator.idle(Promise.reject(new Error("planted"))),
+      /planted/,
+    );
+    await assert.rejects(mutator.idle(() => {}), /takes a promise/);
+    await assert.rejects(
+      mutator.runAsync(() => Promise.resolve()),
+      /must be synchronous/,
+    );
+  }));
+
 test("evict refuses this thread's own id, and reports an unknown one", () =>
   withHeap({}, (mutator, heap) => {
     assert.throws(() => heap.evict(mutator.id), /this thread's own/);
     assert.throws(() => heap.evict(-1), RangeError);
     assert.equal(heap.evict(mutator.id + 1), false);
     assert.equal(heap.evict(4000), false);
+    mutator.close();
+    heap.mutator().pushRoot(box(heap.mutator(), 1));
+    assert.equal(heap.evict(mutator.id), false);
+    assert.equal(heap.mutator().collect().liveObjects, 1);
   }));

@@ -44,6 +44,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   readonly #references: References;
   readonly #allocator: Allocator;
   readonly #stack: RootStack;
+  readonly #mayBump: boolean;
 
   /** @ignore */
   constructor(core: MutatorCore) {
@@ -53,6 +54,7 @@ export class Mutator extends ObjectAccess implements Disposable {
     this.#references = core.references;
     this.#allocator = core.allocator;
     this.#stack = core.stack;
+    this.#mayBump = !core.space.settings.collectOnAlloc;
     this.id = core.presence.id;
   }
 
@@ -66,11 +68,11 @@ export class Mutator extends ObjectAccess implements Disposable {
    * reference. It collects if the heap is full, and throws `OutOfMemoryError` if that is not enough.
    */
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
-    const granule =
-      isSmall(refCount) && isSmall(byteCount) && options === undefined &&
-        this.#presence.undisturbed
-        ? this.#allocator.bumpSmall(refCount, byteCount)
-        : 0;
+    const isPlain = isSmall(refCount) && isSmall(byteCount) &&
+      options === undefined;
+    const granule = isPlain && this.#mayBump && this.#presence.undisturbed
+      ? this.#allocator.bumpSmall(refCount, byteCount)
+      : 0;
     return this.#references.christen(
       granule !== 0 ? granule : this.#allocate(refCount, byteCount, options),
     );
@@ -237,6 +239,9 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Awaits `promise` while collections go on. Other tasks may use the mutator meanwhile. */
   async idle<R>(promise: PromiseLike<R>): Promise<R> {
     this.#presence.checkUsable("idle");
+    if (typeof promise?.then !== "function") {
+      throw new TypeError(refusal("call idle", "it takes a promise", promise));
+    }
     return await this.#presence.away(() => promise);
   }
 

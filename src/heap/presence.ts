@@ -5,7 +5,7 @@
  * heap, or always with `autoPark`, it parks again in a microtask: by then the code that used it has
  * returned or reached an `await`, and holds no bare reference.
  */
-import { INITIAL, PHASE } from "../gc/gate.ts";
+import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
 import { Pass } from "../gc/pass.ts";
 import { requestRound } from "../gc/round.ts";
 import { Deadline } from "../memory/deadline.ts";
@@ -14,7 +14,7 @@ import { awaitSteps, blockSteps, type Steps } from "../memory/steps.ts";
 import type { Condition } from "../memory/waiter.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
-import { type Space, WANTED } from "./space.ts";
+import type { Space } from "./space.ts";
 
 /**
  * How many collections an async call lets pass before it makes the next one wait for it. Its thread
@@ -37,7 +37,7 @@ export class Presence {
   #trustedEnd = 0;
   readonly #first: number;
   readonly #end: number;
-  readonly #control: Int32Array;
+  readonly #gate: Gate;
   readonly #pass: Pass;
   readonly #autoPark: boolean;
   /** Runs whenever a collection may have happened since the mutator last was inside. */
@@ -54,9 +54,9 @@ export class Presence {
   constructor(space: Space, autoPark: boolean, onReturn: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
-    this.#control = space.control;
     this.#pass = new Pass(Region.attach("GcLock", space.lock));
-    this.id = this.#pass.gate.id;
+    this.#gate = this.#pass.gate;
+    this.id = this.#gate.id;
     this.#autoPark = autoPark;
     this.#onReturn = onReturn;
   }
@@ -71,14 +71,14 @@ export class Presence {
       ref < this.#trustedEnd && ref >= this.#first;
   }
 
-  /** Whether this thread may go on with no look at the lock. The plain read is only a hint. */
+  /** Whether this thread may go on without a safepoint. It is only a hint. */
   get undisturbed(): boolean {
-    return this.#inside && this.#control[WANTED] === 0;
+    return this.#inside && this.#gate.seemsOpen;
   }
 
   /** Whether a collection is waiting for this thread. */
   get inTheWay(): boolean {
-    return this.#inside && (this.#pass.gate.state & PHASE) !== INITIAL;
+    return this.#inside && (this.#gate.state & PHASE) !== INITIAL;
   }
 
   checkUsable(method: string): void {
@@ -121,7 +121,7 @@ export class Presence {
 
   /** Comes inside, for an async call. */
   *enterSteps(method: string): Steps<void> {
-    const { gate } = this.#pass;
+    const gate = this.#gate;
     for (let round = 0; round < ROUNDS_TO_LET_PASS; round++) {
       const seen = gate.state & ~PHASE;
       if (this.tryEnter(method)) return;
@@ -145,7 +145,7 @@ export class Presence {
   withdraw(): void {
     this.#withdrawRequest();
     if (this.#inside) this.park();
-    else if (this.#awaits > 0) this.#pass.gate.unpark();
+    else if (this.#awaits > 0) this.#gate.unpark();
   }
 
   /** Lets a waiting collection run. A thread that may not block holds it up until it parks. */
@@ -179,8 +179,6 @@ export class Presence {
     mayJoin: boolean,
     collect: () => void,
   ): Steps<boolean> {
-    const control = this.#control;
-    Atomics.add(control, WANTED, 1);
     let collected = false;
     let grant;
     try {
@@ -189,7 +187,6 @@ export class Presence {
       collected = true;
       return grant.isCollector;
     } finally {
-      Atomics.sub(control, WANTED, 1);
       grant?.end(collected);
       if (this.#inside) this.#onReturn();
     }

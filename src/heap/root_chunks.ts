@@ -26,19 +26,19 @@ function isOpen(space: Space, tag: number): boolean {
   return tag !== 0 && Atomics.load(space.mutators, tag & MAX_SEATS - 1) === tag;
 }
 
-/** Gives up every root of the thread `id`, if `vacate` confirms that it had its seat until now. */
-export function evictRoots(
-  space: Space,
-  id: number,
-  vacate: () => boolean,
-): boolean {
+/** The part of an id that tells one holder of a seat from the next. */
+function leaseOf(id: number): number {
+  return Math.floor(id / MAX_SEATS);
+}
+
+/** Gives up every root of the mutator `id`, unless its seat has passed to another. */
+export function dropRoots(space: Space, id: number): void {
   const seat = seatOf(id);
-  if (seat >= space.mutators.length) return false;
+  if (seat >= space.mutators.length) return;
+  // A mutator writes its lease before its tag, so this tag is no later than that lease.
   const tag = Atomics.load(space.mutators, seat);
-  if (!vacate()) return false;
-  // The seat's next holder may have put its own tag there already.
+  if (Atomics.load(space.leases, seat) !== leaseOf(id)) return;
   Atomics.compareExchange(space.mutators, seat, tag, 0);
-  return true;
 }
 
 /** For the collector: visits every strong slot in use in a page of roots. */
@@ -104,13 +104,8 @@ export class RootChunks {
     this.#allocator = allocator;
     // Never 0, and the seat in its low bits.
     this.#tag = 1 << 31 | Math.imul(space.nextSerial(), MAX_SEATS) | seatOf(id);
+    Atomics.store(space.leases, seatOf(id), leaseOf(id));
     Atomics.store(space.mutators, seatOf(id), this.#tag);
-  }
-
-  /** Gives up every chunk. It needs no lock. */
-  close(): void {
-    const tag = this.#tag;
-    Atomics.compareExchange(this.#space.mutators, tag & MAX_SEATS - 1, tag, 0);
   }
 
   /** Takes a chunk of empty slots. */

@@ -3,12 +3,13 @@
  *
  * | part       | written by             | holds                                               |
  * | ---------- | ---------------------- | --------------------------------------------------- |
- * | `control`  | see its words, below   | what allocation polls                               |
+ * | `control`  | see its words, below   | three counters                                      |
  * | `partial`  | the sweep; allocators  | by kind, a list of pages with free cells            |
  * | `stats`    | the collector          | see stats.ts                                        |
  * | `lock`     |                        | the GC lock                                         |
  * | `board`    |                        | the sweeper pool's inboxes                          |
  * | `mutators` | each mutator; `evict`  | by seat, the tag of the open mutator, or 0          |
+ * | `leases`   | each mutator           | by seat, which of its holders that mutator is       |
  * | `kinds`    | allocators; the sweep  | by page, what it holds                              |
  * | `owners`   | allocators             | by page, the seat that last allocated in it         |
  * | `marks`    | the marker             | a byte a granule, meaningful only in a collection   |
@@ -36,14 +37,12 @@ import { settingWords } from "./options.ts";
 import { STATS_WORDS } from "./stats.ts";
 
 // The words of `control`.
-/** Requests for a collection, and 1 more with `collectOnAlloc`: a hint that a plain read can poll. */
-export const WANTED = 0;
 /** Rises before each sweep, which takes back every thread's free cells. */
-export const EPOCH = 1;
+export const EPOCH = 0;
 /** Numbers mutators and rings, so that nothing left of one can name a later one in its place. */
-const SERIAL = 2;
+const SERIAL = 1;
 /** No page from this one on has ever been freed, so the free ones among them are still blank. */
-export const BLANK_FROM = 3;
+export const BLANK_FROM = 2;
 
 /** A page of roots has four chunks for each of this many threads. */
 const THREADS_PER_ROOT_PAGE = 12;
@@ -77,6 +76,7 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
       pages * BOARD_BYTES_PER_PAGE,
     )),
     mutators: part(maxThreads * 4),
+    leases: part(maxThreads * 4),
     kinds: part(pages),
     owners: part(pages * 2),
     marks: part(granules),
@@ -101,6 +101,7 @@ export class Space {
   readonly lock: Handle<"GcLock">;
   readonly board: Board;
   readonly mutators: Int32Array;
+  readonly leases: Int32Array;
   readonly kinds: Uint8Array;
   readonly owners: Uint16Array;
   readonly marks: Uint8Array;
@@ -123,7 +124,6 @@ export class Space {
     const { buffer, byteOffset } = space.lock;
     GcLock.create({ buffer, byteOffset, maxThreads })[Symbol.dispose]();
     space.kinds.fill(ROOTS, 0, space.firstPage);
-    space.control[WANTED] = space.settings.collectOnAlloc;
     return space;
   }
 
@@ -142,6 +142,7 @@ export class Space {
     this.lock = this.handleAt("GcLock", byteOffset + parts.lock.at);
     this.board = new Board(view(Int32Array, "board"));
     this.mutators = view(Int32Array, "mutators");
+    this.leases = view(Int32Array, "leases");
     this.kinds = view(Uint8Array, "kinds");
     this.owners = view(Uint16Array, "owners");
     this.marks = view(Uint8Array, "marks");

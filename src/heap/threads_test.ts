@@ -1,4 +1,5 @@
 import { test } from "node:test";
+import { allocateAs, PLANT_FAULT } from "../internal.ts";
 import { assert } from "../testing/assert.ts";
 import {
   createLatch,
@@ -62,7 +63,7 @@ test("while a dead collector holds the world, calls time out or wait, and lose n
     const root = mutator.root(box(mutator, 7));
     const asked = new Int32Array(new SharedArrayBuffer(8));
     const released = createLatch();
-    const dead = launch("dieCollecting", { asked, released });
+    const dead = launch("stallCollecting", { asked, released });
     await eventually(() => isRaised(asked));
     const namesIt = new RegExp(`the collector \\(thread id ${asked[1]}\\)`);
     assert.throws(() => mutator.safepoint(BRIEFLY), namesIt);
@@ -92,7 +93,7 @@ test("a reference whose root goes while its push is shut out survives the collec
       new Int32Array(new SharedArrayBuffer(8)),
       createLatch(),
     ];
-    const slow = launch("dieCollecting", { asked, released });
+    const slow = launch("stallCollecting", { asked, released });
     await eventually(() => isRaised(asked));
     mutator.blocking(() => {});
     const pushed = queue.pushAsync(root.ref, PATIENT);
@@ -101,6 +102,37 @@ test("a reference whose root goes while its push is shut out survives the collec
     await Promise.all([slow, pushed]);
     assert.deepEqual([heap.stats.collections, heap.stats.liveObjects], [1, 1]);
     assert.equal(mutator.getInt32(queue.pop(), 0), 7);
+  }));
+
+test("a timed call leaves a collection that it has joined, when that stalls", () =>
+  withBoth(1, async ({ mutator, heap, launch }) => {
+    const release = createLatch();
+    const fault = { sweeper: 1, kind: "stall", release };
+    const pool = await heap.startSweepers({
+      count: 2,
+      stallTimeoutMs: 0,
+      [PLANT_FAULT]: fault,
+    });
+    allocateAs(mutator, 1);
+    mutator.pushRoot(tree(mutator, 10));
+    const [asked, released] = [
+      new Int32Array(new SharedArrayBuffer(8)),
+      createLatch(),
+    ];
+    raise(released);
+    await launch("stallCollecting", { asked, released, marking: "parallel" });
+    try {
+      assert.throws(
+        () => mutator.collect({ timeoutMs: 200 }),
+        /waiting for the collector/,
+      );
+    } finally {
+      Atomics.store(release, 0, 2);
+      Atomics.notify(release, 0);
+      await pool.close(PATIENT);
+    }
+    await launch("close");
+    assert.equal(mutator.collect(PATIENT).liveObjects, 2047);
   }));
 
 test("a task may use the heap while its own thread awaits a collection", () =>

@@ -44,10 +44,10 @@ serveRoles({
 
   close: ({ heap }) => open(heap).close(),
 
-  /** Asks for a collection that the caller is holding up, and never finishes it. */
-  dieCollecting({ heap, asked, released }) {
+  /** Asks for a collection that the caller is holding up, and stalls until released. */
+  stallCollecting({ heap, asked, released, marking }) {
     const mutator = open(heap);
-    void mutator.collectAsync().catch(() => {});
+    void mutator.collectAsync({ marking }).catch(() => {});
     asked[1] = mutator.id;
     raise(asked);
     blockUntilRaised(released);

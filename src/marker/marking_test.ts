@@ -1,0 +1,94 @@
+/** The marker on an object model of its caller's, which is unlike the heap's. */
+import { test } from "node:test";
+import * as fc from "fast-check";
+import { assert } from "../testing/assert.ts";
+import { QUICK } from "../testing/payloads.ts";
+import { Board } from "./board.ts";
+import { isSettled, markInParallel, markSerially } from "./marking.ts";
+import { startPool } from "./pool.ts";
+import { POOL_SETTINGS } from "./pool_options.ts";
+
+const OBJECTS = 128;
+const STRIDE = 301;
+const COUNT = 3;
+
+const shared = (Type, length) =>
+  new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
+const createBoard = () => new Board(shared(Int32Array, Board.wordsFor(COUNT)));
+
+function createModel() {
+  const owners = shared(Uint16Array, OBJECTS / 4);
+  owners.forEach((_, page) => owners[page] = page);
+  const words = shared(Int32Array, OBJECTS * STRIDE);
+  const marks = shared(Uint8Array, OBJECTS);
+  return { words, stride: STRIDE, headerWords: 1, marks, owners, pageShift: 2 };
+}
+
+const REF = fc.nat(OBJECTS - 1);
+const CHILDREN = fc.oneof(
+  { weight: 60, arbitrary: fc.array(REF, { maxLength: 3 }) },
+  {
+    weight: 1,
+    arbitrary: REF.map((last) => [...new Array(STRIDE - 2).fill(0), last]),
+  },
+);
+const GRAPHS = fc.array(CHILDREN, { minLength: OBJECTS, maxLength: OBJECTS });
+
+function marksWhatAWalkReaches(model, mark) {
+  return fc.assert(
+    fc.property(GRAPHS, fc.array(REF), (graph, roots) => {
+      graph.forEach((children, ref) =>
+        model.words.set([children.length, ...children], ref * STRIDE)
+      );
+      const reached = new Set(roots);
+      for (const ref of reached) {
+        if (ref !== 0) graph[ref].forEach(reached.add, reached);
+      }
+      model.marks.fill(0);
+      mark((visit) => roots.forEach((ref) => visit(ref)));
+      assert.deepEqual(
+        [...model.marks],
+        graph.map((_, ref) => Number(ref !== 0 && reached.has(ref))),
+      );
+    }),
+    QUICK,
+  );
+}
+
+test("a serial marking marks what a walk reaches", () => {
+  const model = createModel();
+  return marksWhatAWalkReaches(model, (roots) => markSerially(model, roots));
+});
+
+test("the work of sweepers that never joined stays with the collector", () => {
+  const [board, model] = [createBoard(), createModel()];
+  board.open({ count: COUNT });
+  return marksWhatAWalkReaches(model, (roots) => {
+    const { complete, forwarded, stolen } = markInParallel(board, model, roots);
+    assert.deepEqual([complete, forwarded, stolen], [true, 0, 0]);
+  });
+});
+
+test("sweepers with one inbox slot and the smallest stacks mark what a walk reaches", async () => {
+  const [board, model] = [createBoard(), createModel()];
+  const cramped = { inboxSlots: 1, stackSize: 1, stretch: 1, spins: 0 };
+  const options = {
+    count: COUNT,
+    forwardBatch: 2,
+    stallTimeoutMs: 30_000,
+    [POOL_SETTINGS]: cramped,
+  };
+  const pool = await startPool(
+    board,
+    model,
+    options,
+    (open) => Promise.resolve(open()),
+  );
+  let forwarded = 0;
+  await marksWhatAWalkReaches(model, (roots) => {
+    const marking = markInParallel(board, model, roots);
+    assert.ok(marking.complete && isSettled(board));
+    forwarded += marking.forwarded;
+  }).finally(pool.close);
+  assert.ok(forwarded > 0);
+});
