@@ -2,7 +2,7 @@
 
 import { UsageError } from "../../stress/harness/flags.ts";
 import { printable } from "../../stress/harness/terminal.ts";
-import { seriesName } from "../results/names.ts";
+import { isOurs, seriesName } from "../results/names.ts";
 import { counted, formatNumber } from "../results/quantity.ts";
 import type { Comparison, Pair } from "./comparison.ts";
 
@@ -23,7 +23,7 @@ export function applyGate(
 ): GateOutcome {
   const outcome: GateOutcome = { failures: [], doubts: [] };
   for (const { base, other, pairs } of comparisons) {
-    const ours = pairs.filter(({ series }) => !series.rival);
+    const ours = pairs.filter(({ series }) => isOurs(series));
     if (ours.length === 0) {
       throw new UsageError(printable(
         `--fail-below has nothing to judge: ${other.label} shares no like work of ours with ${base.label}`,

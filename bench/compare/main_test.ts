@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
-import { relaunchCommand } from "../../src/runtime/relaunch.ts";
+import { fileURLToPath } from "node:url";
 import { assert } from "../../src/testing/assert.ts";
 import { runProgram } from "../../stress/harness/program.ts";
 import {
@@ -11,12 +12,14 @@ import {
 } from "../results/synthetic_fixture.ts";
 import { writeResult } from "../results/write.ts";
 
+/** Through the task, so that Deno has only the permissions that the task grants. */
 function compare(...args: string[]) {
-  const [command, ...start] = relaunchCommand(
-    new URL("../../scripts/cli.ts", import.meta.url),
-  );
-  return runProgram(command, [...start, "compare", ...args], {
+  const task = "deno" in process.versions
+    ? ["task", "--quiet"]
+    : ["run", "--silent"];
+  return runProgram(process.execPath, [...task, "compare", ...args], {
     deadlineMs: 60_000,
+    cwd: fileURLToPath(new URL("../../", import.meta.url)),
   });
 }
 
@@ -43,6 +46,7 @@ function withRuns(
 test("compare prints verdicts, and writes the page and the chart", () =>
   withRuns(async (fast, slow, folder) => {
     const [page, picture] = [join(folder, "a.html"), join(folder, "a.svg")];
+    writeFileSync(page, "an earlier page");
     const { code, stdout, stderr } = await compare(
       ...[slow, fast, "--fail-below", "0.9", "--html", page],
       ...["--svg", picture, "--chart", "queue-int32-speed-up"],

@@ -56,16 +56,14 @@ export function valueAxis(
   const [low, high] = [values[0], values.at(-1)!];
   const logarithmic = low > 0 &&
     (scale ? scale === "log" : high / low > LINEAR_SPAN);
+  // Keeps the labels short at both ends of a long axis.
   const { size, name } = fittingUnit(
-    logarithmic ? Math.sqrt(low * high) : high,
+    logarithmic ? Math.min(Math.max(high / 10, low), low * 1000) : high,
     unit,
   );
   const axis: ScaleOptions = {
     label: printable(logarithmic ? `${name}, log scale` : name),
-    labelArrow: "none",
     transform: (value) => value / size,
-    tickSize: 0,
-    tickFormat: (value) => String(Number(value.toPrecision(6))),
   };
   if (!logarithmic) {
     return { ...axis, domain: [0, high / size || 1], ticks: 5, nice: 5 };

@@ -6,7 +6,7 @@ import { DOMParser } from "linkedom/worker";
 import { printable } from "../../stress/harness/terminal.ts";
 import { formatQuantity } from "../results/quantity.ts";
 import { percentileAxis, threadAxis, valueAxis } from "./axes.ts";
-import type { Markup } from "./markup.ts";
+import { type Markup, markup } from "./markup.ts";
 import type { Chart, Dot, Key, Line } from "./panels.ts";
 import { colorOf } from "./theme.ts";
 
@@ -61,9 +61,11 @@ export function drawChart(
   const options = chart.kind === "bars"
     ? barOptions(chart)
     : lineOptions(chart, size);
-  const ariaLabel = printable(`${chart.title} in ${chart.unit}`);
   const height = options.height ?? size.height;
-  return { height, ...draw({ ...size, ...options, ariaLabel }) };
+  // The DOM would leave a "<" in an attribute as it is, which HTML allows and an SVG file does not.
+  const opening = markup`<svg aria-label="${chart.title} in ${chart.unit}"`;
+  const rest = draw({ ...size, ...options }).markup.slice("<svg".length);
+  return { height, markup: opening.markup + rest };
 }
 
 /** Draws the sample of a line that stands in a legend. */
@@ -117,6 +119,13 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
       kind === "threads" && firstShared
         ? oversubscribedZone(xs, firstShared)
         : [],
+      // Given a format and not a text, Plot leaves some ticks of a log scale unlabelled.
+      Plot.axisY({
+        ticks: y.ticks,
+        tickSize: 0,
+        labelArrow: "none",
+        text: (value) => String(Number(value.toPrecision(6))),
+      }),
       Plot.gridY({ stroke: "var(--rule)", strokeOpacity: 1, ticks: y.ticks }),
       Plot.line(ideal, { x: "x", y: "y", stroke: FAINT, strokeWidth: 1 }),
       Plot.text(ideal.slice(1), {
@@ -125,7 +134,8 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
         text: () => "ideal",
         fill: FAINT,
         textAnchor: "end",
-        dy: -8,
+        dx: -4,
+        dy: -7,
       }),
       // Ours come first in the legend, and are drawn last.
       lines.toReversed().map((line) => lineMarks(line, chart.unit)),

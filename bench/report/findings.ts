@@ -4,7 +4,7 @@ import type { Comparison, Pair } from "../compare/comparison.ts";
 import { curvesOf } from "../compare/curves.ts";
 import { CONFIDENCE, MIN_PROCESSES, verdictOf } from "../compare/ratio.ts";
 import type { Result } from "../results/format.ts";
-import { caseName, metricName } from "../results/names.ts";
+import { caseName, isOurs, metricName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
 import { median } from "../results/summary.ts";
 import type { Section } from "./section.ts";
@@ -13,7 +13,7 @@ import { isSpeed, times } from "./words.ts";
 /** A load of this share of the cores or more means that something else was running. */
 const BUSY = 0.5;
 
-/** The findings on our own code. Rivals are left to the charts and the tables. */
+/** The findings on our own code. Rivals and the bare machine are left to the charts and the tables. */
 export function findingsSection(
   results: readonly Result[],
   comparisons: readonly Comparison[],
@@ -30,7 +30,7 @@ export function findingsSection(
 
 function whichIsFaster({ base, other, pairs }: Comparison): string {
   const speeds = pairs.filter(({ series }) =>
-    !series.rival && isSpeed(series.metric)
+    isOurs(series) && isSpeed(series.metric)
   );
   if (speeds.length === 0) {
     return `${other.label} and ${base.label} have no speed of ours in common.`;
@@ -49,7 +49,10 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
     judged.filter(({ ratio }) => verdictOf(ratio) === verdict)
   );
   const clear = faster.length + slower.length;
-  const total = counted(judged.length, "measurement");
+  const total = counted(judged.length, "measurement") +
+    (judged.length < speeds.length
+      ? ` (${speeds.length - judged.length} more had too few processes)`
+      : "");
   if (clear === 0) {
     return `${other.label} shows no clear difference from ${base.label} in ${total}; ${typical}.`;
   }
@@ -81,7 +84,7 @@ function extreme(kind: string, pair: Pair | undefined): string {
 }
 
 function howItScales(result: Result): string[] {
-  const curves = curvesOf(result).filter(({ series }) => !series.rival)
+  const curves = curvesOf(result).filter(({ series }) => isOurs(series))
     .sort((a, b) => b.knee.speedup - a.knee.speedup);
   if (curves.length === 0) return [];
   const where = `On ${result.label} (${
@@ -92,7 +95,9 @@ function howItScales(result: Result): string[] {
     return [`${where} no curve gains from more threads.`];
   }
   const [{ series, knee, points }] = curves;
-  const end = knee.threads === result.machine.usableCores
+  const end = knee.oversubscribed
+    ? "which is oversubscribed"
+    : knee.threads === result.machine.usableCores
     ? "one for each core"
     : knee === points.at(-1)
     ? "the most measured"

@@ -42,6 +42,26 @@ test("the findings say which is faster and where scaling stops", () => {
   assert.match(text, /On B .*: 8\.00× from 1 to 8 threads, one for each core/);
 });
 
+test("the findings leave out the machine's own limits, and own up to what they cannot judge", () => {
+  const run = (factor: number) => [
+    syntheticSeries({ 1: factor, 8: 8 * factor }, {
+      case: "add",
+      subject: "padded",
+    }),
+    syntheticSeries({ 1: 1, 16: 2 }),
+    syntheticSeries({}, { case: "once", points: [pointOf([1])] }),
+  ];
+  const text = report([run(1)], [run(9)]);
+  assert.match(
+    text,
+    /B shows no clear difference from A in 2 measurements \(1 more had too few processes\)/,
+  );
+  assert.match(
+    text,
+    /“queue: int32” scales best: 2\.00× from 1 to 16 threads, which is oversubscribed/,
+  );
+});
+
 test("one run shows its medians, its fit, and the points that are oversubscribed", () => {
   // Synthetic, with σ = 0.1 and κ = 0.025.
   const curve = { 1: 1e6, 2: 2e6 / 1.15, 4: 4e6 / 1.6, 8: 8e6 / 3.1, 16: 5e5 };

@@ -64,13 +64,13 @@ export interface Entry {
   benchmark: string;
   /** The work within it, such as "int32, batches of 64". */
   case: string;
-  /** Who did the work: "quiesce", or a rival or baseline such as "postMessage". */
+  /** Who did the work: "quiesce", a rival such as "postMessage", or a probe of the machine. */
   subject: string;
 }
 
 /** One metric of one subject, at one or more thread counts. */
 export interface Series extends Entry {
-  /** True for code that is not ours. It is reported, but trips no regression gate. */
+  /** True for code that is not ours. */
   rival: boolean;
   /** The version of a rival or of its toolchain. */
   subjectVersion?: string;

@@ -2,6 +2,11 @@
 
 import type { Entry, Metric, Series, Settings } from "./format.ts";
 
+/** Whether this measures the library, and not a rival, a baseline or the bare machine. */
+export function isOurs({ subject, rival }: Series): boolean {
+  return subject === "quiesce" && !rival;
+}
+
 /** Such as "queue: int32, batches of 64". */
 export function caseName(entry: Entry): string {
   return entry.case ? `${entry.benchmark}: ${entry.case}` : entry.benchmark;

@@ -2,9 +2,12 @@
 
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { causeOf, FileError } from "./file_error.ts";
 import type { Result } from "./format.ts";
+
+/** `--out deno.json` comes naturally beside `--out bun.json`, and Deno would then not start. */
+const MANIFEST = /^(deno\.jsonc?|package\.json)$/i;
 
 /** Throws a {@link FileError} now if writing to `path` would fail later. Changes nothing. */
 export function checkWritable(path: string): void {
@@ -55,12 +58,18 @@ function withDraft(
 /** A rename would replace a link, a device or a read-only file without a word. */
 function resolveTarget(path: string): string {
   if (path === "") throw new Error("the path is empty");
+  if (MANIFEST.test(basename(path))) {
+    throw new Error(
+      "runtimes read their settings from a file of that name: choose another",
+    );
+  }
   const existing = fs.statSync(path, { throwIfNoEntry: false });
   if (existing?.isDirectory() || /[\\/]$/.test(path)) {
     throw new Error("it is a folder");
   }
   if (existing === undefined) return path;
   if (!existing.isFile()) throw new Error("it is not a regular file");
-  fs.accessSync(path, fs.constants.W_OK);
+  // On Deno, accessSync would need a further permission.
+  fs.closeSync(fs.openSync(path, "r+"));
   return fs.realpathSync(path);
 }

@@ -61,6 +61,10 @@ test("checkWritable() names the path and the cause", () =>
         [join(folder, "none", "a.json"), "no such file or folder"],
         [join(folder, "file", "a.json"), "part of the path is not a folder"],
         [join(folder, "x".repeat(300)), "the name is too long"],
+        [
+          join(folder, "deno.json"),
+          "runtimes read their settings from a file of that name: choose another",
+        ],
         [devNull, "it is not a regular file"],
       ]
     ) {
