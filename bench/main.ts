@@ -22,14 +22,14 @@ import {
 } from "./results/write.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
 import { describeRun, renderCurves } from "./runner/curves.ts";
+import { budgetFor, FULL_PACE, QUICK_PACE } from "./runner/pace.ts";
 import { planSteps } from "./runner/plan.ts";
 import { runRounds } from "./runner/rounds.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
-import { runTrial } from "./runner/trial.ts";
+import { runTrial, type TrialOrder } from "./runner/trial.ts";
 import { renderTargets } from "./targets/target_table.ts";
 
-const FULL = { processes: 5, warmUpMs: 120, sampleMs: 40, samples: 3 };
-const QUICK = { processes: 1, warmUpMs: 60, sampleMs: 20, samples: 3 };
+const ROUNDS = 5;
 
 const FLAGS = {
   list: flag.boolean("List the benchmarks"),
@@ -40,7 +40,7 @@ const FLAGS = {
   quick: flag.boolean("One process for each point, short samples, small heaps"),
   processes: flag.integer(
     "N",
-    `Fresh processes for each point (default ${FULL.processes})`,
+    `Fresh processes for each point (default 3 to ${ROUNDS}, as time allows)`,
     { min: 1, max: 1000 },
   ),
   peers: flag.boolean(
@@ -60,7 +60,7 @@ const ABOUT = "Measures how the primitives scale, each point in fresh " +
 
 /** Resolves to 0, or to 1 if a benchmark computed a wrong result or hung. */
 export async function main(args: string[]): Promise<number> {
-  if (isChild(args)) return serveChild(runTrial);
+  if (isChild(args)) return serveChild((order: TrialOrder) => runTrial(order));
   const { flags, names } = parseFlags(args, FLAGS);
   if (flags.help) print(helpText("bench [name…] [flags]", ABOUT, FLAGS));
   else if (flags.list) print(listing(flags.json));
@@ -78,9 +78,9 @@ function listing(json: boolean): string {
 }
 
 async function bench(names: string[], flags: Flags): Promise<number> {
-  const { processes, ...pace } = flags.quick ? QUICK : FULL;
-  const rounds = flags.processes ?? processes;
   const { quick, peers, label } = flags;
+  const pace = quick ? QUICK_PACE : FULL_PACE;
+  const rounds = flags.processes ?? (quick ? 1 : ROUNDS);
   const result = startResult({
     label,
     settings: { names, quick, peers, processes: rounds, ...pace },
@@ -90,6 +90,7 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   const steps = planSteps({
     names,
     threads,
+    wholeCurves: flags.threads !== undefined,
     small: quick,
     peers: peers ? await rivals() : undefined,
   });
@@ -103,8 +104,11 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   let announced = 0;
   if (!flags.json) print(describeRun(result));
   try {
-    await runRounds(steps, result, {
+    result.settings.processes = await runRounds(steps, result, {
       rounds,
+      budgetMs: flags.processes === undefined
+        ? budgetFor(result.machine.usableCores, peers)
+        : Infinity,
       pace,
       onTrial(step, round) {
         if (round > announced && !flags.json) {

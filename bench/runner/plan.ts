@@ -20,6 +20,8 @@ export interface Request {
   readonly names: readonly string[];
   /** The thread counts of the curves. */
   readonly threads: readonly number[];
+  /** Whether the benchmarks behind the targets run at all those counts, or just where a target is. */
+  readonly wholeCurves?: boolean;
   readonly small: boolean;
   /** The rivals, when they were asked for. */
   readonly peers?: readonly Peer[];
@@ -41,7 +43,9 @@ export function planSteps(request: Request): Step[] {
       .flatMap((benchmark) => stepsOf(benchmark, request));
   }
   const all = BENCHMARKS.flatMap((benchmark) => stepsOf(benchmark, request));
-  return all.filter(({ address, threads }) => isTargetPoint(address, threads));
+  return all.filter(({ address, threads }) =>
+    isTargetPoint(address, request.wholeCurves ? undefined : threads)
+  );
 }
 
 function namedSteps(name: string, request: Request): Step[] {

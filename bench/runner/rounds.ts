@@ -12,16 +12,19 @@ import { entryName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
 import { addProcess } from "../results/record.ts";
 import { type Pace, type Reading, UnavailableError } from "./benchmark.ts";
+import type { Address } from "./catalog.ts";
+import { deadlineFor, paceFor } from "./pace.ts";
 import type { Step } from "./plan.ts";
 import type { TrialOrder } from "./trial.ts";
 
-const DEADLINE_MS = 60_000;
-/** With more threads to a core than this, a barrier would be a fair part of a sample. */
-const CROWDED = 4;
+/** The fewest processes from which `compare` gives a verdict. */
+const FEWEST_ROUNDS = 3;
 
 /** How the rounds are run and watched. */
 export interface RoundOptions {
   readonly rounds: number;
+  /** Rounds after the third are left out if they would end later than this. */
+  readonly budgetMs: number;
   readonly pace: Pace;
   /** Called before each trial; rounds count from 1. */
   onTrial(step: Step, round: number): void;
@@ -40,13 +43,12 @@ function launchTrial(
   return runChild("bench", order, { deadlineMs });
 }
 
-/** Adds to `result` what each trial measures, as soon as it has. */
+/** Adds to `result` what each trial measures, as soon as it has. Resolves to the rounds run. */
 export async function runRounds(
   steps: readonly Step[],
   result: Result,
   options: RoundOptions,
-): Promise<void> {
-  const { launch = launchTrial } = options;
+): Promise<number> {
   const { usableCores } = result.machine;
   const needsScratch = steps.some(({ subject }) => subject.prepare);
   const scratch = needsScratch
@@ -54,42 +56,44 @@ export async function runRounds(
     : "";
   try {
     const ready = await prepare(steps, result, scratch);
-    for (let round = 1; round <= options.rounds; round++) {
+    const start = performance.now();
+    for (let round = 1;; round++) {
       for (const [step, version] of ready) {
         options.onTrial(step, round);
         const { address, threads } = step;
-        const stretch = Math.max(1, threads / usableCores / CROWDED);
-        const { warmUpMs, sampleMs, samples } = options.pace;
-        const pace = {
-          warmUpMs: warmUpMs * stretch,
-          sampleMs: sampleMs * stretch,
-          samples,
-        };
-        const deadlineMs = DEADLINE_MS * stretch;
-        const outcome = await launch(
-          { address, threads, usableCores, pace, scratch },
-          deadlineMs,
-        );
-        if (outcome.kind === "done") {
-          record(result, step, version, outcome.value);
-        } else {
-          const cause = outcome.kind === "failed"
-            ? outcome.message
-            : `no answer within ${deadlineMs / 1e3} s`;
-          const reason = `failed on ${counted(threads, "thread")}: ${cause}`;
-          ready.delete(step);
-          // The rest is a stack trace, whose paths may hold a user's name.
-          skip(result, step, reason.split("\n")[0]);
-          options.onFailure(
-            `${entryName(address)} ${reason}\n${outcome.output}`.trimEnd(),
-          );
-        }
+        const pace = paceFor(options.pace, threads, usableCores);
+        const order = { address, threads, usableCores, pace, scratch };
+        const readings = await attempt(order, result, options);
+        if (readings) record(result, step, version, readings);
+        else ready.delete(step);
         options.onChange();
       }
+      const nextEndsMs = (performance.now() - start) * (round + 1) / round;
+      const isSpent = round >= FEWEST_ROUNDS && nextEndsMs > options.budgetMs;
+      if (round === options.rounds || isSpent) return round;
     }
   } finally {
     if (needsScratch) rmSync(scratch, { recursive: true, force: true });
   }
+}
+
+/** Resolves to the trial's readings, or notes why there are none. */
+async function attempt(
+  order: TrialOrder,
+  result: Result,
+  { launch = launchTrial, onFailure }: RoundOptions,
+): Promise<Reading[] | undefined> {
+  const { address, threads, usableCores } = order;
+  const deadlineMs = deadlineFor(threads, usableCores);
+  const outcome = await launch(order, deadlineMs);
+  if (outcome.kind === "done") return outcome.value;
+  const cause = outcome.kind === "failed"
+    ? outcome.message
+    : `no answer within ${deadlineMs / 1e3} s`;
+  const reason = `failed on ${counted(threads, "thread")}: ${cause}`;
+  // The rest is a stack trace, whose paths may hold a user's name.
+  skip(result, address, reason.split("\n")[0]);
+  onFailure(`${entryName(address)} ${reason}\n${outcome.output}`.trimEnd());
 }
 
 /** The steps that can run here, each with its subject's version. */
@@ -112,7 +116,7 @@ async function prepare(
       ready.set(step, await versions.get(subject.name));
     } catch (error) {
       if (!(error instanceof UnavailableError)) throw error;
-      skip(result, step, error.message);
+      skip(result, step.address, error.message);
     }
   }
   return ready;
@@ -132,7 +136,7 @@ function record(
   }
 }
 
-function skip(result: Result, { address }: Step, reason: string): void {
+function skip(result: Result, address: Address, reason: string): void {
   const { small: _, rival: __, ...entry } = address;
   const known = result.skipped.some((other) =>
     entryName(other) === entryName(entry) && other.reason === reason

@@ -14,7 +14,10 @@ export interface TrialOrder {
 }
 
 /** Resolves to the subject's readings, or rejects if its work came out wrong. */
-export async function runTrial(order: TrialOrder): Promise<Reading[]> {
+export async function runTrial(
+  order: TrialOrder,
+  worker: URL = new URL("./bench_worker.ts", import.meta.url),
+): Promise<Reading[]> {
   const { address, ...given } = order;
   const { found, subject } = await locate(address);
   let crew: Crew<typeof roles> | undefined;
@@ -23,10 +26,7 @@ export async function runTrial(order: TrialOrder): Promise<Reading[]> {
       ...given,
       work: found.work,
       async startTeam(inputs) {
-        crew = await Crew.start<typeof roles>(
-          new URL("./bench_worker.ts", import.meta.url),
-          inputs.length,
-        );
+        crew = await Crew.start<typeof roles>(worker, inputs.length);
         return joinTeam(crew, address, inputs);
       },
     });

@@ -27,11 +27,12 @@ function names(probe: Probe, entry: Entry): boolean {
     (probe.case === undefined || probe.case === entry.case);
 }
 
-/** Whether any target needs `entry` at this thread count. */
-export function isTargetPoint(entry: Entry, threads: number): boolean {
+/** Whether any target needs `entry` at this thread count, or without one at all. */
+export function isTargetPoint(entry: Entry, threads?: number): boolean {
   return TARGETS.some(({ ours, against }) =>
     [ours, against].some((probe) =>
-      probe?.threads === threads && names(probe, entry)
+      probe && names(probe, entry) &&
+      (threads ?? probe.threads) === probe.threads
     )
   );
 }

@@ -7,11 +7,12 @@ import type { Pace, Reading } from "../runner/benchmark.ts";
 const SAMPLES_A_WINDOW = 10;
 
 /** Lets spinning and the runtime's own work after start-up end, then takes one long sample. */
-export async function cpuShare({ warmUpMs, sampleMs }: Pace): Promise<Reading> {
-  await sleep(2 * warmUpMs);
+export async function cpuShare({ sampleMs }: Pace): Promise<Reading> {
+  const windowMs = sampleMs * SAMPLES_A_WINDOW;
+  await sleep(windowMs);
   const start = performance.now();
   const before = process.cpuUsage();
-  await sleep(sampleMs * SAMPLES_A_WINDOW);
+  await sleep(windowMs);
   const { user, system } = process.cpuUsage(before);
   const usedMs = (user + system) / 1e3;
   return {

@@ -1,4 +1,3 @@
-import com.lmax.disruptor.BlockingWaitStrategy;
 import com.lmax.disruptor.EventHandler;
 import com.lmax.disruptor.RingBuffer;
 import com.lmax.disruptor.WaitStrategy;
@@ -62,9 +61,8 @@ public final class Broadcast {
     int batch = Integer.parseInt(args[3]);
 
     ProducerType producers = writers == 1 ? ProducerType.SINGLE : ProducerType.MULTI;
-    // The Disruptor's guide: yield while each thread has a core, and block when they must share.
-    boolean coreEach = writers + readers.length <= Runtime.getRuntime().availableProcessors();
-    WaitStrategy waiting = coreEach ? new YieldingWaitStrategy() : new BlockingWaitStrategy();
+    // It measured faster than blocking, sleeping and spinning, with a core for each thread or not.
+    WaitStrategy waiting = new YieldingWaitStrategy();
     Disruptor<Slot> disruptor =
         new Disruptor<>(Slot::new, capacity, DaemonThreadFactory.INSTANCE, producers, waiting);
     for (int i = 0; i < readers.length; i++) readers[i] = new Reader();

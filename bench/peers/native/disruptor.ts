@@ -11,7 +11,7 @@ const JAR = process.env.DISRUPTOR_JAR || "/usr/share/java/disruptor.jar";
 const HINT = "install a JDK and the Disruptor (on Debian, apt install " +
   "default-jdk-headless libdisruptor-java), or set DISRUPTOR_JAR";
 /** The JVM's last compiler starts later than those of JavaScript. */
-const WARM_UP_FACTOR = 5;
+const WARM_UP_SAMPLES = 25;
 
 export const disruptor: Subject = {
   name: "Disruptor",
@@ -33,7 +33,10 @@ export const disruptor: Subject = {
         ...["java", "-cp", JAR + delimiter + scratch, "Broadcast"],
         ...[writers, readers, `${work.capacity}`, `${work.batch}`],
       ],
-      { ...pace, warmUpMs: pace.warmUpMs * WARM_UP_FACTOR },
+      {
+        ...pace,
+        warmUpMs: Math.max(pace.warmUpMs, pace.sampleMs * WARM_UP_SAMPLES),
+      },
       (sums, count) => verifyStream({ broadcast: true }, sums, count),
     );
     return [throughput(laps, "deliveries", readers)];

@@ -1,7 +1,7 @@
 /** Builds the native drivers, and runs their laps. driver.h has the protocol. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
@@ -27,13 +27,13 @@ export async function runTool(
   const ended = await runProgram(tool, args, { deadlineMs: BUILD_DEADLINE_MS })
     .catch((error) => {
       if (error instanceof InterruptedError) throw error;
-      throw new UnavailableError(`cannot run ${tool}: ${hint}`);
+      throw new UnavailableError(`cannot run ${basename(tool)}: ${hint}`);
     });
   if (ended.code === 0) return ended.stdout.trim();
   // Without the place, whose path may hold a user's name.
   const cause = /error: (.*)/.exec(ended.stderr)?.[1] ??
     `exit code ${ended.code}`;
-  throw new UnavailableError(`${tool} failed (${cause}): ${hint}`);
+  throw new UnavailableError(`${basename(tool)} failed (${cause}): ${hint}`);
 }
 
 /** Compiles `name`.c into `scratch`, and resolves to the compiler's version. */

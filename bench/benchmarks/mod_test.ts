@@ -1,0 +1,61 @@
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import { planSteps } from "../runner/plan.ts";
+import {
+  assertMeasures,
+  runBriefly,
+  stepName,
+} from "../runner/trials_fixture.ts";
+import { BENCHMARKS } from "./mod.ts";
+
+const ALL = BENCHMARKS.map(({ name }) => name);
+const GROUP = 4;
+
+function stepsOf(names: string[], threads: number[]) {
+  return planSteps({ names, threads, small: true });
+}
+
+// A child for each benchmark would double the time, and one for all might miss its deadline.
+for (let first = 0; first < ALL.length; first += GROUP) {
+  const names = ALL.slice(first, first + GROUP);
+  test(`${names.join(", ")} measure, and pass their own verification`, async () => {
+    await assertMeasures(stepsOf(names, [2]));
+  });
+}
+
+test("the allocation meter sees an object for each message", async () => {
+  const [[{ samples }]] = await assertMeasures(
+    stepsOf(["allocation/control"], [2]),
+  );
+  assert.ok(Math.max(...samples) >= 8, `${samples}`);
+});
+
+test("the curves run on one thread, and on an odd number", async () => {
+  const names = ["queue", "guard", "area", "marker", "binary-trees", "gcbench"];
+  await assertMeasures(stepsOf(names, [1, 3]));
+});
+
+test("a library that gives wrong answers gets no figure", async () => {
+  const names = [
+    ...[
+      "queue/quiesce",
+      "queue-batch",
+      "queue-strings/quiesce",
+      "round-trip/quiesce",
+    ],
+    ...["guard", "area", "area-batch", "marker", "collect", "handoff/quiesce"],
+    ...[
+      "binary-trees",
+      "gcbench",
+      "costs/push",
+      "mixed-types/area",
+      "allocation/queue, int32",
+    ],
+    "idle/consumers",
+  ];
+  const steps = stepsOf(names, [2]);
+  const answers = await runBriefly(steps, { faulty: true });
+  steps.forEach((step, i) =>
+    assert.match(`${stepName(step)}: ${answers[i]}`, /wrong result: /)
+  );
+});

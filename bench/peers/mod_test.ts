@@ -1,0 +1,18 @@
+import { test } from "node:test";
+import { planSteps } from "../runner/plan.ts";
+import { assertMeasures } from "../runner/trials_fixture.ts";
+import { PEERS } from "./mod.ts";
+
+test("every rival in JavaScript does the verified work", async () => {
+  const names = [
+    ...["queue/ringbuf.js", "queue/multithreading", "queue-batch/ringbuf.js"],
+    ...[
+      "guard/multithreading RwLock",
+      "lock/multithreading Mutex",
+      "area/BroadcastChannel",
+    ],
+  ];
+  await assertMeasures(
+    planSteps({ names, threads: [2, 3], small: true, peers: PEERS }),
+  );
+});

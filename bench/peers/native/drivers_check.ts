@@ -1,0 +1,28 @@
+/** Needs a C compiler, libgc, a JDK and the Disruptor. */
+import { test } from "node:test";
+import { assert } from "../../../src/testing/assert.ts";
+import { withFolder } from "../../results/synthetic_fixture.ts";
+import { planSteps } from "../../runner/plan.ts";
+import { assertMeasures } from "../../runner/trials_fixture.ts";
+import { PEERS } from "../mod.ts";
+
+for (
+  const name of [
+    "queue/C ring",
+    "area/Disruptor",
+    "area-batch/Disruptor",
+    "collect/Boehm",
+  ]
+) {
+  test(`${name} builds, and does the verified work`, () =>
+    withFolder(async (scratch) => {
+      const steps = planSteps({
+        names: [name],
+        threads: [1, 2, 3],
+        small: true,
+        peers: PEERS,
+      });
+      assert.match(await steps[0].subject.prepare!(scratch), /\d+\.\d+/);
+      await assertMeasures(steps, scratch);
+    }));
+}

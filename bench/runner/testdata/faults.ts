@@ -1,0 +1,36 @@
+/** Loaded in a thread, this makes the library give wrong answers there. */
+import { AreaReader, GcGuard, Queue } from "../../../mod.ts";
+import { Mutator } from "../../../src/heap/mutator.ts";
+
+function spoil(
+  prototype: object,
+  method: string,
+  change: (result: never, args: never[]) => unknown,
+) {
+  const methods = prototype as Record<string, (...args: never[]) => never>;
+  const original = methods[method];
+  methods[method] = function (...args) {
+    return change(original.apply(this, args), args) as never;
+  };
+}
+
+const anotherValue = (value: unknown) =>
+  typeof value === "number"
+    ? value + 1
+    : typeof value === "string"
+    ? value.slice(1)
+    : value;
+const anotherFirst = (count: number, [into]: number[][]) => (into[0]++, count);
+
+spoil(Queue.prototype, "pop", anotherValue);
+spoil(Queue.prototype, "popMany", anotherFirst);
+spoil(AreaReader.prototype, "read", anotherValue);
+spoil(AreaReader.prototype, "readMany", anotherFirst);
+spoil(GcGuard.prototype, "acquireAsConsumer", () => 0);
+// Every node seems to have lost its second child.
+spoil(
+  Mutator.prototype,
+  "getRef",
+  (child, [, index]) => index === 1 ? 0 : child,
+);
+spoil(Mutator.prototype, "getInt32", anotherValue);

@@ -1,0 +1,2 @@
+import "./faults.ts";
+import "../bench_worker.ts";

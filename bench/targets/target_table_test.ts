@@ -1,0 +1,88 @@
+import { stripVTControlCharacters } from "node:util";
+import { test } from "node:test";
+import { assert } from "../../src/testing/assert.ts";
+import type { Series } from "../results/format.ts";
+import {
+  syntheticResult,
+  syntheticSeries,
+} from "../results/synthetic_fixture.ts";
+import { renderTargets } from "./target_table.ts";
+
+function series(
+  benchmark: string,
+  subject: string,
+  points: Record<number, number>,
+  rest: Partial<Series> = {},
+): Series {
+  const all = Object.entries(points).map(([threads, value]) => ({
+    threads: Number(threads),
+    processes: [{ samples: [value] }],
+  }));
+  return { ...syntheticSeries({}), benchmark, subject, points: all, ...rest };
+}
+
+function lines(runtime: string, all: Series[], peers = false): string[] {
+  const result = syntheticResult("synthetic", all);
+  result.software.runtime = runtime;
+  result.settings = { peers };
+  return stripVTControlCharacters(renderTargets(result)).replace(/ +/g, " ")
+    .split("\n").slice(2);
+}
+
+const QUEUE = [
+  series("queue", "quiesce", { 1: 1, 2: 20e6 }),
+  series("queue", "postMessage", { 2: 2e6 }),
+];
+
+test("a ratio is held against the goal of its runtime", () => {
+  const start =
+    "| Queue, int32, 1×1 | 20.0 M/s | postMessage: 2.00 M/s | 10.0× |";
+  assert.deepEqual(lines("deno", QUEUE), [
+    `${start} ≥ 25× | missed |`,
+    "",
+    "0 targets met, 1 missed.",
+  ]);
+  assert.deepEqual(lines("bun", QUEUE), [
+    `${start} ≥ 8× | met |`,
+    "",
+    "1 target met, 0 missed.",
+  ]);
+  assert.equal(lines("node", QUEUE)[0], `${start} | |`);
+});
+
+test("with --peers, a rival that did not run leaves a gap, not a win", () => {
+  const table = lines("bun", QUEUE, true);
+  assert.equal(
+    table[0],
+    "| Queue, int32, 1×1 | 20.0 M/s | ringbuf.js | | ≥ 2× | not measured |",
+  );
+  assert.equal(table.at(-1), "1 target met, 0 missed, 3 not measured.");
+});
+
+test("upper bounds hold for ratios of the right percentile, and for plain figures", () => {
+  const latency = (subject: string, percentile: number, ns: number) =>
+    series("round-trip", subject, { 2: ns }, {
+      metric: { name: "latency", unit: "ns", better: "lower", percentile },
+    });
+  const slot = series("footprint", "quiesce", { 1: 8 }, {
+    case: "queue",
+    metric: { name: "size", unit: "bytes", better: "lower" },
+  });
+  const all = [
+    latency("quiesce", 99, 1),
+    latency("quiesce", 50, 200),
+    latency("postMessage", 50, 1000),
+    slot,
+  ];
+  assert.deepEqual(lines("deno", all).slice(0, 2), [
+    "| Round trip, p50 | 200 ns | postMessage: 1.00 µs | 0.200× | ≤ 0.1× | missed |",
+    "| An int32 slot, queue | 8.00 bytes | | | ≤ 8.00 bytes | met |",
+  ]);
+});
+
+test("a run that touches no target prints no table", () => {
+  assert.deepEqual(
+    lines("deno", [series("counter", "contended", { 2: 1 })]),
+    [],
+  );
+});
