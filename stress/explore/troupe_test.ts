@@ -7,6 +7,7 @@ const FAILING = {
   lostUpdate: ["assertion", 1, /^check threw AssertionError/],
   wide: ["assertion", 1, /^check threw AssertionError/],
   publishesEarly: ["assertion", 1, /^reader threw/],
+  inMicrotasks: ["assertion", 1, /^b threw/],
   trustsTimer: ["assertion", 1, /^a threw/],
   checkBlocks: ["assertion", 0, /no thread left to wake it/],
   checkSpins: ["assertion", 0, /no thread left to stop it/],
@@ -79,6 +80,8 @@ test(
     });
     assert.equal(short.verdict, "inconclusive");
     assert.match(short.reason, /schedules ran out; .* preemption bound of 1$/);
+    const tiny = await run(undefined, "heap-parallel", { schedules: 3 });
+    assert.equal(tiny.verdict, "inconclusive");
     const late = await run(undefined, "queue-capacity-2", { timeoutMs: 1 });
     assert.match(late.reason, /the budget of 1 ms ran out/);
 

@@ -36,23 +36,23 @@ export async function act(
       if (tracer.isOn) tracer.event(describeCall(call));
     },
   });
+  let thrown: { error: unknown } | undefined;
+  const onError = (error: unknown) => {
+    if (error !== UNWINDING) thrown ??= { error };
+  };
+
   const parts = { thread, board, memory, scheduler, turns, tracer, recorder };
-  const platform = new ThreadPlatform(parts);
+  const platform = new ThreadPlatform({ ...parts, onError });
   const self: Thread = {
     name,
     record: (call, input, fn) => recorder.record(call, input, fn),
     uninterrupted: (fn) => turns.uninterrupted(fn),
   };
 
-  let thrown: { error: unknown } | undefined;
-  const onRejection = (error: unknown) => {
-    if (error !== UNWINDING) thrown ??= { error };
-  };
-
   /** Each pass lets the thread's promise jobs run dry before it may sleep. */
   async function settle(promise: Promise<unknown>): Promise<void> {
     let settled = false;
-    promise.catch(onRejection).then(() => settled = true);
+    promise.catch(onError).then(() => settled = true);
     while (true) {
       await new Promise((resolve) => setImmediate(resolve));
       if (settled || thrown !== undefined || turns.isUnwinding) return;
@@ -77,7 +77,7 @@ export async function act(
     return scheduler.next(thread);
   }
 
-  process.on("unhandledRejection", onRejection);
+  process.on("unhandledRejection", onError);
   for (awaitBaton(board, thread); board.header[COMMAND] !== LEAVE;) {
     thrown = undefined;
     platform.reset();
@@ -85,13 +85,14 @@ export async function act(
     usePlatform(platform);
     try {
       const result = definition.threads[name](memory.shared(), self);
-      if (result instanceof Promise) await settle(result);
+      // Even a synchronous thread may have queued a microtask, which is part of it.
+      await (result instanceof Promise ? settle(result) : undefined);
     } catch (error) {
-      onRejection(error);
+      onError(error);
     }
     usePlatform(undefined);
     passBaton(board, finish());
     awaitBaton(board, thread);
   }
-  process.off("unhandledRejection", onRejection);
+  process.off("unhandledRejection", onError);
 }

@@ -1,9 +1,9 @@
 /** Runs the schedules that a strategy proposes, and gives the verdict. */
+import type { ExploreResult, Search } from "../result.ts";
 import { DivergenceError, exhaustivePlans } from "./exhaustive.ts";
 import { native } from "./natives.ts";
 import { randomPlans } from "./random.ts";
-import type { ExploreResult, Search } from "../result.ts";
-import type { Detour } from "./schedule.ts";
+import type { Detour, Plan } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 import { dropDetours, shorter, type Witness, witness } from "./shorten.ts";
 import type { Stage } from "./stage.ts";
@@ -11,74 +11,121 @@ import { fingerprintOf, formatToken, type Token } from "./token.ts";
 
 /** How much further the search goes after a failure, for a shorter one. */
 const EXTRA_SCHEDULES = 200;
-const SHORTENING_MS = 2_000;
+/** Counted in steps and not in time, so that the same search always gives the same trace. */
+const SHORTENING_STEPS = 100_000;
 
 const DIVERGED =
   "the case took different steps under the same schedule: it depends on something besides its shared memory";
-
 const NO_STEPS =
   "no thread called Atomics on memory from setup; memory made anywhere else is not shared";
 
 export function direct(stage: Stage, settings: Settings): ExploreResult {
-  if (settings.replay !== undefined) return replay(stage, settings.replay);
-  const { strategy, preemptions, seed, timeoutMs } = settings;
-  const deadline = native.now() + timeoutMs;
-  let schedules = 0;
-  let covered = -1;
-  const search = (): Search => ({
-    strategy,
-    preemptions,
-    schedules,
-    ...(strategy === "random" && { seed }),
-  });
-  const giveUp = (reason: string): ExploreResult => ({
-    verdict: "inconclusive",
-    ...search(),
-    reason: covered < 0
-      ? reason
-      : `${reason}; no schedule fails within a preemption bound of ${covered}`,
-  });
-
-  const plans = strategy === "random"
-    ? randomPlans(stage.points, preemptions, seed, settings.schedules)
-    : exhaustivePlans(stage.points, settings, (done) => covered = done);
-  let best: Witness | undefined;
-  let extra = EXTRA_SCHEDULES;
-  let hasStepped = false;
-  let hasTime = () => true;
-  try {
-    for (const plan of plans) {
-      const spent = schedules === settings.schedules
-        ? `the budget of ${schedules} schedules ran out`
-        : native.now() > deadline && `the budget of ${timeoutMs} ms ran out`;
-      if (spent && best === undefined) return giveUp(spent);
-      if (best && (spent || extra-- === 0 || !hasTime())) break;
-      if (best && best.preemptions <= covered) break;
-      const found = witness(stage, plan);
-      schedules++;
-      hasStepped ||= stage.steps > 0;
-      if (found && best === undefined) hasTime = timer(SHORTENING_MS);
-      best = best ? shorter(best, found) : found;
-    }
-  } catch (error) {
-    if (!(error instanceof DivergenceError)) throw error;
-    if (best === undefined) {
-      return { verdict: "inconclusive", ...search(), reason: DIVERGED };
-    }
-  }
-  if (best === undefined) {
-    return hasStepped
-      ? { verdict: "pass", ...search() }
-      : { verdict: "inconclusive", ...search(), reason: NO_STEPS };
-  }
-  const { detours } = dropDetours(stage, best, timer(SHORTENING_MS));
-  return explain(stage, detours, search()).failed ??
-    { verdict: "inconclusive", ...search(), reason: DIVERGED };
+  return settings.replay === undefined
+    ? new Hunt(stage, settings).run()
+    : replay(stage, settings.replay);
 }
 
-function timer(durationMs: number): () => boolean {
-  const end = native.now() + durationMs;
-  return () => native.now() < end;
+class Hunt {
+  readonly #stage: Stage;
+  readonly #settings: Settings;
+  readonly #deadline: number;
+  readonly #plans: Iterator<Plan, void>;
+  #schedules = 0;
+  /** The highest bound within which every schedule has run. */
+  #covered = -1;
+
+  constructor(stage: Stage, settings: Settings) {
+    const { strategy, preemptions, seed, schedules, timeoutMs } = settings;
+    this.#stage = stage;
+    this.#settings = settings;
+    this.#deadline = native.now() + timeoutMs;
+    this.#plans = strategy === "random"
+      ? randomPlans(stage.points, preemptions, seed, schedules)
+      : exhaustivePlans(stage.points, settings, (done) => this.#covered = done);
+  }
+
+  run(): ExploreResult {
+    const { strategy, preemptions, schedules, timeoutMs } = this.#settings;
+    const tooMany = `the budget of ${schedules} schedules ran out`;
+    for (let plan; (plan = this.#nextPlan());) {
+      if (plan === "diverged") return this.#inconclusive(DIVERGED);
+      if (this.#schedules === schedules) return this.#giveUp(tooMany);
+      if (native.now() > this.#deadline) {
+        return this.#giveUp(`the budget of ${timeoutMs} ms ran out`);
+      }
+      const found = this.#try(plan);
+      if (found !== undefined) return this.#report(found);
+    }
+    if (strategy === "exhaustive" && this.#covered < preemptions) {
+      return this.#giveUp(tooMany);
+    }
+    if (this.#stage.totalSteps === 0) return this.#inconclusive(NO_STEPS);
+    return { verdict: "pass", ...this.#search() };
+  }
+
+  #nextPlan(): Plan | "diverged" | undefined {
+    try {
+      return this.#plans.next().value ?? undefined;
+    } catch (error) {
+      if (error instanceof DivergenceError) return "diverged";
+      throw error;
+    }
+  }
+
+  #try(plan: Plan): Witness | undefined {
+    this.#schedules++;
+    return witness(this.#stage, plan);
+  }
+
+  #report(first: Witness): ExploreResult {
+    const stage = this.#stage;
+    const end = Math.min(
+      this.#schedules + EXTRA_SCHEDULES,
+      this.#settings.schedules,
+    );
+    let best = first;
+    for (
+      const mayGoOn = allowance(stage);
+      this.#schedules < end && mayGoOn();
+    ) {
+      const plan = this.#nextPlan();
+      if (plan === undefined || plan === "diverged") break;
+      if (best.preemptions <= this.#covered) break;
+      best = shorter(best, this.#try(plan));
+    }
+    const { detours } = dropDetours(stage, best, allowance(stage));
+    return explain(stage, detours, this.#search()).failed ??
+      this.#inconclusive(DIVERGED);
+  }
+
+  #giveUp(reason: string): ExploreResult {
+    return this.#inconclusive(
+      this.#covered < 0
+        ? reason
+        : `${reason}; no schedule fails within a preemption bound of ${this.#covered}`,
+    );
+  }
+
+  #inconclusive(reason: string): ExploreResult {
+    return { verdict: "inconclusive", ...this.#search(), reason };
+  }
+
+  #search(): Search {
+    const { strategy, preemptions, seed } = this.#settings;
+    const schedules = this.#schedules;
+    return {
+      strategy,
+      preemptions,
+      schedules,
+      ...(strategy === "random" && { seed }),
+    };
+  }
+}
+
+/** Whether a stretch of shortening that begins now may run another schedule. */
+function allowance(stage: Stage): () => boolean {
+  const end = stage.totalSteps + SHORTENING_STEPS;
+  return () => stage.totalSteps < end;
 }
 
 function replay(stage: Stage, token: Token): ExploreResult {

@@ -7,7 +7,7 @@
  */
 import { extend, HashSet } from "./hash.ts";
 import type { Points } from "./points.ts";
-import { CHOICES, type Detour } from "./schedule.ts";
+import type { Detour } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 
 /** A schedule yet to run: that of its parent, with one more detour. */
@@ -25,15 +25,28 @@ function detoursOf(last: Branch): Detour[] {
   return detours.reverse();
 }
 
-/** `points` must describe each schedule by the time the next is asked for. */
+/** Some queued moves will have been made by their turn, so more are kept than the budget can run. */
+const QUEUED_PER_SCHEDULE = 4;
+
+/**
+ * `points` must describe each schedule by the time the next is asked for. It ends short of the bound
+ * if there are far more schedules than the budget allows, and so never holds them all in memory.
+ */
 export function* exhaustivePlans(
   points: Points,
-  { preemptions: bound, prune }: Settings,
+  { preemptions: bound, prune, schedules }: Settings,
   onBoundDone: (preemptions: number) => void,
 ): Generator<readonly Detour[]> {
   const made = new HashSet();
+  const queued = new HashSet();
   let now: Branch[] = [];
   let later: Branch[] = [];
+  let hasOverflowed = false;
+
+  function postpone(branch: Branch): void {
+    if (later.length >= schedules * QUEUED_PER_SCHEDULE) hasOverflowed = true;
+    else if (!prune || queued.add(branch.move)) later.push(branch);
+  }
 
   function branchOut(parent: Branch | undefined, mayPreempt: boolean): void {
     for (let point = (parent?.point ?? -1) + 1; point < points.count; point++) {
@@ -43,16 +56,13 @@ export function* exhaustivePlans(
       const free = points.free(point);
       const costly = mayPreempt ? points.costly(point) : 0;
       const others = (free | costly) & ~(1 << taken);
-      for (let choice = 0; others !== 0 && choice < CHOICES; choice++) {
+      for (let choice = 0; others >> choice !== 0; choice++) {
         if ((others >> choice & 1) === 0) continue;
         const move = extend(state, choice);
         if (prune && made.has(move)) continue;
-        (free >> choice & 1 ? now : later).push({
-          parent,
-          point,
-          choice,
-          move,
-        });
+        const branch = { parent, point, choice, move };
+        if (free >> choice & 1) now.push(branch);
+        else postpone(branch);
       }
       if (prune && !made.add(extend(state, taken))) return;
     }
@@ -60,7 +70,11 @@ export function* exhaustivePlans(
 
   yield [];
   branchOut(undefined, bound > 0);
-  for (let preemptions = 0; preemptions <= bound; preemptions++) {
+  for (
+    let preemptions = 0, isWhole = true;
+    preemptions <= bound;
+    preemptions++
+  ) {
     for (let branch = now.pop(); branch; branch = now.pop()) {
       if (prune && !made.add(branch.move)) continue;
       yield detoursOf(branch);
@@ -69,9 +83,10 @@ export function* exhaustivePlans(
         point >= points.count ||
         extend(points.state(point), points.taken(point)) !== move
       ) throw new DivergenceError();
-      branchOut(branch, preemptions < bound);
+      branchOut(branch, isWhole && preemptions < bound);
     }
+    if (!isWhole) return;
     onBoundDone(preemptions);
-    [now, later] = [later.reverse(), []];
+    [now, later, isWhole] = [later.reverse(), [], !hasOverflowed];
   }
 }

@@ -32,6 +32,8 @@ export interface Platform {
   random(): number;
   setTimer(callback: () => void, delayMs: number): number;
   clearTimer(timer: unknown): void;
+  /** Takes what a microtask has thrown, which would otherwise end the worker. */
+  uncaught(error: unknown): void;
 }
 
 const METHODS = [
@@ -90,7 +92,7 @@ function interceptAtomics(): void {
 }
 
 function interceptTimers(): void {
-  const { setTimeout, clearTimeout } = globalThis;
+  const { setTimeout, clearTimeout, queueMicrotask } = globalThis;
   Object.assign(globalThis, {
     setTimeout: (
       callback: (...args: unknown[]) => void,
@@ -101,5 +103,14 @@ function interceptTimers(): void {
         setTimeout(callback, delayMs, ...args),
     clearTimeout: (timer?: number) =>
       platform ? platform.clearTimer(timer) : clearTimeout(timer),
+    queueMicrotask: (callback: () => void) =>
+      queueMicrotask(() => {
+        try {
+          callback();
+        } catch (error) {
+          if (platform === undefined) throw error;
+          platform.uncaught(error);
+        }
+      }),
   });
 }

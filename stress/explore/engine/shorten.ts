@@ -28,14 +28,14 @@ export function shorter(best: Witness, other: Witness | undefined): Witness {
   return gain > 0 ? other : best;
 }
 
-/** Drops detours one by one, for as long as that helps and time remains. */
+/** Drops detours one by one, for as long as that helps and is allowed. */
 export function dropDetours(
   stage: Stage,
   found: Witness,
-  hasTime: () => boolean,
+  mayGoOn: () => boolean,
 ): Witness {
   let best = found;
-  for (let at = best.detours.length - 1; at >= 0 && hasTime(); at--) {
+  for (let at = best.detours.length - 1; at >= 0 && mayGoOn(); at--) {
     const rest = best.detours.filter((_, index) => index !== at);
     const next = shorter(best, witness(stage, rest));
     if (next !== best) at = next.detours.length;

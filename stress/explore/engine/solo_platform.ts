@@ -47,6 +47,10 @@ class SoloPlatform implements Platform {
   }
 
   clearTimer(): void {}
+
+  uncaught(error: unknown): void {
+    throw error;
+  }
 }
 
 /** Runs the `setup` or the `check` of a case. */

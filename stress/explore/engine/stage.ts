@@ -30,6 +30,8 @@ import { traceOf } from "./tracer.ts";
 const REMEMBERED_HISTORIES = 20_000;
 
 export class Stage {
+  /** The steps of all schedules so far. */
+  totalSteps = 0;
   readonly #board: Board;
   readonly #memory: CaseMemory;
   readonly #case: Case;
@@ -62,11 +64,6 @@ export class Stage {
     return this.#scheduler.points;
   }
 
-  /** The steps of the schedule that ran last. */
-  get steps(): number {
-    return this.#board.header[STEPS];
-  }
-
   run(plan: Plan): Outcome {
     const { header } = this.#board;
     header[SCHEDULE]++;
@@ -76,6 +73,7 @@ export class Stage {
     this.#memory.setUp(() => this.#case.setup());
     this.#lendBaton(this.#scheduler.next(DIRECTOR));
 
+    this.totalSteps += header[STEPS];
     const state = this.#scheduler.causality.state();
     const problem = this.#scheduler.problem() ?? this.#judge();
     if (problem !== undefined) this.#unwind();

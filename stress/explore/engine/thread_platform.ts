@@ -21,6 +21,7 @@ export interface ThreadParts {
   readonly turns: Turns;
   readonly tracer: Tracer;
   readonly recorder: CallRecorder;
+  readonly onError: (error: unknown) => void;
 }
 
 export class ThreadPlatform implements Platform {
@@ -101,6 +102,10 @@ export class ThreadPlatform implements Platform {
   clearTimer(timer: unknown): void {
     if (typeof timer !== "number" || !this.#promised.delete(timer)) return;
     this.#parts.scheduler.waiters.cancel(timer);
+  }
+
+  uncaught(error: unknown): void {
+    this.#parts.onError(error);
   }
 
   /** The thread awaits: sleeps until a `waitAsync` or a timer has ended, and settles it. */

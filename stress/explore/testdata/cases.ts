@@ -100,6 +100,12 @@ export const strayRejection = over({
   },
 });
 
+export const inMicrotasks = over({
+  a: (words) =>
+    queueMicrotask(() => [1, 0].map((value) => Atomics.store(words, 0, value))),
+  b: (words) => queueMicrotask(() => assert.equal(Atomics.load(words, 0), 0)),
+});
+
 export const publishesEarly = over({
   writer(words) {
     Atomics.store(words, 0, 1);
