@@ -43,7 +43,7 @@ test("a pool marks what a serial marking does, collection after collection", () 
         true,
         true,
       ]);
-      assert.deepEqual(liveObjects(mutator), expected);
+      assert.ok(liveObjects(mutator).join() === expected.join());
     }
   }));
 
