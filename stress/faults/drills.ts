@@ -27,6 +27,7 @@ import {
 import { growTree } from "../oracles/parcel.ts";
 import { collect, type Room, use } from "../oracles/room.ts";
 import type { Actor } from "../runner/scenario.ts";
+import { nap } from "../support/counter.ts";
 import { gateScene, type GateSeat } from "./gate_seat.ts";
 import { heapScene, leaveHeap, park } from "./heap_seat.ts";
 
@@ -173,6 +174,8 @@ const lockDrill: Drill<GateSeat<"GcLock">> = {
   },
 };
 
+const LINGER_MS = 0.2;
+
 const heapDrill: Drill<HeapHandle> = {
   name: "the heap",
   setUp: heapScene,
@@ -200,6 +203,12 @@ const heapDrill: Drill<HeapHandle> = {
         parking((options) => mutator.alloc(2, 20, options)),
         parking((options) => mutator.safepoint(options)),
         parking((options) => mutator.collect(options)),
+        parking((options) => {
+          // Staying inside holds another thread's collection up, so that this request joins it.
+          mutator.tryAlloc(0, 12);
+          nap(LINGER_MS);
+          mutator.collect(options);
+        }),
       ],
       finish: () => leaveHeap(mutator, tree, id),
     };

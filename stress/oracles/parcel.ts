@@ -38,14 +38,20 @@ export function allocParcel(
   return parcel;
 }
 
-export function idOf(mutator: Mutator, parcel: number): number {
+/** Runs `read`, which the heap refuses if `parcel`, or one below it, has been freed. */
+function reading(parcel: number, read: () => number): number {
   try {
-    return mutator.getInt32(parcel, 0);
+    return read();
   } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
     throw new Violation(
-      `lost: object ${parcel} is no parcel any more (${error})`,
+      `lost: object ${parcel} is no whole parcel any more (${error})`,
     );
   }
+}
+
+export function idOf(mutator: Mutator, parcel: number): number {
+  return reading(parcel, () => mutator.getInt32(parcel, 0));
 }
 
 export function adopt(
@@ -64,7 +70,13 @@ export function checkParcel(
   parcel: number,
   id: number,
 ): number {
-  const children = idOf(mutator, parcel) === id ? mutator.refCount(parcel) : -1;
+  return reading(parcel, () => checkFrom(mutator, parcel, id));
+}
+
+function checkFrom(mutator: Mutator, parcel: number, id: number): number {
+  const children = mutator.getInt32(parcel, 0) === id
+    ? mutator.refCount(parcel)
+    : -1;
   const start = 4 * (1 + children);
   const end = mutator.byteCount(parcel);
   let intact = children >= 0;
@@ -84,7 +96,7 @@ export function checkParcel(
   for (let slot = 0; slot < children; slot++) {
     const childId = mutator.getInt32(parcel, 4 * (1 + slot));
     const child = mutator.getRef(parcel, slot);
-    count += checkParcel(mutator, child, childId);
+    count += checkFrom(mutator, child, childId);
   }
   return count;
 }

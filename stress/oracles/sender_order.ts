@@ -10,6 +10,7 @@ export class SenderOrder {
   }
 
   see(stamp: number): void {
+    if (stamp < 1) throw new Violation(`invented: ${stamp} was never sent`);
     const senders = this.#latest.length;
     const sender = senderOf(senders, stamp);
     const latest = this.#latest[sender];

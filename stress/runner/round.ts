@@ -107,7 +107,7 @@ export async function playRound(
   }
   return {
     cycles: countOf(stage.cyclesDone),
-    workers: stage.worked.size,
+    workers: stage.largestCast,
     playedMs: stage.playedMs,
     figures: stage.figures,
     failure,

@@ -26,6 +26,7 @@ export class CrewStage implements Stage {
   playedMs = 0;
   /** Rises whenever a thread starts or ends, which is progress too. */
   entrancesAndExits = 0;
+  largestCast = 0;
   startsPending = 0;
   /** Rejected by a failure that no act is waiting to hear of. */
   readonly mishap: PromiseWithResolvers<never> = Promise.withResolvers();
@@ -73,6 +74,7 @@ export class CrewStage implements Stage {
   ): Promise<Outputs<Groups>> {
     const cast = groups.map((group) => this.#cuesFor(group));
     const cues = cast.flat();
+    this.largestCast = Math.max(this.largestCast, cues.length);
     if (this.#crew === undefined || this.#crew.size < cues.length) {
       this.#crew?.close();
       this.#crew = await this.#hire(cues.length);

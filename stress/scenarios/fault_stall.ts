@@ -8,6 +8,7 @@ import { type Calls, DRILLS } from "../faults/drills.ts";
 import { timed } from "../oracles/timeout.ts";
 import {
   type Actor,
+  group,
   groupOf,
   type Scenario,
   shareOf,
@@ -31,6 +32,7 @@ const TIMEOUTS_MS = [0, 0.1, 0.5];
 interface Props {
   readonly drill: number;
   readonly seat: unknown;
+  readonly witnesses: number;
   readonly stalls: number;
   readonly begun: Counter;
   readonly witnessed: Counter;
@@ -49,7 +51,7 @@ function callAny(
 }
 
 function staller(
-  { drill, seat, stalls, begun, witnessed }: Props,
+  { drill, seat, witnesses, stalls, begun, witnessed }: Props,
   self: Actor,
 ): Account {
   const { name, join } = DRILLS[drill];
@@ -64,7 +66,7 @@ function staller(
     // The stall's own atomics come through here too, and take the count below 0.
     if (!counts || --stepsLeft !== 0) return;
     self.doing(`on purpose, in a call on ${name}, before Atomics.${operation}`);
-    reach(witnessed, bump(begun) * self.threads);
+    reach(witnessed, bump(begun) * witnesses);
     self.doing(`after waking, in a call on ${name}`);
   };
   intercepting(step, () => {
@@ -108,27 +110,29 @@ export const faultStall: Scenario = {
   summary:
     "While a thread stalls in mid-call, tried and timed calls return, and nothing is lost",
   threads: 4,
-  cycles: 1000,
-  longestRound: 2000,
+  cycles: 1500,
+  longestRound: 3000,
   atLeast: { "values": 100_000, "stalls": 1000, "timeouts": 1000 },
   roles: { staller, witness },
   async play(stage) {
-    const { threads } = stage;
-    for (const [drill, { setUp }] of DRILLS.entries()) {
-      const stalls = shareOf(stage.cycles, DRILLS.length, drill);
-      const { seats, check } = setUp(
-        threads + 1,
-        stalls * (CALLS_AFTER_WAKING + MOST_STEPS_TO_STALL),
-      );
+    // In a crowd, timed requests call each other off, and seldom get as far as a lone one does.
+    const acts = [stage.threads, 1].flatMap((witnesses) =>
+      DRILLS.map((_, drill) => ({ drill, witnesses }))
+    );
+    for (const [act, { drill, witnesses }] of acts.entries()) {
+      const stalls = shareOf(stage.cycles, acts.length, act);
+      const mostCalls = stalls * (CALLS_AFTER_WAKING + MOST_STEPS_TO_STALL);
+      const { seats, check } = DRILLS[drill].setUp(witnesses + 1, mostCalls);
       const props = {
         drill,
+        witnesses,
         stalls,
         begun: createCounter(),
         witnessed: createCounter(),
       };
       const accounts = await stage.run(
-        groupOf(threads, witness, (i) => ({ ...props, seat: seats[i] })),
-        groupOf(1, staller, () => ({ ...props, seat: seats[threads] })),
+        groupOf(witnesses, witness, (i) => ({ ...props, seat: seats[i] })),
+        group(1, staller, { ...props, seat: seats[witnesses] }),
       );
       check(accounts.flat());
     }

@@ -69,7 +69,7 @@ export const HEAP_PLANTS: readonly Plant[] = [
   {
     scenario: "gc-handoff",
     bug: "queue marking is off",
-    failure: /(popper|reader) \d: (lost|doubled|invented|out of order)/,
+    failure: /^(popper|reader)( \d)?: (lost|doubled|invented|out of order)/,
     install: () =>
       replace(
         Heap,
