@@ -4,7 +4,12 @@ import { checkContents } from "./contents.ts";
 import { Registry } from "./registry.ts";
 import type { Release, Route } from "./route.ts";
 import { withServer } from "./server.ts";
-import { checkCommands, checkPrograms, writePrograms } from "./usage.ts";
+import {
+  checkCommands,
+  checkPrograms,
+  checkSweepers,
+  writePrograms,
+} from "./usage.ts";
 import type { Folder } from "./workspace.ts";
 
 const PACKAGE = "jsr:@quiesce/quiesce";
@@ -18,7 +23,7 @@ export const jsr: Route = (folder, release) =>
     writePrograms(user, PACKAGE);
     await user.run("deno check main.ts explorer.ts types.ts");
     await checkPrograms(user, "deno run --no-prompt --allow-read=.");
-    await user.run("deno run --no-prompt sweepers_alone.ts");
+    await checkSweepers(user, "deno run --no-prompt sweepers_alone.ts");
     const quiesce = `deno run --no-prompt ${PERMISSIONS} ${PACKAGE}/cli`;
     await checkCommands(user, release, quiesce, "deno");
   });
@@ -32,7 +37,7 @@ export const denoCompile: Route = (folder, release) =>
     writePrograms(user, PACKAGE);
     await compile("sweepers", "sweepers_alone.ts");
     await compile("quiesce", `${PERMISSIONS} ${PACKAGE}/cli`);
-    await elsewhere.run("./sweepers");
+    await checkSweepers(elsewhere, "./sweepers");
     await checkCommands(elsewhere, release, "./quiesce", "deno");
   });
 

@@ -2,7 +2,12 @@
 import manifest from "../../package.json" with { type: "json" };
 import { checkContents } from "./contents.ts";
 import type { Release, Route } from "./route.ts";
-import { checkCommands, checkPrograms, writePrograms } from "./usage.ts";
+import {
+  checkCommands,
+  checkPrograms,
+  checkSweepers,
+  writePrograms,
+} from "./usage.ts";
 import type { Folder } from "./workspace.ts";
 
 const TYPESCRIPT = `typescript@${manifest.devDependencies.typescript}`;
@@ -74,8 +79,10 @@ async function onBun(folder: Folder, release: Release, source: string) {
 
 const gitUrl = ({ repository }: Release) => `git+file://${repository.path}`;
 
-export const nodeTarball: Route = async (folder, release) =>
-  onNode(folder, release, await release.tarball());
+export const nodeTarball: Route = async (folder, release) => {
+  await onNode(folder, release, await release.tarball());
+  await checkPrograms(folder, "deno run --no-prompt --allow-read");
+};
 
 export const nodeGit: Route = (folder, release) =>
   onNode(folder, release, gitUrl(release));
@@ -107,6 +114,6 @@ export const bunCompile: Route = async (folder, release) => {
       `--outfile "${elsewhere.pathOf("sweepers")}"`,
   );
   await folder.run("rm -r project");
-  await elsewhere.run("./sweepers");
+  await checkSweepers(elsewhere, "./sweepers");
   await checkCommands(elsewhere, release, "./quiesce", "bun");
 };

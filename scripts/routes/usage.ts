@@ -7,12 +7,6 @@ import type { Folder } from "./workspace.ts";
 
 const PROGRAM = new URL("./testdata/", import.meta.url);
 
-/** What each program must print. */
-const OUTPUTS = {
-  "main.ts": /^All five primitives work/,
-  "explorer.ts": /an update was lost/,
-};
-
 /** In each suite, one part that starts the suite's own worker and one that starts sweepers. */
 const SAMPLE = {
   stress: "guard-exclusion marker-cycles",
@@ -31,15 +25,23 @@ export function writePrograms(
   }
 }
 
-/** Runs those programs with `runtime`, which is a line of the shell. */
+async function checkOutput(folder: Folder, line: string, expected: RegExp) {
+  const { stdout, stderr } = await folder.run(line);
+  assert.match(stdout, expected, `\`${line}\` printed:\n${stdout}${stderr}`);
+}
+
+/** Runs the programs that have workers of their own. `runtime` is a line of the shell. */
 export async function checkPrograms(
   folder: Folder,
   runtime: string,
 ): Promise<void> {
-  for (const [name, output] of Object.entries(OUTPUTS)) {
-    const { stdout, stderr } = await folder.run(`${runtime} ${name}`);
-    assert.match(stdout, output, stdout + stderr);
-  }
+  await checkOutput(folder, `${runtime} main.ts`, /^All five primitives work/);
+  await checkOutput(folder, `${runtime} explorer.ts`, /an update was lost/);
+}
+
+/** Runs `line`, which is to start sweepers_alone.ts. */
+export function checkSweepers(folder: Folder, line: string): Promise<void> {
+  return checkOutput(folder, line, /^2 threads marked/);
 }
 
 /** Runs every subcommand of the command line `quiesce`, which must be running on `runtime`. */
