@@ -69,8 +69,8 @@ export async function main(args: string[]): Promise<number> {
 }
 
 function listing(json: boolean): string {
-  const all = BENCHMARKS.map(({ name, summary, byDefault = false }) => (
-    { name, summary, byDefault }
+  const all = BENCHMARKS.map(({ name, summary, byDefault }) => (
+    { name, summary, byDefault: byDefault !== undefined }
   ));
   if (json) return JSON.stringify({ benchmarks: all }, null, 2);
   const rows = all.map((b) => [b.name, b.byDefault ? "*" : "", b.summary]);

@@ -1,6 +1,5 @@
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
-import { sampleLaps } from "../runner/sampling.ts";
-import { bytesAllocatedBy } from "../work/allocation_meter.ts";
+import { warmUp } from "../runner/sampling.ts";
 import { areaSingles } from "../work/area_transports.ts";
 import { FLOAT64, INT32, type RingPayload, UINT32 } from "../work/payloads.ts";
 import { queueBatches, queueSingles } from "../work/queue_transports.ts";
@@ -30,7 +29,7 @@ function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
         return lap;
       };
       // Code that is not yet compiled boxes its numbers.
-      await sampleLaps({ ...pace, samples: 1 }, runLap);
+      await warmUp(pace, runLap);
       const samples: number[] = [];
       while (samples.length < STRETCHES) {
         const [sender, receiver] = (await runLap(STRETCH)).outputs;
@@ -47,6 +46,7 @@ function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
       }];
     },
     async join({ end }, { index }) {
+      const { bytesAllocatedBy } = await import("../work/allocation_meter.ts");
       const send = index === 0 && await transport.sender(end);
       const loop = send
         ? (count: number) => send(1, count + 1)

@@ -17,7 +17,7 @@ const CALLS: Record<string, (word: Int32Array) => () => boolean> = {
 export const atomics: Benchmark = {
   name: "atomics",
   summary: "The machine: the cost of each Atomics call, uncontended",
-  byDefault: true,
+  byDefault: "unless quick",
   cases: () =>
     Object.entries(CALLS).map(([name, callOn]) =>
       cost(name, "machine", () => callOn(sharedWords(1, 1)))

@@ -19,7 +19,7 @@ function counting(name: string, stride: number): Subject {
 export const counter: Benchmark = {
   name: "counter",
   summary: "The machine: every thread adds to one contended word",
-  byDefault: true,
+  byDefault: "unless quick",
   cases: () => [{
     name: "Atomics.add on one word",
     work: {},
@@ -30,7 +30,7 @@ export const counter: Benchmark = {
 export const falseSharing: Benchmark = {
   name: "false-sharing",
   summary: "The machine: a word for each thread, adjacent or 128 bytes apart",
-  byDefault: true,
+  byDefault: "unless quick",
   cases: () => [{
     name: "Atomics.add on a word of one's own",
     work: {},

@@ -10,18 +10,22 @@ import {
 
 const FORWARD_BATCHES = [1, 4, 16, 64, 256, 1024];
 
-/** A pool of one marks serially, so the parallel marker's curve starts from the serial one. */
 function markingCase(name: string, graph: Graph, small: boolean): Case {
+  const subject = collections(graph, "marking");
   return {
     name,
     work: collectedWork(small),
-    subjects: [collections(graph, "marking")],
+    // A pool of one marks serially.
+    subjects: [{ ...subject, name: "serial", threads: () => [1] }, {
+      ...subject,
+      name: "parallel",
+    }],
   };
 }
 
 export const marker: Benchmark = {
   name: "marker",
-  summary: "Marking a tree: serially on 1 thread, in parallel on more",
+  summary: "Marking a tree in parallel, beside the serial marker",
   byDefault: true,
   cases: (small) => [markingCase("a heap for each owner", ownHeaps, small)],
 };

@@ -8,7 +8,10 @@ import {
 } from "../runner/trials_fixture.ts";
 import { BENCHMARKS } from "./mod.ts";
 
-const ALL = BENCHMARKS.map(({ name }) => name);
+// The cases of `forwarding` differ in one number.
+const ALL = BENCHMARKS.map(({ name }) =>
+  name === "forwarding" ? `${name}/1024` : name
+);
 const GROUP = 4;
 
 function stepsOf(names: string[], threads: number[]) {

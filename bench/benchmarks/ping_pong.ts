@@ -28,7 +28,7 @@ function oneWord(name: string, sleeps: boolean): Transport<Int32Array> {
 export const pingPong: Benchmark = {
   name: "ping-pong",
   summary: "The machine: a round trip between two threads, spinning or asleep",
-  byDefault: true,
+  byDefault: "unless quick",
   cases: () => [{
     name: "one word each way",
     work: {},

@@ -12,7 +12,7 @@ export interface Benchmark {
   readonly name: string;
   readonly summary: string;
   /** Whether a run without names includes it. */
-  readonly byDefault?: boolean;
+  readonly byDefault?: true | "unless quick";
   /** `small` asks for less data, for `--quick` and the tests. */
   cases(small: boolean): readonly Case[];
 }

@@ -1,5 +1,4 @@
 /** The benchmarks with their rivals, and how another process or thread finds one again. */
-import { existsSync } from "node:fs";
 import { BENCHMARKS } from "../benchmarks/mod.ts";
 import type { Entry } from "../results/format.ts";
 import { entryName } from "../results/names.ts";
@@ -19,6 +18,8 @@ export interface Address extends Entry {
 
 /** The rivals, or `undefined` in a package, which leaves them out. */
 export async function loadPeers(): Promise<readonly Peer[] | undefined> {
+  // Late, like every `node:` module that workers could reach: it takes Deno 40 ms in each.
+  const { existsSync } = await import("node:fs");
   // Not a literal, so that bundlers and publishers do not follow it.
   const url = new URL("../peers/mod.ts", import.meta.url);
   if (url.protocol !== "file:" || !existsSync(url)) return undefined;

@@ -39,7 +39,9 @@ export function planSteps(request: Request): Step[] {
     return steps.filter((_, i) => keys.indexOf(keys[i]) === i);
   }
   if (peers === undefined) {
-    return BENCHMARKS.filter((benchmark) => benchmark.byDefault)
+    return BENCHMARKS.filter(({ byDefault }) =>
+      request.small ? byDefault === true : byDefault
+    )
       .flatMap((benchmark) => stepsOf(benchmark, request));
   }
   const all = BENCHMARKS.flatMap((benchmark) => stepsOf(benchmark, request));

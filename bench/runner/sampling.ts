@@ -5,6 +5,7 @@ import type { Pace, Reading } from "./benchmark.ts";
 /** Keeps the values that a lap counts through within a small integer. */
 const MAX_COUNT = 2 ** 30 - 1;
 const MAX_GROWTH = 8;
+const RECENT_LAPS = 3;
 /** Short laps call the hot function often, so that it is compiled whole, not only in mid-loop. */
 const WARM_UP_LAPS_A_SAMPLE = 4;
 
@@ -19,35 +20,38 @@ export type CountedLap<L extends Lap = Lap> = L & { readonly count: number };
 /** Does `count` units of work, verifies them, and says how long they took. */
 export type RunLap<L extends Lap = Lap> = (count: number) => L | Promise<L>;
 
-/** Warms up while it finds a count that fills a sample, then returns the sampled laps. */
+/** Warms up, then returns the sampled laps, which all do the same amount of work. */
 export async function sampleLaps<L extends Lap>(
   pace: Pace,
   runLap: RunLap<L>,
 ): Promise<CountedLap<L>[]> {
+  const count = await warmUp(pace, runLap);
   const sampled: CountedLap<L>[] = [];
-  let count = 1;
-  let warmedMs = 0;
-  let sampledMs = 0;
   // Work that cannot be cut shorter than a sample gets fewer samples, not more time.
-  const budgetMs = 2 * pace.samples * pace.sampleMs;
-  while (sampled.length < pace.samples && sampledMs < budgetMs) {
+  let leftMs = 2 * pace.samples * pace.sampleMs;
+  while (sampled.length < pace.samples && leftMs > 0) {
     const lap = await runLap(count);
-    const fillsSample = lap.elapsedMs >= pace.sampleMs / 2 ||
-      count === MAX_COUNT;
-    // Once sampling has begun the count stays, and no lap is passed over.
-    if (sampled.length > 0 || (warmedMs >= pace.warmUpMs && fillsSample)) {
-      sampled.push({ ...lap, count });
-      sampledMs += lap.elapsedMs;
-      continue;
-    }
-    warmedMs += lap.elapsedMs;
-    const aimMs = warmedMs < pace.warmUpMs
-      ? pace.sampleMs / WARM_UP_LAPS_A_SAMPLE
-      : pace.sampleMs;
-    const growth = Math.min(MAX_GROWTH, aimMs / lap.elapsedMs);
-    count = Math.min(MAX_COUNT, Math.ceil(count * growth));
+    sampled.push({ ...lap, count });
+    leftMs -= lap.elapsedMs;
   }
   return sampled;
+}
+
+/** Runs laps until the warm-up is over, and resolves to the count that fills a sample. */
+export async function warmUp(pace: Pace, runLap: RunLap): Promise<number> {
+  const aimMs = pace.sampleMs / WARM_UP_LAPS_A_SAMPLE;
+  const rates: number[] = [];
+  // The best of the latest laps, so that one that was held up does not shrink the next.
+  const countFor = (ms: number) =>
+    Math.min(MAX_COUNT, Math.ceil(ms * Math.max(...rates.slice(-RECENT_LAPS))));
+  for (let count = 1, warmedMs = 0;;) {
+    const { elapsedMs } = await runLap(count);
+    warmedMs += elapsedMs;
+    rates.push(count / Math.max(elapsedMs, aimMs / MAX_GROWTH));
+    const isSized = elapsedMs >= aimMs / 2 || count === MAX_COUNT;
+    if (warmedMs >= pace.warmUpMs && isSized) return countFor(pace.sampleMs);
+    count = countFor(aimMs);
+  }
 }
 
 /** The rate of each lap, where one count stands for `weight` of `unit`. */

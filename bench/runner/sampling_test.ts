@@ -29,6 +29,19 @@ test("work that takes longer than all samples is done twice: to warm up, and to 
   assert.deepEqual([counts, laps.length], [[1, 1], 1]);
 });
 
+test("a lap that is held up at the end of the warm-up does not shorten the samples", async () => {
+  let laps = 0;
+  const sampled = await sampleLaps(
+    PACE,
+    (count) => ({ elapsedMs: count / 1000 + (++laps === 10 ? 500 : 0) }),
+  );
+  assert.deepEqual(sampled.map(({ elapsedMs }) => Math.round(elapsedMs)), [
+    40,
+    40,
+    40,
+  ]);
+});
+
 test("a percentile is the time of that rank, in nanoseconds", () => {
   const timesMs = Array.from({ length: 1000 }, (_, i) => 1000 - i);
   const readings = percentiles("latency", [50, 99.9, 100], [timesMs, [7]]);

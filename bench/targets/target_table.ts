@@ -23,6 +23,9 @@ export function renderTargets(result: Result): string {
     "",
     `${counted(count("met"), "target")} met, ${count("missed")} missed` +
     `${gaps > 0 ? `, ${gaps} not measured` : ""}.`,
+    ...result.settings.quick
+      ? ["The samples of --quick are too short to trust these verdicts."]
+      : [],
   ].join("\n");
 }
 

@@ -115,10 +115,12 @@ export const TARGETS: readonly Target[] = [
     atLeast: 1,
   }),
   ...MARKED.map(([benchmark, name, atLeast]) =>
-    ratio(`Marker, 2 threads, ${name}`, ours(benchmark, 2, { case: name }), {
-      name: "serial",
-      threads: 1,
-    }, { atLeast })
+    ratio(
+      `Marker, 2 threads, ${name}`,
+      ours(benchmark, 2, { case: name, subject: "parallel" }),
+      { subject: "serial", threads: 1 },
+      { atLeast },
+    )
   ),
   ratio("Full collection, 1 marker", ours("collect", 1), "Boehm", {
     atLeast: 1.5,

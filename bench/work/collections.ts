@@ -10,9 +10,9 @@ const NODE_BYTES = 24;
 /** For the last page of each owner, which is partly empty. */
 const SPARE_BYTES = 2 ** 23;
 
-/** The `work` of a case of {@link collections}: 4.2 million nodes, or half a million. */
+/** The `work` of a case of {@link collections}: 4.2 million nodes, or half as many. */
 export function collectedWork(small: boolean): { nodes: number } {
-  return { nodes: nodesAtDepth(small ? 18 : 21) };
+  return { nodes: nodesAtDepth(small ? 20 : 21) };
 }
 
 /** What is timed of each collection. */

@@ -1,6 +1,4 @@
 /** The CPU time that this process uses while its main thread only waits. */
-import process from "node:process";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Pace, Reading } from "../runner/benchmark.ts";
 
 /** Some platforms count CPU time in ticks of 10 ms or more. */
@@ -8,6 +6,8 @@ const SAMPLES_A_WINDOW = 10;
 
 /** Lets spinning and the runtime's own work after start-up end, then takes one long sample. */
 export async function cpuShare({ sampleMs }: Pace): Promise<Reading> {
+  const { default: process } = await import("node:process");
+  const { setTimeout: sleep } = await import("node:timers/promises");
   const windowMs = sampleMs * SAMPLES_A_WINDOW;
   await sleep(windowMs);
   const start = performance.now();
