@@ -9,7 +9,7 @@ import { CHECKOUT, readSource } from "./sources.ts";
 import { SURFACE_FILE } from "./surface.ts";
 
 const COMMAND =
-  /(?:deno(?:@\S+)? task|bun(?:@\S+)? run|(?:npx|bunx|\.\/) ?quiesce|quiesce\/cli) ([a-z][\w:]*)([^`\n|#>]*)/g;
+  /(?:deno(?:@\S+)? task|bun(?:@\S+)? run|(?:npx|bunx|\.\/) ?quiesce|quiesce\/cli) ([a-z][\w:-]*)([^`\n|#>]*)/g;
 
 /** What `find` finds on the pages, each after the name of its page. */
 function onEveryPage(find: (text: string, page: string) => string[]): string[] {

@@ -9,6 +9,9 @@ import { CHECKOUT } from "./sources.ts";
 /** Where the surface is recorded, relative to the checkout. */
 export const SURFACE_FILE = "scripts/checks/surface.txt";
 
+/** Deno would lay node_modules out anew, under other tests that are running. */
+const LEAVE_NODE_MODULES = ["--node-modules-dir=none"];
+
 /** The parts of the output of `deno doc --json` that are read here. */
 interface Parameter {
   name?: string;
@@ -70,7 +73,13 @@ function output([program, ...args]: string[]): string {
 function exportLines([entry, path]: [string, string]): string[] {
   const prefix = entry === "." ? "" : `${entry.slice(2)}: `;
   const { nodes }: Documentation = JSON.parse(
-    output([...commandFor("deno"), "doc", "--json", path]),
+    output([
+      ...commandFor("deno"),
+      "doc",
+      "--json",
+      ...LEAVE_NODE_MODULES,
+      path,
+    ]),
   );
   return Object.values(nodes)[0].symbols?.flatMap(({ name, declarations }) =>
     declarations.filter(({ declarationKind }) => declarationKind === "export")

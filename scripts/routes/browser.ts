@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { withChromium } from "../../bench/report/chromium_fixture.ts";
 import { assert } from "../../src/testing/assert.ts";
 import { startProject } from "./npm.ts";
-import type { Route } from "./route.ts";
+import type { Release } from "./release.ts";
 import { withServer } from "./server.ts";
 import type { Folder } from "./workspace.ts";
 
@@ -17,7 +17,7 @@ const ISOLATION = {
 };
 
 /** On a page that is cross-origin isolated, and on one that is not. */
-export const browser: Route = async (folder, release) => {
+export async function browser(folder: Folder, release: Release): Promise<void> {
   await startProject(folder, `bun add "${await release.tarball()}"`);
   await folder.run(
     "bun build --target browser --minify --outdir site page.ts member.ts sweeper_worker.ts",
@@ -46,7 +46,7 @@ export const browser: Route = async (folder, release) => {
         assert.deepEqual(tab.problems, []);
       }),
   );
-};
+}
 
 function serve(site: Folder): RequestListener {
   return ({ url = "" }, response) => {

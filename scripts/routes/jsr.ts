@@ -2,7 +2,7 @@
 import { assert } from "../../src/testing/assert.ts";
 import { checkContents } from "./contents.ts";
 import { Registry } from "./registry.ts";
-import type { Release, Route } from "./route.ts";
+import type { Release } from "./release.ts";
 import { withServer } from "./server.ts";
 import {
   checkCommands,
@@ -18,8 +18,8 @@ const PACKAGE = "jsr:@quiesce/quiesce";
 const PERMISSIONS = "-RWES --allow-run";
 
 /** The library in a program and its workers, and the command line. */
-export const jsr: Route = (folder, release) =>
-  withPublished(folder, release, async (user) => {
+export function jsr(folder: Folder, release: Release): Promise<void> {
+  return withPublished(folder, release, async (user) => {
     writePrograms(user, PACKAGE);
     await user.run("deno check main.ts explorer.ts types.ts");
     await checkPrograms(user, "deno run --no-prompt --allow-read=.");
@@ -27,10 +27,11 @@ export const jsr: Route = (folder, release) =>
     const quiesce = `deno run --no-prompt ${PERMISSIONS} ${PACKAGE}/cli`;
     await checkCommands(user, release, quiesce, "deno");
   });
+}
 
 /** Executables made by `deno compile`, which downloads its runtime from Deno's own site. */
-export const denoCompile: Route = (folder, release) =>
-  withPublished(folder, release, async (user) => {
+export function denoCompile(folder: Folder, release: Release): Promise<void> {
+  return withPublished(folder, release, async (user) => {
     const elsewhere = folder.enter("elsewhere", { DENO_DIR: "empty" });
     const compile = (name: string, what: string) =>
       user.run(`deno compile --output "${elsewhere.pathOf(name)}" ${what}`);
@@ -40,6 +41,7 @@ export const denoCompile: Route = (folder, release) =>
     await checkSweepers(elsewhere, "./sweepers");
     await checkCommands(elsewhere, release, "./quiesce", "deno");
   });
+}
 
 /** Publishes to a new registry, and lends `use` a folder whose Deno takes that for JSR. */
 function withPublished(

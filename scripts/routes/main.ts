@@ -13,9 +13,10 @@ import { print, style } from "../../stress/harness/terminal.ts";
 import { browser } from "./browser.ts";
 import { denoCompile, jsr } from "./jsr.ts";
 import * as npm from "./npm.ts";
-import type { Release } from "./route.ts";
+import type { Release } from "./release.ts";
 import { openWorkspace, snapshot } from "./workspace.ts";
 
+/** Each is followed from an empty folder, and throws if anything fails. */
 const ROUTES = [
   { name: "jsr", follow: jsr, quick: true },
   { name: "node-tarball", follow: npm.nodeTarball, quick: true },

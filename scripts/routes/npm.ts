@@ -1,7 +1,7 @@
 /** The npm package, from a tarball or a git URL, on Node and on Bun. */
 import manifest from "../../package.json" with { type: "json" };
 import { checkContents } from "./contents.ts";
-import type { Release, Route } from "./route.ts";
+import type { Release } from "./release.ts";
 import {
   checkCommands,
   checkPrograms,
@@ -79,28 +79,38 @@ async function onBun(folder: Folder, release: Release, source: string) {
 
 const gitUrl = ({ repository }: Release) => `git+file://${repository.path}`;
 
-export const nodeTarball: Route = async (folder, release) => {
+export async function nodeTarball(
+  folder: Folder,
+  release: Release,
+): Promise<void> {
   await onNode(folder, release, await release.tarball());
   await checkPrograms(folder, "deno run --no-prompt --allow-read");
-};
+}
 
-export const nodeGit: Route = (folder, release) =>
-  onNode(folder, release, gitUrl(release));
+export function nodeGit(folder: Folder, release: Release): Promise<void> {
+  return onNode(folder, release, gitUrl(release));
+}
 
-export const bunTarball: Route = async (folder, release) => {
+export async function bunTarball(
+  folder: Folder,
+  release: Release,
+): Promise<void> {
   await onBun(folder, release, await release.tarball());
   await checkTypes(folder, BUNDLER);
-};
+}
 
 /** Bun runs the source at once, but builds the declarations only of a package that it trusts. */
-export const bunGit: Route = async (folder, release) => {
+export async function bunGit(folder: Folder, release: Release): Promise<void> {
   await onBun(folder, release, gitUrl(release));
   await folder.run("bun pm trust @quiesce/quiesce");
   await checkTypes(folder, BUNDLER);
-};
+}
 
 /** Executables made by `bun build --compile`, run once the package is gone. */
-export const bunCompile: Route = async (folder, release) => {
+export async function bunCompile(
+  folder: Folder,
+  release: Release,
+): Promise<void> {
   const project = folder.enter("project");
   const elsewhere = folder.enter("elsewhere");
   await startProject(project, `bun add "${await release.tarball()}"`);
@@ -116,4 +126,4 @@ export const bunCompile: Route = async (folder, release) => {
   await folder.run("rm -r project");
   await checkSweepers(elsewhere, "./sweepers");
   await checkCommands(elsewhere, release, "./quiesce", "bun");
-};
+}

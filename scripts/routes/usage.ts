@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { assert } from "../../src/testing/assert.ts";
 import { readResult } from "../../bench/results/read.ts";
-import type { Release } from "./route.ts";
+import type { Release } from "./release.ts";
 import type { Folder } from "./workspace.ts";
 
 const PROGRAM = new URL("./testdata/", import.meta.url);

@@ -1,8 +1,4 @@
-/** What a route is given. */
 import type { Folder } from "./workspace.ts";
-
-/** One way to get Quiesce, followed from an empty folder. It throws if anything fails. */
-export type Route = (folder: Folder, release: Release) => Promise<void>;
 
 /** What would be released, were the checkout released now. */
 export interface Release {
