@@ -130,6 +130,15 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
     first: "queue-close-wakes-producers",
   },
   {
+    name: "queue-close-wakes-one-producer",
+    file: "queue/core.ts",
+    from: "this.room.signal.wakeAll();",
+    to: "this.room.signal.wake();",
+    first: "queue-close-wakes-producers",
+    equivalent:
+      "once closed, the producers' condition holds for good, so each one woken relays the wake-up to the next",
+  },
+  {
     name: "queue-close-wakes-first",
     file: "queue/core.ts",
     from:
