@@ -6,6 +6,8 @@ import type { Pace, Reading } from "./benchmark.ts";
 const MAX_COUNT = 2 ** 30 - 1;
 const MAX_GROWTH = 8;
 const RECENT_LAPS = 3;
+/** A lap this many times too short starts the sampling anew. */
+const SHORTFALL = 2;
 /** Short laps call the hot function often, so that it is compiled whole, not only in mid-loop. */
 const WARM_UP_LAPS_A_SAMPLE = 4;
 
@@ -25,14 +27,21 @@ export async function sampleLaps<L extends Lap>(
   pace: Pace,
   runLap: RunLap<L>,
 ): Promise<CountedLap<L>[]> {
-  const count = await warmUp(pace, runLap);
-  const sampled: CountedLap<L>[] = [];
   // Work that cannot be cut shorter than a sample gets fewer samples, not more time.
-  let leftMs = 2 * pace.samples * pace.sampleMs;
-  while (sampled.length < pace.samples && leftMs > 0) {
+  const budgetMs = 2 * pace.samples * pace.sampleMs;
+  let count = await warmUp(pace, runLap);
+  let sampled: CountedLap<L>[] = [];
+  let spentMs = 0;
+  while (sampled.length < pace.samples && spentMs < budgetMs) {
     const lap = await runLap(count);
-    sampled.push({ ...lap, count });
-    leftMs -= lap.elapsedMs;
+    if (lap.elapsedMs < pace.sampleMs / SHORTFALL && count < MAX_COUNT) {
+      // On a busy machine the warm-up may have timed little but the barrier.
+      count = Math.min(MAX_COUNT, count * SHORTFALL);
+      [sampled, spentMs] = [[], 0];
+    } else {
+      sampled.push({ ...lap, count });
+      spentMs += lap.elapsedMs;
+    }
   }
   return sampled;
 }

@@ -42,6 +42,14 @@ test("a lap that is held up at the end of the warm-up does not shorten the sampl
   ]);
 });
 
+test("a slow barrier is not mistaken for the work", async () => {
+  const laps = await sampleLaps(
+    PACE,
+    (count) => ({ elapsedMs: 10 + count / 1000 }),
+  );
+  assert.ok(laps.every(({ count }) => count >= 10_000));
+});
+
 test("a percentile is the time of that rank, in nanoseconds", () => {
   const timesMs = Array.from({ length: 1000 }, (_, i) => 1000 - i);
   const readings = percentiles("latency", [50, 99.9, 100], [timesMs, [7]]);
