@@ -19,17 +19,19 @@ function resultsIn(json: string): RunResult[] {
   return JSON.parse(json).scenarios;
 }
 
-test("every scenario passes a short run", async () => {
-  const { code, stdout, stderr } = await stress(
-    "--threads 2 --cycles 6 --json",
+test("--json prints one object, with each scenario's verdict and size", async () => {
+  const { code, stdout } = await stress(
+    "area-churn --threads 2 --cycles 6 --json",
   );
-  assert.equal(code, 0, stdout + stderr);
-  assert.deepEqual(
-    resultsIn(stdout).map((
-      { name, verdict, threads, cycles },
-    ) => [name, verdict, threads, cycles >= 6]),
-    SCENARIOS.map(({ name }) => [name, "pass", 2, true]),
-  );
+  const [{ name, verdict, threads, cycles }, ...others] = resultsIn(stdout);
+  assert.deepEqual([code, name, verdict, threads, cycles, others], [
+    0,
+    "area-churn",
+    "pass",
+    2,
+    6,
+    [],
+  ]);
 });
 
 test("--list names every scenario, and --help every flag", async () => {

@@ -57,6 +57,20 @@ export const HEAP_PLANTS: readonly Plant[] = [
       ),
   },
   {
+    scenario: "fault-sweeper",
+    bug: "a marking that timed out is swept all the same",
+    failure: /lost: a marking that timed out was swept/,
+    install: () =>
+      replace(mutator, "collect", (collect, options) => {
+        try {
+          return collect(options);
+        } catch (error) {
+          collect({ marking: "serial" });
+          throw error;
+        }
+      }),
+  },
+  {
     scenario: "gc-contention",
     bug: "a shared object is overwritten",
     failure: /lost: object \d+ was reachable, but no longer holds parcel/,

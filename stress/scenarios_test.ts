@@ -1,0 +1,59 @@
+/** On real threads, each scenario passes, and fails when a bug is planted in the library under it. */
+import { test } from "node:test";
+import { assert } from "../src/testing/assert.ts";
+import { CLI_ENTRY, runChild } from "./harness/child.ts";
+import type { Round, RoundResult } from "./runner/round.ts";
+import { SCENARIOS } from "./scenarios/registry.ts";
+import { nameOf, PLANTED, PLANTED_CLI, PLANTS } from "./testdata/planted.ts";
+
+const USUAL = { threads: 2, seed: 1, patienceMs: 60_000, trace: false };
+
+/** Far longer than a loaded machine takes to get to the planted hang. */
+const SHORT_PATIENCE_MS = 5000;
+/** A case that waits out its patience is started this many cases early. */
+const HEAD_START = 15;
+
+function once(entry: URL, round: Round) {
+  let outcome: ReturnType<typeof runChild<RoundResult>> | undefined;
+  return () =>
+    outcome ??= runChild("stress", round, { entry, deadlineMs: 100_000 });
+}
+
+const CASES = [
+  ...SCENARIOS.map(({ name }) => ({
+    title: `${name} passes a short run`,
+    play: once(CLI_ENTRY, { ...USUAL, scenario: name, cycles: 10 }),
+    verdict: /^it passed$/,
+    waits: false,
+  })),
+  ...PLANTS.map((plant, i) => ({
+    title: `${plant.scenario} fails when ${plant.bug}`,
+    play: once(PLANTED_CLI, {
+      ...USUAL,
+      scenario: nameOf(plant),
+      threads: plant.threads ?? USUAL.threads,
+      // The first violation ends the round.
+      cycles: plant.cycles ?? PLANTED[i].cycles,
+      patienceMs: plant.waits ? SHORT_PATIENCE_MS : USUAL.patienceMs,
+    }),
+    verdict: plant.failure,
+    waits: plant.waits,
+  })),
+];
+
+for (const [i, { title, play, verdict }] of CASES.entries()) {
+  test(title, async () => {
+    const pending = play();
+    // Starting threads keeps only one core busy, so the next child starts meanwhile.
+    CASES[i + 1]?.play();
+    if (CASES[i + HEAD_START]?.waits) CASES[i + HEAD_START].play();
+    const outcome = await pending;
+    assert.ok(outcome.kind === "done", JSON.stringify(outcome));
+    assert.match(outcome.value.failure ?? "it passed", verdict);
+  });
+}
+
+test("every scenario has a bug planted for it", () => {
+  const planted = new Set(PLANTS.map(({ scenario }) => scenario));
+  assert.deepEqual(SCENARIOS.filter(({ name }) => !planted.has(name)), []);
+});
