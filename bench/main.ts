@@ -104,7 +104,7 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   let announced = 0;
   if (!flags.json) print(describeRun(result));
   try {
-    result.settings.processes = await runRounds(steps, result, {
+    const done = await runRounds(steps, result, {
       rounds,
       budgetMs: flags.processes === undefined
         ? budgetFor(result.machine.usableCores, peers)
@@ -127,7 +127,13 @@ async function bench(names: string[], flags: Flags): Promise<number> {
         printError(message);
       },
     });
+    result.settings.processes = done;
     result.complete = !failed;
+    if (done < rounds) {
+      printError(
+        `Time is up after ${done} rounds; --processes ${rounds} runs all.`,
+      );
+    }
   } finally {
     progress.clear();
     await report(result, flags);

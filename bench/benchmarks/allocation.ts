@@ -1,12 +1,13 @@
-import type { Benchmark, Subject } from "../runner/benchmark.ts";
+import type { Benchmark, Case, Subject } from "../runner/benchmark.ts";
 import { warmUp } from "../runner/sampling.ts";
-import { areaSingles } from "../work/area_transports.ts";
+import { areaBatches, areaSingles } from "../work/area_transports.ts";
+import { BATCH } from "../work/batches.ts";
 import { FLOAT64, INT32, type RingPayload, UINT32 } from "../work/payloads.ts";
 import { queueBatches, queueSingles } from "../work/queue_transports.ts";
 import { type Transport, verifyStream } from "../work/stream.ts";
 
-/** Few enough that most stretches see no collection, even with an object for each message. */
-const STRETCH = 20_000;
+/** So few that most stretches see no collection, even with an object for each call. */
+const CALLS = 20_000;
 const STRETCHES = 7;
 
 interface Output {
@@ -15,7 +16,11 @@ interface Output {
 }
 
 /** Measures what a sender and a receiver allocate together. The transport must block. */
-function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
+function allocating(
+  transport: Transport,
+  batch: number,
+): Subject<{ end: unknown }, Output> {
+  const messages = CALLS * batch;
   return {
     name: transport.name,
     async measure({ pace, startTeam }) {
@@ -32,13 +37,13 @@ function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
       await warmUp(pace, runLap);
       const samples: number[] = [];
       while (samples.length < STRETCHES) {
-        const [sender, receiver] = (await runLap(STRETCH)).outputs;
+        const [sender, receiver] = (await runLap(messages)).outputs;
         if (sender.bytes < 0 || receiver.bytes < 0) continue;
-        samples.push((sender.bytes + receiver.bytes) / STRETCH);
+        samples.push((sender.bytes + receiver.bytes) / CALLS);
       }
       return [{
         metric: {
-          name: "allocated for a message",
+          name: "allocated for a call",
           unit: "bytes",
           better: "lower",
         },
@@ -54,7 +59,7 @@ function allocating(transport: Transport): Subject<{ end: unknown }, Output> {
       return (count) => {
         let sum: unknown;
         const stretch = () => void (sum = loop(count));
-        const bytes = count === STRETCH
+        const bytes = count === messages
           ? bytesAllocatedBy(stretch)
           : (stretch(), 0);
         return { sum: sum as number, bytes };
@@ -71,23 +76,27 @@ const BOXED: RingPayload<"int32"> = {
   read: (value) => (kept[value & 63] = { value }).value,
 };
 
+function allocationCase(name: string, transport: Transport, batch = 1): Case {
+  return {
+    name,
+    work: { calls: CALLS, batch },
+    threads: 2,
+    subjects: [allocating(transport, batch)],
+  };
+}
+
 export const allocation: Benchmark = {
   name: "allocation",
-  summary: "Bytes of JavaScript heap taken for a message, 1×1, both threads",
-  cases: () =>
-    Object.entries<Transport>({
-      "queue, int32": queueSingles(INT32),
-      "queue, uint32": queueSingles(UINT32),
-      "queue, float64": queueSingles(FLOAT64),
-      "queue, batches": queueBatches(),
-      "area, int32": areaSingles(INT32),
-      "area, uint32": areaSingles(UINT32),
-      "area, float64": areaSingles(FLOAT64),
-      "control, an object for each": queueSingles(BOXED),
-    }).map(([name, transport]) => ({
-      name,
-      work: { messages: STRETCH },
-      threads: 2,
-      subjects: [allocating(transport)],
-    })),
+  summary: "Bytes of JavaScript heap taken to send and receive once, 1×1",
+  cases: () => [
+    allocationCase("queue, int32", queueSingles(INT32)),
+    allocationCase("queue, uint32", queueSingles(UINT32)),
+    allocationCase("queue, float64", queueSingles(FLOAT64)),
+    allocationCase("queue, batches", queueBatches(), BATCH),
+    allocationCase("area, int32", areaSingles(INT32)),
+    allocationCase("area, uint32", areaSingles(UINT32)),
+    allocationCase("area, float64", areaSingles(FLOAT64)),
+    allocationCase("area, batches", areaBatches(), BATCH),
+    allocationCase("control, an object for each", queueSingles(BOXED)),
+  ],
 };

@@ -68,7 +68,7 @@ const MARKED = [
   ["marker-shapes", "one long list", 0.9],
 ] as const;
 const UNBOXED = ["queue", "area"].flatMap((ring) =>
-  ["int32", "uint32", "float64"].map((type) => `${ring}, ${type}`)
+  ["int32", "uint32", "float64", "batches"].map((type) => `${ring}, ${type}`)
 );
 /** No object is this small, and the meter takes a few bytes itself. */
 const NO_ALLOCATION = 1;
@@ -142,9 +142,9 @@ export const TARGETS: readonly Target[] = [
   ...["consumers in pop", "sweeper pool"].map((name) =>
     limit(`Idle, 10 threads, ${name}`, ours("idle", 10, { case: name }), 1)
   ),
-  ...[...UNBOXED, "queue, batches"].map((name) =>
+  ...UNBOXED.map((name) =>
     limit(
-      `Allocated for a message, ${name}`,
+      `Allocated for a call, ${name}`,
       ours("allocation", 2, { case: name }),
       NO_ALLOCATION,
     )
