@@ -71,9 +71,9 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "marker-fault-not-announced",
-    file: "marker/sweeper.ts",
-    from: "desks.abort();",
-    to: "",
+    file: "marker/board.ts",
+    from: "while (!this.leave(index)) { this.abort();",
+    to: "while (!this.leave(index)) {",
     first: "marker-fault",
   },
   {

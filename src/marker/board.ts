@@ -9,7 +9,8 @@
  * | each `desk`  | it, and senders  | bits 0-1 its state, 2 nudged, 8-15 inbox  |
  * |              |                  | slots claimed, 16-23 inbox slots full     |
  * | each `tally` | that sweeper     | plain counts, read once `running` is 0    |
- * | each slot    | its claimant     | a length (negative: stolen), then refs    |
+ * | each slot    | its claimant     | a length (negative: stolen), then refs,   |
+ * |              |                  | or a range of words with its start negated|
  *
  * Sweeper 0 is whichever thread collects. A sweeper is `NONE` (absent),
  * `SWEEPING`, `WAITING` (out of work, polling) or `READY` (asleep).
@@ -95,7 +96,7 @@ export const DEFAULT_SETTINGS: Settings = {
 
 const SETTING_NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof Settings)[];
 
-/** Takes the references `words[from..to)`; stolen ones are marked already. */
+/** Takes the batch `words[from..to)`; stolen references are marked already. */
 export type Receiver = (
   words: Int32Array,
   from: number,
@@ -152,7 +153,7 @@ export class Board {
     settings.forwardBatch = Math.min(settings.forwardBatch, room - 1);
     settings.inboxSlots = Math.min(
       settings.inboxSlots,
-      Math.floor(room / (settings.forwardBatch + 1)),
+      Math.floor(room / slotWords(settings)),
     );
     SETTING_NAMES.forEach((name, i) => words[SETTINGS + i] = settings[name]);
     words.fill(0, DESKS);
@@ -171,6 +172,7 @@ export class Board {
     Atomics.store(this.words, POOL, DISMISSED);
     const desks = new Desks(this);
     for (let i = 1; i < desks.settings.count; i++) desks.nudge(i);
+    desks.rouse();
   }
 
   /** Makes way for another pool. Every sweeper must have left or died. */
@@ -181,6 +183,11 @@ export class Board {
 
 function deskWords(words: Int32Array, count: number): number {
   return Math.floor((words.length - DESKS) / count / LINE) * LINE;
+}
+
+/** A slot holds its length, and then a batch or the two ends of a range. */
+function slotWords({ forwardBatch }: Settings): number {
+  return 1 + Math.max(forwardBatch, 2);
 }
 
 /** The desks of the pool that was on the board when this was made. */
@@ -214,7 +221,15 @@ export class Desks {
     if ((Atomics.load(this.#words, RUNNING) & ~ABORTED) === 0) return true;
     this.abort();
     this.quit(0);
+    this.rouse();
     return false;
+  }
+
+  /** Wakes the sweepers whose sender died between giving them work and waking them. */
+  rouse(): void {
+    for (let i = 1; i < this.settings.count; i++) {
+      if (this.isSweeping(i)) Atomics.notify(this.#words, this.at(i));
+    }
   }
 
   /** Starts a marking on a settled board, with only sweeper 0 at work. */
@@ -389,13 +404,19 @@ export class Desks {
     return false;
   }
 
-  /** Leaves a marking that is over or aborted, throwing away what is sent. */
+  /**
+   * Makes a sweeper absent, and aborts the marking if that throws work away. It
+   * aborts while it is counted, since only then can no `begin` erase the flag.
+   */
   quit(index: number): void {
-    while (!this.leave(index)) this.receiveOrRest(index, () => {});
+    while (!this.leave(index)) {
+      this.abort();
+      this.receiveOrRest(index, () => {});
+    }
   }
 
   #slotAt(desk: number, slot: number): number {
     const number = 31 - Math.clz32(slot);
-    return desk + INBOX + number * (this.settings.forwardBatch + 1);
+    return desk + INBOX + number * slotWords(this.settings);
   }
 }

@@ -40,6 +40,7 @@ export class Hand {
       gone.resolve();
     };
     thread.onError(this.#end);
+    thread.onExit(() => this.#end(new Error("its thread has ended")));
     thread.onMessage((message) => {
       const report = message as Report | null;
       if (report?.kind === "ready" && this.state === "loading") {

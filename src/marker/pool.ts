@@ -3,7 +3,7 @@ import { persist } from "../memory/async_waiter.ts";
 import { Deadline } from "../memory/deadline.ts";
 import type { AsyncWaitOptions } from "../memory/deadline.ts";
 import { Signal } from "../memory/signal.ts";
-import type { Board } from "./board.ts";
+import { type Board, Desks } from "./board.ts";
 import { Hand } from "./hand.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
@@ -69,7 +69,11 @@ export async function startPool(
         new Hand(
           fault?.sweeper === index ? { ...job, fault } : job,
           options.createWorker,
-          (error) => errors.push(error),
+          (error) => {
+            errors.push(error);
+            // One that was killed could not do so itself, and would still be given work.
+            new Desks(board).quit(index);
+          },
         ),
       );
     }

@@ -23,6 +23,7 @@ export class Sweeper {
   readonly #outboxes: Int32Array;
   readonly #lengths: Int32Array;
   readonly #loot: Int32Array;
+  readonly #range = new Int32Array(2);
   #oldest = 0;
 
   /** `onStretch` runs between stretches of work; tests plant faults with it. */
@@ -52,7 +53,6 @@ export class Sweeper {
         if (desks.awaitWork(this.#index, Infinity)) this.work();
       }
     } catch (error) {
-      desks.abort();
       desks.quit(this.#index);
       throw error;
     }
@@ -89,6 +89,7 @@ export class Sweeper {
   readonly #receive: Receiver = (words, from, to, stolen) => {
     const tracer = this.#tracer;
     if (stolen) tracer.setsAside = false;
+    if (words[from] < 0) return tracer.pushRange(-words[from], words[from + 1]);
     for (let at = from; at < to; at++) {
       if (stolen) tracer.push(words[at]);
       else tracer.mark(words[at]);
@@ -119,9 +120,11 @@ export class Sweeper {
     for (let step = 1; step < count; step++) {
       const thief = (this.#index + step) % count;
       const hasBatch = this.#lengths[thief] > 0;
-      if (!hasBatch && !(hasSurplus && tracer.oldest !== 0)) continue;
-      if (!desks.isIdle(thief)) continue;
+      const { hasLongRange } = tracer;
+      const hasLoot = hasLongRange || (hasSurplus && tracer.oldest !== 0);
+      if (!(hasBatch || hasLoot) || !desks.isIdle(thief)) continue;
       if (hasBatch) this.#forward(thief);
+      else if (hasLongRange) this.#shareRange(thief);
       else this.#share(thief);
     }
     this.#oldest = tracer.oldest;
@@ -134,6 +137,14 @@ export class Sweeper {
     } else {
       for (let i = 0; i < length; i++) this.#tracer.push(this.#loot[i]);
     }
+  }
+
+  #shareRange(thief: number): void {
+    const [from, to] = this.#tracer.splitRange();
+    this.#range.set([-from, to]);
+    if (this.desks.send(thief, this.#range, 0, 2, true)) {
+      this.desks.tally(this.#index, Tally.stolen, to - from);
+    } else this.#tracer.pushRange(from, to);
   }
 
   #sortForeign(): void {

@@ -3,6 +3,10 @@ import { Pace } from "./pace.ts";
 
 /** The most children scanned at once, so a wide object cannot flood the stack. */
 const SLICE = 256;
+/** The rest of a wide object is shared from this many children up. */
+const LONG_RANGE = 4 * SLICE;
+/** How many of the oldest wide objects are looked at for one, so that looking stays cheap. */
+const RANGES_SEARCHED = 16;
 /** How many headers are loaded ahead of their scan. */
 const FIFO_OBJECTS = 32;
 
@@ -53,6 +57,11 @@ export class Tracer {
     return this.#top - this.#bottom < 2 ? 0 : this.#stack[this.#bottom];
   }
 
+  /** Whether so much is left of a wide object that `splitRange` can halve it. */
+  get hasLongRange(): boolean {
+    return this.#findLongRange() >= 0;
+  }
+
   /** The sweeper that looks after the page of `ref`. */
   homeOf(ref: number): number {
     const { owners, pageShift } = this.#model;
@@ -76,6 +85,11 @@ export class Tracer {
   push(ref: number): void {
     this.#reserve(1);
     this.#stack[this.#top++] = ref;
+  }
+
+  /** Queues the children `words[from..to)` of an object that is marked. */
+  pushRange(from: number, to: number): void {
+    this.#wide.push(from, to);
   }
 
   /** Scans about `budget` objects and references; returns the unspent part. */
@@ -108,6 +122,14 @@ export class Tracer {
     }
     this.#bottom += count;
     return count;
+  }
+
+  /** Gives up the far half of a long range, as the arguments of `pushRange`. */
+  splitRange(): [from: number, to: number] {
+    const wide = this.#wide;
+    const at = this.#findLongRange();
+    const to = wide[at + 1];
+    return [wide[at + 1] = wide[at] + (to - wide[at] >> 1), to];
   }
 
   /** Drops all work, and gives back the memory of a stack that has grown. */
@@ -180,7 +202,7 @@ export class Tracer {
     this.#top = top;
     if (children > SLICE) {
       const first = ref * stride + headerWords;
-      this.#wide.push(first, first + children);
+      this.pushRange(first, first + children);
     } else if (ref !== 0) {
       this.#reserve(children + 1);
       this.#stack[this.#top++] = ref;
@@ -206,7 +228,7 @@ export class Tracer {
       const from = fifo[2 * i] + headerWords;
       const children = fifo[2 * i + 1];
       if (children > SLICE / FIFO_OBJECTS) {
-        this.#wide.push(from, from + children);
+        this.pushRange(from, from + children);
       } else {
         for (let at = from; at < from + children; at++) {
           this.visit(words[at] | 0);
@@ -222,6 +244,15 @@ export class Tracer {
     if (this.homeOf(ref) === this.#options.index) return false;
     this.foreign[this.foreignCount++] = ref;
     return true;
+  }
+
+  #findLongRange(): number {
+    const wide = this.#wide;
+    const end = Math.min(wide.length, 2 * RANGES_SEARCHED);
+    for (let at = 0; at < end; at += 2) {
+      if (wide[at + 1] - wide[at] >= LONG_RANGE) return at;
+    }
+    return -1;
   }
 
   #scanSlice(): number {

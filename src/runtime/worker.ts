@@ -19,6 +19,8 @@ export interface Port {
 export interface Thread extends Port {
   /** Hears of a worker that failed to load or threw; the parent lives on. */
   onError(listener: (error: Error) => void): void;
+  /** Hears that the worker has ended, for any reason. Only Bun and Node tell. */
+  onExit(listener: () => void): void;
   /** On Deno this stops neither a spinning worker nor one in `Atomics.wait`. */
   terminate(): void;
 }
@@ -67,6 +69,10 @@ export function adoptWorker(worker: WorkerLike): Thread {
           asError(event.error ?? event.message ?? "The worker did not load"),
         );
       });
+    },
+    onExit(listener) {
+      if (host.on) host.on("exit", listener);
+      else host.addEventListener("close", listener);
     },
     terminate: () => void worker.terminate(),
   };
