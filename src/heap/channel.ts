@@ -5,12 +5,13 @@
  * to go in is rooted for as long as its mutator is parked; one that comes out is in the caller's
  * hands, or in a root, before the next safepoint.
  */
+import { inTurn } from "../memory/async_waiter.ts";
 import { checkBlocking, Deadline } from "../memory/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
 import type { Sink } from "../memory/sink.ts";
 import type { Source } from "../memory/source.ts";
 import type { Steps } from "../memory/steps.ts";
-import { block } from "../memory/waiter.ts";
+import { block, type Condition } from "../memory/waiter.ts";
 import type { MutatorCore } from "./core.ts";
 import type { Escort } from "./escorts.ts";
 import type { RingSite } from "./rings.ts";
@@ -73,9 +74,16 @@ export class Channel {
     const escort = this.#core.escorts.assign(method, ref);
     try {
       const steps = this.#sendSteps(method, sink, escort);
-      await this.#awaitSteps(method, sink.writeLine, steps, deadline);
+      await this.#awaitSteps(
+        method,
+        sink.writeLine,
+        sink.room,
+        steps,
+        deadline,
+      );
     } finally {
-      escort.dismiss();
+      // This runs just before the code that awaits the call, so no other task comes between.
+      queueMicrotask(escort.dismiss);
     }
   }
 
@@ -106,7 +114,8 @@ export class Channel {
   ): Promise<Root | undefined> {
     const deadline = Deadline.ofAsync(method, options);
     const steps = this.#receiveSteps(method, source);
-    return await this.#awaitSteps(method, source.readLine, steps, deadline);
+    const { readLine, filled } = source;
+    return await this.#awaitSteps(method, readLine, filled, steps, deadline);
   }
 
   #sendBlocking(
@@ -172,18 +181,25 @@ export class Channel {
   async #awaitSteps<R>(
     method: string,
     line: string,
+    condition: Condition,
     steps: Steps<R>,
     deadline: Deadline,
   ): Promise<R> {
+    const { presence } = this.#core;
+    const awaited = {
+      describe: () => condition.describe(),
+      checkCaller(): void {
+        presence.checkUsable(method);
+        condition.checkCaller?.();
+      },
+    };
     const isAttached = this.#users > 0;
     if (isAttached) this.#users++;
     try {
-      return await this.#core.presence.awaitSteps(
-        method,
-        line,
-        steps,
-        deadline,
-      );
+      // The ring's line is waited out here, where `awaited` notices that this end has closed.
+      const run = (): Promise<R> =>
+        presence.awaitSteps(method, `${line} head`, steps, deadline);
+      return await presence.away(() => inTurn(line, awaited, deadline, run));
     } finally {
       if (isAttached) this.#leave();
     }

@@ -238,3 +238,18 @@ test("an Area keeps a message for each active reader, attached or not, but not f
     );
     assert.deepEqual(values, [2]);
   }));
+
+test("a call that waits behind another attachment's fails when its own is disposed", () =>
+  withHeap({}, async (mutator) => {
+    const first = mutator.createQueue({ capacity: 1 });
+    const second = mutator.attachQueue(first.handle);
+    const ahead = first.popAsync();
+    const behind = second.popAsync({ timeoutMs: 10_000 });
+    second[Symbol.dispose]();
+    try {
+      await assert.rejects(behind, /disposed/);
+    } finally {
+      first.close();
+    }
+    assert.equal(await ahead, undefined);
+  }));

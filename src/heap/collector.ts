@@ -15,12 +15,17 @@ import { clearMarks, sweep } from "./sweep.ts";
 /** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
 const PARALLEL_FROM_BYTES = 2 ** 20;
 
+/** The longest that a call which must not wait polls sweepers that make no progress. */
+const AT_ONCE_STALL_MS = 50;
+
 /** What was asked of a collection. */
 export interface Request {
   /** When the world was asked to stop. */
   readonly since: number;
   readonly deadline: Deadline;
   readonly marking?: MarkingMode;
+  /** Whether it comes from a call that never sleeps. */
+  readonly atOnce: boolean;
 }
 
 /** How a complete marking was made. */
@@ -84,7 +89,7 @@ export class Collector {
   #mark(request: Request): Effort {
     const space = this.#space;
     if (this.#takeMarks() && this.#wantsPool(request.marking)) {
-      const effort = this.#markInParallel(request.deadline);
+      const effort = this.#markInParallel(request);
       if (effort !== undefined) return effort;
       this.#takeMarks();
     }
@@ -110,13 +115,15 @@ export class Collector {
       board.isOpen && board.settings.count > 1;
   }
 
-  #markInParallel(deadline: Deadline): Effort | undefined {
+  #markInParallel({ deadline, atOnce }: Request): Effort | undefined {
     const space = this.#space;
     const { complete, forwarded, stolen, stalled } = markInParallel(
       space.board,
       space.model(),
       this.#roots,
-      { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
+      atOnce
+        ? { stallTimeoutMs: AT_ONCE_STALL_MS, mayBlock: false }
+        : { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
     );
     if (complete) {
       return { sweepers: space.board.settings.count, forwarded, stolen };

@@ -54,6 +54,7 @@ export class MutatorCore {
     this.presence = new Presence(space, settings.autoPark, () => {
       this.#catchUp();
       this.escorts.onReturn();
+      this.table.flush();
     });
     const { presence } = this;
     this.references = new References(space, presence);
@@ -177,10 +178,12 @@ export class MutatorCore {
   ): Steps<void> {
     const { method } = order;
     let granule = 0;
+    let hasShed = false;
     const place = (): void => {
       if (this.#chunks.starved) this.#chunks.restock();
       granule = this.place(order);
       if (granule !== 0) keep(granule);
+      if (hasShed) this.#chunks.restock();
     };
     while (granule === 0) {
       const stats = yield* this.#roundSteps(
@@ -193,8 +196,17 @@ export class MutatorCore {
       if (stats === undefined) {
         yield* this.presence.enterSteps(method);
         place();
-      } else if (granule === 0) throw outOfMemory(order, stats);
+      } else if (granule === 0) {
+        if (hasShed || !this.#shedRoots()) throw outOfMemory(order, stats);
+        hasShed = true;
+      }
     }
+  }
+
+  /** Gives up the empty chunks of roots that hold borrowed pages. True if there were any. */
+  #shedRoots(): boolean {
+    const stackHad = this.stack.shed();
+    return this.#chunks.shed() || stackHad;
   }
 
   /** Returns the statistics if this thread collected, in which case it ran `then` before the rest. */
@@ -205,7 +217,9 @@ export class MutatorCore {
     marking: MarkingMode | undefined,
     then?: () => void,
   ): Steps<HeapStats | undefined> {
-    const request = { since: performance.now(), deadline, marking };
+    this.table.flush();
+    const atOnce = stop === "at once";
+    const request = { since: performance.now(), deadline, marking, atOnce };
     let stats!: HeapStats;
     const collected = yield* this.presence.stopSteps(method, stop, () => {
       stats = this.collector.collect(request);

@@ -5,7 +5,7 @@ import type { RootTable, Slot } from "./root_table.ts";
 export interface Escort {
   /** The reference's granule, under the thread lock. Throws if it is no reference. */
   granule(): number;
-  dismiss(): void;
+  readonly dismiss: () => void;
 }
 
 export class Escorts {

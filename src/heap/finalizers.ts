@@ -30,7 +30,7 @@ export class Finalizers {
     };
   }
 
-  /** Finds the objects that have died. Under the thread lock, or as the collector. */
+  /** Finds the objects that have died. It needs no lock: an emptied slot stays empty. */
   notice(): void {
     for (const [slot, callback] of this.#watching) {
       if (slot.granule !== 0) continue;

@@ -191,8 +191,9 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Runs this mutator's finalizers whose objects have been collected, and returns their number. */
   runFinalizers(): number {
-    this.#presence.tryEnter("runFinalizers");
-    return this.#core.finalizers.run();
+    const { presence, finalizers } = this.#core;
+    if (!presence.tryEnter("runFinalizers")) finalizers.notice();
+    return finalizers.run();
   }
 
   /** Makes a queue of references, in the heap. It is a safepoint. */
@@ -230,8 +231,9 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Runs `fn`, which must not use the mutator, while collections go on without this thread. */
   blocking<R>(fn: () => R): R {
     checkCallback("blocking", fn);
-    const { presence } = this.#core;
+    const { presence, table } = this.#core;
     presence.checkUsable("blocking");
+    table.flush();
     presence.withdraw();
     return checkSynchronous("blocking", presence.bar("blocking", fn));
   }
@@ -285,7 +287,10 @@ export class Mutator extends ObjectAccess implements Disposable {
     return this.#finalized(blockSteps(steps, deadline));
   }
 
-  /** Like {@linkcode Mutator.collect}, but it awaits the others. Marking still occupies this thread. */
+  /**
+   * Like {@linkcode Mutator.collect}, but it awaits the others. Marking is synchronous: `timeoutMs`
+   * limits its wait for a stalled sweeper, but a `signal` cannot end it.
+   */
   async collectAsync(
     options?: CollectOptions & AsyncWaitOptions,
   ): Promise<HeapStats> {
@@ -297,7 +302,8 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /**
    * Gives up this thread's roots, queues and Area ends, and fails its pending calls. Its objects
-   * live on while others can reach them. It never waits, and a second call does nothing.
+   * live on while others can reach them. It never waits, unless a finalizer that is due uses the
+   * heap during a collection. A second call does nothing.
    */
   close(): void {
     if (this.closed) return;

@@ -1,6 +1,7 @@
+import process from "node:process";
 import { test } from "node:test";
 import { Heap } from "../../mod.ts";
-import { allocateAs, liveObjects, PLANT_FAULT } from "../internal.ts";
+import { allocateAs, Board, liveObjects, PLANT_FAULT } from "../internal.ts";
 import { assert } from "../testing/assert.ts";
 import {
   createLatch,
@@ -150,4 +151,110 @@ test("a stalled sweeper is left behind, does no harm when it wakes, and works ag
       await eventually(() => collects() === 2);
     },
   );
+});
+
+/** Runs `fn` with `stub` in place of one of this thread's `Atomics` calls. */
+function withAtomics(name, stub, fn) {
+  const real = Atomics[name];
+  Atomics[name] = stub;
+  try {
+    return fn();
+  } finally {
+    Atomics[name] = real;
+  }
+}
+
+test("tryCollect neither sleeps nor waits long for a stalled sweeper", () => {
+  const fault = { sweeper: 1, kind: "stall", release: createLatch() };
+  return withPool({ [PLANT_FAULT]: fault }, ({ mutator }) => {
+    const { liveObjects, failedMarkings } = withAtomics(
+      "wait",
+      () => assert.fail("it slept"),
+      () => mutator.tryCollect(),
+    );
+    assert.deepEqual([liveObjects, failedMarkings], [NODES, 1]);
+  });
+});
+
+test("a sweeper whose sender died before waking it is woken by a collection, or by close", async () => {
+  for (const collectsAgain of [true, false]) {
+    await withPool({}, async ({ mutator }) => {
+      const { notify } = Atomics;
+      let died = false;
+      const die = (words, ...rest) => {
+        if (died || !/#publish/.test(new Error().stack)) {
+          return notify(words, ...rest);
+        }
+        died = true;
+        throw new Error("Planted death");
+      };
+      // Only a sweeper that has fallen asleep is notified.
+      await eventually(() => {
+        try {
+          withAtomics("notify", die, () => mutator.collect(PATIENT));
+        } catch (error) {
+          assert.match(error.message, /Planted death/);
+        }
+        return died;
+      });
+      if (!collectsAgain) return;
+      await eventually(() => mutator.collect(PATIENT).sweepers === 2);
+    });
+  }
+});
+
+test("a sweeper that is killed is reported, and the pool goes on without it", async () => {
+  // Deno cannot kill a sweeper, so this one never starts, and only says what a real one would.
+  const doomed = Object.assign(new EventTarget(), {
+    terminate() {},
+    postMessage({ boardWords, index }) {
+      new Board(boardWords).join(index);
+      say("joined");
+    },
+  });
+  const say = (kind) =>
+    doomed.dispatchEvent(new MessageEvent("message", { data: { kind } }));
+  let victim;
+  const createWorker = (url) => {
+    if (victim) return moduleWorker(url);
+    if (process.versions.bun) return victim = moduleWorker(url);
+    queueMicrotask(() => say("ready"));
+    return victim = doomed;
+  };
+  await withPool({ count: 3, createWorker }, async ({ mutator, pool }) => {
+    if (victim === doomed) doomed.dispatchEvent(new Event("close"));
+    else victim.terminate();
+    await eventually(() => pool.errors.length === 1);
+    assert.match(pool.errors[0].message, /Sweeper 1 failed.*thread has ended/);
+    const { liveObjects, sweepers, failedMarkings } = mutator.collect(PATIENT);
+    assert.deepEqual([liveObjects, sweepers, failedMarkings], [NODES, 3, 0]);
+  });
+});
+
+test("one wide object of one owner is shared out, whatever the size of a batch", async () => {
+  const WIDTH = 20_000;
+  for (const forwardBatch of [1, 64]) {
+    await withHeap(
+      { maxBytes: 2 * MIB, marking: "parallel" },
+      async (mutator, heap) => {
+        allocateAs(mutator, 0);
+        const array = mutator.pushRoot(mutator.alloc(WIDTH, 0));
+        for (let i = 0; i < WIDTH; i++) {
+          mutator.setRef(array, i, box(mutator, i));
+        }
+        const pool = await heap.startSweepers({
+          ...STEADY,
+          count: 3,
+          forwardBatch,
+        });
+        try {
+          const { liveObjects, stolen } = mutator.collect(PATIENT);
+          assert.equal(liveObjects, WIDTH + 1);
+          assert.ok(stolen > WIDTH / 2, `only ${stolen} were stolen`);
+        } finally {
+          await pool.close(PATIENT);
+        }
+      },
+    );
+  }
 });

@@ -23,6 +23,12 @@ import type { Space } from "./space.ts";
 const ROUNDS_TO_LET_PASS = 8;
 
 /**
+ * How many `try` calls fail for this thread's own pending request before it makes way. Their loop
+ * may never let that request run; making way at once would let a timer that polls starve it.
+ */
+const REFUSALS_PER_REQUEST = 64;
+
+/**
  * How a thread asks for the world to stop. From `inside` it goes on before any later collection,
  * but once it has joined one that has begun it cannot give up. So calls that may time out or be
  * aborted ask from `outside`. `at once` suits a `try` form: it is inside, and never joins.
@@ -50,6 +56,7 @@ export class Presence {
   readonly #awaited = new Set<Condition>();
   /** A pending async request for a collection. */
   #request: Steps<boolean | undefined> | undefined;
+  #refusals = 0;
 
   constructor(space: Space, autoPark: boolean, onReturn: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
@@ -95,6 +102,13 @@ export class Presence {
   /** Comes inside, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
     if (this.#inside) return true;
+    if (this.#request && ++this.#refusals > REFUSALS_PER_REQUEST) {
+      this.#withdrawRequest();
+    }
+    return this.#tryArrive(method);
+  }
+
+  #tryArrive(method: string): boolean {
     this.checkUsable(method);
     if (!this.#pass.tryEnter(method, false)) return false;
     this.#arrive();
@@ -124,7 +138,7 @@ export class Presence {
     const gate = this.#gate;
     for (let round = 0; round < ROUNDS_TO_LET_PASS; round++) {
       const seen = gate.state & ~PHASE;
-      if (this.tryEnter(method)) return;
+      if (this.#inside || this.#tryArrive(method)) return;
       yield gate.until(gate.opened, () => {
         const state = gate.state;
         return (state & PHASE) === INITIAL || (state & ~PHASE) !== seen;
@@ -197,6 +211,7 @@ export class Presence {
     for (;;) {
       this.checkUsable(method);
       this.park();
+      this.#refusals = 0;
       this.#request = this.#requestSteps(method, true, collect);
       try {
         const collected = yield* this.#request;

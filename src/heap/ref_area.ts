@@ -82,7 +82,7 @@ export class RefWriter implements Disposable {
     this.#channel.send("write", this.#writer, ref, options);
   }
 
-  /** Like {@linkcode RefWriter.write}, without blocking. It keeps `ref` alive while it waits. */
+  /** Like {@linkcode RefWriter.write}, without blocking. `ref` survives an `await` of this very call. */
   writeAsync(ref: number, options?: AsyncWaitOptions): Promise<void> {
     return this.#channel.sendAsync("writeAsync", this.#writer, ref, options);
   }

@@ -68,7 +68,7 @@ export class RefQueue implements Disposable {
     this.#channel.send("push", this.#queue, ref, options);
   }
 
-  /** Like {@linkcode RefQueue.push}, without blocking. It keeps `ref` alive while it waits. */
+  /** Like {@linkcode RefQueue.push}, without blocking. `ref` survives an `await` of this very call. */
   pushAsync(ref: number, options?: AsyncWaitOptions): Promise<void> {
     return this.#channel.sendAsync("pushAsync", this.#queue, ref, options);
   }

@@ -67,7 +67,7 @@ export function sweepRoots(
   for (const chunk of chunks) {
     for (let at = chunk + 1; at < chunk + CHUNK_WORDS; at++) {
       const ref = words[at];
-      if (ref < 0 && marks[-ref] === 0) words[at] = 0;
+      if (ref < 0 && marks[-ref] === 0) Atomics.store(words, at, 0);
     }
   }
   return chunks.length > 0;
@@ -134,7 +134,26 @@ export class RootChunks {
 
   /** Gives up a chunk whose slots are empty. It needs no lock. */
   release(slots: number): void {
+    if (!this.isBorrowed(slots)) {
+      this.#rover = Math.floor(slots / PAGE_WORDS);
+      if (this.isBorrowed(this.#spare)) {
+        [slots, this.#spare] = [this.#spare, slots];
+      }
+    }
     Atomics.store(this.#space.words, slots - 1, 0);
+  }
+
+  /** Whether a chunk keeps a page from the objects, which an empty one should not do for long. */
+  isBorrowed(slots: number): boolean {
+    return slots >= this.#space.firstPage * PAGE_WORDS;
+  }
+
+  /** Gives up the spare chunk if it is borrowed, and says whether it was. */
+  shed(): boolean {
+    if (!this.isBorrowed(this.#spare)) return false;
+    this.release(this.#spare);
+    this.#spare = 0;
+    return true;
   }
 
   #find(): number {
@@ -168,9 +187,10 @@ export class RootChunks {
     if (Atomics.load(kinds, page) !== ROOTS) return 0;
     const end = (page + 1) * PAGE_WORDS;
     for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
-      // A hint, which the CAS confirms.
-      const tag = words[chunk];
-      if (tag === this.#tag || isOpen(this.#space, tag)) continue;
+      if (words[chunk] === this.#tag) continue;
+      // A plain read could see a tag before the table of mutators does, and take it for closed.
+      const tag = Atomics.load(words, chunk);
+      if (isOpen(this.#space, tag)) continue;
       if (Atomics.compareExchange(words, chunk, tag, this.#tag) !== tag) {
         continue;
       }

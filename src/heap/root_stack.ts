@@ -35,6 +35,23 @@ export class RootStack {
     return granule;
   }
 
+  /** Gives up its empty chunks if they are borrowed, and says whether any was. */
+  shed(): boolean {
+    let had = this.#shedAbove();
+    if (this.#chunk !== 0 && this.#top === this.#chunk) {
+      this.#leaveChunk();
+      had = this.#shedAbove() || had;
+    }
+    return had;
+  }
+
+  #shedAbove(): boolean {
+    if (!this.#source.isBorrowed(this.#above)) return false;
+    this.#source.release(this.#above);
+    this.#above = 0;
+    return true;
+  }
+
   #stepUp(): void {
     const chunk = this.#above || this.#source.claim();
     this.#above = 0;
@@ -47,9 +64,13 @@ export class RootStack {
     if (this.depth === 0) {
       throw new Error("Cannot call popRoot: no root has been pushed");
     }
+    this.#leaveChunk();
+  }
+
+  #leaveChunk(): void {
     if (this.#above !== 0) this.#source.release(this.#above);
     this.#above = this.#chunk;
     this.#chunk = this.#below.pop()!;
-    this.#top = this.#end = this.#chunk + CHUNK_SLOTS;
+    this.#top = this.#end = this.#chunk && this.#chunk + CHUNK_SLOTS;
   }
 }

@@ -6,13 +6,15 @@ import type { References } from "./references.ts";
 export interface Root extends Disposable {
   /** The object, or 0. It may be set to another. */
   ref: number;
-  /** Lets the object go. It never waits, and a second call does nothing. */
+  /** Lets the object go at the next safepoint. It never waits, and a second call does nothing. */
   release(): void;
 }
 
 interface Chunk {
   readonly slots: number;
   readonly free: number[];
+  /** Its index among the open chunks, while it is one. */
+  place: number;
 }
 
 /** A mutator's long-lived roots, which come and go in any order. */
@@ -21,10 +23,11 @@ export class RootTable {
   readonly references: References;
   readonly #words: Int32Array;
   readonly #source: RootChunks;
-  /** The chunks that have a free slot. */
-  readonly #open = new Set<Chunk>();
-  /** While frozen, the removals that are waiting. */
-  #postponed: [Chunk, number][] | undefined;
+  /** The chunks that have a free slot. Not a Set, whose first entry costs more with each deletion. */
+  readonly #open: Chunk[] = [];
+  readonly #postponed: [Chunk, number][] = [];
+  #frozen = false;
+  #flushQueued = false;
 
   constructor(
     words: Int32Array,
@@ -40,9 +43,9 @@ export class RootTable {
 
   /** Use it under the thread lock, or as the collector. */
   add(granule: number): Slot {
-    const chunk = this.#open.values().next().value ?? this.#grow();
+    const chunk = this.#open.at(-1) ?? this.#grow();
     const at = chunk.free.pop()!;
-    if (chunk.free.length === 0) this.#open.delete(chunk);
+    if (chunk.free.length === 0) this.#unlist(chunk);
     const slot = new Slot(this, chunk, at);
     slot.hold(granule);
     return slot;
@@ -52,30 +55,55 @@ export class RootTable {
     this.#words[at] = granule;
   }
 
+  /** Atomic, so that a mutator which is kept out can still tell that a weak slot has been emptied. */
   read(at: number): number {
-    return this.#words[at];
+    return Atomics.load(this.#words, at);
   }
 
   /** Keeps released roots in force until `thaw`. */
   freeze(): void {
-    this.#postponed ??= [];
+    this.#frozen = true;
   }
 
   thaw(): void {
-    const postponed = this.#postponed ?? [];
-    this.#postponed = undefined;
-    for (const [chunk, at] of postponed) this.remove(chunk, at);
+    this.#frozen = false;
+    this.#flushSoon();
+  }
+
+  /**
+   * A parked mutator may have read the root just now, and has only the root to protect that bare
+   * reference. So the slot stays in force until the mutator is back inside, or at a safepoint.
+   */
+  remove(chunk: Chunk, at: number): void {
+    if (this.presence.inside && !this.#frozen) return this.#clear(chunk, at);
+    this.#postponed.push([chunk, at]);
+    this.#flushSoon();
+  }
+
+  /** Carries out the postponed removals. Use it under the thread lock, or at a safepoint. */
+  flush(): void {
+    if (this.#frozen || this.#postponed.length === 0) return;
+    for (const [chunk, at] of this.#postponed.splice(0)) this.#clear(chunk, at);
+  }
+
+  #flushSoon(): void {
+    if (this.#flushQueued) return;
+    this.#flushQueued = true;
+    queueMicrotask(() => {
+      this.#flushQueued = false;
+      this.flush();
+    });
   }
 
   /** Needs no lock: a collector that still reads the old value only keeps it a round longer. */
-  remove(chunk: Chunk, at: number): void {
+  #clear(chunk: Chunk, at: number): void {
     if (this.presence.closed) return;
-    if (this.#postponed) return void this.#postponed.push([chunk, at]);
     Atomics.store(this.#words, at, 0);
-    chunk.free.push(at);
-    this.#open.add(chunk);
-    if (chunk.free.length === CHUNK_SLOTS && this.#open.size > 1) {
-      this.#open.delete(chunk);
+    const free = chunk.free.push(at);
+    if (free === 1) this.#list(chunk);
+    if (free < CHUNK_SLOTS) return;
+    if (this.#open.length > 1 || this.#source.isBorrowed(chunk.slots)) {
+      this.#unlist(chunk);
       this.#source.release(chunk.slots);
     }
   }
@@ -83,9 +111,18 @@ export class RootTable {
   #grow(): Chunk {
     const slots = this.#source.claim();
     const free = Array.from({ length: CHUNK_SLOTS }, (_, i) => slots + i);
-    const chunk = { slots, free };
-    this.#open.add(chunk);
+    const chunk = { slots, free, place: 0 };
+    this.#list(chunk);
     return chunk;
+  }
+
+  #list(chunk: Chunk): void {
+    chunk.place = this.#open.push(chunk) - 1;
+  }
+
+  #unlist(chunk: Chunk): void {
+    const last = this.#open.pop()!;
+    if (last !== chunk) this.#open[last.place = chunk.place] = last;
   }
 }
 
@@ -123,7 +160,7 @@ export class Slot implements Root {
     this.#table.write(this.#at, -this.granule);
   }
 
-  /** What the slot holds, read under the thread lock. */
+  /** What the slot holds. */
   get granule(): number {
     return Math.abs(this.#table.read(this.#at));
   }

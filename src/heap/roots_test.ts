@@ -11,7 +11,7 @@ test("the root stack is last in, first out, at any depth, and gives its pages ba
       assert.equal(mutator.getInt32(mutator.popRoot(), 0), i);
     }
     assert.throws(() => mutator.popRoot(), /no root has been pushed/);
-    assert.ok(mutator.collect().freeBytes >= heap.maxBytes - 12 * KIB);
+    assert.equal(mutator.collect().freeBytes, heap.maxBytes);
   }));
 
 test("a growing stack gets its pages from a heap that is full of garbage", () =>
@@ -70,4 +70,28 @@ test("long-lived roots are set and released in any order", () =>
     mutator.close();
     assert.throws(() => roots[1].ref, /mutator closed/);
     roots[1].release();
+  }));
+
+test("long-lived roots reuse their slots, and give back the pages that they borrowed", () =>
+  withHeap({}, (mutator, heap) => {
+    const ref = box(mutator, 7);
+    const roots = Array.from({ length: 30_000 }, () => mutator.root(ref));
+    const { freeBytes } = mutator.collect();
+    for (let i = 0; i < roots.length; i += 2) roots[i].release();
+    for (let i = 0; i < roots.length; i += 2) roots[i] = mutator.root(ref);
+    assert.equal(mutator.collect().freeBytes, freeBytes);
+    for (const root of roots) root.release();
+    assert.equal(mutator.collect().freeBytes, heap.maxBytes);
+  }));
+
+test("an empty stack that began in a borrowed page gives way to a large object", () =>
+  withHeap({}, (mutator, heap) => {
+    const roots = Array.from({ length: 30_000 }, () => mutator.root(0));
+    for (let i = 0; i < 100; i++) mutator.pushRoot(0);
+    for (let i = 0; i < 100; i++) mutator.popRoot();
+    for (const root of roots) root.release();
+    const whole = mutator.pushRoot(mutator.alloc(0, heap.maxBytes - 8));
+    assert.equal(mutator.collect().liveObjects, 1);
+    assert.equal(mutator.popRoot(), whole);
+    assert.throws(() => mutator.popRoot(), /no root has been pushed/);
   }));

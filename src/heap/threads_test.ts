@@ -270,3 +270,118 @@ test("a thread that may not block has the async forms, and is pointed to them", 
     assert.equal(await mutator.idle(done), 31_000);
     assert.ok(heap.stats.collections > before + 3);
   }, NO_BLOCK_WORKER));
+
+/** Also lends `story` a call that has another thread collect, and is no safepoint of this one. */
+const withCollector = (story) =>
+  withBoth(1, async (parts) => {
+    const turn = createLatch();
+    const done = parts.launch("collectOnCue", { turn });
+    const liveAfterCollection = () => {
+      raise(turn);
+      while (isRaised(turn)) {
+        const outcome = Atomics.wait(turn, 0, 1, PATIENT.timeoutMs);
+        assert.notEqual(outcome, "timed-out");
+      }
+      return parts.heap.stats.liveObjects;
+    };
+    try {
+      await story({ ...parts, liveAfterCollection });
+    } finally {
+      Atomics.store(turn, 0, 2);
+      Atomics.notify(turn, 0);
+      await done;
+    }
+  });
+
+test("a reference read from a root outlives the root until a safepoint, and no longer", () =>
+  withCollector(async ({ mutator, liveAfterCollection }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    const takeBare = (root) => {
+      const { ref } = root;
+      root.release();
+      assert.equal(liveAfterCollection(), 1);
+      return ref;
+    };
+    const rootWhileParked = () => {
+      queue.push(box(mutator, 42));
+      return queue.popAsync(PATIENT);
+    };
+    assert.equal(mutator.getInt32(takeBare(await rootWhileParked()), 0), 42);
+
+    takeBare(await rootWhileParked());
+    assert.equal(mutator.blocking(liveAfterCollection), 0);
+    takeBare(await rootWhileParked());
+    assert.equal((await mutator.collectAsync(PATIENT)).liveObjects, 0);
+    takeBare(await rootWhileParked());
+    await nextTask();
+    assert.equal(liveAfterCollection(), 0);
+  }));
+
+test("the argument of an awaited push survives it, however it ends and whatever other tasks do", () =>
+  withCollector(async ({ mutator, liveAfterCollection }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    const ref = box(mutator, 42);
+    const pushed = queue.pushAsync(ref, PATIENT);
+    queue.pop();
+    await pushed;
+    assert.equal(liveAfterCollection(), 1);
+
+    queue.push(box(mutator, 0));
+    for (const hasRival of [false, true]) {
+      const abort = new AbortController();
+      const refused = queue.pushAsync(ref, abort);
+      abort.abort(new Error("enough"));
+      let resumed = false;
+      const rival = () => {
+        if (resumed) return;
+        mutator.collect(PATIENT);
+        mutator.blocking(() => {});
+        queueMicrotask(rival);
+      };
+      if (hasRival) queueMicrotask(rival);
+      let live;
+      try {
+        await refused;
+      } catch {
+        resumed = true;
+        live = liveAfterCollection();
+      }
+      assert.equal(live, 2);
+      assert.equal(mutator.getInt32(ref, 0), 42);
+    }
+    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+  }));
+
+test("closing during a collection runs the finalizers of objects that died in an earlier one", () =>
+  withBoth(2, async ({ mutator, heap, crew }) => {
+    let runs = 0;
+    mutator.addFinalizer(box(mutator, 1), () => runs++);
+    mutator.blocking(() => {});
+    const input = { heap: heap.handle };
+    const asked = new Int32Array(new SharedArrayBuffer(8));
+    const released = createLatch();
+    await crew.run([{ role: "collect", input }]);
+    await crew.run([{ role: "close", input }, { role: "hold", input }]);
+    const jobs = crew.launch([
+      { role: "stallCollecting", input: { ...input, asked, released } },
+    ]);
+    await eventually(() => isRaised(asked));
+    mutator.close();
+    raise(released);
+    await Promise.all(jobs);
+    await crew.run([{ role: "close", input }, { role: "close", input }]);
+    assert.equal(runs, 1);
+  }));
+
+test("a loop of try calls gets past its own thread's pending collection", () =>
+  withBoth(1, async ({ mutator, launch }) => {
+    const queue = mutator.createQueue({ capacity: 1 });
+    await launch("hold");
+    queue.push(box(mutator, 7));
+    const collected = mutator.collectAsync(PATIENT);
+    let ref;
+    for (let i = 0; i < 1000 && ref === undefined; i++) ref = queue.tryPop();
+    const value = ref && mutator.getInt32(ref, 0);
+    await launch("close");
+    assert.deepEqual([value, (await collected).liveObjects], [7, 0]);
+  }));

@@ -42,6 +42,8 @@ serveRoles({
     return mutator.id;
   },
 
+  collect: ({ heap }) => void open(heap).collect(PATIENT),
+
   close: ({ heap }) => open(heap).close(),
 
   /** Asks for a collection that the caller is holding up, and stalls until released. */
@@ -51,6 +53,21 @@ serveRoles({
     asked[1] = mutator.id;
     raise(asked);
     blockUntilRaised(released);
+  },
+
+  /** Collects each time that `turn` is 1, and then makes it 0. It ends when `turn` is 2. */
+  collectOnCue({ heap, turn }) {
+    const mutator = open(heap);
+    for (;;) {
+      mutator.blocking(() => Atomics.wait(turn, 0, 0, PATIENT.timeoutMs));
+      const cue = Atomics.load(turn, 0);
+      if (cue === 2) return mutator.close();
+      if (cue === 0) continue;
+      mutator.collect(PATIENT);
+      mutator.blocking(() => {});
+      Atomics.store(turn, 0, 0);
+      Atomics.notify(turn, 0);
+    }
   },
 
   async linger({ heap, how, started, released }) {
