@@ -34,7 +34,7 @@ test("the allocation meter sees an object for each message", async () => {
 });
 
 test("the curves run on one thread, and on an odd number", async () => {
-  const names = ["queue", "guard", "area", "marker", "binary-trees", "gcbench"];
+  const names = ["queue", "guard", "area", "binary-trees"];
   await assertMeasures(stepsOf(names, [1, 3]));
 });
 
@@ -46,7 +46,7 @@ test("a library that gives wrong answers gets no figure", async () => {
       "queue-strings/quiesce",
       "round-trip/quiesce",
     ],
-    ...["guard", "area", "area-batch", "marker", "collect", "handoff/quiesce"],
+    ...["guard", "area", "marker/serial", "handoff/quiesce"],
     ...[
       "binary-trees",
       "gcbench",

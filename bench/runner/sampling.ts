@@ -30,6 +30,8 @@ export async function sampleLaps<L extends Lap>(
   // Work that cannot be cut shorter than a sample gets fewer samples, not more time.
   const budgetMs = 2 * pace.samples * pace.sampleMs;
   let count = await warmUp(pace, runLap);
+  // The first lap of full length is still slow where buffers grow to fit it.
+  if (count > 1) await runLap(count);
   let sampled: CountedLap<L>[] = [];
   let spentMs = 0;
   while (sampled.length < pace.samples && spentMs < budgetMs) {

@@ -17,7 +17,7 @@ test("samples come after the warm-up, and fill their time", async () => {
     1e6,
   ]);
   assert.ok(laps.every(({ elapsedMs }) => elapsedMs >= 20 && elapsedMs <= 80));
-  assert.ok(spentMs < 350);
+  assert.ok(spentMs < 400);
 });
 
 test("work that takes longer than all samples is done twice: to warm up, and to count", async () => {

@@ -1,7 +1,6 @@
 /**
  * `postMessage` as a transport: a `MessageChannel` from each sender straight to
- * its receiver, heard with `onmessage`. On Deno that measured a third faster
- * than messages from the parent, `on("message")` or `receiveMessageOnPort`.
+ * its receiver, heard with `onmessage`.
  */
 import type { Payload } from "./payloads.ts";
 import type { Receive, Transport } from "./stream.ts";
