@@ -38,6 +38,11 @@ function rowOf(step: Step, index: number): string[] {
   return [`${index + 1}`, thread, operation, word, value, place];
 }
 
+/** The header is a row like the others: styling it would read the environment, and colour the text. */
+function numbered(header: string[], rows: string[][]): string {
+  return table([header, ...rows], { align: ["right"] });
+}
+
 /** The message, the trace and, where they are at fault, the calls. */
 export function formatFailure(failure: Failure): string {
   const rows = failure.trace.map(rowOf);
@@ -46,7 +51,7 @@ export function formatFailure(failure: Failure): string {
     rows.splice(MAX_ROWS / 2, excess, ["", "…", counted(excess, "more step")]);
   }
   const header = ["step", "thread", "operation", "word", "value", "source"];
-  const parts = [failure.message, table(rows, { header, align: ["right"] })];
+  const parts = [failure.message, numbered(header, rows)];
   if (failure.kind === "history") {
     const calls = failure.history.map((call) => [
       `${call.end}`,
@@ -55,7 +60,7 @@ export function formatFailure(failure: Failure): string {
       call.start === 0 ? "" : `${call.start}`,
     ]);
     const header = ["call", "thread", "outcome", "began after call"];
-    parts.push(table(calls, { header, align: ["right"] }));
+    parts.push(numbered(header, calls));
   }
   return parts.join("\n\n");
 }
