@@ -3,13 +3,15 @@ import type { Pace, Reading } from "../runner/benchmark.ts";
 
 /** Some platforms count CPU time in ticks of 10 ms or more. */
 const SAMPLES_A_WINDOW = 10;
+/** Bun goes on tidying up for most of a second after its workers have started. */
+const SETTLING_WINDOWS = 2;
 
 /** Lets spinning and the runtime's own work after start-up end, then takes one long sample. */
 export async function cpuShare({ sampleMs }: Pace): Promise<Reading> {
   const { default: process } = await import("node:process");
   const { setTimeout: sleep } = await import("node:timers/promises");
   const windowMs = sampleMs * SAMPLES_A_WINDOW;
-  await sleep(windowMs);
+  await sleep(SETTLING_WINDOWS * windowMs);
   const start = performance.now();
   const before = process.cpuUsage();
   await sleep(windowMs);
