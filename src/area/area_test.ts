@@ -195,3 +195,36 @@ test("async calls wait for each other in one thread, and fail when their end clo
   reader.close();
   await Promise.all([failed, refused]);
 });
+
+test("a write's text survives the onDrop that makes its room", () => {
+  const options = {
+    capacity: 1,
+    maxReaders: 1,
+    type: "string",
+    maxValueBytes: 8,
+  };
+  const log = Area.create(options);
+  const { writer, reader } = Area.create({
+    ...options,
+    onDrop: (text) => log.writer.write(`no ${text}`),
+  });
+  writer.write("first");
+  reader.read();
+  writer.write("other");
+  assert.deepEqual([reader.read(), log.reader.read()], ["other", "no first"]);
+});
+
+test("a write's text survives the cleanup of a hole", () => {
+  const { writer, reader } = Area.create({
+    capacity: 2,
+    maxReaders: 1,
+    type: "string",
+    maxValueBytes: 8,
+  });
+  const hole = writer.reserve(1);
+  writer.write("first");
+  hole.abandon();
+  reader.read();
+  writer.write("other");
+  assert.equal(reader.read(), "other");
+});

@@ -85,6 +85,8 @@ export class AreaCore<T extends PayloadType> {
     this.hooks = { onDrop: hooks.onDrop, onDestroy: hooks.onDestroy };
     this.ring = ring;
     this.cells = cells;
+    // A write may run `onDrop` to make its room.
+    cells.lends = hooks.onDrop === undefined;
     this.marks = marks;
     this.filled = new Signal(words, FILLED_SIGNAL, "all");
     this.room = new Signal(words, ROOM_SIGNAL, "all");

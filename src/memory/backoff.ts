@@ -1,5 +1,7 @@
 /** Short delays that touch no shared memory. docs/performance.md has the sweeps behind the limits. */
 
+import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
+
 /** How often a waiter looks again before it sleeps. */
 export const SPIN_ROUNDS = 10;
 const LONGEST_PAUSE_LOG2 = 7;
@@ -15,6 +17,8 @@ const STORES_PER_PAUSE = 32;
 const scratch = new Int32Array(1);
 
 function pause(times: number): void {
+  // The thread that could end the wait needs this very core.
+  if (IS_SINGLE_CORE) times = 1;
   if (HAS_PAUSE) {
     for (let i = 0; i < times; i++) host.pause!();
   } else {

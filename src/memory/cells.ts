@@ -13,7 +13,7 @@ import { PAYLOAD_TYPES, slotBytesOf } from "./payload.ts";
 import type { BatchTarget, PayloadArrays, PayloadType } from "./payload.ts";
 import type { PayloadValues, Shape } from "./payload.ts";
 import { linesFor, type Region } from "./region.ts";
-import { decodeWords, encodeText } from "./text.ts";
+import { decodeWords, encodeText, lendText } from "./text.ts";
 
 /** A value that has been accepted, ready to be written. */
 export type Encoded = number | bigint | Uint8Array;
@@ -34,6 +34,8 @@ const LONGEST_SPARE = 4096;
 
 export class Cells<T extends PayloadType = PayloadType> {
   readonly type: T;
+  /** False if a caller's code may run between the encoding of a value and its writing. */
+  lends = true;
   readonly #kind: number;
   readonly #capacity: number;
   readonly #maxValueBytes: number;
@@ -70,7 +72,7 @@ export class Cells<T extends PayloadType = PayloadType> {
     this.#runs = slots && new NumberRuns(slots, this.#kind);
   }
 
-  /** Accepts `value` or throws. */
+  /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
   encode(value: unknown): Encoded {
     if (typeof value === "number") {
       const kind = this.#kind;
@@ -83,7 +85,7 @@ export class Cells<T extends PayloadType = PayloadType> {
           : kind === FLOAT64
       ) return value;
     }
-    return this.#encodeOther(value);
+    return this.#encodeOther(value, this.lends);
   }
 
   /** Accepts all of `values` or throws. The result is `values` itself if they need no check. */
@@ -100,9 +102,9 @@ export class Cells<T extends PayloadType = PayloadType> {
     }
   }
 
-  /** A copy of `encoded` that its sender can no longer change. */
+  /** A copy of `encoded` that neither its sender nor a later call can change. */
   keep(encoded: Encoded): Encoded {
-    return this.#kind === BYTES
+    return this.#kind >= BYTES
       ? new Uint8Array(encoded as Uint8Array)
       : encoded;
   }
@@ -206,12 +208,17 @@ export class Cells<T extends PayloadType = PayloadType> {
     }
     const batch = this.#spare ?? [];
     this.#spare = undefined;
-    for (let i = 0; i < length; i++) batch[i] = this.encode(values[i]);
+    for (let i = 0; i < length; i++) {
+      batch[i] = this.#kind < STRING
+        ? this.encode(values[i])
+        : this.#encodeOther(values[i], false);
+    }
     if (batch.length > length) batch.length = length;
     return batch;
   }
 
-  #encodeOther(value: unknown): Encoded {
+  #encodeOther(value: unknown, lends: boolean): Encoded {
+    const toBytes = lends ? lendText : encodeText;
     const kind = this.#kind;
     let expected = typeof value === "number" && kind < FLOAT64;
     if (kind === BIGINT64 && typeof value === "bigint") {
@@ -221,12 +228,12 @@ export class Cells<T extends PayloadType = PayloadType> {
       if (value.length === 0) checkNotDetached(value);
       return this.#checkLength(value);
     } else if (kind === STRING && typeof value === "string") {
-      if (value.isWellFormed()) return this.#checkLength(encodeText(value));
+      if (value.isWellFormed()) return this.#checkLength(toBytes(value));
       throw new TypeError(
         refusal(SEND, "UTF-8 cannot hold a lone surrogate", value),
       );
     } else if (kind > STRING) {
-      return this.#checkLength(encodeText(stringifyExactly(value)));
+      return this.#checkLength(toBytes(stringifyExactly(value)));
     }
     throw new (expected ? RangeError : TypeError)(
       refusal(SEND, RULES[kind], value),

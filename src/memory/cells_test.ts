@@ -115,6 +115,15 @@ test("bytes are copied on the way in and on the way out", async () => {
   assert.ok(first.buffer instanceof ArrayBuffer);
 });
 
+test("text that waits for room outlasts other calls", async () => {
+  const queue = Queue.create({ capacity: 1, type: "string", maxValueBytes: 8 });
+  const pushes = ["one", "two", "three"].map((text) => queue.pushAsync(text));
+  for (const text of ["one", "two", "three"]) {
+    assert.equal(await queue.popAsync(), text);
+  }
+  await Promise.all(pushes);
+});
+
 test("text of any size comes out as it went in", () => {
   const queue = Queue.create({
     capacity: 3,
@@ -122,7 +131,19 @@ test("text of any size comes out as it went in", () => {
     maxValueBytes: 1e6,
   });
   for (
-    const length of [0, 1, 31, 32, 33, 5_000, 21_845, 21_846, 65_537, 200_000]
+    const length of [
+      0,
+      1,
+      85,
+      86,
+      256,
+      257,
+      5_000,
+      21_845,
+      21_846,
+      65_537,
+      200_000,
+    ]
   ) {
     const texts = ["a", "€", "😀"].map((unit) => unit.repeat(length));
     queue.pushMany(texts);
