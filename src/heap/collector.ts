@@ -10,7 +10,7 @@ import { visitRing } from "./rings.ts";
 import { visitRoots } from "./root_chunks.ts";
 import type { Space } from "./space.ts";
 import { type HeapStats, lastStats, writeStats } from "./stats.ts";
-import { clearMarks, sweep } from "./sweep.ts";
+import { sweep } from "./sweep.ts";
 
 /** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
 const PARALLEL_FROM_BYTES = 2 ** 20;
@@ -97,13 +97,12 @@ export class Collector {
     return SERIAL;
   }
 
-  /** Gets blank marks: the shared ones, unless a stalled sweeper might still write to those. */
+  /** Gets marks: the shared ones, unless a stalled sweeper might still write to those. */
   #takeMarks(): boolean {
     const { board, marks } = this.#space;
     const length = this.#end << PAGE_SHIFT;
     const shared = isSettled(board);
     this.marks = shared ? marks.subarray(0, length) : new Uint8Array(length);
-    if (shared) clearMarks(this.marks);
     return shared;
   }
 
@@ -119,7 +118,7 @@ export class Collector {
     const space = this.#space;
     const { complete, forwarded, stolen, stalled } = markInParallel(
       space.board,
-      space.model(),
+      space.model(this.marks),
       this.#roots,
       atOnce
         ? { stallTimeoutMs: AT_ONCE_STALL_MS, mayBlock: false }

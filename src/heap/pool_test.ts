@@ -258,3 +258,17 @@ test("one wide object of one owner is shared out, whatever the size of a batch",
     );
   }
 });
+
+test("garbage in another sweeper's pages is freed: small, large, weakly held and finalized", () =>
+  withPool({}, ({ mutator, garbage }) => {
+    let runs = 0;
+    const cell = mutator.pushRoot(mutator.allocWeak(garbage));
+    mutator.addFinalizer(garbage, () => runs++);
+    mutator.alloc(0, 50_000);
+    const { liveObjects, sweepers, freeBytes } = mutator.collect(PATIENT);
+    assert.deepEqual([liveObjects, sweepers], [NODES + 1, 2]);
+    assert.deepEqual([mutator.deref(cell), runs], [0, 1]);
+    assert.throws(() => mutator.getInt32(garbage, 0), /stale/);
+    assert.equal(box(mutator, 6) % 2 ** 23, garbage % 2 ** 23);
+    assert.equal(mutator.collect({ marking: "serial" }).freeBytes, freeBytes);
+  }));

@@ -67,7 +67,7 @@ export function sweepRoots(
   for (const chunk of chunks) {
     for (let at = chunk + 1; at < chunk + CHUNK_WORDS; at++) {
       const ref = words[at];
-      if (ref < 0 && marks[-ref] === 0) Atomics.store(words, at, 0);
+      if (ref < 0 && marks[-ref] !== 1) Atomics.store(words, at, 0);
     }
   }
   return chunks.length > 0;

@@ -27,6 +27,8 @@ import { sweepRoots } from "./root_chunks.ts";
 import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
+/** Of four marks, the bits that say which objects were reached. */
+const MARK_BITS = 0x01010101;
 
 /** What a sweep left. */
 export interface Census {
@@ -38,11 +40,6 @@ export interface Census {
 /** Bytes as words, to handle four marks at once. */
 function asWords(bytes: Uint8Array): Int32Array {
   return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
-}
-
-export function clearMarks(marks: Uint8Array): void {
-  // On shared memory, V8 fills one element at a time.
-  new Float64Array(marks.buffer, marks.byteOffset, marks.length >> 3).fill(0);
 }
 
 /** Sweeps the pages before `end`; the others are free. */
@@ -82,7 +79,7 @@ export function sweep(space: Space, marks: Uint8Array, end: number): Census {
       ? Number(rootsInUse.has(page))
       : kind === FREE
       ? 0
-      : marks[page << PAGE_SHIFT];
+      : marks[page << PAGE_SHIFT] & 1;
     if (live === 0) {
       for (let i = tails; i >= 0; i--) kinds[page + i] = FREE;
       freeGranules += granules;
@@ -114,8 +111,10 @@ function countMarks(markWords: Int32Array, page: number): number {
   let sums = 0;
   const end = (page + 1) * MARK_WORDS_PER_PAGE;
   for (let at = end - MARK_WORDS_PER_PAGE; at < end; at += 4) {
-    sums = sums + markWords[at] + markWords[at + 1] + markWords[at + 2] +
-        markWords[at + 3] | 0;
+    sums =
+      sums + (markWords[at] & MARK_BITS) + (markWords[at + 1] & MARK_BITS) +
+        (markWords[at + 2] & MARK_BITS) +
+        (markWords[at + 3] & MARK_BITS) | 0;
   }
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
@@ -133,7 +132,7 @@ function linkRuns(
   let cell = first + PAGE_GRANULES - PAGE_GRANULES % size;
   while (cell > first) {
     const end = cell;
-    while (cell > first && marks[cell - size] === 0) cell -= size;
+    while (cell > first && marks[cell - size] !== 1) cell -= size;
     if (cell < end) {
       const start = cell * GRANULE_WORDS;
       words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
@@ -155,12 +154,12 @@ function clearWeakCells(
   const first = page << PAGE_SHIFT;
   for (let cell = first; cell < first + PAGE_GRANULES; cell++) {
     const at = cell * GRANULE_WORDS + WEAK_TARGET;
-    if (marks[cell] !== 0 && marks[words[at]] === 0) words[at] = 0;
+    if (marks[cell] === 1 && marks[words[at]] !== 1) words[at] = 0;
   }
 }
 
 function clearStamps(stamps: Int32Array, marks: Int32Array, end: number): void {
   for (let at = 0; at < end * MARK_WORDS_PER_PAGE; at++) {
-    stamps[at] &= Math.imul(marks[at], 255);
+    stamps[at] &= Math.imul(marks[at] & MARK_BITS, 255);
   }
 }

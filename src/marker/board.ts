@@ -9,8 +9,10 @@
  * | each `desk`  | it, and senders  | bits 0-1 its state, 2 nudged, 8-15 inbox  |
  * |              |                  | slots claimed, 16-23 inbox slots full     |
  * | each `tally` | that sweeper     | plain counts, read once `running` is 0    |
- * | each slot    | its claimant     | a length (negative: stolen), then refs,   |
- * |              |                  | or a range of words with its start negated|
+ * | each slot    | its claimant     | a length (negative: stolen), then refs    |
+ *
+ * A stolen batch whose first word is negative is the rest of a wide object: the
+ * index of its first child, negated, and of its end.
  *
  * Sweeper 0 is whichever thread collects. A sweeper is `NONE` (absent),
  * `SWEEPING`, `WAITING` (out of work, polling) or `READY` (asleep).

@@ -1,5 +1,6 @@
-/** The collector's side of a marking. The caller clears the marks first. */
+/** The collector's side of a marking. */
 import { type Board, DEFAULT_SETTINGS, Desks, Tally } from "./board.ts";
+import { blankMarks } from "./marks.ts";
 import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";
 import { Tracer } from "./tracer.ts";
@@ -25,6 +26,7 @@ export interface Marking {
 
 /** Marks all that `roots` reach, on this thread alone. */
 export function markSerially(model: ObjectModel, roots: RootSource): void {
+  blankMarks(model, 1);
   const tracer = new Tracer(model, { ...DEFAULT_SETTINGS, index: 0 });
   roots((ref) => tracer.visit(ref));
   while (tracer.hasWork) tracer.trace(DEFAULT_SETTINGS.stretch);
@@ -47,6 +49,7 @@ export function markInParallel(
   const { desks } = sweeper;
   let complete = false;
   const stalled: number[] = [];
+  blankMarks(model, desks.settings.count);
   desks.begin();
   try {
     roots((ref) => sweeper.addRoot(ref));

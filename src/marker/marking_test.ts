@@ -44,10 +44,9 @@ function marksWhatAWalkReaches(model, mark) {
       for (const ref of reached) {
         if (ref !== 0) graph[ref].forEach(reached.add, reached);
       }
-      model.marks.fill(0);
       mark((visit) => roots.forEach((ref) => visit(ref)));
       assert.deepEqual(
-        [...model.marks],
+        Array.from(model.marks, (mark) => mark & 1),
         graph.map((_, ref) => Number(ref !== 0 && reached.has(ref))),
       );
     }),
@@ -91,4 +90,13 @@ test("sweepers with one inbox slot and the smallest stacks mark what a walk reac
     forwarded += marking.forwarded;
   }).finally(pool.close);
   assert.ok(forwarded > 0);
+});
+
+test("a marking gets through freed cells: counts below 0, and references past the marks", () => {
+  const model = { ...createModel(), marks: shared(Uint8Array, 8) };
+  model.words.set([3, 2, 9, 3], 1 * STRIDE);
+  model.words.set([-5], 2 * STRIDE);
+  model.words.set([1, 9], 9 * STRIDE);
+  markSerially(model, (visit) => [1, 9].forEach((ref) => visit(ref)));
+  assert.deepEqual([...model.marks], [0, 1, 1, 1, 0, 0, 0, 0]);
 });

@@ -11,7 +11,8 @@ export interface ObjectModel {
   readonly stride: number;
   readonly headerWords: number;
   /**
-   * `marks[ref]` becomes 1 once `ref` is reached. A mark is a byte so that
+   * A marking leaves `marks[ref]` 1 if `ref` was reached, and even if it was not.
+   * A mark is a byte so that
    * sweepers may race for it with plain accesses: all write the same value,
    * whoever writes it also scans the object, and at worst two of them do.
    */

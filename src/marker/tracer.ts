@@ -1,5 +1,9 @@
+import { homeOfPage, tintOf } from "./marks.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { Pace } from "./pace.ts";
+
+/** A reference past the end of the marks is stale, and counts as marked too. */
+const MARKED = 1;
 
 /** The most children scanned at once, so a wide object cannot flood the stack. */
 const SLICE = 256;
@@ -7,6 +11,8 @@ const SLICE = 256;
 const LONG_RANGE = 4 * SLICE;
 /** How many of the oldest wide objects are looked at for one, so that looking stays cheap. */
 const RANGES_SEARCHED = 16;
+/** The most work between two looks at the strays, which bounds their number. */
+const LEG = 2048;
 /** How many headers are loaded ahead of their scan. */
 const FIFO_OBJECTS = 32;
 
@@ -35,6 +41,8 @@ export class Tracer {
   #stack: Int32Array;
   #bottom = 0;
   #top = 0;
+  /** Where the strays of the last leg start. They reach to the end of the stack. */
+  #strays = 0;
   /** Pairs of word indices: what is left to scan of each wide object. */
   readonly #wide: number[] = [];
   readonly #pace = new Pace();
@@ -45,7 +53,7 @@ export class Tracer {
     this.#model = model;
     this.#options = options;
     this.#stack = new Int32Array(options.stackSize);
-    this.foreign = new Int32Array(options.forwardBatch + SLICE);
+    this.foreign = new Int32Array(options.forwardBatch + LEG + SLICE);
   }
 
   get hasWork(): boolean {
@@ -64,8 +72,8 @@ export class Tracer {
 
   /** The sweeper that looks after the page of `ref`. */
   homeOf(ref: number): number {
-    const { owners, pageShift } = this.#model;
-    return (owners[ref >> pageShift] | 0) % this.#options.count;
+    const model = this.#model;
+    return homeOfPage(model, ref >> model.pageShift, this.#options.count);
   }
 
   /** Treats `ref` as a child of an object being scanned. */
@@ -76,8 +84,8 @@ export class Tracer {
   /** Marks and queues `ref`, whoever owns it, unless it is marked already. */
   mark(ref: number): void {
     const { marks } = this.#model;
-    if (marks[ref] !== 0) return;
-    marks[ref] = 1;
+    if ((marks[ref] ?? MARKED) === MARKED) return;
+    marks[ref] = MARKED;
     this.push(ref);
   }
 
@@ -100,7 +108,7 @@ export class Tracer {
     while (budget > 0 && this.foreignCount < forwardBatch) {
       const waiting = this.#top - this.#bottom;
       if (loadsEarly && waiting > 1) budget -= this.#scanEarlyLoaded();
-      else if (waiting > 0) budget = this.#scanStack(budget);
+      else if (waiting > 0) budget -= this.#scanLeg(Math.min(budget, LEG));
       else if (this.#wide.length > 0) budget -= this.#scanSlice();
       else break;
     }
@@ -143,6 +151,25 @@ export class Tracer {
     if (this.#stack.length > stackSize) this.#stack = new Int32Array(stackSize);
   }
 
+  /** Scans from the stack, deals with what the hot loop left, and returns the work done. */
+  #scanLeg(budget: number): number {
+    const { words, stride, headerWords } = this.#model;
+    const ref = this.#stack[this.#top - 1];
+    const children = words[ref * stride] | 0;
+    // A sweeper that was left behind reads freed cells, whose count may be anything.
+    if (children >>> 0 > SLICE) {
+      const first = ref * stride + headerWords;
+      if (children > 0) this.pushRange(first, first + children);
+      this.#top--;
+      return 1;
+    }
+    this.#reserve(children + 1);
+    const left = this.#scanStack(budget);
+    const stack = this.#stack;
+    for (let at = this.#strays; at < stack.length; at++) this.visit(stack[at]);
+    return budget - left;
+  }
+
   /**
    * The hot loop: `visit` is written out, every field is in a local, and the
    * last child found is scanned next without passing through the stack.
@@ -150,64 +177,63 @@ export class Tracer {
    * Children are taken in the order that makes that one the object's neighbour,
    * whether parents were made before their children or after. The hardware then
    * prefetches: the other order takes three times as long on a large tree.
+   *
+   * A child with another sweeper's tint is a stray, and is left unmarked at the
+   * far end of the stack: any call in here, even a rare one, slows every object.
    */
   #scanStack(budget: number): number {
     const { words, marks } = this.#model;
+    const mask = this.setsAside ? 255 : MARKED;
+    const ours = tintOf(this.#options.index) & mask;
     const stride = this.#model.stride | 0;
     const headerWords = this.#model.headerWords | 0;
-    // With this shift all references lie in one page, and so none is foreign.
-    const pageShift = this.setsAside ? this.#model.pageShift | 0 : 31;
     const stack = this.#stack;
-    const room = stack.length | 0;
     const bottom = this.#bottom | 0;
+    let strays = stack.length | 0;
     let top = this.#top - 1 | 0;
     let ref = stack[top];
-    let children = 0;
-    let unspent = 0;
     budget |= 0;
 
     do {
-      const start = Math.imul(ref, stride);
-      children = words[start] | 0;
-      if (children > SLICE || (top + children | 0) >= room) break;
+      let at = Math.imul(ref, stride);
+      const children = words[at] | 0;
+      if (children >>> 0 > SLICE || (top + children | 0) >= strays) break;
       budget = budget - children - 1 | 0;
-      let at = start + headerWords | 0;
+      at = at + headerWords | 0;
+      // Half of a binary tree is such leaves; on V8 this saves it a fifth of its time.
+      if (children === 2 && (words[at] | words[at + 1 | 0]) === 0) {
+        ref = top > bottom ? stack[top = top - 1 | 0] : 0;
+        continue;
+      }
+      let end = at + children | 0;
       let step = 1;
       if (children > 1 && (words[at] | 0) > ref) {
-        at = at + children - 1 | 0;
+        end = at - 1 | 0;
+        at = end + children | 0;
         step = -1;
       }
-      let next = 0;
-      for (; children > 0; children = children - 1 | 0, at = at + step | 0) {
+      ref = 0;
+      for (; at !== end; at = at + step | 0) {
         const child = words[at] | 0;
         if (child === 0) continue;
-        if ((child ^ ref) >> pageShift !== 0 && this.#setAside(child)) {
-          if (this.foreignCount >= this.#options.forwardBatch) {
-            unspent = unspent + budget | 0;
-            budget = 0;
-          }
-        } else if (marks[child] === 0) {
-          marks[child] = 1;
-          if (next !== 0) {
-            stack[top] = next;
+        const mark = marks[child] ?? MARKED;
+        if (mark === MARKED) continue;
+        if ((mark & mask) === ours) {
+          marks[child] = MARKED;
+          if (ref !== 0) {
+            stack[top] = ref;
             top = top + 1 | 0;
           }
-          next = child;
-        }
+          ref = child;
+        } else stack[strays = strays - 1 | 0] = child;
       }
-      if (next === 0 && top > bottom) next = stack[top = top - 1 | 0];
-      ref = next;
+      if (ref === 0 && top > bottom) ref = stack[top = top - 1 | 0];
     } while (ref !== 0 && budget > 0);
 
+    if (ref !== 0) stack[top++] = ref;
     this.#top = top;
-    if (children > SLICE) {
-      const first = ref * stride + headerWords;
-      this.pushRange(first, first + children);
-    } else if (ref !== 0) {
-      this.#reserve(children + 1);
-      this.#stack[this.#top++] = ref;
-    }
-    return budget + unspent;
+    this.#strays = strays;
+    return budget;
   }
 
   /**

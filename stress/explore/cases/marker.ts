@@ -37,10 +37,9 @@ function modelOf(graph: Graph): ObjectModel {
 
 /** One marking. If it says that it is complete, it must be, and nobody may still be at work. */
 function mark(board: Board, model: ObjectModel): Marking {
-  model.marks.fill(0);
   const marking = markInParallel(board, model, (visit) => visit(1));
   if (marking.complete) {
-    const missed = model.marks.indexOf(0, 1);
+    const missed = model.marks.findIndex((mark, ref) => ref > 0 && mark !== 1);
     assert(missed < 0, `the marking ended without object ${missed}`);
     assert(isSettled(board), "the marking ended with a sweeper at work");
   }

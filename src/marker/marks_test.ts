@@ -1,0 +1,15 @@
+import { test } from "node:test";
+import { assert } from "../testing/assert.ts";
+import { blankMarks } from "./marks.ts";
+
+test("every blank mark is even, and has the tint of its page's sweeper", () => {
+  const owners = Uint16Array.from({ length: 600 }, (_, page) => page >> 1);
+  for (const pageShift of [0, 4]) {
+    for (const count of [1, 3, 200]) {
+      const marks = new Uint8Array(owners.length << pageShift).fill(1);
+      blankMarks({ marks, owners, pageShift }, count);
+      const tint = (_, ref) => 2 * (owners[ref >> pageShift] % count % 128);
+      assert.ok(marks.join() === marks.map(tint).join());
+    }
+  }
+});
