@@ -10,6 +10,8 @@ import { int32, UINT32_MAX, whole } from "./values.ts";
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
 
+const IS_LITTLE_ENDIAN = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
+
 /**
  * The part of a {@linkcode Mutator} that reads and writes objects.
  *
@@ -44,15 +46,27 @@ export class ObjectAccess {
 
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
-    const at = this.#trustedRefAt(ref, index);
-    return at !== 0 ? this.#words[at] : this.#getRef(ref, index);
+    // The common case is written out here and below: through a helper, a walk takes a sixth longer.
+    if (this.#presence.trusts(ref) && isIndex(index)) {
+      const words = this.#words;
+      const start = Math.imul(ref, GRANULE_WORDS);
+      if (index < words[start + REF_COUNT]) {
+        return words[start + HEADER_WORDS + index | 0];
+      }
+    }
+    return this.#getRef(ref, index);
   }
 
   /** Writes one of the object's references. `child` may be 0. */
   setRef(ref: number, index: number, child: number): void {
-    const at = this.#trustedRefAt(ref, index);
-    if (at !== 0 && (child === 0 || this.#presence.trusts(child))) {
-      this.#words[at] = child;
+    const presence = this.#presence;
+    const words = this.#words;
+    const start = presence.trusts(ref) ? Math.imul(ref, GRANULE_WORDS) : 0;
+    if (
+      start !== 0 && isIndex(index) && index < words[start + REF_COUNT] &&
+      (child === 0 || presence.trusts(child))
+    ) {
+      words[start + HEADER_WORDS + index | 0] = child;
     } else this.#setRef(ref, index, child);
   }
 
@@ -138,6 +152,16 @@ export class ObjectAccess {
 
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
+    if (
+      IS_LITTLE_ENDIAN && this.#presence.trusts(ref) && isAligned(byteOffset)
+    ) {
+      const words = this.#words;
+      const start = Math.imul(ref, GRANULE_WORDS);
+      if (byteOffset <= (words[start + BYTE_COUNT | 0] - 4 | 0)) {
+        const first = start + HEADER_WORDS + words[start + REF_COUNT] | 0;
+        return words[first + (byteOffset >> 2) | 0];
+      }
+    }
     return this.#view.getInt32(
       this.#byteAt("getInt32", ref, byteOffset, 4),
       true,
@@ -260,15 +284,6 @@ export class ObjectAccess {
     return decodeText(this.#bytesOf("getString", ref, 0, undefined));
   }
 
-  /** The common case alone, or else 0: small enough to be inlined many times into one caller. */
-  #trustedRefAt(ref: number, index: number): number {
-    if (!this.#presence.trusts(ref)) return 0;
-    const start = ref * GRANULE_WORDS | 0;
-    return isIndex(index) && index < this.#words[start + REF_COUNT]
-      ? start + HEADER_WORDS + index | 0
-      : 0;
-  }
-
   #getRef(ref: number, index: number): number {
     const at = this.#refAt("getRef", ref, index);
     return this.#references.refOf(this.#words[at]);
@@ -341,6 +356,9 @@ export class ObjectAccess {
 
 const isIndex = (value: number): boolean =>
   typeof value === "number" && (value | 0) === value && value >= 0;
+
+const isAligned = (value: number): boolean =>
+  typeof value === "number" && (value & 0x7ffffffc) === value;
 
 function pastTheBytes(
   method: string,
