@@ -29,6 +29,12 @@ export class Troupe {
       role: "outline",
       input: source,
     });
+    // A worker that is still loading would use up the budget, and look like a thread that hangs.
+    await Promise.all(
+      outline.threads.map((_, thread) =>
+        this.#ask(1 + thread, { role: "load", input: source })
+      ),
+    );
     const board = createBoard();
     const production = { ...outline, source, board };
     const finished = Promise.all([

@@ -65,6 +65,7 @@ async function search(
 export const ROLES = {
   list: answering(listCases),
   outline: answering(outline),
+  load: answering(async (source: Source) => void await loadCase(source)),
   play: answering(play),
   search: answering(search),
 };
