@@ -228,3 +228,26 @@ test("a write's text survives the cleanup of a hole", () => {
   writer.write("other");
   assert.equal(reader.read(), "other");
 });
+
+test("a lone writer's onDrop may write, in the middle of that writer's own claim", () => {
+  const { writer, reader } = ints(8, {
+    onDrop(value) {
+      // The first cleanup has freed 1 to 4 by the time that the second drops 5.
+      if (value === 5) [101, 102, 103].forEach((echo) => writer.tryWrite(echo));
+    },
+  });
+  writer.writeMany([1, 2, 3, 4, 5, 6]);
+  reader.readMany(new Int32Array(4));
+  writer.cleanup();
+  reader.readMany(new Int32Array(2));
+  assert.equal(writer.tryWriteMany([7, 8, 9, 10, 11, 12, 13]), 5);
+  writer.close();
+  assert.deepEqual([...reader], [101, 102, 103, 7, 8, 9, 10, 11]);
+});
+
+test("a lone writer's messages are not blamed for a reader's timeout", () => {
+  const { writer, reader } = ints(8);
+  for (const value of [1, 2, 3]) writer.write(value);
+  reader.readMany(new Int32Array(3));
+  assert.throws(() => reader.read(HASTY), /a message in the Area$/);
+});

@@ -84,6 +84,11 @@ export class End<T extends PayloadType> {
     this.index = this.#ends.take(role, this.id, action);
   }
 
+  /** For an open writer. */
+  get isOnlyWriter(): boolean {
+    return this.#ends.hasOneWriter;
+  }
+
   checkOpen(action: string): void {
     if (this.closed) {
       throw new Error(`Cannot ${action}: this ${this.#name} is closed`);

@@ -97,6 +97,13 @@ export class Ends<T extends PayloadType> {
     return this.#mapOf(roleOf(id)).keyAt(index) === id;
   }
 
+  /** Whether one writer is left, and all others have finished closing. */
+  get hasOneWriter(): boolean {
+    // The plain read is a hint, which spares an atomic where there are many.
+    return this.#words[COUNT + WRITER] === 1 &&
+      Atomics.load(this.#words, COUNT + WRITER) === 1;
+  }
+
   /** Removes the end `id`, and tears down if it was the last. False if it is gone already. */
   remove(id: number, mayHaveReserved: boolean): boolean {
     const core = this.#core;
@@ -109,7 +116,11 @@ export class Ends<T extends PayloadType> {
     if (!removed) return false;
     if (Atomics.sub(this.#words, COUNT + role, 1) > 1) return true;
 
+    // An evicted writer may have died in a solo run.
+    if (role === WRITER) core.writes.catchUp();
     core.writes.raise(CLOSED);
+    // A solo write does not touch that word, and must fail too.
+    if (role === READER) core.writes.arm();
     (role === READER ? core.room : core.filled).wake();
     if (Atomics.sub(this.#words, STAGES, 1) > 1) return true;
     try {

@@ -6,7 +6,7 @@ import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
 import { takeManyBlocking, unboxed } from "../memory/source.ts";
 import type { AreaHooks } from "./core.ts";
-import { type AreaHandle, End, shareEnd } from "./end.ts";
+import { type AreaHandle, End } from "./end.ts";
 import { READER } from "./ends.ts";
 import { ReaderCore } from "./reader_core.ts";
 
@@ -44,9 +44,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
    * some older ones, and holds the writers back even before it is attached.
    */
   share(): AreaHandle<"AreaReader", T> {
-    const { end } = this.#core;
-    end.checkRegistered("share");
-    return shareEnd(end.core, "AreaReader", READER);
+    return this.#core.share();
   }
 
   /** How many published messages this reader has yet to read; 0 while it is suspended. */

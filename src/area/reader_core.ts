@@ -7,11 +7,12 @@ import type { Cells } from "../memory/cells.ts";
 import { checkInteger } from "../memory/checks.ts";
 import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
 import type { PayloadType, PayloadValues } from "../memory/payload.ts";
-import { POSITION, type Ring } from "../memory/ring.ts";
+import { POSITION, precedes, type Ring } from "../memory/ring.ts";
 import { CLOSED } from "../memory/sequence.ts";
 import type { Source } from "../memory/source.ts";
 import type { Condition } from "../memory/waiter.ts";
-import type { End } from "./end.ts";
+import { type AreaHandle, type End, shareEnd } from "./end.ts";
+import { READER } from "./ends.ts";
 import type { ReaderTable } from "./reader_table.ts";
 
 export class ReaderCore<T extends PayloadType> implements Source<T> {
@@ -47,9 +48,9 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
         core.writes.finished !== this.#position || this.#atLast(),
       arm: () => core.writes.arm(),
       describe: () =>
-        (core.writes.claimWord & POSITION) === core.writes.finished
-          ? "a message in the Area"
-          : "a message in the Area, where a writer is in the middle of a write or has an unpublished reservation",
+        precedes(core.writes.finished, core.writes.claimWord & POSITION)
+          ? "a message in the Area, where a writer is in the middle of a write or has an unpublished reservation"
+          : "a message in the Area",
     };
   }
 
@@ -150,6 +151,11 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#suspendedAfter = undefined;
     this.#position = this.#limit = this.#table.activate(this.#at);
     return this.end.core.holes.messagesBefore(this.#position) - before;
+  }
+
+  share(): AreaHandle<"AreaReader", T> {
+    this.end.checkRegistered("share");
+    return shareEnd(this.end.core, "AreaReader", READER);
   }
 
   close(): void {

@@ -7,19 +7,24 @@ import { withCrew } from "../testing/threads.ts";
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const STYLES = ["single", "batch", "async"];
 
+function areaFor(values, capacity) {
+  const drops = new Int32Array(new SharedArrayBuffer(4 * values.length + 4));
+  const ends = Area.create({
+    capacity,
+    maxReaders: 4,
+    type: "int32",
+    onDrop: () => assert.fail("there are no messages yet"),
+    onDestroy: () => assert.fail("other ends are open"),
+    [START_AT]: 2 ** 32,
+  });
+  return { ...ends, drops };
+}
+
 test("readers in three styles see one order, from writers that also leave holes", () =>
   withCrew(WORKER, 6, async (crew) => {
     const all = Array.from({ length: 2400 }, (_, i) => i);
     for (const capacity of [1, 3, 100]) {
-      const drops = new Int32Array(new SharedArrayBuffer(4 * all.length + 4));
-      const { writer, reader } = Area.create({
-        capacity,
-        maxReaders: 4,
-        type: "int32",
-        onDrop: () => assert.fail("there are no messages yet"),
-        onDestroy: () => assert.fail("other ends are open"),
-        [START_AT]: 2 ** 32,
-      });
+      const { writer, reader, drops } = areaFor(all, capacity);
       const own = (values, i) => values.filter((value) => value % 3 === i);
       const jobs = STYLES.flatMap((style, i) => [
         {
@@ -33,6 +38,25 @@ test("readers in three styles see one order, from writers that also leave holes"
       const [first, ...others] = (await crew.run(jobs)).filter(Boolean);
       assert.deepEqual(others, [first, first]);
       for (const i of [0, 1, 2]) assert.deepEqual(own(first, i), own(all, i));
+      assert.deepEqual(new Set(drops), new Set([1]));
+    }
+  }));
+
+test("readers miss nothing of a writer that is alone only at times", () =>
+  withCrew(WORKER, 4, async (crew) => {
+    const values = Array.from({ length: 5000 }, (_, i) => i);
+    for (const capacity of [2, 7, 1000]) {
+      const { writer, reader, drops } = areaFor(values, capacity);
+      const jobs = [
+        { role: "host", input: { handle: writer.share(), drops, values } },
+        ...STYLES.map((style) => (
+          { role: "read", input: { handle: reader.share(), drops, style } }
+        )),
+      ];
+      writer.close();
+      reader.close();
+      const [, ...seen] = await crew.run(jobs);
+      assert.deepEqual(seen, [values, values, values]);
       assert.deepEqual(new Set(drops), new Set([1]));
     }
   }));

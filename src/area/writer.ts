@@ -7,7 +7,7 @@ import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
 import { block } from "../memory/waiter.ts";
 import type { AreaHooks } from "./core.ts";
-import { type AreaHandle, End, shareEnd } from "./end.ts";
+import { type AreaHandle, End } from "./end.ts";
 import { WRITER } from "./ends.ts";
 import type { Reservation } from "./reservation.ts";
 import { WriterCore } from "./writer_core.ts";
@@ -44,9 +44,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
 
   /** Registers another writer at once. It counts as open until it is closed or evicted. */
   share(): AreaHandle<"AreaWriter", T> {
-    const { end } = this.#core;
-    end.checkRegistered("share");
-    return shareEnd(end.core, "AreaWriter", WRITER);
+    return this.#core.share();
   }
 
   /** Publishes `value`, unless the Area is full. */

@@ -8,8 +8,10 @@ import { POSITION, type Ring } from "../memory/ring.ts";
 import { CLOSED, type Sequence } from "../memory/sequence.ts";
 import type { Sink } from "../memory/sink.ts";
 import type { Condition } from "../memory/waiter.ts";
-import type { End } from "./end.ts";
+import { type AreaHandle, type End, shareEnd } from "./end.ts";
+import { WRITER } from "./ends.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";
+import { Solo } from "./solo.ts";
 
 export class WriterCore<T extends PayloadType> implements Sink {
   readonly end: End<T>;
@@ -19,6 +21,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   readonly #ring: Ring;
   readonly #writes: Sequence;
   readonly #claimer: Claimer;
+  readonly #solo: Solo<T>;
   #hasReserved = false;
 
   constructor(end: End<T>) {
@@ -34,6 +37,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
       core.ring.lap,
       () => core.cleanup(),
     );
+    this.#solo = new Solo(end, this.#claimer);
     this.room = this.roomFor(1);
   }
 
@@ -53,11 +57,13 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
+    if (this.#solo.isOn && this.#solo.put(encoded)) return true;
     const claimer = this.#claimer;
     const slot = claimer.claimSlot();
     if (slot < 0) return this.#refuse();
     this.cells.write(slot, encoded);
     claimer.finish();
+    this.#solo.start();
     return true;
   }
 
@@ -85,7 +91,14 @@ export class WriterCore<T extends PayloadType> implements Sink {
     }
   }
 
+  share(): AreaHandle<"AreaWriter", T> {
+    this.end.checkRegistered("share");
+    this.#solo.stop();
+    return shareEnd(this.end.core, "AreaWriter", WRITER);
+  }
+
   close(): void {
+    this.#solo.stop();
     recheckTurns(this.writeLine);
     try {
       this.end.close(this.#hasReserved);
@@ -95,6 +108,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   #claim(least: number, most: number): number {
+    this.#solo.stop();
     const start = most === 0 ? REFUSED : this.#claimer.claim(least, most);
     if (start === REFUSED) this.#refuse();
     return start;

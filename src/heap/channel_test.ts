@@ -239,6 +239,21 @@ test("an Area keeps a message for each active reader, attached or not, but not f
     assert.deepEqual(values, [2]);
   }));
 
+test("a writer of references that was alone shares without overwriting", () =>
+  withHeap(STRICT, (mutator) => {
+    const { writer, reader } = mutator.createArea({
+      capacity: 8,
+      maxReaders: 1,
+    });
+    for (const value of [1, 2, 3]) writer.write(box(mutator, value));
+    const second = mutator.attachWriter(writer.share());
+    second.write(box(mutator, 4));
+    writer.write(box(mutator, 5));
+    for (const end of [writer, second]) end.close();
+    const values = Array.from(reader, (ref) => mutator.getInt32(ref, 0));
+    assert.deepEqual(values, [1, 2, 3, 4, 5]);
+  }));
+
 test("a call that waits behind another attachment's fails when its own is disposed", () =>
   withHeap({}, async (mutator) => {
     const first = mutator.createQueue({ capacity: 1 });

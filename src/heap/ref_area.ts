@@ -1,5 +1,5 @@
 import { Area, foundArea } from "../area/area.ts";
-import { End, shareEnd } from "../area/end.ts";
+import { End } from "../area/end.ts";
 import { READER, type Role, WRITER } from "../area/ends.ts";
 import { ReaderCore } from "../area/reader_core.ts";
 import { WriterCore } from "../area/writer_core.ts";
@@ -68,7 +68,7 @@ export class RefWriter implements Disposable {
 
   /** Registers another writer at once, for {@linkcode Mutator.attachWriter}. */
   share(): RefWriterHandle {
-    const id = addEnd(this.#writer.end, WRITER);
+    const { id } = this.#writer.share();
     return Object.freeze({ ...this.#channel.site.handle("RefWriter"), id });
   }
 
@@ -122,7 +122,7 @@ export class RefReader implements Disposable {
 
   /** Registers another reader at once, for {@linkcode Mutator.attachReader}. It misses nothing later. */
   share(): RefReaderHandle {
-    const id = addEnd(this.#reader.end, READER);
+    const { id } = this.#reader.share();
     return Object.freeze({ ...this.#channel.site.handle("RefReader"), id });
   }
 
@@ -192,17 +192,9 @@ export class RefReader implements Disposable {
   }
 }
 
-function kindOf(role: Role): "AreaReader" | "AreaWriter" {
-  return role === READER ? "AreaReader" : "AreaWriter";
-}
-
 function takeEnd(site: RingSite, role: Role, id: number): End<"int32"> {
-  return new End(role, { ...site.inner(kindOf(role)), id }, {});
-}
-
-function addEnd(end: End<"int32">, role: Role): number {
-  end.checkRegistered("share");
-  return shareEnd(end.core, kindOf(role), role).id;
+  const kind = role === READER ? "AreaReader" : "AreaWriter";
+  return new End(role, { ...site.inner(kind), id }, {});
 }
 
 export function createArea(

@@ -126,6 +126,23 @@ export class Sequence {
     }
   }
 
+  /**
+   * Finishes the next range without a claim, for a thread that has the sequence to itself.
+   * False if the sequence has been closed and then armed.
+   */
+  pass(start: number, end: number): boolean {
+    const { words, at } = this;
+    const found = Atomics.compareExchange(words, at + FINISHED, start, end);
+    return found === start ||
+      ((this.claimWord & CLOSED) === 0 && this.#moveWanted(found, start, end));
+  }
+
+  /** Moves `claimed` over what has been passed, keeping its flags. Nobody else may be moving it. */
+  catchUp(): void {
+    const lag = (this.finished - (this.claimWord & POSITION)) | 0;
+    if (lag > 0) Atomics.add(this.words, this.at + CLAIMED, lag);
+  }
+
   /** Finishes a claimed range that holds nothing. */
   finishHole(start: number, end: number): void {
     this.#leaveMark(start, end | HOLE);

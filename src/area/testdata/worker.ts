@@ -25,6 +25,20 @@ serveRoles({
     writer.close();
   },
 
+  /** Writes alone, and now and then beside a guest of its own making. */
+  host({ handle, drops, values }) {
+    const writer = AreaWriter.attach(handle, hooksOf(drops));
+    let guest;
+    for (const value of values) {
+      if (value % 50 === 20) {
+        guest = AreaWriter.attach(writer.share(), hooksOf(drops));
+      }
+      if (value % 50 === 25) guest = guest.close();
+      (guest && value % 2 ? guest : writer).write(value, PATIENT);
+    }
+    writer.close();
+  },
+
   async read({ handle, drops, style }) {
     const reader = AreaReader.attach(handle, hooksOf(drops));
     const values = [];

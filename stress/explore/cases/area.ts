@@ -1,11 +1,16 @@
-import type { RecordedReader } from "./area_ends.ts";
+import type { WaitOptions } from "../../../mod.ts";
+import type { RecordedReader, RecordedWriter } from "./area_ends.ts";
 import { areaCase } from "./area_rig.ts";
 import { type Entry, entry } from "./entry.ts";
 import { mayBeClosed, mayGiveUp, mayTimeOut, nap, SOON } from "./support.ts";
 
-function readTwo(reader: RecordedReader): void {
-  reader.read();
-  reader.read();
+function writeEach(writer: RecordedWriter, ...messages: number[]): void {
+  for (const message of messages) writer.write(message);
+}
+
+function readTwo(reader: RecordedReader, options?: WaitOptions): void {
+  reader.read(options);
+  reader.read(options);
 }
 
 function readAllAndClose(reader: RecordedReader): void {
@@ -267,6 +272,63 @@ export const AREA_CASES: readonly Entry[] = [
       readers: {
         dead: (r) => r.die(),
         survivor: (r) => [r.read(), r.evict("dead"), r.read()],
+      },
+    }),
+  ),
+  entry(
+    "area-solo",
+    "A lone writer goes without claims, over a lap and 2^32, and its reader finds the end",
+    areaCase({ capacity: 3, wrapAt: 2 ** 32, closes: true }, {
+      writers: { writer: (w) => [writeEach(w, 1, 2, 3, 4, 5), w.close()] },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-solo-begins",
+    "A writer goes without claims only once the other has closed",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: {
+        leaver: (w) => [w.write(1), w.close()],
+        stayer: (w) => [writeEach(w, 2, 3), w.close()],
+      },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-solo-ends",
+    "A lone writer's claims catch up before it reserves or shares",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: {
+        writer(w) {
+          writeEach(w, 1, 2);
+          w.publish([3]);
+          writeEach(w, 4, 5);
+          w.handOver((heir) => heir.write(6)).close();
+        },
+      },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-solo-readers-leave",
+    "A lone writer is refused once the last reader has gone",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: {
+        writer: (w) => [mayBeClosed(() => writeEach(w, 1, 2, 3)), w.close()],
+      },
+      readers: {
+        reader: (r) => [mayTimeOut(() => readTwo(r, SOON)), r.close()],
+      },
+    }),
+  ),
+  entry(
+    "area-solo-evicted",
+    "Evicting a lone writer ends the Area after its last message",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: { dead: (w) => [writeEach(w, 1, 2), w.die()] },
+      readers: {
+        survivor: (r) => [r.evict(), r.close()],
+        reader: readAllAndClose,
       },
     }),
   ),

@@ -105,12 +105,14 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
     });
   }
 
-  /** Goes on as a new writer, and closes this one. */
-  handOver(): RecordedWriter {
+  /** Goes on as a new writer, and closes this one, with `meanwhile` before that. */
+  handOver(meanwhile?: (heir: RecordedWriter) => void): RecordedWriter {
     const hooks = hooksOf(this.props.dropped);
-    const heir = AreaWriter.attach(this.end.share(), hooks);
+    const end = AreaWriter.attach(this.end.share(), hooks);
+    const heir = new RecordedWriter(end, this.props);
+    meanwhile?.(heir);
     this.end.close();
-    return new RecordedWriter(heir, this.props);
+    return heir;
   }
 
   close(): void {
