@@ -183,14 +183,14 @@ export const AREA_MUTANTS: readonly Mutant[] = [
     file: "area/writer_core.ts",
     from: "this.#solo.stop(); return shareEnd",
     to: "return shareEnd",
-    first: "area-solo-ends",
+    first: "area-solo-shares",
   },
   {
     name: "area-solo-claims-behind",
     file: "area/writer_core.ts",
     from: "this.#solo.stop(); const start",
     to: "const start",
-    first: "area-solo-ends",
+    first: "area-solo-reserves",
   },
   {
     name: "area-solo-evicted-behind",

@@ -251,3 +251,14 @@ test("a lone writer's messages are not blamed for a reader's timeout", () => {
   reader.readMany(new Int32Array(3));
   assert.throws(() => reader.read(HASTY), /a message in the Area$/);
 });
+
+test("a writer that was evicted by mistake overwrites nothing", () => {
+  const { writer, reader } = ints(8);
+  const slow = AreaWriter.attach(writer.share());
+  writer.evict(slow.id);
+  for (const value of [1, 2, 3]) writer.write(value);
+  slow.write(4);
+  writer.write(5);
+  writer.close();
+  assert.deepEqual([...reader], [1, 2, 3, 4, 5]);
+});

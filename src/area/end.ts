@@ -115,7 +115,7 @@ export class End<T extends PayloadType> {
     if (checkId(id) === this.id) {
       throw new Error(`Cannot evict: id ${id} is this end's own; close it`);
     }
-    return this.#ends.remove(id, true);
+    return this.#ends.evict(id);
   }
 
   close(mayHaveReserved: boolean): void {

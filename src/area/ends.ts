@@ -6,6 +6,7 @@
  * | `serial`       | ends ever made; keys derive from it, so none is reused    |
  * | `count` × 2    | the open readers, and the open writers                    |
  * | `stages`       | how many of those two counts are still above 0            |
+ * | `evicted`      | 1 once a writer has been evicted                          |
  * | `unattached`   | in each end's entry: its id's low bits, until it is taken |
  *
  * Only an open end makes another of its role, so a count that has reached 0 stays there. Whoever
@@ -30,6 +31,7 @@ const ROLES = 2;
 const SERIAL = ENDS;
 const COUNT = ENDS + 2;
 const STAGES = ENDS + 4;
+const EVICTED = ENDS + 5;
 /** In an entry's value, after the reader's position. */
 const UNATTACHED = 1;
 
@@ -97,11 +99,18 @@ export class Ends<T extends PayloadType> {
     return this.#mapOf(roleOf(id)).keyAt(index) === id;
   }
 
-  /** Whether one writer is left, and all others have finished closing. */
+  /** Whether one writer is left, and all others have closed. An evicted one might not be dead. */
   get hasOneWriter(): boolean {
-    // The plain read is a hint, which spares an atomic where there are many.
-    return this.#words[COUNT + WRITER] === 1 &&
-      Atomics.load(this.#words, COUNT + WRITER) === 1;
+    const words = this.#words;
+    // The first read is a hint, which spares an atomic. The load orders the last after any eviction.
+    return words[COUNT + WRITER] === 1 &&
+      Atomics.load(words, COUNT + WRITER) === 1 && words[EVICTED] === 0;
+  }
+
+  /** Like `remove`, on behalf of another thread. */
+  evict(id: number): boolean {
+    if (roleOf(id) === WRITER) Atomics.store(this.#words, EVICTED, 1);
+    return this.remove(id, true);
   }
 
   /** Removes the end `id`, and tears down if it was the last. False if it is gone already. */

@@ -17,6 +17,11 @@ import type { Ring } from "../memory/ring.ts";
 import type { Sequence } from "../memory/sequence.ts";
 import type { End } from "./end.ts";
 
+/** Starting and stopping cost seven atomics, so a run shorter than this is a loss. */
+const WORTHWHILE = 8;
+/** How many writes claim their slots after such a run. */
+const REST = 64;
+
 /** A run of free slots that one writer fills without claiming them. */
 export class Solo<T extends PayloadType> {
   /** Whether `claimed` may be behind. */
@@ -27,8 +32,10 @@ export class Solo<T extends PayloadType> {
   readonly #writes: Sequence;
   readonly #ring: Ring;
   readonly #cells: Cells<T>;
+  #first = 0;
   #position = 0;
   #limit = 0;
+  #rest = 0;
 
   constructor(end: End<T>, claimer: Claimer) {
     this.#end = end;
@@ -40,14 +47,15 @@ export class Solo<T extends PayloadType> {
 
   /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
   start(): void {
+    if (this.#rest > 0) return void this.#rest--;
     // An `onDrop` may have been called from the middle of a claim.
     if (!this.#end.isOnlyWriter || this.#end.core.dropping > 0) return;
     const position = this.#writes.finished;
     if (this.#writes.claimWord !== position) return;
     const room = this.#claimer.roomAfter(position);
-    this.#position = position;
+    this.#first = this.#position = position;
     this.#limit = this.#ring.advance(position, room);
-    this.isOn = room > 0;
+    this.isOn = true;
   }
 
   /** Publishes `encoded`, or else stops, at the end of the run or because the Area has closed. */
@@ -66,5 +74,7 @@ export class Solo<T extends PayloadType> {
     if (!this.isOn) return;
     this.isOn = false;
     this.#writes.catchUp();
+    const length = this.#ring.distance(this.#first, this.#position);
+    if (length < WORTHWHILE) this.#rest = REST;
   }
 }

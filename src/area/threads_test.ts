@@ -45,7 +45,7 @@ test("readers in three styles see one order, from writers that also leave holes"
 test("readers miss nothing of a writer that is alone only at times", () =>
   withCrew(WORKER, 4, async (crew) => {
     const values = Array.from({ length: 5000 }, (_, i) => i);
-    for (const capacity of [2, 7, 1000]) {
+    for (const capacity of [2, 13, 1000]) {
       const { writer, reader, drops } = areaFor(values, capacity);
       const jobs = [
         { role: "host", input: { handle: writer.share(), drops, values } },

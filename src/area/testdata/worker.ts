@@ -30,10 +30,10 @@ serveRoles({
     const writer = AreaWriter.attach(handle, hooksOf(drops));
     let guest;
     for (const value of values) {
-      if (value % 50 === 20) {
+      if (value % 200 === 20) {
         guest = AreaWriter.attach(writer.share(), hooksOf(drops));
       }
-      if (value % 50 === 25) guest = guest.close();
+      if (value % 200 === 25) guest = guest.close();
       (guest && value % 2 ? guest : writer).write(value, PATIENT);
     }
     writer.close();

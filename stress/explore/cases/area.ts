@@ -295,15 +295,23 @@ export const AREA_CASES: readonly Entry[] = [
     }),
   ),
   entry(
-    "area-solo-ends",
-    "A lone writer's claims catch up before it reserves or shares",
+    "area-solo-reserves",
+    "A lone writer's claims catch up before it reserves",
+    areaCase({ capacity: 3, closes: true }, {
+      writers: {
+        writer: (w) => [writeEach(w, 1, 2), w.publish([3, 4]), w.close()],
+      },
+      readers: { reader: readAllAndClose },
+    }),
+  ),
+  entry(
+    "area-solo-shares",
+    "A lone writer's claims catch up before it makes another writer",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
         writer(w) {
           writeEach(w, 1, 2);
-          w.publish([3]);
-          writeEach(w, 4, 5);
-          w.handOver((heir) => heir.write(6)).close();
+          w.handOver((heir) => [heir.write(3), w.write(4)]).close();
         },
       },
       readers: { reader: readAllAndClose },
