@@ -153,22 +153,22 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   {
     name: "area-solo-beside-another",
     file: "area/solo.ts",
-    from: "!this.#end.isOnlyWriter ||",
+    from: "if (!this.#end.isOnlyWriter) return false;",
     to: "",
     first: "area-solo-begins",
   },
   {
     name: "area-solo-past-the-room",
     file: "area/solo.ts",
-    from: "start !== this.#limit &&",
-    to: "",
+    from: "this.#position !== this.#limit || this.#start()",
+    to: "this.#isRunning || this.#start()",
     first: "area-solo",
   },
   {
     name: "area-solo-ignores-close",
     file: "area/solo.ts",
-    from: "&& this.#writes.lastSeenFlags === 0",
-    to: "",
+    from: "this.#writes.lastSeenFlags === 0",
+    to: "true",
     first: "area-solo-readers-leave",
   },
   {

@@ -230,19 +230,20 @@ test("a write's text survives the cleanup of a hole", () => {
 });
 
 test("a lone writer's onDrop may write, in the middle of that writer's own claim", () => {
-  const { writer, reader } = ints(8, {
+  const { writer, reader } = ints(12, {
     onDrop(value) {
-      // The first cleanup has freed 1 to 4 by the time that the second drops 5.
-      if (value === 5) [101, 102, 103].forEach((echo) => writer.tryWrite(echo));
+      if (value !== 1) return;
+      // A cleanup this large makes the next write try to go without a claim.
+      reader.readMany(new Int32Array(8));
+      assert.equal(writer.tryReserve(12), undefined);
+      for (const echo of [101, 102]) writer.tryWrite(echo);
     },
   });
-  writer.writeMany([1, 2, 3, 4, 5, 6]);
-  reader.readMany(new Int32Array(4));
-  writer.cleanup();
-  reader.readMany(new Int32Array(2));
-  assert.equal(writer.tryWriteMany([7, 8, 9, 10, 11, 12, 13]), 5);
+  writer.writeMany([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  reader.read();
+  writer.writeMany([10, 11, 12, 13]);
   writer.close();
-  assert.deepEqual([...reader], [101, 102, 103, 7, 8, 9, 10, 11]);
+  assert.deepEqual([...reader], [101, 102, 10, 11, 12, 13]);
 });
 
 test("a lone writer's messages are not blamed for a reader's timeout", () => {

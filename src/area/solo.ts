@@ -17,25 +17,25 @@ import type { Ring } from "../memory/ring.ts";
 import type { Sequence } from "../memory/sequence.ts";
 import type { End } from "./end.ts";
 
-/** Starting and stopping cost seven atomics, so a run shorter than this is a loss. */
+/** Starting and stopping cost seven atomics, so a shorter run is a loss. */
 const WORTHWHILE = 8;
-/** How many writes claim their slots after such a run. */
-const REST = 64;
 
-/** A run of free slots that one writer fills without claiming them. */
+/** Runs of free slots that one writer fills without claiming them. */
 export class Solo<T extends PayloadType> {
-  /** Whether `claimed` may be behind. */
-  isOn = false;
+  /**
+   * Whether `put` is worth a call. It is set only at first and after a cleanup: any more code on the
+   * path of a claimed write keeps V8 from inlining it, and costs a seventh of its speed.
+   */
+  isInvited = true;
 
   readonly #end: End<T>;
   readonly #claimer: Claimer;
   readonly #writes: Sequence;
   readonly #ring: Ring;
   readonly #cells: Cells<T>;
-  #first = 0;
+  #isRunning = false;
   #position = 0;
   #limit = 0;
-  #rest = 0;
 
   constructor(end: End<T>, claimer: Claimer) {
     this.#end = end;
@@ -45,36 +45,41 @@ export class Solo<T extends PayloadType> {
     this.#cells = end.core.cells;
   }
 
-  /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
-  start(): void {
-    if (this.#rest > 0) return void this.#rest--;
-    // An `onDrop` may have been called from the middle of a claim.
-    if (!this.#end.isOnlyWriter || this.#end.core.dropping > 0) return;
-    const position = this.#writes.finished;
-    if (this.#writes.claimWord !== position) return;
-    const room = this.#claimer.roomAfter(position);
-    this.#first = this.#position = position;
-    this.#limit = this.#ring.advance(position, room);
-    this.isOn = true;
+  /** Has the next write try a run, if enough slots have just been `freed`. */
+  invite(freed: number): void {
+    this.isInvited = freed >= WORTHWHILE;
   }
 
-  /** Publishes `encoded`, or else stops, at the end of the run or because the Area has closed. */
+  /** Publishes `encoded`, or else stops, and leaves it to a claim. */
   put(encoded: Encoded): boolean {
-    const start = this.#position;
-    if (start !== this.#limit && this.#writes.lastSeenFlags === 0) {
-      const end = this.#position = this.#ring.advance(start, 1);
-      this.#cells.write(this.#ring.slotOf(start), encoded);
-      if (this.#writes.pass(start, end)) return true;
+    if (this.#position !== this.#limit || this.#start()) {
+      const start = this.#position;
+      if (this.#writes.lastSeenFlags === 0) {
+        const end = this.#position = this.#ring.advance(start, 1);
+        this.#cells.write(this.#ring.slotOf(start), encoded);
+        if (this.#writes.pass(start, end)) return true;
+      }
     }
     this.stop();
     return false;
   }
 
   stop(): void {
-    if (!this.isOn) return;
-    this.isOn = false;
-    this.#writes.catchUp();
-    const length = this.#ring.distance(this.#first, this.#position);
-    if (length < WORTHWHILE) this.#rest = REST;
+    if (this.#isRunning) this.#writes.catchUp();
+    this.#isRunning = this.isInvited = false;
+    this.#limit = this.#position;
+  }
+
+  /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
+  #start(): boolean {
+    // A run that is used up must catch up first, and an `onDrop` may be in the middle of a claim.
+    if (this.#isRunning || this.#end.core.dropping > 0) return false;
+    if (!this.#end.isOnlyWriter) return false;
+    const position = this.#writes.finished;
+    if (this.#writes.claimWord !== position) return false;
+    const room = this.#claimer.look(position);
+    this.#position = position;
+    this.#limit = this.#ring.advance(position, room);
+    return this.#isRunning = room > 0;
   }
 }

@@ -35,7 +35,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
       core.writes,
       core.drops,
       core.ring.lap,
-      () => core.cleanup(),
+      () => this.#solo.invite(core.cleanup()),
     );
     this.#solo = new Solo(end, this.#claimer);
     this.room = this.roomFor(1);
@@ -57,13 +57,12 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
-    if (this.#solo.isOn && this.#solo.put(encoded)) return true;
+    if (this.#solo.isInvited && this.#solo.put(encoded)) return true;
     const claimer = this.#claimer;
     const slot = claimer.claimSlot();
     if (slot < 0) return this.#refuse();
     this.cells.write(slot, encoded);
     claimer.finish();
-    this.#solo.start();
     return true;
   }
 

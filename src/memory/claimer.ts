@@ -101,10 +101,10 @@ export class Claimer {
         : 0;
       if (room < most) {
         slip(this.#lastFound, ring.capacity);
-        room = this.#look(start);
+        room = this.look(start);
         if (room < most && this.#replenish !== undefined) {
           this.#replenish();
-          room = this.#look(start);
+          room = this.look(start);
         }
         // A stale `start` can only make the room look larger, unless a claim is being given back.
         if (room < least) return REFUSED;
@@ -124,14 +124,8 @@ export class Claimer {
     return this.#sequence.ring.distance(claimWord, limit);
   }
 
-  #claimSlotSlowly(): number {
-    const start = this.claim(1, 1);
-    if (start === REFUSED) return REFUSED;
-    this.#end = this.#ring.advance(start, 1);
-    return this.#ring.slotOf(this.#start = start);
-  }
-
-  #look(start: number): number {
+  /** Like `roomAfter`, and keeps the era, for a thread that is about to use that room. */
+  look(start: number): number {
     const { words, at, ring } = this.#sequence;
     let era = words[at + ERA];
     const limit = (this.#upstream.finished + this.#lead) | 0;
@@ -143,5 +137,12 @@ export class Claimer {
     this.#era = era;
     this.#limit = limit;
     return this.#lastFound = ring.distance(start, limit);
+  }
+
+  #claimSlotSlowly(): number {
+    const start = this.claim(1, 1);
+    if (start === REFUSED) return REFUSED;
+    this.#end = this.#ring.advance(start, 1);
+    return this.#ring.slotOf(this.#start = start);
   }
 }
