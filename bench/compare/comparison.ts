@@ -8,6 +8,7 @@ import {
   unusedName,
 } from "../results/names.ts";
 import { isOversubscribed } from "../results/summary.ts";
+import { driftOf, isTimed } from "./drift.ts";
 import { type Ratio, ratioOf } from "./ratio.ts";
 
 /** The same work at the same thread count, in two runs. */
@@ -58,6 +59,7 @@ function compare(base: Result, other: Result): Comparison {
     ...differing(base.settings, other.settings),
   ];
   const counterparts = byKey(other);
+  const drift = driftOf(base, other);
   for (const series of base.series) {
     const counterpart = counterparts.get(seriesKey(series));
     if (counterpart === undefined) continue;
@@ -86,7 +88,12 @@ function compare(base: Result, other: Result): Comparison {
         series,
         base: point,
         other: match,
-        ratio: ratioOf(point, match, series.metric.better),
+        ratio: ratioOf(
+          point,
+          match,
+          series.metric.better,
+          isTimed(series) ? drift : undefined,
+        ),
         oversubscribed: [base, other].some((run) =>
           isOversubscribed(point.threads, run.machine)
         ),

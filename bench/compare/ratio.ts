@@ -13,11 +13,8 @@ import { criticalValue } from "./student.ts";
 /** The confidence level of an interval. */
 export const CONFIDENCE = 0.95;
 
-/**
- * The factor by which each end of an interval is moved out. A machine drifts between two runs in
- * ways that all processes of one run share, so that their spread cannot show it.
- */
-export const DRIFT = 1.05;
+/** Even a steady machine differs from run to run by a factor that no spread within one shows. */
+export const LEAST_DRIFT = 1.05;
 
 /**
  * The fewest processes on each side that give an interval. Thread placement often gives a benchmark
@@ -35,11 +32,12 @@ export interface Ratio {
 /** What a {@link Ratio} allows one to say. */
 export type Verdict = "faster" | "slower" | "no clear difference";
 
-/** Compares `other` with `base`. */
+/** Compares `other` with `base`, and moves each end of the interval out by the factor `drift`. */
 export function ratioOf(
   base: Point,
   other: Point,
   better: Metric["better"],
+  drift: number = LEAST_DRIFT,
 ): Ratio {
   const [below, above] = (better === "higher" ? [base, other] : [other, base])
     .map(processMedians);
@@ -52,8 +50,8 @@ export function ratioOf(
   return {
     value,
     interval: {
-      low: Math.min(low / DRIFT, value),
-      high: Math.max(high * DRIFT, value),
+      low: Math.min(low / drift, value),
+      high: Math.max(high * drift, value),
     },
   };
 }
@@ -91,7 +89,9 @@ function intervalNearZero(below: number[], above: number[]) {
 }
 
 /** The mean, with the variance of that mean. */
-function meanOf(values: number[]) {
+export function meanOf(
+  values: number[],
+): { mean: number; variance: number; freedom: number } {
   const freedom = values.length - 1;
   const mean = values.reduce((sum, value) => sum + value) / values.length;
   const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);

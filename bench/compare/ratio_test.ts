@@ -4,7 +4,7 @@ import { assert } from "../../src/testing/assert.ts";
 import { Random } from "../../stress/harness/random.ts";
 import type { Point } from "../results/format.ts";
 import { pointOf } from "../results/synthetic_fixture.ts";
-import { DRIFT, ratioOf, verdictOf } from "./ratio.ts";
+import { LEAST_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
 
 const TRIALS = 2000;
 
@@ -87,9 +87,9 @@ test("ratioOf() gives Welch's interval of the logarithms, widened for drift", ()
   );
   const { value, interval } = ratioOf(base, other, "higher");
   assert.deepEqual(
-    [value, interval!.low * DRIFT, interval!.high / DRIFT].map((x) =>
-      Math.log(x).toFixed(3)
-    ),
+    [value, interval!.low * LEAST_DRIFT, interval!.high / LEAST_DRIFT].map((
+      x,
+    ) => Math.log(x).toFixed(3)),
     ["2.000", "-0.267", "4.267"],
   );
 });
