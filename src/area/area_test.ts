@@ -263,3 +263,17 @@ test("a writer that was evicted by mistake overwrites nothing", () => {
   writer.close();
   assert.deepEqual([...reader], [1, 2, 3, 4, 5]);
 });
+
+test("a lone writer's message comes after its own open reservation", () => {
+  const { writer, reader } = ints(12);
+  writer.writeMany([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  reader.readMany(new Int32Array(9));
+  // This takes a cleanup, so the next write tries to go without a claim.
+  const slots = writer.reserve(4);
+  writer.write(14);
+  assert.equal(reader.tryRead(), undefined);
+  for (let i = 0; i < 4; i++) slots.set(i, 10 + i);
+  slots.publish();
+  writer.close();
+  assert.deepEqual([...reader], [10, 11, 12, 13, 14]);
+});

@@ -8,10 +8,10 @@
  * | `drops.claimed`   | `last_valid_gen` | out of every reader's reach |
  * | `drops.finished`  |                  | dropped, and free to reuse  |
  *
- * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see solo.ts.
- *
  * The last cursor is not in the published design. Writers need it: `last_valid_gen` moves before
  * the messages are dropped, so a writer that followed it would overwrite one under `onDrop`.
+ *
+ * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see solo.ts.
  */
 import type { Cells } from "../memory/cells.ts";
 import { checkSynchronous } from "../memory/checks.ts";

@@ -102,9 +102,8 @@ export class Ends<T extends PayloadType> {
   /** Whether one writer is left, and all others have closed. An evicted one might not be dead. */
   get hasOneWriter(): boolean {
     const words = this.#words;
-    // The first read is a hint, which spares an atomic. The load orders the last after any eviction.
-    return words[COUNT + WRITER] === 1 &&
-      Atomics.load(words, COUNT + WRITER) === 1 && words[EVICTED] === 0;
+    // The load orders the plain read after any eviction.
+    return Atomics.load(words, COUNT + WRITER) === 1 && words[EVICTED] === 0;
   }
 
   /** Like `remove`, on behalf of another thread. */

@@ -72,10 +72,11 @@ export class Solo<T extends PayloadType> {
 
   /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
   #start(): boolean {
-    // A run that is used up must catch up first, and an `onDrop` may be in the middle of a claim.
-    if (this.#isRunning || this.#end.core.dropping > 0) return false;
+    // An `onDrop` may have been called from the middle of a claim.
+    if (this.#end.core.dropping > 0) return false;
     if (!this.#end.isOnlyWriter) return false;
     const position = this.#writes.finished;
+    // They differ under an open reservation, once closed, and after a run that has yet to catch up.
     if (this.#writes.claimWord !== position) return false;
     const room = this.#claimer.look(position);
     this.#position = position;
