@@ -36,16 +36,16 @@ export type {
   AsyncWaitOptions,
   Outcome,
   WaitOptions,
-} from "./src/memory/deadline.ts";
+} from "./src/wait/deadline.ts";
 export { ClosedError, TimeoutError } from "./src/memory/errors.ts";
-export type { JsonValue } from "./src/memory/json.ts";
+export type { JsonValue } from "./src/payload/json.ts";
 export type {
   BatchTarget,
   PayloadArrays,
   PayloadType,
   PayloadValues,
   RingOptions,
-} from "./src/memory/payload.ts";
+} from "./src/payload/types.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
 export type { ObjectAccess } from "./src/heap/accessors.ts";

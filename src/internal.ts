@@ -1,5 +1,5 @@
 /** What the suites may reach inside the library. It is no entry point, and promises nothing. */
-export { START_AT } from "./memory/ring.ts";
+export { START_AT } from "./ring/ring.ts";
 export {
   allocateAs,
   dismissSweepers,

@@ -173,7 +173,7 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-solo-wakes-nobody",
-    file: "memory/sequence.ts",
+    file: "ring/sequence.ts",
     from: "=== 0 && this.#moveWanted(found, start, end)",
     to: "=== 0 && Atomics.store(words, at + FINISHED, end) === end",
     first: "area-solo",
@@ -208,7 +208,7 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-solo-passes-close",
-    file: "memory/sequence.ts",
+    file: "ring/sequence.ts",
     from: "(this.claimWord & CLOSED) === 0 &&",
     to: "",
     first: "area-solo-readers-leave",

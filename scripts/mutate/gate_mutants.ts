@@ -61,7 +61,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "guard-seat-without-cas",
-    file: "memory/seats.ts",
+    file: "memory/thread_table.ts",
     from: "Atomics.compareExchange(words, at, lease, lease | TAKEN) !== lease",
     to: "Atomics.store(words, at, lease | TAKEN) < 0",
     first: "guard-seats",

@@ -1,9 +1,9 @@
 import { checkInteger } from "../memory/checks.ts";
-import { shapeOf } from "../memory/payload.ts";
-import type { PayloadType, RingOptions } from "../memory/payload.ts";
+import { shapeOf } from "../payload/types.ts";
+import type { PayloadType, RingOptions } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
-import { ringByteLength } from "../memory/ring_memory.ts";
-import { checkMaxThreads, MAX_SEATS } from "../memory/seats.ts";
+import { ringByteLength } from "../ring/ring_memory.ts";
+import { checkMaxThreads, MAX_SEATS } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
 import { type AreaHandle, hookBits, shareEnd } from "./end.ts";
 import { Ends, READER, WRITER } from "./ends.ts";

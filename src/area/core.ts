@@ -13,14 +13,14 @@
  *
  * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see solo.ts.
  */
-import type { Cells } from "../memory/cells.ts";
+import type { Cells } from "../payload/slots.ts";
 import { checkSynchronous } from "../memory/checks.ts";
-import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { LINE_WORDS, type Region } from "../memory/region.ts";
-import { POSITION, precedes, type Ring } from "../memory/ring.ts";
-import { viewRing } from "../memory/ring_memory.ts";
-import { EMPTIED, FILLED, Sequence } from "../memory/sequence.ts";
-import { Signal } from "../memory/signal.ts";
+import { POSITION, precedes, type Ring } from "../ring/ring.ts";
+import { viewRing } from "../ring/ring_memory.ts";
+import { EMPTIED, FILLED, Sequence } from "../ring/sequence.ts";
+import { Signal } from "../wait/event_count.ts";
 import { Holes } from "./holes.ts";
 import { ProbeMap } from "./probe_map.ts";
 import { OVERTAKEN, ReaderTable } from "./reader_table.ts";

@@ -1,8 +1,8 @@
 /** What a reader and a writer have in common: one registered end, held by one thread. */
 import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
-import type { PayloadType } from "../memory/payload.ts";
+import type { PayloadType } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import { checkId } from "../memory/seats.ts";
+import { checkId } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
 import { Ends, READER, type Role } from "./ends.ts";
 

@@ -16,9 +16,9 @@
  * is no snapshot: it can miss both a reader that closes ahead of it and the one which that reader
  * made behind it, and then tears down under a live reader. So readers are counted too.
  */
-import type { PayloadType } from "../memory/payload.ts";
-import { MAX_SEATS } from "../memory/seats.ts";
-import { CLOSED } from "../memory/sequence.ts";
+import type { PayloadType } from "../payload/types.ts";
+import { MAX_SEATS } from "../memory/thread_table.ts";
+import { CLOSED } from "../ring/sequence.ts";
 import { type AreaCore, ENDS } from "./core.ts";
 import type { Placement, ProbeMap } from "./probe_map.ts";
 import { abandonAllOf } from "./reserved.ts";

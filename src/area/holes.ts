@@ -13,8 +13,8 @@
  * The recorder writes the entry that is not in use, so no reader ever waits for it.
  */
 import type { Region } from "../memory/region.ts";
-import { FLAGS, POSITION } from "../memory/ring.ts";
-import { HOLE, type Sequence } from "../memory/sequence.ts";
+import { FLAGS, POSITION } from "../ring/ring.ts";
+import { HOLE, type Sequence } from "../ring/sequence.ts";
 
 const VERSION = 0;
 const ENTRIES = 2;

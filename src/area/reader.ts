@@ -1,10 +1,10 @@
-import { checkBlocking } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
-import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
-import type { PayloadType, PayloadValues } from "../memory/payload.ts";
-import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
-import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
-import { takeManyBlocking, unboxed } from "../memory/source.ts";
+import { checkBlocking } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import { iterate, iterateAsync, readableOf } from "../ring/source.ts";
+import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
+import { takeManyBlocking, unboxed } from "../ring/source.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
 import { READER } from "./ends.ts";

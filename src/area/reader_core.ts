@@ -2,15 +2,15 @@
  * A reader's attempts. It keeps a window of published messages with no hole in it, and touches the
  * writers' cursor only when that is used up. A read costs one atomic, on the reader's own line.
  */
-import { slip } from "../memory/backoff.ts";
-import type { Cells } from "../memory/cells.ts";
+import { slip } from "../wait/backoff.ts";
+import type { Cells } from "../payload/slots.ts";
 import { checkInteger } from "../memory/checks.ts";
-import type { BatchTarget, PayloadArrays } from "../memory/payload.ts";
-import type { PayloadType, PayloadValues } from "../memory/payload.ts";
-import { POSITION, precedes, type Ring } from "../memory/ring.ts";
-import { CLOSED } from "../memory/sequence.ts";
-import type { Source } from "../memory/source.ts";
-import type { Condition } from "../memory/waiter.ts";
+import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import { POSITION, precedes, type Ring } from "../ring/ring.ts";
+import { CLOSED } from "../ring/sequence.ts";
+import type { Source } from "../ring/source.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
 import { type AreaHandle, type End, shareEnd } from "./end.ts";
 import { READER } from "./ends.ts";
 import type { ReaderTable } from "./reader_table.ts";

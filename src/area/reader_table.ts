@@ -9,9 +9,9 @@
  * An empty entry counts as a suspended reader. A cleaner pushes every suspended entry forward before
  * it drops anything, so whatever position a joining or resuming reader wins by CAS is still there.
  */
-import { POSITION, precedes } from "../memory/ring.ts";
-import type { Sequence } from "../memory/sequence.ts";
-import type { Signal } from "../memory/signal.ts";
+import { POSITION, precedes } from "../ring/ring.ts";
+import type { Sequence } from "../ring/sequence.ts";
+import type { Signal } from "../wait/event_count.ts";
 import type { ProbeMap } from "./probe_map.ts";
 
 const SUSPENDED = 1;

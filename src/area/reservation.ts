@@ -1,5 +1,5 @@
 import { checkInteger } from "../memory/checks.ts";
-import type { PayloadType, PayloadValues } from "../memory/payload.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import type { End } from "./end.ts";
 import {
   abandonReservation,

@@ -4,7 +4,7 @@
  * The first slot's mark holds the writer's entry in its map; if there is a second slot, its mark
  * holds the length. Neither has a flag bit set, so the sequences ignore both.
  */
-import type { PayloadType } from "../memory/payload.ts";
+import type { PayloadType } from "../payload/types.ts";
 import type { AreaCore } from "./core.ts";
 
 const IS_OWNER = 4;

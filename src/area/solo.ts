@@ -10,11 +10,11 @@
  * flag looks for `CLOSED` atomically. One that has looked just too early clears the flag with a CAS,
  * which orders the next write's plain look after the close.
  */
-import type { Cells, Encoded } from "../memory/cells.ts";
-import type { Claimer } from "../memory/claimer.ts";
-import type { PayloadType } from "../memory/payload.ts";
-import type { Ring } from "../memory/ring.ts";
-import type { Sequence } from "../memory/sequence.ts";
+import type { Cells, Encoded } from "../payload/slots.ts";
+import type { Claimer } from "../ring/claimer.ts";
+import type { PayloadType } from "../payload/types.ts";
+import type { Ring } from "../ring/ring.ts";
+import type { Sequence } from "../ring/sequence.ts";
 import type { End } from "./end.ts";
 
 /** Starting and stopping cost seven atomics, so a shorter run is a loss. */

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Area } from "../../mod.ts";
-import { START_AT } from "../memory/ring.ts";
+import { START_AT } from "../ring/ring.ts";
 import { assert } from "../testing/assert.ts";
 import { withCrew } from "../testing/threads.ts";
 

@@ -1,11 +1,11 @@
-import { attemptInTurn } from "../memory/async_waiter.ts";
+import { attemptInTurn } from "../wait/async_driver.ts";
 import { checkInteger } from "../memory/checks.ts";
-import { checkBlocking, Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
-import type { PayloadType, PayloadValues } from "../memory/payload.ts";
-import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
-import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
-import { block } from "../memory/waiter.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import { putAsync, putBlocking, putManyAsync } from "../ring/sink.ts";
+import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
+import { block } from "../wait/blocking_driver.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
 import { WRITER } from "./ends.ts";

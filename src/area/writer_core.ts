@@ -1,13 +1,13 @@
 /** A writer's attempts. One that finds the ring full cleans it before giving up. */
-import { recheckTurns } from "../memory/async_waiter.ts";
-import type { Cells, Encoded } from "../memory/cells.ts";
-import { Claimer, REFUSED } from "../memory/claimer.ts";
+import { recheckTurns } from "../wait/async_driver.ts";
+import type { Cells, Encoded } from "../payload/slots.ts";
+import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
-import type { PayloadType } from "../memory/payload.ts";
-import { POSITION, type Ring } from "../memory/ring.ts";
-import { CLOSED, type Sequence } from "../memory/sequence.ts";
-import type { Sink } from "../memory/sink.ts";
-import type { Condition } from "../memory/waiter.ts";
+import type { PayloadType } from "../payload/types.ts";
+import { POSITION, type Ring } from "../ring/ring.ts";
+import { CLOSED, type Sequence } from "../ring/sequence.ts";
+import type { Sink } from "../ring/sink.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
 import { type AreaHandle, type End, shareEnd } from "./end.ts";
 import { WRITER } from "./ends.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";

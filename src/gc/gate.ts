@@ -21,10 +21,15 @@
 import { checkObject } from "../memory/checks.ts";
 import { LINE_BYTES, LINE_WORDS, Region } from "../memory/region.ts";
 import type { Handle, PlacementOptions } from "../memory/region.ts";
-import { checkMaxThreads, MAX_SEATS, seatOf, Seats } from "../memory/seats.ts";
-import { Signal } from "../memory/signal.ts";
-import type { Steps } from "../memory/steps.ts";
-import type { Condition } from "../memory/waiter.ts";
+import {
+  checkMaxThreads,
+  MAX_SEATS,
+  seatOf,
+  Seats,
+} from "../memory/thread_table.ts";
+import { Signal } from "../wait/event_count.ts";
+import type { Steps } from "../wait/steps.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
 
 const STATE = 1 * LINE_WORDS;
 const SIGNALS = 2 * LINE_WORDS;

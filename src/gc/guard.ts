@@ -3,9 +3,9 @@ import type {
   AsyncWaitOptions,
   Outcome,
   WaitOptions,
-} from "../memory/deadline.ts";
+} from "../wait/deadline.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import { type Steps, trySteps } from "../memory/steps.ts";
+import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, ENTRY, gateByteLength, INITIAL } from "./gate.ts";
 import { type GateOptions, type GcPhase, OPERATION, PHASE } from "./gate.ts";
 import { Pass } from "./pass.ts";

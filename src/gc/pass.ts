@@ -6,16 +6,11 @@
  * does look, and deadlocks.)
  */
 import { checkSynchronous, disposedError } from "../memory/checks.ts";
-import { checkBlocking, Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { Region } from "../memory/region.ts";
-import { checkId } from "../memory/seats.ts";
-import {
-  awaitSteps,
-  blockSteps,
-  type Steps,
-  trySteps,
-} from "../memory/steps.ts";
+import { checkId } from "../memory/thread_table.ts";
+import { awaitSteps, blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { Gate } from "./gate.ts";
 
 /** Numbers only, so that an attachment which is never disposed does not keep its buffer alive. */

@@ -15,7 +15,7 @@
  * round that is called off, by a timeout, a throw or an eviction, goes straight back to `initial`;
  * its other requesters see that it never finished, and start another.
  */
-import type { Steps } from "../memory/steps.ts";
+import type { Steps } from "../wait/steps.ts";
 import { ENTRY, FINISH, INITIAL, OPERATION, PHASE, TICKET } from "./gate.ts";
 import type { Gate } from "./gate.ts";
 import type { Pass } from "./pass.ts";

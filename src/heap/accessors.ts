@@ -1,5 +1,5 @@
 import { checkInteger, refusal } from "../memory/checks.ts";
-import { decodeText } from "../memory/text.ts";
+import { decodeText } from "../payload/text.ts";
 import type { MutatorCore } from "./core.ts";
 import * as geometry from "./geometry.ts";
 import type { Presence } from "./presence.ts";

@@ -5,13 +5,13 @@
  * to go in is rooted for as long as its mutator is parked; one that comes out is in the caller's
  * hands, or in a root, before the next safepoint.
  */
-import { inTurn } from "../memory/async_waiter.ts";
-import { checkBlocking, Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
-import type { Sink } from "../memory/sink.ts";
-import type { Source } from "../memory/source.ts";
-import type { Steps } from "../memory/steps.ts";
-import { block, type Condition } from "../memory/waiter.ts";
+import { inTurn } from "../wait/async_driver.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import type { Sink } from "../ring/sink.ts";
+import type { Source } from "../ring/source.ts";
+import type { Steps } from "../wait/steps.ts";
+import { block, type Condition } from "../wait/blocking_driver.ts";
 import type { MutatorCore } from "./core.ts";
 import type { Escort } from "./escorts.ts";
 import type { RingSite } from "./rings.ts";

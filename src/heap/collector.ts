@@ -1,7 +1,7 @@
 /** One collection, with the world stopped: clear the marks, mark, sweep, and record what it cost. */
 import { isSettled, markInParallel, markSerially } from "../marker/marking.ts";
 import type { RootSource } from "../marker/object_model.ts";
-import type { Deadline } from "../memory/deadline.ts";
+import type { Deadline } from "../wait/deadline.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { AREA, FREE, PAGE_BYTES, PAGE_SHIFT } from "./geometry.ts";
 import { QUEUE, ROOTS } from "./geometry.ts";

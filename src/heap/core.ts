@@ -5,9 +5,9 @@
  * of memory only if the heap was, and never because others were quicker to the room that it freed.
  */
 import { checkInteger } from "../memory/checks.ts";
-import type { Deadline } from "../memory/deadline.ts";
-import { seatOf } from "../memory/seats.ts";
-import { blockSteps, type Steps, trySteps } from "../memory/steps.ts";
+import type { Deadline } from "../wait/deadline.ts";
+import { seatOf } from "../memory/thread_table.ts";
+import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { Allocator } from "./allocator.ts";
 import { Collector } from "./collector.ts";

@@ -2,7 +2,7 @@ import { Gate } from "../gc/gate.ts";
 import { Pass } from "../gc/pass.ts";
 import type { SweeperOptions } from "../marker/pool_options.ts";
 import { startPool, type SweeperPool } from "../marker/pool.ts";
-import { checkId } from "../memory/seats.ts";
+import { checkId } from "../memory/thread_table.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { MutatorCore } from "./core.ts";
 import { Mutator } from "./mutator.ts";

@@ -1,7 +1,7 @@
 import { checkCallback, checkSynchronous, refusal } from "../memory/checks.ts";
-import { checkBlocking, Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
-import { blockSteps, type Steps, trySteps } from "../memory/steps.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { ObjectAccess } from "./accessors.ts";
 import type { Allocator } from "./allocator.ts";

@@ -2,7 +2,7 @@
 import { checkFunction, checkInteger } from "../memory/checks.ts";
 import { checkObject, refusal } from "../memory/checks.ts";
 import type { PlacementOptions } from "../memory/region.ts";
-import { checkMaxThreads } from "../memory/seats.ts";
+import { checkMaxThreads } from "../memory/thread_table.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import type { HeapStats } from "./stats.ts";
 

@@ -8,10 +8,10 @@
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
 import { Pass } from "../gc/pass.ts";
 import { requestRound } from "../gc/round.ts";
-import { Deadline } from "../memory/deadline.ts";
+import { Deadline } from "../wait/deadline.ts";
 import { Region } from "../memory/region.ts";
-import { awaitSteps, blockSteps, type Steps } from "../memory/steps.ts";
-import type { Condition } from "../memory/waiter.ts";
+import { awaitSteps, blockSteps, type Steps } from "../wait/steps.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
 import type { Space } from "./space.ts";

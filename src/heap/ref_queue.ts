@@ -1,8 +1,8 @@
 import { checkObject } from "../memory/checks.ts";
-import { Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../memory/deadline.ts";
+import { Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { Region } from "../memory/region.ts";
-import { iterate, iterateAsync } from "../memory/source.ts";
+import { iterate, iterateAsync } from "../ring/source.ts";
 import { QueueCore } from "../queue/core.ts";
 import { Channel } from "./channel.ts";
 import type { MutatorCore } from "./core.ts";

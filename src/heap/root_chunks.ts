@@ -10,7 +10,7 @@
  * A chunk is in use only while its tag stands in the table of mutators. So one store gives up all
  * of a mutator's roots, with no lock, whether it closes or is evicted.
  */
-import { MAX_SEATS, seatOf } from "../memory/seats.ts";
+import { MAX_SEATS, seatOf } from "../memory/thread_table.ts";
 import type { Allocator } from "./allocator.ts";
 import { OutOfMemoryError } from "./errors.ts";
 import { LARGE, PAGE_WORDS, ROOTS } from "./geometry.ts";

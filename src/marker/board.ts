@@ -28,7 +28,7 @@
  * follows changes of state, and waking up changes none.
  */
 
-import { backOff } from "../memory/backoff.ts";
+import { backOff } from "../wait/backoff.ts";
 import { LINE_WORDS as LINE } from "../memory/region.ts";
 
 const RUNNING = 0;

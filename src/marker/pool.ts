@@ -1,8 +1,8 @@
 /** Starts and ends the workers that serve a board. */
-import { persist } from "../memory/async_waiter.ts";
-import { Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions } from "../memory/deadline.ts";
-import { Signal } from "../memory/signal.ts";
+import { persist } from "../wait/async_driver.ts";
+import { Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions } from "../wait/deadline.ts";
+import { Signal } from "../wait/event_count.ts";
 import { type Board, Desks } from "./board.ts";
 import { Hand } from "./hand.ts";
 import type { ObjectModel } from "./object_model.ts";

@@ -1,6 +1,6 @@
 /** The options of a sweeper pool, and their checks. */
 import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
-import type { AsyncWaitOptions } from "../memory/deadline.ts";
+import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { usableCores } from "../runtime/cores.ts";
 import type { WorkerLike } from "../runtime/worker.ts";
 import type { Settings } from "./board.ts";

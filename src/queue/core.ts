@@ -9,23 +9,23 @@
  * A push or a pop takes its place in the order at its claim. Closing flags the word that pushes
  * claim, so each push is wholly before the close or refused.
  */
-import { recheckTurns } from "../memory/async_waiter.ts";
-import type { Cells, Encoded } from "../memory/cells.ts";
+import { recheckTurns } from "../wait/async_driver.ts";
+import type { Cells, Encoded } from "../payload/slots.ts";
 import { disposedError } from "../memory/checks.ts";
-import { Claimer, REFUSED } from "../memory/claimer.ts";
+import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
-import { shapeOf } from "../memory/payload.ts";
-import type { BatchTarget, PayloadType } from "../memory/payload.ts";
-import type { PayloadValues, RingOptions } from "../memory/payload.ts";
+import { shapeOf } from "../payload/types.ts";
+import type { BatchTarget, PayloadType } from "../payload/types.ts";
+import type { PayloadValues, RingOptions } from "../payload/types.ts";
 import { LINE_WORDS, Region } from "../memory/region.ts";
-import { POSITION, type Ring } from "../memory/ring.ts";
-import { ringByteLength, viewRing } from "../memory/ring_memory.ts";
-import { CLOSED, EMPTIED, FILLED, PAUSED } from "../memory/sequence.ts";
-import { Sequence } from "../memory/sequence.ts";
-import { Signal } from "../memory/signal.ts";
-import type { Sink } from "../memory/sink.ts";
-import type { Source } from "../memory/source.ts";
-import type { Condition } from "../memory/waiter.ts";
+import { POSITION, type Ring } from "../ring/ring.ts";
+import { ringByteLength, viewRing } from "../ring/ring_memory.ts";
+import { CLOSED, EMPTIED, FILLED, PAUSED } from "../ring/sequence.ts";
+import { Sequence } from "../ring/sequence.ts";
+import { Signal } from "../wait/event_count.ts";
+import type { Sink } from "../ring/sink.ts";
+import type { Source } from "../ring/source.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
 import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
 const PUSHES = 1 * LINE_WORDS;

@@ -11,12 +11,12 @@
  * asleep has none. Both sides are paused: the published queue guards only pops, though it is a push
  * during marking that gets a value collected.
  */
-import type { Claimer } from "../memory/claimer.ts";
+import type { Claimer } from "../ring/claimer.ts";
 import type { Region } from "../memory/region.ts";
-import { POSITION } from "../memory/ring.ts";
-import { PAUSED, type Sequence } from "../memory/sequence.ts";
-import { Signal } from "../memory/signal.ts";
-import type { Steps } from "../memory/steps.ts";
+import { POSITION } from "../ring/ring.ts";
+import { PAUSED, type Sequence } from "../ring/sequence.ts";
+import { Signal } from "../wait/event_count.ts";
+import type { Steps } from "../wait/steps.ts";
 
 export const PUSH_SIDE = 0;
 export const POP_SIDE = 1;

@@ -1,17 +1,17 @@
 import { checkCallback, checkSynchronous } from "../memory/checks.ts";
-import { checkBlocking, Deadline } from "../memory/deadline.ts";
-import type { AsyncWaitOptions, Outcome } from "../memory/deadline.ts";
-import type { WaitOptions } from "../memory/deadline.ts";
-import type { BatchTarget, PayloadType } from "../memory/payload.ts";
-import type { PayloadValues, RingOptions } from "../memory/payload.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, Outcome } from "../wait/deadline.ts";
+import type { WaitOptions } from "../wait/deadline.ts";
+import type { BatchTarget, PayloadType } from "../payload/types.ts";
+import type { PayloadValues, RingOptions } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import { putAsync, putBlocking, putManyAsync } from "../memory/sink.ts";
-import { putManyBlocking, tryPutMany, writableOf } from "../memory/sink.ts";
-import { iterate, iterateAsync, readableOf } from "../memory/source.ts";
-import { takeAsync, takeBlocking, takeManyAsync } from "../memory/source.ts";
-import { takeManyBlocking, unboxed } from "../memory/source.ts";
-import { awaitSteps, blockSteps, trySteps } from "../memory/steps.ts";
-import type { Steps } from "../memory/steps.ts";
+import { putAsync, putBlocking, putManyAsync } from "../ring/sink.ts";
+import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
+import { iterate, iterateAsync, readableOf } from "../ring/source.ts";
+import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
+import { takeManyBlocking, unboxed } from "../ring/source.ts";
+import { awaitSteps, blockSteps, trySteps } from "../wait/steps.ts";
+import type { Steps } from "../wait/steps.ts";
 import { QueueCore } from "./core.ts";
 
 /** Plain data that names a queue. */

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { Queue } from "../../mod.ts";
-import { START_AT } from "../memory/ring.ts";
+import { START_AT } from "../ring/ring.ts";
 import { assert } from "../testing/assert.ts";
 import { PAYLOADS, QUICK } from "../testing/payloads.ts";
 import {

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert } from "../testing/assert.ts";
 import { LINE_BYTES } from "./region.ts";
-import { seatOf, Seats } from "./seats.ts";
+import { seatOf, Seats } from "./thread_table.ts";
 
 function seats(count) {
   const buffer = new SharedArrayBuffer(Seats.lines(count) * LINE_BYTES);

@@ -1,8 +1,8 @@
 /** The payload types, and the options that choose one. */
-import { checkInteger, checkObject, refusal } from "./checks.ts";
+import { checkInteger, checkObject, refusal } from "../memory/checks.ts";
 import type { JsonValue } from "./json.ts";
-import type { PlacementOptions } from "./region.ts";
-import { checkCapacity } from "./ring.ts";
+import type { PlacementOptions } from "../memory/region.ts";
+import { checkCapacity } from "../ring/ring.ts";
 
 /** The value that each payload type carries. */
 export interface PayloadValues {

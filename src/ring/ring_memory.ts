@@ -1,7 +1,12 @@
 /** The part of a region that a queue and an Area lay out alike: marks, then cells, at the end. */
-import { Cells } from "./cells.ts";
-import type { PayloadType, Shape } from "./payload.ts";
-import { LINE_BYTES, LINE_WORDS, linesFor, type Region } from "./region.ts";
+import { Cells } from "../payload/slots.ts";
+import type { PayloadType, Shape } from "../payload/types.ts";
+import {
+  LINE_BYTES,
+  LINE_WORDS,
+  linesFor,
+  type Region,
+} from "../memory/region.ts";
 import { Ring } from "./ring.ts";
 
 /** One thread's view of the slots of a ring. */

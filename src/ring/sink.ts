@@ -1,10 +1,10 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
-import { attemptInTurn } from "./async_waiter.ts";
-import type { Cells, Encoded } from "./cells.ts";
-import { checkBlocking, Deadline } from "./deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "./deadline.ts";
-import { ClosedError, TimeoutError } from "./errors.ts";
-import { block, type Condition } from "./waiter.ts";
+import { attemptInTurn } from "../wait/async_driver.ts";
+import type { Cells, Encoded } from "../payload/slots.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import { ClosedError, TimeoutError } from "../memory/errors.ts";
+import { block, type Condition } from "../wait/blocking_driver.ts";
 
 /** Somewhere to put values. Attempts never wait, and throw if it is closed. */
 export interface Sink {

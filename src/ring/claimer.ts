@@ -5,7 +5,7 @@
  * the two sides rarely touch each other's cache lines. A remembered limit is merely cautious until
  * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
  */
-import { backOff, slip } from "./backoff.ts";
+import { backOff, slip } from "../wait/backoff.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
 import { CLAIMED, ERA, ERA_SHIFT, type Sequence } from "./sequence.ts";
 

@@ -6,9 +6,9 @@
  * If it yields again after that, it has passed the point of no return and is given all the time
  * that it needs.
  */
-import { awaitChange, inTurn } from "./async_waiter.ts";
+import { awaitChange, inTurn } from "./async_driver.ts";
 import { Deadline, type Outcome } from "./deadline.ts";
-import { blockUntil, type Condition } from "./waiter.ts";
+import { blockUntil, type Condition } from "./blocking_driver.ts";
 
 /** A protocol that ends with an `R`. It must look again after each `yield`. */
 export type Steps<R> = Generator<Condition, R, void>;

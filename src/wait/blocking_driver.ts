@@ -1,7 +1,7 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
 import { backOff, SPIN_ROUNDS } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
-import type { Signal } from "./signal.ts";
+import type { Signal } from "./event_count.ts";
 
 /** Something to wait for. */
 export interface Condition {

@@ -5,7 +5,7 @@
  * spans a power of two, so positions wrap cleanly whatever the capacity, and no division is needed.
  * Two positions compare correctly while they are less than half of 2^32 apart.
  */
-import { checkInteger } from "./checks.ts";
+import { checkInteger } from "../memory/checks.ts";
 
 /** The highest capacity. A lap then spans a sixteenth of all positions. */
 export const MAX_CAPACITY = 2 ** 26;

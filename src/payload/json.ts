@@ -1,5 +1,5 @@
 /** JSON text for values that it gives back unchanged, and a refusal for all others. */
-import { describe } from "./checks.ts";
+import { describe } from "../memory/checks.ts";
 
 /** A value that survives `JSON.stringify` and `JSON.parse`. */
 export type JsonValue =

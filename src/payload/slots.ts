@@ -5,14 +5,14 @@
  * cannot fail. There is one class, with a branch for each type, so that every call and every array
  * access sees one shape however many types a program uses.
  */
-import { refusal } from "./checks.ts";
+import { refusal } from "../memory/checks.ts";
 import { stringifyExactly } from "./json.ts";
 import { NumberRuns, type Numbers } from "./number_runs.ts";
-import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./payload.ts";
-import { PAYLOAD_TYPES, slotBytesOf } from "./payload.ts";
-import type { BatchTarget, PayloadArrays, PayloadType } from "./payload.ts";
-import type { PayloadValues, Shape } from "./payload.ts";
-import { linesFor, type Region } from "./region.ts";
+import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./types.ts";
+import { PAYLOAD_TYPES, slotBytesOf } from "./types.ts";
+import type { BatchTarget, PayloadArrays, PayloadType } from "./types.ts";
+import type { PayloadValues, Shape } from "./types.ts";
+import { linesFor, type Region } from "../memory/region.ts";
 import { decodeWords, encodeText, lendText } from "./text.ts";
 
 /** A value that has been accepted, ready to be written. */

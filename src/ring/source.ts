@@ -1,10 +1,14 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
-import { attemptInTurn } from "./async_waiter.ts";
-import type { Cells } from "./cells.ts";
-import { checkBlocking, Deadline } from "./deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "./deadline.ts";
-import type { BatchTarget, PayloadType, PayloadValues } from "./payload.ts";
-import { block, type Condition } from "./waiter.ts";
+import { attemptInTurn } from "../wait/async_driver.ts";
+import type { Cells } from "../payload/slots.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import type {
+  BatchTarget,
+  PayloadType,
+  PayloadValues,
+} from "../payload/types.ts";
+import { block, type Condition } from "../wait/blocking_driver.ts";
 
 /** Somewhere to take values from. Attempts never wait. */
 export interface Source<T extends PayloadType> {

@@ -1,7 +1,7 @@
 /** The options of calls that wait, and the deadline that they set. */
 import { MAY_BLOCK } from "../runtime/blocking.ts";
-import { checkObject, refusal } from "./checks.ts";
-import { TimeoutError } from "./errors.ts";
+import { checkObject, refusal } from "../memory/checks.ts";
+import { TimeoutError } from "../memory/errors.ts";
 
 /** Options of a blocking call. */
 export interface WaitOptions {

@@ -1,6 +1,6 @@
 /** The async form of any attempt: take a turn, try, await a wake-up, and try again. */
 import type { Deadline } from "./deadline.ts";
-import { type Condition, longestSleepMs } from "./waiter.ts";
+import { type Condition, longestSleepMs } from "./blocking_driver.ts";
 
 /** The longest delay that `setTimeout` takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
