@@ -48,16 +48,16 @@ export type {
 } from "./src/payload/types.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
-export type { ObjectAccess } from "./src/heap/accessors.ts";
+export type { ObjectAccess } from "./src/heap/values/accessors.ts";
 export { OutOfMemoryError } from "./src/heap/errors.ts";
-export type { Finalizer } from "./src/heap/finalizers.ts";
+export type { Finalizer } from "./src/heap/roots/finalizers.ts";
 export { Heap, type HeapHandle } from "./src/heap/heap.ts";
 export type {
   Fields,
   FieldValues,
   Layout,
   ValuesOf,
-} from "./src/heap/layout.ts";
+} from "./src/heap/values/layout.ts";
 export type { Mutator } from "./src/heap/mutator.ts";
 export type {
   CollectOptions,
@@ -72,14 +72,14 @@ export type {
   RefReaderHandle,
   RefWriter,
   RefWriterHandle,
-} from "./src/heap/ref_area.ts";
+} from "./src/heap/channels/ref_area.ts";
 export type {
   RefQueue,
   RefQueueHandle,
   RefQueueOptions,
-} from "./src/heap/ref_queue.ts";
-export type { RingHandle } from "./src/heap/rings.ts";
-export type { Root } from "./src/heap/root_table.ts";
+} from "./src/heap/channels/ref_queue.ts";
+export type { RingHandle } from "./src/heap/channels/ring_object.ts";
+export type { Root } from "./src/heap/roots/root_table.ts";
 export type { HeapStats } from "./src/heap/stats.ts";
 export type { SweeperPool } from "./src/marker/pool.ts";
 export type { SweeperOptions } from "./src/marker/pool_options.ts";

@@ -6,7 +6,7 @@ export {
   liveObjects,
   openSweepers,
   serveAsSweeper,
-} from "./heap/hooks.ts";
+} from "./heap/inspection.ts";
 export { SKIP_CHANNEL_ROOTS } from "./heap/options.ts";
 export { PLANT_FAULT, POOL_SETTINGS } from "./marker/pool_options.ts";
 export { Board, type Settings } from "./marker/board.ts";

@@ -78,21 +78,21 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "heap-rings-not-marked",
-    file: "heap/rings.ts",
+    file: "heap/channels/ring_object.ts",
     from: "if (!space.settings.skipChannelRoots) core.visit(visit);",
     to: "",
     first: "heap-handoff-queue",
   },
   {
     name: "heap-sleeps-without-root",
-    file: "heap/channel.ts",
+    file: "heap/channels/channel.ts",
     from: "this.#core.escorts.keepUntilReturn(granule);",
     to: "",
     first: "heap-handoff-full",
   },
   {
     name: "heap-parks-before-rooting",
-    file: "heap/channel.ts",
+    file: "heap/channels/channel.ts",
     from:
       "this.#core.escorts.keepUntilReturn(granule); this.#core.presence.park();",
     to:
@@ -101,14 +101,14 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "heap-pop-sleeps-inside",
-    file: "heap/channel.ts",
+    file: "heap/channels/channel.ts",
     from: "if (granule === undefined) presence.park();",
     to: "",
     first: "heap-handoff-queue",
   },
   {
     name: "heap-pop-before-entering",
-    file: "heap/channel.ts",
+    file: "heap/channels/channel.ts",
     from:
       "presence.enter(method, deadline); const granule = takeOrDone(source);",
     to: "const granule = takeOrDone(source); presence.enter(method, deadline);",
@@ -116,7 +116,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "heap-async-pop-unrooted",
-    file: "heap/channel.ts",
+    file: "heap/channels/channel.ts",
     from: "if (granule) root.hold(granule); else root.release();",
     to:
       'if (granule) Object.defineProperty(root, "ref", { value: this.#core.references.refOf(granule) }); else root.release();',
@@ -132,7 +132,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "heap-collects-after-release",
-    file: "heap/presence.ts",
+    file: "heap/safepoint_state.ts",
     from: "if (grant.isCollector) collect();",
     to:
       "if (grant.isCollector) { grant.end(true); grant = undefined; collect(); return true; }",

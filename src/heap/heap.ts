@@ -4,11 +4,11 @@ import type { SweeperOptions } from "../marker/pool_options.ts";
 import { startPool, type SweeperPool } from "../marker/pool.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import { MutatorCore } from "./core.ts";
+import { MutatorCore } from "./mutator_core.ts";
 import { Mutator } from "./mutator.ts";
 import type { HeapOptions, MutatorOptions } from "./options.ts";
 import { mutatorSettings } from "./options.ts";
-import { dropRoots } from "./root_chunks.ts";
+import { dropRoots } from "./roots/root_chunks.ts";
 import { Space } from "./space.ts";
 import { type HeapStats, readStats } from "./stats.ts";
 

@@ -3,26 +3,34 @@ import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
-import { ObjectAccess } from "./accessors.ts";
+import { ObjectAccess } from "./values/accessors.ts";
 import type { Allocator } from "./allocator.ts";
-import type { MutatorCore } from "./core.ts";
-import type { Finalizer } from "./finalizers.ts";
+import type { MutatorCore } from "./mutator_core.ts";
+import type { Finalizer } from "./roots/finalizers.ts";
 import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
-import { type Fields, Layout } from "./layout.ts";
+import { type Fields, Layout } from "./values/layout.ts";
 import { checkMarking, type CollectOptions } from "./options.ts";
-import type { Presence, Stop } from "./presence.ts";
-import { attachReader, attachWriter, createArea } from "./ref_area.ts";
-import type { RefAreaEnds, RefAreaOptions, RefReader } from "./ref_area.ts";
-import type { RefReaderHandle, RefWriter } from "./ref_area.ts";
-import type { RefWriterHandle } from "./ref_area.ts";
-import { attachQueue, createQueue, type RefQueue } from "./ref_queue.ts";
-import type { RefQueueHandle, RefQueueOptions } from "./ref_queue.ts";
+import type { Presence, Stop } from "./safepoint_state.ts";
+import { attachReader, attachWriter, createArea } from "./channels/ref_area.ts";
+import type {
+  RefAreaEnds,
+  RefAreaOptions,
+  RefReader,
+} from "./channels/ref_area.ts";
+import type { RefReaderHandle, RefWriter } from "./channels/ref_area.ts";
+import type { RefWriterHandle } from "./channels/ref_area.ts";
+import {
+  attachQueue,
+  createQueue,
+  type RefQueue,
+} from "./channels/ref_queue.ts";
+import type { RefQueueHandle, RefQueueOptions } from "./channels/ref_queue.ts";
 import type { References } from "./references.ts";
-import type { RootStack } from "./root_stack.ts";
-import type { Root } from "./root_table.ts";
+import type { RootStack } from "./roots/root_stack.ts";
+import type { Root } from "./roots/root_table.ts";
 import type { HeapStats } from "./stats.ts";
-import { bytes, utf8 } from "./values.ts";
+import { bytes, utf8 } from "./values/checks.ts";
 
 /**
  * One thread's way into a heap: it allocates, holds roots, and collects.

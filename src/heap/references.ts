@@ -7,7 +7,7 @@
  */
 import { refusal } from "../memory/checks.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
-import type { Presence } from "./presence.ts";
+import type { Presence } from "./safepoint_state.ts";
 import { EPOCH, type Space } from "./space.ts";
 
 export class References {

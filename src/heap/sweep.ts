@@ -23,7 +23,7 @@ import {
   WEAK,
   WEAK_TARGET,
 } from "./geometry.ts";
-import { sweepRoots } from "./root_chunks.ts";
+import { sweepRoots } from "./roots/root_chunks.ts";
 import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;

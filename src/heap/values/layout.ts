@@ -4,7 +4,7 @@
  * Fields are placed in the order of their names, so threads agree on a layout whatever order each
  * lists them in. Text and bytes lie in an object of their own, which a reference names.
  */
-import { checkObject, refusal } from "../memory/checks.ts";
+import { checkObject, refusal } from "../../memory/checks.ts";
 import type { ObjectAccess } from "./accessors.ts";
 
 /** What a layout needs of its mutator. */

@@ -5,17 +5,17 @@
  * to go in is rooted for as long as its mutator is parked; one that comes out is in the caller's
  * hands, or in a root, before the next safepoint.
  */
-import { inTurn } from "../wait/async_driver.ts";
-import { checkBlocking, Deadline } from "../wait/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
-import type { Sink } from "../ring/sink.ts";
-import type { Source } from "../ring/source.ts";
-import type { Steps } from "../wait/steps.ts";
-import { block, type Condition } from "../wait/blocking_driver.ts";
-import type { MutatorCore } from "./core.ts";
-import type { Escort } from "./escorts.ts";
-import type { RingSite } from "./rings.ts";
-import type { Root } from "./root_table.ts";
+import { inTurn } from "../../wait/async_driver.ts";
+import { checkBlocking, Deadline } from "../../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
+import type { Sink } from "../../ring/sink.ts";
+import type { Source } from "../../ring/source.ts";
+import type { Steps } from "../../wait/steps.ts";
+import { block, type Condition } from "../../wait/blocking_driver.ts";
+import type { MutatorCore } from "../mutator_core.ts";
+import type { Escort } from "../roots/transit_roots.ts";
+import type { RingSite } from "./ring_object.ts";
+import type { Root } from "../roots/root_table.ts";
 
 type RefSource = Source<"int32">;
 

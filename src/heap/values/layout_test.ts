@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../testing/assert.ts";
-import { QUICK } from "../testing/payloads.ts";
-import { box, withHeap } from "./heap_fixture.ts";
+import { assert } from "../../testing/assert.ts";
+import { QUICK } from "../../testing/payloads.ts";
+import { box, withHeap } from "../heap_fixture.ts";
 
 const FIELDS = {
   text: "string",

@@ -1,6 +1,6 @@
 import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
-import type { Presence } from "./presence.ts";
-import type { References } from "./references.ts";
+import type { Presence } from "../safepoint_state.ts";
+import type { References } from "../references.ts";
 
 /** Keeps an object alive until it is released, or its mutator is closed. It stays in its thread. */
 export interface Root extends Disposable {

@@ -1,9 +1,9 @@
 import { test } from "node:test";
-import { ClosedError, Heap, TimeoutError } from "../../mod.ts";
-import { SKIP_CHANNEL_ROOTS } from "../internal.ts";
-import { assert } from "../testing/assert.ts";
-import { PATIENT } from "../testing/threads.ts";
-import { box, MIB, nextTask, withHeap } from "./heap_fixture.ts";
+import { ClosedError, Heap, TimeoutError } from "../../../mod.ts";
+import { SKIP_CHANNEL_ROOTS } from "../../internal.ts";
+import { assert } from "../../testing/assert.ts";
+import { PATIENT } from "../../testing/threads.ts";
+import { box, MIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 const STRICT = { checked: true, collectOnAlloc: true };
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
-import { OutOfMemoryError } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
-import { box, KIB, MIB, withHeap } from "./heap_fixture.ts";
+import { OutOfMemoryError } from "../../../mod.ts";
+import { assert } from "../../testing/assert.ts";
+import { box, KIB, MIB, withHeap } from "../heap_fixture.ts";
 
 test("the root stack is last in, first out, at any depth, and gives its pages back", () =>
   withHeap({ maxBytes: 4 * MIB }, (mutator, heap) => {

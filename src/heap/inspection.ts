@@ -2,7 +2,7 @@
 import type { Settings } from "../marker/board.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
-import type { MutatorCore } from "./core.ts";
+import type { MutatorCore } from "./mutator_core.ts";
 import { AREA, PAGE_SHIFT, QUEUE } from "./geometry.ts";
 import { type Heap, openMutators } from "./heap.ts";
 import type { Mutator } from "./mutator.ts";

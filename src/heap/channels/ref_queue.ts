@@ -1,14 +1,14 @@
-import { checkObject } from "../memory/checks.ts";
-import { Deadline } from "../wait/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
-import { Region } from "../memory/region.ts";
-import { iterate, iterateAsync } from "../ring/source.ts";
-import { QueueCore } from "../queue/core.ts";
+import { checkObject } from "../../memory/checks.ts";
+import { Deadline } from "../../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
+import { Region } from "../../memory/region.ts";
+import { iterate, iterateAsync } from "../../ring/source.ts";
+import { QueueCore } from "../../queue/core.ts";
 import { Channel } from "./channel.ts";
-import type { MutatorCore } from "./core.ts";
-import { PAGE_SHIFT, QUEUE } from "./geometry.ts";
-import { type RingHandle, ringObjectBytes, RingSite } from "./rings.ts";
-import type { Root } from "./root_table.ts";
+import type { MutatorCore } from "../mutator_core.ts";
+import { PAGE_SHIFT, QUEUE } from "../geometry.ts";
+import { type RingHandle, ringObjectBytes, RingSite } from "./ring_object.ts";
+import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createQueue}. */
 export interface RefQueueOptions {

@@ -1,17 +1,17 @@
-import { Area, foundArea } from "../area/area.ts";
-import { End } from "../area/end.ts";
-import { READER, type Role, WRITER } from "../area/ends.ts";
-import { ReaderCore } from "../area/reader_core.ts";
-import { WriterCore } from "../area/writer_core.ts";
-import { checkObject } from "../memory/checks.ts";
-import { Deadline } from "../wait/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
-import { iterate, iterateAsync } from "../ring/source.ts";
+import { Area, foundArea } from "../../area/area.ts";
+import { End } from "../../area/end.ts";
+import { READER, type Role, WRITER } from "../../area/ends.ts";
+import { ReaderCore } from "../../area/reader_core.ts";
+import { WriterCore } from "../../area/writer_core.ts";
+import { checkObject } from "../../memory/checks.ts";
+import { Deadline } from "../../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
+import { iterate, iterateAsync } from "../../ring/source.ts";
 import { Channel } from "./channel.ts";
-import type { MutatorCore } from "./core.ts";
-import { AREA, PAGE_SHIFT } from "./geometry.ts";
-import { type RingHandle, ringObjectBytes, RingSite } from "./rings.ts";
-import type { Root } from "./root_table.ts";
+import type { MutatorCore } from "../mutator_core.ts";
+import { AREA, PAGE_SHIFT } from "../geometry.ts";
+import { type RingHandle, ringObjectBytes, RingSite } from "./ring_object.ts";
+import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createArea}. */
 export interface RefAreaOptions {

@@ -10,11 +10,11 @@
  * A chunk is in use only while its tag stands in the table of mutators. So one store gives up all
  * of a mutator's roots, with no lock, whether it closes or is evicted.
  */
-import { MAX_SEATS, seatOf } from "../memory/thread_table.ts";
-import type { Allocator } from "./allocator.ts";
-import { OutOfMemoryError } from "./errors.ts";
-import { LARGE, PAGE_WORDS, ROOTS } from "./geometry.ts";
-import type { Space } from "./space.ts";
+import { MAX_SEATS, seatOf } from "../../memory/thread_table.ts";
+import type { Allocator } from "../allocator.ts";
+import { OutOfMemoryError } from "../errors.ts";
+import { LARGE, PAGE_WORDS, ROOTS } from "../geometry.ts";
+import type { Space } from "../space.ts";
 
 const CHUNK_WORDS = 64;
 /** The slots of a chunk follow its tag. */

@@ -1,11 +1,11 @@
-import { checkInteger, refusal } from "../memory/checks.ts";
-import { decodeText } from "../payload/text.ts";
-import type { MutatorCore } from "./core.ts";
-import * as geometry from "./geometry.ts";
-import type { Presence } from "./presence.ts";
-import type { References } from "./references.ts";
-import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./values.ts";
-import { int32, UINT32_MAX, whole } from "./values.ts";
+import { checkInteger, refusal } from "../../memory/checks.ts";
+import { decodeText } from "../../payload/text.ts";
+import type { MutatorCore } from "../mutator_core.ts";
+import * as geometry from "../geometry.ts";
+import type { Presence } from "../safepoint_state.ts";
+import type { References } from "../references.ts";
+import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./checks.ts";
+import { int32, UINT32_MAX, whole } from "./checks.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;

@@ -1,6 +1,6 @@
 /** Checks of what is written to an object. Each returns its value, or throws on behalf of `method`. */
-import { checkInteger, refusal } from "../memory/checks.ts";
-import { encodeText } from "../payload/text.ts";
+import { checkInteger, refusal } from "../../memory/checks.ts";
+import { encodeText } from "../../payload/text.ts";
 
 export const INT32_MIN = -(2 ** 31);
 export const INT32_MAX = 2 ** 31 - 1;

@@ -12,13 +12,13 @@
  * while the world is stopped nobody is in the middle of a push or a pop, and a reference is in the
  * ring or with a mutator that has yet to reach a safepoint, never between the two.
  */
-import { AreaCore } from "../area/core.ts";
-import type { ProbeMap } from "../area/probe_map.ts";
-import { type Handle, LINE_BYTES, Region } from "../memory/region.ts";
-import { QueueCore } from "../queue/core.ts";
-import { type AREA, BYTE_COUNT, PAGE_SHIFT } from "./geometry.ts";
-import { PAGE_BYTES, PAGE_WORDS, QUEUE } from "./geometry.ts";
-import type { Space } from "./space.ts";
+import { AreaCore } from "../../area/core.ts";
+import type { ProbeMap } from "../../area/probe_map.ts";
+import { type Handle, LINE_BYTES, Region } from "../../memory/region.ts";
+import { QueueCore } from "../../queue/core.ts";
+import { type AREA, BYTE_COUNT, PAGE_SHIFT } from "../geometry.ts";
+import { PAGE_BYTES, PAGE_WORDS, QUEUE } from "../geometry.ts";
+import type { Space } from "../space.ts";
 
 const SERIAL = 2;
 const ATTACHMENTS = 3;

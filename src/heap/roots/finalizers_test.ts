@@ -1,6 +1,6 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
-import { box, KIB, nextTask, withHeap } from "./heap_fixture.ts";
+import { assert } from "../../testing/assert.ts";
+import { box, KIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 test("a weak cell follows its object, and never names the next one in its place", () =>
   withHeap({ collectOnAlloc: true }, (mutator) => {
