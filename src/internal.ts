@@ -9,7 +9,7 @@ export {
 } from "./heap/inspection.ts";
 export { SKIP_CHANNEL_ROOTS } from "./heap/options.ts";
 export { PLANT_FAULT, POOL_SETTINGS } from "./marker/pool_options.ts";
-export { Board, type Settings } from "./marker/board.ts";
+export { Board, type Settings } from "./marker/inboxes.ts";
 export { isSettled, type Marking, markInParallel } from "./marker/marking.ts";
 export type { ObjectModel } from "./marker/object_model.ts";
 export { Sweeper } from "./marker/sweeper.ts";

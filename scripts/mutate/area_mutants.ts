@@ -92,14 +92,14 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-give-back-wakes-nobody",
-    file: "area/reserved.ts",
+    file: "area/reservation_stamps.ts",
     from: "room.wake();",
     to: ";",
     first: "area-claim-given-back",
   },
   {
     name: "area-give-back-without-cas",
-    file: "area/reserved.ts",
+    file: "area/reservation_stamps.ts",
     from: "writes.exchangeClaim(end, start) === end",
     to:
       "writes.claimWord === end && Atomics.store(writes.words, writes.at, start) === start",
@@ -114,7 +114,7 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-count-without-cas",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "Atomics.compareExchange(this.#words, at, count, count + 1)",
     to: "(Atomics.store(this.#words, at, count + 1), count)",
     first: "area-teardown-readers",
@@ -130,7 +130,7 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-stages-rechecked-late",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "Atomics.sub(this.#words, STAGES, 1) > 1",
     to:
       "(Atomics.sub(this.#words, STAGES, 1), Atomics.load(this.#words, STAGES) > 0)",
@@ -138,35 +138,35 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-close-wakes-nobody",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "(role === READER ? core.room : core.filled).wake();",
     to: "",
     first: "area-teardown-writers",
   },
   {
     name: "area-evict-keeps-reservation",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "else if (mayHaveReserved) abandonAllOf(core, index);",
     to: "",
     first: "area-evict-writer",
   },
   {
     name: "area-solo-beside-another",
-    file: "area/solo.ts",
+    file: "area/single_writer.ts",
     from: "if (!this.#end.isOnlyWriter) return false;",
     to: "",
     first: "area-solo-begins",
   },
   {
     name: "area-solo-past-the-room",
-    file: "area/solo.ts",
+    file: "area/single_writer.ts",
     from: "this.#position !== this.#limit || this.#start()",
     to: "this.#isRunning || this.#start()",
     first: "area-solo",
   },
   {
     name: "area-solo-ignores-close",
-    file: "area/solo.ts",
+    file: "area/single_writer.ts",
     from: "this.#writes.lastSeenFlags === 0",
     to: "true",
     first: "area-solo-readers-leave",
@@ -194,14 +194,14 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "area-solo-evicted-behind",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "if (role === WRITER) core.writes.catchUp();",
     to: "",
     first: "area-solo-evicted",
   },
   {
     name: "area-solo-close-unarmed",
-    file: "area/ends.ts",
+    file: "area/end_table.ts",
     from: "if (role === READER) core.writes.arm();",
     to: "",
     first: "area-solo-readers-leave",

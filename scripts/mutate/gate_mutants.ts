@@ -54,7 +54,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "guard-timeout-stays-parked",
-    file: "gc/pass.ts",
+    file: "gc/attachment.ts",
     from: "if (idle && thread.attachments > 0) gate.unpark();",
     to: "",
     first: "guard-timeouts",
@@ -68,7 +68,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "lock-nested-entry-waits",
-    file: "gc/pass.ts",
+    file: "gc/attachment.ts",
     from: ": thread.waiting",
     to: ": thread.waiting || (this.gate.state & 3) !== 0",
     first: "lock-recursive",

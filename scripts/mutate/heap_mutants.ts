@@ -4,21 +4,21 @@ import type { Mutant } from "./mutant.ts";
 export const HEAP_MUTANTS: readonly Mutant[] = [
   {
     name: "marker-no-last-nudge",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "if (wasLast && index !== 0) this.nudge(0);",
     to: "",
     first: "marker-stealing",
   },
   {
     name: "marker-send-wakes-nobody",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "if ((desk & STATE) === READY) Atomics.notify(words, at);",
     to: "",
     first: "marker-forwarding",
   },
   {
     name: "marker-count-after-send",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from:
       "if (idle) Atomics.add(words, RUNNING, 1); const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, desk, filled);",
     to:
@@ -27,35 +27,35 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "marker-count-not-undone",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "if (idle) Atomics.sub(words, RUNNING, 1);",
     to: "",
     first: "marker-forwarding",
   },
   {
     name: "marker-rest-without-cas",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "Atomics.compareExchange(words, at, desk, resting)",
     to: "(Atomics.store(words, at, resting), desk)",
     first: "marker-two-slots",
   },
   {
     name: "marker-sleep-without-cas",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "Atomics.compareExchange(words, at, desk, asleep)",
     to: "(Atomics.store(words, at, asleep), desk)",
     first: "marker-forwarding",
   },
   {
     name: "marker-slot-without-cas",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "Atomics.compareExchange(words, at, before, desk)",
     to: "(Atomics.or(words, at, slot << CLAIMED_SHIFT), before)",
     first: "marker-three-sweepers",
   },
   {
     name: "marker-slot-freed-early",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "const full = desk >> FULL_SHIFT & SLOTS;",
     to:
       "const full = desk >> FULL_SHIFT & SLOTS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
@@ -63,7 +63,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "marker-timeout-counts-again",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "Atomics.wait(words, at, asleep, timeoutMs);",
     to:
       'if (Atomics.wait(words, at, asleep, timeoutMs) === "timed-out") Atomics.sub(words, RUNNING, 1);',
@@ -71,7 +71,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "marker-fault-not-announced",
-    file: "marker/board.ts",
+    file: "marker/inboxes.ts",
     from: "while (!this.leave(index)) { this.abort();",
     to: "while (!this.leave(index)) {",
     first: "marker-fault",

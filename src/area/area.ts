@@ -6,7 +6,7 @@ import { ringByteLength } from "../ring/ring_memory.ts";
 import { checkMaxThreads, MAX_SEATS } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
 import { type AreaHandle, hookBits, shareEnd } from "./end.ts";
-import { Ends, READER, WRITER } from "./ends.ts";
+import { Ends, READER, WRITER } from "./end_table.ts";
 import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 

@@ -4,7 +4,7 @@ import type { PayloadType } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
-import { Ends, READER, type Role } from "./ends.ts";
+import { Ends, READER, type Role } from "./end_table.ts";
 
 /** Plain data that names one end of an Area. It can be attached once. */
 export interface AreaHandle<

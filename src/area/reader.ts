@@ -7,7 +7,7 @@ import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking, unboxed } from "../ring/source.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
-import { READER } from "./ends.ts";
+import { READER } from "./end_table.ts";
 import { ReaderCore } from "./reader_core.ts";
 
 /**

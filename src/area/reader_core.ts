@@ -12,7 +12,7 @@ import { CLOSED } from "../ring/sequence.ts";
 import type { Source } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { type AreaHandle, type End, shareEnd } from "./end.ts";
-import { READER } from "./ends.ts";
+import { READER } from "./end_table.ts";
 import type { ReaderTable } from "./reader_table.ts";
 
 export class ReaderCore<T extends PayloadType> implements Source<T> {

@@ -5,7 +5,7 @@ import {
   abandonReservation,
   noteReservation,
   publishReservation,
-} from "./reserved.ts";
+} from "./reservation_stamps.ts";
 
 /**
  * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published

@@ -8,7 +8,7 @@ import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
 import { block } from "../wait/blocking_driver.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
-import { WRITER } from "./ends.ts";
+import { WRITER } from "./end_table.ts";
 import type { Reservation } from "./reservation.ts";
 import { WriterCore } from "./writer_core.ts";
 

@@ -9,9 +9,9 @@ import { CLOSED, type Sequence } from "../ring/sequence.ts";
 import type { Sink } from "../ring/sink.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { type AreaHandle, type End, shareEnd } from "./end.ts";
-import { WRITER } from "./ends.ts";
+import { WRITER } from "./end_table.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";
-import { Solo } from "./solo.ts";
+import { Solo } from "./single_writer.ts";
 
 export class WriterCore<T extends PayloadType> implements Sink {
   readonly end: End<T>;

@@ -8,7 +8,7 @@ import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, ENTRY, gateByteLength, INITIAL } from "./gate.ts";
 import { type GateOptions, type GcPhase, OPERATION, PHASE } from "./gate.ts";
-import { Pass } from "./pass.ts";
+import { Pass } from "./attachment.ts";
 
 /** A guard at a glance, for diagnosis only. */
 export interface GcGuardState {

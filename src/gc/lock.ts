@@ -8,7 +8,7 @@ import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, gateByteLength, INITIAL, PHASE } from "./gate.ts";
 import type { GateOptions, GcLockState } from "./gate.ts";
-import { Pass } from "./pass.ts";
+import { Pass } from "./attachment.ts";
 import { requestRound } from "./round.ts";
 
 /** One thread's part in a round of collection. Disposing it releases it, if that is still to do. */

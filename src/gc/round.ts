@@ -18,7 +18,7 @@
 import type { Steps } from "../wait/steps.ts";
 import { ENTRY, FINISH, INITIAL, OPERATION, PHASE, TICKET } from "./gate.ts";
 import type { Gate } from "./gate.ts";
-import type { Pass } from "./pass.ts";
+import type { Pass } from "./attachment.ts";
 
 /** A request that has been served, or whose thread is to collect. */
 export interface Grant {

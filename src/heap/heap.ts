@@ -1,5 +1,5 @@
 import { Gate } from "../gc/gate.ts";
-import { Pass } from "../gc/pass.ts";
+import { Pass } from "../gc/attachment.ts";
 import type { SweeperOptions } from "../marker/pool_options.ts";
 import { startPool, type SweeperPool } from "../marker/pool.ts";
 import { checkId } from "../memory/thread_table.ts";

@@ -1,5 +1,5 @@
 /** What the suites need in order to watch and steer a heap. Nothing in the library calls these. */
-import type { Settings } from "../marker/board.ts";
+import type { Settings } from "../marker/inboxes.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
 import type { MutatorCore } from "./mutator_core.ts";

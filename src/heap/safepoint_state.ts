@@ -6,7 +6,7 @@
  * returned or reached an `await`, and holds no bare reference.
  */
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
-import { Pass } from "../gc/pass.ts";
+import { Pass } from "../gc/attachment.ts";
 import { requestRound } from "../gc/round.ts";
 import { Deadline } from "../wait/deadline.ts";
 import { Region } from "../memory/region.ts";

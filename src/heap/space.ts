@@ -20,7 +20,7 @@
  * is what orders their plain accesses.
  */
 import { GcLock } from "../gc/lock.ts";
-import { Board } from "../marker/board.ts";
+import { Board } from "../marker/inboxes.ts";
 import type { ObjectModel } from "../marker/object_model.ts";
 import { type Handle, LINE_BYTES, linesFor, Region } from "../memory/region.ts";
 import {

@@ -1,5 +1,5 @@
 /** The collector's side of a marking. */
-import { type Board, DEFAULT_SETTINGS, Desks, Tally } from "./board.ts";
+import { type Board, DEFAULT_SETTINGS, Desks, Tally } from "./inboxes.ts";
 import { blankMarks } from "./marks.ts";
 import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../testing/assert.ts";
 import { QUICK } from "../testing/payloads.ts";
-import { Board } from "./board.ts";
+import { Board } from "./inboxes.ts";
 import { isSettled, markInParallel, markSerially } from "./marking.ts";
 import { startPool } from "./pool.ts";
 import { POOL_SETTINGS } from "./pool_options.ts";

@@ -3,8 +3,8 @@ import { persist } from "../wait/async_driver.ts";
 import { Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { Signal } from "../wait/event_count.ts";
-import { type Board, Desks } from "./board.ts";
-import { Hand } from "./hand.ts";
+import { type Board, Desks } from "./inboxes.ts";
+import { Hand } from "./sweeper_thread.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
 

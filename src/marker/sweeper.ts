@@ -1,4 +1,4 @@
-import { type Board, Desks, type Receiver, Tally } from "./board.ts";
+import { type Board, Desks, type Receiver, Tally } from "./inboxes.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { Tracer } from "./tracer.ts";
 

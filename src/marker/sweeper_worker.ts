@@ -5,9 +5,9 @@
  * @module
  */
 import { parentPort } from "../runtime/worker.ts";
-import { Board } from "./board.ts";
+import { Board } from "./inboxes.ts";
 import { plantFault } from "./fault.ts";
-import type { Job, Report } from "./job.ts";
+import type { Job, Report } from "./messages.ts";
 import { Sweeper } from "./sweeper.ts";
 
 const parent = parentPort();

@@ -1,6 +1,6 @@
 import { homeOfPage, tintOf } from "./marks.ts";
 import type { ObjectModel } from "./object_model.ts";
-import { Pace } from "./pace.ts";
+import { Pace } from "./prefetch_tuner.ts";
 
 /** A reference past the end of the marks is stale, and counts as marked too. */
 const MARKED = 1;

@@ -1,6 +1,6 @@
 import { Area, foundArea } from "../../area/area.ts";
 import { End } from "../../area/end.ts";
-import { READER, type Role, WRITER } from "../../area/ends.ts";
+import { READER, type Role, WRITER } from "../../area/end_table.ts";
 import { ReaderCore } from "../../area/reader_core.ts";
 import { WriterCore } from "../../area/writer_core.ts";
 import { checkObject } from "../../memory/checks.ts";

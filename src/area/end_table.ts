@@ -21,7 +21,7 @@ import { MAX_SEATS } from "../memory/thread_table.ts";
 import { CLOSED } from "../ring/sequence.ts";
 import { type AreaCore, ENDS } from "./core.ts";
 import type { Placement, ProbeMap } from "./probe_map.ts";
-import { abandonAllOf } from "./reserved.ts";
+import { abandonAllOf } from "./reservation_stamps.ts";
 
 export const READER = 0;
 export const WRITER = 1;

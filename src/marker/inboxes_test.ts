@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert } from "../testing/assert.ts";
-import { Board, Desks } from "./board.ts";
+import { Board, Desks } from "./inboxes.ts";
 
 test("a sweeper that fails between markings, and quits late, aborts the one whose work it drops", () => {
   const bytes = 4 * Board.wordsFor(2);

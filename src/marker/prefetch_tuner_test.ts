@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert } from "../testing/assert.ts";
-import { Pace } from "./pace.ts";
+import { Pace } from "./prefetch_tuner.ts";
 
 const WORK = 20_000;
 

@@ -1,7 +1,7 @@
 import { refusal } from "../memory/checks.ts";
 import { adoptWorker, hasWebWorkers, startWorker } from "../runtime/worker.ts";
 import type { Thread, WorkerLike } from "../runtime/worker.ts";
-import type { Job, Report } from "./job.ts";
+import type { Job, Report } from "./messages.ts";
 
 /** One of a pool's workers, as its parent sees it. */
 export class Hand {
