@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Area, AreaReader, GcGuard, GcLock, Queue } from "./mod.ts";
-import { assert } from "./src/testing/assert.ts";
+import { assert } from "./src/harness/assert_fixture.ts";
 
 const ring = { capacity: 5, type: "float64", maxReaders: 2 };
 

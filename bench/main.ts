@@ -1,15 +1,15 @@
 /** The `bench` command. */
 import { resolve } from "node:path";
-import { isChild, serveChild } from "../stress/harness/child.ts";
+import { isChild, serveChild } from "../src/harness/child.ts";
 import {
   flag,
   type FlagValues,
   helpText,
   parseFlags,
   UsageError,
-} from "../stress/harness/flags.ts";
-import { table } from "../stress/harness/table.ts";
-import { print, printError, Progress } from "../stress/harness/terminal.ts";
+} from "../src/harness/flags.ts";
+import { table } from "../src/harness/table.ts";
+import { print, printError, Progress } from "../src/harness/terminal.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import type { Result } from "./results/format.ts";
 import { entryName } from "./results/names.ts";

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { pick } from "../stress/harness/flags.ts";
-import { runCommand } from "../stress/harness/run_command.ts";
-import { table } from "../stress/harness/table.ts";
-import { print, printError } from "../stress/harness/terminal.ts";
+import { pick } from "../src/harness/flags.ts";
+import { runCommand } from "../src/harness/run_command.ts";
+import { table } from "../src/harness/table.ts";
+import { print, printError } from "../src/harness/terminal.ts";
 import "./workers.ts";
 
 interface Command {

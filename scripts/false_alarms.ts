@@ -14,12 +14,12 @@ import { formatNumber } from "../bench/results/quantity.ts";
 import { readResult } from "../bench/results/read.ts";
 import { median } from "../bench/results/summary.ts";
 import { relaunchCommand } from "../src/runtime/relaunch.ts";
-import { CLI_ENTRY } from "../stress/harness/child.ts";
-import { flag, helpText, parseFlags } from "../stress/harness/flags.ts";
-import { runProgram } from "../stress/harness/program.ts";
-import { runCommand } from "../stress/harness/run_command.ts";
-import { table } from "../stress/harness/table.ts";
-import { print, printError } from "../stress/harness/terminal.ts";
+import { CLI_ENTRY } from "../src/harness/child.ts";
+import { flag, helpText, parseFlags } from "../src/harness/flags.ts";
+import { runProgram } from "../src/harness/program.ts";
+import { runCommand } from "../src/harness/run_command.ts";
+import { table } from "../src/harness/table.ts";
+import { print, printError } from "../src/harness/terminal.ts";
 
 const NAMES = [
   "queue/quiesce",

@@ -1,5 +1,5 @@
 /** `quiesce stress`. */
-import { CLI_ENTRY } from "./harness/child.ts";
+import { CLI_ENTRY } from "../src/harness/child.ts";
 import { stress } from "./runner/command.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 

@@ -1,9 +1,9 @@
 /** The command, as a user runs it. */
 import { test } from "node:test";
 import { relaunchCommand } from "../src/runtime/relaunch.ts";
-import { assert } from "../src/testing/assert.ts";
-import { CLI_ENTRY } from "./harness/child.ts";
-import { runProgram } from "./harness/program.ts";
+import { assert } from "../src/harness/assert_fixture.ts";
+import { CLI_ENTRY } from "../src/harness/child.ts";
+import { runProgram } from "../src/harness/program.ts";
 import type { RunResult } from "./runner/run.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 import { PLANTED_CLI } from "./testdata/planted.ts";

@@ -1,5 +1,5 @@
 /** The entry of every thread that a scenario starts. */
-import { serveRoles } from "./harness/member.ts";
+import { serveRoles } from "../src/harness/roles.ts";
 import { actorRoles } from "./runner/actor.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 

@@ -1,7 +1,7 @@
 /** On real threads, each scenario passes, and fails when a bug is planted in the library under it. */
 import { test } from "node:test";
-import { assert } from "../src/testing/assert.ts";
-import { CLI_ENTRY, runChild } from "./harness/child.ts";
+import { assert } from "../src/harness/assert_fixture.ts";
+import { CLI_ENTRY, runChild } from "../src/harness/child.ts";
 import type { Round, RoundResult } from "./runner/round.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 import { nameOf, PLANTED, PLANTED_CLI, PLANTS } from "./testdata/planted.ts";

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Heap } from "../../mod.ts";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { binaryTreesProgram } from "./binary_trees.ts";
 
 test("a run at depth 10 gives the Benchmarks Game's check values", () => {

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
   syntheticMachine,

@@ -1,6 +1,6 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
-import { Random } from "../../stress/harness/random.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { Random } from "../../src/harness/random.ts";
 import {
   pointOf,
   syntheticResult,

@@ -1,7 +1,7 @@
 /** The regression gate behind `--fail-below`. */
 
-import { UsageError } from "../../stress/harness/flags.ts";
-import { printable } from "../../stress/harness/terminal.ts";
+import { UsageError } from "../../src/harness/flags.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import { isOurs, seriesName } from "../results/names.ts";
 import { counted, formatNumber } from "../results/quantity.ts";
 import type { Comparison, Pair } from "./comparison.ts";

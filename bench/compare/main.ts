@@ -5,8 +5,8 @@ import {
   helpText,
   parseFlags,
   UsageError,
-} from "../../stress/harness/flags.ts";
-import { print, printable, printError } from "../../stress/harness/terminal.ts";
+} from "../../src/harness/flags.ts";
+import { print, printable, printError } from "../../src/harness/terminal.ts";
 import { renderCsv } from "../report/csv.ts";
 import { renderMarkdown } from "../report/markdown.ts";
 import { renderTerminal } from "../report/terminal.ts";

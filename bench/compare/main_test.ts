@@ -3,8 +3,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { assert } from "../../src/testing/assert.ts";
-import { runProgram } from "../../stress/harness/program.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { runProgram } from "../../src/harness/program.ts";
 import {
   syntheticResult,
   syntheticSeries,

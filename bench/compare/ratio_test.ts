@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../../src/testing/assert.ts";
-import { Random } from "../../stress/harness/random.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { Random } from "../../src/harness/random.ts";
 import type { Point } from "../results/format.ts";
 import { pointOf } from "../results/synthetic_fixture.ts";
 import { LEAST_DRIFT, ratioOf, verdictOf } from "./ratio.ts";

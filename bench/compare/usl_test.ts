@@ -2,8 +2,8 @@
 
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../../src/testing/assert.ts";
-import { Random } from "../../stress/harness/random.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { Random } from "../../src/harness/random.ts";
 import { syntheticMachine } from "../results/synthetic_fixture.ts";
 import { fitUsl, type Throughput, type UslFit } from "./usl.ts";
 

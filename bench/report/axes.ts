@@ -1,7 +1,7 @@
 /** The scales and ticks of line charts. */
 
 import type { ScaleOptions } from "@observablehq/plot";
-import { printable } from "../../stress/harness/terminal.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import { percentileName } from "../results/names.ts";
 import { fittingUnit } from "../results/quantity.ts";
 import type { Chart } from "./panels.ts";

@@ -1,6 +1,6 @@
 /** The report for a spreadsheet: one row for each point of each run, in the units of the file. */
 
-import { printable } from "../../stress/harness/terminal.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import { compareAll } from "../compare/comparison.ts";
 import type { Result } from "../results/format.ts";
 import { metricName } from "../results/names.ts";

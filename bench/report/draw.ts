@@ -3,7 +3,7 @@
 import * as Plot from "@observablehq/plot";
 // The build for workers is one file, with no optional native dependency to trouble a bundler.
 import { DOMParser } from "linkedom/worker";
-import { printable } from "../../stress/harness/terminal.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import { formatQuantity } from "../results/quantity.ts";
 import { percentileAxis, threadAxis, valueAxis } from "./axes.ts";
 import { type Markup, markup } from "./markup.ts";

@@ -1,6 +1,6 @@
 /** The report in GitHub's Markdown. */
 
-import { printable } from "../../stress/harness/terminal.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { contentsOf } from "./contents.ts";
 import type { Section, Table } from "./section.ts";

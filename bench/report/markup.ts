@@ -1,6 +1,6 @@
 /** Markup in which text stays text unless it is known to be markup. */
 
-import { printable } from "../../stress/harness/terminal.ts";
+import { printable } from "../../src/harness/terminal.ts";
 
 /** Trusted HTML or SVG. */
 export interface Markup {

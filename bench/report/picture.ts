@@ -1,7 +1,7 @@
 /** One chart as an SVG file that stands alone, as in a README. */
 
-import { UsageError } from "../../stress/harness/flags.ts";
-import { printable } from "../../stress/harness/terminal.ts";
+import { UsageError } from "../../src/harness/flags.ts";
+import { printable } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { unusedName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";

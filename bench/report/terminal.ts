@@ -1,7 +1,7 @@
 /** The report for a terminal. */
 
-import { table } from "../../stress/harness/table.ts";
-import { printable, style } from "../../stress/harness/terminal.ts";
+import { table } from "../../src/harness/table.ts";
+import { printable, style } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { contentsOf } from "./contents.ts";
 import type { Row, Section, Table } from "./section.ts";

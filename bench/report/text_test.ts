@@ -2,7 +2,7 @@
 
 import { test } from "node:test";
 import { stripVTControlCharacters } from "node:util";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
   HOSTILE,

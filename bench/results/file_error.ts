@@ -1,5 +1,5 @@
-import { UsageError } from "../../stress/harness/flags.ts";
-import { printable } from "../../stress/harness/terminal.ts";
+import { UsageError } from "../../src/harness/flags.ts";
+import { printable } from "../../src/harness/terminal.ts";
 
 /** A file that cannot be used. The command prints the one-line message and exits 2. */
 export class FileError extends UsageError {

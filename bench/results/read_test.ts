@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { FileError } from "./file_error.ts";
 import { MAX_FILE_BYTES, readResult } from "./read.ts";
 import {

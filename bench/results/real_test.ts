@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { compareAll } from "../compare/comparison.ts";
 import { verdictOf } from "../compare/ratio.ts";
 import { seriesName } from "./names.ts";

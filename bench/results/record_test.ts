@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { addProcess, startResult } from "./record.ts";
 import { toResult } from "./schema.ts";
 import { syntheticResult, syntheticSeries } from "./synthetic_fixture.ts";

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { devNull } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { readResult } from "./read.ts";
 import {
   syntheticResult,

@@ -1,6 +1,6 @@
 /** A result as the terminal shows it: one table for each benchmark. */
-import { bar, table } from "../../stress/harness/table.ts";
-import { style } from "../../stress/harness/terminal.ts";
+import { bar, table } from "../../src/harness/table.ts";
+import { style } from "../../src/harness/terminal.ts";
 import type { Machine, Point, Result, Series } from "../results/format.ts";
 import { entryName, metricName } from "../results/names.ts";
 import { counted, formatQuantity } from "../results/quantity.ts";

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { FULL_PACE, paceFor } from "./pace.ts";
 
 test("threads that share cores warm up longer, and crowds sample longer", () => {

@@ -1,5 +1,5 @@
 /** Turns names and flags into the list of what to measure. */
-import { pick, UsageError } from "../../stress/harness/flags.ts";
+import { pick, UsageError } from "../../src/harness/flags.ts";
 import { BENCHMARKS } from "../benchmarks/mod.ts";
 import type { Settings } from "../results/format.ts";
 import { isTargetPoint } from "../targets/score.ts";

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { PEERS } from "../peers/mod.ts";
 import { TARGETS } from "../targets/targets.ts";
 import { planSteps, type Request } from "./plan.ts";

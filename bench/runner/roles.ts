@@ -1,5 +1,5 @@
 /** What a worker of a trial's team does: join once, then run laps. */
-import type { Member } from "../../stress/harness/member.ts";
+import type { Member } from "../../src/harness/roles.ts";
 import type { Part } from "./benchmark.ts";
 import { type Address, locate } from "./catalog.ts";
 

@@ -6,7 +6,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type ChildOutcome, runChild } from "../../stress/harness/child.ts";
+import { type ChildOutcome, runChild } from "../../src/harness/child.ts";
 import type { Result } from "../results/format.ts";
 import { entryName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";

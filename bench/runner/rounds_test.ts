@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { syntheticResult } from "../results/synthetic_fixture.ts";
 import { UnavailableError } from "./benchmark.ts";
 import { planSteps } from "./plan.ts";

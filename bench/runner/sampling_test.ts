@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { percentiles, sampleLaps, throughput } from "./sampling.ts";
 
 const PACE = { warmUpMs: 100, sampleMs: 40, samples: 3 };

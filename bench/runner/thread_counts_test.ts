@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { defaultThreadCounts } from "./thread_counts.ts";
 
 test("the default counts reach 8, and hold the physical and the usable cores", () => {

@@ -1,5 +1,5 @@
 /** Measures one subject at one thread count, in this process. */
-import { Crew } from "../../stress/harness/crew.ts";
+import { Crew } from "../../src/harness/worker_group.ts";
 import type { Pace, Reading, Team } from "./benchmark.ts";
 import { type Address, locate } from "./catalog.ts";
 import type { roles } from "./roles.ts";

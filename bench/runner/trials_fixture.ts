@@ -1,6 +1,6 @@
 /** Runs steps at the shortest pace, for the tests. */
-import { assert } from "../../src/testing/assert.ts";
-import { runChild } from "../../stress/harness/child.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { runChild } from "../../src/harness/child.ts";
 import { entryName } from "../results/names.ts";
 import type { Reading } from "./benchmark.ts";
 import type { Step } from "./plan.ts";

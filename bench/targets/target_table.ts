@@ -1,6 +1,6 @@
 /** The targets as a Markdown table, padded so that it reads well in a terminal too. */
-import { table } from "../../stress/harness/table.ts";
-import { style } from "../../stress/harness/terminal.ts";
+import { table } from "../../src/harness/table.ts";
+import { style } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { counted, formatNumber, formatQuantity } from "../results/quantity.ts";
 import { type Figure, type Score, scoresOf } from "./score.ts";

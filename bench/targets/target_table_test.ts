@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Series } from "../results/format.ts";
 import {
   syntheticResult,

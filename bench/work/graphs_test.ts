@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { Heap } from "../../mod.ts";
 import { PAGE_SHIFT } from "../../src/heap/geometry.ts";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { crossing, type Graph, ownHeaps } from "./graphs.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 

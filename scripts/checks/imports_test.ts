@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { test } from "node:test";
 import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import {
   filesIn,
   importsOf,

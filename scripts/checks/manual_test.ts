@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { manualPages } from "./examples.ts";
 import { CHECKOUT, readSource } from "./sources.ts";
 import { SURFACE_FILE } from "./surface.ts";

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import manifest from "../../deno.json" with { type: "json" };
 import { relaunchCommand } from "../../src/runtime/relaunch.ts";
-import { CLI_ENTRY } from "../../stress/harness/child.ts";
+import { CLI_ENTRY } from "../../src/harness/child.ts";
 import { commandFor } from "../runtimes.ts";
 import { CHECKOUT } from "./sources.ts";
 

@@ -9,7 +9,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { runChild } from "../../stress/harness/child.ts";
+import { runChild } from "../../src/harness/child.ts";
 import { CHECKOUT } from "../checks/sources.ts";
 import { type Mutant, mutate } from "./mutant.ts";
 import type { Attempt, Finding } from "./trial.ts";

@@ -1,8 +1,8 @@
 /** Weakens the library one step at a time, in a copy, and reports which mutants the explorer catches. */
-import { flag, parseFlags, pick } from "../../stress/harness/flags.ts";
-import { runCommand } from "../../stress/harness/run_command.ts";
-import { table } from "../../stress/harness/table.ts";
-import { print, style } from "../../stress/harness/terminal.ts";
+import { flag, parseFlags, pick } from "../../src/harness/flags.ts";
+import { runCommand } from "../../src/harness/run_command.ts";
+import { table } from "../../src/harness/table.ts";
+import { print, style } from "../../src/harness/terminal.ts";
 import { readSource } from "../checks/sources.ts";
 import { Copy } from "./copy.ts";
 import { Judge } from "./judge.ts";

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { CASES } from "../../stress/explore/catalog.ts";
 import { readSource } from "../checks/sources.ts";
 import { Copy } from "./copy.ts";

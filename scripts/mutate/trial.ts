@@ -2,8 +2,8 @@
 import { settle } from "../../stress/explore/engine/settings.ts";
 import { summarize } from "../../stress/explore/format.ts";
 import { Troupe } from "../../stress/explore/troupe.ts";
-import { serveChild } from "../../stress/harness/child.ts";
-import { runCommand } from "../../stress/harness/run_command.ts";
+import { serveChild } from "../../src/harness/child.ts";
+import { runCommand } from "../../src/harness/run_command.ts";
 
 /** The first case that did not pass. */
 export interface Finding {

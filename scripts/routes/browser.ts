@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { RequestListener } from "node:http";
 import { basename } from "node:path";
 import { withChromium } from "../../bench/report/chromium_fixture.ts";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { startProject } from "./npm.ts";
 import type { Release } from "./release.ts";
 import { withServer } from "./server.ts";

@@ -1,5 +1,5 @@
 /** What a package may hold. */
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 
 const UNWANTED =
   /_(test|fixture|check)\.|\/(testdata|testing|peers|checks|routes)\/|^(docs\/|\.)|\.lock$/;

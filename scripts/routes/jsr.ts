@@ -1,5 +1,5 @@
 /** `jsr:@quiesce/quiesce`, from a registry on loopback. */
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { checkContents } from "./contents.ts";
 import { Registry } from "./registry.ts";
 import type { Release } from "./release.ts";

@@ -1,15 +1,10 @@
 /** Installs the checkout in each way that docs/install.md gives, and uses it. */
 import { rmSync } from "node:fs";
-import { describeError } from "../../stress/harness/describe_error.ts";
-import {
-  flag,
-  helpText,
-  parseFlags,
-  pick,
-} from "../../stress/harness/flags.ts";
-import { InterruptedError } from "../../stress/harness/program.ts";
-import { runCommand } from "../../stress/harness/run_command.ts";
-import { print, style } from "../../stress/harness/terminal.ts";
+import { describeError } from "../../src/harness/describe_error.ts";
+import { flag, helpText, parseFlags, pick } from "../../src/harness/flags.ts";
+import { InterruptedError } from "../../src/harness/program.ts";
+import { runCommand } from "../../src/harness/run_command.ts";
+import { print, style } from "../../src/harness/terminal.ts";
 import { browser } from "./browser.ts";
 import { denoCompile, jsr } from "./jsr.ts";
 import * as npm from "./npm.ts";

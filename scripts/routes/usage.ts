@@ -1,6 +1,6 @@
 /** What a user does once Quiesce is installed, the same on every route. */
 import { readdirSync, readFileSync } from "node:fs";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { readResult } from "../../bench/results/read.ts";
 import type { Release } from "./release.ts";
 import type { Folder } from "./workspace.ts";

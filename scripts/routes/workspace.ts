@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
-import { runProgram } from "../../stress/harness/program.ts";
+import { runProgram } from "../../src/harness/program.ts";
 import { CHECKOUT } from "../checks/sources.ts";
 import { commandFor } from "../runtimes.ts";
 

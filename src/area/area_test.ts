@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { Area, AreaReader, AreaWriter, ClosedError } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
-import { PATIENT } from "../testing/threads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { PATIENT } from "../harness/threads_fixture.ts";
 
 const HASTY = { timeoutMs: 1 };
 const ints = (capacity, options) =>

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { LINE_BYTES, LINE_WORDS, Region } from "../memory/region.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { ProbeMap } from "./probe_map.ts";
 
 const INSERT = { probeLimit: 4, insert: true, fold: false };

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { Area } from "../../mod.ts";
 import { START_AT } from "../ring/ring.ts";
-import { assert } from "../testing/assert.ts";
-import { withCrew } from "../testing/threads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { withCrew } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const STYLES = ["single", "batch", "async"];

@@ -1,7 +1,7 @@
 /** One contract, for both primitives that are built on the gate. */
 import { test } from "node:test";
 import { GcGuard, GcLock } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,
   eventually,
@@ -9,7 +9,7 @@ import {
   PATIENT,
   raise,
   withCrew,
-} from "../testing/threads.ts";
+} from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const HASTY = { timeoutMs: 1 };

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { GcLock } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
-import { QUICK } from "../testing/payloads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { QUICK } from "../ring/ring_fixture.ts";
 import {
   createLatch,
   eventually,
@@ -10,7 +10,7 @@ import {
   PATIENT,
   raise,
   withCrew,
-} from "../testing/threads.ts";
+} from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const IDLE = { phase: "initial", threadCount: 0, gcWaiting: 0, gcPending: 0 };

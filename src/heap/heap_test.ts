@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Heap, OutOfMemoryError, Queue } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { box, KIB, list, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
 
 test("bad options are refused at once, with the rule and the value", () => {

@@ -2,8 +2,8 @@
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../testing/assert.ts";
-import { QUICK } from "../testing/payloads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { QUICK } from "../ring/ring_fixture.ts";
 import { allocateAs, POOL_SETTINGS } from "../internal.ts";
 import { MIB, withHeap } from "./heap_fixture.ts";
 

@@ -2,13 +2,13 @@ import process from "node:process";
 import { test } from "node:test";
 import { Heap } from "../../mod.ts";
 import { allocateAs, Board, liveObjects, PLANT_FAULT } from "../internal.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,
   eventually,
   isRaised,
   PATIENT,
-} from "../testing/threads.ts";
+} from "../harness/threads_fixture.ts";
 import { box, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
 
 const NODES = 8191;

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { box, sum, tree, withHeap } from "./heap_fixture.ts";
 
 test("in checked mode a stale reference throws, even once its cell is in use again", () =>

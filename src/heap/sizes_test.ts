@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { list, MIB, withHeap } from "./heap_fixture.ts";
 
 /** Checks that `count` objects survive both ways of marking, and that they all go with their root. */

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { allocateAs, PLANT_FAULT } from "../internal.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,
   eventually,
@@ -8,7 +8,7 @@ import {
   PATIENT,
   raise,
   withCrew,
-} from "../testing/threads.ts";
+} from "../harness/threads_fixture.ts";
 import { box, KIB, nextTask, sum, tree, withHeap } from "./heap_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { Board, Desks } from "./inboxes.ts";
 
 test("a sweeper that fails between markings, and quits late, aborts the one whose work it drops", () => {

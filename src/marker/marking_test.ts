@@ -1,8 +1,8 @@
 /** The marker on an object model of its caller's, which is unlike the heap's. */
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../testing/assert.ts";
-import { QUICK } from "../testing/payloads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { QUICK } from "../ring/ring_fixture.ts";
 import { Board } from "./inboxes.ts";
 import { isSettled, markInParallel, markSerially } from "./marking.ts";
 import { startPool } from "./pool.ts";

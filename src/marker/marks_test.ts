@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { blankMarks } from "./marks.ts";
 
 test("every blank mark is even, and has the tint of its page's sweeper", () => {

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { Pace } from "./prefetch_tuner.ts";
 
 const WORK = 20_000;

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { LINE_BYTES } from "./region.ts";
 import { seatOf, Seats } from "./thread_table.ts";
 

@@ -1,9 +1,9 @@
 import { test } from "node:test";
 import { Queue, TimeoutError } from "../../mod.ts";
 import { relaunchCommand } from "../runtime/relaunch.ts";
-import { runProgram } from "../../stress/harness/program.ts";
-import { assert } from "../testing/assert.ts";
-import { PATIENT } from "../testing/threads.ts";
+import { runProgram } from "../harness/program.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { PATIENT } from "../harness/threads_fixture.ts";
 
 const ints = (capacity) => Queue.create({ capacity, type: "int32" });
 const upTo = (length) => Array.from({ length }, (_, i) => i);

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { ClosedError, Queue, TimeoutError } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
-import { PAYLOADS, QUICK, RINGS } from "../testing/payloads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { PAYLOADS, QUICK, RINGS } from "../ring/ring_fixture.ts";
 
 const ints = (capacity) => Queue.create({ capacity, type: "int32" });
 

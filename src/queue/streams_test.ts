@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { Area, ClosedError, Queue } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
-import { eventually } from "../testing/threads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { eventually } from "../harness/threads_fixture.ts";
 
 const TEXT = { capacity: 2, type: "string", maxValueBytes: 8 };
 const DEADLINE = { timeout: 30_000 };

@@ -2,8 +2,8 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { Queue } from "../../mod.ts";
 import { START_AT } from "../ring/ring.ts";
-import { assert } from "../testing/assert.ts";
-import { PAYLOADS, QUICK } from "../testing/payloads.ts";
+import { assert } from "../harness/assert_fixture.ts";
+import { PAYLOADS, QUICK } from "../ring/ring_fixture.ts";
 import {
   createLatch,
   eventually,
@@ -11,7 +11,7 @@ import {
   PATIENT,
   raise,
   withCrew,
-} from "../testing/threads.ts";
+} from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const STYLES = ["single", "batch", "async"];

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Queue } from "../../mod.ts";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 
 const cycle = {};
 cycle.self = cycle;

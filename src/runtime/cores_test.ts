@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { coresInQuota, usableCores } from "./cores.ts";
 
 test("usableCores is at least one and at most what the system offers", () => {

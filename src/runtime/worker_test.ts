@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../testing/assert.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { startWorker } from "./worker.ts";
 
 function firstAnswer(file: string, question: unknown): Promise<unknown> {

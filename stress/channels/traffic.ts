@@ -5,7 +5,7 @@ import {
   TimeoutError,
   type WaitOptions,
 } from "../../mod.ts";
-import type { Random } from "../harness/random.ts";
+import type { Random } from "../../src/harness/random.ts";
 import { stampOf } from "../oracles/stamp.ts";
 import type { Actor } from "../runner/scenario.ts";
 import type { Inlet, Outlet } from "./ends.ts";

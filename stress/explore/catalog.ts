@@ -1,5 +1,5 @@
 /** The cases that come with Quiesce. A name starts with its group. */
-import { UsageError } from "../harness/flags.ts";
+import { UsageError } from "../../src/harness/flags.ts";
 import type { Case } from "./case.ts";
 import { AREA_CASES } from "./cases/area.ts";
 import type { Entry } from "./cases/entry.ts";

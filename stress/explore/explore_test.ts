@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { explore, formatResult } from "./mod.ts";
 import { CASES_URL } from "./troupe_fixture.ts";
 

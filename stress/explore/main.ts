@@ -2,9 +2,14 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { usableCores } from "../../src/runtime/cores.ts";
-import { flag, helpText, parseFlags, UsageError } from "../harness/flags.ts";
-import { table } from "../harness/table.ts";
-import { print } from "../harness/terminal.ts";
+import {
+  flag,
+  helpText,
+  parseFlags,
+  UsageError,
+} from "../../src/harness/flags.ts";
+import { table } from "../../src/harness/table.ts";
+import { print } from "../../src/harness/terminal.ts";
 import { CASES, FLAWS, selectCases } from "./catalog.ts";
 import { LIMITS, type Settings, settle } from "./engine/settings.ts";
 import type { ExploreOptions } from "./result.ts";

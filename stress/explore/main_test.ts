@@ -1,9 +1,9 @@
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { relaunchCommand } from "../../src/runtime/relaunch.ts";
-import { assert } from "../../src/testing/assert.ts";
-import { CLI_ENTRY } from "../harness/child.ts";
-import { runProgram } from "../harness/program.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { CLI_ENTRY } from "../../src/harness/child.ts";
+import { runProgram } from "../../src/harness/program.ts";
 import { CASES_URL } from "./troupe_fixture.ts";
 
 const FILE = fileURLToPath(CASES_URL);

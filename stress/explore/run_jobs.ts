@@ -1,8 +1,8 @@
 /** Explores cases side by side, and prints their verdicts in order. */
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
-import { CLI_ENTRY } from "../harness/child.ts";
-import { formatCount, formatDuration } from "../harness/format.ts";
-import { print, Progress, style } from "../harness/terminal.ts";
+import { CLI_ENTRY } from "../../src/harness/child.ts";
+import { formatCount, formatDuration } from "../../src/harness/format.ts";
+import { print, Progress, style } from "../../src/harness/terminal.ts";
 import type { Source } from "./engine/load.ts";
 import type { Settings } from "./engine/settings.ts";
 import { formatFailure, summarize } from "./format.ts";

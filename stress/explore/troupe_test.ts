@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { formatResult } from "./format.ts";
 import { CASES_URL, withTroupe } from "./troupe_fixture.ts";
 

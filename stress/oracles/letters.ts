@@ -5,7 +5,7 @@
  */
 import { inspect, isDeepStrictEqual } from "node:util";
 import type { PayloadType, PayloadValues } from "../../mod.ts";
-import { Random, scramble } from "../harness/random.ts";
+import { Random, scramble } from "../../src/harness/random.ts";
 import { mustHold } from "./violation.ts";
 
 /** No letter of varying size is longer. Some of the bytes are exactly this long. */

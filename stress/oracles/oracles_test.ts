@@ -1,8 +1,8 @@
 /** The verdicts that no planted bug brings about for certain, each on a history made by hand. */
 import { test } from "node:test";
 import { type PayloadType, TimeoutError } from "../../mod.ts";
-import { assert } from "../../src/testing/assert.ts";
-import { Random } from "../harness/random.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
+import { Random } from "../../src/harness/random.ts";
 import type { Actor } from "../runner/scenario.ts";
 import { tracerFor } from "../runner/trace.ts";
 import { createCounter } from "../support/counter.ts";

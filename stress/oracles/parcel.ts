@@ -11,7 +11,7 @@
  * | the rest        | a pattern made of the id |
  */
 import type { Mutator } from "../../mod.ts";
-import { scramble } from "../harness/random.ts";
+import { scramble } from "../../src/harness/random.ts";
 import { Violation } from "./violation.ts";
 
 /** The pattern is sampled, so that a large parcel costs little more than a small one. */

@@ -1,5 +1,5 @@
 /** How an oracle says that the library broke a promise. */
-import { describeError } from "../harness/describe_error.ts";
+import { describeError } from "../../src/harness/describe_error.ts";
 
 export class Violation extends Error {
   override readonly name = "Violation";

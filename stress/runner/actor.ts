@@ -1,6 +1,6 @@
 /** The worker's side of the runner: it turns a cue into an actor, and plays the role. */
-import type { Member } from "../harness/member.ts";
-import { Random } from "../harness/random.ts";
+import type { Member } from "../../src/harness/roles.ts";
+import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
 import { bump, type Counter, countOf, nap } from "../support/counter.ts";
 import { type Actor, Death, type Scenario, type Settings } from "./scenario.ts";

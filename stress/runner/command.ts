@@ -1,18 +1,18 @@
 /** The `stress` command, over any registry of scenarios. */
 import { usableCores } from "../../src/runtime/cores.ts";
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
-import { isChild, serveChild } from "../harness/child.ts";
+import { isChild, serveChild } from "../../src/harness/child.ts";
 import {
   flag,
   type FlagValues,
   helpText,
   parseFlags,
   pick,
-} from "../harness/flags.ts";
-import { formatCount, formatDuration } from "../harness/format.ts";
-import { randomSeed } from "../harness/random.ts";
-import { bar } from "../harness/table.ts";
-import { print, printError, Progress } from "../harness/terminal.ts";
+} from "../../src/harness/flags.ts";
+import { formatCount, formatDuration } from "../../src/harness/format.ts";
+import { randomSeed } from "../../src/harness/random.ts";
+import { bar } from "../../src/harness/table.ts";
+import { print, printError, Progress } from "../../src/harness/terminal.ts";
 import {
   counted,
   describeCurve,

@@ -1,7 +1,11 @@
 /** Results as text for people. */
-import { formatCount, formatDuration, formatRate } from "../harness/format.ts";
-import { bar, table } from "../harness/table.ts";
-import { style } from "../harness/terminal.ts";
+import {
+  formatCount,
+  formatDuration,
+  formatRate,
+} from "../../src/harness/format.ts";
+import { bar, table } from "../../src/harness/table.ts";
+import { style } from "../../src/harness/terminal.ts";
 import type { Run } from "./run.ts";
 import type { Scenario } from "./scenario.ts";
 

@@ -1,5 +1,5 @@
 /** One round of one scenario, inside its child process, under a watchdog. */
-import { formatCount, formatDuration } from "../harness/format.ts";
+import { formatCount, formatDuration } from "../../src/harness/format.ts";
 import { describeFailure, mustHold, Violation } from "../oracles/violation.ts";
 import { countOf } from "../support/counter.ts";
 import type { Figures } from "./actor.ts";

@@ -1,6 +1,6 @@
 /** A run: one scenario at one thread count, as rounds in child processes. */
-import { runChild } from "../harness/child.ts";
-import { formatDuration } from "../harness/format.ts";
+import { runChild } from "../../src/harness/child.ts";
+import { formatDuration } from "../../src/harness/format.ts";
 import type { Figures } from "./actor.ts";
 import type { Round, RoundResult } from "./round.ts";
 import type { Scenario } from "./scenario.ts";

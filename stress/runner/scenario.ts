@@ -1,5 +1,5 @@
 /** What a scenario is, and what the runner gives it to work with. */
-import type { Random } from "../harness/random.ts";
+import type { Random } from "../../src/harness/random.ts";
 
 /** The settings of one round. */
 export interface Settings {

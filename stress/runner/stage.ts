@@ -1,6 +1,6 @@
 /** The main thread's side of the runner: it casts workers and gathers what they count. */
-import { Crew } from "../harness/crew.ts";
-import { Random } from "../harness/random.ts";
+import { Crew } from "../../src/harness/worker_group.ts";
+import { Random } from "../../src/harness/random.ts";
 import { Violation } from "../oracles/violation.ts";
 import { bump, type Counter, createCounter } from "../support/counter.ts";
 import type { ActorRoles, Cue, Exit, Figures } from "./actor.ts";

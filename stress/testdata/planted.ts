@@ -1,5 +1,5 @@
 /** The real scenarios, once for each bug that is planted under them. */
-import { pick } from "../harness/flags.ts";
+import { pick } from "../../src/harness/flags.ts";
 import type { Scenario } from "../runner/scenario.ts";
 import { SCENARIOS } from "../scenarios/registry.ts";
 import { GATE_PLANTS } from "./gate_plants.ts";

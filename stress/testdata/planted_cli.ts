@@ -1,5 +1,5 @@
 /** A command line whose `stress` command runs scenarios that must fail. */
-import { runCommand } from "../harness/run_command.ts";
+import { runCommand } from "../../src/harness/run_command.ts";
 import { stress } from "../runner/command.ts";
 import { FEEBLE } from "./feeble.ts";
 import { PLANTED, PLANTED_CLI } from "./planted.ts";

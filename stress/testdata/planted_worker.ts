@@ -1,4 +1,4 @@
-import { serveRoles } from "../harness/member.ts";
+import { serveRoles } from "../../src/harness/roles.ts";
 import { type ActorRoles, actorRoles } from "../runner/actor.ts";
 import { FEEBLE } from "./feeble.ts";
 import { installFor, PLANTED } from "./planted.ts";

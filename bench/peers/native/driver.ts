@@ -5,10 +5,7 @@ import { basename, join } from "node:path";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import {
-  InterruptedError,
-  runProgram,
-} from "../../../stress/harness/program.ts";
+import { InterruptedError, runProgram } from "../../../src/harness/program.ts";
 import { type Pace, UnavailableError } from "../../runner/benchmark.ts";
 import { type CountedLap, sampleLaps } from "../../runner/sampling.ts";
 

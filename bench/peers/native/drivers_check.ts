@@ -1,6 +1,6 @@
 /** Needs a C compiler, libgc, a JDK and the Disruptor. */
 import { test } from "node:test";
-import { assert } from "../../../src/testing/assert.ts";
+import { assert } from "../../../src/harness/assert_fixture.ts";
 import { withFolder } from "../../results/synthetic_fixture.ts";
 import { planSteps } from "../../runner/plan.ts";
 import { assertMeasures } from "../../runner/trials_fixture.ts";

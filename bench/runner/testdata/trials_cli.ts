@@ -1,6 +1,6 @@
 /** A child that runs many trials, which takes far less time than a process for each. */
-import { serveChild } from "../../../stress/harness/child.ts";
-import { runCommand } from "../../../stress/harness/run_command.ts";
+import { serveChild } from "../../../src/harness/child.ts";
+import { runCommand } from "../../../src/harness/run_command.ts";
 import { runTrial, type TrialOrder } from "../trial.ts";
 
 interface Job {

@@ -1,6 +1,6 @@
 import { AreaReader, AreaWriter } from "../../../mod.ts";
-import { serveRoles } from "../../../stress/harness/member.ts";
-import { PATIENT } from "../../testing/threads.ts";
+import { serveRoles } from "../../harness/roles.ts";
+import { PATIENT } from "../../harness/threads_fixture.ts";
 
 /** `drops` has a count for each message, and then one for the teardown. */
 const hooksOf = (drops) => ({

@@ -1,6 +1,10 @@
 import { GcGuard, GcLock } from "../../../mod.ts";
-import { serveRoles } from "../../../stress/harness/member.ts";
-import { blockUntilRaised, PATIENT, raise } from "../../testing/threads.ts";
+import { serveRoles } from "../../harness/roles.ts";
+import {
+  blockUntilRaised,
+  PATIENT,
+  raise,
+} from "../../harness/threads_fixture.ts";
 
 const attach = (handle) =>
   (handle.kind === "GcLock" ? GcLock : GcGuard).attach(handle);

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { ClosedError, Heap, TimeoutError } from "../../../mod.ts";
 import { SKIP_CHANNEL_ROOTS } from "../../internal.ts";
-import { assert } from "../../testing/assert.ts";
-import { PATIENT } from "../../testing/threads.ts";
+import { assert } from "../../harness/assert_fixture.ts";
+import { PATIENT } from "../../harness/threads_fixture.ts";
 import { box, MIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 const STRICT = { checked: true, collectOnAlloc: true };

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../testing/assert.ts";
+import { assert } from "../../harness/assert_fixture.ts";
 import { box, KIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 test("a weak cell follows its object, and never names the next one in its place", () =>

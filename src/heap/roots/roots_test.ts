@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { OutOfMemoryError } from "../../../mod.ts";
-import { assert } from "../../testing/assert.ts";
+import { assert } from "../../harness/assert_fixture.ts";
 import { box, KIB, MIB, withHeap } from "../heap_fixture.ts";
 
 test("the root stack is last in, first out, at any depth, and gives its pages back", () =>

@@ -1,5 +1,5 @@
 /** A thread that may not block, as a browser's main thread. */
-import { serveRoles } from "../../../stress/harness/member.ts";
+import { serveRoles } from "../../harness/roles.ts";
 
 Atomics.wait = () => {
   throw new TypeError("Atomics.wait cannot be called in this context");

@@ -1,11 +1,11 @@
 import { Heap } from "../../../mod.ts";
-import { serveRoles } from "../../../stress/harness/member.ts";
+import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,
   isRaised,
   PATIENT,
   raise,
-} from "../../testing/threads.ts";
+} from "../../harness/threads_fixture.ts";
 import { box, sum, tree } from "../heap_fixture.ts";
 
 const open = (heap, options) => Heap.attach(heap).mutator(options);

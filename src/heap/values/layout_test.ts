@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { assert } from "../../testing/assert.ts";
-import { QUICK } from "../../testing/payloads.ts";
+import { assert } from "../../harness/assert_fixture.ts";
+import { QUICK } from "../../ring/ring_fixture.ts";
 import { box, withHeap } from "../heap_fixture.ts";
 
 const FIELDS = {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import * as fc from "fast-check";
-import { assert } from "../../../src/testing/assert.ts";
+import { assert } from "../../../src/harness/assert_fixture.ts";
 import { step, wordsFor } from "../testdata/program.ts";
 import { withTroupe } from "../troupe_fixture.ts";
 

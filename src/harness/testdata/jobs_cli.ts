@@ -1,7 +1,7 @@
 /** A command line whose child does what its input says. */
 import process from "node:process";
 import { isChild, runChild, serveChild } from "../child.ts";
-import { Crew } from "../crew.ts";
+import { Crew } from "../worker_group.ts";
 import { runCommand } from "../run_command.ts";
 import { print } from "../terminal.ts";
 import type { roles } from "./roles.ts";

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "./assert_fixture.ts";
 import { flag, helpText, parseFlags, pick } from "./flags.ts";
 
 const FLAGS = {

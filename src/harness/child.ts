@@ -9,7 +9,7 @@
  * the child's event loop, so open-ended blocking belongs in workers.
  */
 import process from "node:process";
-import { relaunchCommand } from "../../src/runtime/relaunch.ts";
+import { relaunchCommand } from "../runtime/relaunch.ts";
 import { describeError } from "./describe_error.ts";
 import { lineSplitter, runProgram } from "./program.ts";
 

@@ -1,5 +1,5 @@
 /** The worker's side of a crew: it plays the roles that it is sent. */
-import { parentPort } from "../../src/runtime/worker.ts";
+import { parentPort } from "../runtime/worker.ts";
 import { awaitBarrier } from "./barrier.ts";
 import { describeError } from "./describe_error.ts";
 

@@ -1,7 +1,7 @@
 /** Generated values of every payload type, and rings to put them in. */
 import * as fc from "fast-check";
 import type { PayloadType } from "../payload/types.ts";
-import { START_AT } from "../ring/ring.ts";
+import { START_AT } from "./ring.ts";
 
 const MAX_VALUE_BYTES = 400;
 const encoder = new TextEncoder();

@@ -1,4 +1,4 @@
-import { serveRoles } from "../member.ts";
+import { serveRoles } from "../roles.ts";
 import { roles } from "./roles.ts";
 
 serveRoles(roles);

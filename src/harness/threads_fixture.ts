@@ -1,6 +1,6 @@
 /** Real worker threads for the library's tests. */
-import { Crew } from "../../stress/harness/crew.ts";
-import type { Roles } from "../../stress/harness/member.ts";
+import { Crew } from "./worker_group.ts";
+import type { Roles } from "./roles.ts";
 
 /** For every wait of a test. A wake-up that is lost shows as a timeout that names the wait. */
 export const PATIENT = { timeoutMs: 30_000 };

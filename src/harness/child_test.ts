@@ -1,7 +1,7 @@
 import process from "node:process";
 import { test } from "node:test";
-import { relaunchCommand } from "../../src/runtime/relaunch.ts";
-import { assert } from "../../src/testing/assert.ts";
+import { relaunchCommand } from "../runtime/relaunch.ts";
+import { assert } from "./assert_fixture.ts";
 import { runChild } from "./child.ts";
 import { runProgram } from "./program.ts";
 

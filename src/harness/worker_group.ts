@@ -1,7 +1,7 @@
 /** Real worker threads that play roles, starting together behind a barrier. */
-import { startWorker, type Thread } from "../../src/runtime/worker.ts";
+import { startWorker, type Thread } from "../runtime/worker.ts";
 import { createBarrier } from "./barrier.ts";
-import type { Order, Reply, Roles } from "./member.ts";
+import type { Order, Reply, Roles } from "./roles.ts";
 
 /** One role of `R` with its input. */
 export type Assignment<R extends Roles> = {

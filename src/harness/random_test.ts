@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "./assert_fixture.ts";
 import { Random } from "./random.ts";
 
 function draw(random: Random, count: number): number[] {

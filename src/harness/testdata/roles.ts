@@ -1,4 +1,4 @@
-import type { Member } from "../member.ts";
+import type { Member } from "../roles.ts";
 
 let calls = 0;
 

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
+import { assert } from "./assert_fixture.ts";
 import { bar, table } from "./table.ts";
 
 test("a table lines up cells, whatever their colour", () => {

@@ -1,6 +1,6 @@
 import { test } from "node:test";
-import { assert } from "../../src/testing/assert.ts";
-import { Crew } from "./crew.ts";
+import { assert } from "./assert_fixture.ts";
+import { Crew } from "./worker_group.ts";
 import type { roles } from "./testdata/roles.ts";
 
 async function withCrew(
