@@ -1,7 +1,7 @@
 /** Runs in the copy of the checkout: explores cases until one does not pass. */
-import { settle } from "../../stress/explore/engine/settings.ts";
-import { summarize } from "../../stress/explore/format.ts";
-import { Troupe } from "../../stress/explore/troupe.ts";
+import { settle } from "../../src/explore/engine/settings.ts";
+import { summarize } from "../../src/explore/format.ts";
+import { Troupe } from "../../src/explore/workers.ts";
 import { serveChild } from "../../src/harness/child.ts";
 import { runCommand } from "../../src/harness/run_command.ts";
 

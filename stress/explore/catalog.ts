@@ -1,6 +1,6 @@
 /** The cases that come with Quiesce. A name starts with its group. */
 import { UsageError } from "../../src/harness/flags.ts";
-import type { Case } from "./case.ts";
+import type { Case } from "../../src/explore/case.ts";
 import { AREA_CASES } from "./cases/area.ts";
 import type { Entry } from "./cases/entry.ts";
 import { GUARD_CASES } from "./cases/guard.ts";

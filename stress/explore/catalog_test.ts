@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { CASES, FLAWS } from "./catalog.ts";
-import { formatResult } from "./format.ts";
-import { withTroupe } from "./troupe_fixture.ts";
+import { formatResult } from "../../src/explore/format.ts";
+import { withTroupe } from "../../src/explore/workers_fixture.ts";
 
 /** The smallest case of each group that has a race in it. `deno task explore` runs them all. */
 const EXHAUSTED = [

@@ -11,10 +11,14 @@ import {
 import { table } from "../../src/harness/table.ts";
 import { print } from "../../src/harness/terminal.ts";
 import { CASES, FLAWS, selectCases } from "./catalog.ts";
-import { LIMITS, type Settings, settle } from "./engine/settings.ts";
-import type { ExploreOptions } from "./result.ts";
+import {
+  LIMITS,
+  type Settings,
+  settle,
+} from "../../src/explore/engine/settings.ts";
+import type { ExploreOptions } from "../../src/explore/result.ts";
 import { type Job, runJobs } from "./run_jobs.ts";
-import { CaseError, Troupe } from "./troupe.ts";
+import { CaseError, Troupe } from "../../src/explore/workers.ts";
 
 /** Each job has up to nine workers. */
 const MAX_DEFAULT_JOBS = 8;

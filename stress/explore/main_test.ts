@@ -4,7 +4,7 @@ import { relaunchCommand } from "../../src/runtime/relaunch.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { CLI_ENTRY } from "../../src/harness/child.ts";
 import { runProgram } from "../../src/harness/program.ts";
-import { CASES_URL } from "./troupe_fixture.ts";
+import { CASES_URL } from "../../src/explore/workers_fixture.ts";
 
 const FILE = fileURLToPath(CASES_URL);
 

@@ -3,11 +3,11 @@ import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../../src/harness/child.ts";
 import { formatCount, formatDuration } from "../../src/harness/format.ts";
 import { print, Progress, style } from "../../src/harness/terminal.ts";
-import type { Source } from "./engine/load.ts";
-import type { Settings } from "./engine/settings.ts";
-import { formatFailure, summarize } from "./format.ts";
-import type { ExploreResult, Failure } from "./result.ts";
-import { Troupe } from "./troupe.ts";
+import type { Source } from "../../src/explore/engine/load.ts";
+import type { Settings } from "../../src/explore/engine/settings.ts";
+import { formatFailure, summarize } from "../../src/explore/format.ts";
+import type { ExploreResult, Failure } from "../../src/explore/result.ts";
+import { Troupe } from "../../src/explore/workers.ts";
 
 export interface Job {
   /** What the command line calls it. */

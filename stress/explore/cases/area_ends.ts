@@ -6,7 +6,7 @@ import type {
   Reservation,
   WaitOptions,
 } from "../../../mod.ts";
-import type { Thread } from "../case.ts";
+import type { Thread } from "../../../src/explore/case.ts";
 import { announce, awaitWord } from "./support.ts";
 
 /** The word of `dropped` that counts calls of `onDestroy`. */

@@ -4,10 +4,10 @@
  */
 import assert from "node:assert/strict";
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../../mod.ts";
-import type { Case } from "../case.ts";
-import type { Call } from "../history.ts";
-import { broadcastModel } from "../models/broadcast.ts";
-import { acceptedBy } from "../models/rules.ts";
+import type { Case } from "../../../src/explore/case.ts";
+import type { Call } from "../../../src/explore/history.ts";
+import { broadcastModel } from "../../../src/explore/models/broadcast.ts";
+import { acceptedBy } from "../../../src/explore/models/rules.ts";
 import { DESTROYED, hooksOf, type Props } from "./area_ends.ts";
 import { RecordedReader, RecordedWriter } from "./area_ends.ts";
 import { below, mapScripts, sharedWords } from "./support.ts";

@@ -1,7 +1,7 @@
 /** Turns scripts over a guard or a lock into a case that must leave it open and empty. */
 import assert from "node:assert/strict";
 import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
-import type { Case } from "../case.ts";
+import type { Case } from "../../../src/explore/case.ts";
 import { collect, collections, createOracle, use } from "./exclusion.ts";
 import { announce, awaitWord, mapScripts, sharedWords } from "./support.ts";
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Heap, type Mutator, type RefQueue } from "../../../mod.ts";
 import { allocateAs, dismissSweepers } from "../../../src/internal.ts";
 import { openSweepers, serveAsSweeper } from "../../../src/internal.ts";
-import type { Case, Thread } from "../case.ts";
+import type { Case, Thread } from "../../../src/explore/case.ts";
 import { type Entry, entry } from "./entry.ts";
 import { checkPair, heapCase, type HeapScript } from "./heap_rig.ts";
 import { type HeapShape, type HeapShared, makePair } from "./heap_rig.ts";

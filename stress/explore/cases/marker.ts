@@ -6,7 +6,7 @@ import {
   Sweeper,
 } from "../../../src/internal.ts";
 import type { Marking, ObjectModel, Settings } from "../../../src/internal.ts";
-import type { Case } from "../case.ts";
+import type { Case } from "../../../src/explore/case.ts";
 import { type Entry, entry } from "./entry.ts";
 import { sharedWords } from "./support.ts";
 

@@ -1,8 +1,8 @@
 /** Turns scripts of queue calls into a case whose history a sequential queue must explain. */
 import { Queue, type QueueHandle } from "../../../mod.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
-import type { Case, Recorder } from "../case.ts";
-import { queueModel } from "../models/queue.ts";
+import type { Case, Recorder } from "../../../src/explore/case.ts";
+import { queueModel } from "../../../src/explore/models/queue.ts";
 import { below, mapScripts, mayBeClosed } from "./support.ts";
 
 /** A queue whose calls go into the history. */

@@ -1,5 +1,5 @@
 /** The GC lock as sketched: four states and its counters. What lies between two waits is one step. */
-import type { Thread } from "../case.ts";
+import type { Thread } from "../../../src/explore/case.ts";
 import { type Entry, entry } from "../cases/entry.ts";
 import { collect, createOracle, use } from "../cases/exclusion.ts";
 import { sharedWords } from "../cases/support.ts";

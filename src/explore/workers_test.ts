@@ -1,7 +1,7 @@
 import { test } from "node:test";
-import { assert } from "../../src/harness/assert_fixture.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { formatResult } from "./format.ts";
-import { CASES_URL, withTroupe } from "./troupe_fixture.ts";
+import { CASES_URL, withTroupe } from "./workers_fixture.ts";
 
 const FAILING = {
   lostUpdate: ["assertion", 1, /^check threw AssertionError/],

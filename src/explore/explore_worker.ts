@@ -1,5 +1,5 @@
 /** The entry of the explorer's workers. */
-import { serveRoles } from "../../src/harness/roles.ts";
+import { serveRoles } from "../harness/roles.ts";
 import { intercept } from "./engine/intercept.ts";
 import { ROLES } from "./engine/roles.ts";
 

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import * as fc from "fast-check";
-import { assert } from "../../../src/harness/assert_fixture.ts";
+import { assert } from "../../harness/assert_fixture.ts";
 import { step, wordsFor } from "../testdata/program.ts";
-import { withTroupe } from "../troupe_fixture.ts";
+import { withTroupe } from "../workers_fixture.ts";
 
 const instruction = fc.record({
   method: fc.constantFrom("load", "exchange", "add", "compareExchange"),

@@ -1,7 +1,7 @@
 /** Many explorations on one set of workers. */
 import { settle } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
-import { Troupe } from "./troupe.ts";
+import { Troupe } from "./workers.ts";
 
 /** Explores an export of the module at `url`, or without one a case of ours. */
 export type Run = (

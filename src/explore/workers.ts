@@ -1,5 +1,5 @@
 /** The explorer's workers, kept warm from one case to the next: a director, and one for each thread. */
-import { type Assignment, Crew } from "../../src/harness/worker_group.ts";
+import { type Assignment, Crew } from "../harness/worker_group.ts";
 import { createBoard, SCHEDULE } from "./engine/board.ts";
 import type { Source } from "./engine/load.ts";
 import type { Answer, Outline, ROLES } from "./engine/roles.ts";

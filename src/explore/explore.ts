@@ -1,7 +1,7 @@
 import { isIntercepting } from "./engine/intercept.ts";
 import { settle } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
-import { Troupe } from "./troupe.ts";
+import { Troupe } from "./workers.ts";
 
 /**
  * Runs the case that `module` exports under many schedules, each of its threads in a worker, and

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../../src/harness/assert_fixture.ts";
+import { assert } from "../../harness/assert_fixture.ts";
 import { broadcastModel } from "./broadcast.ts";
 import { allows } from "./history_fixture.ts";
 

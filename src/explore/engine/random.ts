@@ -1,5 +1,5 @@
 /** Seeded random schedules (see `planner.ts` for how one is followed). */
-import { Random } from "../../../src/harness/random.ts";
+import { Random } from "../../harness/random.ts";
 import type { Points } from "./points.ts";
 import type { RandomPlan } from "./schedule.ts";
 

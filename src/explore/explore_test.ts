@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assert } from "../../src/harness/assert_fixture.ts";
+import { assert } from "../harness/assert_fixture.ts";
 import { explore, formatResult } from "./mod.ts";
-import { CASES_URL } from "./troupe_fixture.ts";
+import { CASES_URL } from "./workers_fixture.ts";
 
 test("a failure comes with its thread, operation, word, value and line", async () => {
   const result = await explore(CASES_URL, { name: "lostUpdate" });

@@ -22,7 +22,7 @@ export async function listCases(url: string): Promise<string[]> {
 
 export async function loadCase({ url, name }: Source): Promise<Case> {
   if (url === undefined) {
-    const { findCase } = await import("../catalog.ts");
+    const { findCase } = await import("../../../stress/explore/catalog.ts");
     return findCase(name);
   }
   const names = await listCases(url);

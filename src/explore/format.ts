@@ -1,6 +1,6 @@
 /** Puts a verdict into words. */
-import { formatCount } from "../../src/harness/format.ts";
-import { table } from "../../src/harness/table.ts";
+import { formatCount } from "../harness/format.ts";
+import { table } from "../harness/table.ts";
 import { describeCall } from "./engine/describe.ts";
 import type { ExploreResult, Failure, Step } from "./result.ts";
 
