@@ -44,8 +44,8 @@ export type {
   PayloadArrays,
   PayloadType,
   PayloadValues,
-  RingOptions,
 } from "./src/payload/types.ts";
+export type { RingOptions } from "./src/ring/options.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
 export type { ObjectAccess } from "./src/heap/values/accessors.ts";

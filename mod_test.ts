@@ -1,3 +1,4 @@
+/** What holds for several primitives at once. */
 import { test } from "node:test";
 import { Area, AreaReader, GcGuard, GcLock, Queue } from "./mod.ts";
 import { assert } from "./src/harness/assert_fixture.ts";
@@ -76,3 +77,20 @@ for (
     assert.throws(() => create({ buffer: new ArrayBuffer(1e5) }), /shared/);
   });
 }
+
+test(
+  "values flow through a queue and an Area by pipes, and the end follows",
+  { timeout: 30_000 },
+  async () => {
+    const words = Array.from({ length: 40 }, (_, i) => `word ${i}`);
+    const text = { capacity: 2, type: "string", maxValueBytes: 8 };
+    const queue = Queue.create(text);
+    const { writer, reader } = Area.create({ ...text, maxReaders: 1 });
+    const [received] = await Promise.all([
+      Array.fromAsync(reader.readable()),
+      queue.readable().pipeTo(writer.writable()),
+      queue.pushManyAsync(words).then(() => queue.close()),
+    ]);
+    assert.deepEqual(received, words);
+  },
+);

@@ -4,6 +4,6 @@
  */
 void [
   () => import("../bench/runner/bench_worker.ts"),
-  () => import("../src/explore/explore_worker.ts"),
+  () => import("../stress/explore/catalog_worker.ts"),
   () => import("../stress/scenario_worker.ts"),
 ];

@@ -13,3 +13,5 @@ export { Board, type Settings } from "./marker/inboxes.ts";
 export { isSettled, type Marking, markInParallel } from "./marker/marking.ts";
 export type { ObjectModel } from "./marker/object_model.ts";
 export { Sweeper } from "./marker/sweeper.ts";
+export { PAGE_SHIFT } from "./heap/geometry.ts";
+export { Mutator } from "./heap/mutator.ts";

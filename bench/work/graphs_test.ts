@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Heap } from "../../mod.ts";
-import { PAGE_SHIFT } from "../../src/heap/geometry.ts";
+import { PAGE_SHIFT } from "../../src/internal.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { crossing, type Graph, ownHeaps } from "./graphs.ts";
 import { LEFT, RIGHT } from "./trees.ts";

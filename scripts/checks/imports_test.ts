@@ -3,38 +3,20 @@ import { test } from "node:test";
 import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
 import { assert } from "../../src/harness/assert_fixture.ts";
+import { mayImport } from "./layers.ts";
 import {
   filesIn,
   importsOf,
-  isForTests,
   reachableFrom,
   readCode,
   releasedModules,
+  urlsOf,
 } from "./sources.ts";
-
-const BELOW_PRIMITIVES = ["src/gc/", "src/memory/", "src/runtime/"];
-const LIBRARY = ["mod.ts", "src/internal.ts", "src/runtime/"];
-
-/** What each part may import, besides itself. The first entry that fits a module rules it. */
-const MAY_IMPORT = Object.entries({
-  "src/runtime/": [],
-  "src/memory/": ["src/runtime/"],
-  "src/gc/": ["src/memory/", "src/runtime/"],
-  "src/queue/": BELOW_PRIMITIVES,
-  "src/area/": BELOW_PRIMITIVES,
-  "src/marker/": BELOW_PRIMITIVES,
-  "src/heap/": ["src/marker/", "src/queue/", "src/area/", ...BELOW_PRIMITIVES],
-  "src/internal.ts": ["src/"],
-  "mod.ts": ["src/"],
-  "stress/harness/": LIBRARY,
-  "stress/": LIBRARY,
-  "bench/": [...LIBRARY, "stress/harness/", "deno.json"],
-  "scripts/": [""],
-});
 
 const MODULES = [
   "mod.ts",
-  ...filesIn(["src", "stress", "bench", "scripts"], ".ts"),
+  "mod_test.ts",
+  ...filesIn(["src", "stress", "bench", "scripts", "docs"], ".ts"),
 ];
 const RELEASED = reachableFrom(Object.values(deno.exports));
 
@@ -43,14 +25,58 @@ function edges(paths: string[], targets: (path: string) => string[]) {
   return paths.flatMap((path) => targets(path).map((to) => `${path} → ${to}`));
 }
 
-test("imports run one way", () => {
-  const upward = edges(MODULES.filter((path) => !isForTests(path)), (path) => {
-    const rule = MAY_IMPORT.find(([part]) => path.startsWith(part));
-    assert.ok(rule, `${path} lies in no known part`);
-    return importsOf(path).files
-      .filter((file) => !rule.flat().some((part) => file.startsWith(part)));
-  });
+test("imports run one way, in tests and fixtures too", () => {
+  const upward = edges(
+    MODULES,
+    (path) => importsOf(path).files.filter((file) => !mayImport(path, file)),
+  );
   assert.deepEqual(upward, []);
+});
+
+test("workers and child processes are started the same way", () => {
+  const upward = edges(
+    MODULES,
+    (path) => urlsOf(path).filter((file) => !mayImport(path, file)),
+  );
+  // A child process is the running command line, started again.
+  assert.deepEqual(upward, ["src/harness/child.ts → scripts/cli.ts"]);
+});
+
+test("the rules refuse each kind of import that the layout forbids", () => {
+  const forbidden = [
+    "src/memory/a.ts → src/wait/b.ts",
+    "src/runtime/a_test.ts → src/memory/b.ts",
+    "src/payload/a.ts → src/ring/b.ts",
+    "src/payload/a.ts → src/wait/b.ts",
+    "src/wait/a_test.ts → src/queue/b.ts",
+    "src/ring/testdata/a.ts → src/area/b.ts",
+    "src/queue/a.ts → src/gc/b.ts",
+    "src/marker/a_fixture.ts → src/heap/b.ts",
+    "src/heap/a_test.ts → mod.ts",
+    "src/heap/a_test.ts → src/internal.ts",
+    "src/heap/a.ts → src/harness/b.ts",
+    "src/heap/a.ts → src/heap/b_fixture.ts",
+    "src/harness/a.ts → src/queue/b.ts",
+    "src/explore/a_test.ts → stress/explore/b.ts",
+    "src/harness/a_test.ts → bench/b.ts",
+    "mod.ts → src/explore/b.ts",
+    "mod.ts → src/harness/b.ts",
+    "bench/a_test.ts → stress/b.ts",
+    "stress/a.ts → bench/b.ts",
+    "stress/a.ts → src/queue/b.ts",
+    "src/unknown/a.ts → src/memory/b.ts",
+  ];
+  const allowed = forbidden.filter((edge) => mayImport(...edge.split(" → ")));
+  assert.deepEqual(allowed, []);
+});
+
+test("mod.ts reaches neither the explorer nor the harness", () => {
+  const reached = reachableFrom(["mod.ts"]);
+  assert.ok(reached.includes("src/marker/sweeper_worker.ts"));
+  assert.deepEqual(
+    reached.filter((path) => /^src\/(explore|harness)\//.test(path)),
+    [],
+  );
 });
 
 test("imports form no cycle, not even of types", () => {
@@ -105,9 +131,10 @@ test("each worker is started from its own folder, and compiled in", () => {
       .map(([, name]) => posix.join(posix.dirname(path), name))
   );
   assert.deepEqual([...new Set(started)].sort(), workers);
+  const inCommand = reachableFrom([deno.exports["./cli"]]);
   assert.deepEqual(
     npm.scripts.compile.match(/\S+_worker\.ts/g)?.sort(),
-    workers,
+    workers.filter((path) => inCommand.includes(path)),
   );
   const names = new Set(workers.map((path) => posix.basename(path)));
   assert.equal(names.size, workers.length);

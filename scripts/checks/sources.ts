@@ -11,6 +11,7 @@ export const CHECKOUT: string = fileURLToPath(
 const COMMENT = /^\s*(\/\*[^]*?\*\/|\/\/.*)/gm;
 const IMPORT =
   /^(?:import|export)\b(?: |[^;"=]*? from )"([^"]+)"|(?<!`)\bimport\(\s*"([^"]+)"/gm;
+const MODULE_URL = /new URL\(\s*"(\.[^"]+\.ts)"/g;
 
 /** The text at `path`, which is relative to the checkout, with LF for line ends. */
 export function readSource(path: string): string {
@@ -33,7 +34,7 @@ export function filesIn(folders: readonly string[], ending: string): string[] {
 
 /** Whether only tests use the module at `path`. */
 export function isForTests(path: string): boolean {
-  return /_(test|fixture|check)\.ts$|\/(testdata|testing)\//.test(path);
+  return /_(test|fixture|check)\.ts$|\/testdata\//.test(path);
 }
 
 /** The modules of the library and the suites that are released. */
@@ -53,6 +54,12 @@ export function importsOf(
       .map((name) => posix.join(posix.dirname(path), name)),
     packages: specifiers.filter((name) => !name.startsWith(".")),
   };
+}
+
+/** The modules that a module names by `new URL`, to start a worker or a process. */
+export function urlsOf(path: string): string[] {
+  return [...readCode(path).matchAll(MODULE_URL)]
+    .map(([, name]) => posix.join(posix.dirname(path), name));
 }
 
 /** `entries`, and all that they import at any depth. */

@@ -4,6 +4,10 @@ import { summarize } from "../../src/explore/format.ts";
 import { Troupe } from "../../src/explore/workers.ts";
 import { serveChild } from "../../src/harness/child.ts";
 import { runCommand } from "../../src/harness/run_command.ts";
+import {
+  CATALOG_URL,
+  CATALOG_WORKER,
+} from "../../stress/explore/catalog_source.ts";
 
 /** The first case that did not pass. */
 export interface Finding {
@@ -19,9 +23,12 @@ export interface Attempt {
 }
 
 async function trial(attempts: readonly Attempt[]): Promise<Finding | null> {
-  const troupe = new Troupe();
+  const troupe = new Troupe(CATALOG_WORKER);
   for (const { name, preemptions } of attempts) {
-    const result = await troupe.explore({ name }, settle({ preemptions }));
+    const result = await troupe.explore(
+      { url: CATALOG_URL, name },
+      settle({ preemptions }),
+    );
     if (result.verdict === "pass") continue;
     const message = result.verdict === "fail"
       ? result.failure.message

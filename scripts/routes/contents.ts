@@ -2,7 +2,7 @@
 import { assert } from "../../src/harness/assert_fixture.ts";
 
 const UNWANTED =
-  /_(test|fixture|check)\.|\/(testdata|testing|peers|checks|routes)\/|^(docs\/|\.)|\.lock$/;
+  /_(test|fixture|check)\.|\/(testdata|peers|checks|routes)\/|^(docs\/|\.)|\.lock$/;
 
 /** Throws if `paths` has a test, a fixture or a rival, or lacks what every package needs. */
 export function checkContents(paths: readonly string[]): void {

@@ -1,6 +1,6 @@
 import { checkInteger } from "../memory/checks.ts";
-import { shapeOf } from "../payload/types.ts";
-import type { PayloadType, RingOptions } from "../payload/types.ts";
+import { type RingOptions, shapeOf } from "../ring/options.ts";
+import type { PayloadType } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
 import { checkMaxThreads, MAX_SEATS } from "../memory/thread_table.ts";

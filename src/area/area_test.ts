@@ -1,5 +1,8 @@
 import { test } from "node:test";
-import { Area, AreaReader, AreaWriter, ClosedError } from "../../mod.ts";
+import { Area } from "./area.ts";
+import { AreaReader } from "./reader.ts";
+import { AreaWriter } from "./writer.ts";
+import { ClosedError } from "../memory/errors.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { PATIENT } from "../harness/threads_fixture.ts";
 

@@ -1,8 +1,10 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { Area, AreaReader } from "../../mod.ts";
+import { Area } from "./area.ts";
+import { AreaReader } from "./reader.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { PAYLOADS, QUICK, RINGS } from "../ring/ring_fixture.ts";
+import { PAYLOADS, RINGS } from "../ring/ring_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 
 const MAX_READERS = 3;
 

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { Area } from "../../mod.ts";
+import { Area } from "./area.ts";
 import { START_AT } from "../ring/ring.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { withCrew } from "../harness/threads_fixture.ts";

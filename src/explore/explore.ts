@@ -3,6 +3,9 @@ import { settle } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
 import { Troupe } from "./workers.ts";
 
+// Never called. Deno finds no worker by its URL, so this is what `deno compile` goes by.
+void (() => import("./explore_worker.ts"));
+
 /**
  * Runs the case that `module` exports under many schedules, each of its threads in a worker, and
  * resolves to the verdict. It rejects only if the options or the case are malformed.
@@ -32,7 +35,7 @@ export async function explore(
   }
   const settings = settle(options);
   const source = { url: String(module), name: options.name ?? "default" };
-  const troupe = new Troupe();
+  const troupe = new Troupe(new URL("./explore_worker.ts", import.meta.url));
   try {
     return await troupe.explore(source, settings);
   } finally {

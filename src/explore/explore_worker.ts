@@ -1,7 +1,8 @@
-/** The entry of the explorer's workers. */
+/** The entry of the workers that `explore` starts. */
 import { serveRoles } from "../harness/roles.ts";
 import { intercept } from "./engine/intercept.ts";
-import { ROLES } from "./engine/roles.ts";
+import { loadCase } from "./engine/load.ts";
+import { explorerRoles } from "./engine/roles.ts";
 
 intercept();
-serveRoles(ROLES);
+serveRoles(explorerRoles(loadCase));

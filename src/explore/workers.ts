@@ -2,7 +2,7 @@
 import { type Assignment, Crew } from "../harness/worker_group.ts";
 import { createBoard, SCHEDULE } from "./engine/board.ts";
 import type { Source } from "./engine/load.ts";
-import type { Answer, Outline, ROLES } from "./engine/roles.ts";
+import type { Answer, ExplorerRoles, Outline } from "./engine/roles.ts";
 import type { Settings } from "./engine/settings.ts";
 import { watch } from "./engine/watchdog.ts";
 import type { ExploreResult } from "./result.ts";
@@ -12,7 +12,13 @@ export class CaseError extends Error {}
 
 export class Troupe {
   closed = false;
-  #workers: Promise<Crew<typeof ROLES>>[] = [];
+  readonly #entry: URL;
+  #workers: Promise<Crew<ExplorerRoles>>[] = [];
+
+  /** `entry` is a worker script that serves `explorerRoles`. */
+  constructor(entry: URL) {
+    this.#entry = entry;
+  }
 
   /** The names of the cases that the module at `url` exports. */
   list(url: string): Promise<string[]> {
@@ -80,9 +86,9 @@ export class Troupe {
     this.#workers = [];
   }
 
-  async #ask<T>(worker: number, order: Assignment<typeof ROLES>): Promise<T> {
+  async #ask<T>(worker: number, order: Assignment<ExplorerRoles>): Promise<T> {
     const crew = await (this.#workers[worker] ??= Crew.start(
-      new URL("./explore_worker.ts", import.meta.url),
+      this.#entry,
       1,
     ));
     const answer = await crew.launch([order])[0] as Answer<T>;

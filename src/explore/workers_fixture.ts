@@ -3,9 +3,9 @@ import { settle } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
 import { Troupe } from "./workers.ts";
 
-/** Explores an export of the module at `url`, or without one a case of ours. */
+/** Explores an export of the module at `url`. */
 export type Run = (
-  url: URL | undefined,
+  url: URL | string,
   name: string,
   options?: ExploreOptions,
 ) => Promise<ExploreResult>;
@@ -15,12 +15,13 @@ export const CASES_URL: URL = new URL("./testdata/cases.ts", import.meta.url);
 /** Makes the body of a test, which keeps its workers warm from one exploration to the next. */
 export function withTroupe(
   body: (run: Run) => Promise<void>,
+  entry: URL = new URL("./explore_worker.ts", import.meta.url),
 ): () => Promise<void> {
   return async () => {
-    const troupe = new Troupe();
+    const troupe = new Troupe(entry);
     try {
       await body((url, name, options = {}) =>
-        troupe.explore({ url: url?.href, name }, settle(options))
+        troupe.explore({ url: String(url), name }, settle(options))
       );
     } finally {
       troupe.close();

@@ -1,6 +1,7 @@
 /** One contract, for both primitives that are built on the gate. */
 import { test } from "node:test";
-import { GcGuard, GcLock } from "../../mod.ts";
+import { GcGuard } from "./guard.ts";
+import { GcLock } from "./lock.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,

@@ -1,8 +1,9 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { GcLock } from "../../mod.ts";
+import { GcLock } from "./lock.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { QUICK } from "../ring/ring_fixture.ts";
+import { runScript } from "../harness/script_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 import {
   createLatch,
   eventually,
@@ -187,3 +188,10 @@ for (const method of ["lockThread", "lockGc"]) {
       assert.equal(lock.tryCollect(() => {}), true);
     }));
 }
+
+test("lockThread on a thread that may not block points to the async form", async () => {
+  const script = new URL("./testdata/no_blocking.ts", import.meta.url);
+  assert.deepEqual(await runScript(script), [
+    "Cannot call lockThread: this thread may not block; use lockThreadAsync instead",
+  ]);
+});

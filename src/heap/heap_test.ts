@@ -1,5 +1,7 @@
 import { test } from "node:test";
-import { Heap, OutOfMemoryError, Queue } from "../../mod.ts";
+import { Heap } from "./heap.ts";
+import { OutOfMemoryError } from "./errors.ts";
+import { Queue } from "../queue/queue.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { box, KIB, list, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
 

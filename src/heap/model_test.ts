@@ -3,8 +3,9 @@ import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
-import { QUICK } from "../ring/ring_fixture.ts";
-import { allocateAs, POOL_SETTINGS } from "../internal.ts";
+import { QUICK } from "../harness/property_fixture.ts";
+import { allocateAs } from "./inspection.ts";
+import { POOL_SETTINGS } from "../marker/pool_options.ts";
 import { MIB, withHeap } from "./heap_fixture.ts";
 
 const CAPACITY = 3;

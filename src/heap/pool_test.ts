@@ -1,7 +1,9 @@
 import process from "node:process";
 import { test } from "node:test";
-import { Heap } from "../../mod.ts";
-import { allocateAs, Board, liveObjects, PLANT_FAULT } from "../internal.ts";
+import { Heap } from "./heap.ts";
+import { allocateAs, liveObjects } from "./inspection.ts";
+import { Board } from "../marker/inboxes.ts";
+import { PLANT_FAULT } from "../marker/pool_options.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,

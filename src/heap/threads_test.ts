@@ -1,5 +1,6 @@
 import { test } from "node:test";
-import { allocateAs, PLANT_FAULT } from "../internal.ts";
+import { allocateAs } from "./inspection.ts";
+import { PLANT_FAULT } from "../marker/pool_options.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,

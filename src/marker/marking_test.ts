@@ -2,7 +2,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
-import { QUICK } from "../ring/ring_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 import { Board } from "./inboxes.ts";
 import { isSettled, markInParallel, markSerially } from "./marking.ts";
 import { startPool } from "./pool.ts";

@@ -1,8 +1,5 @@
-/** The payload types, and the options that choose one. */
-import { checkInteger, checkObject, refusal } from "../memory/checks.ts";
+/** The payload types, and the room that a value of each takes. */
 import type { JsonValue } from "./json.ts";
-import type { PlacementOptions } from "../memory/region.ts";
-import { checkCapacity } from "../ring/ring.ts";
 
 /** The value that each payload type carries. */
 export interface PayloadValues {
@@ -48,16 +45,6 @@ export type BatchTarget<T extends PayloadType> =
   | PayloadArrays[T]
   | PayloadValues[T][];
 
-/** The options that a queue and an Area share. */
-export interface RingOptions<T extends PayloadType> extends PlacementOptions {
-  /** How many values it holds, exactly: from 1 to 2^26. */
-  capacity: number;
-  /** What the values are. */
-  type: T;
-  /** The size of the largest value. Required for `bytes`, `string` and `json`, and only for those. */
-  maxValueBytes?: number;
-}
-
 export const PAYLOAD_TYPES: readonly PayloadType[] = [
   "int32",
   "uint32",
@@ -73,14 +60,8 @@ export const FLOAT64 = 2;
 export const BIGINT64 = 3;
 export const BYTES = 4;
 export const STRING = 5;
-export const JSON_TEXT = 6;
 
-/** The most that the values of one ring may take. */
-const MAX_CELLS_BYTES = 2 ** 30;
-/** Well below the longest string of any engine. */
-const MAX_VALUE_BYTES = 2 ** 28;
-
-/** Validated options, in the form in which a header stores them. */
+/** The validated options of a ring, in the form in which a header stores them. */
 export type Shape = readonly [
   capacity: number,
   kind: number,
@@ -91,33 +72,4 @@ export type Shape = readonly [
 export function slotBytesOf([, kind, maxValueBytes]: Shape): number {
   if (kind >= BYTES) return 4 + Math.ceil(maxValueBytes / 4) * 4;
   return kind >= FLOAT64 ? 8 : 4;
-}
-
-/** Validates the options of a ring. */
-export function shapeOf(
-  action: string,
-  options: RingOptions<PayloadType>,
-): Shape {
-  checkObject(action, "options", options);
-  const capacity = checkCapacity(action, options.capacity);
-  const { type, maxValueBytes } = options;
-  const kind = PAYLOAD_TYPES.indexOf(type);
-  if (kind < 0) {
-    const rule = `type must be one of ${PAYLOAD_TYPES.join(", ")}`;
-    throw new TypeError(refusal(action, rule, type));
-  }
-  if (kind >= BYTES) {
-    checkInteger(action, "maxValueBytes", maxValueBytes, 1, MAX_VALUE_BYTES);
-  } else if (maxValueBytes !== undefined) {
-    const rule = `maxValueBytes does not apply to ${type}`;
-    throw new TypeError(refusal(action, rule, maxValueBytes));
-  }
-  const shape: Shape = [capacity, kind, maxValueBytes ?? 0];
-  const bytes = capacity * slotBytesOf(shape);
-  if (bytes > MAX_CELLS_BYTES) {
-    const rule =
-      `capacity × maxValueBytes, with 4 bytes more for each slot, must be at most ${MAX_CELLS_BYTES}`;
-    throw new RangeError(refusal(action, rule, bytes));
-  }
-  return shape;
 }

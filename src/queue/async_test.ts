@@ -1,7 +1,7 @@
 import { test } from "node:test";
-import { Queue, TimeoutError } from "../../mod.ts";
-import { relaunchCommand } from "../runtime/relaunch.ts";
-import { runProgram } from "../harness/program.ts";
+import { Queue } from "./queue.ts";
+import { TimeoutError } from "../memory/errors.ts";
+import { runScript } from "../harness/script_fixture.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { PATIENT } from "../harness/threads_fixture.ts";
 
@@ -102,28 +102,22 @@ test("a target that is emptied during the wait is refused", async () => {
   assert.equal(queue.size, 1);
 });
 
-async function runScript(name) {
-  const [command, ...args] = relaunchCommand(
-    new URL(`./testdata/${name}`, import.meta.url),
-  );
-  const { stdout, stderr, timedOut } = await runProgram(command, args, {
-    deadlineMs: PATIENT.timeoutMs,
-  });
-  assert.deepEqual({ stderr, timedOut }, { stderr: "", timedOut: false });
-  return stdout.trim().split("\n");
-}
-
 test("a pending call keeps the process alive without polling; a finished one does not", async () => {
-  assert.deepEqual(await runScript("keep_alive.ts"), [
-    "popped 7 after 1 wait",
-    "aborted",
-  ]);
+  assert.deepEqual(
+    await runScript(new URL("./testdata/keep_alive.ts", import.meta.url)),
+    [
+      "popped 7 after 1 wait",
+      "aborted",
+    ],
+  );
 });
 
 test("a blocking call on a thread that may not block points to the async form", async () => {
-  assert.deepEqual(await runScript("no_blocking.ts"), [
-    "Cannot call push: this thread may not block; use pushAsync instead",
-    "Cannot call lockThread: this thread may not block; use lockThreadAsync instead",
-    "popped 7",
-  ]);
+  assert.deepEqual(
+    await runScript(new URL("./testdata/no_blocking.ts", import.meta.url)),
+    [
+      "Cannot call push: this thread may not block; use pushAsync instead",
+      "popped 7",
+    ],
+  );
 });

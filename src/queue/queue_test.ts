@@ -1,8 +1,10 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { ClosedError, Queue, TimeoutError } from "../../mod.ts";
+import { ClosedError, TimeoutError } from "../memory/errors.ts";
+import { Queue } from "./queue.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { PAYLOADS, QUICK, RINGS } from "../ring/ring_fixture.ts";
+import { PAYLOADS, RINGS } from "../ring/ring_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 
 const ints = (capacity) => Queue.create({ capacity, type: "int32" });
 

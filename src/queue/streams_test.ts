@@ -1,26 +1,11 @@
 import { test } from "node:test";
-import { Area, ClosedError, Queue } from "../../mod.ts";
+import { ClosedError } from "../memory/errors.ts";
+import { Queue } from "./queue.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { eventually } from "../harness/threads_fixture.ts";
 
 const TEXT = { capacity: 2, type: "string", maxValueBytes: 8 };
 const DEADLINE = { timeout: 30_000 };
-
-test(
-  "values flow through a queue and an Area by pipes, and the end follows",
-  DEADLINE,
-  async () => {
-    const words = Array.from({ length: 40 }, (_, i) => `word ${i}`);
-    const queue = Queue.create(TEXT);
-    const { writer, reader } = Area.create({ ...TEXT, maxReaders: 1 });
-    const [received] = await Promise.all([
-      Array.fromAsync(reader.readable()),
-      queue.readable().pipeTo(writer.writable()),
-      queue.pushManyAsync(words).then(() => queue.close()),
-    ]);
-    assert.deepEqual(received, words);
-  },
-);
 
 test("a full queue holds its stream back", DEADLINE, async () => {
   const queue = Queue.create(TEXT);

@@ -1,9 +1,10 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { Queue } from "../../mod.ts";
+import { Queue } from "./queue.ts";
 import { START_AT } from "../ring/ring.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { PAYLOADS, QUICK } from "../ring/ring_fixture.ts";
+import { PAYLOADS } from "../ring/ring_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 import {
   createLatch,
   eventually,

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { Queue } from "../../mod.ts";
+import { Queue } from "./queue.ts";
 import { assert } from "../harness/assert_fixture.ts";
 
 const cycle = {};

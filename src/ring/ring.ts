@@ -5,7 +5,6 @@
  * spans a power of two, so positions wrap cleanly whatever the capacity, and no division is needed.
  * Two positions compare correctly while they are less than half of 2^32 apart.
  */
-import { checkInteger } from "../memory/checks.ts";
 
 /** The highest capacity. A lap then spans a sixteenth of all positions. */
 export const MAX_CAPACITY = 2 ** 26;
@@ -18,11 +17,6 @@ const SLOT_SHIFT = 2;
 
 /** An option, for tests, that starts a ring's counters just below this value. */
 export const START_AT: unique symbol = Symbol("startAt");
-
-/** Validates the option `capacity`. */
-export function checkCapacity(action: string, capacity: unknown): number {
-  return checkInteger(action, "capacity", capacity, 1, MAX_CAPACITY);
-}
 
 /** Whether `a` comes before `b`. */
 export function precedes(a: number, b: number): boolean {

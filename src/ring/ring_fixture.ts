@@ -6,9 +6,6 @@ import { START_AT } from "./ring.ts";
 const MAX_VALUE_BYTES = 400;
 const encoder = new TextEncoder();
 
-/** The fixed seed and size of the property tests. */
-export const QUICK = { seed: 20261221, numRuns: 100 };
-
 /** For each type, its options and the values that it must carry unchanged. */
 export const PAYLOADS: readonly {
   options: { type: PayloadType; maxValueBytes?: number };

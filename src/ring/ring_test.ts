@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
-import { QUICK } from "./ring_fixture.ts";
+import { QUICK } from "../harness/property_fixture.ts";
 import { FLAGS, MAX_CAPACITY, precedes, Ring, START_AT } from "./ring.ts";
 
 test("positions agree with unbounded counting across every wrap", async () => {

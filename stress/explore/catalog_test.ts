@@ -1,6 +1,7 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { CASES, FLAWS } from "./catalog.ts";
+import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
 import { formatResult } from "../../src/explore/format.ts";
 import { withTroupe } from "../../src/explore/workers_fixture.ts";
 
@@ -40,12 +41,12 @@ test(
         schedules: 40,
         seed,
       };
-      assertPasses(name, await run(undefined, name, options));
+      assertPasses(name, await run(CATALOG_URL, name, options));
     }
     for (const name of EXHAUSTED) {
-      assertPasses(name, await run(undefined, name));
+      assertPasses(name, await run(CATALOG_URL, name));
     }
-  }),
+  }, CATALOG_WORKER),
 );
 
 test(
@@ -54,7 +55,7 @@ test(
     const mended = new URL("./testdata/mended.ts", import.meta.url);
     assert.equal(FLAWS.length, FLAW_MESSAGES.length);
     for (const [index, { name }] of FLAWS.entries()) {
-      const { failure, preemptions } = await run(undefined, name);
+      const { failure, preemptions } = await run(CATALOG_URL, name);
       assert.match(
         failure?.message ?? `${name} was missed`,
         FLAW_MESSAGES[index],
@@ -64,5 +65,5 @@ test(
         await run(mended, `flaw${index + 1}`, { preemptions }),
       );
     }
-  }),
+  }, CATALOG_WORKER),
 );

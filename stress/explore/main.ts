@@ -11,6 +11,7 @@ import {
 import { table } from "../../src/harness/table.ts";
 import { print } from "../../src/harness/terminal.ts";
 import { CASES, FLAWS, selectCases } from "./catalog.ts";
+import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
 import {
   LIMITS,
   type Settings,
@@ -60,7 +61,7 @@ function isFile(name: string): boolean {
 
 /** A case's module is loaded in a worker, where `Atomics` has been replaced first. */
 async function casesIn(url: string): Promise<string[]> {
-  const troupe = new Troupe();
+  const troupe = new Troupe(CATALOG_WORKER);
   try {
     return await troupe.list(url);
   } finally {
@@ -91,7 +92,7 @@ async function jobsFor(
   const ours = (name?: string): Job[] =>
     selectCases(flawed ? FLAWS : CASES, name).map(({ name, about }) => ({
       label: name,
-      source: { name },
+      source: { url: CATALOG_URL, name },
       about,
     }));
   if (names.length === 0) return ours();

@@ -8,6 +8,7 @@ import type { Settings } from "../../src/explore/engine/settings.ts";
 import { formatFailure, summarize } from "../../src/explore/format.ts";
 import type { ExploreResult, Failure } from "../../src/explore/result.ts";
 import { Troupe } from "../../src/explore/workers.ts";
+import { CATALOG_WORKER } from "./catalog_source.ts";
 
 export interface Job {
   /** What the command line calls it. */
@@ -95,7 +96,10 @@ export async function runJobs(
   const width = Math.max(...jobs.map(({ label }) => label.length));
   const counts = { good: 0, bad: 0, open: 0 };
   const began = performance.now();
-  const troupes = Array.from({ length: lanes }, () => new Troupe());
+  const troupes = Array.from(
+    { length: lanes },
+    () => new Troupe(CATALOG_WORKER),
+  );
   let schedules = 0;
   let awaited = jobs[0];
   const promises = launch(troupes, jobs, settings, (job, count) => {

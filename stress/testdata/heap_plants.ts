@@ -1,6 +1,6 @@
 /** Bugs for the scenarios of the heap to find. */
 import { Heap } from "../../mod.ts";
-import { Mutator } from "../../src/heap/mutator.ts";
+import { Mutator } from "../../src/internal.ts";
 import { PLANT_FAULT, SKIP_CHANNEL_ROOTS } from "../../src/internal.ts";
 import { type Plant, replace } from "./plant.ts";
 

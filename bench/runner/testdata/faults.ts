@@ -1,6 +1,6 @@
 /** Loaded in a thread, this makes the library give wrong answers there. */
 import { AreaReader, GcGuard, Queue } from "../../../mod.ts";
-import { Mutator } from "../../../src/heap/mutator.ts";
+import { Mutator } from "../../../src/internal.ts";
 
 function spoil(
   prototype: object,

@@ -1,4 +1,5 @@
-import { AreaReader, AreaWriter } from "../../../mod.ts";
+import { AreaReader } from "../reader.ts";
+import { AreaWriter } from "../writer.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import { PATIENT } from "../../harness/threads_fixture.ts";
 

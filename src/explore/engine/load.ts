@@ -3,9 +3,9 @@ import type { Case } from "../case.ts";
 import { describeValue } from "./describe.ts";
 import { MAX_THREADS } from "./schedule.ts";
 
-/** An export of a module; without `url`, one of the cases that come with Quiesce. */
+/** A case that a module exports. */
 export interface Source {
-  readonly url?: string;
+  readonly url: string;
   readonly name: string;
 }
 
@@ -21,10 +21,6 @@ export async function listCases(url: string): Promise<string[]> {
 }
 
 export async function loadCase({ url, name }: Source): Promise<Case> {
-  if (url === undefined) {
-    const { findCase } = await import("../../../stress/explore/catalog.ts");
-    return findCase(name);
-  }
   const names = await listCases(url);
   if (!names.includes(name)) {
     throw new TypeError(

@@ -1,11 +1,12 @@
 /** What the explorer's workers can be asked to do. */
+import type { Case } from "../case.ts";
 import type { ExploreResult } from "../result.ts";
 import { act } from "./actor.ts";
 import type { Board } from "./board.ts";
 import { allocateBuffers, CaseMemory } from "./case_memory.ts";
 import { describeError } from "./describe.ts";
 import { direct } from "./director.ts";
-import { listCases, loadCase, type Source } from "./load.ts";
+import { listCases, type Source } from "./load.ts";
 import type { Settings } from "./settings.ts";
 import { Stage } from "./stage.ts";
 
@@ -33,8 +34,7 @@ function answering<Input, T>(
     }));
 }
 
-async function outline(source: Source): Promise<Outline> {
-  const definition = await loadCase(source);
+function outline(definition: Case): Outline {
   const threads = Object.keys(definition.threads);
   try {
     return { threads, buffers: allocateBuffers(() => definition.setup()) };
@@ -44,17 +44,19 @@ async function outline(source: Source): Promise<Outline> {
 }
 
 async function play(
-  { source, board, buffers, thread }: Production & { thread: number },
+  definition: Case,
+  { board, buffers, thread }: Production & { thread: number },
 ): Promise<void> {
   const memory = new CaseMemory(board, buffers);
-  await act(board, memory, await loadCase(source), thread);
+  await act(board, memory, definition, thread);
 }
 
-async function search(
-  { source, board, buffers, settings }: Production & { settings: Settings },
-): Promise<ExploreResult> {
+function search(
+  definition: Case,
+  { board, buffers, settings }: Production & { settings: Settings },
+): ExploreResult {
   const memory = new CaseMemory(board, buffers);
-  const stage = new Stage(board, memory, await loadCase(source));
+  const stage = new Stage(board, memory, definition);
   try {
     return direct(stage, settings);
   } finally {
@@ -62,10 +64,26 @@ async function search(
   }
 }
 
-export const ROLES = {
-  list: answering(listCases),
-  outline: answering(outline),
-  load: answering(async (source: Source) => void await loadCase(source)),
-  play: answering(play),
-  search: answering(search),
+/** What each role takes and gives. */
+export type ExplorerRoles = {
+  list(url: string): Promise<Answer<string[]>>;
+  outline(source: Source): Promise<Answer<Outline>>;
+  load(source: Source): Promise<Answer<void>>;
+  play(input: Production & { thread: number }): Promise<Answer<void>>;
+  search(
+    input: Production & { settings: Settings },
+  ): Promise<Answer<ExploreResult>>;
 };
+
+/** The roles of a worker that finds its cases with `load`. */
+export function explorerRoles(
+  load: (source: Source) => Promise<Case>,
+): ExplorerRoles {
+  return {
+    list: answering(listCases),
+    outline: answering(async (source) => outline(await load(source))),
+    load: answering(async (source) => void await load(source)),
+    play: answering(async (input) => play(await load(input.source), input)),
+    search: answering(async (input) => search(await load(input.source), input)),
+  };
+}

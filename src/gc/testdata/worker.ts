@@ -1,4 +1,5 @@
-import { GcGuard, GcLock } from "../../../mod.ts";
+import { GcGuard } from "../guard.ts";
+import { GcLock } from "../lock.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,

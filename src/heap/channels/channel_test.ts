@@ -1,6 +1,7 @@
 import { test } from "node:test";
-import { ClosedError, Heap, TimeoutError } from "../../../mod.ts";
-import { SKIP_CHANNEL_ROOTS } from "../../internal.ts";
+import { ClosedError, TimeoutError } from "../../memory/errors.ts";
+import { Heap } from "../heap.ts";
+import { SKIP_CHANNEL_ROOTS } from "../options.ts";
 import { assert } from "../../harness/assert_fixture.ts";
 import { PATIENT } from "../../harness/threads_fixture.ts";
 import { box, MIB, nextTask, withHeap } from "../heap_fixture.ts";

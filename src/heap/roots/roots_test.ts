@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { OutOfMemoryError } from "../../../mod.ts";
+import { OutOfMemoryError } from "../errors.ts";
 import { assert } from "../../harness/assert_fixture.ts";
 import { box, KIB, MIB, withHeap } from "../heap_fixture.ts";
 

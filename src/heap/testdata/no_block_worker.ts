@@ -16,7 +16,7 @@ const messageOf = (call) => {
 serveRoles({
   /** Alone in the heap, it can even collect in `alloc`. */
   async alone({ heap }) {
-    const { Heap } = await import("../../../mod.ts");
+    const { Heap } = await import("../heap.ts");
     const mutator = Heap.attach(heap).mutator();
     const pool = await Heap.attach(heap).startSweepers({ count: 2 });
     const root = mutator.root(mutator.allocString("kept"));
@@ -33,7 +33,7 @@ serveRoles({
   },
 
   async consume({ heap, queue }) {
-    const { Heap } = await import("../../../mod.ts");
+    const { Heap } = await import("../heap.ts");
     const { sum } = await import("../heap_fixture.ts");
     const mutator = Heap.attach(heap).mutator();
     let total = 0;

@@ -1,4 +1,4 @@
-import { Heap } from "../../../mod.ts";
+import { Heap } from "../heap.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../../harness/assert_fixture.ts";
-import { QUICK } from "../../ring/ring_fixture.ts";
+import { QUICK } from "../../harness/property_fixture.ts";
 import { box, withHeap } from "../heap_fixture.ts";
 
 const whole = (min, max) => ({

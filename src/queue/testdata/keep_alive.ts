@@ -1,4 +1,4 @@
-import { Queue } from "../../../mod.ts";
+import { Queue } from "../queue.ts";
 
 const queue = Queue.create({ capacity: 1, type: "int32" });
 const { waitAsync } = Atomics;

@@ -1,4 +1,4 @@
-import { Queue } from "../../../mod.ts";
+import { Queue } from "../queue.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,

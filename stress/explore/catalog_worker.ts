@@ -1,0 +1,14 @@
+/** The entry of the explorer's workers, for the command: they also find the catalog's cases. */
+import { intercept } from "../../src/explore/engine/intercept.ts";
+import { loadCase } from "../../src/explore/engine/load.ts";
+import { explorerRoles } from "../../src/explore/engine/roles.ts";
+import { serveRoles } from "../../src/harness/roles.ts";
+import { CATALOG_URL } from "./catalog_source.ts";
+
+intercept();
+serveRoles(explorerRoles(async (source) => {
+  if (source.url !== CATALOG_URL) return await loadCase(source);
+  // Only now, since the library must load after `intercept`.
+  const { findCase } = await import("./catalog.ts");
+  return findCase(source.name);
+}));
