@@ -2,15 +2,15 @@
 export { START_AT } from "./ring/ring.ts";
 export {
   allocateAs,
-  dismissSweepers,
   liveObjects,
   openSweepers,
   serveAsSweeper,
+  stopSweepers,
 } from "./heap/inspection.ts";
 export { SKIP_CHANNEL_ROOTS } from "./heap/options.ts";
 export { PLANT_FAULT, POOL_SETTINGS } from "./marker/pool_options.ts";
-export { Board, type Settings } from "./marker/inboxes.ts";
-export { isSettled, type Marking, markInParallel } from "./marker/marking.ts";
+export { type PoolSettings, PoolState } from "./marker/inboxes.ts";
+export { isQuiescent, type Marking, markInParallel } from "./marker/marking.ts";
 export type { ObjectModel } from "./marker/object_model.ts";
 export { Sweeper } from "./marker/sweeper.ts";
 export { PAGE_SHIFT } from "./heap/geometry.ts";

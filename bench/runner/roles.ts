@@ -1,5 +1,5 @@
 /** What a worker of a trial's team does: join once, then run laps. */
-import type { Member } from "../../src/harness/roles.ts";
+import type { RoleContext } from "../../src/harness/roles.ts";
 import type { Part } from "./benchmark.ts";
 import { type Address, locate } from "./catalog.ts";
 
@@ -9,7 +9,7 @@ let part: Part<unknown>;
 export const roles = {
   async join(
     { address, input }: { address: Address; input: unknown },
-    { index, count }: Member,
+    { index, count }: RoleContext,
   ): Promise<void> {
     const { subject } = await locate(address);
     part = await subject.join!(input, { index, count });
@@ -17,7 +17,7 @@ export const roles = {
 
   async lap(
     count: number,
-    self: Member,
+    self: RoleContext,
   ): Promise<{ elapsedMs: number; output: unknown }> {
     // Threads share no clock. Each times the lap from barrier to barrier
     // instead, and the longest time, that of the first to start, covers it all.

@@ -1,5 +1,5 @@
 /** Measures one subject at one thread count, in this process. */
-import { Crew } from "../../src/harness/worker_group.ts";
+import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import type { Pace, Reading, Team } from "./benchmark.ts";
 import { type Address, locate } from "./catalog.ts";
 import type { roles } from "./roles.ts";
@@ -20,27 +20,27 @@ export async function runTrial(
 ): Promise<Reading[]> {
   const { address, ...given } = order;
   const { found, subject } = await locate(address);
-  let crew: Crew<typeof roles> | undefined;
+  let group: WorkerGroup<typeof roles> | undefined;
   try {
     return await subject.measure({
       ...given,
       work: found.work,
       async startTeam(inputs) {
-        crew = await Crew.start<typeof roles>(worker, inputs.length);
-        return joinTeam(crew, address, inputs);
+        group = await WorkerGroup.start<typeof roles>(worker, inputs.length);
+        return joinTeam(group, address, inputs);
       },
     });
   } finally {
-    crew?.close();
+    group?.close();
   }
 }
 
 async function joinTeam(
-  crew: Crew<typeof roles>,
+  group: WorkerGroup<typeof roles>,
   address: Address,
   inputs: readonly unknown[],
 ): Promise<Team<unknown>> {
-  await crew.run(inputs.map((input) => ({
+  await group.run(inputs.map((input) => ({
     role: "join" as const,
     input: { address, input },
     transfer: Object.values(input ?? {}).filter((value) =>
@@ -49,7 +49,7 @@ async function joinTeam(
   })));
   return {
     async lap(count) {
-      const laps = await crew.run(
+      const laps = await group.run(
         inputs.map(() => ({ role: "lap" as const, input: count })),
       );
       return {

@@ -5,9 +5,10 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "guard-check-before-register",
     file: "gc/gate.ts",
-    from: "const before = Atomics.exchange(this.#words, this.#mine, INSIDE);",
+    from:
+      "const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE);",
     to:
-      "const isOpen = (this.state & PHASE) === INITIAL; const before = Atomics.exchange(this.#words, this.#mine, INSIDE); if (isOpen) return true;",
+      "const isOpen = (this.state & PHASE) === INITIAL; const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE); if (isOpen) return true;",
     first: "guard-back-to-back",
   },
   {
@@ -18,52 +19,53 @@ export const GATE_MUTANTS: readonly Mutant[] = [
     first: "guard-collectors",
   },
   {
-    name: "guard-seat-not-watched",
+    name: "guard-thread-entry-not-watched",
     file: "gc/gate.ts",
-    from: "Atomics.or(this.#words, this.#seats.wordsAt(seat), WATCHED)",
-    to: "Atomics.load(this.#words, this.#seats.wordsAt(seat))",
+    from: "Atomics.or(this.#words, this.#threads.wordsAt(index), WATCHED)",
+    to: "Atomics.load(this.#words, this.#threads.wordsAt(index))",
     first: "guard-back-to-back",
   },
   {
     name: "guard-leave-wakes-nobody",
     file: "gc/gate.ts",
-    from: "(Atomics.and(this.#words, this.#mine, ~INSIDE) & WATCHED) !== 0",
-    to: "Atomics.and(this.#words, this.#mine, ~INSIDE) < 0",
+    from: "(Atomics.and(this.#words, this.#statusAt, ~INSIDE) & WATCHED) !== 0",
+    to: "Atomics.and(this.#words, this.#statusAt, ~INSIDE) < 0",
     first: "guard-back-to-back",
   },
   {
     name: "guard-back-out-wakes-nobody",
     file: "gc/gate.ts",
-    from: "flags | WATCHED); this.#vacated.wake();",
+    from: "flags | WATCHED); this.#threadLeft.wake();",
     to: "flags | WATCHED);",
     first: "guard-back-to-back",
   },
   {
-    name: "guard-parked-entry-unwatched",
+    name: "guard-deferred-entry-unwatched",
     file: "gc/gate.ts",
-    from: "Atomics.or(this.#words, this.#mine, WATCHED);",
+    from: "Atomics.or(this.#words, this.#statusAt, WATCHED);",
     to: "",
     first: "guard-back-to-back",
   },
   {
-    name: "guard-ignores-parked",
+    name: "guard-ignores-deferred",
     file: "gc/gate.ts",
-    from: "((seat & PARKED) !== 0 && ((seat ^ round) & TICKET) !== 0);",
+    from:
+      "((status & DEFERRED) !== 0 && ((status ^ round) & ROUND_NUMBER) !== 0);",
     to: "false;",
     first: "guard-no-starving",
   },
   {
-    name: "guard-timeout-stays-parked",
+    name: "guard-timeout-stays-deferred",
     file: "gc/attachment.ts",
-    from: "if (idle && thread.attachments > 0) gate.unpark();",
+    from: "if (idle && thread.attachments > 0) gate.cancelDeferral();",
     to: "",
     first: "guard-timeouts",
   },
   {
-    name: "guard-seat-without-cas",
+    name: "guard-thread-entry-without-cas",
     file: "memory/thread_table.ts",
-    from: "Atomics.compareExchange(words, at, lease, lease | TAKEN) !== lease",
-    to: "Atomics.store(words, at, lease | TAKEN) < 0",
+    from: "Atomics.compareExchange(words, at, state, state | TAKEN) !== state",
+    to: "Atomics.store(words, at, state | TAKEN) < 0",
     first: "guard-seats",
   },
   {
@@ -98,23 +100,23 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-opens-before-release",
     file: "gc/gate.ts",
-    from: "&& !this.#seatsWith(REQUESTING).length",
+    from: "&& !this.#threadsWith(REQUESTING).length",
     to: "",
     first: "lock-holders-meet",
   },
   {
-    name: "lock-retire-checks-first",
+    name: "lock-withdraw-checks-first",
     file: "gc/gate.ts",
-    from: "this.#stand(holder ? INSIDE : 0); this.#openIfReleased();",
+    from: "this.#setStatus(holder ? INSIDE : 0); this.#openIfReleased();",
     to:
-      "this.#stand(holder ? INSIDE | REQUESTING : REQUESTING); const isLast = this.#seatsWith(REQUESTING).length === 1; this.#stand(holder ? INSIDE : 0); if (isLast) this.#openIfReleased();",
+      "this.#setStatus(holder ? INSIDE | REQUESTING : REQUESTING); const isLast = this.#threadsWith(REQUESTING).length === 1; this.#setStatus(holder ? INSIDE : 0); if (isLast) this.#openIfReleased();",
     first: "lock-holders-meet",
   },
   {
     name: "lock-holder-not-restored",
     file: "gc/gate.ts",
-    from: "this.#stand(holder ? INSIDE : 0);",
-    to: "this.#stand(0);",
+    from: "this.#setStatus(holder ? INSIDE : 0);",
+    to: "this.#setStatus(0);",
     first: "lock-back-to-back",
   },
   {
@@ -127,8 +129,8 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-steps-into-operation",
     file: "gc/round.ts",
-    from: "pass.depth === 0 || gate.stepBack(round)",
-    to: "pass.depth === 0 || gate.stepBack(round) || true",
+    from: "attachment.depth === 0 || gate.reenter(round)",
+    to: "attachment.depth === 0 || gate.reenter(round) || true",
     first: "lock-holder-timeout",
   },
   {
@@ -141,15 +143,15 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-evict-wakes-nobody",
     file: "gc/gate.ts",
-    from: "this.#seats.wordsAt(seat), WATCHED); this.#vacated.wake();",
-    to: "this.#seats.wordsAt(seat), WATCHED);",
+    from: "this.#threads.wordsAt(index), WATCHED); this.#threadLeft.wake();",
+    to: "this.#threads.wordsAt(index), WATCHED);",
     first: "lock-evict-holder",
   },
   {
     name: "lock-evict-keeps-round",
     file: "gc/gate.ts",
     from:
-      "if (unfinished && collectorOf(state) === seat) this.open(state, phase);",
+      "if (unfinished && collectorOf(state) === index) this.open(state, phase);",
     to: "",
     first: "lock-evict-requester",
   },

@@ -3,16 +3,16 @@ import type { Mutant } from "./mutant.ts";
 
 export const HEAP_MUTANTS: readonly Mutant[] = [
   {
-    name: "marker-no-last-nudge",
+    name: "marker-no-last-interrupt",
     file: "marker/inboxes.ts",
-    from: "if (wasLast && index !== 0) this.nudge(0);",
+    from: "if (wasLast && index !== 0) this.interrupt(0);",
     to: "",
     first: "marker-stealing",
   },
   {
     name: "marker-send-wakes-nobody",
     file: "marker/inboxes.ts",
-    from: "if ((desk & STATE) === READY) Atomics.notify(words, at);",
+    from: "if ((status & STATE) === ASLEEP) Atomics.notify(words, at);",
     to: "",
     first: "marker-forwarding",
   },
@@ -20,9 +20,9 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
     name: "marker-count-after-send",
     file: "marker/inboxes.ts",
     from:
-      "if (idle) Atomics.add(words, RUNNING, 1); const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, desk, filled);",
+      "if (idle) Atomics.add(words, RUNNING, 1); const filled = status & ~STATE | WORKING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, status, filled);",
     to:
-      "const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, desk, filled); if (idle) Atomics.add(words, RUNNING, 1);",
+      "const filled = status & ~STATE | WORKING | slot << FULL_SHIFT; const seen = Atomics.compareExchange(words, at, status, filled); if (idle) Atomics.add(words, RUNNING, 1);",
     first: "marker-forwarding",
   },
   {
@@ -33,32 +33,32 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
     first: "marker-forwarding",
   },
   {
-    name: "marker-rest-without-cas",
+    name: "marker-idle-without-cas",
     file: "marker/inboxes.ts",
-    from: "Atomics.compareExchange(words, at, desk, resting)",
-    to: "(Atomics.store(words, at, resting), desk)",
+    from: "Atomics.compareExchange(words, at, status, polling)",
+    to: "(Atomics.store(words, at, polling), status)",
     first: "marker-two-slots",
   },
   {
     name: "marker-sleep-without-cas",
     file: "marker/inboxes.ts",
-    from: "Atomics.compareExchange(words, at, desk, asleep)",
-    to: "(Atomics.store(words, at, asleep), desk)",
+    from: "Atomics.compareExchange(words, at, status, asleep)",
+    to: "(Atomics.store(words, at, asleep), status)",
     first: "marker-forwarding",
   },
   {
     name: "marker-slot-without-cas",
     file: "marker/inboxes.ts",
-    from: "Atomics.compareExchange(words, at, before, desk)",
+    from: "Atomics.compareExchange(words, at, before, status)",
     to: "(Atomics.or(words, at, slot << CLAIMED_SHIFT), before)",
     first: "marker-three-sweepers",
   },
   {
     name: "marker-slot-freed-early",
     file: "marker/inboxes.ts",
-    from: "const full = desk >> FULL_SHIFT & SLOTS;",
+    from: "const full = status >> FULL_SHIFT & SLOTS;",
     to:
-      "const full = desk >> FULL_SHIFT & SLOTS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
+      "const full = status >> FULL_SHIFT & SLOTS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
     first: "marker-three-sweepers",
   },
   {
@@ -86,7 +86,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   {
     name: "heap-sleeps-without-root",
     file: "heap/channels/channel.ts",
-    from: "this.#core.escorts.keepUntilReturn(granule);",
+    from: "this.#core.transitRoots.keepUntilReturn(granule);",
     to: "",
     first: "heap-handoff-full",
   },
@@ -94,15 +94,15 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
     name: "heap-parks-before-rooting",
     file: "heap/channels/channel.ts",
     from:
-      "this.#core.escorts.keepUntilReturn(granule); this.#core.presence.park();",
+      "this.#core.transitRoots.keepUntilReturn(granule); this.#core.safepointState.park();",
     to:
-      "this.#core.presence.park(); this.#core.escorts.keepUntilReturn(granule);",
+      "this.#core.safepointState.park(); this.#core.transitRoots.keepUntilReturn(granule);",
     first: "heap-handoff-full",
   },
   {
     name: "heap-pop-sleeps-inside",
     file: "heap/channels/channel.ts",
-    from: "if (granule === undefined) presence.park();",
+    from: "if (granule === undefined) safepointState.park();",
     to: "",
     first: "heap-handoff-queue",
   },
@@ -110,8 +110,9 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
     name: "heap-pop-before-entering",
     file: "heap/channels/channel.ts",
     from:
-      "presence.enter(method, deadline); const granule = takeOrDone(source);",
-    to: "const granule = takeOrDone(source); presence.enter(method, deadline);",
+      "safepointState.enter(method, deadline); const granule = takeOrDone(source);",
+    to:
+      "const granule = takeOrDone(source); safepointState.enter(method, deadline);",
     first: "heap-handoff-queue",
   },
   {

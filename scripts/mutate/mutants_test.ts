@@ -34,7 +34,9 @@ test("a mutant's text is matched across line breaks, and must occur once", () =>
 });
 
 test("a real mutant is caught in a copy, and one that does not run counts for nothing", async () => {
-  const mutant = MUTANTS.find(({ name }) => name === "marker-no-last-nudge");
+  const mutant = MUTANTS.find(({ name }) =>
+    name === "marker-no-last-interrupt"
+  );
   const copy = new Copy();
   try {
     const judge = new Judge(copy);

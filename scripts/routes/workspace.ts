@@ -55,7 +55,7 @@ export class Folder {
     if (ended.code === code) return ended;
     const how = ended.timedOut
       ? `hung for ${DEADLINE_MS / 1000} s`
-      : `ended with ${ended.signal ?? ended.code}, not ${code}`;
+      : `ended with ${ended.killedBy ?? ended.code}, not ${code}`;
     throw new Error(
       `\`${line}\` ${how}, in ${this.path}:\n${ended.stdout}${ended.stderr}`,
     );

@@ -3,10 +3,10 @@ import { type RingOptions, shapeOf } from "../ring/options.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
-import { checkMaxThreads, MAX_SEATS } from "../memory/thread_table.ts";
+import { checkMaxThreads, MAX_THREADS } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
 import { type AreaHandle, hookBits, shareEnd } from "./end.ts";
-import { Ends, READER, WRITER } from "./end_table.ts";
+import { EndTable, READER, WRITER } from "./end_table.ts";
 import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 
@@ -34,7 +34,7 @@ function layOut<T extends PayloadType>(
 ): { byteLength: number; settings: number[] } {
   const shape = shapeOf(CREATE, options);
   const { maxReaders } = options;
-  checkInteger(CREATE, "maxReaders", maxReaders, 1, MAX_SEATS);
+  checkInteger(CREATE, "maxReaders", maxReaders, 1, MAX_THREADS);
   const maxWriters = checkMaxThreads(CREATE, options.maxThreads);
   return {
     byteLength: ringByteLength(slotsAt(maxReaders, maxWriters), shape),
@@ -43,7 +43,7 @@ function layOut<T extends PayloadType>(
 }
 
 /** Makes an empty Area, and returns the handles of its first two ends. */
-export function foundArea<T extends PayloadType>(
+export function initArea<T extends PayloadType>(
   options: AreaOptions<T>,
 ): {
   writer: AreaHandle<"AreaWriter", T>;
@@ -54,7 +54,7 @@ export function foundArea<T extends PayloadType>(
     Region.create("Area", byteLength, options, settings),
   );
   core.startAt(core.ring.origin(options));
-  new Ends(core).start();
+  new EndTable(core).start();
   return {
     writer: shareEnd(core, "AreaWriter", WRITER),
     reader: shareEnd(core, "AreaReader", READER),
@@ -85,7 +85,7 @@ export class Area {
 
   /** Makes an empty Area with one writer and one reader. */
   static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T> {
-    const { writer, reader } = foundArea(options);
+    const { writer, reader } = initArea(options);
     return {
       writer: AreaWriter.attach(writer, options),
       reader: AreaReader.attach(reader, options),

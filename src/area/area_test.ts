@@ -4,7 +4,7 @@ import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { PATIENT } from "../harness/threads_fixture.ts";
+import { TEST_TIMEOUT } from "../harness/threads_fixture.ts";
 
 const HASTY = { timeoutMs: 1 };
 const ints = (capacity, options) =>
@@ -124,7 +124,7 @@ test("advance goes no further than the last slice", () => {
 test("an onDrop that would block on its own Area, or is async, is an error", () => {
   for (
     const [onDrop, cause] of [[
-      (writer) => writer.write(2, PATIENT),
+      (writer) => writer.write(2, TEST_TIMEOUT),
       /own onDrop/,
     ], [() => Promise.resolve(), /synchronous/]]
   ) {
@@ -186,15 +186,21 @@ test("an onDrop that throws stops neither the other drops nor the teardown", () 
 test("async calls wait for each other in one thread, and fail when their end closes", async () => {
   const { writer, reader } = ints(2);
   const values = [1, 2, 3, 4, 5];
-  const written = writer.writeManyAsync(values, PATIENT);
-  const reserved = writer.reserveAsync(2, PATIENT);
+  const written = writer.writeManyAsync(values, TEST_TIMEOUT);
+  const reserved = writer.reserveAsync(2, TEST_TIMEOUT);
   for (const value of values) {
-    assert.equal(await reader.readAsync(PATIENT), value);
+    assert.equal(await reader.readAsync(TEST_TIMEOUT), value);
   }
   await written;
   assert.equal((await reserved).length, 2);
-  const failed = assert.rejects(reader.readAsync(PATIENT), /reader is closed/);
-  const refused = assert.rejects(writer.writeAsync(6, PATIENT), ClosedError);
+  const failed = assert.rejects(
+    reader.readAsync(TEST_TIMEOUT),
+    /reader is closed/,
+  );
+  const refused = assert.rejects(
+    writer.writeAsync(6, TEST_TIMEOUT),
+    ClosedError,
+  );
   reader.close();
   await Promise.all([failed, refused]);
 });

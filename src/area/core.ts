@@ -13,25 +13,25 @@
  *
  * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see solo.ts.
  */
-import type { Cells } from "../payload/slots.ts";
+import type { PayloadSlots } from "../payload/slots.ts";
 import { checkSynchronous } from "../memory/checks.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
-import { LINE_WORDS, type Region } from "../memory/region.ts";
+import { CACHE_LINE_WORDS, type Region } from "../memory/region.ts";
 import { POSITION, precedes, type Ring } from "../ring/ring.ts";
 import { viewRing } from "../ring/ring_memory.ts";
 import { EMPTIED, FILLED, Sequence } from "../ring/sequence.ts";
-import { Signal } from "../wait/event_count.ts";
+import { EventCount } from "../wait/event_count.ts";
 import { Holes } from "./holes.ts";
 import { ProbeMap } from "./probe_map.ts";
 import { OVERTAKEN, ReaderTable } from "./reader_table.ts";
 
-const WRITES = 1 * LINE_WORDS;
-const DROPS = 2 * LINE_WORDS;
-const FILLED_SIGNAL = 3 * LINE_WORDS;
-const ROOM_SIGNAL = 4 * LINE_WORDS;
-const HOLES = 5 * LINE_WORDS;
-export const ENDS = 6 * LINE_WORDS;
-const TABLES = 7 * LINE_WORDS;
+const WRITES = 1 * CACHE_LINE_WORDS;
+const DROPS = 2 * CACHE_LINE_WORDS;
+const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
+const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
+const HOLES = 5 * CACHE_LINE_WORDS;
+export const END_TABLE = 6 * CACHE_LINE_WORDS;
+const TABLES = 7 * CACHE_LINE_WORDS;
 
 // The header's settings, after the three of the ring's shape.
 const MAX_READERS = 3;
@@ -54,7 +54,7 @@ const dropsHere: string[] = [];
 
 /** The word at which the slots start. */
 export function slotsAt(maxReaders: number, maxWriters: number): number {
-  return TABLES + (maxReaders + maxWriters) * LINE_WORDS;
+  return TABLES + (maxReaders + maxWriters) * CACHE_LINE_WORDS;
 }
 
 /** One thread's view of an Area. It is no end, and keeps nothing alive. */
@@ -62,12 +62,12 @@ export class AreaCore<T extends PayloadType> {
   readonly region: Region<"Area">;
   readonly hooks: AreaHooks<T>;
   readonly ring: Ring;
-  readonly cells: Cells<T>;
-  readonly marks: Int32Array;
+  readonly payloads: PayloadSlots<T>;
+  readonly stamps: Int32Array;
   readonly writes: Sequence;
   readonly drops: Sequence;
-  readonly filled: Signal;
-  readonly room: Signal;
+  readonly filled: EventCount;
+  readonly room: EventCount;
   readonly holes: Holes;
   readonly readerMap: ProbeMap;
   readonly writerMap: ProbeMap;
@@ -79,40 +79,40 @@ export class AreaCore<T extends PayloadType> {
     const { words, settings } = region;
     const maxReaders = settings[MAX_READERS];
     const maxWriters = settings[MAX_WRITERS];
-    const { ring, marks, cells } = viewRing<T>(
+    const { ring, stamps, payloads } = viewRing<T>(
       region,
       slotsAt(maxReaders, maxWriters),
     );
     this.region = region;
     this.hooks = { onDrop: hooks.onDrop, onDestroy: hooks.onDestroy };
     this.ring = ring;
-    this.cells = cells;
+    this.payloads = payloads;
     // A write may run `onDrop` to make its room.
-    cells.lends = hooks.onDrop === undefined;
-    this.marks = marks;
-    this.filled = new Signal(words, FILLED_SIGNAL, "all");
-    this.room = new Signal(words, ROOM_SIGNAL, "all");
+    payloads.mayReuseBytes = hooks.onDrop === undefined;
+    this.stamps = stamps;
+    this.filled = new EventCount(words, FILLED_EVENT, "all");
+    this.room = new EventCount(words, ROOM_EVENT, "all");
     this.writes = new Sequence({
       ring,
       words,
       at: WRITES,
-      marks,
+      stamps,
       tag: FILLED,
       wake: () => {
         this.filled.wake();
         this.room.wake();
       },
-      passHole: (start, end) => this.holes.record(start, end),
+      beforeHole: (start, end) => this.holes.record(start, end),
     });
     this.drops = new Sequence({
       ring,
       words,
       at: DROPS,
-      marks,
+      stamps,
       tag: EMPTIED,
       wake: () => this.room.wake(),
     });
-    this.holes = new Holes(region, HOLES, marks, this.writes);
+    this.holes = new Holes(region, HOLES, stamps, this.writes);
     this.readerMap = new ProbeMap(region, TABLES, maxReaders);
     this.writerMap = new ProbeMap(region, slotsAt(maxReaders, 0), maxWriters);
     this.readers = new ReaderTable(words, this.readerMap, this.room);
@@ -210,7 +210,7 @@ export class AreaCore<T extends PayloadType> {
     while (position !== end) {
       const past = this.holes.skip(position);
       if (past === position) {
-        onMessage(this.cells.read(this.ring.slotOf(position)));
+        onMessage(this.payloads.read(this.ring.slotOf(position)));
         position = this.ring.advance(position, 1);
       } else {
         onHole(position);

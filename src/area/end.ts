@@ -4,7 +4,7 @@ import type { PayloadType } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
-import { Ends, READER, type Role } from "./end_table.ts";
+import { EndTable, READER, type Role } from "./end_table.ts";
 
 /** Plain data that names one end of an Area. It can be attached once. */
 export interface AreaHandle<
@@ -41,11 +41,11 @@ export function shareEnd<
   kind: Kind,
   role: Role,
 ): AreaHandle<Kind, T> {
-  const id = new Ends(core).add(role);
+  const id = new EndTable(core).add(role);
   return Object.freeze({
     ...core.region.handle,
     kind,
-    type: core.cells.type,
+    type: core.payloads.type,
     id,
   });
 }
@@ -56,7 +56,7 @@ export class End<T extends PayloadType> {
   /** This end's entry in the map of its role. */
   readonly index: number;
   readonly #name: string;
-  readonly #ends: Ends<T>;
+  readonly #ends: EndTable<T>;
   closed = false;
 
   /** Takes the end that `handle` names. Whatever it throws, the handle can still be used. */
@@ -80,7 +80,7 @@ export class End<T extends PayloadType> {
     this.core = new AreaCore(region, hooks);
     this.id = checkInteger(action, "id", handle.id, 0, Number.MAX_SAFE_INTEGER);
     this.#name = role === READER ? "reader" : "writer";
-    this.#ends = new Ends(this.core);
+    this.#ends = new EndTable(this.core);
     this.index = this.#ends.take(role, this.id, action);
   }
 

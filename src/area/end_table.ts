@@ -17,9 +17,9 @@
  * made behind it, and then tears down under a live reader. So readers are counted too.
  */
 import type { PayloadType } from "../payload/types.ts";
-import { MAX_SEATS } from "../memory/thread_table.ts";
+import { MAX_THREADS } from "../memory/thread_table.ts";
 import { CLOSED } from "../ring/sequence.ts";
-import { type AreaCore, ENDS } from "./core.ts";
+import { type AreaCore, END_TABLE } from "./core.ts";
 import type { Placement, ProbeMap } from "./probe_map.ts";
 import { abandonAllOf } from "./reservation_stamps.ts";
 
@@ -28,14 +28,14 @@ export const WRITER = 1;
 export type Role = typeof READER | typeof WRITER;
 const ROLES = 2;
 
-const SERIAL = ENDS;
-const COUNT = ENDS + 2;
-const STAGES = ENDS + 4;
-const EVICTED = ENDS + 5;
+const SERIAL = END_TABLE;
+const COUNT = END_TABLE + 2;
+const OPEN_ROLES = END_TABLE + 4;
+const EVICTED = END_TABLE + 5;
 /** In an entry's value, after the reader's position. */
 const UNATTACHED = 1;
 
-export class Ends<T extends PayloadType> {
+export class EndTable<T extends PayloadType> {
   readonly #core: AreaCore<T>;
   readonly #words: Int32Array;
   readonly #serial: BigInt64Array;
@@ -53,7 +53,7 @@ export class Ends<T extends PayloadType> {
 
   /** Sets up an Area that no other thread knows yet. */
   start(): void {
-    this.#words[STAGES] = ROLES;
+    this.#words[OPEN_ROLES] = ROLES;
   }
 
   /** Registers a new end and returns its id: a folded key, which also tells its role. */
@@ -65,12 +65,12 @@ export class Ends<T extends PayloadType> {
     // An entry is free for each admitted end, but other ends may come and go around the probe.
     while (entry === undefined) {
       const serial = Number(Atomics.add(this.#serial, 0, 1n)) + 1;
-      entry = map.getOrInsert((serial * ROLES + role) * MAX_SEATS, probing);
+      entry = map.getOrInsert((serial * ROLES + role) * MAX_THREADS, probing);
     }
     const at = map.valueAt(entry.index);
     // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
     if (role === READER) this.#core.readers.activate(at);
-    Atomics.store(this.#words, at + UNATTACHED, ticketOf(entry.key));
+    Atomics.store(this.#words, at + UNATTACHED, attachTokenOf(entry.key));
     map.finishInit(entry.index);
     return entry.key;
   }
@@ -78,15 +78,15 @@ export class Ends<T extends PayloadType> {
   /** Takes the end `id` for the calling thread, and returns its index in its map. */
   take(role: Role, id: number, action: string): number {
     const map = this.#mapOf(role);
-    const entry = roleOf(id) === role && id >= MAX_SEATS
+    const entry = roleOf(id) === role && id >= MAX_THREADS
       ? map.getOrInsert(id, { probeLimit: 1, insert: false, fold: true })
       : undefined;
     if (entry === undefined || entry.inProgress) {
       throw new Error(`Cannot ${action}: end ${id} is closed or evicted`);
     }
     const at = map.valueAt(entry.index) + UNATTACHED;
-    const ticket = ticketOf(id);
-    if (Atomics.compareExchange(this.#words, at, ticket, 0) !== ticket) {
+    const token = attachTokenOf(id);
+    if (Atomics.compareExchange(this.#words, at, token, 0) !== token) {
       throw new Error(
         `Cannot ${action}: end ${id} is attached already; call share() once for each thread`,
       );
@@ -130,7 +130,7 @@ export class Ends<T extends PayloadType> {
     // A solo write does not touch that word, and must fail too.
     if (role === READER) core.writes.arm();
     (role === READER ? core.room : core.filled).wake();
-    if (Atomics.sub(this.#words, STAGES, 1) > 1) return true;
+    if (Atomics.sub(this.#words, OPEN_ROLES, 1) > 1) return true;
     try {
       core.cleanup();
     } finally {
@@ -160,10 +160,10 @@ export class Ends<T extends PayloadType> {
 }
 
 function roleOf(id: number): Role {
-  return Math.floor(id / MAX_SEATS) % ROLES as Role;
+  return Math.floor(id / MAX_THREADS) % ROLES as Role;
 }
 
 /** Never 0, and not the same for any two ends that use one entry close in time. */
-function ticketOf(id: number): number {
-  return (id / MAX_SEATS) << 1 | 1;
+function attachTokenOf(id: number): number {
+  return (id / MAX_THREADS) << 1 | 1;
 }

@@ -25,14 +25,19 @@ export class Holes {
   readonly #words: Int32Array;
   readonly #versionAt: number;
   readonly #entries: BigInt64Array;
-  readonly #marks: Int32Array;
+  readonly #stamps: Int32Array;
   readonly #writes: Sequence;
   // The ledger as this thread last read it.
   #version = 0;
   #lastEnd = 0;
   #total = 0;
 
-  constructor(region: Region, at: number, marks: Int32Array, writes: Sequence) {
+  constructor(
+    region: Region,
+    at: number,
+    stamps: Int32Array,
+    writes: Sequence,
+  ) {
     this.#words = region.words;
     this.#versionAt = at + VERSION;
     this.#entries = new BigInt64Array(
@@ -40,7 +45,7 @@ export class Holes {
       region.byteOffsetOf(at + ENTRIES),
       2 * ENTRY_LENGTH,
     );
-    this.#marks = marks;
+    this.#stamps = stamps;
     this.#writes = writes;
   }
 
@@ -79,13 +84,13 @@ export class Holes {
 
   /** The end of the hole that starts at `position`, which the caller holds; else `position`. */
   skip(position: number): number {
-    const mark = this.#marks[this.#writes.ring.slotOf(position)];
-    return (mark & FLAGS) === HOLE ? mark & POSITION : position;
+    const stamp = this.#stamps[this.#writes.ring.slotOf(position)];
+    return (stamp & FLAGS) === HOLE ? stamp & POSITION : position;
   }
 
   /** Forgets the hole at `position`, for the cleaner that has claimed it. */
   erase(position: number): void {
-    Atomics.store(this.#marks, this.#writes.ring.slotOf(position), 0);
+    Atomics.store(this.#stamps, this.#writes.ring.slotOf(position), 0);
   }
 
   /** The slots of holes among the `slots` from `position`, which the caller holds. */

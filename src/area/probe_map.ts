@@ -8,12 +8,16 @@
  * An entry is named by its key and its placement offset, the number of probes that it took. Folding
  * adds the offset to the key, which gives a key that is found at the first probe.
  */
-import { LINE_BYTES, LINE_WORDS, type Region } from "../memory/region.ts";
+import {
+  CACHE_LINE_BYTES,
+  CACHE_LINE_WORDS,
+  type Region,
+} from "../memory/region.ts";
 
 const EMPTY = 0n;
 const IN_PROGRESS = 1n << 63n;
 const KEY_WORDS = 2;
-const KEYS_PER_LINE = LINE_BYTES / 8;
+const KEYS_PER_CACHE_LINE = CACHE_LINE_BYTES / 8;
 
 /** Where a key is. */
 export interface Placement {
@@ -46,13 +50,13 @@ export class ProbeMap {
     this.#keys = new BigUint64Array(
       region.handle.buffer,
       region.byteOffsetOf(at),
-      capacity * KEYS_PER_LINE,
+      capacity * KEYS_PER_CACHE_LINE,
     );
   }
 
   /** The first word of the value at `index`. */
   valueAt(index: number): number {
-    return this.#at + index * LINE_WORDS + KEY_WORDS;
+    return this.#at + index * CACHE_LINE_WORDS + KEY_WORDS;
   }
 
   /** Finds `key`, a positive safe integer, or with `insert` takes the first empty entry for it. */
@@ -62,7 +66,7 @@ export class ProbeMap {
       const index = (key + probe) % this.capacity;
       const stored = fold ? key + probe : key;
       const wanted = BigInt(stored);
-      const at = index * KEYS_PER_LINE;
+      const at = index * KEYS_PER_CACHE_LINE;
       const found = insert
         ? Atomics.compareExchange(this.#keys, at, EMPTY, wanted | IN_PROGRESS)
         : Atomics.load(this.#keys, at);
@@ -77,19 +81,19 @@ export class ProbeMap {
 
   /** The key at `index`, or 0. */
   keyAt(index: number): number {
-    const key = Atomics.load(this.#keys, index * KEYS_PER_LINE);
+    const key = Atomics.load(this.#keys, index * KEYS_PER_CACHE_LINE);
     return Number(key & ~IN_PROGRESS);
   }
 
   /** Announces that the value at `index` is set up. */
   finishInit(index: number): void {
-    Atomics.and(this.#keys, index * KEYS_PER_LINE, ~IN_PROGRESS);
+    Atomics.and(this.#keys, index * KEYS_PER_CACHE_LINE, ~IN_PROGRESS);
   }
 
   /** Runs `clean` and removes the entry. Of all calls for one entry, only one does; it returns true. */
   remove(key: number, offset: number, clean: (index: number) => void): boolean {
     const index = (key + offset) % this.capacity;
-    const at = index * KEYS_PER_LINE;
+    const at = index * KEYS_PER_CACHE_LINE;
     const wanted = BigInt(key);
     if (
       wanted === EMPTY ||

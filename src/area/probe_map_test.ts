@@ -1,5 +1,9 @@
 import { test } from "node:test";
-import { LINE_BYTES, LINE_WORDS, Region } from "../memory/region.ts";
+import {
+  CACHE_LINE_BYTES,
+  CACHE_LINE_WORDS,
+  Region,
+} from "../memory/region.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { ProbeMap } from "./probe_map.ts";
 
@@ -7,7 +11,11 @@ const INSERT = { probeLimit: 4, insert: true, fold: false };
 const FIND = { ...INSERT, insert: false };
 
 const emptyMap = () =>
-  new ProbeMap(Region.create("map", 5 * LINE_BYTES, {}, []), LINE_WORDS, 4);
+  new ProbeMap(
+    Region.create("map", 5 * CACHE_LINE_BYTES, {}, []),
+    CACHE_LINE_WORDS,
+    4,
+  );
 
 test("a key is in progress from its insertion until finishInit", () => {
   const map = emptyMap();
@@ -61,5 +69,5 @@ test("an entry is removed once, and hides no key behind it", () => {
   assert.deepEqual([remove(), remove(), cleaned], [true, false, [0]]);
   assert.equal(map.keyAt(0), 0);
   assert.equal(map.getOrInsert(8, FIND).offset, 1);
-  assert.equal(map.valueAt(1) - map.valueAt(0), LINE_WORDS);
+  assert.equal(map.valueAt(1) - map.valueAt(0), CACHE_LINE_WORDS);
 });

@@ -82,7 +82,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
 
   /** Reads up to `into.length` messages into the front of `into`, and returns their number. */
   tryReadMany(into: BatchTarget<T>): number {
-    this.#core.cells.checkTarget(into);
+    this.#core.payloads.checkTarget(into);
     return this.#core.takeMany(into);
   }
 

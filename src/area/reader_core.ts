@@ -2,8 +2,8 @@
  * A reader's attempts. It keeps a window of published messages with no hole in it, and touches the
  * writers' cursor only when that is used up. A read costs one atomic, on the reader's own line.
  */
-import { slip } from "../wait/backoff.ts";
-import type { Cells } from "../payload/slots.ts";
+import { backOffIfClose } from "../wait/backoff.ts";
+import type { PayloadSlots } from "../payload/slots.ts";
 import { checkInteger } from "../memory/checks.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
@@ -17,9 +17,9 @@ import type { ReaderTable } from "./reader_table.ts";
 
 export class ReaderCore<T extends PayloadType> implements Source<T> {
   readonly end: End<T>;
-  readonly cells: Cells<T>;
+  readonly payloads: PayloadSlots<T>;
   readonly filled: Condition;
-  readonly readLine: string;
+  readonly readOrderKey: string;
   readonly #ring: Ring;
   readonly #table: ReaderTable;
   readonly #at: number;
@@ -34,15 +34,15 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   constructor(end: End<T>) {
     const { core } = end;
     this.end = end;
-    this.cells = core.cells;
-    this.readLine = `${core.region.identity} ${end.id}`;
+    this.payloads = core.payloads;
+    this.readOrderKey = `${core.region.identity} ${end.id}`;
     this.#ring = core.ring;
     this.#table = core.readers;
     this.#at = core.readerMap.valueAt(end.index);
     this.#position = this.#limit = core.readers.positionAt(this.#at);
     this.#sliceEnd = this.#position;
     this.filled = {
-      signal: core.filled,
+      eventCount: core.filled,
       holds: () =>
         end.closed || this.suspended ||
         core.writes.finished !== this.#position || this.#atLast(),
@@ -89,7 +89,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   takeFromWindow(): PayloadValues[T] {
     const position = this.#position;
-    const value = this.cells.read(this.#ring.slotOf(position));
+    const value = this.payloads.read(this.#ring.slotOf(position));
     this.#moveTo(this.#ring.advance(position, 1));
     return value;
   }
@@ -105,7 +105,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
-      this.cells.readMany(ring.slotOf(this.#position), into, taken, count);
+      this.payloads.readMany(ring.slotOf(this.#position), into, taken, count);
       this.#moveTo(ring.advance(this.#position, count));
       taken += count;
       // Only a hole can have cut the window short of what is published.
@@ -118,7 +118,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     const slot = this.#ring.slotOf(this.#position);
     const count = Math.min(this.#lastFound, this.#ring.capacity - slot);
     this.#sliceEnd = this.#ring.advance(this.#position, count);
-    return this.cells.view(slot, count);
+    return this.payloads.view(slot, count);
   }
 
   advance(count: number): void {
@@ -187,7 +187,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   #look(): boolean {
     this.#checkActive("read");
     const { writes, holes } = this.end.core;
-    slip(this.#lastFound, this.#ring.capacity);
+    backOffIfClose(this.#lastFound, this.#ring.capacity);
     const published = writes.finished;
     if (holes.mayFollow(this.#position)) this.#stopAtHole(published);
     else this.#limit = published;

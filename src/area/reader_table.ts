@@ -11,7 +11,7 @@
  */
 import { POSITION, precedes } from "../ring/ring.ts";
 import type { Sequence } from "../ring/sequence.ts";
-import type { Signal } from "../wait/event_count.ts";
+import type { EventCount } from "../wait/event_count.ts";
 import type { ProbeMap } from "./probe_map.ts";
 
 const SUSPENDED = 1;
@@ -24,9 +24,9 @@ export const OVERTAKEN = -1;
 export class ReaderTable {
   readonly #words: Int32Array;
   readonly #map: ProbeMap;
-  readonly #room: Signal;
+  readonly #room: EventCount;
 
-  constructor(words: Int32Array, map: ProbeMap, room: Signal) {
+  constructor(words: Int32Array, map: ProbeMap, room: EventCount) {
     this.#words = words;
     this.#map = map;
     this.#room = room;

@@ -44,9 +44,9 @@ export class OpenReservation<T extends PayloadType> implements Reservation<T> {
     const action = "fill the reservation";
     this.#checkOpen(action);
     checkInteger(action, "index", index, 0, this.length - 1);
-    const { cells, ring } = this.#end.core;
+    const { payloads, ring } = this.#end.core;
     const slot = ring.slotOf(ring.advance(this.#start, index));
-    cells.write(slot, cells.encode(value));
+    payloads.write(slot, payloads.encode(value));
     this.#filled[index] = 1;
   }
 

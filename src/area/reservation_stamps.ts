@@ -12,48 +12,49 @@ const IS_SINGLE = 8;
 const OWNER_SHIFT = 4;
 const LENGTH_SHIFT = 3;
 
-type Core = Pick<AreaCore<PayloadType>, "marks" | "ring" | "room" | "writes">;
+type Core = Pick<AreaCore<PayloadType>, "stamps" | "ring" | "room" | "writes">;
 
 /** Notes that the writer at `owner` has claimed `length` slots from `start`. */
 export function noteReservation(
-  { marks, ring }: Core,
+  { stamps, ring }: Core,
   owner: number,
   start: number,
   length: number,
 ): void {
   if (length > 1) {
     const second = ring.slotOf(ring.advance(start, 1));
-    Atomics.store(marks, second, length << LENGTH_SHIFT);
+    Atomics.store(stamps, second, length << LENGTH_SHIFT);
   }
-  const mark = (owner << OWNER_SHIFT) | IS_OWNER | (length > 1 ? 0 : IS_SINGLE);
-  Atomics.store(marks, ring.slotOf(start), mark);
+  const stamp = (owner << OWNER_SHIFT) | IS_OWNER |
+    (length > 1 ? 0 : IS_SINGLE);
+  Atomics.store(stamps, ring.slotOf(start), stamp);
 }
 
 /** Publishes a reservation whose slots are all filled. */
 export function publishReservation(
-  { marks, ring, writes }: Core,
+  { stamps, ring, writes }: Core,
   start: number,
   length: number,
 ): void {
-  Atomics.store(marks, ring.slotOf(start), 0);
+  Atomics.store(stamps, ring.slotOf(start), 0);
   writes.finish(start, ring.advance(start, length));
 }
 
 /** Gives a reservation's slots back at once if no later one has been made, and else leaves a hole. */
 export function abandonReservation(
-  { marks, ring, room, writes }: Core,
+  { stamps, ring, room, writes }: Core,
   start: number,
   length: number,
 ): void {
   const end = ring.advance(start, length);
-  Atomics.store(marks, ring.slotOf(start), 0);
+  Atomics.store(stamps, ring.slotOf(start), 0);
   if (writes.exchangeClaim(end, start) === end) room.wake();
   else writes.finishHole(start, end);
 }
 
 /** Turns every open reservation of the writer at `owner` into a hole. It makes no more calls. */
 export function abandonAllOf(
-  { marks, ring, writes }: Core,
+  { stamps, ring, writes }: Core,
   owner: number,
 ): void {
   const wanted = (owner << OWNER_SHIFT) | IS_OWNER;
@@ -62,15 +63,15 @@ export function abandonAllOf(
   const slots = Math.min(ring.distance(first, writes.claimWord), ring.capacity);
   for (let i = 0; i < slots; i++) {
     const slot = ring.slotOf(ring.advance(first, i));
-    const mark = Atomics.load(marks, slot);
-    if ((mark & ~IS_SINGLE) !== wanted) continue;
+    const stamp = Atomics.load(stamps, slot);
+    if ((stamp & ~IS_SINGLE) !== wanted) continue;
     // `first` may be laps old by now; a cursor read after the mark cannot be.
     const front = writes.finished;
     const ahead = (slot - ring.slotOf(front) + ring.capacity) % ring.capacity;
     const start = ring.advance(front, ahead);
-    const length = mark & IS_SINGLE
+    const length = stamp & IS_SINGLE
       ? 1
-      : Atomics.load(marks, ring.slotOf(ring.advance(start, 1))) >>
+      : Atomics.load(stamps, ring.slotOf(ring.advance(start, 1))) >>
         LENGTH_SHIFT;
     writes.finishHole(start, ring.advance(start, length));
   }

@@ -10,7 +10,7 @@
  * flag looks for `CLOSED` atomically. One that has looked just too early clears the flag with a CAS,
  * which orders the next write's plain look after the close.
  */
-import type { Cells, Encoded } from "../payload/slots.ts";
+import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import type { Claimer } from "../ring/claimer.ts";
 import type { PayloadType } from "../payload/types.ts";
 import type { Ring } from "../ring/ring.ts";
@@ -21,18 +21,18 @@ import type { End } from "./end.ts";
 const WORTHWHILE = 8;
 
 /** Runs of free slots that one writer fills without claiming them. */
-export class Solo<T extends PayloadType> {
+export class SingleWriter<T extends PayloadType> {
   /**
    * Whether `put` is worth a call. It is set only at first and after a cleanup: any more code on the
    * path of a claimed write keeps V8 from inlining it, and costs a seventh of its speed.
    */
-  isInvited = true;
+  isWorthTrying = true;
 
   readonly #end: End<T>;
   readonly #claimer: Claimer;
   readonly #writes: Sequence;
   readonly #ring: Ring;
-  readonly #cells: Cells<T>;
+  readonly #payloads: PayloadSlots<T>;
   #isRunning = false;
   #position = 0;
   #limit = 0;
@@ -42,12 +42,12 @@ export class Solo<T extends PayloadType> {
     this.#claimer = claimer;
     this.#writes = end.core.writes;
     this.#ring = end.core.ring;
-    this.#cells = end.core.cells;
+    this.#payloads = end.core.payloads;
   }
 
   /** Has the next write try a run, if enough slots have just been `freed`. */
-  invite(freed: number): void {
-    this.isInvited = freed >= WORTHWHILE;
+  noteFreed(freed: number): void {
+    this.isWorthTrying = freed >= WORTHWHILE;
   }
 
   /** Publishes `encoded`, or else stops, and leaves it to a claim. */
@@ -56,8 +56,8 @@ export class Solo<T extends PayloadType> {
       const start = this.#position;
       if (this.#writes.lastSeenFlags === 0) {
         const end = this.#position = this.#ring.advance(start, 1);
-        this.#cells.write(this.#ring.slotOf(start), encoded);
-        if (this.#writes.pass(start, end)) return true;
+        this.#payloads.write(this.#ring.slotOf(start), encoded);
+        if (this.#writes.finishUnclaimed(start, end)) return true;
       }
     }
     this.stop();
@@ -66,7 +66,7 @@ export class Solo<T extends PayloadType> {
 
   stop(): void {
     if (this.#isRunning) this.#writes.catchUp();
-    this.#isRunning = this.isInvited = false;
+    this.#isRunning = this.isWorthTrying = false;
     this.#limit = this.#position;
   }
 

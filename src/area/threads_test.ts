@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { Area } from "./area.ts";
 import { START_AT } from "../ring/ring.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { withCrew } from "../harness/threads_fixture.ts";
+import { withWorkers } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
 const STYLES = ["single", "batch", "async"];
@@ -21,7 +21,7 @@ function areaFor(values, capacity) {
 }
 
 test("readers in three styles see one order, from writers that also leave holes", () =>
-  withCrew(WORKER, 6, async (crew) => {
+  withWorkers(WORKER, 6, async (group) => {
     const all = Array.from({ length: 2400 }, (_, i) => i);
     for (const capacity of [1, 3, 100]) {
       const { writer, reader, drops } = areaFor(all, capacity);
@@ -35,7 +35,7 @@ test("readers in three styles see one order, from writers that also leave holes"
       ]);
       writer.close();
       reader.close();
-      const [first, ...others] = (await crew.run(jobs)).filter(Boolean);
+      const [first, ...others] = (await group.run(jobs)).filter(Boolean);
       assert.deepEqual(others, [first, first]);
       for (const i of [0, 1, 2]) assert.deepEqual(own(first, i), own(all, i));
       assert.deepEqual(new Set(drops), new Set([1]));
@@ -43,7 +43,7 @@ test("readers in three styles see one order, from writers that also leave holes"
   }));
 
 test("readers miss nothing of a writer that is alone only at times", () =>
-  withCrew(WORKER, 4, async (crew) => {
+  withWorkers(WORKER, 4, async (group) => {
     const values = Array.from({ length: 5000 }, (_, i) => i);
     for (const capacity of [2, 13, 1000]) {
       const { writer, reader, drops } = areaFor(values, capacity);
@@ -55,7 +55,7 @@ test("readers miss nothing of a writer that is alone only at times", () =>
       ];
       writer.close();
       reader.close();
-      const [, ...seen] = await crew.run(jobs);
+      const [, ...seen] = await group.run(jobs);
       assert.deepEqual(seen, [values, values, values]);
       assert.deepEqual(new Set(drops), new Set([1]));
     }

@@ -49,14 +49,14 @@ export class AreaWriter<T extends PayloadType = PayloadType>
 
   /** Publishes `value`, unless the Area is full. */
   tryWrite(value: PayloadValues[T]): boolean {
-    return this.#core.put(this.#core.cells.encode(value));
+    return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Publishes `value`, waiting for the slowest active reader to make room. */
   write(value: PayloadValues[T], options?: WaitOptions): void {
     checkBlocking("write", options);
     const core = this.#core;
-    const encoded = core.cells.encode(value);
+    const encoded = core.payloads.encode(value);
     if (!core.put(encoded)) putBlocking(core, encoded, options);
   }
 
@@ -185,7 +185,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     const room = core.roomFor(least);
     const deadline = Deadline.ofAsync(method, options);
     const attempt = () => core.reserve(least, most);
-    return attemptInTurn(core.writeLine, room, deadline, attempt);
+    return attemptInTurn(core.writeOrderKey, room, deadline, attempt);
   }
 }
 

@@ -1,6 +1,6 @@
 /** A writer's attempts. One that finds the ring full cleans it before giving up. */
 import { recheckTurns } from "../wait/async_driver.ts";
-import type { Cells, Encoded } from "../payload/slots.ts";
+import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import type { PayloadType } from "../payload/types.ts";
@@ -11,40 +11,40 @@ import type { Condition } from "../wait/blocking_driver.ts";
 import { type AreaHandle, type End, shareEnd } from "./end.ts";
 import { WRITER } from "./end_table.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";
-import { Solo } from "./single_writer.ts";
+import { SingleWriter } from "./single_writer.ts";
 
 export class WriterCore<T extends PayloadType> implements Sink {
   readonly end: End<T>;
-  readonly cells: Cells<T>;
+  readonly payloads: PayloadSlots<T>;
   readonly room: Condition;
-  readonly writeLine: string;
+  readonly writeOrderKey: string;
   readonly #ring: Ring;
   readonly #writes: Sequence;
   readonly #claimer: Claimer;
-  readonly #solo: Solo<T>;
+  readonly #singleWriter: SingleWriter<T>;
   #hasReserved = false;
 
   constructor(end: End<T>) {
     const { core } = end;
     this.end = end;
-    this.cells = core.cells;
-    this.writeLine = `${core.region.identity} write`;
+    this.payloads = core.payloads;
+    this.writeOrderKey = `${core.region.identity} write`;
     this.#ring = core.ring;
     this.#writes = core.writes;
     this.#claimer = new Claimer(
       core.writes,
       core.drops,
       core.ring.lap,
-      () => this.#solo.invite(core.cleanup()),
+      () => this.#singleWriter.noteFreed(core.cleanup()),
     );
-    this.#solo = new Solo(end, this.#claimer);
+    this.#singleWriter = new SingleWriter(end, this.#claimer);
     this.room = this.roomFor(1);
   }
 
   roomFor(slots: number): Condition {
     const { core } = this.end;
     return {
-      signal: core.room,
+      eventCount: core.room,
       holds: () => {
         const word = core.writes.claimWord;
         return this.end.closed || (word & CLOSED) !== 0 ||
@@ -57,11 +57,13 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
-    if (this.#solo.isInvited && this.#solo.put(encoded)) return true;
+    if (this.#singleWriter.isWorthTrying && this.#singleWriter.put(encoded)) {
+      return true;
+    }
     const claimer = this.#claimer;
     const slot = claimer.claimSlot();
     if (slot < 0) return this.#refuse();
-    this.cells.write(slot, encoded);
+    this.payloads.write(slot, encoded);
     claimer.finish();
     return true;
   }
@@ -70,7 +72,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
     const start = this.#claim(1, batch.length - from);
     if (start === REFUSED) return 0;
     const { count } = this.#claimer;
-    this.cells.writeMany(this.#ring.slotOf(start), batch, from, count);
+    this.payloads.writeMany(this.#ring.slotOf(start), batch, from, count);
     this.#writes.finish(start, this.#ring.advance(start, count));
     return count;
   }
@@ -92,13 +94,13 @@ export class WriterCore<T extends PayloadType> implements Sink {
 
   share(): AreaHandle<"AreaWriter", T> {
     this.end.checkRegistered("share");
-    this.#solo.stop();
+    this.#singleWriter.stop();
     return shareEnd(this.end.core, "AreaWriter", WRITER);
   }
 
   close(): void {
-    this.#solo.stop();
-    recheckTurns(this.writeLine);
+    this.#singleWriter.stop();
+    recheckTurns(this.writeOrderKey);
     try {
       this.end.close(this.#hasReserved);
     } finally {
@@ -107,7 +109,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   #claim(least: number, most: number): number {
-    this.#solo.stop();
+    this.#singleWriter.stop();
     const start = most === 0 ? REFUSED : this.#claimer.claim(least, most);
     if (start === REFUSED) this.#refuse();
     return start;

@@ -1,5 +1,5 @@
 /** The explorer's workers, kept warm from one case to the next: a director, and one for each thread. */
-import { type Assignment, Crew } from "../harness/worker_group.ts";
+import { type Assignment, WorkerGroup } from "../harness/worker_group.ts";
 import { createBoard, SCHEDULE } from "./engine/board.ts";
 import type { Source } from "./engine/load.ts";
 import type { Answer, ExplorerRoles, Outline } from "./engine/roles.ts";
@@ -13,7 +13,7 @@ export class CaseError extends Error {}
 export class Troupe {
   closed = false;
   readonly #entry: URL;
-  #workers: Promise<Crew<ExplorerRoles>>[] = [];
+  #workers: Promise<WorkerGroup<ExplorerRoles>>[] = [];
 
   /** `entry` is a worker script that serves `explorerRoles`. */
   constructor(entry: URL) {
@@ -81,17 +81,17 @@ export class Troupe {
 
   #dismiss(): void {
     for (const worker of this.#workers) {
-      worker.then((crew) => crew.close(), () => {});
+      worker.then((group) => group.close(), () => {});
     }
     this.#workers = [];
   }
 
   async #ask<T>(worker: number, order: Assignment<ExplorerRoles>): Promise<T> {
-    const crew = await (this.#workers[worker] ??= Crew.start(
+    const group = await (this.#workers[worker] ??= WorkerGroup.start(
       this.#entry,
       1,
     ));
-    const answer = await crew.launch([order])[0] as Answer<T>;
+    const answer = await group.launch([order])[0] as Answer<T>;
     if ("value" in answer) return answer.value;
     throw new CaseError(`Cannot explore: ${answer.refusal}`);
   }

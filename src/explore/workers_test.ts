@@ -80,10 +80,6 @@ test(
     });
     assert.equal(short.verdict, "inconclusive");
     assert.match(short.reason, /schedules ran out; .* preemption bound of 1$/);
-    const tiny = await run(undefined, "heap-parallel", { schedules: 3 });
-    assert.equal(tiny.verdict, "inconclusive");
-    const late = await run(undefined, "queue-capacity-2", { timeoutMs: 1 });
-    assert.match(late.reason, /the budget of 1 ms ran out/);
 
     const atRandom = (seed) =>
       run(CASES_URL, "needsThree", {

@@ -26,7 +26,7 @@ interface ThreadState {
 
 const threadStates = new Map<string, ThreadState>();
 
-export class Pass {
+export class GateAttachment {
   readonly gate: Gate;
   readonly #identity: string;
   readonly #thread: ThreadState;
@@ -69,12 +69,12 @@ export class Pass {
     }
   }
 
-  tryEnter(method: string, park: boolean): boolean {
+  tryEnter(method: string, mayDefer: boolean): boolean {
     this.checkAttached(method);
     const thread = this.#thread;
     if (
       thread.depth === 0
-        ? thread.requesting || !this.gate.tryEnter(park)
+        ? thread.requesting || !this.gate.tryEnter(mayDefer)
         : thread.waiting
     ) return false;
     thread.depth++;
@@ -101,7 +101,7 @@ export class Pass {
     } catch (error) {
       // Another task of this thread may be using the seat, or may have given it up.
       const idle = thread.depth === 0 && !thread.requesting;
-      if (idle && thread.attachments > 0) gate.unpark();
+      if (idle && thread.attachments > 0) gate.cancelDeferral();
       throw error;
     }
   }
@@ -184,7 +184,7 @@ export class Pass {
     if (checkId(id) === this.gate.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own`);
     }
-    return this.gate.vacate(id);
+    return this.gate.detach(id);
   }
 
   dispose(): void {
@@ -196,7 +196,7 @@ export class Pass {
           `Cannot dispose the ${this.gate.handle.kind}: this thread still holds it`,
         );
       }
-      this.gate.vacate(thread.id);
+      this.gate.detach(thread.id);
       threadStates.delete(this.#identity);
     }
     thread.attachments--;

@@ -4,7 +4,7 @@
  * | word       | written by            | meaning                                              |
  * | ---------- | --------------------- | ---------------------------------------------------- |
  * | `state`    | collectors            | the phase, the collector's seat, the round's ticket  |
- * | `seat` × n | its thread, collector | where that thread stands: the flags below            |
+ * | `index` × n | its thread, collector | where that thread stands: the flags below            |
  *
  * A thread registers in its seat first and checks the gate second; a collector closes the gate
  * first and reads the seats second. So at least one sees the other, and the thread backs out.
@@ -19,21 +19,25 @@
  * inside, so it gets in before that round starts, however soon that follows.
  */
 import { checkObject } from "../memory/checks.ts";
-import { LINE_BYTES, LINE_WORDS, Region } from "../memory/region.ts";
+import {
+  CACHE_LINE_BYTES,
+  CACHE_LINE_WORDS,
+  Region,
+} from "../memory/region.ts";
 import type { Handle, PlacementOptions } from "../memory/region.ts";
 import {
   checkMaxThreads,
-  MAX_SEATS,
-  seatOf,
-  Seats,
+  MAX_THREADS,
+  threadIndexOf,
+  ThreadTable,
 } from "../memory/thread_table.ts";
-import { Signal } from "../wait/event_count.ts";
+import { EventCount } from "../wait/event_count.ts";
 import type { Steps } from "../wait/steps.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 
-const STATE = 1 * LINE_WORDS;
-const SIGNALS = 2 * LINE_WORDS;
-const SEATS = 3 * LINE_WORDS;
+const STATE = 1 * CACHE_LINE_WORDS;
+const EVENTS = 2 * CACHE_LINE_WORDS;
+const THREADS = 3 * CACHE_LINE_WORDS;
 
 // The state word, from the low bits up: phase, `RESCAN`, collector's seat, ticket.
 export const INITIAL = 0;
@@ -43,15 +47,15 @@ export const FINISH = 3;
 export const PHASE = 3;
 /** In `ENTRY`: a thread that the collector may have counted out is inside again. */
 const RESCAN = 4;
-const SEAT_UNIT = 8;
-const NEXT_TICKET = MAX_SEATS * SEAT_UNIT;
-export const TICKET = -NEXT_TICKET;
+const COLLECTOR_UNIT = 8;
+const ROUND_UNIT = MAX_THREADS * COLLECTOR_UNIT;
+export const ROUND_NUMBER = -ROUND_UNIT;
 
-// A seat word: these flags, and while `PARKED` a ticket in the same bits as above.
+// A seat word: these flags, and while `DEFERRED` a ticket in the same bits as above.
 const INSIDE = 1;
 /** A collector has read this seat: check the gate on entering, and wake the collector on leaving. */
 const WATCHED = 2;
-const PARKED = 4;
+const DEFERRED = 4;
 /** Has asked for a collection and not yet released its hold. */
 const REQUESTING = 8;
 /** Is parked only for its own request, and will be inside again afterwards. */
@@ -87,7 +91,8 @@ function maxThreadsOf(kind: string, options: GateOptions): number {
 
 /** The bytes that a gate takes. */
 export function gateByteLength(kind: string, options: GateOptions): number {
-  return SEATS * 4 + Seats.lines(maxThreadsOf(kind, options)) * LINE_BYTES;
+  return THREADS * 4 +
+    ThreadTable.cacheLines(maxThreadsOf(kind, options)) * CACHE_LINE_BYTES;
 }
 
 /** Makes the memory of an open gate. */
@@ -105,27 +110,31 @@ export class Gate {
   readonly handle: Handle;
   readonly id: number;
   /** Woken when the gate opens. */
-  readonly opened: Signal;
+  readonly opened: EventCount;
   /** Woken when a round finishes or is called off. */
-  readonly ended: Signal;
-  readonly #vacated: Signal;
+  readonly ended: EventCount;
+  readonly #threadLeft: EventCount;
   readonly #words: Int32Array;
-  readonly #seats: Seats;
-  readonly #mine: number;
+  readonly #threads: ThreadTable;
+  readonly #statusAt: number;
 
   /** Uses the seat `id`, or else takes a new one. */
   constructor(region: Region, id: number | undefined) {
     const { words, handle, settings: [maxThreads] } = region;
     this.handle = handle;
     this.#words = words;
-    this.opened = new Signal(words, SIGNALS, "all");
-    this.ended = new Signal(words, SIGNALS + Signal.WORDS, "all");
-    this.#vacated = new Signal(words, SIGNALS + 2 * Signal.WORDS, "all");
-    this.#seats = new Seats(words, SEATS, maxThreads);
-    this.id = id ?? this.#seats.take(`attach the ${handle.kind}`);
-    this.#mine = this.#seats.wordsAt(seatOf(this.id));
+    this.opened = new EventCount(words, EVENTS, "all");
+    this.ended = new EventCount(words, EVENTS + EventCount.WORDS, "all");
+    this.#threadLeft = new EventCount(
+      words,
+      EVENTS + 2 * EventCount.WORDS,
+      "all",
+    );
+    this.#threads = new ThreadTable(words, THREADS, maxThreads);
+    this.id = id ?? this.#threads.take(`attach the ${handle.kind}`);
+    this.#statusAt = this.#threads.wordsAt(threadIndexOf(this.id));
     // A collector may have skipped this seat as unused, so the first entry must check the gate.
-    if (id === undefined) Atomics.store(words, this.#mine, WATCHED);
+    if (id === undefined) Atomics.store(words, this.#statusAt, WATCHED);
   }
 
   get state(): number {
@@ -137,75 +146,76 @@ export class Gate {
     return (this.#words[STATE] & PHASE) === INITIAL;
   }
 
-  /** Enters, or else backs out; if `park`, with the right to enter before the next round. */
-  tryEnter(park: boolean): boolean {
-    const before = Atomics.exchange(this.#words, this.#mine, INSIDE);
+  /** Enters, or else backs out; if `mayDefer`, with the right to enter before the next round. */
+  tryEnter(mayDefer: boolean): boolean {
+    const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE);
     // The hint only lets a collector that has yet to reach this seat go first.
-    return (before === 0 && this.seemsOpen) || this.#checkGate(before, park);
+    return (before === 0 && this.seemsOpen) ||
+      this.#checkGate(before, mayDefer);
   }
 
-  #checkGate(before: number, park: boolean): boolean {
+  #checkGate(before: number, mayDefer: boolean): boolean {
     const state = this.state;
     if ((state & PHASE) === INITIAL) return true;
-    if ((before & PARKED) !== 0 && ((before ^ state) & TICKET) !== 0) {
-      Atomics.or(this.#words, this.#mine, WATCHED);
+    if ((before & DEFERRED) !== 0 && ((before ^ state) & ROUND_NUMBER) !== 0) {
+      Atomics.or(this.#words, this.#statusAt, WATCHED);
       return true;
     }
     // An async call of this thread that was parked here keeps its place.
-    if (park || (before & PARKED) !== 0) this.park(state);
-    else this.unpark();
+    if (mayDefer || (before & DEFERRED) !== 0) this.defer(state);
+    else this.cancelDeferral();
     return false;
   }
 
   leave(): void {
-    if ((Atomics.and(this.#words, this.#mine, ~INSIDE) & WATCHED) !== 0) {
-      this.#vacated.wake();
+    if ((Atomics.and(this.#words, this.#statusAt, ~INSIDE) & WATCHED) !== 0) {
+      this.#threadLeft.wake();
     }
   }
 
   /** Like `leave`, for a thread with a request open. The request stays. */
   leaveRequesting(): void {
-    Atomics.and(this.#words, this.#mine, REQUESTING | WATCHED);
-    this.#vacated.wake();
+    Atomics.and(this.#words, this.#statusAt, REQUESTING | WATCHED);
+    this.#threadLeft.wake();
   }
 
   /** Keeps any round after the one in `state` from starting without this thread. */
-  park(state: number): void {
-    this.#stand(PARKED | (state & TICKET));
+  defer(state: number): void {
+    this.#setStatus(DEFERRED | (state & ROUND_NUMBER));
   }
 
   /** Gives up waiting to enter. */
-  unpark(): void {
-    this.#stand(0);
+  cancelDeferral(): void {
+    this.#setStatus(0);
   }
 
   /** Whether `tryEnter` would now succeed, for a thread that it has parked. */
   get admits(): boolean {
     const state = this.state;
-    const seat = Atomics.load(this.#words, this.#mine);
-    return (state & PHASE) === INITIAL || (seat & PARKED) === 0 ||
-      ((seat ^ state) & TICKET) !== 0;
+    const status = Atomics.load(this.#words, this.#statusAt);
+    return (state & PHASE) === INITIAL || (status & DEFERRED) === 0 ||
+      ((status ^ state) & ROUND_NUMBER) !== 0;
   }
 
   /** Closes the gate if it is still in the `open` state. Returns the new state, or `open` if not. */
   tryClose(open: number): number {
-    const round = ((open & TICKET) + NEXT_TICKET) |
-      (seatOf(this.id) * SEAT_UNIT) | ENTRY;
+    const round = ((open & ROUND_NUMBER) + ROUND_UNIT) |
+      (threadIndexOf(this.id) * COLLECTOR_UNIT) | ENTRY;
     return this.#move(open, round) ? round : open;
   }
 
   /** Counts this thread as a requester of `round`. A `holder` stands aside for that round alone. */
   request(round: number, holder: boolean): void {
-    this.#stand(
-      REQUESTING | (holder ? PENDING | PARKED | (round & TICKET) : 0),
+    this.#setStatus(
+      REQUESTING | (holder ? PENDING | DEFERRED | (round & ROUND_NUMBER) : 0),
     );
   }
 
   /** Takes a holder that stands aside for `round` back inside. False if the operation has begun. */
-  stepBack(round: number): boolean {
-    this.#stand(REQUESTING | INSIDE);
+  reenter(round: number): boolean {
+    this.#setStatus(REQUESTING | INSIDE);
     const found = this.#exchange(round, round | RESCAN);
-    if (((found ^ round) & TICKET) !== 0 || (found & PHASE) <= ENTRY) {
+    if (((found ^ round) & ROUND_NUMBER) !== 0 || (found & PHASE) <= ENTRY) {
       return true;
     }
     this.request(round, true);
@@ -213,21 +223,22 @@ export class Gate {
   }
 
   /** Undoes `request`. The last requester to do so after a finished round opens the gate. */
-  retire(holder: boolean): void {
-    this.#stand(holder ? INSIDE : 0);
+  withdrawRequest(holder: boolean): void {
+    this.#setStatus(holder ? INSIDE : 0);
     this.#openIfReleased();
   }
 
   /** Waits until nobody is inside, and starts the operation. False if `round` was called off. */
   *drain(round: number, holders: string): Steps<boolean> {
-    const seats = this.#seats;
+    const threads = this.#threads;
     do {
-      for (let seat = 0, used = seats.used; seat < used; seat++) {
-        if (!this.#isInTheWay(seat, round)) continue;
+      for (let index = 0, used = threads.used; index < used; index++) {
+        if (!this.#mustWaitFor(index, round)) continue;
         yield {
-          signal: this.#vacated,
-          holds: () => !this.#isInTheWay(seat, round) || this.state !== round,
-          describe: () => `${holders} to leave (thread id ${seats.idAt(seat)})`,
+          eventCount: this.#threadLeft,
+          holds: () => !this.#mustWaitFor(index, round) || this.state !== round,
+          describe: () =>
+            `${holders} to leave (thread id ${threads.idAt(index)})`,
         };
       }
       if (this.#move(round, withPhase(round, OPERATION))) return true;
@@ -246,30 +257,30 @@ export class Gate {
   open(round: number, phase: number): void {
     const closed = withPhase(round, phase);
     for (let state = closed;;) {
-      const found = this.#exchange(state, round & TICKET);
+      const found = this.#exchange(state, round & ROUND_NUMBER);
       if (found === state) break;
       if ((found & ~RESCAN) !== closed) return;
       state = found;
     }
     this.opened.wake();
     if (phase !== FINISH) this.ended.wake();
-    if (phase === ENTRY) this.#vacated.wake();
+    if (phase === ENTRY) this.#threadLeft.wake();
   }
 
-  /** A condition on the state, which `signal` announces. */
-  until(signal: Signal, holds: () => boolean): Condition {
-    return { signal, holds, describe: () => this.#describeRound() };
+  /** A condition on the state, which `eventCount` announces. */
+  until(eventCount: EventCount, holds: () => boolean): Condition {
+    return { eventCount, holds, describe: () => this.#describeRound() };
   }
 
   /** Frees the seat `id` and all that it holds. False if nobody has that id. */
-  vacate(id: number): boolean {
-    return this.#seats.release(id, (seat) => {
-      Atomics.store(this.#words, this.#seats.wordsAt(seat), WATCHED);
-      this.#vacated.wake();
+  detach(id: number): boolean {
+    return this.#threads.release(id, (index) => {
+      Atomics.store(this.#words, this.#threads.wordsAt(index), WATCHED);
+      this.#threadLeft.wake();
       const state = this.state;
       const phase = state & PHASE;
       const unfinished = phase === ENTRY || phase === OPERATION;
-      if (unfinished && collectorOf(state) === seat) this.open(state, phase);
+      if (unfinished && collectorOf(state) === index) this.open(state, phase);
       this.#openIfReleased();
       // A dead thread may have moved the state and never announced it.
       this.opened.wake();
@@ -280,9 +291,9 @@ export class Gate {
   snapshot(): GcLockState {
     return {
       phase: PHASE_NAMES[this.state & PHASE],
-      threadCount: this.#seatsWith(INSIDE | PENDING).length,
-      gcWaiting: this.#seatsWith(REQUESTING).length,
-      gcPending: this.#seatsWith(PENDING).length,
+      threadCount: this.#threadsWith(INSIDE | PENDING).length,
+      gcWaiting: this.#threadsWith(REQUESTING).length,
+      gcPending: this.#threadsWith(PENDING).length,
     };
   }
 
@@ -294,53 +305,53 @@ export class Gate {
     return Atomics.compareExchange(this.#words, STATE, from, to);
   }
 
-  #stand(flags: number): void {
-    Atomics.store(this.#words, this.#mine, flags | WATCHED);
-    this.#vacated.wake();
+  #setStatus(flags: number): void {
+    Atomics.store(this.#words, this.#statusAt, flags | WATCHED);
+    this.#threadLeft.wake();
   }
 
-  #isInTheWay(seat: number, round: number): boolean {
-    const word = Atomics.or(this.#words, this.#seats.wordsAt(seat), WATCHED);
+  #mustWaitFor(index: number, round: number): boolean {
+    const word = Atomics.or(this.#words, this.#threads.wordsAt(index), WATCHED);
     return blocks(word, round);
   }
 
   #openIfReleased(): void {
     const state = this.state;
-    if ((state & PHASE) === FINISH && !this.#seatsWith(REQUESTING).length) {
+    if ((state & PHASE) === FINISH && !this.#threadsWith(REQUESTING).length) {
       this.open(state, FINISH);
     }
   }
 
-  #seatsWith(flags: number): number[] {
-    return this.#seatsWhere((word) => (word & flags) !== 0);
+  #threadsWith(flags: number): number[] {
+    return this.#threadsWhere((word) => (word & flags) !== 0);
   }
 
-  #seatsWhere(matches: (word: number) => boolean): number[] {
+  #threadsWhere(matches: (word: number) => boolean): number[] {
     const found = [];
-    for (let seat = 0, used = this.#seats.used; seat < used; seat++) {
-      const word = Atomics.load(this.#words, this.#seats.wordsAt(seat));
-      if (matches(word)) found.push(seat);
+    for (let index = 0, used = this.#threads.used; index < used; index++) {
+      const word = Atomics.load(this.#words, this.#threads.wordsAt(index));
+      if (matches(word)) found.push(index);
     }
     return found;
   }
 
   #describeRound(): string {
     const state = this.state;
-    const idsOf = (seats: number[]): string =>
-      seats.map((seat) => this.#seats.idAt(seat)).join(", ");
+    const idsOf = (threads: number[]): string =>
+      threads.map((index) => this.#threads.idAt(index)).join(", ");
     const collector = `the collector (thread id ${
       idsOf([collectorOf(state)])
     })`;
     switch (state & PHASE) {
       case ENTRY:
         return `${collector}, which waits for those inside to leave (thread id ${
-          idsOf(this.#seatsWhere((word) => blocks(word, state))) || "unknown"
+          idsOf(this.#threadsWhere((word) => blocks(word, state))) || "unknown"
         })`;
       case OPERATION:
         return `${collector} to finish`;
       case FINISH:
         return `the requesters of a collection to release (thread id ${
-          idsOf(this.#seatsWith(REQUESTING))
+          idsOf(this.#threadsWith(REQUESTING))
         })`;
       default:
         return "a collection to end";
@@ -349,9 +360,9 @@ export class Gate {
 }
 
 /** Whether `round` must wait for a seat: its thread is inside, or has the right to enter first. */
-function blocks(seat: number, round: number): boolean {
-  return (seat & INSIDE) !== 0 ||
-    ((seat & PARKED) !== 0 && ((seat ^ round) & TICKET) !== 0);
+function blocks(status: number, round: number): boolean {
+  return (status & INSIDE) !== 0 ||
+    ((status & DEFERRED) !== 0 && ((status ^ round) & ROUND_NUMBER) !== 0);
 }
 
 function withPhase(state: number, phase: number): number {
@@ -359,5 +370,5 @@ function withPhase(state: number, phase: number): number {
 }
 
 function collectorOf(state: number): number {
-  return (state & ~TICKET & ~PHASE) / SEAT_UNIT;
+  return (state & ~ROUND_NUMBER & ~PHASE) / COLLECTOR_UNIT;
 }

@@ -7,9 +7,9 @@ import {
   createLatch,
   eventually,
   isRaised,
-  PATIENT,
   raise,
-  withCrew,
+  TEST_TIMEOUT,
+  withWorkers,
 } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
@@ -24,10 +24,10 @@ const KINDS = [
 const tryForm = (method) => `try${method[0].toUpperCase()}${method.slice(1)}`;
 
 /** Puts a worker inside `method`. Returns its id, and a function that lets it out. */
-async function occupy(crew, handle, method) {
-  const [id] = await crew.run([{ role: "attach", input: { handle } }]);
+async function occupy(group, handle, method) {
+  const [id] = await group.run([{ role: "attach", input: { handle } }]);
   const [inside, leave] = [createLatch(), createLatch()];
-  const left = crew.run([{
+  const left = group.run([{
     role: "stay",
     input: { handle, method, inside, leave },
   }]);
@@ -72,9 +72,9 @@ for (const { Kind, shared, alone } of KINDS) {
   });
 
   test(`${name}: those inside share, and hold a collector off by name`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const gate = Kind.create();
-      const [id, letOut] = await occupy(crew, gate.handle, shared);
+      const [id, letOut] = await occupy(group, gate.handle, shared);
       assert.ok(!gate[tryForm(alone)](assert.fail));
       assert.throws(
         () => gate[alone](assert.fail, HASTY),
@@ -85,16 +85,16 @@ for (const { Kind, shared, alone } of KINDS) {
         /to leave/,
       );
       assert.deepEqual(gate[tryForm(shared)](() => 7), { value: 7 });
-      const collected = gate[`${alone}Async`](nothing, PATIENT);
+      const collected = gate[`${alone}Async`](nothing, TEST_TIMEOUT);
       assert.equal(gate.state.phase, "entry");
       await letOut();
       await collected;
     }));
 
   test(`${name}: a collector holds everybody off by name`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const gate = Kind.create();
-      const [id, letOut] = await occupy(crew, gate.handle, alone);
+      const [id, letOut] = await occupy(group, gate.handle, alone);
       for (const method of [shared, alone]) {
         assert.ok(!gate[tryForm(method)](assert.fail));
         assert.throws(
@@ -108,35 +108,35 @@ for (const { Kind, shared, alone } of KINDS) {
       }
       await letOut();
       // Nothing of this thread's abandoned calls is left for a collector to wait for.
-      await (await occupy(crew, gate.handle, alone))[1]();
+      await (await occupy(group, gate.handle, alone))[1]();
     }));
 
   test(`${name}: a waiting collector shuts out new entries but not nested ones`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const gate = Kind.create();
       const runs = createLatch();
       let collected;
       gate[shared](() => {
-        collected = crew.run([{
+        collected = group.run([{
           role: "count",
           input: { handle: gate.handle, method: alone, runs },
         }]);
-        const endsAt = performance.now() + PATIENT.timeoutMs;
+        const endsAt = performance.now() + TEST_TIMEOUT.timeoutMs;
         while (gate.state.phase !== "entry") {
           assert.ok(performance.now() < endsAt, "no collector came");
         }
         assert.equal(Kind.attach(gate.handle)[shared](() => 7, HASTY), 7);
         assert.ok(!isRaised(runs));
       });
-      assert.ok(gate[shared](() => isRaised(runs), PATIENT));
+      assert.ok(gate[shared](() => isRaised(runs), TEST_TIMEOUT));
       await collected;
     }));
 
   test(`${name}: blocking and async callers never meet a collector inside`, () =>
-    withCrew(WORKER, 5, async (crew) => {
+    withWorkers(WORKER, 5, async (group) => {
       const { handle } = Kind.create();
       const inside = createLatch();
-      const overlaps = await crew.run(
+      const overlaps = await group.run(
         [shared, `${shared}Async`, alone, alone, `${alone}Async`].map((
           method,
           i,
@@ -149,10 +149,10 @@ for (const { Kind, shared, alone } of KINDS) {
     }));
 
   test(`${name}: maxThreads bounds the threads, and a disposed seat is reused`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const gate = Kind.create({ maxThreads: 1 });
       const attach = () =>
-        crew.run([{ role: "attach", input: { handle: gate.handle } }]);
+        group.run([{ role: "attach", input: { handle: gate.handle } }]);
       await assert.rejects(attach(), /raise maxThreads/);
       assert.throws(
         () => gate[shared](() => gate[Symbol.dispose]()),
@@ -165,10 +165,10 @@ for (const { Kind, shared, alone } of KINDS) {
 
   for (const method of [shared, alone]) {
     test(`${name}: evicting a thread that is stuck in ${method} lets the rest go on`, () =>
-      withCrew(WORKER, 1, async (crew) => {
+      withWorkers(WORKER, 1, async (group) => {
         const gate = Kind.create();
-        const [id, letOut] = await occupy(crew, gate.handle, method);
-        const collected = gate[`${alone}Async`](nothing, PATIENT);
+        const [id, letOut] = await occupy(group, gate.handle, method);
+        const collected = gate[`${alone}Async`](nothing, TEST_TIMEOUT);
         assert.throws(() => gate.evict(gate.id), /this thread's own/);
         assert.deepEqual([gate.evict(id), gate.evict(id)], [true, false]);
         await collected;

@@ -8,7 +8,7 @@ import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, ENTRY, gateByteLength, INITIAL } from "./gate.ts";
 import { type GateOptions, type GcPhase, OPERATION, PHASE } from "./gate.ts";
-import { Pass } from "./attachment.ts";
+import { GateAttachment } from "./attachment.ts";
 
 /** A guard at a glance, for diagnosis only. */
 export interface GcGuardState {
@@ -40,12 +40,12 @@ export class GcGuard implements Disposable {
   readonly handle: Handle<"GcGuard">;
   /** Names this thread in timeouts and for {@linkcode GcGuard.evict}. */
   readonly id: number;
-  readonly #pass: Pass;
+  readonly #attachment: GateAttachment;
 
   private constructor(region: Region<"GcGuard">) {
     this.handle = region.handle;
-    this.#pass = new Pass(region);
-    this.id = this.#pass.gate.id;
+    this.#attachment = new GateAttachment(region);
+    this.id = this.#attachment.gate.id;
   }
 
   /** The bytes that a guard with these options takes in a buffer. */
@@ -65,7 +65,7 @@ export class GcGuard implements Disposable {
 
   /** Who is inside. */
   get state(): GcGuardState {
-    const { phase, threadCount } = this.#pass.gate.snapshot();
+    const { phase, threadCount } = this.#attachment.gate.snapshot();
     return { phase, consumers: threadCount };
   }
 
@@ -73,16 +73,16 @@ export class GcGuard implements Disposable {
   tryAcquireAsConsumer<R>(fn: () => R): Outcome<R> | undefined {
     const method = "tryAcquireAsConsumer";
     checkCallback(method, fn);
-    if (!this.#pass.tryEnter(method, false)) return undefined;
-    return { value: this.#pass.runInside(method, fn) };
+    if (!this.#attachment.tryEnter(method, false)) return undefined;
+    return { value: this.#attachment.runInside(method, fn) };
   }
 
   /** Runs `fn` while no collector is inside, and returns its result. */
   acquireAsConsumer<R>(fn: () => R, options?: WaitOptions): R {
     const method = "acquireAsConsumer";
     checkCallback(method, fn);
-    this.#pass.enter(method, options);
-    return this.#pass.runInside(method, fn);
+    this.#attachment.enter(method, options);
+    return this.#attachment.runInside(method, fn);
   }
 
   /** Like {@linkcode GcGuard.acquireAsConsumer}, without blocking. `fn` itself is synchronous. */
@@ -92,8 +92,8 @@ export class GcGuard implements Disposable {
   ): Promise<R> {
     const method = "acquireAsConsumerAsync";
     checkCallback(method, fn);
-    const steps = this.#pass.runInsideSteps(method, fn);
-    return await this.#pass.awaitEntry(method, steps, options);
+    const steps = this.#attachment.runInsideSteps(method, fn);
+    return await this.#attachment.awaitEntry(method, steps, options);
   }
 
   /** Runs `fn` as the collector, unless anybody else is inside or waiting. */
@@ -104,7 +104,11 @@ export class GcGuard implements Disposable {
   /** Runs `fn` while nobody else is inside, and returns its result. */
   acquireAsGc<R>(fn: () => R, options?: WaitOptions): R {
     const method = "acquireAsGc";
-    return this.#pass.blockRequest(method, this.#collect(method, fn), options);
+    return this.#attachment.blockRequest(
+      method,
+      this.#collect(method, fn),
+      options,
+    );
   }
 
   /** Like {@linkcode GcGuard.acquireAsGc}, without blocking. `fn` itself is synchronous. */
@@ -114,7 +118,7 @@ export class GcGuard implements Disposable {
   ): Promise<R> {
     const method = "acquireAsGcAsync";
     const steps = this.#collect(method, fn);
-    return await this.#pass.awaitSteps(method, steps, options);
+    return await this.#attachment.awaitSteps(method, steps, options);
   }
 
   /**
@@ -122,27 +126,27 @@ export class GcGuard implements Disposable {
    * run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
-    return this.#pass.evict(id);
+    return this.#attachment.evict(id);
   }
 
   /** Gives up this attachment. With a thread's last one, its seat is free for another. */
   [Symbol.dispose](): void {
-    this.#pass.dispose();
+    this.#attachment.dispose();
   }
 
   *#collect<R>(method: string, fn: () => R): Steps<R> {
-    const pass = this.#pass;
-    const { gate } = pass;
+    const attachment = this.#attachment;
+    const { gate } = attachment;
     checkCallback(method, fn);
-    if (pass.depth > 0) {
+    if (attachment.depth > 0) {
       throw new Error(
         `Cannot call ${method}: this thread is inside as a consumer, and would wait for itself`,
       );
     }
-    yield* pass.beginRequest(method);
+    yield* attachment.beginRequest(method);
     try {
       // An async consumer of this thread may be parked in the seat, and cannot run before this ends.
-      gate.unpark();
+      gate.cancelDeferral();
       for (;;) {
         const state = gate.state;
         if ((state & PHASE) !== INITIAL) {
@@ -161,7 +165,7 @@ export class GcGuard implements Disposable {
         }
       }
     } finally {
-      pass.endRequest();
+      attachment.endRequest();
     }
   }
 }

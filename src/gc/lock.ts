@@ -8,7 +8,7 @@ import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, gateByteLength, INITIAL, PHASE } from "./gate.ts";
 import type { GateOptions, GcLockState } from "./gate.ts";
-import { Pass } from "./attachment.ts";
+import { GateAttachment } from "./attachment.ts";
 import { requestRound } from "./round.ts";
 
 /** One thread's part in a round of collection. Disposing it releases it, if that is still to do. */
@@ -43,12 +43,12 @@ export class GcLock implements Disposable {
   readonly handle: Handle<"GcLock">;
   /** Names this thread in timeouts and for {@linkcode GcLock.evict}. */
   readonly id: number;
-  readonly #pass: Pass;
+  readonly #attachment: GateAttachment;
 
   private constructor(region: Region<"GcLock">) {
     this.handle = region.handle;
-    this.#pass = new Pass(region);
-    this.id = this.#pass.gate.id;
+    this.#attachment = new GateAttachment(region);
+    this.id = this.#attachment.gate.id;
   }
 
   /** The bytes that a lock with these options takes in a buffer. */
@@ -68,55 +68,59 @@ export class GcLock implements Disposable {
 
   /** The phase and the counters. */
   get state(): GcLockState {
-    return this.#pass.gate.snapshot();
+    return this.#attachment.gate.snapshot();
   }
 
   /** Whether a round is under way. A long-running holder polls this, then unlocks and locks again. */
   get gcRequested(): boolean {
-    return (this.#pass.gate.state & PHASE) !== INITIAL;
+    return (this.#attachment.gate.state & PHASE) !== INITIAL;
   }
 
   /** How many times this thread holds the thread lock. */
   get depth(): number {
-    return this.#pass.depth;
+    return this.#attachment.depth;
   }
 
   /** Takes the thread lock, unless that would mean waiting for a collection. */
   tryLockThread(): boolean {
-    return this.#pass.tryEnter("tryLockThread", false);
+    return this.#attachment.tryEnter("tryLockThread", false);
   }
 
   /** Takes the thread lock. A thread that holds it already never waits. */
   lockThread(options?: WaitOptions): void {
-    this.#pass.enter("lockThread", options);
+    this.#attachment.enter("lockThread", options);
   }
 
   /** Like {@linkcode GcLock.lockThread}, without blocking. */
   async lockThreadAsync(options?: AsyncWaitOptions): Promise<void> {
     const method = "lockThreadAsync";
-    await this.#pass.awaitEntry(method, this.#pass.enterSteps(method), options);
+    await this.#attachment.awaitEntry(
+      method,
+      this.#attachment.enterSteps(method),
+      options,
+    );
   }
 
   /** Undoes one `lockThread`. It never waits. */
   unlockThread(): void {
-    this.#pass.checkAttached("unlockThread");
-    this.#pass.leave("unlockThread");
+    this.#attachment.checkAttached("unlockThread");
+    this.#attachment.leave("unlockThread");
   }
 
   /** Runs `fn` under the thread lock, unless that would mean waiting for a collection. */
   tryWithThreadLock<R>(fn: () => R): Outcome<R> | undefined {
     const method = "tryWithThreadLock";
     checkCallback(method, fn);
-    if (!this.#pass.tryEnter(method, false)) return undefined;
-    return { value: this.#pass.runInside(method, fn) };
+    if (!this.#attachment.tryEnter(method, false)) return undefined;
+    return { value: this.#attachment.runInside(method, fn) };
   }
 
   /** Runs `fn` under the thread lock, and returns its result. */
   withThreadLock<R>(fn: () => R, options?: WaitOptions): R {
     const method = "withThreadLock";
     checkCallback(method, fn);
-    this.#pass.enter(method, options);
-    return this.#pass.runInside(method, fn);
+    this.#attachment.enter(method, options);
+    return this.#attachment.runInside(method, fn);
   }
 
   /** Like {@linkcode GcLock.withThreadLock}, without blocking. `fn` itself is synchronous. */
@@ -126,8 +130,8 @@ export class GcLock implements Disposable {
   ): Promise<R> {
     const method = "withThreadLockAsync";
     checkCallback(method, fn);
-    const steps = this.#pass.runInsideSteps(method, fn);
-    return await this.#pass.awaitEntry(method, steps, options);
+    const steps = this.#attachment.runInsideSteps(method, fn);
+    return await this.#attachment.awaitEntry(method, steps, options);
   }
 
   /** Becomes the collector, if no round is under way and no other thread holds the thread lock. */
@@ -144,7 +148,11 @@ export class GcLock implements Disposable {
    */
   lockGc(options?: WaitOptions): GcHold {
     const method = "lockGc";
-    return this.#pass.blockRequest(method, this.#hold(method, true), options);
+    return this.#attachment.blockRequest(
+      method,
+      this.#hold(method, true),
+      options,
+    );
   }
 
   /**
@@ -154,7 +162,7 @@ export class GcLock implements Disposable {
   async lockGcAsync(options?: AsyncWaitOptions): Promise<GcHold> {
     const method = "lockGcAsync";
     const steps = this.#hold(method, true);
-    return await this.#pass.awaitSteps(method, steps, options);
+    return await this.#attachment.awaitSteps(method, steps, options);
   }
 
   /** Runs `fn` as the collector and returns true, if that takes no waiting. */
@@ -168,7 +176,7 @@ export class GcLock implements Disposable {
    */
   collect(fn: () => void, options?: WaitOptions): boolean {
     const steps = this.#collect("collect", fn, true);
-    return this.#pass.blockRequest("collect", steps, options);
+    return this.#attachment.blockRequest("collect", steps, options);
   }
 
   /** Like {@linkcode GcLock.collect}, without blocking; see {@linkcode GcLock.lockGcAsync}. */
@@ -177,7 +185,7 @@ export class GcLock implements Disposable {
     options?: AsyncWaitOptions,
   ): Promise<boolean> {
     const steps = this.#collect("collectAsync", fn, true);
-    return await this.#pass.awaitSteps("collectAsync", steps, options);
+    return await this.#attachment.awaitSteps("collectAsync", steps, options);
   }
 
   /**
@@ -185,16 +193,16 @@ export class GcLock implements Disposable {
    * must never run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
-    return this.#pass.evict(id);
+    return this.#attachment.evict(id);
   }
 
   /** Gives up this attachment. A thread's last one must hold nothing; its seat is then free. */
   [Symbol.dispose](): void {
-    this.#pass.dispose();
+    this.#attachment.dispose();
   }
 
   *#hold(method: string, mayJoin: boolean): Steps<GcHold> {
-    const grant = yield* requestRound(this.#pass, method, mayJoin);
+    const grant = yield* requestRound(this.#attachment, method, mayJoin);
     let released = false;
     const release = (): void => {
       if (released) {
@@ -212,7 +220,7 @@ export class GcLock implements Disposable {
 
   *#collect(method: string, fn: () => void, mayJoin: boolean): Steps<boolean> {
     checkCallback(method, fn);
-    const grant = yield* requestRound(this.#pass, method, mayJoin);
+    const grant = yield* requestRound(this.#attachment, method, mayJoin);
     let collected = false;
     try {
       if (grant.isCollector) checkSynchronous(method, fn());

@@ -8,9 +8,9 @@ import {
   createLatch,
   eventually,
   isRaised,
-  PATIENT,
   raise,
-  withCrew,
+  TEST_TIMEOUT,
+  withWorkers,
 } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
@@ -76,21 +76,21 @@ test("a nested async entry does not queue behind a request that waits for its ca
   const lock = GcLock.create();
   lock.lockThread();
   const hold = await lock.lockGcAsync();
-  const next = lock.collectAsync(() => {}, PATIENT);
+  const next = lock.collectAsync(() => {}, TEST_TIMEOUT);
   assert.equal(await lock.withThreadLockAsync(() => 7, { timeoutMs: 0 }), 7);
   hold.release();
   assert.equal(await next, true);
 });
 
 test("while its thread waits for a collection, the thread lock can be left but not taken", () =>
-  withCrew(WORKER, 1, async (crew) => {
+  withWorkers(WORKER, 1, async (group) => {
     const lock = GcLock.create();
-    const [id] = await crew.run([{
+    const [id] = await group.run([{
       role: "abandon",
       input: { handle: lock.handle, method: "lockThread" },
     }]);
     lock.lockThread();
-    const collected = lock.collectAsync(() => {}, PATIENT);
+    const collected = lock.collectAsync(() => {}, TEST_TIMEOUT);
     assert.equal(lock.tryLockThread(), false);
     lock.unlockThread();
     lock.evict(id);
@@ -99,16 +99,16 @@ test("while its thread waits for a collection, the thread lock can be left but n
   }));
 
 test("a holder whose request times out leaves the round waiting for it", () =>
-  withCrew(WORKER, 2, async (crew) => {
+  withWorkers(WORKER, 2, async (group) => {
     const lock = GcLock.create();
     const { handle } = lock;
     const runs = createLatch();
-    const [, id] = await crew.run([{ role: "attach", input: { handle } }, {
+    const [, id] = await group.run([{ role: "attach", input: { handle } }, {
       role: "abandon",
       input: { handle, method: "lockThread" },
     }]);
     lock.lockThread();
-    const collected = crew.run([{
+    const collected = group.run([{
       role: "count",
       input: { handle, method: "collect", runs },
     }]);
@@ -126,11 +126,11 @@ test("a holder whose request times out leaves the round waiting for it", () =>
   }));
 
 test("requests that meet are served by one collection", () =>
-  withCrew(WORKER, 4, async (crew) => {
+  withWorkers(WORKER, 4, async (group) => {
     const { handle } = GcLock.create();
     const runs = createLatch();
     for (let round = 1; round <= 100; round++) {
-      const ran = await crew.run(
+      const ran = await group.run(
         Array(4).fill({ role: "collectAsHolder", input: { handle, runs } }),
       );
       assert.deepEqual(ran.sort(), [false, false, false, true]);
@@ -143,16 +143,16 @@ for (const fails of [false, true]) {
     ? "collects if the collector throws"
     : "returns only after the collection";
   test(`a holder that joins a round ${outcome}`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const lock = GcLock.create();
       const [inside, leave] = [createLatch(), createLatch()];
       lock.lockThread();
-      const other = crew.run([{
+      const other = group.run([{
         role: "stay",
         input: { handle: lock.handle, method: "collect", inside, leave, fails },
       }]).catch((error) => error.message);
       await eventually(() => lock.gcRequested);
-      const joined = lock.collectAsync(() => {}, PATIENT).then((ran) => ({
+      const joined = lock.collectAsync(() => {}, TEST_TIMEOUT).then((ran) => ({
         ran,
         after: isRaised(leave),
       }));
@@ -173,9 +173,9 @@ for (const fails of [false, true]) {
 
 for (const method of ["lockThread", "lockGc"]) {
   test(`a thread that died after ${method} is named, and can be evicted`, () =>
-    withCrew(WORKER, 1, async (crew) => {
+    withWorkers(WORKER, 1, async (group) => {
       const lock = GcLock.create();
-      const [id] = await crew.run([{
+      const [id] = await group.run([{
         role: "abandon",
         input: { handle: lock.handle, method },
       }]);

@@ -16,9 +16,16 @@
  * its other requesters see that it never finished, and start another.
  */
 import type { Steps } from "../wait/steps.ts";
-import { ENTRY, FINISH, INITIAL, OPERATION, PHASE, TICKET } from "./gate.ts";
+import {
+  ENTRY,
+  FINISH,
+  INITIAL,
+  OPERATION,
+  PHASE,
+  ROUND_NUMBER,
+} from "./gate.ts";
 import type { Gate } from "./gate.ts";
-import type { Pass } from "./attachment.ts";
+import type { GateAttachment } from "./attachment.ts";
 
 /** A request that has been served, or whose thread is to collect. */
 export interface Grant {
@@ -29,50 +36,50 @@ export interface Grant {
 
 /** Asks for a collection. Without `mayJoin`, this ends only as the collector. */
 export function* requestRound(
-  pass: Pass,
+  attachment: GateAttachment,
   method: string,
   mayJoin: boolean,
 ): Steps<Grant> {
-  const { gate } = pass;
-  yield* pass.beginRequest(method);
+  const { gate } = attachment;
+  yield* attachment.beginRequest(method);
   let granted = false;
   try {
     // An async lock of this thread may be parked in the seat, and cannot run before this ends.
-    if (pass.depth === 0) gate.unpark();
+    if (attachment.depth === 0) gate.cancelDeferral();
     for (;;) {
       const state = gate.state;
       const isCollector = (state & PHASE) === INITIAL;
       if (!isCollector && !(mayJoin && (state & PHASE) === ENTRY)) {
         // Inside or parked, this thread keeps the next round in `entry` until it has joined.
-        if (pass.depth === 0 && mayJoin) gate.park(state);
+        if (attachment.depth === 0 && mayJoin) gate.defer(state);
         yield gate.until(gate.opened, () => (gate.state & PHASE) <= ENTRY);
         continue;
       }
       const round = isCollector ? gate.tryClose(state) : state;
       if (isCollector && round === state) continue;
 
-      gate.request(round, pass.depth > 0);
+      gate.request(round, attachment.depth > 0);
       try {
         granted =
-          yield* (isCollector ? lead(gate, round) : follow(pass, round));
+          yield* (isCollector ? lead(gate, round) : follow(attachment, round));
       } finally {
-        if (!granted) gate.retire(pass.depth > 0);
+        if (!granted) gate.withdrawRequest(attachment.depth > 0);
       }
       if (!granted) continue;
-      pass.grantRequest();
+      attachment.grantRequest();
       return {
         isCollector,
         end(collected: boolean): void {
           if (isCollector && collected) gate.finish(round);
           else if (isCollector) gate.open(round, OPERATION);
-          gate.retire(pass.depth > 0);
-          pass.endRequest();
+          gate.withdrawRequest(attachment.depth > 0);
+          attachment.endRequest();
         },
       };
     }
   } finally {
-    if (!granted && pass.depth === 0) gate.unpark();
-    if (!granted) pass.endRequest();
+    if (!granted && attachment.depth === 0) gate.cancelDeferral();
+    if (!granted) attachment.endRequest();
   }
 }
 
@@ -87,11 +94,11 @@ function* lead(gate: Gate, round: number): Steps<boolean> {
 }
 
 /** Waits for `round` to end. True if it finished, which it cannot leave until this thread retires. */
-function* follow(pass: Pass, round: number): Steps<boolean> {
-  const { gate } = pass;
+function* follow(attachment: GateAttachment, round: number): Steps<boolean> {
+  const { gate } = attachment;
   const phase = (): number => {
     const state = gate.state;
-    return ((state ^ round) & TICKET) === 0 ? state & PHASE : INITIAL;
+    return ((state ^ round) & ROUND_NUMBER) === 0 ? state & PHASE : INITIAL;
   };
   const ended = gate.until(gate.ended, () => {
     const now = phase();
@@ -101,7 +108,7 @@ function* follow(pass: Pass, round: number): Steps<boolean> {
     yield ended;
   } catch (error) {
     // Once the collection has begun, a holder has no way back until it ends.
-    if (pass.depth === 0 || gate.stepBack(round)) throw error;
+    if (attachment.depth === 0 || gate.reenter(round)) throw error;
     yield ended;
     if (phase() !== FINISH) throw error;
   }

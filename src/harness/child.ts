@@ -3,7 +3,7 @@
  *
  * A thread that spins or waits cannot be stopped on every runtime, but its
  * process can. The job goes in as a line of JSON on standard input; events and
- * the answer come back as marked lines on standard output. The parent kills the
+ * the answer come back as prefixed lines on standard output. The parent kills the
  * child once it has the answer, and the child exits when its standard input
  * ends, which is how it learns that the parent was killed outright. That needs
  * the child's event loop, so open-ended blocking belongs in workers.
@@ -17,7 +17,7 @@ import { lineSplitter, runProgram } from "./program.ts";
 export const CLI_ENTRY: URL = new URL("../../scripts/cli.ts", import.meta.url);
 
 const CHILD_FLAG = "--as-child";
-const MARK = "\x1equiesce ";
+const MESSAGE_PREFIX = "\x1equiesce ";
 
 type Answer<Value> =
   | { readonly kind: "done"; readonly value: Value }
@@ -67,7 +67,7 @@ export async function runChild<Value, Event = never>(
   const output = (stray + ended.stderr).trimEnd();
   if (answer !== undefined) return { ...answer, output };
   if (ended.timedOut) return { kind: "timeout", output };
-  const cause = ended.signal ?? `exit code ${ended.code}`;
+  const cause = ended.killedBy ?? `exit code ${ended.code}`;
   const message = `the child process ended without an answer (${cause})`;
   return { kind: "failed", message, output };
 }
@@ -75,9 +75,9 @@ export async function runChild<Value, Event = never>(
 function parseMessage<Value, Event>(
   line: string,
 ): Message<Value, Event> | undefined {
-  if (!line.startsWith(MARK)) return undefined;
+  if (!line.startsWith(MESSAGE_PREFIX)) return undefined;
   try {
-    return JSON.parse(line.slice(MARK.length));
+    return JSON.parse(line.slice(MESSAGE_PREFIX.length));
   } catch {
     // Another thread printed into the middle of it: show it as stray output.
     return undefined;
@@ -94,7 +94,9 @@ export function serveChild<Input, Value, Event = never>(
   job: (input: Input, send: (event: Event) => void) => Value | Promise<Value>,
 ): Promise<number> {
   const post = (message: Message<Value, Event>) =>
-    void process.stdout.write(`\n${MARK}${JSON.stringify(message)}\n`);
+    void process.stdout.write(
+      `\n${MESSAGE_PREFIX}${JSON.stringify(message)}\n`,
+    );
   const serve = async (line: string) => {
     try {
       const send = (event: Event) => post({ kind: "event", event });

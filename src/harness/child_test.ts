@@ -51,8 +51,8 @@ const endings = process.platform === "win32"
   ? { SIGKILL: undefined }
   : { SIGKILL: undefined, SIGINT: 130, SIGTERM: 130 };
 
-for (const [signal, code] of Object.entries(endings)) {
-  test(`${signal} to the parent leaves no child behind`, async () => {
+for (const [killedBy, code] of Object.entries(endings)) {
+  test(`${killedBy} to the parent leaves no child behind`, async () => {
     const [program, ...args] = relaunchCommand(entry);
     let child = 0;
     const ended = await runProgram(program, [...args, "job"], {
@@ -60,7 +60,7 @@ for (const [signal, code] of Object.entries(endings)) {
       onLine(line) {
         const pids = line.split(" ").map(Number);
         child = pids[1];
-        process.kill(pids[0], signal);
+        process.kill(pids[0], killedBy);
       },
     });
     assert.ok(child > 0, ended.stderr);

@@ -1,10 +1,10 @@
 /** Numbers for people to read, the same in every locale. */
 
 /** Three significant digits, in the largest unit that keeps it at 1 or more. */
-function scaled(value: number, step: number, units: readonly string[]): string {
+function scaled(value: number, units: readonly string[]): string {
   let unit = 0;
   for (; Math.abs(value) >= 999.5 && unit < units.length - 1; unit++) {
-    value /= step;
+    value /= 1000;
   }
   return `${Number(value.toPrecision(3))} ${units[unit]}`;
 }
@@ -16,17 +16,12 @@ export function formatCount(count: number): string {
 
 /** `12_345_678` is "12.3 M/s". */
 export function formatRate(perSecond: number): string {
-  return scaled(perSecond, 1000, ["/s", "k/s", "M/s", "G/s"]);
-}
-
-/** `1536` is "1.5 KiB". */
-export function formatBytes(bytes: number): string {
-  return scaled(bytes, 1024, ["B", "KiB", "MiB", "GiB", "TiB"]);
+  return scaled(perSecond, ["/s", "k/s", "M/s", "G/s"]);
 }
 
 /** `0.00034` is "340 ns", `1200` is "1.2 s" and `150_000` is "2 min 30 s". */
 export function formatDuration(ms: number): string {
-  if (ms < 120_000) return scaled(ms * 1e6, 1000, ["ns", "µs", "ms", "s"]);
+  if (ms < 120_000) return scaled(ms * 1e6, ["ns", "µs", "ms", "s"]);
   const seconds = Math.round(ms / 1000);
   const minutes = Math.floor(seconds / 60);
   return minutes < 60

@@ -25,7 +25,8 @@ export interface ProgramOptions {
 /** How a program ended. */
 export interface ProgramResult {
   readonly code: number | null;
-  readonly signal: string | null;
+  /** The name of the process signal that ended it. */
+  readonly killedBy: string | null;
   readonly timedOut: boolean;
   readonly stdout: string;
   readonly stderr: string;
@@ -53,10 +54,10 @@ function interrupt(): void {
 function watchForInterrupts(): void {
   if (watching) return;
   watching = true;
-  const signals = process.platform === "win32"
+  const names = process.platform === "win32"
     ? ["SIGINT", "SIGBREAK"]
     : ["SIGINT", "SIGTERM", "SIGHUP"];
-  for (const signal of signals) process.on(signal, interrupt);
+  for (const name of names) process.on(name, interrupt);
   process.on("exit", killAll);
 }
 
@@ -102,11 +103,11 @@ export function runProgram(
       forget();
       reject(error);
     });
-    child.on("close", (code, signal) => {
+    child.on("close", (code, killedBy) => {
       forget();
       // Ctrl-C goes to the whole process group, and may reach the child first.
-      if (interrupted || signal === "SIGINT") reject(new InterruptedError());
-      else resolve({ code, signal, ...seen });
+      if (interrupted || killedBy === "SIGINT") reject(new InterruptedError());
+      else resolve({ code, killedBy, ...seen });
     });
     child.stdout?.setEncoding("utf8").on(
       "data",

@@ -49,13 +49,4 @@ export class Random {
   pick<T>(items: readonly T[]): T {
     return items[this.below(items.length)];
   }
-
-  /** Shuffles `items` in place, and returns it. */
-  shuffle<T>(items: T[]): T[] {
-    for (let last = items.length - 1; last > 0; last--) {
-      const other = this.below(last + 1);
-      [items[last], items[other]] = [items[other], items[last]];
-    }
-    return items;
-  }
 }

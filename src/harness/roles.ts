@@ -1,24 +1,24 @@
-/** The worker's side of a crew: it plays the roles that it is sent. */
+/** The worker's side of a `WorkerGroup`. A role is a function that the group asks a worker to run, by name. */
 import { parentPort } from "../runtime/worker.ts";
 import { awaitBarrier } from "./barrier.ts";
 import { describeError } from "./describe_error.ts";
 
 /** What a role knows of the run that it is part of. */
-export interface Member {
-  /** This member's place among the assignments. */
+export interface RoleContext {
+  /** This worker's place among the assignments. */
   readonly index: number;
   readonly count: number;
-  /** Blocks until every member of this run has called it. Reusable. */
+  /** Blocks until every worker of this run has called it. Reusable. */
   barrier(): void;
 }
 
 /** A static registry of what workers can be asked to do. */
 export type Roles = Readonly<
-  Record<string, (input: never, self: Member) => unknown>
+  Record<string, (input: never, self: RoleContext) => unknown>
 >;
 
-/** From the crew to one worker. */
-export interface Order {
+/** From the group to one worker. */
+export interface RoleRequest {
   readonly role: string;
   readonly input: unknown;
   readonly index: number;
@@ -26,7 +26,7 @@ export interface Order {
   readonly barrier: Int32Array;
 }
 
-/** From a worker to the crew: once when it has loaded, then once an order. */
+/** From a worker to the group: once when it has loaded, then once for each request. */
 export type Reply = { readonly output: unknown } | { readonly error: string };
 
 /** Call it once, at the top level of a worker's entry file. */
@@ -34,7 +34,7 @@ export function serveRoles(roles: Roles): void {
   const parent = parentPort();
   const reply = (message: Reply) => parent.post(message);
   parent.onMessage(async (message) => {
-    const { role, input, index, count, barrier } = message as Order;
+    const { role, input, index, count, barrier } = message as RoleRequest;
     const self = { index, count, barrier: () => awaitBarrier(barrier, count) };
     try {
       self.barrier();

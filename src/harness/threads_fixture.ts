@@ -1,34 +1,34 @@
 /** Real worker threads for the library's tests. */
-import { Crew } from "./worker_group.ts";
+import { WorkerGroup } from "./worker_group.ts";
 import type { Roles } from "./roles.ts";
 
 /** For every wait of a test. A wake-up that is lost shows as a timeout that names the wait. */
-export const PATIENT = { timeoutMs: 30_000 };
+export const TEST_TIMEOUT = { timeoutMs: 30_000 };
 
-/** Lends `use` a crew of `size` workers started from `entry`. */
-export async function withCrew<R extends Roles>(
+/** Runs `use` with a group of `size` workers started from `entry`. */
+export async function withWorkers<R extends Roles>(
   entry: URL,
   size: number,
-  use: (crew: Crew<R>) => Promise<void>,
+  use: (group: WorkerGroup<R>) => Promise<void>,
 ): Promise<void> {
-  const crew = await Crew.start<R>(entry, size);
+  const group = await WorkerGroup.start<R>(entry, size);
   let timer: ReturnType<typeof setTimeout> | undefined;
   // A waiter that nobody wakes tries once more at its timeout, and would pass.
   const deadline = new Promise<never>((_, reject) => {
     const message = `The workers of ${entry} hung, or missed a wake-up`;
-    timer = setTimeout(reject, PATIENT.timeoutMs, new Error(message));
+    timer = setTimeout(reject, TEST_TIMEOUT.timeoutMs, new Error(message));
   });
   try {
-    await Promise.race([use(crew), deadline]);
+    await Promise.race([use(group), deadline]);
   } finally {
     clearTimeout(timer);
-    crew.close();
+    group.close();
   }
 }
 
 /** Resolves once `holds`, which another thread is about to make true. */
 export async function eventually(holds: () => boolean): Promise<void> {
-  const endsAt = performance.now() + PATIENT.timeoutMs;
+  const endsAt = performance.now() + TEST_TIMEOUT.timeoutMs;
   while (!holds()) {
     if (performance.now() > endsAt) throw new Error(`Never true: ${holds}`);
     await new Promise((resolve) => setTimeout(resolve, 1));
@@ -52,7 +52,7 @@ export function isRaised(latch: Latch): boolean {
 }
 
 export function blockUntilRaised(latch: Latch): void {
-  if (Atomics.wait(latch, 0, 0, PATIENT.timeoutMs) === "timed-out") {
+  if (Atomics.wait(latch, 0, 0, TEST_TIMEOUT.timeoutMs) === "timed-out") {
     throw new Error("The latch was never raised");
   }
 }

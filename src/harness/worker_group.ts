@@ -1,7 +1,7 @@
-/** Real worker threads that play roles, starting together behind a barrier. */
+/** Real worker threads that run roles, starting together behind a barrier. */
 import { startWorker, type Thread } from "../runtime/worker.ts";
 import { createBarrier } from "./barrier.ts";
-import type { Order, Reply, Roles } from "./roles.ts";
+import type { Reply, RoleRequest, Roles } from "./roles.ts";
 
 /** One role of `R` with its input. */
 export type Assignment<R extends Roles> = {
@@ -18,8 +18,8 @@ export type Outputs<R extends Roles, A extends readonly Assignment<R>[]> = {
   -readonly [I in keyof A]: Awaited<ReturnType<R[A[I]["role"]]>>;
 };
 
-/** One worker, which owes at most one reply at a time. */
-class Hand {
+/** One worker, which runs at most one role at a time. */
+class GroupWorker {
   readonly #worker: Thread;
   #settle: ((reply: Reply) => void) | undefined;
   #crash: Reply | undefined;
@@ -49,9 +49,9 @@ class Hand {
     });
   }
 
-  send(order: Order, transfer?: readonly object[]): Promise<unknown> {
-    this.#worker.post(order, transfer);
-    return this.nextReply(`worker ${order.index} (${order.role})`);
+  send(request: RoleRequest, transfer?: readonly object[]): Promise<unknown> {
+    this.#worker.post(request, transfer);
+    return this.nextReply(`worker ${request.index} (${request.role})`);
   }
 
   close(): void {
@@ -59,49 +59,54 @@ class Hand {
   }
 }
 
-/** Workers that stay, warm, from one run to the next. */
-export class Crew<R extends Roles> {
-  readonly #hands: readonly Hand[];
+/** Workers that are reused from one run to the next, and so keep their compiled code. */
+export class WorkerGroup<R extends Roles> {
+  readonly #workers: readonly GroupWorker[];
 
-  private constructor(hands: readonly Hand[]) {
-    this.#hands = hands;
+  private constructor(workers: readonly GroupWorker[]) {
+    this.#workers = workers;
   }
 
   /** Starts `size` workers from `entry`, a module that calls `serveRoles`. */
   static async start<R extends Roles>(
     entry: URL,
     size: number,
-  ): Promise<Crew<R>> {
-    const hands = Array.from({ length: size }, () => new Hand(entry));
-    const crew = new Crew<R>(hands);
+  ): Promise<WorkerGroup<R>> {
+    const workers = Array.from({ length: size }, () => new GroupWorker(entry));
+    const group = new WorkerGroup<R>(workers);
     try {
       await Promise.all(
-        hands.map((hand, index) => hand.nextReply(`loading worker ${index}`)),
+        workers.map((worker, index) =>
+          worker.nextReply(`loading worker ${index}`)
+        ),
       );
     } catch (error) {
-      crew.close();
+      group.close();
       throw error;
     }
-    return crew;
+    return group;
   }
 
   get size(): number {
-    return this.#hands.length;
+    return this.#workers.length;
   }
 
   /** Gives assignment `i` to worker `i`, and returns a promise for each. */
   launch(assignments: readonly Assignment<R>[]): Promise<unknown>[] {
     const count = assignments.length;
     if (count > this.size) {
-      throw new RangeError(`${count} assignments for a crew of ${this.size}`);
+      throw new RangeError(`${count} assignments for a group of ${this.size}`);
     }
-    const busy = this.#hands.findIndex((hand) => hand.busy);
+    const busy = this.#workers.findIndex((worker) => worker.busy);
     if (busy >= 0 && busy < count) {
       throw new Error(`worker ${busy} has not finished its last role`);
     }
     const barrier = createBarrier();
     return assignments.map(({ role, input, transfer }, index) =>
-      this.#hands[index].send({ role, input, index, count, barrier }, transfer)
+      this.#workers[index].send(
+        { role, input, index, count, barrier },
+        transfer,
+      )
     );
   }
 
@@ -114,6 +119,6 @@ export class Crew<R extends Roles> {
 
   /** Ends the idle workers. Only the end of the process is sure to end a busy one. */
   close(): void {
-    for (const hand of this.#hands) hand.close();
+    for (const worker of this.#workers) worker.close();
   }
 }

@@ -1,49 +1,49 @@
 import { test } from "node:test";
 import { assert } from "./assert_fixture.ts";
-import { Crew } from "./worker_group.ts";
+import { WorkerGroup } from "./worker_group.ts";
 import type { roles } from "./testdata/roles.ts";
 
-async function withCrew(
+async function withWorkers(
   size: number,
-  body: (crew: Crew<typeof roles>) => Promise<void>,
+  body: (group: WorkerGroup<typeof roles>) => Promise<void>,
 ): Promise<void> {
   const entry = new URL("./testdata/roles_worker.ts", import.meta.url);
-  const crew = await Crew.start<typeof roles>(entry, size);
-  await body(crew).finally(() => crew.close());
+  const group = await WorkerGroup.start<typeof roles>(entry, size);
+  await body(group).finally(() => group.close());
 }
 
-test("a crew's barrier lets nobody through early, lap after lap", () =>
-  withCrew(4, async (crew) => {
-    const laps = 500;
-    const arrivals = new Int32Array(new SharedArrayBuffer(4 * laps));
-    const lap = { role: "lap", input: { arrivals, laps } } as const;
-    assert.deepEqual(await crew.run([lap, lap, lap]), [0, 0, 0]);
+test("a group's barrier lets nobody through early, however often it is used", () =>
+  withWorkers(4, async (group) => {
+    const rounds = 500;
+    const arrivals = new Int32Array(new SharedArrayBuffer(4 * rounds));
+    const round = { role: "round", input: { arrivals, rounds } } as const;
+    assert.deepEqual(await group.run([round, round, round]), [0, 0, 0]);
   }));
 
-test("a crew's workers persist, and outlive a role that throws", () =>
-  withCrew(2, async (crew) => {
+test("a group's workers persist, and outlive a role that throws", () =>
+  withWorkers(2, async (group) => {
     const count = { role: "count", input: null } as const;
-    assert.deepEqual(await crew.run([count]), [[0, 1]]);
+    assert.deepEqual(await group.run([count]), [[0, 1]]);
     await assert.rejects(
-      crew.run([{ role: "fail", input: "planted" }]),
+      group.run([{ role: "fail", input: "planted" }]),
       /worker 0 \(fail\) failed: RangeError: planted/,
     );
-    assert.deepEqual(await crew.run([count, count]), [[0, 2], [1, 1]]);
-    assert.throws(() => crew.launch([count, count, count]), /crew of 2/);
+    assert.deepEqual(await group.run([count, count]), [[0, 2], [1, 1]]);
+    assert.throws(() => group.launch([count, count, count]), /group of 2/);
   }));
 
-test("a crew transfers ports", () =>
-  withCrew(1, async (crew) => {
+test("a group transfers ports", () =>
+  withWorkers(1, async (group) => {
     const { port1, port2 } = new MessageChannel();
     const heard = new Promise((resolve) => {
       port1.onmessage = (event) => resolve(event.data);
     });
-    await crew.run([{ role: "greet", input: port2, transfer: [port2] }]);
+    await group.run([{ role: "greet", input: port2, transfer: [port2] }]);
     assert.equal(await heard, "hello");
     port1.close();
   }));
 
-test("a crew whose entry cannot load says why", async () => {
+test("a group whose entry cannot load says why", async () => {
   const entry = new URL("./testdata/broken_worker.ts", import.meta.url);
-  await assert.rejects(Crew.start(entry, 1), /this worker cannot load/);
+  await assert.rejects(WorkerGroup.start(entry, 1), /this worker cannot load/);
 });

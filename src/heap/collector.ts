@@ -1,5 +1,9 @@
 /** One collection, with the world stopped: clear the marks, mark, sweep, and record what it cost. */
-import { isSettled, markInParallel, markSerially } from "../marker/marking.ts";
+import {
+  isQuiescent,
+  markInParallel,
+  markSerially,
+} from "../marker/marking.ts";
 import type { RootSource } from "../marker/object_model.ts";
 import type { Deadline } from "../wait/deadline.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
@@ -19,7 +23,7 @@ const PARALLEL_FROM_BYTES = 2 ** 20;
 const AT_ONCE_STALL_MS = 50;
 
 /** What was asked of a collection. */
-export interface Request {
+export interface CollectionRequest {
   /** When the world was asked to stop. */
   readonly since: number;
   readonly deadline: Deadline;
@@ -29,9 +33,9 @@ export interface Request {
 }
 
 /** How a complete marking was made. */
-type Effort = Pick<HeapStats, "sweepers" | "forwarded" | "stolen">;
+type MarkStats = Pick<HeapStats, "sweepers" | "forwarded" | "stolen">;
 
-const SERIAL: Effort = { sweepers: 1, forwarded: 0, stolen: 0 };
+const SERIAL: MarkStats = { sweepers: 1, forwarded: 0, stolen: 0 };
 
 export class Collector {
   /** The marks of this thread's last collection. */
@@ -46,32 +50,32 @@ export class Collector {
   }
 
   /** If it throws, nothing has been freed. */
-  collect(request: Request): HeapStats {
+  collect(request: CollectionRequest): HeapStats {
     const space = this.#space;
     const { kinds } = space;
     this.#end = kinds.length;
     while (kinds[this.#end - 1] === FREE) this.#end--;
 
     const started = performance.now();
-    const effort = this.#mark(request);
+    const markStats = this.#mark(request);
     const marked = performance.now();
-    const census = sweep(space, this.marks, this.#end);
+    const sweepResult = sweep(space, this.marks, this.#end);
     const swept = performance.now();
 
     const last = lastStats(space.stats);
     const pauseMs = swept - request.since;
     const stats = {
       ...last,
-      ...census,
-      ...effort,
+      ...sweepResult,
+      ...markStats,
       collections: last.collections + 1,
       pauseMs,
       markMs: marked - started,
       sweepMs: swept - marked,
       totalPauseMs: last.totalPauseMs + pauseMs,
       maxPauseMs: Math.max(last.maxPauseMs, pauseMs),
-      totalForwarded: last.totalForwarded + effort.forwarded,
-      totalStolen: last.totalStolen + effort.stolen,
+      totalForwarded: last.totalForwarded + markStats.forwarded,
+      totalStolen: last.totalStolen + markStats.stolen,
     };
     writeStats(space.stats, stats);
     return stats;
@@ -86,11 +90,11 @@ export class Collector {
     }
   };
 
-  #mark(request: Request): Effort {
+  #mark(request: CollectionRequest): MarkStats {
     const space = this.#space;
     if (this.#takeMarks() && this.#wantsPool(request.marking)) {
-      const effort = this.#markInParallel(request);
-      if (effort !== undefined) return effort;
+      const markStats = this.#markInParallel(request);
+      if (markStats !== undefined) return markStats;
       this.#takeMarks();
     }
     markSerially(space.model(this.marks), this.#roots);
@@ -99,25 +103,27 @@ export class Collector {
 
   /** Gets marks: the shared ones, unless a stalled sweeper might still write to those. */
   #takeMarks(): boolean {
-    const { board, marks } = this.#space;
+    const { poolState, marks } = this.#space;
     const length = this.#end << PAGE_SHIFT;
-    const shared = isSettled(board);
+    const shared = isQuiescent(poolState);
     this.marks = shared ? marks.subarray(0, length) : new Uint8Array(length);
     return shared;
   }
 
   #wantsPool(marking: MarkingMode | undefined): boolean {
-    const { board, settings, firstPage } = this.#space;
+    const { poolState, settings, firstPage } = this.#space;
     marking ??= MARKING_MODES[settings.marking];
     const isLarge = (this.#end - firstPage) * PAGE_BYTES >= PARALLEL_FROM_BYTES;
     return (marking === "parallel" || (marking === "auto" && isLarge)) &&
-      board.isOpen && board.settings.count > 1;
+      poolState.isOpen && poolState.settings.count > 1;
   }
 
-  #markInParallel({ deadline, atOnce }: Request): Effort | undefined {
+  #markInParallel(
+    { deadline, atOnce }: CollectionRequest,
+  ): MarkStats | undefined {
     const space = this.#space;
     const { complete, forwarded, stolen, stalled } = markInParallel(
-      space.board,
+      space.poolState,
       space.model(this.marks),
       this.#roots,
       atOnce
@@ -125,7 +131,7 @@ export class Collector {
         : { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
     );
     if (complete) {
-      return { sweepers: space.board.settings.count, forwarded, stolen };
+      return { sweepers: space.poolState.settings.count, forwarded, stolen };
     }
     const last = lastStats(space.stats);
     const failedMarkings = last.failedMarkings + 1;

@@ -1,5 +1,5 @@
 import { Gate } from "../gc/gate.ts";
-import { Pass } from "../gc/attachment.ts";
+import { GateAttachment } from "../gc/attachment.ts";
 import type { SweeperOptions } from "../marker/pool_options.ts";
 import { startPool, type SweeperPool } from "../marker/pool.ts";
 import { checkId } from "../memory/thread_table.ts";
@@ -104,20 +104,22 @@ export class Heap implements Disposable {
   startSweepers(options: SweeperOptions = {}): Promise<SweeperPool> {
     const space = this.#space;
     return startPool(
-      space.board,
+      space.poolState,
       space.model(),
       options,
       async (open, wait) => {
         const method = "startSweepers";
-        const pass = new Pass(Region.attach("GcLock", space.lock));
+        const attachment = new GateAttachment(
+          Region.attach("GcLock", space.lock),
+        );
         try {
-          await pass.awaitSteps(
+          await attachment.awaitSteps(
             method,
-            pass.runInsideSteps(method, open),
+            attachment.runInsideSteps(method, open),
             wait,
           );
         } finally {
-          pass.dispose();
+          attachment.dispose();
         }
       },
     );
@@ -135,7 +137,7 @@ export class Heap implements Disposable {
     // Before a collection can start: the thread may have died with a chunk of roots half set up.
     dropRoots(space, id);
     // As seen from the dead thread's own seat, since there may be no free one.
-    return new Gate(Region.attach("GcLock", space.lock), id).vacate(id);
+    return new Gate(Region.attach("GcLock", space.lock), id).detach(id);
   }
 
   /** Closes the mutator that was opened through this attachment, if any. The heap lives on. */

@@ -1,7 +1,7 @@
 /** Heaps and graphs for tests. */
 import { Heap } from "./heap.ts";
-import { type HeapOptions } from "./options.ts";
-import { type Mutator } from "./mutator.ts";
+import type { HeapOptions } from "./options.ts";
+import type { Mutator } from "./mutator.ts";
 
 export const KIB = 1024;
 export const MIB = 1024 * KIB;

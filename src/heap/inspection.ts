@@ -1,5 +1,5 @@
 /** What the suites need in order to watch and steer a heap. Nothing in the library calls these. */
-import type { Settings } from "../marker/inboxes.ts";
+import type { PoolSettings } from "../marker/inboxes.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
 import type { MutatorCore } from "./mutator_core.ts";
@@ -38,19 +38,24 @@ export function liveObjects(mutator: Mutator): number[] {
 }
 
 /** Opens a pool, before any collection, whose sweepers are threads that call `serveAsSweeper`. */
-export function openSweepers(heap: Heap, settings: Partial<Settings>): void {
-  const { board } = spaceOf(heap);
-  if (!board.open(settings)) throw new Error("The heap has a pool already");
-  for (let index = 1; index < board.settings.count; index++) board.join(index);
+export function openSweepers(
+  heap: Heap,
+  settings: Partial<PoolSettings>,
+): void {
+  const { poolState } = spaceOf(heap);
+  if (!poolState.open(settings)) throw new Error("The heap has a pool already");
+  for (let index = 1; index < poolState.settings.count; index++) {
+    poolState.join(index);
+  }
 }
 
-/** Makes this thread sweeper `index` until `dismissSweepers`. */
+/** Makes this thread sweeper `index` until `stopSweepers`. */
 export function serveAsSweeper(heap: Heap, index: number): void {
   const space = spaceOf(heap);
-  new Sweeper(space.board, space.model(), index).serve();
+  new Sweeper(space.poolState, space.model(), index).serve();
 }
 
 /** Ends every `serveAsSweeper`. */
-export function dismissSweepers(heap: Heap): void {
-  spaceOf(heap).board.dismiss();
+export function stopSweepers(heap: Heap): void {
+  spaceOf(heap).poolState.stop();
 }

@@ -188,7 +188,7 @@ for (
 
 test("the heap agrees with its model under three sweepers whose stacks and inboxes overflow", () =>
   withHeap({ maxBytes: 2 * MIB, marking: "parallel" }, async (_, heap) => {
-    const cramped = { inboxSlots: 1, stackSize: 1, stretch: 1, spins: 0 };
+    const cramped = { inboxSlots: 1, stackSize: 1, quantum: 1, spins: 0 };
     const pool = await heap.startSweepers({
       count: 3,
       forwardBatch: 2,

@@ -11,7 +11,7 @@ import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
 import { type Fields, Layout } from "./values/layout.ts";
 import { checkMarking, type CollectOptions } from "./options.ts";
-import type { Presence, Stop } from "./safepoint_state.ts";
+import type { SafepointState, StopMode } from "./safepoint_state.ts";
 import { attachReader, attachWriter, createArea } from "./channels/ref_area.ts";
 import type {
   RefAreaEnds,
@@ -48,7 +48,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   readonly id: number;
   readonly #core: MutatorCore;
   // The parts that the fast paths use, one load nearer.
-  readonly #presence: Presence;
+  readonly #safepointState: SafepointState;
   readonly #references: References;
   readonly #allocator: Allocator;
   readonly #stack: RootStack;
@@ -58,17 +58,17 @@ export class Mutator extends ObjectAccess implements Disposable {
   constructor(core: MutatorCore) {
     super(core);
     this.#core = core;
-    this.#presence = core.presence;
+    this.#safepointState = core.safepointState;
     this.#references = core.references;
     this.#allocator = core.allocator;
     this.#stack = core.stack;
     this.#mayBump = !core.space.settings.collectOnAlloc;
-    this.id = core.presence.id;
+    this.id = core.safepointState.id;
   }
 
   /** Whether {@linkcode Mutator.close} has been called. */
   get closed(): boolean {
-    return this.#presence.closed;
+    return this.#safepointState.closed;
   }
 
   /**
@@ -78,10 +78,10 @@ export class Mutator extends ObjectAccess implements Disposable {
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
     const isPlain = isSmall(refCount) && isSmall(byteCount) &&
       options === undefined;
-    const granule = isPlain && this.#mayBump && this.#presence.undisturbed
+    const granule = isPlain && this.#mayBump && this.#safepointState.mayProceed
       ? this.#allocator.bumpSmall(refCount, byteCount)
       : 0;
-    return this.#references.christen(
+    return this.#references.newRef(
       granule !== 0 ? granule : this.#allocate(refCount, byteCount, options),
     );
   }
@@ -89,10 +89,14 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Like {@linkcode Mutator.alloc}, unless that takes a collection. Only a failure is a safepoint. */
   tryAlloc(refCount: number, byteCount: number): number | undefined {
     const core = this.#core;
-    const order = core.order("tryAlloc", refCount, byteCount);
-    if (core.presence.inTheWay) return void core.presence.park();
-    const granule = core.presence.tryEnter("tryAlloc") ? core.place(order) : 0;
-    return granule === 0 ? undefined : core.references.christen(granule);
+    const request = core.allocRequest("tryAlloc", refCount, byteCount);
+    if (core.safepointState.blocksCollection) {
+      return void core.safepointState.park();
+    }
+    const granule = core.safepointState.tryEnter("tryAlloc")
+      ? core.place(request)
+      : 0;
+    return granule === 0 ? undefined : core.references.newRef(granule);
   }
 
   /** Like {@linkcode Mutator.alloc}, without blocking. The caller releases the root. */
@@ -103,8 +107,8 @@ export class Mutator extends ObjectAccess implements Disposable {
   ): Promise<Root> {
     const method = "allocAsync";
     const deadline = Deadline.ofAsync(method, options);
-    const order = this.#core.order(method, refCount, byteCount);
-    const steps = this.#core.allocateSteps(order, deadline);
+    const request = this.#core.allocRequest(method, refCount, byteCount);
+    const steps = this.#core.allocateSteps(request, deadline);
     return await this.#awaitSteps(method, steps, deadline);
   }
 
@@ -127,29 +131,29 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
-    const trusted = this.#presence.trusts(ref);
+    const isUsable = this.#safepointState.isUsable(ref);
     this.#stack.push(
-      trusted ? ref : this.#references.granuleOrNull("pushRoot", ref),
+      isUsable ? ref : this.#references.granuleOrNull("pushRoot", ref),
     );
     return ref;
   }
 
   /** Removes the last root pushed, and returns its reference. */
   popRoot(): number {
-    this.#presence.enter("popRoot");
+    this.#safepointState.enter("popRoot");
     return this.#references.refOf(this.#stack.pop());
   }
 
   /** Runs `fn`, pops the roots that it leaves pushed, and returns its result. */
   scope<R>(fn: () => R): R {
     checkCallback("scope", fn);
-    const { presence, stack } = this.#core;
-    presence.checkUsable("scope");
+    const { safepointState, stack } = this.#core;
+    safepointState.checkUsable("scope");
     const { depth } = stack;
     try {
       return checkSynchronous("scope", fn());
     } finally {
-      while (stack.depth > depth && !presence.closed) this.popRoot();
+      while (stack.depth > depth && !safepointState.closed) this.popRoot();
     }
   }
 
@@ -167,12 +171,12 @@ export class Mutator extends ObjectAccess implements Disposable {
     const method = "allocWeak";
     const core = this.#core;
     const target = core.references.granuleOf(method, ref);
-    const order = { method, kind: WEAK, refCount: 0, byteCount: 0 };
+    const request = { method, kind: WEAK, refCount: 0, byteCount: 0 };
     return this.scope(() => {
       core.stack.push(target);
-      const cell = core.allocate(order, Deadline.NEVER);
+      const cell = core.allocate(request, Deadline.NEVER);
       core.space.words[cell * GRANULE_WORDS + WEAK_TARGET] = target;
-      return core.references.christen(cell);
+      return core.references.newRef(cell);
     });
   }
 
@@ -199,8 +203,8 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Runs this mutator's finalizers whose objects have been collected, and returns their number. */
   runFinalizers(): number {
-    const { presence, finalizers } = this.#core;
-    if (!presence.tryEnter("runFinalizers")) finalizers.notice();
+    const { safepointState, finalizers } = this.#core;
+    if (!safepointState.tryEnter("runFinalizers")) finalizers.notice();
     return finalizers.run();
   }
 
@@ -232,27 +236,30 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Lets a collection run that is waiting for this thread, and runs the finalizers that are due. */
   safepoint(options?: WaitOptions): void {
     const deadline = deadlineOf("safepoint", options);
-    this.#presence.safepoint("safepoint", deadline);
+    this.#safepointState.safepoint("safepoint", deadline);
     this.#core.finalizers.run();
   }
 
   /** Runs `fn`, which must not use the mutator, while collections go on without this thread. */
   blocking<R>(fn: () => R): R {
     checkCallback("blocking", fn);
-    const { presence, table } = this.#core;
-    presence.checkUsable("blocking");
+    const { safepointState, table } = this.#core;
+    safepointState.checkUsable("blocking");
     table.flush();
-    presence.withdraw();
-    return checkSynchronous("blocking", presence.bar("blocking", fn));
+    safepointState.parkAllTasks();
+    return checkSynchronous(
+      "blocking",
+      safepointState.forbidUseIn("blocking", fn),
+    );
   }
 
   /** Awaits `promise` while collections go on. Other tasks may use the mutator meanwhile. */
   async idle<R>(promise: PromiseLike<R>): Promise<R> {
-    this.#presence.checkUsable("idle");
+    this.#safepointState.checkUsable("idle");
     if (typeof promise?.then !== "function") {
       throw new TypeError(refusal("call idle", "it takes a promise", promise));
     }
-    return await this.#presence.away(() => promise);
+    return await this.#safepointState.parkDuring(() => promise);
   }
 
   /**
@@ -274,12 +281,12 @@ export class Mutator extends ObjectAccess implements Disposable {
       Deadline.NEVER,
       options,
     );
-    const { presence } = this.#core;
-    const outcome = presence.tryEnter("tryCollect")
+    const { safepointState } = this.#core;
+    const outcome = safepointState.tryEnter("tryCollect")
       ? trySteps(steps)
       : undefined;
     if (outcome !== undefined) return this.#finalized(outcome.value);
-    if (presence.inTheWay) presence.park();
+    if (safepointState.blocksCollection) safepointState.park();
   }
 
   /**
@@ -291,7 +298,7 @@ export class Mutator extends ObjectAccess implements Disposable {
     const deadline = Deadline.of(options);
     const stop = deadline.remainingMs < Infinity ? "outside" : "inside";
     const steps = this.#collectSteps("collect", stop, deadline, options);
-    this.#presence.enter("collect", deadline);
+    this.#safepointState.enter("collect", deadline);
     return this.#finalized(blockSteps(steps, deadline));
   }
 
@@ -315,7 +322,7 @@ export class Mutator extends ObjectAccess implements Disposable {
    */
   close(): void {
     if (this.closed) return;
-    this.#presence.checkUsable("close");
+    this.#safepointState.checkUsable("close");
     try {
       this.runFinalizers();
     } finally {
@@ -333,13 +340,13 @@ export class Mutator extends ObjectAccess implements Disposable {
     byteCount: number,
     options: WaitOptions | undefined,
   ): number {
-    const order = this.#core.order("alloc", refCount, byteCount);
-    return this.#core.allocate(order, deadlineOf("alloc", options));
+    const request = this.#core.allocRequest("alloc", refCount, byteCount);
+    return this.#core.allocate(request, deadlineOf("alloc", options));
   }
 
   #collectSteps(
     method: string,
-    stop: Stop,
+    stop: StopMode,
     deadline: Deadline,
     options: CollectOptions | undefined,
   ): Steps<HeapStats> {
@@ -349,7 +356,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   }
 
   *#runSteps<R>(method: string, fn: () => R): Steps<R> {
-    yield* this.#presence.enterSteps(method);
+    yield* this.#safepointState.enterSteps(method);
     return checkSynchronous(method, fn());
   }
 
@@ -358,8 +365,13 @@ export class Mutator extends ObjectAccess implements Disposable {
     steps: Steps<R>,
     deadline: Deadline,
   ): Promise<R> {
-    const { presence, space } = this.#core;
-    return presence.awaitSteps(method, space.region.identity, steps, deadline);
+    const { safepointState, space } = this.#core;
+    return safepointState.awaitSteps(
+      method,
+      space.region.identity,
+      steps,
+      deadline,
+    );
   }
 
   #finalized(stats: HeapStats): HeapStats {

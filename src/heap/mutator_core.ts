@@ -6,26 +6,26 @@
  */
 import { checkInteger } from "../memory/checks.ts";
 import type { Deadline } from "../wait/deadline.ts";
-import { seatOf } from "../memory/thread_table.ts";
+import { threadIndexOf } from "../memory/thread_table.ts";
 import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { Allocator } from "./allocator.ts";
 import { Collector } from "./collector.ts";
 import { OutOfMemoryError } from "./errors.ts";
-import { Escorts } from "./roots/transit_roots.ts";
+import { TransitRoots } from "./roots/transit_roots.ts";
 import { Finalizers } from "./roots/finalizers.ts";
 import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
 import type { MarkingMode, MutatorSettings } from "./options.ts";
-import { Presence, type Stop } from "./safepoint_state.ts";
+import { SafepointState, type StopMode } from "./safepoint_state.ts";
 import { References } from "./references.ts";
 import { dropRoots, RootChunks } from "./roots/root_chunks.ts";
 import { RootStack } from "./roots/root_stack.ts";
-import { RootTable, type Slot } from "./roots/root_table.ts";
+import { type RootSlot, RootTable } from "./roots/root_table.ts";
 import type { Space } from "./space.ts";
 import { type HeapStats, lastStats, readStats } from "./stats.ts";
 
 /** An object to be made. */
-export interface Order {
+export interface AllocRequest {
   readonly method: string;
   readonly kind: number;
   readonly refCount: number;
@@ -36,13 +36,13 @@ export interface Order {
 export class MutatorCore {
   readonly space: Space;
   readonly settings: MutatorSettings;
-  readonly presence: Presence;
+  readonly safepointState: SafepointState;
   readonly references: References;
   readonly allocator: Allocator;
   readonly collector: Collector;
   readonly stack: RootStack;
   readonly table: RootTable;
-  readonly escorts: Escorts;
+  readonly transitRoots: TransitRoots;
   readonly finalizers: Finalizers;
   /** What closes with the mutator. */
   readonly owned: Set<() => void> = new Set();
@@ -51,25 +51,34 @@ export class MutatorCore {
   constructor(space: Space, settings: MutatorSettings) {
     this.space = space;
     this.settings = settings;
-    this.presence = new Presence(space, settings.autoPark, () => {
+    this.safepointState = new SafepointState(space, settings.autoPark, () => {
       this.#catchUp();
-      this.escorts.onReturn();
+      this.transitRoots.onReturn();
       this.table.flush();
     });
-    const { presence } = this;
-    this.references = new References(space, presence);
-    this.allocator = new Allocator(space, seatOf(presence.id));
+    const { safepointState } = this;
+    this.references = new References(space, safepointState);
+    this.allocator = new Allocator(space, threadIndexOf(safepointState.id));
     this.collector = new Collector(space);
-    const chunks = new RootChunks(space, this.allocator, presence.id);
+    const chunks = new RootChunks(space, this.allocator, safepointState.id);
     this.#chunks = chunks;
     this.stack = new RootStack(space.words, chunks);
-    this.table = new RootTable(space.words, chunks, presence, this.references);
-    this.escorts = new Escorts(this.table);
+    this.table = new RootTable(
+      space.words,
+      chunks,
+      safepointState,
+      this.references,
+    );
+    this.transitRoots = new TransitRoots(this.table);
     this.finalizers = new Finalizers(this.table);
   }
 
   /** Validates the size of an object. */
-  order(method: string, refCount: number, byteCount: number): Order {
+  allocRequest(
+    method: string,
+    refCount: number,
+    byteCount: number,
+  ): AllocRequest {
     const action = `call ${method}`;
     checkInteger(action, "refCount", refCount, 0, Number.MAX_SAFE_INTEGER);
     checkInteger(action, "byteCount", byteCount, 0, Number.MAX_SAFE_INTEGER);
@@ -84,23 +93,23 @@ export class MutatorCore {
   }
 
   /** Makes an object if that takes no collection, and returns its granule or 0. Inside only. */
-  place({ kind, refCount, byteCount }: Order): number {
+  place({ kind, refCount, byteCount }: AllocRequest): number {
     return this.allocator.place(kind, refCount, byteCount);
   }
 
   /** Makes an object, collecting if need be, and returns its granule. */
-  allocate(order: Order, deadline: Deadline): number {
-    const { method } = order;
-    this.presence.safepoint(method, deadline);
-    const granule = this.#placeUnlessDue(order);
+  allocate(request: AllocRequest, deadline: Deadline): number {
+    const { method } = request;
+    this.safepointState.safepoint(method, deadline);
+    const granule = this.#placeUnlessDue(request);
     if (granule !== 0) return granule;
     if (deadline.remainingMs < Infinity) {
-      return this.#allocateTimed(order, deadline);
+      return this.#allocateTimed(request, deadline);
     }
     let made = 0;
     const keep = (granule: number): void => void (made = granule);
     const stop = MAY_BLOCK ? "inside" : "at once";
-    const steps = this.#makeRoomSteps(order, stop, deadline, keep);
+    const steps = this.#makeRoomSteps(request, stop, deadline, keep);
     if (MAY_BLOCK) blockSteps(steps, deadline);
     else if (trySteps(steps) === undefined) {
       throw new Error(
@@ -111,17 +120,17 @@ export class MutatorCore {
   }
 
   /** The async form of `allocate`. */
-  *allocateSteps(order: Order, deadline: Deadline): Steps<Slot> {
-    yield* this.presence.enterSteps(order.method);
+  *allocateSteps(request: AllocRequest, deadline: Deadline): Steps<RootSlot> {
+    yield* this.safepointState.enterSteps(request.method);
     const root = this.table.add(0);
     const keep = (granule: number): void => {
-      this.references.christen(granule);
+      this.references.newRef(granule);
       root.hold(granule);
     };
     try {
-      const granule = this.#placeUnlessDue(order);
+      const granule = this.#placeUnlessDue(request);
       if (granule !== 0) keep(granule);
-      else yield* this.#makeRoomSteps(order, "outside", deadline, keep);
+      else yield* this.#makeRoomSteps(request, "outside", deadline, keep);
       return root;
     } catch (error) {
       root.release();
@@ -132,7 +141,7 @@ export class MutatorCore {
   /** Collects, or joins a collection that has yet to begin. */
   *collectSteps(
     method: string,
-    stop: Stop,
+    stop: StopMode,
     deadline: Deadline,
     marking: MarkingMode | undefined,
   ): Steps<HeapStats> {
@@ -141,49 +150,49 @@ export class MutatorCore {
       if (stats !== undefined) return stats;
       // Another thread's collection will do, unless a way of marking was asked for.
       if (marking !== undefined) continue;
-      if (this.presence.inside) return lastStats(this.space.stats);
+      if (this.safepointState.inside) return lastStats(this.space.stats);
       const joined = readStats(this.space.stats);
       // Coming inside is what finds the finalizers that are due.
-      this.presence.tryEnter(method);
+      this.safepointState.tryEnter(method);
       return joined;
     }
   }
 
   close(): void {
     for (const close of [...this.owned]) close();
-    dropRoots(this.space, this.presence.id);
-    this.presence.close();
+    dropRoots(this.space, this.safepointState.id);
+    this.safepointState.close();
   }
 
-  #allocateTimed(order: Order, deadline: Deadline): number {
-    const root = blockSteps(this.allocateSteps(order, deadline), deadline);
+  #allocateTimed(request: AllocRequest, deadline: Deadline): number {
+    const root = blockSteps(this.allocateSteps(request, deadline), deadline);
     try {
-      this.presence.enter(order.method, deadline);
+      this.safepointState.enter(request.method, deadline);
       return root.granule;
     } finally {
       root.release();
     }
   }
 
-  #placeUnlessDue(order: Order): number {
-    const due = this.space.settings.collectOnAlloc || this.#chunks.starved;
-    return due ? 0 : this.place(order);
+  #placeUnlessDue(request: AllocRequest): number {
+    const due = this.space.settings.collectOnAlloc || this.#chunks.lacksSpare;
+    return due ? 0 : this.place(request);
   }
 
   *#makeRoomSteps(
-    order: Order,
-    stop: Stop,
+    request: AllocRequest,
+    stop: StopMode,
     deadline: Deadline,
     keep: (granule: number) => void,
   ): Steps<void> {
-    const { method } = order;
+    const { method } = request;
     let granule = 0;
-    let hasShed = false;
+    let hasReleased = false;
     const place = (): void => {
-      if (this.#chunks.starved) this.#chunks.restock();
-      granule = this.place(order);
+      if (this.#chunks.lacksSpare) this.#chunks.claimSpare();
+      granule = this.place(request);
       if (granule !== 0) keep(granule);
-      if (hasShed) this.#chunks.restock();
+      if (hasReleased) this.#chunks.claimSpare();
     };
     while (granule === 0) {
       const stats = yield* this.#roundSteps(
@@ -194,41 +203,45 @@ export class MutatorCore {
         place,
       );
       if (stats === undefined) {
-        yield* this.presence.enterSteps(method);
+        yield* this.safepointState.enterSteps(method);
         place();
       } else if (granule === 0) {
-        if (hasShed || !this.#shedRoots()) throw outOfMemory(order, stats);
-        hasShed = true;
+        if (hasReleased || !this.#releaseBorrowedRoots()) {
+          throw outOfMemory(request, stats);
+        }
+        hasReleased = true;
       }
     }
   }
 
   /** Gives up the empty chunks of roots that hold borrowed pages. True if there were any. */
-  #shedRoots(): boolean {
-    const stackHad = this.stack.shed();
-    return this.#chunks.shed() || stackHad;
+  #releaseBorrowedRoots(): boolean {
+    const stackHad = this.stack.releaseBorrowed();
+    return this.#chunks.releaseBorrowed() || stackHad;
   }
 
   /** Returns the statistics if this thread collected, in which case it ran `then` before the rest. */
   *#roundSteps(
     method: string,
-    stop: Stop,
+    stop: StopMode,
     deadline: Deadline,
     marking: MarkingMode | undefined,
     then?: () => void,
   ): Steps<HeapStats | undefined> {
     this.table.flush();
     const atOnce = stop === "at once";
-    const request = { since: performance.now(), deadline, marking, atOnce };
+    const collection = { since: performance.now(), deadline, marking, atOnce };
     let stats!: HeapStats;
-    const collected = yield* this.presence.stopSteps(method, stop, () => {
-      stats = this.collector.collect(request);
+    const collected = yield* this.safepointState.stopSteps(method, stop, () => {
+      stats = this.collector.collect(collection);
       this.#catchUp();
       then?.();
     });
     if (!collected) return undefined;
     const { onCollect } = this.settings;
-    if (onCollect) this.presence.bar("onCollect", () => onCollect(stats));
+    if (onCollect) {
+      this.safepointState.forbidUseIn("onCollect", () => onCollect(stats));
+    }
     return stats;
   }
 
@@ -237,9 +250,12 @@ export class MutatorCore {
   }
 }
 
-function outOfMemory(order: Order, stats: HeapStats): OutOfMemoryError {
-  const bytes = 4 * wordsFor(order.refCount, order.byteCount);
+function outOfMemory(
+  request: AllocRequest,
+  stats: HeapStats,
+): OutOfMemoryError {
+  const bytes = 4 * wordsFor(request.refCount, request.byteCount);
   return new OutOfMemoryError(
-    `Cannot call ${order.method}: the heap has no room for ${bytes} bytes, even after a collection; ${stats.liveBytes} bytes are live, and the ${stats.freeBytes} that are free lie in smaller pieces or in pages for other sizes`,
+    `Cannot call ${request.method}: the heap has no room for ${bytes} bytes, even after a collection; ${stats.liveBytes} bytes are live, and the ${stats.freeBytes} that are free lie in smaller pieces or in pages for other sizes`,
   );
 }

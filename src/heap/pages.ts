@@ -13,7 +13,7 @@ export class Pages {
   /** No page before this one has been free since the last sweep. */
   #lowest = 0;
   /** Where the last span ended; searching on from there keeps a row of large objects linear. */
-  #rover = 0;
+  #searchFrom = 0;
 
   constructor(space: Space) {
     this.#space = space;
@@ -21,7 +21,7 @@ export class Pages {
 
   /** Starts again after a sweep. */
   rewind(): void {
-    this.#lowest = this.#rover = 0;
+    this.#lowest = this.#searchFrom = 0;
   }
 
   /** Takes a page of `kind` that has free cells, and returns its first run. */
@@ -51,10 +51,10 @@ export class Pages {
   /** Takes `count` free pages in a row for a large object, and returns the first. */
   takeSpan(count: number): number {
     if (count === 1) return this.takeFree(LARGE);
-    const from = Math.max(this.#rover, this.#lowest);
+    const from = Math.max(this.#searchFrom, this.#lowest);
     const page = this.#findSpan(from, count) ||
       this.#findSpan(this.#lowest, count);
-    this.#rover = page + count;
+    this.#searchFrom = page + count;
     return page;
   }
 

@@ -2,14 +2,14 @@ import process from "node:process";
 import { test } from "node:test";
 import { Heap } from "./heap.ts";
 import { allocateAs, liveObjects } from "./inspection.ts";
-import { Board } from "../marker/inboxes.ts";
+import { PoolState } from "../marker/inboxes.ts";
 import { PLANT_FAULT } from "../marker/pool_options.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,
   eventually,
   isRaised,
-  PATIENT,
+  TEST_TIMEOUT,
 } from "../harness/threads_fixture.ts";
 import { box, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
 
@@ -29,7 +29,7 @@ const withPool = (options, story) =>
     } finally {
       const release = options[PLANT_FAULT]?.release;
       if (release) Atomics.store(release, 0, 2), Atomics.notify(release, 0);
-      await pool.close(PATIENT);
+      await pool.close(TEST_TIMEOUT);
     }
     assert.equal(sum(mutator, top), NODES);
   });
@@ -102,13 +102,13 @@ test("when a sweeper throws in mid-mark the collector marks again, and the other
     { count: 3, [PLANT_FAULT]: { sweeper: 1, kind: "throw" } },
     async ({ mutator, pool }) => {
       const { liveObjects, failedMarkings, sweepers } = mutator.collect(
-        PATIENT,
+        TEST_TIMEOUT,
       );
       assert.deepEqual([liveObjects, failedMarkings, sweepers], [NODES, 1, 1]);
       await eventually(() => pool.errors.length === 1);
       assert.match(pool.errors[0].message, /Sweeper 1 failed.*Planted fault/);
-      await eventually(() => mutator.collect(PATIENT).sweepers === 3);
-      assert.equal(mutator.collect(PATIENT).liveObjects, NODES);
+      await eventually(() => mutator.collect(TEST_TIMEOUT).sweepers === 3);
+      assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, NODES);
     },
   ));
 
@@ -126,7 +126,7 @@ test("a marking that times out names the sweeper and frees nothing", () => {
         1,
       ]);
       assert.equal(mutator.getInt32(garbage, 0), 5);
-      assert.equal(mutator.collect(PATIENT).liveObjects, NODES);
+      assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, NODES);
       await eventually(() => isRaised(release));
       await assert.rejects(pool.close({ timeoutMs: 20 }), /sweeper 1 to leave/);
     },
@@ -141,7 +141,7 @@ test("a stalled sweeper is left behind, does no harm when it wakes, and works ag
     async ({ mutator }) => {
       const collects = () => {
         tree(mutator, 8);
-        const { liveObjects, sweepers } = mutator.collect(PATIENT);
+        const { liveObjects, sweepers } = mutator.collect(TEST_TIMEOUT);
         assert.equal(liveObjects, NODES);
         return sweepers;
       };
@@ -184,7 +184,7 @@ test("a sweeper whose sender died before waking it is woken by a collection, or 
       const { notify } = Atomics;
       let died = false;
       const die = (words, ...rest) => {
-        if (died || !/#publish/.test(new Error().stack)) {
+        if (died || !/#deliver/.test(new Error().stack)) {
           return notify(words, ...rest);
         }
         died = true;
@@ -193,14 +193,14 @@ test("a sweeper whose sender died before waking it is woken by a collection, or 
       // Only a sweeper that has fallen asleep is notified.
       await eventually(() => {
         try {
-          withAtomics("notify", die, () => mutator.collect(PATIENT));
+          withAtomics("notify", die, () => mutator.collect(TEST_TIMEOUT));
         } catch (error) {
           assert.match(error.message, /Planted death/);
         }
         return died;
       });
       if (!collectsAgain) return;
-      await eventually(() => mutator.collect(PATIENT).sweepers === 2);
+      await eventually(() => mutator.collect(TEST_TIMEOUT).sweepers === 2);
     });
   }
 });
@@ -209,8 +209,8 @@ test("a sweeper that is killed is reported, and the pool goes on without it", as
   // Deno cannot kill a sweeper, so this one never starts, and only says what a real one would.
   const doomed = Object.assign(new EventTarget(), {
     terminate() {},
-    postMessage({ boardWords, index }) {
-      new Board(boardWords).join(index);
+    postMessage({ poolWords, index }) {
+      new PoolState(poolWords).join(index);
       say("joined");
     },
   });
@@ -228,7 +228,9 @@ test("a sweeper that is killed is reported, and the pool goes on without it", as
     else victim.terminate();
     await eventually(() => pool.errors.length === 1);
     assert.match(pool.errors[0].message, /Sweeper 1 failed.*thread has ended/);
-    const { liveObjects, sweepers, failedMarkings } = mutator.collect(PATIENT);
+    const { liveObjects, sweepers, failedMarkings } = mutator.collect(
+      TEST_TIMEOUT,
+    );
     assert.deepEqual([liveObjects, sweepers, failedMarkings], [NODES, 3, 0]);
   });
 });
@@ -250,11 +252,11 @@ test("one wide object of one owner is shared out, whatever the size of a batch",
           forwardBatch,
         });
         try {
-          const { liveObjects, stolen } = mutator.collect(PATIENT);
+          const { liveObjects, stolen } = mutator.collect(TEST_TIMEOUT);
           assert.equal(liveObjects, WIDTH + 1);
           assert.ok(stolen > WIDTH / 2, `only ${stolen} were stolen`);
         } finally {
-          await pool.close(PATIENT);
+          await pool.close(TEST_TIMEOUT);
         }
       },
     );
@@ -267,7 +269,7 @@ test("garbage in another sweeper's pages is freed: small, large, weakly held and
     const cell = mutator.pushRoot(mutator.allocWeak(garbage));
     mutator.addFinalizer(garbage, () => runs++);
     mutator.alloc(0, 50_000);
-    const { liveObjects, sweepers, freeBytes } = mutator.collect(PATIENT);
+    const { liveObjects, sweepers, freeBytes } = mutator.collect(TEST_TIMEOUT);
     assert.deepEqual([liveObjects, sweepers], [NODES + 1, 2]);
     assert.deepEqual([mutator.deref(cell), runs], [0, 1]);
     assert.throws(() => mutator.getInt32(garbage, 0), /stale/);

@@ -7,65 +7,65 @@
  */
 import { refusal } from "../memory/checks.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
-import type { Presence } from "./safepoint_state.ts";
+import type { SafepointState } from "./safepoint_state.ts";
 import { EPOCH, type Space } from "./space.ts";
 
 export class References {
   readonly #space: Space;
-  readonly #presence: Presence;
+  readonly #safepointState: SafepointState;
   readonly #checked: boolean;
   readonly #first: number;
   readonly #end: number;
-  readonly #stampShift: number;
+  readonly #epochShift: number;
 
-  constructor(space: Space, presence: Presence) {
+  constructor(space: Space, safepointState: SafepointState) {
     this.#space = space;
-    this.#presence = presence;
+    this.#safepointState = safepointState;
     this.#checked = space.settings.checked !== 0;
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.marks.length;
-    this.#stampShift = Math.max(31 - 8, 32 - Math.clz32(this.#end));
+    this.#epochShift = Math.max(31 - 8, 32 - Math.clz32(this.#end));
   }
 
   /** Validates `ref`, and takes the thread lock if the mutator was parked. */
   granuleOf(method: string, ref: number): number {
-    return this.#presence.trusts(ref) ? ref : this.#check(method, ref);
+    return this.#safepointState.isUsable(ref) ? ref : this.#check(method, ref);
   }
 
   /** Like `granuleOf`, where 0 is allowed. */
   granuleOrNull(method: string, ref: number): number {
     if (ref !== 0) return this.granuleOf(method, ref);
-    this.#presence.enter(method);
+    this.#safepointState.enter(method);
     return 0;
   }
 
   refOf(granule: number): number {
     return this.#checked
-      ? granule | this.#space.stamps[granule] << this.#stampShift
+      ? granule | this.#space.allocEpochs[granule] << this.#epochShift
       : granule;
   }
 
   /** The reference of an object that has just been made. */
-  christen(granule: number): number {
-    return this.#checked ? this.#stamp(granule) : granule;
+  newRef(granule: number): number {
+    return this.#checked ? this.#recordEpoch(granule) : granule;
   }
 
-  #stamp(granule: number): number {
-    const { stamps, control } = this.#space;
-    const stampCount = (1 << 31 - this.#stampShift) - 1;
-    stamps[granule] = 1 + (control[EPOCH] >>> 0) % stampCount;
+  #recordEpoch(granule: number): number {
+    const { allocEpochs, control } = this.#space;
+    const epochCount = (1 << 31 - this.#epochShift) - 1;
+    allocEpochs[granule] = 1 + (control[EPOCH] >>> 0) % epochCount;
     return this.refOf(granule);
   }
 
   #check(method: string, ref: number): number {
-    this.#presence.enter(method);
+    this.#safepointState.enter(method);
     const action = `call ${method}`;
     if (typeof ref !== "number") {
       throw new TypeError(refusal(action, "a reference is a number", ref));
     }
-    const granule = this.#checked ? ref & (1 << this.#stampShift) - 1 : ref | 0;
+    const granule = this.#checked ? ref & (1 << this.#epochShift) - 1 : ref | 0;
     const inHeap = granule >= this.#first && granule < this.#end;
-    const isLive = !this.#checked || this.#space.stamps[granule] !== 0;
+    const isLive = !this.#checked || this.#space.allocEpochs[granule] !== 0;
     if (inHeap && isLive && this.refOf(granule) === ref) return granule;
     const rule = ref === 0
       ? "the reference must not be null"

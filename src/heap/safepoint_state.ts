@@ -6,7 +6,7 @@
  * returned or reached an `await`, and holds no bare reference.
  */
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
-import { Pass } from "../gc/attachment.ts";
+import { GateAttachment } from "../gc/attachment.ts";
 import { requestRound } from "../gc/round.ts";
 import { Deadline } from "../wait/deadline.ts";
 import { Region } from "../memory/region.ts";
@@ -20,7 +20,7 @@ import type { Space } from "./space.ts";
  * How many collections an async call lets pass before it makes the next one wait for it. Its thread
  * may be busy with anything, so it claims that right only when it would otherwise starve.
  */
-const ROUNDS_TO_LET_PASS = 8;
+const ROUNDS_BEFORE_DEFERRING = 8;
 
 /**
  * How many `try` calls fail for this thread's own pending request before it makes way. Their loop
@@ -33,23 +33,23 @@ const REFUSALS_PER_REQUEST = 64;
  * but once it has joined one that has begun it cannot give up. So calls that may time out or be
  * aborted ask from `outside`. `at once` suits a `try` form: it is inside, and never joins.
  */
-export type Stop = "inside" | "outside" | "at once";
+export type StopMode = "inside" | "outside" | "at once";
 
-export class Presence {
+export class SafepointState {
   readonly id: number;
   closed = false;
   #inside = false;
   /** The references from `#first` up to this need no further check. It is 0 unless inside. */
-  #trustedEnd = 0;
+  #usableEnd = 0;
   readonly #first: number;
   readonly #end: number;
   readonly #gate: Gate;
-  readonly #pass: Pass;
+  readonly #attachment: GateAttachment;
   readonly #autoPark: boolean;
   /** Runs whenever a collection may have happened since the mutator last was inside. */
   readonly #onReturn: () => void;
   /** Names the callback that is running, if it is one that must leave the heap alone. */
-  #barredIn: string | undefined;
+  #forbiddenIn: string | undefined;
   #awaits = 0;
   #parkQueued = false;
   /** What pending async calls are waiting for. Taking one out makes its call look again. */
@@ -61,8 +61,8 @@ export class Presence {
   constructor(space: Space, autoPark: boolean, onReturn: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
-    this.#pass = new Pass(Region.attach("GcLock", space.lock));
-    this.#gate = this.#pass.gate;
+    this.#attachment = new GateAttachment(Region.attach("GcLock", space.lock));
+    this.#gate = this.#attachment.gate;
     this.id = this.#gate.id;
     this.#autoPark = autoPark;
     this.#onReturn = onReturn;
@@ -73,18 +73,18 @@ export class Presence {
   }
 
   /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
-  trusts(ref: number): boolean {
+  isUsable(ref: number): boolean {
     return typeof ref === "number" && (ref | 0) === ref &&
-      ref < this.#trustedEnd && ref >= this.#first;
+      ref < this.#usableEnd && ref >= this.#first;
   }
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
-  get undisturbed(): boolean {
+  get mayProceed(): boolean {
     return this.#inside && this.#gate.seemsOpen;
   }
 
   /** Whether a collection is waiting for this thread. */
-  get inTheWay(): boolean {
+  get blocksCollection(): boolean {
     return this.#inside && (this.#gate.state & PHASE) !== INITIAL;
   }
 
@@ -92,9 +92,9 @@ export class Presence {
     if (this.closed) {
       throw new Error(`Cannot call ${method}: the mutator has been closed`);
     }
-    if (this.#barredIn !== undefined) {
+    if (this.#forbiddenIn !== undefined) {
       throw new Error(
-        `Cannot call ${method}: the heap must not be used inside ${this.#barredIn}`,
+        `Cannot call ${method}: the heap must not be used inside ${this.#forbiddenIn}`,
       );
     }
   }
@@ -105,13 +105,13 @@ export class Presence {
     if (this.#request && ++this.#refusals > REFUSALS_PER_REQUEST) {
       this.#withdrawRequest();
     }
-    return this.#tryArrive(method);
+    return this.#tryEnterFromParked(method);
   }
 
-  #tryArrive(method: string): boolean {
+  #tryEnterFromParked(method: string): boolean {
     this.checkUsable(method);
-    if (!this.#pass.tryEnter(method, false)) return false;
-    this.#arrive();
+    if (!this.#attachment.tryEnter(method, false)) return false;
+    this.#onEntered();
     return true;
   }
 
@@ -123,66 +123,70 @@ export class Presence {
   #enterBlocking(method: string, deadline: Deadline): void {
     this.checkUsable(method);
     this.#withdrawRequest();
-    if (this.#pass.tryEnter(method, MAY_BLOCK)) return this.#arrive();
+    if (this.#attachment.tryEnter(method, MAY_BLOCK)) return this.#onEntered();
     if (!MAY_BLOCK) {
       throw new Error(
         `Cannot call ${method}: a collection is under way and this thread may not block; use it inside runAsync instead`,
       );
     }
-    blockSteps(this.#pass.enterSteps(method), deadline);
-    this.#arrive();
+    blockSteps(this.#attachment.enterSteps(method), deadline);
+    this.#onEntered();
   }
 
   /** Comes inside, for an async call. */
   *enterSteps(method: string): Steps<void> {
     const gate = this.#gate;
-    for (let round = 0; round < ROUNDS_TO_LET_PASS; round++) {
+    for (let round = 0; round < ROUNDS_BEFORE_DEFERRING; round++) {
       const seen = gate.state & ~PHASE;
-      if (this.#inside || this.#tryArrive(method)) return;
+      if (this.#inside || this.#tryEnterFromParked(method)) return;
       yield gate.until(gate.opened, () => {
         const state = gate.state;
         return (state & PHASE) === INITIAL || (state & ~PHASE) !== seen;
       });
     }
-    yield* this.#pass.enterSteps(method);
-    if (this.#inside) this.#pass.leave(method);
-    else this.#arrive();
+    yield* this.#attachment.enterSteps(method);
+    if (this.#inside) this.#attachment.leave(method);
+    else this.#onEntered();
   }
 
   park(): void {
     if (!this.#inside) return;
     this.#setInside(false);
-    this.#pass.leave("park");
+    this.#attachment.leave("park");
   }
 
   /** Parks before a stretch in which this thread's async calls cannot run either. */
-  withdraw(): void {
+  parkAllTasks(): void {
     this.#withdrawRequest();
     if (this.#inside) this.park();
-    else if (this.#awaits > 0) this.#gate.unpark();
+    else if (this.#awaits > 0) this.#gate.cancelDeferral();
   }
 
   /** Lets a waiting collection run. A thread that may not block holds it up until it parks. */
   safepoint(method: string, deadline?: Deadline): void {
-    if (MAY_BLOCK && this.inTheWay) this.park();
+    if (MAY_BLOCK && this.blocksCollection) this.park();
     this.enter(method, deadline);
   }
 
   /** Runs `fn`, which may not use the heap, without changing what this thread holds. */
-  bar<R>(name: string, fn: () => R): R {
+  forbidUseIn<R>(name: string, fn: () => R): R {
     const { inside } = this;
     this.#setInside(false);
-    this.#barredIn = name;
+    this.#forbiddenIn = name;
     try {
       return fn();
     } finally {
-      this.#barredIn = undefined;
+      this.#forbiddenIn = undefined;
       this.#setInside(inside);
     }
   }
 
   /** Stops the world. Returns true if this thread ran `collect`, false if another served it. */
-  stopSteps(method: string, stop: Stop, collect: () => void): Steps<boolean> {
+  stopSteps(
+    method: string,
+    stop: StopMode,
+    collect: () => void,
+  ): Steps<boolean> {
     return stop === "outside"
       ? this.#stopFromOutsideSteps(method, collect)
       : this.#requestSteps(method, stop === "inside", collect);
@@ -196,7 +200,7 @@ export class Presence {
     let collected = false;
     let grant;
     try {
-      grant = yield* requestRound(this.#pass, method, mayJoin);
+      grant = yield* requestRound(this.#attachment, method, mayJoin);
       if (grant.isCollector) collect();
       collected = true;
       return grant.isCollector;
@@ -223,7 +227,7 @@ export class Presence {
   }
 
   /** Stays out of collections' way until `wait` has settled. */
-  async away<R>(wait: () => PromiseLike<R>): Promise<R> {
+  async parkDuring<R>(wait: () => PromiseLike<R>): Promise<R> {
     this.#awaits++;
     this.#parkSoon();
     try {
@@ -233,24 +237,24 @@ export class Presence {
     }
   }
 
-  /** The async form of `steps`, in order with this thread's other calls in `line`. */
+  /** The async form of `steps`, in order with this thread's other calls in `orderKey`. */
   awaitSteps<R>(
     method: string,
-    line: string,
+    orderKey: string,
     steps: Steps<R>,
     deadline: Deadline,
   ): Promise<R> {
-    return this.away(() =>
-      awaitSteps(line, this.#interruptible(method, steps), deadline)
+    return this.parkDuring(() =>
+      awaitSteps(orderKey, this.#interruptible(method, steps), deadline)
     );
   }
 
   /** Leaves for good, and fails the pending async calls. */
   close(): void {
-    this.withdraw();
+    this.parkAllTasks();
     this.closed = true;
     this.#interrupt();
-    this.#pass.dispose();
+    this.#attachment.dispose();
   }
 
   /** A task cannot wait for a collection that another task of its own thread is to run. */
@@ -263,7 +267,7 @@ export class Presence {
   #interrupt(): void {
     const awaited = [...this.#awaited];
     this.#awaited.clear();
-    for (const { signal } of awaited) signal.awaiting.wake(Infinity);
+    for (const { eventCount } of awaited) eventCount.awaiting.wake(Infinity);
   }
 
   *#interruptible<R>(method: string, steps: Steps<R>): Steps<R> {
@@ -271,7 +275,7 @@ export class Presence {
     while (!step.done) {
       const inner = step.value;
       const outer: Condition = {
-        signal: inner.signal,
+        eventCount: inner.eventCount,
         holds: () => !this.#awaited.has(outer) || inner.holds(),
         arm: () => inner.arm?.(),
         describe: () => inner.describe(),
@@ -293,10 +297,10 @@ export class Presence {
 
   #setInside(inside: boolean): void {
     this.#inside = inside;
-    this.#trustedEnd = inside ? this.#end : 0;
+    this.#usableEnd = inside ? this.#end : 0;
   }
 
-  #arrive(): void {
+  #onEntered(): void {
     this.#setInside(true);
     this.#onReturn();
     if (this.#autoPark || this.#awaits > 0) this.#parkSoon();

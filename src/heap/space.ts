@@ -7,22 +7,27 @@
  * | `partial`  | the sweep; allocators  | by kind, a list of pages with free cells            |
  * | `stats`    | the collector          | see stats.ts                                        |
  * | `lock`     |                        | the GC lock                                         |
- * | `board`    |                        | the sweeper pool's inboxes                          |
+ * | `poolState`    |                        | the sweeper pool's inboxes                          |
  * | `mutators` | each mutator; `evict`  | by seat, the tag of the open mutator, or 0          |
- * | `leases`   | each mutator           | by seat, which of its holders that mutator is       |
+ * | `reuseCounts`   | each mutator           | by seat, which of its holders that mutator is       |
  * | `kinds`    | allocators; the sweep  | by page, what it holds                              |
  * | `owners`   | allocators             | by page, the seat that last allocated in it         |
  * | `marks`    | the marker             | a byte a granule, meaningful only in a collection   |
- * | `stamps`   | allocators; the sweep  | only in checked mode: see references.ts             |
+ * | `allocEpochs`   | allocators; the sweep  | only in checked mode: see references.ts             |
  * | `words`    |                        | the pages; the first few are kept for roots         |
  *
  * Mutators touch these only under the thread lock and the collector only under the GC lock, which
  * is what orders their plain accesses.
  */
 import { GcLock } from "../gc/lock.ts";
-import { Board } from "../marker/inboxes.ts";
+import { PoolState } from "../marker/inboxes.ts";
 import type { ObjectModel } from "../marker/object_model.ts";
-import { type Handle, LINE_BYTES, linesFor, Region } from "../memory/region.ts";
+import {
+  CACHE_LINE_BYTES,
+  cacheLinesFor,
+  type Handle,
+  Region,
+} from "../memory/region.ts";
 import {
   GRANULE_WORDS,
   HEADER_WORDS,
@@ -50,7 +55,7 @@ const THREADS_PER_ROOT_PAGE = 12;
 const FEW_ROOT_PAGES = 4;
 const PAGES_PER_ROOT_PAGE = 400;
 const LEAST_SWEEPERS = 16;
-const BOARD_BYTES_PER_PAGE = 12;
+const POOL_BYTES_PER_PAGE = 12;
 
 function measure({ kibibytes, maxThreads, checked }: Settings) {
   const objectPages = Math.floor(kibibytes * 1024 / PAGE_BYTES);
@@ -60,27 +65,27 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
   ));
   const pages = rootPages + objectPages;
   const granules = pages * PAGE_GRANULES;
-  let end = LINE_BYTES;
+  let end = CACHE_LINE_BYTES;
   const part = (bytes: number) => {
     const at = end;
-    end += linesFor(bytes) * LINE_BYTES;
+    end += cacheLinesFor(bytes) * CACHE_LINE_BYTES;
     return { at, bytes };
   };
   const parts = {
-    control: part(LINE_BYTES),
+    control: part(CACHE_LINE_BYTES),
     partial: part(KINDS * 4),
     stats: part(STATS_WORDS * 4),
     lock: part(GcLock.byteLength({ maxThreads })),
-    board: part(Math.max(
-      Board.wordsFor(Math.max(maxThreads, LEAST_SWEEPERS)) * 4,
-      pages * BOARD_BYTES_PER_PAGE,
+    poolState: part(Math.max(
+      PoolState.wordsFor(Math.max(maxThreads, LEAST_SWEEPERS)) * 4,
+      pages * POOL_BYTES_PER_PAGE,
     )),
     mutators: part(maxThreads * 4),
-    leases: part(maxThreads * 4),
+    reuseCounts: part(maxThreads * 4),
     kinds: part(pages),
     owners: part(pages * 2),
     marks: part(granules),
-    stamps: part(checked ? granules : 0),
+    allocEpochs: part(checked ? granules : 0),
     words: part(pages * PAGE_BYTES),
   };
   return { parts, rootPages, byteLength: end };
@@ -99,13 +104,13 @@ export class Space {
   readonly partial: Int32Array;
   readonly stats: Int32Array;
   readonly lock: Handle<"GcLock">;
-  readonly board: Board;
+  readonly poolState: PoolState;
   readonly mutators: Int32Array;
-  readonly leases: Int32Array;
+  readonly reuseCounts: Int32Array;
   readonly kinds: Uint8Array;
   readonly owners: Uint16Array;
   readonly marks: Uint8Array;
-  readonly stamps: Uint8Array;
+  readonly allocEpochs: Uint8Array;
   readonly words: Int32Array;
   /** The pages before this one always hold roots. */
   readonly firstPage: number;
@@ -140,13 +145,13 @@ export class Space {
     this.partial = view(Int32Array, "partial");
     this.stats = view(Int32Array, "stats");
     this.lock = this.handleAt("GcLock", byteOffset + parts.lock.at);
-    this.board = new Board(view(Int32Array, "board"));
+    this.poolState = new PoolState(view(Int32Array, "poolState"));
     this.mutators = view(Int32Array, "mutators");
-    this.leases = view(Int32Array, "leases");
+    this.reuseCounts = view(Int32Array, "reuseCounts");
     this.kinds = view(Uint8Array, "kinds");
     this.owners = view(Uint16Array, "owners");
     this.marks = view(Uint8Array, "marks");
-    this.stamps = view(Uint8Array, "stamps");
+    this.allocEpochs = view(Uint8Array, "allocEpochs");
     this.words = view(Int32Array, "words");
     this.firstPage = rootPages;
     this.maxBytes = (this.kinds.length - rootPages) * PAGE_BYTES;

@@ -31,7 +31,7 @@ const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
 const MARK_BITS = 0x01010101;
 
 /** What a sweep left. */
-export interface Census {
+export interface SweepResult {
   liveObjects: number;
   liveBytes: number;
   freeBytes: number;
@@ -43,7 +43,11 @@ function asWords(bytes: Uint8Array): Int32Array {
 }
 
 /** Sweeps the pages before `end`; the others are free. */
-export function sweep(space: Space, marks: Uint8Array, end: number): Census {
+export function sweep(
+  space: Space,
+  marks: Uint8Array,
+  end: number,
+): SweepResult {
   const { kinds, words, firstPage } = space;
   const markWords = asWords(marks);
   space.control[EPOCH]++;
@@ -57,7 +61,7 @@ export function sweep(space: Space, marks: Uint8Array, end: number): Census {
     }
   }
   if (space.settings.checked) {
-    clearStamps(asWords(space.stamps), markWords, end);
+    clearAllocEpochs(asWords(space.allocEpochs), markWords, end);
   }
 
   const lists = new Int32Array(KINDS);
@@ -158,8 +162,12 @@ function clearWeakCells(
   }
 }
 
-function clearStamps(stamps: Int32Array, marks: Int32Array, end: number): void {
+function clearAllocEpochs(
+  allocEpochs: Int32Array,
+  marks: Int32Array,
+  end: number,
+): void {
   for (let at = 0; at < end * MARK_WORDS_PER_PAGE; at++) {
-    stamps[at] &= Math.imul(marks[at] & MARK_BITS, 255);
+    allocEpochs[at] &= Math.imul(marks[at] & MARK_BITS, 255);
   }
 }

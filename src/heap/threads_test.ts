@@ -6,9 +6,9 @@ import {
   createLatch,
   eventually,
   isRaised,
-  PATIENT,
   raise,
-  withCrew,
+  TEST_TIMEOUT,
+  withWorkers,
 } from "../harness/threads_fixture.ts";
 import { box, KIB, nextTask, sum, tree, withHeap } from "./heap_fixture.ts";
 
@@ -21,14 +21,14 @@ const BRIEFLY = { timeoutMs: 20 };
 
 /** Runs `story` with a mutator of a small checked heap, and `size` workers. */
 const withBoth = (size, story, entry = WORKER) =>
-  withCrew(
+  withWorkers(
     entry,
     size,
-    (crew) =>
+    (group) =>
       withHeap({ maxBytes: 192 * KIB, checked: true }, (mutator, heap) => {
         const launch = (role, input) =>
-          crew.launch([{ role, input: { heap: heap.handle, ...input } }])[0];
-        return story({ mutator, heap, crew, launch });
+          group.launch([{ role, input: { heap: heap.handle, ...input } }])[0];
+        return story({ mutator, heap, group, launch });
       }),
   );
 
@@ -47,15 +47,15 @@ test("a mutator that never comes back is named by every timed call, and can be e
     await assert.rejects(mutator.allocAsync(0, 1000, BRIEFLY), namesIt);
     assert.equal(heap.stats.collections, 0);
     assert.deepEqual([heap.evict(id), heap.evict(id)], [true, false]);
-    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 0);
   }));
 
 test("a mutator with autoPark does not delay a collection from its event loop", () =>
   withBoth(1, async ({ mutator, launch }) => {
     await launch("hold", { options: { autoPark: true } });
-    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 1);
     await launch("close");
-    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 0);
   }));
 
 test("while a dead collector holds the world, calls time out or wait, and lose nothing", () =>
@@ -73,14 +73,14 @@ test("while a dead collector holds the world, calls time out or wait, and lose n
     assert.equal(queue.tryPush(root.ref), false);
     assert.equal(mutator.tryAlloc(0, 0), undefined);
 
-    const bad = assert.rejects(queue.pushAsync(-1, PATIENT), RangeError);
-    const pushed = queue.pushAsync(root.ref, PATIENT);
+    const bad = assert.rejects(queue.pushAsync(-1, TEST_TIMEOUT), RangeError);
+    const pushed = queue.pushAsync(root.ref, TEST_TIMEOUT);
     root.release();
     assert.ok(heap.evict(asked[1]));
-    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 1);
     await Promise.all([bad, pushed]);
     assert.equal(mutator.getInt32(queue.tryPop(), 0), 7);
-    assert.equal(mutator.collect(PATIENT).liveObjects, 0);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 0);
     mutator.close();
     raise(released);
     await dead;
@@ -97,7 +97,7 @@ test("a reference whose root goes while its push is shut out survives the collec
     const slow = launch("stallCollecting", { asked, released });
     await eventually(() => isRaised(asked));
     mutator.blocking(() => {});
-    const pushed = queue.pushAsync(root.ref, PATIENT);
+    const pushed = queue.pushAsync(root.ref, TEST_TIMEOUT);
     root.release();
     raise(released);
     await Promise.all([slow, pushed]);
@@ -130,23 +130,23 @@ test("a timed call leaves a collection that it has joined, when that stalls", ()
     } finally {
       Atomics.store(release, 0, 2);
       Atomics.notify(release, 0);
-      await pool.close(PATIENT);
+      await pool.close(TEST_TIMEOUT);
     }
     await launch("close");
-    assert.equal(mutator.collect(PATIENT).liveObjects, 2047);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 2047);
   }));
 
 test("a task may use the heap while its own thread awaits a collection", () =>
   withBoth(1, async ({ mutator, launch }) => {
     await launch("hold");
-    const collected = mutator.collectAsync(PATIENT);
+    const collected = mutator.collectAsync(TEST_TIMEOUT);
     await nextTask();
     mutator.root(box(mutator, 1));
     await launch("close");
     assert.equal((await collected).liveObjects, 1);
 
     await launch("hold");
-    const pending = mutator.collectAsync(PATIENT);
+    const pending = mutator.collectAsync(TEST_TIMEOUT);
     await nextTask();
     mutator.close();
     await assert.rejects(pending, /mutator has been closed/);
@@ -159,7 +159,7 @@ test("blocking, idle, safepoint and alloc all let collections run, which keep th
       const done = launch("linger", { how, started, released });
       await mutator.idle(eventually(() => isRaised(started)));
       for (let i = 0; i < 3; i++) {
-        assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+        assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 1);
       }
       raise(released);
       assert.deepEqual(await mutator.idle(done), [7, 1]);
@@ -183,10 +183,10 @@ test("a thread that waits to receive never delays a collection", () =>
       reader.close();
       const done = launch("receiveOne", { how, started, ...ends });
       await eventually(() => isRaised(started));
-      for (let i = 0; i < 20; i++) mutator.collect(PATIENT);
+      for (let i = 0; i < 20; i++) mutator.collect(TEST_TIMEOUT);
       if (isRead) writer.write(tree(mutator, 3));
       else queue.push(tree(mutator, 3));
-      for (let i = 0; i < 20; i++) mutator.collect(PATIENT);
+      for (let i = 0; i < 20; i++) mutator.collect(TEST_TIMEOUT);
       assert.equal(await mutator.idle(done), 15);
       writer.close();
     }
@@ -206,16 +206,16 @@ test("a thread that waits to send never delays a collection, and keeps what it i
       });
       await eventually(() => isRaised(started));
       for (let i = 0; i < 20; i++) {
-        assert.equal(mutator.collect(PATIENT).liveObjects, 16);
+        assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 16);
       }
       queue.pop();
-      assert.equal(sum(mutator, queue.pop(PATIENT)), 15);
+      assert.equal(sum(mutator, queue.pop(TEST_TIMEOUT)), 15);
       await mutator.idle(done);
     }
   }));
 
 test("trees cross a queue whole, in every form, while their makers fill the heap", () =>
-  withBoth(4, async ({ mutator, heap, crew }) => {
+  withBoth(4, async ({ mutator, heap, group }) => {
     const queue = mutator.createQueue({ capacity: 8 });
     const input = (how) => ({
       heap: heap.handle,
@@ -223,7 +223,7 @@ test("trees cross a queue whole, in every form, while their makers fill the heap
       how,
       count: 3000,
     });
-    const jobs = crew.launch([
+    const jobs = group.launch([
       ...["push", "pushAsync"].map((how) => ({
         role: "produce",
         input: input(how),
@@ -242,13 +242,13 @@ test("trees cross a queue whole, in every form, while their makers fill the heap
   }));
 
 test("the objects of closed mutators live on while they are reachable", () =>
-  withBoth(4, async ({ mutator, heap, crew }) => {
+  withBoth(4, async ({ mutator, heap, group }) => {
     const top = mutator.pushRoot(mutator.alloc(1, 0));
     const job = {
       role: "pile",
       input: { heap: heap.handle, top, count: 1000 },
     };
-    await mutator.idle(crew.run([job, job, job, job]));
+    await mutator.idle(group.run([job, job, job, job]));
     assert.equal(mutator.collect().liveObjects, 4001);
     mutator.popRoot();
     assert.equal(mutator.collect().freeBytes, heap.maxBytes);
@@ -265,7 +265,7 @@ test("a thread that may not block has the async forms, and is pointed to them", 
     const before = heap.stats.collections;
     const done = launch("consume", { queue: queue.handle });
     for (let i = 0; i < 1000; i++) {
-      await queue.pushAsync(tree(mutator, 4), PATIENT);
+      await queue.pushAsync(tree(mutator, 4), TEST_TIMEOUT);
     }
     queue.close();
     assert.equal(await mutator.idle(done), 31_000);
@@ -280,7 +280,7 @@ const withCollector = (story) =>
     const liveAfterCollection = () => {
       raise(turn);
       while (isRaised(turn)) {
-        const outcome = Atomics.wait(turn, 0, 1, PATIENT.timeoutMs);
+        const outcome = Atomics.wait(turn, 0, 1, TEST_TIMEOUT.timeoutMs);
         assert.notEqual(outcome, "timed-out");
       }
       return parts.heap.stats.liveObjects;
@@ -305,14 +305,14 @@ test("a reference read from a root outlives the root until a safepoint, and no l
     };
     const rootWhileParked = () => {
       queue.push(box(mutator, 42));
-      return queue.popAsync(PATIENT);
+      return queue.popAsync(TEST_TIMEOUT);
     };
     assert.equal(mutator.getInt32(takeBare(await rootWhileParked()), 0), 42);
 
     takeBare(await rootWhileParked());
     assert.equal(mutator.blocking(liveAfterCollection), 0);
     takeBare(await rootWhileParked());
-    assert.equal((await mutator.collectAsync(PATIENT)).liveObjects, 0);
+    assert.equal((await mutator.collectAsync(TEST_TIMEOUT)).liveObjects, 0);
     takeBare(await rootWhileParked());
     await nextTask();
     assert.equal(liveAfterCollection(), 0);
@@ -322,7 +322,7 @@ test("the argument of an awaited push survives it, however it ends and whatever 
   withCollector(async ({ mutator, liveAfterCollection }) => {
     const queue = mutator.createQueue({ capacity: 1 });
     const ref = box(mutator, 42);
-    const pushed = queue.pushAsync(ref, PATIENT);
+    const pushed = queue.pushAsync(ref, TEST_TIMEOUT);
     queue.pop();
     await pushed;
     assert.equal(liveAfterCollection(), 1);
@@ -335,7 +335,7 @@ test("the argument of an awaited push survives it, however it ends and whatever 
       let resumed = false;
       const rival = () => {
         if (resumed) return;
-        mutator.collect(PATIENT);
+        mutator.collect(TEST_TIMEOUT);
         mutator.blocking(() => {});
         queueMicrotask(rival);
       };
@@ -350,27 +350,27 @@ test("the argument of an awaited push survives it, however it ends and whatever 
       assert.equal(live, 2);
       assert.equal(mutator.getInt32(ref, 0), 42);
     }
-    assert.equal(mutator.collect(PATIENT).liveObjects, 1);
+    assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 1);
   }));
 
 test("closing during a collection runs the finalizers of objects that died in an earlier one", () =>
-  withBoth(2, async ({ mutator, heap, crew }) => {
+  withBoth(2, async ({ mutator, heap, group }) => {
     let runs = 0;
     mutator.addFinalizer(box(mutator, 1), () => runs++);
     mutator.blocking(() => {});
     const input = { heap: heap.handle };
     const asked = new Int32Array(new SharedArrayBuffer(8));
     const released = createLatch();
-    await crew.run([{ role: "collect", input }]);
-    await crew.run([{ role: "close", input }, { role: "hold", input }]);
-    const jobs = crew.launch([
+    await group.run([{ role: "collect", input }]);
+    await group.run([{ role: "close", input }, { role: "hold", input }]);
+    const jobs = group.launch([
       { role: "stallCollecting", input: { ...input, asked, released } },
     ]);
     await eventually(() => isRaised(asked));
     mutator.close();
     raise(released);
     await Promise.all(jobs);
-    await crew.run([{ role: "close", input }, { role: "close", input }]);
+    await group.run([{ role: "close", input }, { role: "close", input }]);
     assert.equal(runs, 1);
   }));
 
@@ -379,7 +379,7 @@ test("a loop of try calls gets past its own thread's pending collection", () =>
     const queue = mutator.createQueue({ capacity: 1 });
     await launch("hold");
     queue.push(box(mutator, 7));
-    const collected = mutator.collectAsync(PATIENT);
+    const collected = mutator.collectAsync(TEST_TIMEOUT);
     let ref;
     for (let i = 0; i < 1000 && ref === undefined; i++) ref = queue.tryPop();
     const value = ref && mutator.getInt32(ref, 0);

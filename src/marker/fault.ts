@@ -9,7 +9,7 @@ export interface Fault {
   readonly release?: Int32Array;
 }
 
-/** The `onStretch` hook that makes a sweeper fail once. */
+/** The `onQuantum` hook that makes a sweeper fail once. */
 export function plantFault(fault: Fault): () => void {
   let struck = false;
   return () => {

@@ -6,7 +6,7 @@
  * | `running`    | every sweeper    | how many are sweeping; bit 30: aborted    |
  * | `pool`       | the pool's maker | closed, open or dismissed                 |
  * | `settings`   | the pool's maker | constant while the pool is not closed     |
- * | each `desk`  | it, and senders  | bits 0-1 its state, 2 nudged, 8-15 inbox  |
+ * | each `status`  | it, and senders  | bits 0-1 its state, 2 nudged, 8-15 inbox  |
  * |              |                  | slots claimed, 16-23 inbox slots full     |
  * | each `tally` | that sweeper     | plain counts, read once `running` is 0    |
  * | each slot    | its claimant     | a length (negative: stolen), then refs    |
@@ -14,14 +14,14 @@
  * A stolen batch whose first word is negative is the rest of a wide object: the
  * index of its first child, negated, and of its end.
  *
- * Sweeper 0 is whichever thread collects. A sweeper is `NONE` (absent),
- * `SWEEPING`, `WAITING` (out of work, polling) or `READY` (asleep).
+ * Sweeper 0 is whichever thread collects. A sweeper is `ABSENT` (absent),
+ * `WORKING`, `POLLING` (out of work, polling) or `ASLEEP` (asleep).
  *
  * Termination rests on one invariant: while work exists, in a stack or an
- * inbox, `running` is above 0. A sweeper stops `SWEEPING` by a CAS that also
+ * inbox, `running` is above 0. A sweeper stops `WORKING` by a CAS that also
  * proves its inbox empty, and only then lowers the count. A sender, itself
  * counted, raises the count for an idle receiver before the CAS that both
- * fills the slot and makes that receiver `SWEEPING`.
+ * fills the slot and makes that receiver `WORKING`.
  *
  * The published marker lowers the count each time round its loop, so a wait
  * that ends with no work lowers it twice and marking ends early. Here the count
@@ -29,43 +29,43 @@
  */
 
 import { backOff } from "../wait/backoff.ts";
-import { LINE_WORDS as LINE } from "../memory/region.ts";
+import { CACHE_LINE_WORDS as LINE } from "../memory/region.ts";
 
 const RUNNING = 0;
 const POOL = LINE;
 const SETTINGS = POOL + 1;
-const DESKS = 2 * LINE;
+const INBOXES = 2 * LINE;
 
 const ABORTED = 1 << 30;
 
 const CLOSED = 0;
 const OPEN = 1;
-const DISMISSED = 2;
+const STOPPING = 2;
 
-const NONE = 0;
-const READY = 1;
-const SWEEPING = 2;
-const WAITING = 3;
+const ABSENT = 0;
+const ASLEEP = 1;
+const WORKING = 2;
+const POLLING = 3;
 const STATE = 3;
-const NUDGED = 4;
+const INTERRUPTED = 4;
 const CLAIMED_SHIFT = 8;
 const FULL_SHIFT = 16;
 const MAX_SLOTS = 8;
 const SLOTS = (1 << MAX_SLOTS) - 1;
 
 /** A sweeper's counts for one marking, as offsets from its desk. */
-export const Tally = {
+export const Counter = {
   forwarded: 1,
   stolen: 2,
-  stretches: 3,
+  quanta: 3,
   batches: 4,
 } as const;
 /** One of the counts. */
-export type Tally = typeof Tally[keyof typeof Tally];
+export type Counter = typeof Counter[keyof typeof Counter];
 const INBOX = 5;
 
 /** How a pool works. Every value is a whole number. */
-export interface Settings {
+export interface PoolSettings {
   /** Threads that mark, the collector included. */
   readonly count: number;
   /** References in a full batch. */
@@ -75,28 +75,28 @@ export interface Settings {
   /** Entries that a mark stack starts with. */
   readonly stackSize: number;
   /** The most work done between two looks at the board. */
-  readonly stretch: number;
+  readonly quantum: number;
   /** Polls before an idle sweeper sleeps. */
   readonly spins: number;
   /** Batches that a sweeper may forward before it has earned more by work. */
-  readonly patience: number;
+  readonly initialBatches: number;
   /** How long the collector waits while nobody makes progress; 0: for ever. */
   readonly stallTimeoutMs: number;
 }
 
 /** What a pool uses unless told otherwise. */
-export const DEFAULT_SETTINGS: Settings = {
+export const DEFAULT_SETTINGS: PoolSettings = {
   count: 1,
   forwardBatch: 64,
   inboxSlots: MAX_SLOTS,
   stackSize: 1024,
-  stretch: 8192,
+  quantum: 8192,
   spins: 1000,
-  patience: 16,
+  initialBatches: 16,
   stallTimeoutMs: 0,
 };
 
-const SETTING_NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof Settings)[];
+const SETTING_NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof PoolSettings)[];
 
 /** Takes the batch `words[from..to)`; stolen references are marked already. */
 export type Receiver = (
@@ -107,12 +107,12 @@ export type Receiver = (
 ) => void;
 
 /** One thread's view of the board. */
-export class Board {
+export class PoolState {
   readonly words: Int32Array;
 
   /** The least words that serve `count` sweepers. */
   static wordsFor(count: number): number {
-    return DESKS + count * LINE;
+    return INBOXES + count * LINE;
   }
 
   constructor(words: Int32Array) {
@@ -121,7 +121,7 @@ export class Board {
 
   /** The most sweepers that fit. */
   get maxCount(): number {
-    return Math.floor((this.words.length - DESKS) / LINE);
+    return Math.floor((this.words.length - INBOXES) / LINE);
   }
 
   get isOpen(): boolean {
@@ -133,7 +133,7 @@ export class Board {
   }
 
   /** The open pool's settings. */
-  get settings(): Settings {
+  get settings(): PoolSettings {
     const settings = { ...DEFAULT_SETTINGS };
     SETTING_NAMES.forEach((name, i) => {
       settings[name] = this.words[SETTINGS + i];
@@ -145,20 +145,20 @@ export class Board {
    * Sets up a pool, with batches and inboxes cut down to what fits, unless
    * there is one. No marking may be under way.
    */
-  open(wanted: Partial<Settings>): boolean {
+  open(wanted: Partial<PoolSettings>): boolean {
     const { words } = this;
-    if (Atomics.compareExchange(words, POOL, CLOSED, DISMISSED) !== CLOSED) {
+    if (Atomics.compareExchange(words, POOL, CLOSED, STOPPING) !== CLOSED) {
       return false;
     }
     const settings = { ...DEFAULT_SETTINGS, ...wanted };
-    const room = deskWords(words, settings.count) - INBOX;
+    const room = inboxWords(words, settings.count) - INBOX;
     settings.forwardBatch = Math.min(settings.forwardBatch, room - 1);
     settings.inboxSlots = Math.min(
       settings.inboxSlots,
       Math.floor(room / slotWords(settings)),
     );
     SETTING_NAMES.forEach((name, i) => words[SETTINGS + i] = settings[name]);
-    words.fill(0, DESKS);
+    words.fill(0, INBOXES);
     Atomics.store(words, RUNNING, 0);
     Atomics.store(words, POOL, OPEN);
     return true;
@@ -166,15 +166,15 @@ export class Board {
 
   /** Makes sweeper `index` one that can be given work. */
   join(index: number): void {
-    Atomics.or(this.words, new Desks(this).at(index), WAITING);
+    Atomics.or(this.words, new Inboxes(this).at(index), POLLING);
   }
 
   /** Tells every sweeper to leave once it is out of work. */
-  dismiss(): void {
-    Atomics.store(this.words, POOL, DISMISSED);
-    const desks = new Desks(this);
-    for (let i = 1; i < desks.settings.count; i++) desks.nudge(i);
-    desks.rouse();
+  stop(): void {
+    Atomics.store(this.words, POOL, STOPPING);
+    const inboxes = new Inboxes(this);
+    for (let i = 1; i < inboxes.settings.count; i++) inboxes.interrupt(i);
+    inboxes.wakeWorking();
   }
 
   /** Makes way for another pool. Every sweeper must have left or died. */
@@ -183,30 +183,30 @@ export class Board {
   }
 }
 
-function deskWords(words: Int32Array, count: number): number {
-  return Math.floor((words.length - DESKS) / count / LINE) * LINE;
+function inboxWords(words: Int32Array, count: number): number {
+  return Math.floor((words.length - INBOXES) / count / LINE) * LINE;
 }
 
 /** A slot holds its length, and then a batch or the two ends of a range. */
-function slotWords({ forwardBatch }: Settings): number {
+function slotWords({ forwardBatch }: PoolSettings): number {
   return 1 + Math.max(forwardBatch, 2);
 }
 
 /** The desks of the pool that was on the board when this was made. */
-export class Desks {
-  readonly settings: Settings;
+export class Inboxes {
+  readonly settings: PoolSettings;
   readonly #words: Int32Array;
-  readonly #deskWords: number;
+  readonly #inboxWords: number;
 
-  constructor(board: Board) {
-    this.settings = board.settings;
-    this.#words = board.words;
-    this.#deskWords = deskWords(board.words, this.settings.count);
+  constructor(poolState: PoolState) {
+    this.settings = poolState.settings;
+    this.#words = poolState.words;
+    this.#inboxWords = inboxWords(poolState.words, this.settings.count);
   }
 
-  /** The index of a sweeper's `desk` word. */
+  /** The index of a sweeper's `status` word. */
   at(index: number): number {
-    return DESKS + index * this.#deskWords;
+    return INBOXES + index * this.#inboxWords;
   }
 
   /** How many are sweeping, or -1 once the marking is aborted. */
@@ -219,18 +219,18 @@ export class Desks {
    * Whether no sweeper of an earlier marking can still write a mark. The desk
    * of a collector that died in mid-mark is cleared on the way.
    */
-  settle(): boolean {
+  quiesce(): boolean {
     if ((Atomics.load(this.#words, RUNNING) & ~ABORTED) === 0) return true;
     this.abort();
-    this.quit(0);
-    this.rouse();
+    this.abandon(0);
+    this.wakeWorking();
     return false;
   }
 
   /** Wakes the sweepers whose sender died between giving them work and waking them. */
-  rouse(): void {
+  wakeWorking(): void {
     for (let i = 1; i < this.settings.count; i++) {
-      if (this.isSweeping(i)) Atomics.notify(this.#words, this.at(i));
+      if (this.isWorking(i)) Atomics.notify(this.#words, this.at(i));
     }
   }
 
@@ -240,22 +240,22 @@ export class Desks {
       this.#words.fill(0, this.at(i) + 1, this.at(i) + INBOX);
     }
     Atomics.store(this.#words, RUNNING, 1);
-    Atomics.store(this.#words, this.at(0), SWEEPING);
+    Atomics.store(this.#words, this.at(0), WORKING);
   }
 
   /** Declares the marks worthless; sweepers drop their work when they see it. */
   abort(): void {
     Atomics.or(this.#words, RUNNING, ABORTED);
-    this.nudge(0);
+    this.interrupt(0);
   }
 
   /** Adds to one of a sweeper's own counts, and returns the sum. */
-  tally(index: number, tally: Tally, amount: number): number {
+  tally(index: number, tally: Counter, amount: number): number {
     return this.#words[this.at(index) + tally] += amount;
   }
 
   /** One count over all sweepers: exact after a marking, a hint during it. */
-  total(tally: Tally): number {
+  total(tally: Counter): number {
     let total = 0;
     for (let i = 0; i < this.settings.count; i++) {
       total += this.#words[this.at(i) + tally];
@@ -263,14 +263,14 @@ export class Desks {
     return total;
   }
 
-  isSweeping(index: number): boolean {
-    return (Atomics.load(this.#words, this.at(index)) & STATE) === SWEEPING;
+  isWorking(index: number): boolean {
+    return (Atomics.load(this.#words, this.at(index)) & STATE) === WORKING;
   }
 
   /** Whether a sweeper is present, out of work, and not about to get some. */
   isIdle(index: number): boolean {
-    const desk = Atomics.load(this.#words, this.at(index)) & ~NUDGED;
-    return desk === WAITING || desk === READY;
+    const status = Atomics.load(this.#words, this.at(index)) & ~INTERRUPTED;
+    return status === POLLING || status === ASLEEP;
   }
 
   /**
@@ -287,38 +287,38 @@ export class Desks {
     const words = this.#words;
     const at = this.at(index);
     const slots = (1 << this.settings.inboxSlots) - 1;
-    let desk = Atomics.load(words, at);
+    let status = Atomics.load(words, at);
     let slot: number;
     for (;;) {
-      const free = ~(desk >> CLAIMED_SHIFT) & slots;
-      if (free === 0 || (desk & STATE) === NONE) return false;
+      const free = ~(status >> CLAIMED_SHIFT) & slots;
+      if (free === 0 || (status & STATE) === ABSENT) return false;
       slot = free & -free;
-      const before = desk;
-      desk |= slot << CLAIMED_SHIFT;
-      const seen = Atomics.compareExchange(words, at, before, desk);
+      const before = status;
+      status |= slot << CLAIMED_SHIFT;
+      const seen = Atomics.compareExchange(words, at, before, status);
       if (seen === before) break;
-      desk = seen;
+      status = seen;
     }
 
-    let cell = this.#slotAt(at, slot);
-    words[cell++] = stolen ? from - to : to - from;
-    for (let i = from; i < to; i++) words[cell++] = refs[i];
-    return this.#publish(at, desk, slot);
+    let next = this.#slotAt(at, slot);
+    words[next++] = stolen ? from - to : to - from;
+    for (let i = from; i < to; i++) words[next++] = refs[i];
+    return this.#deliver(at, status, slot);
   }
 
-  #publish(at: number, desk: number, slot: number): boolean {
+  #deliver(at: number, status: number, slot: number): boolean {
     const words = this.#words;
-    while ((desk & STATE) !== NONE) {
-      const idle = (desk & STATE) !== SWEEPING;
+    while ((status & STATE) !== ABSENT) {
+      const idle = (status & STATE) !== WORKING;
       if (idle) Atomics.add(words, RUNNING, 1);
-      const filled = desk & ~STATE | SWEEPING | slot << FULL_SHIFT;
-      const seen = Atomics.compareExchange(words, at, desk, filled);
-      if (seen === desk) {
-        if ((desk & STATE) === READY) Atomics.notify(words, at);
+      const filled = status & ~STATE | WORKING | slot << FULL_SHIFT;
+      const seen = Atomics.compareExchange(words, at, status, filled);
+      if (seen === status) {
+        if ((status & STATE) === ASLEEP) Atomics.notify(words, at);
         return true;
       }
       if (idle) Atomics.sub(words, RUNNING, 1);
-      desk = seen;
+      status = seen;
     }
     Atomics.and(words, at, ~(slot << CLAIMED_SHIFT));
     return false;
@@ -328,26 +328,26 @@ export class Desks {
    * For a sweeper that has run out of work: empties its inbox into `receiver`,
    * or else, if it is empty, stops sweeping and returns false.
    */
-  receiveOrRest(index: number, receiver: Receiver): boolean {
+  receiveOrIdle(index: number, receiver: Receiver): boolean {
     const words = this.#words;
     const at = this.at(index);
-    let desk = Atomics.load(words, at);
-    while ((desk >> FULL_SHIFT & SLOTS) === 0) {
-      const resting = desk & ~STATE | WAITING;
-      const seen = Atomics.compareExchange(words, at, desk, resting);
-      if (seen === desk) {
+    let status = Atomics.load(words, at);
+    while ((status >> FULL_SHIFT & SLOTS) === 0) {
+      const polling = status & ~STATE | POLLING;
+      const seen = Atomics.compareExchange(words, at, status, polling);
+      if (seen === status) {
         const wasLast = Atomics.sub(words, RUNNING, 1) === 1;
-        if (wasLast && index !== 0) this.nudge(0);
+        if (wasLast && index !== 0) this.interrupt(0);
         return false;
       }
-      desk = seen;
+      status = seen;
     }
 
-    const full = desk >> FULL_SHIFT & SLOTS;
+    const full = status >> FULL_SHIFT & SLOTS;
     for (let left = full; left !== 0; left &= left - 1) {
-      const cell = this.#slotAt(at, left & -left);
-      const length = words[cell];
-      receiver(words, cell + 1, cell + 1 + Math.abs(length), length < 0);
+      const next = this.#slotAt(at, left & -left);
+      const length = words[next];
+      receiver(words, next + 1, next + 1 + Math.abs(length), length < 0);
     }
     Atomics.and(words, at, ~(full << FULL_SHIFT | full << CLAIMED_SHIFT));
     return true;
@@ -360,48 +360,50 @@ export class Desks {
   awaitWork(index: number, timeoutMs: number): boolean {
     const words = this.#words;
     const at = this.at(index);
-    let desk = Atomics.load(words, at);
+    let status = Atomics.load(words, at);
     for (let spins = this.settings.spins;; spins--) {
-      if ((desk & STATE) === SWEEPING) return true;
-      if (desk & NUDGED) {
-        Atomics.and(words, at, ~NUDGED);
+      if ((status & STATE) === WORKING) return true;
+      if (status & INTERRUPTED) {
+        Atomics.and(words, at, ~INTERRUPTED);
         return false;
       }
       if (spins > 0) {
         backOff(0);
-        desk = Atomics.load(words, at);
+        status = Atomics.load(words, at);
         continue;
       }
       if (timeoutMs === 0) return false;
-      const asleep = desk & ~STATE | READY;
-      const seen = Atomics.compareExchange(words, at, desk, asleep);
-      if (seen === desk) {
+      const asleep = status & ~STATE | ASLEEP;
+      const seen = Atomics.compareExchange(words, at, status, asleep);
+      if (seen === status) {
         Atomics.wait(words, at, asleep, timeoutMs);
-        return this.isSweeping(index);
+        return this.isWorking(index);
       }
-      desk = seen;
+      status = seen;
     }
   }
 
   /** Ends a sweeper's wait. It is only a hint: it may come a marking late. */
-  nudge(index: number): void {
-    const desk = Atomics.or(this.#words, this.at(index), NUDGED);
-    if ((desk & STATE) === READY) Atomics.notify(this.#words, this.at(index));
+  interrupt(index: number): void {
+    const status = Atomics.or(this.#words, this.at(index), INTERRUPTED);
+    if ((status & STATE) === ASLEEP) {
+      Atomics.notify(this.#words, this.at(index));
+    }
   }
 
   /** Makes an idle sweeper absent. False if it has been given work. */
   leave(index: number): boolean {
     const at = this.at(index);
-    let desk = Atomics.load(this.#words, at);
-    while ((desk & STATE) !== SWEEPING) {
+    let status = Atomics.load(this.#words, at);
+    while ((status & STATE) !== WORKING) {
       const seen = Atomics.compareExchange(
         this.#words,
         at,
-        desk,
-        desk & ~STATE,
+        status,
+        status & ~STATE,
       );
-      if (seen === desk) return true;
-      desk = seen;
+      if (seen === status) return true;
+      status = seen;
     }
     return false;
   }
@@ -410,15 +412,15 @@ export class Desks {
    * Makes a sweeper absent, and aborts the marking if that throws work away. It
    * aborts while it is counted, since only then can no `begin` erase the flag.
    */
-  quit(index: number): void {
+  abandon(index: number): void {
     while (!this.leave(index)) {
       this.abort();
-      this.receiveOrRest(index, () => {});
+      this.receiveOrIdle(index, () => {});
     }
   }
 
-  #slotAt(desk: number, slot: number): number {
+  #slotAt(status: number, slot: number): number {
     const number = 31 - Math.clz32(slot);
-    return desk + INBOX + number * slotWords(this.settings);
+    return status + INBOX + number * slotWords(this.settings);
   }
 }

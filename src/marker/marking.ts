@@ -1,5 +1,10 @@
 /** The collector's side of a marking. */
-import { type Board, DEFAULT_SETTINGS, Desks, Tally } from "./inboxes.ts";
+import {
+  Counter,
+  DEFAULT_SETTINGS,
+  Inboxes,
+  type PoolState,
+} from "./inboxes.ts";
 import { blankMarks } from "./marks.ts";
 import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";
@@ -29,68 +34,74 @@ export function markSerially(model: ObjectModel, roots: RootSource): void {
   blankMarks(model, 1);
   const tracer = new Tracer(model, { ...DEFAULT_SETTINGS, index: 0 });
   roots((ref) => tracer.visit(ref));
-  while (tracer.hasWork) tracer.trace(DEFAULT_SETTINGS.stretch);
+  while (tracer.hasWork) tracer.trace(DEFAULT_SETTINGS.quantum);
 }
 
 /** Whether the marks are safe from the sweepers of every earlier marking. */
-export function isSettled(board: Board): boolean {
-  return board.isClosed || new Desks(board).settle();
+export function isQuiescent(poolState: PoolState): boolean {
+  return poolState.isClosed || new Inboxes(poolState).quiesce();
 }
 
 /** Marks all that `roots` reach, as sweeper 0 of an open and settled pool. */
 export function markInParallel(
-  board: Board,
+  poolState: PoolState,
   model: ObjectModel,
   roots: RootSource,
   options: MarkingOptions = {},
 ): Marking {
   const deadline = performance.now() + (options.timeoutMs ?? Infinity);
-  const sweeper = new Sweeper(board, model, 0);
-  const { desks } = sweeper;
+  const sweeper = new Sweeper(poolState, model, 0);
+  const { inboxes } = sweeper;
   let complete = false;
   const stalled: number[] = [];
-  blankMarks(model, desks.settings.count);
-  desks.begin();
+  blankMarks(model, inboxes.settings.count);
+  inboxes.begin();
   try {
     roots((ref) => sweeper.addRoot(ref));
     let outcome: Outcome;
     do {
       sweeper.work();
-      outcome = awaitOutcome(desks, deadline, options);
+      outcome = awaitOutcome(inboxes, deadline, options);
     } while (outcome === "work");
     complete = outcome === "complete";
-    for (let i = 1; outcome === "late" && i < desks.settings.count; i++) {
-      if (desks.isSweeping(i)) stalled.push(i);
+    for (let i = 1; outcome === "late" && i < inboxes.settings.count; i++) {
+      if (inboxes.isWorking(i)) stalled.push(i);
     }
   } finally {
-    if (!complete) desks.abort();
-    desks.quit(0);
+    if (!complete) inboxes.abort();
+    inboxes.abandon(0);
   }
-  const forwarded = desks.total(Tally.forwarded);
-  return { complete, forwarded, stolen: desks.total(Tally.stolen), stalled };
+  const forwarded = inboxes.total(Counter.forwarded);
+  return {
+    complete,
+    forwarded,
+    stolen: inboxes.total(Counter.stolen),
+    stalled,
+  };
 }
 
 type Outcome = "work" | "complete" | "aborted" | "late";
 
 function awaitOutcome(
-  desks: Desks,
+  inboxes: Inboxes,
   deadline: number,
   { stallTimeoutMs, mayBlock = true }: MarkingOptions,
 ): Outcome {
-  const stallMs = (stallTimeoutMs ?? desks.settings.stallTimeoutMs) || Infinity;
+  const stallMs = (stallTimeoutMs ?? inboxes.settings.stallTimeoutMs) ||
+    Infinity;
   let progress = -1;
   let stalledAt = Infinity;
   for (;;) {
-    const running = desks.running;
+    const running = inboxes.running;
     if (running <= 0) return running === 0 ? "complete" : "aborted";
     const now = performance.now();
-    const stretches = desks.total(Tally.stretches);
-    if (stretches !== progress) stalledAt = now + stallMs;
-    progress = stretches;
+    const quanta = inboxes.total(Counter.quanta);
+    if (quanta !== progress) stalledAt = now + stallMs;
+    progress = quanta;
     const leftMs = Math.min(deadline, stalledAt) - now;
     if (leftMs <= 0) return "late";
     // Waking early dates the last progress to within a quarter of the limit.
     const sleepMs = mayBlock ? Math.min(leftMs, stallMs / 4) : 0;
-    if (desks.awaitWork(0, sleepMs)) return "work";
+    if (inboxes.awaitWork(0, sleepMs)) return "work";
   }
 }

@@ -3,8 +3,8 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
 import { QUICK } from "../harness/property_fixture.ts";
-import { Board } from "./inboxes.ts";
-import { isSettled, markInParallel, markSerially } from "./marking.ts";
+import { PoolState } from "./inboxes.ts";
+import { isQuiescent, markInParallel, markSerially } from "./marking.ts";
 import { startPool } from "./pool.ts";
 import { POOL_SETTINGS } from "./pool_options.ts";
 
@@ -14,7 +14,8 @@ const COUNT = 3;
 
 const shared = (Type, length) =>
   new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
-const createBoard = () => new Board(shared(Int32Array, Board.wordsFor(COUNT)));
+const createPoolState = () =>
+  new PoolState(shared(Int32Array, PoolState.wordsFor(COUNT)));
 
 function createModel() {
   const owners = shared(Uint16Array, OBJECTS / 4);
@@ -60,17 +61,21 @@ test("a serial marking marks what a walk reaches", () => {
 });
 
 test("the work of sweepers that never joined stays with the collector", () => {
-  const [board, model] = [createBoard(), createModel()];
-  board.open({ count: COUNT });
+  const [poolState, model] = [createPoolState(), createModel()];
+  poolState.open({ count: COUNT });
   return marksWhatAWalkReaches(model, (roots) => {
-    const { complete, forwarded, stolen } = markInParallel(board, model, roots);
+    const { complete, forwarded, stolen } = markInParallel(
+      poolState,
+      model,
+      roots,
+    );
     assert.deepEqual([complete, forwarded, stolen], [true, 0, 0]);
   });
 });
 
 test("sweepers with one inbox slot and the smallest stacks mark what a walk reaches", async () => {
-  const [board, model] = [createBoard(), createModel()];
-  const cramped = { inboxSlots: 1, stackSize: 1, stretch: 1, spins: 0 };
+  const [poolState, model] = [createPoolState(), createModel()];
+  const cramped = { inboxSlots: 1, stackSize: 1, quantum: 1, spins: 0 };
   const options = {
     count: COUNT,
     forwardBatch: 2,
@@ -78,15 +83,15 @@ test("sweepers with one inbox slot and the smallest stacks mark what a walk reac
     [POOL_SETTINGS]: cramped,
   };
   const pool = await startPool(
-    board,
+    poolState,
     model,
     options,
     (open) => Promise.resolve(open()),
   );
   let forwarded = 0;
   await marksWhatAWalkReaches(model, (roots) => {
-    const marking = markInParallel(board, model, roots);
-    assert.ok(marking.complete && isSettled(board));
+    const marking = markInParallel(poolState, model, roots);
+    assert.ok(marking.complete && isQuiescent(poolState));
     forwarded += marking.forwarded;
   }).finally(pool.close);
   assert.ok(forwarded > 0);

@@ -11,7 +11,7 @@ const EIGHTFOLD = new Float64Array(
 );
 
 /** Which of `count` sweepers looks after `page`. */
-export function homeOfPage(
+export function sweeperOfPage(
   { owners }: ObjectModel,
   page: number,
   count: number,
@@ -20,8 +20,8 @@ export function homeOfPage(
 }
 
 /** Sweepers 128 apart share a tint, and may mark for each other. */
-export function tintOf(home: number): number {
-  return home << 1 & 255;
+export function blankMarkOf(sweeper: number): number {
+  return sweeper << 1 & 255;
 }
 
 /** Blanks the marks for a marking by `count` sweepers. */
@@ -30,10 +30,10 @@ export function blankMarks(model: ObjectModel, count: number): void {
   const fill = fillerOf(marks, 2 ** pageShift);
   const pages = Math.ceil(marks.length / 2 ** pageShift);
   for (let from = 0, to = 0; from < pages; from = to) {
-    const home = homeOfPage(model, from, count);
+    const sweeper = sweeperOfPage(model, from, count);
     to = count === 1 ? pages : from + 1;
-    while (to < pages && homeOfPage(model, to, count) === home) to++;
-    fill(tintOf(home), from << pageShift, to << pageShift);
+    while (to < pages && sweeperOfPage(model, to, count) === sweeper) to++;
+    fill(blankMarkOf(sweeper), from << pageShift, to << pageShift);
   }
 }
 
@@ -41,11 +41,11 @@ export function blankMarks(model: ObjectModel, count: number): void {
 function fillerOf(
   marks: Uint8Array,
   pageLength: number,
-): (tint: number, from: number, to: number) => void {
+): (mark: number, from: number, to: number) => void {
   const { buffer, byteOffset, length } = marks;
   if ((byteOffset | length | pageLength) % 8 !== 0) {
-    return (tint, from, to) => marks.fill(tint, from, to);
+    return (mark, from, to) => marks.fill(mark, from, to);
   }
-  const cells = new Float64Array(buffer, byteOffset, length >> 3);
-  return (tint, from, to) => cells.fill(EIGHTFOLD[tint], from >> 3, to >> 3);
+  const groups = new Float64Array(buffer, byteOffset, length >> 3);
+  return (mark, from, to) => groups.fill(EIGHTFOLD[mark], from >> 3, to >> 3);
 }

@@ -8,8 +8,8 @@ test("every blank mark is even, and has the tint of its page's sweeper", () => {
     for (const count of [1, 3, 200]) {
       const marks = new Uint8Array(owners.length << pageShift).fill(1);
       blankMarks({ marks, owners, pageShift }, count);
-      const tint = (_, ref) => 2 * (owners[ref >> pageShift] % count % 128);
-      assert.ok(marks.join() === marks.map(tint).join());
+      const mark = (_, ref) => 2 * (owners[ref >> pageShift] % count % 128);
+      assert.ok(marks.join() === marks.map(mark).join());
     }
   }
 });

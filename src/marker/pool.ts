@@ -1,10 +1,10 @@
 /** Starts and ends the workers that serve a board. */
-import { persist } from "../wait/async_driver.ts";
+import { retryAsync } from "../wait/async_driver.ts";
 import { Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
-import { Signal } from "../wait/event_count.ts";
-import { type Board, Desks } from "./inboxes.ts";
-import { Hand } from "./sweeper_thread.ts";
+import { EventCount } from "../wait/event_count.ts";
+import { Inboxes, type PoolState } from "./inboxes.ts";
+import { SweeperThread } from "./sweeper_thread.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
 
@@ -31,68 +31,68 @@ export type BetweenMarkings = (
   options: AsyncWaitOptions,
 ) => Promise<void>;
 
-/** Opens `board` and starts a worker for each sweeper but the collector. */
+/** Opens `poolState` and starts a worker for each sweeper but the collector. */
 export async function startPool(
-  board: Board,
+  poolState: PoolState,
   model: ObjectModel,
   options: SweeperOptions,
   betweenMarkings: BetweenMarkings,
 ): Promise<SweeperPool> {
-  const { settings, fault } = checkPoolOptions(options, board.maxCount);
+  const { settings, fault } = checkPoolOptions(options, poolState.maxCount);
   const { timeoutMs = DEFAULT_START_TIMEOUT_MS, signal } = options;
   const deadline = Deadline.ofAsync("startSweepers", { timeoutMs, signal });
   await betweenMarkings(() => {
-    if (board.open(settings)) return;
+    if (poolState.open(settings)) return;
     throw new Error(
       "Cannot start the sweepers: the heap has a pool already; await its close() first",
     );
   }, { timeoutMs, signal });
 
-  const hands: Hand[] = [];
+  const threads: SweeperThread[] = [];
   const errors: Error[] = [];
   let closing: Promise<void> | undefined;
-  const dismiss = (): Promise<void> => {
+  const stop = (): Promise<void> => {
     if (closing !== undefined) return closing;
-    board.dismiss();
-    for (const hand of hands) hand.cancel();
-    return closing = Promise.all(hands.map((hand) => hand.gone))
-      .then(() => board.close());
+    poolState.stop();
+    for (const thread of threads) thread.cancel();
+    return closing = Promise.all(threads.map((thread) => thread.gone))
+      .then(() => poolState.close());
   };
-  const describe = (...states: Hand["state"][]): string =>
-    hands.filter((hand) => states.includes(hand.state))
-      .map((hand) => hand.index).join(", ");
+  const describe = (...states: SweeperThread["state"][]): string =>
+    threads.filter((thread) => states.includes(thread.state))
+      .map((thread) => thread.index).join(", ");
 
   try {
     for (let index = 1; index < settings.count; index++) {
-      const job = { boardWords: board.words, model, index };
-      hands.push(
-        new Hand(
-          fault?.sweeper === index ? { ...job, fault } : job,
+      const startMessage = { poolWords: poolState.words, model, index };
+      threads.push(
+        new SweeperThread(
+          fault?.sweeper === index ? { ...startMessage, fault } : startMessage,
           options.createWorker,
           (error) => {
             errors.push(error);
             // One that was killed could not do so itself, and would still be given work.
-            new Desks(board).quit(index);
+            new Inboxes(poolState).abandon(index);
           },
         ),
       );
     }
     await within(
-      Promise.all(hands.map((hand) => hand.joined)),
+      Promise.all(threads.map((thread) => thread.joined)),
       deadline,
       () => `workers to start (sweeper ${describe("loading", "joining")})`,
     );
   } catch (error) {
     // So that the caller can try again at once; a worker that is stuck is not worth waiting for.
     const grace = Deadline.ofAsync("startSweepers", { timeoutMs: GRACE_MS });
-    await within(dismiss(), grace, () => "").catch(() => {});
+    await within(stop(), grace, () => "").catch(() => {});
     throw error;
   }
 
   const close = async (options?: AsyncWaitOptions): Promise<void> => {
     const deadline = Deadline.ofAsync("close", options);
     const stuck = (): string => `sweeper ${describe("serving")} to leave`;
-    await within(dismiss(), deadline, stuck);
+    await within(stop(), deadline, stuck);
   };
   return {
     count: settings.count,
@@ -108,15 +108,15 @@ async function within(
   deadline: Deadline,
   describe: () => string,
 ): Promise<void> {
-  const words = new Int32Array(new SharedArrayBuffer(4 * Signal.WORDS));
-  const signal = new Signal(words, 0, "all");
+  const words = new Int32Array(new SharedArrayBuffer(4 * EventCount.WORDS));
+  const eventCount = new EventCount(words, 0, "all");
   let settled = false;
   const settle = (): void => {
     settled = true;
-    signal.wake();
+    eventCount.wake();
   };
   promise.then(settle, settle);
-  const condition = { signal, holds: () => settled, describe };
-  await persist(condition, deadline, () => settled || undefined);
+  const condition = { eventCount, holds: () => settled, describe };
+  await retryAsync(condition, deadline, () => settled || undefined);
   await promise;
 }

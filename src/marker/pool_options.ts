@@ -3,7 +3,7 @@ import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { usableCores } from "../runtime/cores.ts";
 import type { WorkerLike } from "../runtime/worker.ts";
-import type { Settings } from "./inboxes.ts";
+import type { PoolSettings } from "./inboxes.ts";
 import type { Fault } from "./fault.ts";
 
 const LARGEST_BATCH = 4096;
@@ -34,14 +34,14 @@ export interface SweeperOptions extends AsyncWaitOptions {
 
 interface SuiteOptions {
   readonly [PLANT_FAULT]?: Fault;
-  readonly [POOL_SETTINGS]?: Partial<Settings>;
+  readonly [POOL_SETTINGS]?: Partial<PoolSettings>;
 }
 
 /** Validates `options` for a board that has room for `maxCount` sweepers. */
 export function checkPoolOptions(
   options: SweeperOptions & SuiteOptions,
   maxCount: number,
-): { settings: Partial<Settings> & { count: number }; fault?: Fault } {
+): { settings: Partial<PoolSettings> & { count: number }; fault?: Fault } {
   const action = "start the sweepers";
   checkObject(action, "options", options);
   const { count = Math.min(usableCores(), maxCount), createWorker } = options;

@@ -10,8 +10,8 @@ const MEMORY_BOUND_MS = 10e-6;
  * Early loads halve the time on a graph that is scattered over memory, and double it on one that
  * the hardware prefetches. Addresses alone do not tell which a graph is; the clock does.
  */
-export class Pace {
-  loadsEarly = false;
+export class PrefetchTuner {
+  prefetches = false;
   readonly #nowMs: () => number;
   #work = 0;
   /** When the window began, or NaN in the first. */
@@ -35,13 +35,13 @@ export class Pace {
     this.#since = nowMs;
     this.#work = 0;
     if (this.#windowsToTrial === 0) {
-      if (costMs >= this.#costMs) this.loadsEarly = !this.loadsEarly;
+      if (costMs >= this.#costMs) this.prefetches = !this.prefetches;
       this.#restart();
     } else if (costMs >= 0) {
       this.#costMs = Math.min(this.#costMs, costMs);
       if (--this.#windowsToTrial > 0) return;
-      if (this.loadsEarly || this.#costMs > MEMORY_BOUND_MS) {
-        this.loadsEarly = !this.loadsEarly;
+      if (this.prefetches || this.#costMs > MEMORY_BOUND_MS) {
+        this.prefetches = !this.prefetches;
       } else this.#restart();
     }
   }

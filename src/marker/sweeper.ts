@@ -1,9 +1,9 @@
-import { type Board, Desks, type Receiver, Tally } from "./inboxes.ts";
+import { Counter, Inboxes, type PoolState, type Receiver } from "./inboxes.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { Tracer } from "./tracer.ts";
 
 /** Stretches start this short and double, so that work spreads early. */
-const FIRST_STRETCH = 64;
+const FIRST_QUANTUM = 64;
 
 /**
  * One thread of a parallel marking. It decides who marks what: its own pages
@@ -14,46 +14,46 @@ const FIRST_STRETCH = 64;
  * it could not send, ignores owners until its stack is empty.
  */
 export class Sweeper {
-  readonly desks: Desks;
-  readonly #board: Board;
+  readonly inboxes: Inboxes;
+  readonly #poolState: PoolState;
   readonly #index: number;
   readonly #tracer: Tracer;
-  readonly #onStretch: (() => void) | undefined;
+  readonly #onQuantum: (() => void) | undefined;
   /** A batch in the making for each sweeper, and how full each one is. */
   readonly #outboxes: Int32Array;
   readonly #lengths: Int32Array;
-  readonly #loot: Int32Array;
+  readonly #stolenBatch: Int32Array;
   readonly #range = new Int32Array(2);
   #oldest = 0;
 
-  /** `onStretch` runs between stretches of work; tests plant faults with it. */
+  /** `onQuantum` runs between stretches of work; tests plant faults with it. */
   constructor(
-    board: Board,
+    poolState: PoolState,
     model: ObjectModel,
     index: number,
-    onStretch?: () => void,
+    onQuantum?: () => void,
   ) {
-    this.desks = new Desks(board);
-    const { count, forwardBatch, stackSize } = this.desks.settings;
-    this.#board = board;
+    this.inboxes = new Inboxes(poolState);
+    const { count, forwardBatch, stackSize } = this.inboxes.settings;
+    this.#poolState = poolState;
     this.#index = index;
     this.#tracer = new Tracer(model, { index, count, stackSize, forwardBatch });
-    this.#tracer.setsAside = true;
-    this.#onStretch = onStretch;
+    this.#tracer.forwards = true;
+    this.#onQuantum = onQuantum;
     this.#outboxes = new Int32Array(count * forwardBatch);
     this.#lengths = new Int32Array(count);
-    this.#loot = new Int32Array(forwardBatch);
+    this.#stolenBatch = new Int32Array(forwardBatch);
   }
 
   /** Works and sleeps in turn, until the pool is dismissed or the work throws. */
   serve(): void {
-    const { desks } = this;
+    const { inboxes } = this;
     try {
-      while (this.#board.isOpen || !desks.leave(this.#index)) {
-        if (desks.awaitWork(this.#index, Infinity)) this.work();
+      while (this.#poolState.isOpen || !inboxes.leave(this.#index)) {
+        if (inboxes.awaitWork(this.#index, Infinity)) this.work();
       }
     } catch (error) {
-      desks.quit(this.#index);
+      inboxes.abandon(this.#index);
       throw error;
     }
   }
@@ -67,28 +67,28 @@ export class Sweeper {
   /** Sweeps until there is no work left here, and this sweeper is idle. */
   work(): void {
     const tracer = this.#tracer;
-    let budget = this.#nextStretch();
+    let budget = this.#nextQuantum();
     do {
       while (tracer.hasWork || this.#flush()) {
         budget = tracer.trace(budget);
         this.#sortForeign();
         if (budget > 0) continue;
-        this.#lookAround();
-        budget = this.#nextStretch();
+        this.#endQuantum();
+        budget = this.#nextQuantum();
       }
-      tracer.setsAside = true;
-    } while (this.desks.receiveOrRest(this.#index, this.#receive));
+      tracer.forwards = true;
+    } while (this.inboxes.receiveOrIdle(this.#index, this.#receive));
     tracer.reset();
   }
 
-  #nextStretch(): number {
-    const done = this.desks.tally(this.#index, Tally.stretches, 0);
-    return Math.min(FIRST_STRETCH * 2 ** done, this.desks.settings.stretch);
+  #nextQuantum(): number {
+    const done = this.inboxes.tally(this.#index, Counter.quanta, 0);
+    return Math.min(FIRST_QUANTUM * 2 ** done, this.inboxes.settings.quantum);
   }
 
   readonly #receive: Receiver = (words, from, to, stolen) => {
     const tracer = this.#tracer;
-    if (stolen) tracer.setsAside = false;
+    if (stolen) tracer.forwards = false;
     if (words[from] < 0) return tracer.pushRange(-words[from], words[from + 1]);
     for (let at = from; at < to; at++) {
       if (stolen) tracer.push(words[at]);
@@ -96,15 +96,15 @@ export class Sweeper {
     }
   };
 
-  #lookAround(): void {
-    const { desks } = this;
-    this.#onStretch?.();
-    desks.tally(this.#index, Tally.stretches, 1);
-    const running = desks.running;
+  #endQuantum(): void {
+    const { inboxes } = this;
+    this.#onQuantum?.();
+    inboxes.tally(this.#index, Counter.quanta, 1);
+    const running = inboxes.running;
     if (running < 0) {
       this.#tracer.reset();
       this.#lengths.fill(0);
-    } else if (running < desks.settings.count) this.#feedIdle();
+    } else if (running < inboxes.settings.count) this.#shareWithIdle();
   }
 
   /**
@@ -112,17 +112,17 @@ export class Sweeper {
    * the stack private. A stack whose oldest entry has not sat out a whole
    * stretch holds too little to be worth a wake-up.
    */
-  #feedIdle(): void {
-    const { desks } = this;
+  #shareWithIdle(): void {
+    const { inboxes } = this;
     const tracer = this.#tracer;
-    const { count, stretch } = desks.settings;
-    const hasSurplus = tracer.oldest === this.#oldest || stretch === 1;
+    const { count, quantum } = inboxes.settings;
+    const hasSurplus = tracer.oldest === this.#oldest || quantum === 1;
     for (let step = 1; step < count; step++) {
       const thief = (this.#index + step) % count;
       const hasBatch = this.#lengths[thief] > 0;
       const { hasLongRange } = tracer;
-      const hasLoot = hasLongRange || (hasSurplus && tracer.oldest !== 0);
-      if (!(hasBatch || hasLoot) || !desks.isIdle(thief)) continue;
+      const canShare = hasLongRange || (hasSurplus && tracer.oldest !== 0);
+      if (!(hasBatch || canShare) || !inboxes.isIdle(thief)) continue;
       if (hasBatch) this.#forward(thief);
       else if (hasLongRange) this.#shareRange(thief);
       else this.#share(thief);
@@ -131,57 +131,58 @@ export class Sweeper {
   }
 
   #share(thief: number): void {
-    const length = this.#tracer.split(this.#loot);
-    if (this.desks.send(thief, this.#loot, 0, length, true)) {
-      this.desks.tally(this.#index, Tally.stolen, length);
+    const length = this.#tracer.split(this.#stolenBatch);
+    if (this.inboxes.send(thief, this.#stolenBatch, 0, length, true)) {
+      this.inboxes.tally(this.#index, Counter.stolen, length);
     } else {
-      for (let i = 0; i < length; i++) this.#tracer.push(this.#loot[i]);
+      for (let i = 0; i < length; i++) this.#tracer.push(this.#stolenBatch[i]);
     }
   }
 
   #shareRange(thief: number): void {
     const [from, to] = this.#tracer.splitRange();
     this.#range.set([-from, to]);
-    if (this.desks.send(thief, this.#range, 0, 2, true)) {
-      this.desks.tally(this.#index, Tally.stolen, to - from);
+    if (this.inboxes.send(thief, this.#range, 0, 2, true)) {
+      this.inboxes.tally(this.#index, Counter.stolen, to - from);
     } else this.#tracer.pushRange(from, to);
   }
 
   #sortForeign(): void {
     const tracer = this.#tracer;
-    const { forwardBatch } = this.desks.settings;
+    const { forwardBatch } = this.inboxes.settings;
     const { foreign, foreignCount } = tracer;
     const lengths = this.#lengths;
     const outboxes = this.#outboxes;
     tracer.foreignCount = 0;
     for (let i = 0; i < foreignCount; i++) {
-      const home = tracer.homeOf(foreign[i]);
-      outboxes[home * forwardBatch + lengths[home]] = foreign[i];
-      if (++lengths[home] === forwardBatch) this.#forward(home);
+      const sweeper = tracer.sweeperOf(foreign[i]);
+      outboxes[sweeper * forwardBatch + lengths[sweeper]] = foreign[i];
+      if (++lengths[sweeper] === forwardBatch) this.#forward(sweeper);
     }
   }
 
   /** Empties every outbox. True if that left this sweeper with work. */
   #flush(): boolean {
-    for (let home = 0; home < this.#lengths.length; home++) {
-      if (this.#lengths[home] > 0) this.#forward(home);
+    for (let sweeper = 0; sweeper < this.#lengths.length; sweeper++) {
+      if (this.#lengths[sweeper] > 0) this.#forward(sweeper);
     }
     return this.#tracer.hasWork;
   }
 
-  #forward(home: number): void {
-    const { desks } = this;
-    const length = this.#lengths[home];
-    const from = home * desks.settings.forwardBatch;
+  #forward(sweeper: number): void {
+    const { inboxes } = this;
+    const length = this.#lengths[sweeper];
+    const from = sweeper * inboxes.settings.forwardBatch;
     const to = from + length;
-    this.#lengths[home] = 0;
+    this.#lengths[sweeper] = 0;
     if (
-      this.#mayForward() && desks.send(home, this.#outboxes, from, to, false)
+      this.#mayForward() &&
+      inboxes.send(sweeper, this.#outboxes, from, to, false)
     ) {
-      desks.tally(this.#index, Tally.forwarded, length);
+      inboxes.tally(this.#index, Counter.forwarded, length);
       return;
     }
-    this.#tracer.setsAside = false;
+    this.#tracer.forwards = false;
     for (let at = from; at < to; at++) this.#tracer.mark(this.#outboxes[at]);
   }
 
@@ -190,9 +191,9 @@ export class Sweeper {
    * changes owner at every link would cost a wake-up for every link.
    */
   #mayForward(): boolean {
-    const { desks } = this;
-    const earned = desks.tally(this.#index, Tally.stretches, 0);
-    const spent = desks.tally(this.#index, Tally.batches, 1);
-    return spent <= desks.settings.patience + earned;
+    const { inboxes } = this;
+    const earned = inboxes.tally(this.#index, Counter.quanta, 0);
+    const spent = inboxes.tally(this.#index, Counter.batches, 1);
+    return spent <= inboxes.settings.initialBatches + earned;
   }
 }

@@ -1,10 +1,10 @@
 import { refusal } from "../memory/checks.ts";
 import { adoptWorker, hasWebWorkers, startWorker } from "../runtime/worker.ts";
 import type { Thread, WorkerLike } from "../runtime/worker.ts";
-import type { Job, Report } from "./messages.ts";
+import type { StartMessage, SweeperMessage } from "./messages.ts";
 
 /** One of a pool's workers, as its parent sees it. */
-export class Hand {
+export class SweeperThread {
   readonly index: number;
   /** Settles once the sweeper can be given work. */
   readonly joined: Promise<void>;
@@ -15,11 +15,11 @@ export class Hand {
 
   /** `onError` hears of a failure after the worker has joined. */
   constructor(
-    job: Job,
+    startMessage: StartMessage,
     createWorker: ((url: URL) => WorkerLike) | undefined,
     onError: (error: Error) => void,
   ) {
-    this.index = job.index;
+    this.index = startMessage.index;
     const thread = spawn(createWorker);
     const joined = Promise.withResolvers<void>();
     const gone = Promise.withResolvers<void>();
@@ -32,7 +32,9 @@ export class Hand {
       if (this.state === "gone") return;
       if (cause !== undefined && this.state === "serving") {
         onError(
-          new Error(`Sweeper ${job.index} failed: ${cause.message}`, { cause }),
+          new Error(`Sweeper ${startMessage.index} failed: ${cause.message}`, {
+            cause,
+          }),
         );
       } else if (cause !== undefined) joined.reject(startError(cause));
       this.state = "gone";
@@ -42,10 +44,10 @@ export class Hand {
     thread.onError(this.#end);
     thread.onExit(() => this.#end(new Error("its thread has ended")));
     thread.onMessage((message) => {
-      const report = message as Report | null;
+      const report = message as SweeperMessage | null;
       if (report?.kind === "ready" && this.state === "loading") {
         this.state = "joining";
-        thread.post(job);
+        thread.post(startMessage);
       } else if (report?.kind === "joined" && this.state === "joining") {
         this.state = "serving";
         joined.resolve();

@@ -5,19 +5,24 @@
  * @module
  */
 import { parentPort } from "../runtime/worker.ts";
-import { Board } from "./inboxes.ts";
+import { PoolState } from "./inboxes.ts";
 import { plantFault } from "./fault.ts";
-import type { Job, Report } from "./messages.ts";
+import type { StartMessage, SweeperMessage } from "./messages.ts";
 import { Sweeper } from "./sweeper.ts";
 
 const parent = parentPort();
-const report = (report: Report) => parent.post(report);
+const report = (report: SweeperMessage) => parent.post(report);
 
 parent.onMessage((message) => {
-  const { boardWords, model, index, fault } = message as Job;
-  const board = new Board(boardWords);
-  const sweeper = new Sweeper(board, model, index, fault && plantFault(fault));
-  board.join(index);
+  const { poolWords, model, index, fault } = message as StartMessage;
+  const poolState = new PoolState(poolWords);
+  const sweeper = new Sweeper(
+    poolState,
+    model,
+    index,
+    fault && plantFault(fault),
+  );
+  poolState.join(index);
   report({ kind: "joined" });
   try {
     sweeper.serve();

@@ -1,6 +1,6 @@
-import { homeOfPage, tintOf } from "./marks.ts";
+import { blankMarkOf, sweeperOfPage } from "./marks.ts";
 import type { ObjectModel } from "./object_model.ts";
-import { Pace } from "./prefetch_tuner.ts";
+import { PrefetchTuner } from "./prefetch_tuner.ts";
 
 /** A reference past the end of the marks is stale, and counts as marked too. */
 const MARKED = 1;
@@ -12,7 +12,7 @@ const LONG_RANGE = 4 * SLICE;
 /** How many of the oldest wide objects are looked at for one, so that looking stays cheap. */
 const RANGES_SEARCHED = 16;
 /** The most work between two looks at the strays, which bounds their number. */
-const LEG = 2048;
+const BURST = 2048;
 /** How many headers are loaded ahead of their scan. */
 const FIFO_OBJECTS = 32;
 
@@ -31,7 +31,7 @@ export interface TracerOptions {
  */
 export class Tracer {
   /** Whether references into other sweepers' pages are set aside, unmarked. */
-  setsAside = false;
+  forwards = false;
   /** The references set aside; the caller takes them and resets the count. */
   readonly foreign: Int32Array;
   foreignCount = 0;
@@ -42,10 +42,10 @@ export class Tracer {
   #bottom = 0;
   #top = 0;
   /** Where the strays of the last leg start. They reach to the end of the stack. */
-  #strays = 0;
+  #foreignStart = 0;
   /** Pairs of word indices: what is left to scan of each wide object. */
   readonly #wide: number[] = [];
-  readonly #pace = new Pace();
+  readonly #tuner = new PrefetchTuner();
   /** Pairs: where an object starts, and how many children it has. */
   readonly #fifo = new Int32Array(2 * FIFO_OBJECTS);
 
@@ -53,7 +53,7 @@ export class Tracer {
     this.#model = model;
     this.#options = options;
     this.#stack = new Int32Array(options.stackSize);
-    this.foreign = new Int32Array(options.forwardBatch + LEG + SLICE);
+    this.foreign = new Int32Array(options.forwardBatch + BURST + SLICE);
   }
 
   get hasWork(): boolean {
@@ -71,14 +71,14 @@ export class Tracer {
   }
 
   /** The sweeper that looks after the page of `ref`. */
-  homeOf(ref: number): number {
+  sweeperOf(ref: number): number {
     const model = this.#model;
-    return homeOfPage(model, ref >> model.pageShift, this.#options.count);
+    return sweeperOfPage(model, ref >> model.pageShift, this.#options.count);
   }
 
   /** Treats `ref` as a child of an object being scanned. */
   visit(ref: number): void {
-    if (ref !== 0 && !(this.setsAside && this.#setAside(ref))) this.mark(ref);
+    if (ref !== 0 && !(this.forwards && this.#setAside(ref))) this.mark(ref);
   }
 
   /** Marks and queues `ref`, whoever owns it, unless it is marked already. */
@@ -104,15 +104,15 @@ export class Tracer {
   trace(budget: number): number {
     const { forwardBatch } = this.#options;
     const granted = budget;
-    const { loadsEarly } = this.#pace;
+    const { prefetches } = this.#tuner;
     while (budget > 0 && this.foreignCount < forwardBatch) {
       const waiting = this.#top - this.#bottom;
-      if (loadsEarly && waiting > 1) budget -= this.#scanEarlyLoaded();
-      else if (waiting > 0) budget -= this.#scanLeg(Math.min(budget, LEG));
+      if (prefetches && waiting > 1) budget -= this.#scanPrefetching();
+      else if (waiting > 0) budget -= this.#scanBurst(Math.min(budget, BURST));
       else if (this.#wide.length > 0) budget -= this.#scanSlice();
       else break;
     }
-    this.#pace.note(granted - budget);
+    this.#tuner.note(granted - budget);
     return budget;
   }
 
@@ -152,7 +152,7 @@ export class Tracer {
   }
 
   /** Scans from the stack, deals with what the hot loop left, and returns the work done. */
-  #scanLeg(budget: number): number {
+  #scanBurst(budget: number): number {
     const { words, stride, headerWords } = this.#model;
     const ref = this.#stack[this.#top - 1];
     const children = words[ref * stride] | 0;
@@ -166,7 +166,9 @@ export class Tracer {
     this.#reserve(children + 1);
     const left = this.#scanStack(budget);
     const stack = this.#stack;
-    for (let at = this.#strays; at < stack.length; at++) this.visit(stack[at]);
+    for (let at = this.#foreignStart; at < stack.length; at++) {
+      this.visit(stack[at]);
+    }
     return budget - left;
   }
 
@@ -183,13 +185,13 @@ export class Tracer {
    */
   #scanStack(budget: number): number {
     const { words, marks } = this.#model;
-    const mask = this.setsAside ? 255 : MARKED;
-    const ours = tintOf(this.#options.index) & mask;
+    const mask = this.forwards ? 255 : MARKED;
+    const ours = blankMarkOf(this.#options.index) & mask;
     const stride = this.#model.stride | 0;
     const headerWords = this.#model.headerWords | 0;
     const stack = this.#stack;
     const bottom = this.#bottom | 0;
-    let strays = stack.length | 0;
+    let foreignStart = stack.length | 0;
     let top = this.#top - 1 | 0;
     let ref = stack[top];
     budget |= 0;
@@ -197,7 +199,7 @@ export class Tracer {
     do {
       let at = Math.imul(ref, stride);
       const children = words[at] | 0;
-      if (children >>> 0 > SLICE || (top + children | 0) >= strays) break;
+      if (children >>> 0 > SLICE || (top + children | 0) >= foreignStart) break;
       budget = budget - children - 1 | 0;
       at = at + headerWords | 0;
       // Half of a binary tree is such leaves; on V8 this saves it a fifth of its time.
@@ -225,14 +227,14 @@ export class Tracer {
             top = top + 1 | 0;
           }
           ref = child;
-        } else stack[strays = strays - 1 | 0] = child;
+        } else stack[foreignStart = foreignStart - 1 | 0] = child;
       }
       if (ref === 0 && top > bottom) ref = stack[top = top - 1 | 0];
     } while (ref !== 0 && budget > 0);
 
     if (ref !== 0) stack[top++] = ref;
     this.#top = top;
-    this.#strays = strays;
+    this.#foreignStart = foreignStart;
     return budget;
   }
 
@@ -240,7 +242,7 @@ export class Tracer {
    * Passes the top of the stack through a FIFO, loading each header on the way
    * in, so that their cache misses overlap. Returns the work done.
    */
-  #scanEarlyLoaded(): number {
+  #scanPrefetching(): number {
     const { words, stride, headerWords } = this.#model;
     const fifo = this.#fifo;
     const count = Math.min(FIFO_OBJECTS, this.#top - this.#bottom);
@@ -267,7 +269,7 @@ export class Tracer {
 
   /** Sets `ref` aside if it lies in another sweeper's page. */
   #setAside(ref: number): boolean {
-    if (this.homeOf(ref) === this.#options.index) return false;
+    if (this.sweeperOf(ref) === this.#options.index) return false;
     this.foreign[this.foreignCount++] = ref;
     return true;
   }

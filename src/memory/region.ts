@@ -7,23 +7,23 @@
  * | word       | meaning                                            |
  * | ---------- | -------------------------------------------------- |
  * | `magic`    | a hash of the kind and the layout version          |
- * | `lines`    | the length of the region                           |
+ * | `cacheLines`    | the length of the region                           |
  * | `identity` | two random words that tell regions apart           |
  * | `settings` | the options that `attach` needs to find its words  |
  */
 import { checkInteger, checkObject, refusal } from "./checks.ts";
 
 /** Words that different threads write lie this far apart: two cache lines, as CPUs fetch pairs. */
-export const LINE_BYTES = 128;
+export const CACHE_LINE_BYTES = 128;
 /** {@linkcode LINE_BYTES} in 32-bit words. */
-export const LINE_WORDS = LINE_BYTES / 4;
+export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
 
 /** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */
 const LAYOUT_VERSION = 1;
 const ALIGNMENT = 8;
 
 const MAGIC = 0;
-const LINES = 1;
+const CACHE_LINES = 1;
 const IDENTITY = 2;
 const SETTINGS = 4;
 
@@ -48,8 +48,8 @@ export interface PlacementOptions {
 }
 
 /** The number of lines that hold `bytes`. */
-export function linesFor(bytes: number): number {
-  return Math.ceil(bytes / LINE_BYTES);
+export function cacheLinesFor(bytes: number): number {
+  return Math.ceil(bytes / CACHE_LINE_BYTES);
 }
 
 /** One thread's view of a region. */
@@ -59,10 +59,14 @@ export class Region<Kind extends string = string> {
   readonly words: Int32Array<SharedArrayBuffer>;
   #identity: string | undefined;
 
-  private constructor(handle: Handle<Kind>, lines: number) {
+  private constructor(handle: Handle<Kind>, cacheLines: number) {
     const { kind, version, buffer, byteOffset } = handle;
     this.handle = Object.freeze({ kind, version, buffer, byteOffset });
-    this.words = new Int32Array(buffer, byteOffset, lines * LINE_WORDS);
+    this.words = new Int32Array(
+      buffer,
+      byteOffset,
+      cacheLines * CACHE_LINE_WORDS,
+    );
   }
 
   /** Makes a zeroed region of `byteLength` bytes, header included. */
@@ -73,7 +77,7 @@ export class Region<Kind extends string = string> {
     settings: readonly number[],
   ): Region<Kind> {
     const action = `create the ${kind}`;
-    const lines = linesFor(byteLength);
+    const cacheLines = cacheLinesFor(byteLength);
     const { buffer: given, byteOffset = 0 } = placement;
     if (given === undefined && byteOffset !== 0) {
       throw new TypeError(
@@ -81,18 +85,18 @@ export class Region<Kind extends string = string> {
       );
     }
     const buffer = given === undefined
-      ? allocate(action, lines * LINE_BYTES)
+      ? allocate(action, cacheLines * CACHE_LINE_BYTES)
       : checkShared(action, unwrapMemory(given));
-    checkFits(action, buffer, byteOffset, lines);
+    checkFits(action, buffer, byteOffset, cacheLines);
 
     const region = new Region(
       { kind, version: LAYOUT_VERSION, buffer, byteOffset },
-      lines,
+      cacheLines,
     );
     const { words } = region;
     if (given !== undefined) words.fill(0);
     words[MAGIC] = magicOf(kind);
-    words[LINES] = lines;
+    words[CACHE_LINES] = cacheLines;
     words.set(crypto.getRandomValues(new Int32Array(2)), IDENTITY);
     words.set(settings, SETTINGS);
     return region;
@@ -121,14 +125,14 @@ export class Region<Kind extends string = string> {
     }
     const buffer = checkShared(action, handle.buffer);
     checkFits(action, buffer, handle.byteOffset, 1);
-    const header = new Int32Array(buffer, handle.byteOffset, LINE_WORDS);
+    const header = new Int32Array(buffer, handle.byteOffset, CACHE_LINE_WORDS);
     if (header[MAGIC] !== magicOf(kind)) {
       throw new TypeError(
         `Cannot ${action}: the buffer holds no ${kind} of this layout version at byte ${handle.byteOffset}`,
       );
     }
-    checkFits(action, buffer, handle.byteOffset, header[LINES]);
-    return new Region({ ...handle, kind }, header[LINES]);
+    checkFits(action, buffer, handle.byteOffset, header[CACHE_LINES]);
+    return new Region({ ...handle, kind }, header[CACHE_LINES]);
   }
 
   /** The same in every attachment, although each may have its own buffer object. */
@@ -139,7 +143,7 @@ export class Region<Kind extends string = string> {
 
   /** What was given to `create`, followed by zeros. */
   get settings(): Int32Array {
-    return this.words.subarray(SETTINGS, LINE_WORDS);
+    return this.words.subarray(SETTINGS, CACHE_LINE_WORDS);
   }
 
   /** Where the word at `index` lies in the buffer, for views of other types. */
@@ -192,14 +196,14 @@ function checkFits(
   action: string,
   buffer: SharedArrayBuffer,
   byteOffset: number,
-  lines: number,
+  cacheLines: number,
 ): void {
   checkInteger(action, "byteOffset", byteOffset, 0, Number.MAX_SAFE_INTEGER);
   if (byteOffset % ALIGNMENT !== 0) {
     const rule = `byteOffset must be a multiple of ${ALIGNMENT}`;
     throw new RangeError(refusal(action, rule, byteOffset));
   }
-  const needed = byteOffset + lines * LINE_BYTES;
+  const needed = byteOffset + cacheLines * CACHE_LINE_BYTES;
   if (buffer.byteLength < needed) {
     const rule = `the buffer is too short, it must have ${needed} bytes`;
     throw new RangeError(refusal(action, rule, buffer.byteLength));

@@ -4,29 +4,29 @@
  * | word        | written by       | meaning                                                |
  * | ----------- | ---------------- | ------------------------------------------------------ |
  * | `used`      | takers           | one more than the highest seat ever taken              |
- * | `lease` × n | taker, releaser  | times released so far, and: free, taken or being freed |
+ * | `state` × n | taker, releaser  | times released so far, and: free, taken or being freed |
  *
  * An id holds the seat and its count of releases, so an old id never names the seat's next holder.
  */
 import { checkInteger } from "./checks.ts";
-import { LINE_WORDS } from "./region.ts";
+import { CACHE_LINE_WORDS } from "./region.ts";
 
 /** The highest `maxThreads`. */
-export const MAX_SEATS = 4096;
-const DEFAULT_SEATS = 256;
+export const MAX_THREADS = 4096;
+const DEFAULT_MAX_THREADS = 256;
 
 const FREE = 0;
 const TAKEN = 1;
 const FREEING = 2;
 const STATUS = 3;
-const NEXT_LEASE = 4;
+const REUSE_UNIT = 4;
 
 /** Validates the option `maxThreads` and fills in its default. */
 export function checkMaxThreads(
   action: string,
-  maxThreads: unknown = DEFAULT_SEATS,
+  maxThreads: unknown = DEFAULT_MAX_THREADS,
 ): number {
-  return checkInteger(action, "maxThreads", maxThreads, 1, MAX_SEATS);
+  return checkInteger(action, "maxThreads", maxThreads, 1, MAX_THREADS);
 }
 
 /** Validates the argument of an `evict` method. */
@@ -35,18 +35,18 @@ export function checkId(id: unknown): number {
 }
 
 /** The seat that `id` names. */
-export function seatOf(id: number): number {
-  return id % MAX_SEATS;
+export function threadIndexOf(id: number): number {
+  return id % MAX_THREADS;
 }
 
 /** One thread's view of the table. */
-export class Seats {
+export class ThreadTable {
   readonly #words: Int32Array;
   readonly #usedAt: number;
   readonly count: number;
 
   /** The lines that a table of `count` seats takes. */
-  static lines(count: number): number {
+  static cacheLines(count: number): number {
     return 1 + count;
   }
 
@@ -61,62 +61,64 @@ export class Seats {
     return Atomics.load(this.#words, this.#usedAt);
   }
 
-  /** The first of the 31 words that belong to the holder of `seat`. */
-  wordsAt(seat: number): number {
-    return this.#leaseAt(seat) + 1;
+  /** The first of the 31 words that belong to the holder of `index`. */
+  wordsAt(index: number): number {
+    return this.#stateAt(index) + 1;
   }
 
   /** Takes the lowest free seat and returns its id. */
   take(action: string): number {
     const words = this.#words;
-    for (let seat = 0; seat < this.count; seat++) {
-      const at = this.#leaseAt(seat);
+    for (let index = 0; index < this.count; index++) {
+      const at = this.#stateAt(index);
       // A hint, which the CAS confirms.
-      const lease = words[at];
-      if ((lease & STATUS) !== FREE) continue;
-      if (Atomics.compareExchange(words, at, lease, lease | TAKEN) !== lease) {
+      const state = words[at];
+      if ((state & STATUS) !== FREE) continue;
+      if (Atomics.compareExchange(words, at, state, state | TAKEN) !== state) {
         continue;
       }
       for (let used = words[this.#usedAt], seen;; used = seen) {
-        const most = Math.max(used, seat + 1);
+        const most = Math.max(used, index + 1);
         seen = Atomics.compareExchange(words, this.#usedAt, used, most);
-        if (seen === used) return idOf(seat, lease);
+        if (seen === used) return idOf(index, state);
       }
     }
     throw new RangeError(
-      `Cannot ${action}: all ${this.count} seats are taken; dispose attachments that are no longer used, or raise maxThreads`,
+      `Cannot ${action}: ${
+        this.count === 1 ? "1 thread is" : `${this.count} threads are`
+      } attached already, which is the limit; dispose attachments that are no longer used, or raise maxThreads`,
     );
   }
 
-  /** The id of the present, or else the next, holder of `seat`. */
-  idAt(seat: number): number {
-    return idOf(seat, Atomics.load(this.#words, this.#leaseAt(seat)));
+  /** The id of the present, or else the next, holder of `index`. */
+  idAt(index: number): number {
+    return idOf(index, Atomics.load(this.#words, this.#stateAt(index)));
   }
 
   /** Runs `clean` and frees the seat. Of all calls with one id, only one does; it returns true. */
-  release(id: number, clean: (seat: number) => void): boolean {
-    const seat = seatOf(id);
-    const releases = (id - seat) / MAX_SEATS;
-    if (seat >= this.count || releases >= 2 ** 32 / NEXT_LEASE) return false;
-    const at = this.#leaseAt(seat);
-    const lease = (releases * NEXT_LEASE) | 0;
-    const taken = lease | TAKEN;
+  release(id: number, clean: (index: number) => void): boolean {
+    const index = threadIndexOf(id);
+    const reuseCount = (id - index) / MAX_THREADS;
+    if (index >= this.count || reuseCount >= 2 ** 32 / REUSE_UNIT) return false;
+    const at = this.#stateAt(index);
+    const state = (reuseCount * REUSE_UNIT) | 0;
+    const taken = state | TAKEN;
     if (
-      Atomics.compareExchange(this.#words, at, taken, lease | FREEING) !== taken
+      Atomics.compareExchange(this.#words, at, taken, state | FREEING) !== taken
     ) return false;
     try {
-      clean(seat);
+      clean(index);
     } finally {
-      Atomics.store(this.#words, at, lease + NEXT_LEASE);
+      Atomics.store(this.#words, at, state + REUSE_UNIT);
     }
     return true;
   }
 
-  #leaseAt(seat: number): number {
-    return this.#usedAt + (1 + seat) * LINE_WORDS;
+  #stateAt(index: number): number {
+    return this.#usedAt + (1 + index) * CACHE_LINE_WORDS;
   }
 }
 
-function idOf(seat: number, lease: number): number {
-  return Math.floor((lease >>> 0) / NEXT_LEASE) * MAX_SEATS + seat;
+function idOf(index: number, state: number): number {
+  return Math.floor((state >>> 0) / REUSE_UNIT) * MAX_THREADS + index;
 }

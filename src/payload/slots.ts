@@ -12,8 +12,8 @@ import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./types.ts";
 import { PAYLOAD_TYPES, slotBytesOf } from "./types.ts";
 import type { BatchTarget, PayloadArrays, PayloadType } from "./types.ts";
 import type { PayloadValues, Shape } from "./types.ts";
-import { linesFor, type Region } from "../memory/region.ts";
-import { decodeWords, encodeText, lendText } from "./text.ts";
+import { cacheLinesFor, type Region } from "../memory/region.ts";
+import { decodeWords, encodeText, encodeTextInScratch } from "./text.ts";
 
 /** A value that has been accepted, ready to be written. */
 export type Encoded = number | bigint | Uint8Array;
@@ -32,10 +32,10 @@ const RULES = [
 /** The longest copy of a batch that is kept for reuse. */
 const LONGEST_SPARE = 4096;
 
-export class Cells<T extends PayloadType = PayloadType> {
+export class PayloadSlots<T extends PayloadType = PayloadType> {
   readonly type: T;
   /** False if a caller's code may run between the encoding of a value and its writing. */
-  lends = true;
+  mayReuseBytes = true;
   readonly #kind: number;
   readonly #capacity: number;
   readonly #maxValueBytes: number;
@@ -50,8 +50,8 @@ export class Cells<T extends PayloadType = PayloadType> {
   #spare: Encoded[] | undefined;
 
   /** The lines that the cells of a ring take. */
-  static lines(shape: Shape): number {
-    return linesFor(shape[0] * slotBytesOf(shape));
+  static cacheLines(shape: Shape): number {
+    return cacheLinesFor(shape[0] * slotBytesOf(shape));
   }
 
   constructor(region: Region, at: number, shape: Shape) {
@@ -85,7 +85,7 @@ export class Cells<T extends PayloadType = PayloadType> {
           : kind === FLOAT64
       ) return value;
     }
-    return this.#encodeOther(value, this.lends);
+    return this.#encodeOther(value, this.mayReuseBytes);
   }
 
   /** Accepts all of `values` or throws. The result is `values` itself if they need no check. */
@@ -217,8 +217,8 @@ export class Cells<T extends PayloadType = PayloadType> {
     return batch;
   }
 
-  #encodeOther(value: unknown, lends: boolean): Encoded {
-    const toBytes = lends ? lendText : encodeText;
+  #encodeOther(value: unknown, mayReuseBytes: boolean): Encoded {
+    const toBytes = mayReuseBytes ? encodeTextInScratch : encodeText;
     const kind = this.#kind;
     let expected = typeof value === "number" && kind < FLOAT64;
     if (kind === BIGINT64 && typeof value === "bigint") {

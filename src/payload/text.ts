@@ -47,7 +47,7 @@ export function encodeText(text: string): Uint8Array {
 }
 
 /** Like `encodeText`, but faster: the bytes last only until this thread's next call. */
-export function lendText(text: string): Uint8Array {
+export function encodeTextInScratch(text: string): Uint8Array {
   if (text.length > SHORT_BYTES) return encodeText(text);
   return outgoing.front(encoder.encodeInto(text, outgoing.bytes).written);
 }

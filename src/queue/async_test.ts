@@ -3,7 +3,7 @@ import { Queue } from "./queue.ts";
 import { TimeoutError } from "../memory/errors.ts";
 import { runScript } from "../harness/script_fixture.ts";
 import { assert } from "../harness/assert_fixture.ts";
-import { PATIENT } from "../harness/threads_fixture.ts";
+import { TEST_TIMEOUT } from "../harness/threads_fixture.ts";
 
 const ints = (capacity) => Queue.create({ capacity, type: "int32" });
 const upTo = (length) => Array.from({ length }, (_, i) => i);
@@ -11,8 +11,8 @@ const upTo = (length) => Array.from({ length }, (_, i) => i);
 test("async calls of one thread are served in order, across attachments", async () => {
   const queue = ints(1);
   const end = () => Queue.attach(queue.handle);
-  const pushes = upTo(50).map((i) => end().pushAsync(i, PATIENT));
-  const pops = upTo(50).map(() => end().popAsync(PATIENT));
+  const pushes = upTo(50).map((i) => end().pushAsync(i, TEST_TIMEOUT));
+  const pops = upTo(50).map(() => end().popAsync(TEST_TIMEOUT));
   assert.deepEqual(await Promise.all(pops), upTo(50));
   await Promise.all(pushes);
 });
@@ -24,9 +24,9 @@ test("a call that is aborted or times out leaves the line and takes nothing", as
     assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
     assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
   ]);
-  const first = queue.popAsync(PATIENT);
+  const first = queue.popAsync(TEST_TIMEOUT);
   const hasty = queue.popAsync({ timeoutMs: 1 });
-  const second = queue.popAsync(PATIENT);
+  const second = queue.popAsync(TEST_TIMEOUT);
   await assert.rejects(hasty, TimeoutError);
   queue.pushMany([1, 2]);
   abort.abort(new Error("planted"));
@@ -56,20 +56,20 @@ test("an async batch reports its prefix on an abort, a timeout and a close", asy
     count: 1,
   });
   const queue = ints(3);
-  const closed = queue.pushManyAsync(upTo(9), PATIENT);
+  const closed = queue.pushManyAsync(upTo(9), TEST_TIMEOUT);
   queue.close();
   await assert.rejects(closed, { name: "ClosedError", count: 3 });
 });
 
 test("for await ends at a close, and a dispose fails what is pending", async () => {
   const queue = ints(2);
-  const pushed = queue.pushManyAsync(upTo(9), PATIENT).then(() =>
+  const pushed = queue.pushManyAsync(upTo(9), TEST_TIMEOUT).then(() =>
     queue.close()
   );
   assert.deepEqual(await Array.fromAsync(queue), upTo(9));
   await pushed;
   const idle = ints(1);
-  const pending = idle.popManyAsync([0], PATIENT);
+  const pending = idle.popManyAsync([0], TEST_TIMEOUT);
   idle[Symbol.dispose]();
   await assert.rejects(pending, /disposed/);
 });
@@ -77,7 +77,10 @@ test("for await ends at a close, and a dispose fails what is pending", async () 
 test("a dispose fails a call that waits behind another attachment's", async () => {
   const queue = ints(1);
   const other = Queue.attach(queue.handle);
-  const [first, second] = [queue.popAsync(PATIENT), other.popAsync(PATIENT)];
+  const [first, second] = [
+    queue.popAsync(TEST_TIMEOUT),
+    other.popAsync(TEST_TIMEOUT),
+  ];
   other[Symbol.dispose]();
   await assert.rejects(second, /disposed/);
   queue.push(1);
@@ -95,7 +98,7 @@ test("async calls that need not wait take effect at once", async () => {
 test("a target that is emptied during the wait is refused", async () => {
   const queue = ints(1);
   const into = [0];
-  const pending = queue.popManyAsync(into, PATIENT);
+  const pending = queue.popManyAsync(into, TEST_TIMEOUT);
   into.length = 0;
   queue.push(1);
   await assert.rejects(pending, /needs a length/);

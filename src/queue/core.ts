@@ -10,42 +10,42 @@
  * claim, so each push is wholly before the close or refused.
  */
 import { recheckTurns } from "../wait/async_driver.ts";
-import type { Cells, Encoded } from "../payload/slots.ts";
+import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import { disposedError } from "../memory/checks.ts";
 import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import { type RingOptions, shapeOf } from "../ring/options.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
-import { LINE_WORDS, Region } from "../memory/region.ts";
+import { CACHE_LINE_WORDS, Region } from "../memory/region.ts";
 import { POSITION, type Ring } from "../ring/ring.ts";
 import { ringByteLength, viewRing } from "../ring/ring_memory.ts";
 import { CLOSED, EMPTIED, FILLED, PAUSED } from "../ring/sequence.ts";
 import { Sequence } from "../ring/sequence.ts";
-import { Signal } from "../wait/event_count.ts";
+import { EventCount } from "../wait/event_count.ts";
 import type { Sink } from "../ring/sink.ts";
 import type { Source } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
-const PUSHES = 1 * LINE_WORDS;
-const POPS = 2 * LINE_WORDS;
-const FILLED_SIGNAL = 3 * LINE_WORDS;
-const ROOM_SIGNAL = 4 * LINE_WORDS;
-const PAUSE = 5 * LINE_WORDS;
-const SLOTS = 6 * LINE_WORDS;
+const PUSHES = 1 * CACHE_LINE_WORDS;
+const POPS = 2 * CACHE_LINE_WORDS;
+const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
+const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
+const PAUSE = 5 * CACHE_LINE_WORDS;
+const SLOTS = 6 * CACHE_LINE_WORDS;
 
 const CREATE = "create the Queue";
 
 export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   readonly region: Region<"Queue">;
   readonly ring: Ring;
-  readonly cells: Cells<T>;
+  readonly payloads: PayloadSlots<T>;
   readonly pause: Pause;
   readonly room: Condition;
   readonly filled: Condition;
-  readonly writeLine: string;
-  readonly readLine: string;
+  readonly writeOrderKey: string;
+  readonly readOrderKey: string;
   readonly popper: Claimer;
   readonly #pushes: Sequence;
   readonly #pops: Sequence;
@@ -68,40 +68,45 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   constructor(region: Region<"Queue">) {
     const { words, identity } = region;
-    const { ring, marks, cells } = viewRing<T>(region, SLOTS);
+    const { ring, stamps, payloads } = viewRing<T>(region, SLOTS);
     this.region = region;
     this.ring = ring;
-    this.cells = cells;
-    this.writeLine = `${identity} push`;
-    this.readLine = `${identity} pop`;
+    this.payloads = payloads;
+    this.writeOrderKey = `${identity} push`;
+    this.readOrderKey = `${identity} pop`;
 
-    const filled = new Signal(words, FILLED_SIGNAL, "one");
-    const room = new Signal(words, ROOM_SIGNAL, "one");
-    const side = (at: number, tag: 1 | 2, signal: Signal): Sequence => {
+    const filled = new EventCount(words, FILLED_EVENT, "one");
+    const room = new EventCount(words, ROOM_EVENT, "one");
+    const side = (at: number, tag: 1 | 2, eventCount: EventCount): Sequence => {
       const wake = (): void => {
-        signal.wake();
-        this.pause.signal.wake();
+        eventCount.wake();
+        this.pause.eventCount.wake();
       };
-      return new Sequence({ ring, words, at, marks, tag, wake });
+      return new Sequence({ ring, words, at, stamps, tag, wake });
     };
     const pushes = this.#pushes = side(PUSHES, FILLED, filled);
     const pops = this.#pops = side(POPS, EMPTIED, room);
     this.#pusher = new Claimer(pushes, pops, ring.lap);
     this.popper = new Claimer(pops, pushes, 0);
     this.pause = new Pause(region, PAUSE, [
-      { sequence: pushes, claimer: this.#pusher, signal: room, name: "push" },
-      { sequence: pops, claimer: this.popper, signal: filled, name: "pop" },
+      {
+        sequence: pushes,
+        claimer: this.#pusher,
+        eventCount: room,
+        name: "push",
+      },
+      { sequence: pops, claimer: this.popper, eventCount: filled, name: "pop" },
     ]);
 
     this.room = {
-      signal: room,
+      eventCount: room,
       holds: () => this.#disposed || this.#mayPush(),
       arm: () => pops.arm(),
       checkCaller: () => this.checkAttached("push"),
       describe: () => this.#describe("room in the queue", pops, "pop"),
     };
     this.filled = {
-      signal: filled,
+      eventCount: filled,
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),
       checkCaller: () => this.checkAttached("pop"),
@@ -128,7 +133,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const pusher = this.#pusher;
     const slot = pusher.claimSlot();
     if (slot < 0) return this.#refusePush();
-    this.cells.write(slot, encoded);
+    this.payloads.write(slot, encoded);
     pusher.finish();
     return true;
   }
@@ -141,7 +146,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       return 0;
     }
     const { count } = this.#pusher;
-    this.cells.writeMany(this.ring.slotOf(start), batch, from, count);
+    this.payloads.writeMany(this.ring.slotOf(start), batch, from, count);
     this.#pushes.finish(start, this.ring.advance(start, count));
     return count;
   }
@@ -153,7 +158,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   /** Empties the slot that `popper` has just claimed. */
   takeClaimed(slot: number): PayloadValues[T] {
-    const value = this.cells.read(slot);
+    const value = this.payloads.read(slot);
     this.popper.finish();
     return value;
   }
@@ -163,7 +168,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     if (start === REFUSED) return this.#refusePop() ?? 0;
     const { count } = this.popper;
     try {
-      this.cells.readMany(this.ring.slotOf(start), into, 0, count);
+      this.payloads.readMany(this.ring.slotOf(start), into, 0, count);
     } finally {
       // The target may be a proxy that throws.
       this.#pops.finish(start, this.ring.advance(start, count));
@@ -176,25 +181,25 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const { ring } = this;
     const end = this.#pushes.finished;
     for (let at = this.#pops.finished; at !== end; at = ring.advance(at, 1)) {
-      visitor(this.cells.read(ring.slotOf(at)));
+      visitor(this.payloads.read(ring.slotOf(at)));
     }
   }
 
   close(): void {
     this.checkAttached("close the queue");
     this.#pushes.raise(CLOSED);
-    this.room.signal.wakeAll();
-    this.filled.signal.wakeAll();
+    this.room.eventCount.wakeAll();
+    this.filled.eventCount.wakeAll();
   }
 
   dispose(): void {
     this.#disposed = true;
     this.#pusher.stop();
     this.popper.stop();
-    recheckTurns(this.writeLine);
-    recheckTurns(this.readLine);
-    this.room.signal.awaiting.wake(Infinity);
-    this.filled.signal.awaiting.wake(Infinity);
+    recheckTurns(this.writeOrderKey);
+    recheckTurns(this.readOrderKey);
+    this.room.eventCount.awaiting.wake(Infinity);
+    this.filled.eventCount.awaiting.wake(Infinity);
   }
 
   checkAttached(action: string): void {

@@ -50,7 +50,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   private constructor(core: QueueCore<T>) {
     this.handle = Object.freeze({
       ...core.region.handle,
-      type: core.cells.type,
+      type: core.payloads.type,
     });
     this.capacity = core.ring.capacity;
     this.#core = core;
@@ -88,14 +88,14 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
   tryPush(value: PayloadValues[T]): boolean {
-    return this.#core.put(this.#core.cells.encode(value));
+    return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Adds `value`, waiting for room. Throws `ClosedError` if the queue is closed. */
   push(value: PayloadValues[T], options?: WaitOptions): void {
     checkBlocking("push", options);
     const core = this.#core;
-    const encoded = core.cells.encode(value);
+    const encoded = core.payloads.encode(value);
     if (!core.put(encoded)) putBlocking(core, encoded, options);
   }
 
@@ -149,7 +149,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
   tryPopMany(into: BatchTarget<T>): number {
-    this.#core.cells.checkTarget(into);
+    this.#core.payloads.checkTarget(into);
     return this.#core.takeMany(into);
   }
 

@@ -9,9 +9,9 @@ import {
   createLatch,
   eventually,
   isRaised,
-  PATIENT,
   raise,
-  withCrew,
+  TEST_TIMEOUT,
+  withWorkers,
 } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
@@ -19,23 +19,23 @@ const STYLES = ["single", "batch", "async"];
 const ints = (capacity) => Queue.create({ capacity, type: "int32" });
 
 test("values of every type cross from a worker unchanged", () =>
-  withCrew(WORKER, 1, async (crew) => {
+  withWorkers(WORKER, 1, async (group) => {
     for (const { options, values: arbitrary } of PAYLOADS) {
       const queue = Queue.create({ ...options, capacity: 3 });
       const values = await fc.sample(arbitrary, QUICK);
-      const sent = crew.run([{
+      const sent = group.run([{
         role: "produce",
         input: { handle: queue.handle, values },
       }]);
       for (const value of values) {
-        assert.deepEqual(await queue.popAsync(PATIENT), value);
+        assert.deepEqual(await queue.popAsync(TEST_TIMEOUT), value);
       }
       await sent;
     }
   }));
 
 test("single, batch and async callers deliver each value once, in its producer's order", () =>
-  withCrew(WORKER, 6, async (crew) => {
+  withWorkers(WORKER, 6, async (group) => {
     const each = 1500;
     const all = Array.from({ length: 3 * each }, (_, i) => i);
     for (const capacity of [1, 3, 100]) {
@@ -45,7 +45,7 @@ test("single, batch and async callers deliver each value once, in its producer's
         [START_AT]: 2 ** 31,
       });
       const { handle } = queue;
-      const jobs = crew.launch([
+      const jobs = group.launch([
         ...STYLES.map((style, i) => ({
           role: "produce",
           input: { handle, style, values: all.slice(i * each, (i + 1) * each) },
@@ -70,24 +70,24 @@ test("single, batch and async callers deliver each value once, in its producer's
   }));
 
 test("one batch wakes as many consumers as it has values", () =>
-  withCrew(WORKER, 4, async (crew) => {
+  withWorkers(WORKER, 4, async (group) => {
     const queue = ints(8);
     for (let round = 0; round < 50; round++) {
-      const pops = crew.run(
+      const pops = group.run(
         Array(4).fill({ role: "popOne", input: { handle: queue.handle } }),
       );
       // Only varies how many of them are asleep by now.
       await new Promise((resolve) => setTimeout(resolve, round % 4));
-      queue.mark(() => assert.fail("the queue is empty"), PATIENT);
+      queue.mark(() => assert.fail("the queue is empty"), TEST_TIMEOUT);
       queue.pushMany([1, 2, 3, 4]);
       assert.deepEqual((await pops).sort(), [1, 2, 3, 4]);
     }
   }));
 
 test("a close wakes a producer that waits for room", () =>
-  withCrew(WORKER, 1, async (crew) => {
+  withWorkers(WORKER, 1, async (group) => {
     const queue = ints(1);
-    const sent = crew.run([{
+    const sent = group.run([{
       role: "produce",
       input: { handle: queue.handle, values: [1, 2] },
     }]);
@@ -98,11 +98,11 @@ test("a close wakes a producer that waits for room", () =>
   }));
 
 test("another thread's pause holds off calls and pauses, and timeouts say so", () =>
-  withCrew(WORKER, 1, async (crew) => {
+  withWorkers(WORKER, 1, async (group) => {
     const queue = ints(2);
     const [inside, leave] = [createLatch(), createLatch()];
     queue.push(1);
-    const paused = crew.run([{
+    const paused = group.run([{
       role: "pause",
       input: { handle: queue.handle, inside, leave },
     }]);
@@ -112,7 +112,7 @@ test("another thread's pause holds off calls and pauses, and timeouts say so", (
     assert.throws(() => queue.push(2, hasty), /paused for GC/);
     assert.throws(() => queue.mark(() => {}, hasty), /another thread's pause/);
     assert.equal(queue.tryMark(() => {}), false);
-    const popped = queue.popAsync(PATIENT);
+    const popped = queue.popAsync(TEST_TIMEOUT);
     raise(leave);
     assert.equal(await popped, 1);
     await paused;

@@ -5,7 +5,7 @@
  * the two sides rarely touch each other's cache lines. A remembered limit is merely cautious until
  * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
  */
-import { backOff, slip } from "../wait/backoff.ts";
+import { backOff, backOffIfClose } from "../wait/backoff.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
 import { CLAIMED, ERA, ERA_SHIFT, type Sequence } from "./sequence.ts";
 
@@ -100,7 +100,7 @@ export class Claimer {
         ? ring.distance(start, this.#limit)
         : 0;
       if (room < most) {
-        slip(this.#lastFound, ring.capacity);
+        backOffIfClose(this.#lastFound, ring.capacity);
         room = this.look(start);
         if (room < most && this.#replenish !== undefined) {
           this.#replenish();

@@ -16,7 +16,7 @@ export interface RingOptions<T extends PayloadType> extends PlacementOptions {
 }
 
 /** The most that the values of one ring may take. */
-const MAX_CELLS_BYTES = 2 ** 30;
+const MAX_PAYLOAD_BYTES = 2 ** 30;
 /** Well below the longest string of any engine. */
 const MAX_VALUE_BYTES = 2 ** 28;
 
@@ -41,9 +41,9 @@ export function shapeOf(
   }
   const shape: Shape = [capacity, kind, maxValueBytes ?? 0];
   const bytes = capacity * slotBytesOf(shape);
-  if (bytes > MAX_CELLS_BYTES) {
+  if (bytes > MAX_PAYLOAD_BYTES) {
     const rule =
-      `capacity × maxValueBytes, with 4 bytes more for each slot, must be at most ${MAX_CELLS_BYTES}`;
+      `capacity × maxValueBytes, with 4 bytes more for each slot, must be at most ${MAX_PAYLOAD_BYTES}`;
     throw new RangeError(refusal(action, rule, bytes));
   }
   return shape;

@@ -6,7 +6,7 @@
  * | `claimed`  | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`     |
  * | `finished` | finishers, sleepers | all before it is finished; flag `WANTED`                  |
  * | `era`      | claimers            | the quarters of 2^32 that positions have passed           |
- * | `marks[s]` | finishers           | the end of a range that starts in slot `s`, done early    |
+ * | `stamps[s]` | finishers           | the end of a range that starts in slot `s`, done early    |
  *
  * A range of any length costs two atomics: a CAS to claim it and a CAS to finish it. Everything
  * rare is a flag that makes one of them fail, so pausing, closing and waking cost nothing more.
@@ -42,31 +42,31 @@ export interface SequenceOptions {
   readonly words: Int32Array;
   /** The line of `words` that holds the cursors. */
   readonly at: number;
-  readonly marks: Int32Array;
+  readonly stamps: Int32Array;
   readonly tag: typeof FILLED | typeof EMPTIED;
   /** Called when `finished` has moved after `arm`. */
   readonly wake: () => void;
   /** Called before `finished` passes a hole. False leaves that to another thread. */
-  readonly passHole?: (start: number, end: number) => boolean;
+  readonly beforeHole?: (start: number, end: number) => boolean;
 }
 
 export class Sequence {
   readonly ring: Ring;
   readonly words: Int32Array;
   readonly at: number;
-  readonly #marks: Int32Array;
+  readonly #stamps: Int32Array;
   readonly #tag: number;
   readonly #wake: () => void;
-  readonly #passHole: SequenceOptions["passHole"];
+  readonly #beforeHole: SequenceOptions["beforeHole"];
 
   constructor(options: SequenceOptions) {
     this.ring = options.ring;
     this.words = options.words;
     this.at = options.at;
-    this.#marks = options.marks;
+    this.#stamps = options.stamps;
     this.#tag = options.tag;
     this.#wake = options.wake;
-    this.#passHole = options.passHole;
+    this.#beforeHole = options.beforeHole;
   }
 
   /** Sets the cursors of a ring that no other thread knows yet. */
@@ -122,7 +122,7 @@ export class Sequence {
     const found = Atomics.compareExchange(words, at + FINISHED, start, end);
     // The CAS orders that plain read after the claim of every thread that has left a mark and gone.
     if (found !== start || words[at + CLAIMED] !== end) {
-      this.#settle(found, start, end);
+      this.#finishSlowly(found, start, end);
     }
   }
 
@@ -130,7 +130,7 @@ export class Sequence {
    * Finishes the next range without a claim, for a thread that has the sequence to itself.
    * False if the sequence has been closed and then armed.
    */
-  pass(start: number, end: number): boolean {
+  finishUnclaimed(start: number, end: number): boolean {
     const { words, at } = this;
     const found = Atomics.compareExchange(words, at + FINISHED, start, end);
     return found === start ||
@@ -145,20 +145,20 @@ export class Sequence {
 
   /** Finishes a claimed range that holds nothing. */
   finishHole(start: number, end: number): void {
-    this.#leaveMark(start, end | HOLE);
+    this.#leaveStamp(start, end | HOLE);
   }
 
   /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
-  #settle(found: number, start: number, end: number): void {
+  #finishSlowly(found: number, start: number, end: number): void {
     if (found === start || this.#moveWanted(found, start, end)) {
       this.#closeGaps(end);
     } else {
-      this.#leaveMark(start, end | this.#tag);
+      this.#leaveStamp(start, end | this.#tag);
     }
   }
 
-  #leaveMark(start: number, mark: number): void {
-    Atomics.store(this.#marks, this.ring.slotOf(start), mark);
+  #leaveStamp(start: number, stamp: number): void {
+    Atomics.store(this.#stamps, this.ring.slotOf(start), stamp);
     const found = Atomics.add(this.words, this.at + FINISHED, 0);
     if ((found & POSITION) === start) this.#closeGaps(start);
   }
@@ -168,17 +168,17 @@ export class Sequence {
     const { words, at, ring } = this;
     for (;;) {
       const slot = ring.slotOf(start);
-      const mark = Atomics.load(this.#marks, slot);
-      const end = mark & POSITION;
+      const stamp = Atomics.load(this.#stamps, slot);
+      const end = stamp & POSITION;
       // The mark may be of the lap before or, if this thread has stalled, of a later one.
       const length = ring.distance(start, end);
       if (length <= 0 || length > ring.capacity) return;
       // Taking the mark first leaves none behind to look new again when positions wrap.
-      const passes = (mark & FLAGS) === HOLE
-        ? this.#passHole?.(start, end)
-        : (mark & FLAGS) === this.#tag &&
-          Atomics.compareExchange(this.#marks, slot, mark, 0) === mark;
-      if (!passes) return;
+      const mayMove = (stamp & FLAGS) === HOLE
+        ? this.#beforeHole?.(start, end)
+        : (stamp & FLAGS) === this.#tag &&
+          Atomics.compareExchange(this.#stamps, slot, stamp, 0) === stamp;
+      if (!mayMove) return;
       const found = Atomics.compareExchange(words, at + FINISHED, start, end);
       if (found !== start && !this.#moveWanted(found, start, end)) return;
       start = end;

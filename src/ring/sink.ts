@@ -1,6 +1,6 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
 import { attemptInTurn } from "../wait/async_driver.ts";
-import type { Cells, Encoded } from "../payload/slots.ts";
+import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { ClosedError, TimeoutError } from "../memory/errors.ts";
@@ -8,10 +8,10 @@ import { block, type Condition } from "../wait/blocking_driver.ts";
 
 /** Somewhere to put values. Attempts never wait, and throw if it is closed. */
 export interface Sink {
-  readonly cells: Cells;
+  readonly payloads: PayloadSlots;
   readonly room: Condition;
   /** The same for all of a thread's attachments whose async writes are served in order. */
-  readonly writeLine: string;
+  readonly writeOrderKey: string;
   put(encoded: Encoded): boolean;
   /** Puts as many as fit of the values from `from` on, and returns their number. */
   putMany(batch: ArrayLike<Encoded>, from: number): number;
@@ -43,13 +43,13 @@ export function putBlocking(
 
 /** Puts as many of `values` as fit. */
 export function tryPutMany(sink: Sink, values: ArrayLike<unknown>): number {
-  const batch = sink.cells.encodeMany(values);
+  const batch = sink.payloads.encodeMany(values);
   try {
     return sink.putMany(batch, 0);
   } catch (error) {
     throw withCount(error, 0);
   } finally {
-    sink.cells.recycle(batch, values);
+    sink.payloads.recycle(batch, values);
   }
 }
 
@@ -61,7 +61,7 @@ export function putManyBlocking(
   options: WaitOptions | undefined,
 ): void {
   checkBlocking(method, options);
-  const batch = sink.cells.encodeMany(values);
+  const batch = sink.payloads.encodeMany(values);
   let count = 0;
   try {
     count = sink.putMany(batch, 0);
@@ -75,7 +75,7 @@ export function putManyBlocking(
   } catch (error) {
     throw withCount(error, count);
   } finally {
-    sink.cells.recycle(batch, values);
+    sink.payloads.recycle(batch, values);
   }
 }
 
@@ -87,9 +87,9 @@ export async function putAsync(
   options: AsyncWaitOptions | undefined,
 ): Promise<void> {
   const deadline = Deadline.ofAsync(method, options);
-  const encoded = sink.cells.keep(sink.cells.encode(value));
+  const encoded = sink.payloads.keep(sink.payloads.encode(value));
   const attempt = (): true | undefined => putOne(sink, encoded);
-  await attemptInTurn(sink.writeLine, sink.room, deadline, attempt);
+  await attemptInTurn(sink.writeOrderKey, sink.room, deadline, attempt);
 }
 
 /** Puts all of `values`, as they are now, after this thread's earlier async writes. */
@@ -100,14 +100,14 @@ export async function putManyAsync(
   options: AsyncWaitOptions | undefined,
 ): Promise<void> {
   const deadline = Deadline.ofAsync(method, options);
-  const batch = sink.cells.keepMany(sink.cells.encodeMany(values));
+  const batch = sink.payloads.keepMany(sink.payloads.encodeMany(values));
   let count = 0;
   const putRest = (): true | undefined => {
     count += sink.putMany(batch, count);
     return count === batch.length || undefined;
   };
   try {
-    await attemptInTurn(sink.writeLine, sink.room, deadline, putRest);
+    await attemptInTurn(sink.writeOrderKey, sink.room, deadline, putRest);
   } catch (error) {
     const aborted = deadline.signal?.aborted &&
       error === deadline.signal.reason;

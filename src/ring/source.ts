@@ -1,6 +1,6 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
 import { attemptInTurn } from "../wait/async_driver.ts";
-import type { Cells } from "../payload/slots.ts";
+import type { PayloadSlots } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type {
@@ -12,11 +12,11 @@ import { block, type Condition } from "../wait/blocking_driver.ts";
 
 /** Somewhere to take values from. Attempts never wait. */
 export interface Source<T extends PayloadType> {
-  readonly cells: Cells<T>;
+  readonly payloads: PayloadSlots<T>;
   /** Holds when there is a value, and when there will be no more. */
   readonly filled: Condition;
   /** The same for all of a thread's attachments whose async reads are served in order. */
-  readonly readLine: string;
+  readonly readOrderKey: string;
   /** Whether there will be no more values. */
   readonly done: boolean;
   take(): PayloadValues[T] | undefined;
@@ -76,7 +76,7 @@ export function takeManyBlocking<T extends PayloadType>(
   options: WaitOptions | undefined,
 ): number {
   checkBlocking(method, options);
-  source.cells.checkTarget(into);
+  source.payloads.checkTarget(into);
   const count = takeSome(source, into);
   if (count !== undefined) return count;
   source.checkMayBlock?.();
@@ -91,7 +91,7 @@ function readInTurn<T extends PayloadType, R>(
   attempt: () => R | undefined,
 ): R | Promise<R> {
   const deadline = Deadline.ofAsync(method, options);
-  return attemptInTurn(source.readLine, source.filled, deadline, attempt);
+  return attemptInTurn(source.readOrderKey, source.filled, deadline, attempt);
 }
 
 /** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
@@ -116,10 +116,10 @@ export async function takeManyAsync<T extends PayloadType>(
   into: BatchTarget<T>,
   options: AsyncWaitOptions | undefined,
 ): Promise<number> {
-  source.cells.checkTarget(into);
+  source.payloads.checkTarget(into);
   return await readInTurn(source, method, options, () => {
     // Other tasks may have emptied, frozen or transferred it meanwhile.
-    source.cells.checkTarget(into);
+    source.payloads.checkTarget(into);
     return takeSome(source, into);
   });
 }

@@ -29,8 +29,8 @@ function race(
 }
 
 async function sleep(condition: Condition, deadline: Deadline): Promise<void> {
-  const sleepers = condition.signal.awaiting;
-  const epoch = sleepers.enlist();
+  const sleepers = condition.eventCount.awaiting;
+  const epoch = sleepers.prepareWait();
   try {
     condition.arm?.();
     if (condition.holds()) return;
@@ -44,7 +44,7 @@ async function sleep(condition: Condition, deadline: Deadline): Promise<void> {
     // A wait cannot be cancelled, only woken.
     if (!arrived) sleepers.wake(Infinity);
   } finally {
-    sleepers.delist();
+    sleepers.endWait();
   }
 }
 
@@ -58,7 +58,7 @@ export async function awaitChange(
 }
 
 /** Repeats `attempt` until it returns something. The first is made before this returns. */
-export async function persist<R>(
+export async function retryAsync<R>(
   condition: Condition,
   deadline: Deadline,
   attempt: () => R | undefined | Promise<R | undefined>,
@@ -80,17 +80,17 @@ interface Turn {
 /** The last turn of each line in which this thread has a call pending. */
 const lastTurns = new Map<string, Turn>();
 
-/** Runs `call` once this thread's earlier calls in `line` have ended; at once if there are none. */
+/** Runs `call` once this thread's earlier calls in `orderKey` have ended; at once if there are none. */
 export async function inTurn<R>(
-  line: string,
+  orderKey: string,
   awaited: Pick<Condition, "describe" | "checkCaller">,
   deadline: Deadline,
   call: () => Promise<R>,
 ): Promise<R> {
   deadline.signal?.throwIfAborted();
-  const turn: Turn = { before: lastTurns.get(line) };
+  const turn: Turn = { before: lastTurns.get(orderKey) };
   if (turn.before) turn.before.after = turn;
-  lastTurns.set(line, turn);
+  lastTurns.set(orderKey, turn);
   try {
     // Earlier calls that need not wait end in microtasks, before even a timer of 0 ms.
     while (turn.before) {
@@ -107,27 +107,29 @@ export async function inTurn<R>(
     const { before, after } = turn;
     if (before) before.after = after;
     if (after) after.before = before;
-    else if (before) lastTurns.set(line, before);
-    else lastTurns.delete(line);
+    else if (before) lastTurns.set(orderKey, before);
+    else lastTurns.delete(orderKey);
     if (!before) after?.begin?.();
   }
 }
 
-/** Makes the calls that wait for their turn in `line` check their callers, once this task is over. */
-export function recheckTurns(line: string): void {
-  for (let turn = lastTurns.get(line); turn; turn = turn.before) turn.begin?.();
+/** Makes the calls that wait for their turn in `orderKey` check their callers, once this task is over. */
+export function recheckTurns(orderKey: string): void {
+  for (let turn = lastTurns.get(orderKey); turn; turn = turn.before) {
+    turn.begin?.();
+  }
 }
 
 /** Repeats `attempt` in turn. A call that need not wait takes effect at once, and holds up no other. */
 export function attemptInTurn<R>(
-  line: string,
+  orderKey: string,
   condition: Condition,
   deadline: Deadline,
   attempt: () => R | undefined,
 ): R | Promise<R> {
   deadline.signal?.throwIfAborted();
-  const result = lastTurns.has(line) ? undefined : attempt();
+  const result = lastTurns.has(orderKey) ? undefined : attempt();
   if (result !== undefined) return result;
-  const call = (): Promise<R> => persist(condition, deadline, attempt);
-  return inTurn(line, condition, deadline, call);
+  const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
+  return inTurn(orderKey, condition, deadline, call);
 }

@@ -4,11 +4,11 @@ import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 
 /** How often a waiter looks again before it sleeps. */
 export const SPIN_ROUNDS = 10;
-const LONGEST_PAUSE_LOG2 = 7;
+const LONGEST_BACKOFF_LOG2 = 7;
 
 /** A thread that finds fewer than this many slots ready is treading on the other side's heels. */
 const CLOSE_BEHIND = 128;
-const SLIP_PAUSES = 64;
+const CLOSE_BEHIND_SPINS = 64;
 
 const host = Atomics as { pause?: () => void };
 const HAS_PAUSE = typeof host.pause === "function";
@@ -16,7 +16,7 @@ const HAS_PAUSE = typeof host.pause === "function";
 const STORES_PER_PAUSE = 32;
 const scratch = new Int32Array(1);
 
-function pause(times: number): void {
+function cpuRelax(times: number): void {
   // The thread that could end the wait needs this very core.
   if (IS_SINGLE_CORE) times = 1;
   if (HAS_PAUSE) {
@@ -28,7 +28,7 @@ function pause(times: number): void {
 
 /** Delays for a time that doubles with each `round`, up to a few microseconds. */
 export function backOff(round: number): void {
-  pause(1 << Math.min(round, LONGEST_PAUSE_LOG2));
+  cpuRelax(1 << Math.min(round, LONGEST_BACKOFF_LOG2));
 }
 
 /**
@@ -37,8 +37,8 @@ export function backOff(round: number): void {
  * Each look takes the cursor's cache line from the thread that moves it, so looking for every
  * value slows both. One slot is what a request or a reply looks like, and those are never delayed.
  */
-export function slip(found: number, capacity: number): void {
+export function backOffIfClose(found: number, capacity: number): void {
   if (found > 1 && found < CLOSE_BEHIND && found < capacity >> 2) {
-    pause(SLIP_PAUSES);
+    cpuRelax(CLOSE_BEHIND_SPINS);
   }
 }

@@ -1,12 +1,12 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
 import { backOff, SPIN_ROUNDS } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
-import type { Signal } from "./event_count.ts";
+import type { EventCount } from "./event_count.ts";
 
 /** Something to wait for. */
 export interface Condition {
   /** Woken when the condition may have come to hold. */
-  readonly signal: Signal;
+  readonly eventCount: EventCount;
   /** Whether another attempt is worth making. */
   holds(): boolean;
   /** Asks to have the signal woken. Hot paths wake it only when they find such a request. */
@@ -16,7 +16,7 @@ export interface Condition {
   /** Throws if the caller has gone, for an async call that is still waiting for its turn. */
   checkCaller?(): void;
   /** The longest single sleep, for a condition that the passing of time can make true. */
-  readonly napMs?: number;
+  readonly maxSleepMs?: number;
 }
 
 /**
@@ -31,19 +31,19 @@ export function block<A, B, C, R>(
   b: B,
   c: C,
 ): R {
-  let enlisted = false;
+  let mayHaveSlept = false;
   try {
     for (;;) {
       deadline.check(condition);
       if (!spin(condition)) {
-        enlisted = true;
+        mayHaveSlept = true;
         sleep(condition, deadline);
       }
       const result = attempt(a, b, c);
       if (result !== undefined) return result;
     }
   } finally {
-    if (enlisted && condition.signal.relayed) relay(condition);
+    if (mayHaveSlept && condition.eventCount.wakesOne) wakeNext(condition);
   }
 }
 
@@ -65,14 +65,14 @@ function spin(condition: Condition): boolean {
 }
 
 function sleep(condition: Condition, deadline: Deadline): void {
-  const sleepers = condition.signal.blocked;
-  const epoch = sleepers.enlist();
+  const sleepers = condition.eventCount.blocked;
+  const epoch = sleepers.prepareWait();
   try {
     condition.arm?.();
     if (condition.holds()) return;
     sleepers.sleep(epoch, longestSleepMs(condition, deadline));
   } finally {
-    sleepers.delist();
+    sleepers.endWait();
   }
 }
 
@@ -81,7 +81,7 @@ export function longestSleepMs(
   condition: Condition,
   deadline: Deadline,
 ): number {
-  return Math.min(deadline.remainingMs, condition.napMs ?? Infinity);
+  return Math.min(deadline.remainingMs, condition.maxSleepMs ?? Infinity);
 }
 
 /**
@@ -89,8 +89,8 @@ export function longestSleepMs(
  * values costs one system call. Whoever may have been that thread, even if it timed out, owes the
  * other sleepers either a wake-up or a new request.
  */
-function relay(condition: Condition): void {
-  const sleepers = condition.signal.blocked;
+function wakeNext(condition: Condition): void {
+  const sleepers = condition.eventCount.blocked;
   if (!sleepers.present) return;
   if (!condition.holds()) {
     condition.arm?.();

@@ -32,12 +32,12 @@ export class Sleepers {
   }
 
   /** Counts the caller in, and returns the epoch to sleep on. */
-  enlist(): number {
+  prepareWait(): number {
     Atomics.add(this.#words, this.#at + WAITING, 1);
     return Atomics.load(this.#words, this.#at + EPOCH);
   }
 
-  delist(): void {
+  endWait(): void {
     Atomics.sub(this.#words, this.#at + WAITING, 1);
   }
 
@@ -59,22 +59,22 @@ export class Sleepers {
 }
 
 /** Everybody who waits for one kind of event. */
-export class Signal {
+export class EventCount {
   static readonly WORDS = 4;
 
   readonly blocked: Sleepers;
   readonly awaiting: Sleepers;
   /** Whether a wake-up goes to one blocked thread, which then passes it on: see `block`. */
-  readonly relayed: boolean;
+  readonly wakesOne: boolean;
 
   constructor(words: Int32Array, at: number, wakes: "one" | "all") {
     this.blocked = new Sleepers(words, at);
-    this.awaiting = new Sleepers(words, at + Signal.WORDS / 2);
-    this.relayed = wakes === "one";
+    this.awaiting = new Sleepers(words, at + EventCount.WORDS / 2);
+    this.wakesOne = wakes === "one";
   }
 
   wake(): void {
-    if (this.relayed) {
+    if (this.wakesOne) {
       this.blocked.wake(1);
       this.awaiting.wake(Infinity);
     } else {

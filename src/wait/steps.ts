@@ -36,14 +36,14 @@ export function blockSteps<R>(steps: Steps<R>, deadline: Deadline): R {
   return step.value;
 }
 
-/** Runs `steps` after this thread's earlier calls in `line`, awaiting where it waits. */
+/** Runs `steps` after this thread's earlier calls in `orderKey`, awaiting where it waits. */
 export function awaitSteps<R>(
-  line: string,
+  orderKey: string,
   steps: Steps<R>,
   deadline: Deadline,
 ): Promise<R> {
   const awaited = { describe: () => "an earlier async call of this thread" };
-  return inTurn(line, awaited, deadline, async () => {
+  return inTurn(orderKey, awaited, deadline, async () => {
     deadline.signal?.throwIfAborted();
     let step = steps.next();
     while (!step.done) {

@@ -67,3 +67,13 @@ test(
     }
   }, CATALOG_WORKER),
 );
+
+test(
+  "a case that is too large for its budget is inconclusive",
+  withTroupe(async (run) => {
+    const tiny = await run(CATALOG_URL, "heap-parallel", { schedules: 3 });
+    assert.equal(tiny.verdict, "inconclusive");
+    const late = await run(CATALOG_URL, "queue-capacity-2", { timeoutMs: 1 });
+    assert.match(late.reason, /the budget of 1 ms ran out/);
+  }, CATALOG_WORKER),
+);

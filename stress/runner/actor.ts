@@ -1,5 +1,5 @@
 /** The worker's side of the runner: it turns a cue into an actor, and plays the role. */
-import type { Member } from "../../src/harness/roles.ts";
+import type { RoleContext } from "../../src/harness/roles.ts";
 import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
 import { bump, type Counter, countOf, nap } from "../support/counter.ts";
@@ -35,7 +35,7 @@ const NAP_ONE_IN = 32;
 const NAP_MS = 0.02;
 const LONGEST_SPIN = 64;
 
-function actorFor(cue: Cue, member: Member, figures: Figures): Actor {
+function actorFor(cue: Cue, member: RoleContext, figures: Figures): Actor {
   const random = new Random(cue.settings.seed, cue.stream);
   let current = "";
   const doing = (activity: string) => {
@@ -71,7 +71,7 @@ function actorFor(cue: Cue, member: Member, figures: Figures): Actor {
 }
 
 /** The one role of a stress crew. */
-export type ActorRoles = { act(cue: Cue, member: Member): Promise<Exit> };
+export type ActorRoles = { act(cue: Cue, member: RoleContext): Promise<Exit> };
 
 /** The crew role that plays any role of `scenarios`. */
 export function actorRoles(scenarios: readonly Scenario[]): ActorRoles {

@@ -1,5 +1,5 @@
 /** The main thread's side of the runner: it casts workers and gathers what they count. */
-import { Crew } from "../../src/harness/worker_group.ts";
+import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import { Random } from "../../src/harness/random.ts";
 import { Violation } from "../oracles/violation.ts";
 import { bump, type Counter, createCounter } from "../support/counter.ts";
@@ -35,7 +35,7 @@ export class CrewStage implements Stage {
   readonly #worker: URL;
   readonly #trace: TraceLog | undefined;
   readonly #playing = new Set<Cue>();
-  #crew: Crew<ActorRoles> | undefined;
+  #crew: WorkerGroup<ActorRoles> | undefined;
   #streams = 0;
 
   constructor(
@@ -111,8 +111,8 @@ export class CrewStage implements Stage {
     }
   }
 
-  #hire(size: number): Promise<Crew<ActorRoles>> {
-    return this.starting(Crew.start(this.#worker, size));
+  #hire(size: number): Promise<WorkerGroup<ActorRoles>> {
+    return this.starting(WorkerGroup.start(this.#worker, size));
   }
 
   async #follow(cue: Cue, pending: Promise<Exit>): Promise<unknown> {

@@ -1,7 +1,7 @@
 import { AreaReader } from "../reader.ts";
 import { AreaWriter } from "../writer.ts";
 import { serveRoles } from "../../harness/roles.ts";
-import { PATIENT } from "../../harness/threads_fixture.ts";
+import { TEST_TIMEOUT } from "../../harness/threads_fixture.ts";
 
 /** `drops` has a count for each message, and then one for the teardown. */
 const hooksOf = (drops) => ({
@@ -12,14 +12,14 @@ const hooksOf = (drops) => ({
 serveRoles({
   async write({ handle, drops, style, values }) {
     const writer = AreaWriter.attach(handle, hooksOf(drops));
-    if (style === "batch") writer.writeMany(values, PATIENT);
+    if (style === "batch") writer.writeMany(values, TEST_TIMEOUT);
     for (const value of style === "batch" ? [] : values) {
       if (style === "async") {
-        await writer.writeAsync(value, PATIENT);
+        await writer.writeAsync(value, TEST_TIMEOUT);
         continue;
       }
-      if (value % 7 === 0) writer.reserveUpTo(2, PATIENT).abandon();
-      const reservation = writer.reserve(1, PATIENT);
+      if (value % 7 === 0) writer.reserveUpTo(2, TEST_TIMEOUT).abandon();
+      const reservation = writer.reserve(1, TEST_TIMEOUT);
       reservation.set(0, value);
       reservation.publish();
     }
@@ -35,7 +35,7 @@ serveRoles({
         guest = AreaWriter.attach(writer.share(), hooksOf(drops));
       }
       if (value % 200 === 25) guest = guest.close();
-      (guest && value % 2 ? guest : writer).write(value, PATIENT);
+      (guest && value % 2 ? guest : writer).write(value, TEST_TIMEOUT);
     }
     writer.close();
   },
@@ -46,8 +46,8 @@ serveRoles({
     const into = new Int32Array(style === "batch" ? 5 : 1);
     for (;;) {
       const count = style === "async"
-        ? await reader.readManyAsync(into, PATIENT)
-        : reader.readMany(into, PATIENT);
+        ? await reader.readManyAsync(into, TEST_TIMEOUT)
+        : reader.readMany(into, TEST_TIMEOUT);
       if (count === 0) break;
       values.push(...into.subarray(0, count));
     }

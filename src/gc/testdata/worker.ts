@@ -3,8 +3,8 @@ import { GcLock } from "../lock.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,
-  PATIENT,
   raise,
+  TEST_TIMEOUT,
 } from "../../harness/threads_fixture.ts";
 
 const attach = (handle) =>
@@ -19,19 +19,19 @@ serveRoles({
       raise(inside);
       blockUntilRaised(leave);
       if (fails) throw new Error("planted");
-    }, PATIENT);
+    }, TEST_TIMEOUT);
   },
 
   /** Calls `method` and never undoes it, as a thread that dies would. */
   abandon({ handle, method }) {
     const lock = GcLock.attach(handle);
-    lock[method](PATIENT);
+    lock[method](TEST_TIMEOUT);
     return lock.id;
   },
 
   /** Counts an entry in `runs`, from inside the callback of `method`. */
   count({ handle, method, runs }) {
-    return attach(handle)[method](() => Atomics.add(runs, 0, 1), PATIENT);
+    return attach(handle)[method](() => Atomics.add(runs, 0, 1), TEST_TIMEOUT);
   },
 
   /** Holds the thread lock while it asks for a collection, and notes one that it runs in `runs`. */
@@ -39,8 +39,8 @@ serveRoles({
     const lock = GcLock.attach(handle);
     return lock.withThreadLock(() => {
       self.barrier();
-      return lock.collect(() => void Atomics.add(runs, 0, 1), PATIENT);
-    }, PATIENT);
+      return lock.collect(() => void Atomics.add(runs, 0, 1), TEST_TIMEOUT);
+    }, TEST_TIMEOUT);
   },
 
   /** Enters again and again; `inside` counts 1 for a consumer and 1000 for a collector. */
@@ -54,7 +54,7 @@ serveRoles({
       for (let i = 0; i < 50; i++) Atomics.load(inside, 0);
       Atomics.sub(inside, 0, weight);
     };
-    for (let i = 0; i < rounds; i++) await gate[method](visit, PATIENT);
+    for (let i = 0; i < rounds; i++) await gate[method](visit, TEST_TIMEOUT);
     return overlaps;
   },
 });

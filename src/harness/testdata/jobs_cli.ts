@@ -1,15 +1,15 @@
 /** A command line whose child does what its input says. */
 import process from "node:process";
 import { isChild, runChild, serveChild } from "../child.ts";
-import { Crew } from "../worker_group.ts";
+import { WorkerGroup } from "../worker_group.ts";
 import { runCommand } from "../run_command.ts";
 import { print } from "../terminal.ts";
 import type { roles } from "./roles.ts";
 
 async function spinAWorker(): Promise<void> {
   const entry = new URL("./roles_worker.ts", import.meta.url);
-  const crew = await Crew.start<typeof roles>(entry, 1);
-  crew.launch([{ role: "spin", input: undefined }]);
+  const group = await WorkerGroup.start<typeof roles>(entry, 1);
+  group.launch([{ role: "spin", input: undefined }]);
 }
 
 async function job(input: string, send: (pid: number) => void) {

@@ -1,22 +1,22 @@
-import type { Member } from "../roles.ts";
+import type { RoleContext } from "../roles.ts";
 
 let calls = 0;
 
 export const roles = {
-  /** Counts the laps in which some member got through a barrier too soon. */
-  lap(
-    { arrivals, laps }: { arrivals: Int32Array; laps: number },
-    self: Member,
+  /** Counts the rounds in which some worker got through a barrier too soon. */
+  round(
+    { arrivals, rounds }: { arrivals: Int32Array; rounds: number },
+    self: RoleContext,
   ): number {
     let early = 0;
-    for (let lap = 0; lap < laps; lap++) {
-      Atomics.add(arrivals, lap, 1);
+    for (let round = 0; round < rounds; round++) {
+      Atomics.add(arrivals, round, 1);
       self.barrier();
-      if (Atomics.load(arrivals, lap) !== self.count) early++;
+      if (Atomics.load(arrivals, round) !== self.count) early++;
     }
     return early;
   },
-  async count(_: null, self: Member): Promise<number[]> {
+  async count(_: null, self: RoleContext): Promise<number[]> {
     await Promise.resolve();
     return [self.index, ++calls];
   },

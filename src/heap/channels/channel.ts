@@ -13,8 +13,8 @@ import type { Source } from "../../ring/source.ts";
 import type { Steps } from "../../wait/steps.ts";
 import { block, type Condition } from "../../wait/blocking_driver.ts";
 import type { MutatorCore } from "../mutator_core.ts";
-import type { Escort } from "../roots/transit_roots.ts";
-import type { RingSite } from "./ring_object.ts";
+import type { TransitRoot } from "../roots/transit_roots.ts";
+import type { RingObject } from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
 
 type RefSource = Source<"int32">;
@@ -24,18 +24,18 @@ const DONE = 0;
 
 /** @internal */
 export class Channel {
-  readonly site: RingSite;
+  readonly ringObject: RingObject;
   readonly #core: MutatorCore;
   readonly #closeEnd: () => void;
   /** Pending async calls sleep on words of the ring, so they keep it attached. */
   #users = 1;
 
   /** Under the thread lock. `closeEnd` must make every later attempt throw. */
-  constructor(core: MutatorCore, site: RingSite, closeEnd: () => void) {
-    this.site = site;
+  constructor(core: MutatorCore, ringObject: RingObject, closeEnd: () => void) {
+    this.ringObject = ringObject;
     this.#core = core;
     this.#closeEnd = closeEnd;
-    site.attach();
+    ringObject.attach();
     core.owned.add(this.close);
   }
 
@@ -46,19 +46,21 @@ export class Channel {
   };
 
   trySend(method: string, sink: Sink, ref: number): boolean {
-    const { presence, references } = this.#core;
-    if (!presence.tryEnter(method)) return false;
+    const { safepointState, references } = this.#core;
+    if (!safepointState.tryEnter(method)) return false;
     const granule = references.granuleOf(method, ref);
     if (sink.put(granule)) return true;
     // A caller that tries again and again may be waiting for a thread that waits to collect.
-    if (presence.inTheWay) this.#parkWith(granule);
+    if (safepointState.blocksCollection) this.#parkWith(granule);
     return false;
   }
 
   send(method: string, sink: Sink, ref: number, options?: WaitOptions): void {
     checkBlocking(method, options);
-    const { presence, references } = this.#core;
-    if (presence.undisturbed && sink.put(references.granuleOf(method, ref))) {
+    const { safepointState, references } = this.#core;
+    if (
+      safepointState.mayProceed && sink.put(references.granuleOf(method, ref))
+    ) {
       return;
     }
     this.#sendBlocking(method, sink, ref, Deadline.of(options));
@@ -71,28 +73,28 @@ export class Channel {
     options?: AsyncWaitOptions,
   ): Promise<void> {
     const deadline = Deadline.ofAsync(method, options);
-    const escort = this.#core.escorts.assign(method, ref);
+    const transitRoot = this.#core.transitRoots.add(method, ref);
     try {
-      const steps = this.#sendSteps(method, sink, escort);
+      const steps = this.#sendSteps(method, sink, transitRoot);
       await this.#awaitSteps(
         method,
-        sink.writeLine,
+        sink.writeOrderKey,
         sink.room,
         steps,
         deadline,
       );
     } finally {
       // This runs just before the code that awaits the call, so no other task comes between.
-      queueMicrotask(escort.dismiss);
+      queueMicrotask(transitRoot.release);
     }
   }
 
   tryReceive(method: string, source: RefSource): number | undefined {
-    const { presence, references } = this.#core;
-    if (!presence.tryEnter(method)) return undefined;
+    const { safepointState, references } = this.#core;
+    if (!safepointState.tryEnter(method)) return undefined;
     const granule = source.take();
     if (granule !== undefined) return references.refOf(granule);
-    if (presence.inTheWay) presence.park();
+    if (safepointState.blocksCollection) safepointState.park();
   }
 
   receive(
@@ -101,8 +103,8 @@ export class Channel {
     options?: WaitOptions,
   ): number | undefined {
     checkBlocking(method, options);
-    const { presence, references } = this.#core;
-    const granule = (presence.undisturbed ? source.take() : undefined) ??
+    const { safepointState, references } = this.#core;
+    const granule = (safepointState.mayProceed ? source.take() : undefined) ??
       this.#receiveBlocking(method, source, Deadline.of(options));
     return granule === DONE ? undefined : references.refOf(granule);
   }
@@ -114,8 +116,14 @@ export class Channel {
   ): Promise<Root | undefined> {
     const deadline = Deadline.ofAsync(method, options);
     const steps = this.#receiveSteps(method, source);
-    const { readLine, filled } = source;
-    return await this.#awaitSteps(method, readLine, filled, steps, deadline);
+    const { readOrderKey, filled } = source;
+    return await this.#awaitSteps(
+      method,
+      readOrderKey,
+      filled,
+      steps,
+      deadline,
+    );
   }
 
   #sendBlocking(
@@ -124,12 +132,12 @@ export class Channel {
     ref: number,
     deadline: Deadline,
   ): void {
-    const { presence, references } = this.#core;
-    presence.enter(method, deadline);
+    const { safepointState, references } = this.#core;
+    safepointState.enter(method, deadline);
     const granule = references.granuleOf(method, ref);
-    if (presence.inTheWay) this.#parkWith(granule);
+    if (safepointState.blocksCollection) this.#parkWith(granule);
     const attempt = (): true | undefined => {
-      presence.enter(method, deadline);
+      safepointState.enter(method, deadline);
       if (sink.put(granule)) return true;
       this.#parkWith(granule);
     };
@@ -141,29 +149,33 @@ export class Channel {
     source: RefSource,
     deadline: Deadline,
   ): number {
-    const { presence } = this.#core;
-    if (presence.inTheWay) presence.park();
+    const { safepointState } = this.#core;
+    if (safepointState.blocksCollection) safepointState.park();
     const attempt = (): number | undefined => {
-      presence.enter(method, deadline);
+      safepointState.enter(method, deadline);
       const granule = takeOrDone(source);
-      if (granule === undefined) presence.park();
+      if (granule === undefined) safepointState.park();
       return granule;
     };
     return attempt() ?? block(source.filled, deadline, attempt, 0, 0, 0);
   }
 
-  *#sendSteps(method: string, sink: Sink, escort: Escort): Steps<void> {
+  *#sendSteps(
+    method: string,
+    sink: Sink,
+    transitRoot: TransitRoot,
+  ): Steps<void> {
     for (;;) {
-      yield* this.#core.presence.enterSteps(method);
-      if (sink.put(escort.granule())) return;
+      yield* this.#core.safepointState.enterSteps(method);
+      if (sink.put(transitRoot.granule())) return;
       yield sink.room;
     }
   }
 
   *#receiveSteps(method: string, source: RefSource): Steps<Root | undefined> {
-    const { presence, table } = this.#core;
+    const { safepointState, table } = this.#core;
     for (;;) {
-      yield* presence.enterSteps(method);
+      yield* safepointState.enterSteps(method);
       // The root comes first, since making one can fail.
       const root = table.add(0);
       let granule;
@@ -180,16 +192,16 @@ export class Channel {
 
   async #awaitSteps<R>(
     method: string,
-    line: string,
+    orderKey: string,
     condition: Condition,
     steps: Steps<R>,
     deadline: Deadline,
   ): Promise<R> {
-    const { presence } = this.#core;
+    const { safepointState } = this.#core;
     const awaited = {
       describe: () => condition.describe(),
       checkCaller(): void {
-        presence.checkUsable(method);
+        safepointState.checkUsable(method);
         condition.checkCaller?.();
       },
     };
@@ -198,20 +210,22 @@ export class Channel {
     try {
       // The ring's line is waited out here, where `awaited` notices that this end has closed.
       const run = (): Promise<R> =>
-        presence.awaitSteps(method, `${line} head`, steps, deadline);
-      return await presence.away(() => inTurn(line, awaited, deadline, run));
+        safepointState.awaitSteps(method, `${orderKey} head`, steps, deadline);
+      return await safepointState.parkDuring(() =>
+        inTurn(orderKey, awaited, deadline, run)
+      );
     } finally {
       if (isAttached) this.#leave();
     }
   }
 
   #parkWith(granule: number): void {
-    this.#core.escorts.keepUntilReturn(granule);
-    this.#core.presence.park();
+    this.#core.transitRoots.keepUntilReturn(granule);
+    this.#core.safepointState.park();
   }
 
   #leave(): void {
-    if (--this.#users === 0) this.site.detach();
+    if (--this.#users === 0) this.ringObject.detach();
   }
 }
 

@@ -3,7 +3,7 @@ import { ClosedError, TimeoutError } from "../../memory/errors.ts";
 import { Heap } from "../heap.ts";
 import { SKIP_CHANNEL_ROOTS } from "../options.ts";
 import { assert } from "../../harness/assert_fixture.ts";
-import { PATIENT } from "../../harness/threads_fixture.ts";
+import { TEST_TIMEOUT } from "../../harness/threads_fixture.ts";
 import { box, MIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 const STRICT = { checked: true, collectOnAlloc: true };
@@ -90,7 +90,7 @@ for (const [name, open] of Object.entries(CHANNELS)) {
     "waiting sends keep their references alive, and their order",
     async (channel, mutator, valueOf) => {
       const sent = [1, 2, 3, 4, 5].map((i) =>
-        channel.sendAsync(box(mutator, i), PATIENT)
+        channel.sendAsync(box(mutator, i), TEST_TIMEOUT)
       );
       await nextTask();
       assert.equal(mutator.collect().liveObjects, 5);
@@ -110,9 +110,9 @@ for (const [name, open] of Object.entries(CHANNELS)) {
   each(
     "other tasks use the heap while a receive is pending",
     async (channel, mutator, valueOf) => {
-      const pending = channel.receiveAsync(PATIENT);
+      const pending = channel.receiveAsync(TEST_TIMEOUT);
       await nextTask();
-      await mutator.collectAsync(PATIENT);
+      await mutator.collectAsync(TEST_TIMEOUT);
       channel.send(box(mutator, 9));
       const root = await pending;
       assert.equal(mutator.collect().liveObjects, 1);
@@ -151,8 +151,8 @@ for (const [name, open] of Object.entries(CHANNELS)) {
     "closing the mutator fails pending calls, and then the ring is freed",
     async (channel, mutator, _, heap) => {
       const pending = [
-        channel.receiveAsync(PATIENT),
-        channel.receiveAsync(PATIENT),
+        channel.receiveAsync(TEST_TIMEOUT),
+        channel.receiveAsync(TEST_TIMEOUT),
       ];
       await nextTask();
       mutator.close();

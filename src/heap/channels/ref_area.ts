@@ -1,4 +1,4 @@
-import { Area, foundArea } from "../../area/area.ts";
+import { Area, initArea } from "../../area/area.ts";
 import { End } from "../../area/end.ts";
 import { READER, type Role, WRITER } from "../../area/end_table.ts";
 import { ReaderCore } from "../../area/reader_core.ts";
@@ -10,7 +10,7 @@ import { iterate, iterateAsync } from "../../ring/source.ts";
 import { Channel } from "./channel.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import { AREA, PAGE_SHIFT } from "../geometry.ts";
-import { type RingHandle, ringObjectBytes, RingSite } from "./ring_object.ts";
+import { type RingHandle, RingObject, ringObjectBytes } from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createArea}. */
@@ -59,9 +59,11 @@ export class RefWriter implements Disposable {
   readonly #channel: Channel;
 
   /** @ignore */
-  constructor(core: MutatorCore, site: RingSite, id: number) {
-    const writer = this.#writer = new WriterCore(takeEnd(site, WRITER, id));
-    this.#channel = new Channel(core, site, () => writer.close());
+  constructor(core: MutatorCore, ringObject: RingObject, id: number) {
+    const writer = this.#writer = new WriterCore(
+      takeEnd(ringObject, WRITER, id),
+    );
+    this.#channel = new Channel(core, ringObject, () => writer.close());
     this.id = id;
     this.capacity = writer.end.core.ring.capacity;
   }
@@ -69,7 +71,10 @@ export class RefWriter implements Disposable {
   /** Registers another writer at once, for {@linkcode Mutator.attachWriter}. */
   share(): RefWriterHandle {
     const { id } = this.#writer.share();
-    return Object.freeze({ ...this.#channel.site.handle("RefWriter"), id });
+    return Object.freeze({
+      ...this.#channel.ringObject.handle("RefWriter"),
+      id,
+    });
   }
 
   /** Publishes `ref`, unless the Area is full or a collection is under way. */
@@ -113,9 +118,11 @@ export class RefReader implements Disposable {
   readonly #channel: Channel;
 
   /** @ignore */
-  constructor(core: MutatorCore, site: RingSite, id: number) {
-    const reader = this.#reader = new ReaderCore(takeEnd(site, READER, id));
-    this.#channel = new Channel(core, site, () => reader.close());
+  constructor(core: MutatorCore, ringObject: RingObject, id: number) {
+    const reader = this.#reader = new ReaderCore(
+      takeEnd(ringObject, READER, id),
+    );
+    this.#channel = new Channel(core, ringObject, () => reader.close());
     this.id = id;
     this.capacity = reader.end.core.ring.capacity;
   }
@@ -123,7 +130,10 @@ export class RefReader implements Disposable {
   /** Registers another reader at once, for {@linkcode Mutator.attachReader}. It misses nothing later. */
   share(): RefReaderHandle {
     const { id } = this.#reader.share();
-    return Object.freeze({ ...this.#channel.site.handle("RefReader"), id });
+    return Object.freeze({
+      ...this.#channel.ringObject.handle("RefReader"),
+      id,
+    });
   }
 
   /** How many published messages this reader has yet to read; 0 while it is suspended. */
@@ -192,9 +202,9 @@ export class RefReader implements Disposable {
   }
 }
 
-function takeEnd(site: RingSite, role: Role, id: number): End<"int32"> {
+function takeEnd(ringObject: RingObject, role: Role, id: number): End<"int32"> {
   const kind = role === READER ? "AreaReader" : "AreaWriter";
-  return new End(role, { ...site.inner(kind), id }, {});
+  return new End(role, { ...ringObject.inner(kind), id }, {});
 }
 
 export function createArea(
@@ -206,15 +216,15 @@ export function createArea(
   const { maxThreads = core.space.settings.maxThreads } = options;
   const shape = { capacity, maxReaders, maxThreads, type: "int32" } as const;
   const bytes = ringObjectBytes(Area.byteLength(shape));
-  const order = core.order("createArea", 0, bytes);
-  const page = core.allocate(order, Deadline.NEVER) >> PAGE_SHIFT;
-  const site = new RingSite(core.space, page);
-  const { buffer, byteOffset } = site.inner("Area");
-  const { writer, reader } = foundArea({ ...shape, buffer, byteOffset });
-  site.found(AREA);
+  const request = core.allocRequest("createArea", 0, bytes);
+  const page = core.allocate(request, Deadline.NEVER) >> PAGE_SHIFT;
+  const ringObject = new RingObject(core.space, page);
+  const { buffer, byteOffset } = ringObject.inner("Area");
+  const { writer, reader } = initArea({ ...shape, buffer, byteOffset });
+  ringObject.init(AREA);
   return {
-    writer: new RefWriter(core, site, writer.id),
-    reader: new RefReader(core, site, reader.id),
+    writer: new RefWriter(core, ringObject, writer.id),
+    reader: new RefReader(core, ringObject, reader.id),
   };
 }
 
@@ -222,16 +232,16 @@ export function attachWriter(
   core: MutatorCore,
   handle: RefWriterHandle,
 ): RefWriter {
-  core.presence.enter("attachWriter");
-  const site = RingSite.open(core.space, AREA, "RefWriter", handle);
-  return new RefWriter(core, site, handle.id);
+  core.safepointState.enter("attachWriter");
+  const ringObject = RingObject.open(core.space, AREA, "RefWriter", handle);
+  return new RefWriter(core, ringObject, handle.id);
 }
 
 export function attachReader(
   core: MutatorCore,
   handle: RefReaderHandle,
 ): RefReader {
-  core.presence.enter("attachReader");
-  const site = RingSite.open(core.space, AREA, "RefReader", handle);
-  return new RefReader(core, site, handle.id);
+  core.safepointState.enter("attachReader");
+  const ringObject = RingObject.open(core.space, AREA, "RefReader", handle);
+  return new RefReader(core, ringObject, handle.id);
 }

@@ -7,7 +7,7 @@ import { QueueCore } from "../../queue/core.ts";
 import { Channel } from "./channel.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import { PAGE_SHIFT, QUEUE } from "../geometry.ts";
-import { type RingHandle, ringObjectBytes, RingSite } from "./ring_object.ts";
+import { type RingHandle, RingObject, ringObjectBytes } from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createQueue}. */
@@ -35,11 +35,11 @@ export class RefQueue implements Disposable {
   readonly #channel: Channel;
 
   /** @ignore */
-  constructor(core: MutatorCore, site: RingSite) {
-    const region = Region.attach("Queue", site.inner("Queue"));
+  constructor(core: MutatorCore, ringObject: RingObject) {
+    const region = Region.attach("Queue", ringObject.inner("Queue"));
     const queue = this.#queue = new QueueCore<"int32">(region);
-    this.#channel = new Channel(core, site, () => queue.dispose());
-    this.handle = Object.freeze(site.handle("RefQueue"));
+    this.#channel = new Channel(core, ringObject, () => queue.dispose());
+    this.handle = Object.freeze(ringObject.handle("RefQueue"));
     this.capacity = queue.ring.capacity;
   }
 
@@ -121,22 +121,22 @@ export function createQueue(
   checkObject("create the Queue", "options", options);
   const shape = { capacity: options.capacity, type: "int32" } as const;
   const bytes = ringObjectBytes(QueueCore.byteLength(shape));
-  const order = core.order("createQueue", 0, bytes);
-  const page = core.allocate(order, Deadline.NEVER) >> PAGE_SHIFT;
-  const site = new RingSite(core.space, page);
-  const { buffer, byteOffset } = site.inner("Queue");
+  const request = core.allocRequest("createQueue", 0, bytes);
+  const page = core.allocate(request, Deadline.NEVER) >> PAGE_SHIFT;
+  const ringObject = new RingObject(core.space, page);
+  const { buffer, byteOffset } = ringObject.inner("Queue");
   QueueCore.create({ ...shape, buffer, byteOffset });
-  site.found(QUEUE);
-  return new RefQueue(core, site);
+  ringObject.init(QUEUE);
+  return new RefQueue(core, ringObject);
 }
 
 export function attachQueue(
   core: MutatorCore,
   handle: RefQueueHandle,
 ): RefQueue {
-  core.presence.enter("attachQueue");
+  core.safepointState.enter("attachQueue");
   return new RefQueue(
     core,
-    RingSite.open(core.space, QUEUE, "RefQueue", handle),
+    RingObject.open(core.space, QUEUE, "RefQueue", handle),
   );
 }

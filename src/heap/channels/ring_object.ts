@@ -14,7 +14,7 @@
  */
 import { AreaCore } from "../../area/core.ts";
 import type { ProbeMap } from "../../area/probe_map.ts";
-import { type Handle, LINE_BYTES, Region } from "../../memory/region.ts";
+import { CACHE_LINE_BYTES, type Handle, Region } from "../../memory/region.ts";
 import { QueueCore } from "../../queue/core.ts";
 import { type AREA, BYTE_COUNT, PAGE_SHIFT } from "../geometry.ts";
 import { PAGE_BYTES, PAGE_WORDS, QUEUE } from "../geometry.ts";
@@ -35,11 +35,11 @@ export interface RingHandle<Kind extends string> extends Handle<Kind> {
 
 /** The byte count of an object that has whole pages to itself, and room for a ring of `bytes`. */
 export function ringObjectBytes(bytes: number): number {
-  return Math.max(LINE_BYTES + bytes, PAGE_BYTES - LINE_BYTES);
+  return Math.max(CACHE_LINE_BYTES + bytes, PAGE_BYTES - CACHE_LINE_BYTES);
 }
 
 /** The place of one ring. */
-export class RingSite {
+export class RingObject {
   readonly #space: Space;
   readonly #page: number;
 
@@ -54,7 +54,7 @@ export class RingSite {
     kind: RingKind,
     handleKind: string,
     handle: RingHandle<string>,
-  ): RingSite {
+  ): RingObject {
     const { identity } = Region.attach("Heap", handle, handleKind);
     const { page, serial } = handle;
     const action = `attach the ${handleKind}`;
@@ -69,11 +69,11 @@ export class RingSite {
         `Cannot ${action}: it has been freed, since it held nothing and no thread had it open`,
       );
     }
-    return new RingSite(space, page);
+    return new RingObject(space, page);
   }
 
   /** Makes a ring of a large object in which one has been laid out. Under the thread lock. */
-  found(kind: RingKind): void {
+  init(kind: RingKind): void {
     const { words, kinds } = this.#space;
     words[this.#at(BYTE_COUNT)] = 0;
     words[this.#at(SERIAL)] = this.#space.nextSerial();
@@ -83,7 +83,7 @@ export class RingSite {
   /** The handle of the primitive itself. */
   inner<Kind extends string>(kind: Kind): Handle<Kind> {
     const start = this.#space.words.byteOffset + this.#page * PAGE_BYTES;
-    return this.#space.handleAt(kind, start + LINE_BYTES);
+    return this.#space.handleAt(kind, start + CACHE_LINE_BYTES);
   }
 
   handle<Kind extends string>(kind: Kind): RingHandle<Kind> {
@@ -115,15 +115,15 @@ export function visitRing(
   page: number,
   visit: (ref: number) => void,
 ): void {
-  const site = new RingSite(space, page);
+  const ringObject = new RingObject(space, page);
   // Read first: with no attachment left, nothing else in the ring can change.
-  let isLive = site.isAttached;
+  let isLive = ringObject.isAttached;
   let core: QueueCore<"int32"> | AreaCore<"int32">;
   if (space.kinds[page] === QUEUE) {
-    core = new QueueCore(Region.attach("Queue", site.inner("Queue")));
+    core = new QueueCore(Region.attach("Queue", ringObject.inner("Queue")));
     isLive ||= core.size > 0;
   } else {
-    core = new AreaCore(Region.attach("Area", site.inner("Area")));
+    core = new AreaCore(Region.attach("Area", ringObject.inner("Area")));
     isLive ||= hasEnds(core.readerMap) || hasEnds(core.writerMap);
     // Or else what everybody has read would live until a writer needs its slot.
     core.cleanup();

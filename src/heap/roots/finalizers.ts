@@ -1,5 +1,5 @@
 /** One mutator's finalizers. Each has a weak slot, which the collector empties as its object dies. */
-import type { RootTable, Slot } from "./root_table.ts";
+import type { RootSlot, RootTable } from "./root_table.ts";
 
 /** A callback that waits for an object to die. */
 export interface Finalizer {
@@ -9,8 +9,8 @@ export interface Finalizer {
 
 export class Finalizers {
   readonly #table: RootTable;
-  readonly #watching = new Map<Slot, () => void>();
-  readonly #due = new Map<Slot, () => void>();
+  readonly #watching = new Map<RootSlot, () => void>();
+  readonly #due = new Map<RootSlot, () => void>();
   #runQueued = false;
 
   constructor(table: RootTable) {

@@ -10,7 +10,7 @@
  * A chunk is in use only while its tag stands in the table of mutators. So one store gives up all
  * of a mutator's roots, with no lock, whether it closes or is evicted.
  */
-import { MAX_SEATS, seatOf } from "../../memory/thread_table.ts";
+import { MAX_THREADS, threadIndexOf } from "../../memory/thread_table.ts";
 import type { Allocator } from "../allocator.ts";
 import { OutOfMemoryError } from "../errors.ts";
 import { LARGE, PAGE_WORDS, ROOTS } from "../geometry.ts";
@@ -23,22 +23,23 @@ export const CHUNK_SLOTS = CHUNK_WORDS - 1;
 const SPARE_FROM = 2;
 
 function isOpen(space: Space, tag: number): boolean {
-  return tag !== 0 && Atomics.load(space.mutators, tag & MAX_SEATS - 1) === tag;
+  return tag !== 0 &&
+    Atomics.load(space.mutators, tag & MAX_THREADS - 1) === tag;
 }
 
 /** The part of an id that tells one holder of a seat from the next. */
-function leaseOf(id: number): number {
-  return Math.floor(id / MAX_SEATS);
+function reuseCountOf(id: number): number {
+  return Math.floor(id / MAX_THREADS);
 }
 
 /** Gives up every root of the mutator `id`, unless its seat has passed to another. */
 export function dropRoots(space: Space, id: number): void {
-  const seat = seatOf(id);
-  if (seat >= space.mutators.length) return;
+  const threadIndex = threadIndexOf(id);
+  if (threadIndex >= space.mutators.length) return;
   // A mutator writes its lease before its tag, so this tag is no later than that lease.
-  const tag = Atomics.load(space.mutators, seat);
-  if (Atomics.load(space.leases, seat) !== leaseOf(id)) return;
-  Atomics.compareExchange(space.mutators, seat, tag, 0);
+  const tag = Atomics.load(space.mutators, threadIndex);
+  if (Atomics.load(space.reuseCounts, threadIndex) !== reuseCountOf(id)) return;
+  Atomics.compareExchange(space.mutators, threadIndex, tag, 0);
 }
 
 /** For the collector: visits every strong slot in use in a page of roots. */
@@ -90,22 +91,23 @@ function chunksInUse(space: Space, page: number): number[] {
 /** One mutator's chunks, each named by its first slot. Claiming one never collects. */
 export class RootChunks {
   /** Whether a collection should make room before the next chunk is needed. */
-  starved = false;
+  lacksSpare = false;
   readonly #space: Space;
   readonly #allocator: Allocator;
   readonly #tag: number;
   #claims = 0;
   #spare = 0;
   /** The page where the last chunk was found. */
-  #rover = 0;
+  #searchFrom = 0;
 
   constructor(space: Space, allocator: Allocator, id: number) {
     this.#space = space;
     this.#allocator = allocator;
     // Never 0, and the seat in its low bits.
-    this.#tag = 1 << 31 | Math.imul(space.nextSerial(), MAX_SEATS) | seatOf(id);
-    Atomics.store(space.leases, seatOf(id), leaseOf(id));
-    Atomics.store(space.mutators, seatOf(id), this.#tag);
+    this.#tag = 1 << 31 | Math.imul(space.nextSerial(), MAX_THREADS) |
+      threadIndexOf(id);
+    Atomics.store(space.reuseCounts, threadIndexOf(id), reuseCountOf(id));
+    Atomics.store(space.mutators, threadIndexOf(id), this.#tag);
   }
 
   /** Takes a chunk of empty slots. */
@@ -117,17 +119,17 @@ export class RootChunks {
       );
     }
     this.#spare = 0;
-    if (++this.#claims >= SPARE_FROM && !this.restock()) {
-      this.starved = true;
-      // Sends the next allocation down the path that looks at `starved`.
+    if (++this.#claims >= SPARE_FROM && !this.claimSpare()) {
+      this.lacksSpare = true;
+      // Sends the next allocation down the path that looks at `lacksSpare`.
       this.#allocator.dropRuns();
     }
     return slots;
   }
 
   /** Gets a spare chunk, if there is room. */
-  restock(): boolean {
-    this.starved = false;
+  claimSpare(): boolean {
+    this.lacksSpare = false;
     this.#spare ||= this.#find();
     return this.#spare !== 0;
   }
@@ -135,7 +137,7 @@ export class RootChunks {
   /** Gives up a chunk whose slots are empty. It needs no lock. */
   release(slots: number): void {
     if (!this.isBorrowed(slots)) {
-      this.#rover = Math.floor(slots / PAGE_WORDS);
+      this.#searchFrom = Math.floor(slots / PAGE_WORDS);
       if (this.isBorrowed(this.#spare)) {
         [slots, this.#spare] = [this.#spare, slots];
       }
@@ -149,7 +151,7 @@ export class RootChunks {
   }
 
   /** Gives up the spare chunk if it is borrowed, and says whether it was. */
-  shed(): boolean {
+  releaseBorrowed(): boolean {
     if (!this.isBorrowed(this.#spare)) return false;
     this.release(this.#spare);
     this.#spare = 0;
@@ -158,7 +160,7 @@ export class RootChunks {
 
   #find(): number {
     const { firstPage, kinds } = this.#space;
-    let slots = this.#claimIn(this.#rover);
+    let slots = this.#claimIn(this.#searchFrom);
     for (let page = 0; slots === 0 && page < firstPage; page++) {
       slots = this.#claimIn(page);
     }
@@ -178,7 +180,7 @@ export class RootChunks {
     words.fill(0, chunk, chunk + PAGE_WORDS);
     words[chunk] = this.#tag;
     Atomics.store(kinds, page, ROOTS);
-    this.#rover = page;
+    this.#searchFrom = page;
     return chunk + 1;
   }
 
@@ -195,7 +197,7 @@ export class RootChunks {
         continue;
       }
       words.fill(0, chunk + 1, chunk + CHUNK_WORDS);
-      this.#rover = page;
+      this.#searchFrom = page;
       return chunk + 1;
     }
     return 0;

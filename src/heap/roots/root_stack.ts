@@ -36,16 +36,16 @@ export class RootStack {
   }
 
   /** Gives up its empty chunks if they are borrowed, and says whether any was. */
-  shed(): boolean {
-    let had = this.#shedAbove();
+  releaseBorrowed(): boolean {
+    let had = this.#releaseAbove();
     if (this.#chunk !== 0 && this.#top === this.#chunk) {
       this.#leaveChunk();
-      had = this.#shedAbove() || had;
+      had = this.#releaseAbove() || had;
     }
     return had;
   }
 
-  #shedAbove(): boolean {
+  #releaseAbove(): boolean {
     if (!this.#source.isBorrowed(this.#above)) return false;
     this.#source.release(this.#above);
     this.#above = 0;

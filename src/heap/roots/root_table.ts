@@ -1,5 +1,5 @@
 import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
-import type { Presence } from "../safepoint_state.ts";
+import type { SafepointState } from "../safepoint_state.ts";
 import type { References } from "../references.ts";
 
 /** Keeps an object alive until it is released, or its mutator is closed. It stays in its thread. */
@@ -19,7 +19,7 @@ interface Chunk {
 
 /** A mutator's long-lived roots, which come and go in any order. */
 export class RootTable {
-  readonly presence: Presence;
+  readonly safepointState: SafepointState;
   readonly references: References;
   readonly #words: Int32Array;
   readonly #source: RootChunks;
@@ -32,21 +32,21 @@ export class RootTable {
   constructor(
     words: Int32Array,
     source: RootChunks,
-    presence: Presence,
+    safepointState: SafepointState,
     references: References,
   ) {
     this.#words = words;
     this.#source = source;
-    this.presence = presence;
+    this.safepointState = safepointState;
     this.references = references;
   }
 
   /** Use it under the thread lock, or as the collector. */
-  add(granule: number): Slot {
+  add(granule: number): RootSlot {
     const chunk = this.#open.at(-1) ?? this.#grow();
     const at = chunk.free.pop()!;
     if (chunk.free.length === 0) this.#unlist(chunk);
-    const slot = new Slot(this, chunk, at);
+    const slot = new RootSlot(this, chunk, at);
     slot.hold(granule);
     return slot;
   }
@@ -75,7 +75,9 @@ export class RootTable {
    * reference. So the slot stays in force until the mutator is back inside, or at a safepoint.
    */
   remove(chunk: Chunk, at: number): void {
-    if (this.presence.inside && !this.#frozen) return this.#clear(chunk, at);
+    if (this.safepointState.inside && !this.#frozen) {
+      return this.#clear(chunk, at);
+    }
     this.#postponed.push([chunk, at]);
     this.#flushSoon();
   }
@@ -97,7 +99,7 @@ export class RootTable {
 
   /** Needs no lock: a collector that still reads the old value only keeps it a round longer. */
   #clear(chunk: Chunk, at: number): void {
-    if (this.presence.closed) return;
+    if (this.safepointState.closed) return;
     Atomics.store(this.#words, at, 0);
     const free = chunk.free.push(at);
     if (free === 1) this.#list(chunk);
@@ -127,7 +129,7 @@ export class RootTable {
 }
 
 /** One entry of a table. */
-export class Slot implements Root {
+export class RootSlot implements Root {
   readonly #table: RootTable;
   readonly #at: number;
   #chunk: Chunk | undefined;
@@ -176,7 +178,7 @@ export class Slot implements Root {
   }
 
   #checkHeld(): void {
-    if (this.#chunk === undefined || this.#table.presence.closed) {
+    if (this.#chunk === undefined || this.#table.safepointState.closed) {
       throw new Error(
         "Cannot use the root: it has been released, or its mutator closed",
       );

@@ -1,18 +1,18 @@
 /** Roots for references that are on their way into a ring while their mutator is parked. */
-import type { RootTable, Slot } from "./root_table.ts";
+import type { RootSlot, RootTable } from "./root_table.ts";
 
 /** Protects one reference for the length of an async call. */
-export interface Escort {
+export interface TransitRoot {
   /** The reference's granule, under the thread lock. Throws if it is no reference. */
   granule(): number;
-  readonly dismiss: () => void;
+  readonly release: () => void;
 }
 
-export class Escorts {
+export class TransitRoots {
   readonly #table: RootTable;
-  readonly #untilReturn: Slot[] = [];
+  readonly #untilReturn: RootSlot[] = [];
   /** Async calls made while a collection kept the mutator out, so that they have no root yet. */
-  readonly #unrooted = new Set<Escort>();
+  readonly #unrooted = new Set<TransitRoot>();
 
   constructor(table: RootTable) {
     this.#table = table;
@@ -27,44 +27,44 @@ export class Escorts {
    * Roots `ref` at once if that takes no waiting, and otherwise as the mutator comes back. Until
    * then no root of this thread is given up, so whichever held `ref` still does.
    */
-  assign(method: string, ref: number): Escort {
+  add(method: string, ref: number): TransitRoot {
     const table = this.#table;
-    let slot: Slot | undefined;
-    const escort: Escort = {
+    let slot: RootSlot | undefined;
+    const transitRoot: TransitRoot = {
       granule: () =>
         (slot ??= table.add(table.references.granuleOf(method, ref))).granule,
-      dismiss: () => {
+      release: () => {
         slot?.release();
-        this.#forget(escort);
+        this.#forget(transitRoot);
       },
     };
-    if (table.presence.tryEnter(method)) escort.granule();
+    if (table.safepointState.tryEnter(method)) transitRoot.granule();
     else {
-      this.#unrooted.add(escort);
+      this.#unrooted.add(transitRoot);
       table.freeze();
     }
-    return escort;
+    return transitRoot;
   }
 
   /** To be called whenever the mutator has come back inside. */
   onReturn(): void {
     while (this.#untilReturn.length > 0) this.#untilReturn.pop()!.release();
     if (this.#unrooted.size === 0) return;
-    for (const escort of this.#unrooted) {
+    for (const transitRoot of this.#unrooted) {
       try {
-        escort.granule();
+        transitRoot.granule();
       } catch (error) {
         // It is for that call to throw, and not for the one that happened to come back first.
-        escort.granule = () => {
+        transitRoot.granule = () => {
           throw error;
         };
       }
-      this.#forget(escort);
+      this.#forget(transitRoot);
     }
   }
 
-  #forget(escort: Escort): void {
-    if (this.#unrooted.delete(escort) && this.#unrooted.size === 0) {
+  #forget(transitRoot: TransitRoot): void {
+    if (this.#unrooted.delete(transitRoot) && this.#unrooted.size === 0) {
       this.#table.thaw();
     }
   }

@@ -3,8 +3,8 @@ import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,
   isRaised,
-  PATIENT,
   raise,
+  TEST_TIMEOUT,
 } from "../../harness/threads_fixture.ts";
 import { box, sum, tree } from "../heap_fixture.ts";
 
@@ -12,12 +12,13 @@ const open = (heap, options) => Heap.attach(heap).mutator(options);
 
 /** Ways to wait for a reference, none of which may delay a collection. */
 const RECEIVERS = {
-  pop: (mutator, { queue }) => mutator.attachQueue(queue).pop(PATIENT),
+  pop: (mutator, { queue }) => mutator.attachQueue(queue).pop(TEST_TIMEOUT),
   popAsync: async (mutator, { queue }) =>
-    (await mutator.attachQueue(queue).popAsync(PATIENT))?.ref,
-  read: (mutator, { reader }) => mutator.attachReader(reader).read(PATIENT),
+    (await mutator.attachQueue(queue).popAsync(TEST_TIMEOUT))?.ref,
+  read: (mutator, { reader }) =>
+    mutator.attachReader(reader).read(TEST_TIMEOUT),
   readAsync: async (mutator, { reader }) =>
-    (await mutator.attachReader(reader).readAsync(PATIENT))?.ref,
+    (await mutator.attachReader(reader).readAsync(TEST_TIMEOUT))?.ref,
   tryPop(mutator, { queue }) {
     for (const attached = mutator.attachQueue(queue);;) {
       const ref = attached.tryPop();
@@ -27,8 +28,8 @@ const RECEIVERS = {
 };
 
 const SENDERS = {
-  push: (queue, ref) => queue.push(ref, PATIENT),
-  pushAsync: (queue, ref) => queue.pushAsync(ref, PATIENT),
+  push: (queue, ref) => queue.push(ref, TEST_TIMEOUT),
+  pushAsync: (queue, ref) => queue.pushAsync(ref, TEST_TIMEOUT),
   tryPush(queue, ref) {
     while (!queue.tryPush(ref));
   },
@@ -42,7 +43,7 @@ serveRoles({
     return mutator.id;
   },
 
-  collect: ({ heap }) => void open(heap).collect(PATIENT),
+  collect: ({ heap }) => void open(heap).collect(TEST_TIMEOUT),
 
   close: ({ heap }) => open(heap).close(),
 
@@ -59,11 +60,11 @@ serveRoles({
   collectOnCue({ heap, turn }) {
     const mutator = open(heap);
     for (;;) {
-      mutator.blocking(() => Atomics.wait(turn, 0, 0, PATIENT.timeoutMs));
+      mutator.blocking(() => Atomics.wait(turn, 0, 0, TEST_TIMEOUT.timeoutMs));
       const cue = Atomics.load(turn, 0);
       if (cue === 2) return mutator.close();
       if (cue === 0) continue;
-      mutator.collect(PATIENT);
+      mutator.collect(TEST_TIMEOUT);
       mutator.blocking(() => {});
       Atomics.store(turn, 0, 0);
       Atomics.notify(turn, 0);
@@ -117,7 +118,7 @@ serveRoles({
       for (const ref of attached) total += sum(mutator, ref);
     } else {
       for await (const root of attached) {
-        (await mutator.allocAsync(0, 100, PATIENT)).release();
+        (await mutator.allocAsync(0, 100, TEST_TIMEOUT)).release();
         total += sum(mutator, root.ref);
         root.release();
       }

@@ -2,7 +2,7 @@ import { checkInteger, refusal } from "../../memory/checks.ts";
 import { decodeText } from "../../payload/text.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import * as geometry from "../geometry.ts";
-import type { Presence } from "../safepoint_state.ts";
+import type { SafepointState } from "../safepoint_state.ts";
 import type { References } from "../references.ts";
 import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./checks.ts";
 import { int32, UINT32_MAX, whole } from "./checks.ts";
@@ -20,7 +20,7 @@ const IS_LITTLE_ENDIAN = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
  * that share an object order them through a queue, an Area, or the atomic calls.
  */
 export class ObjectAccess {
-  readonly #presence: Presence;
+  readonly #safepointState: SafepointState;
   readonly #references: References;
   readonly #words: Int32Array;
   readonly #view: DataView;
@@ -28,7 +28,7 @@ export class ObjectAccess {
   /** @ignore */
   constructor(core: MutatorCore) {
     const { words } = core.space;
-    this.#presence = core.presence;
+    this.#safepointState = core.safepointState;
     this.#references = core.references;
     this.#words = words;
     this.#view = new DataView(words.buffer, words.byteOffset, words.byteLength);
@@ -47,7 +47,7 @@ export class ObjectAccess {
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
     // The common case is written out here and below: through a helper, a walk takes a sixth longer.
-    if (this.#presence.trusts(ref) && isIndex(index)) {
+    if (this.#safepointState.isUsable(ref) && isIndex(index)) {
       const words = this.#words;
       const start = Math.imul(ref, GRANULE_WORDS);
       if (index < words[start + REF_COUNT]) {
@@ -59,12 +59,14 @@ export class ObjectAccess {
 
   /** Writes one of the object's references. `child` may be 0. */
   setRef(ref: number, index: number, child: number): void {
-    const presence = this.#presence;
+    const safepointState = this.#safepointState;
     const words = this.#words;
-    const start = presence.trusts(ref) ? Math.imul(ref, GRANULE_WORDS) : 0;
+    const start = safepointState.isUsable(ref)
+      ? Math.imul(ref, GRANULE_WORDS)
+      : 0;
     if (
       start !== 0 && isIndex(index) && index < words[start + REF_COUNT] &&
-      (child === 0 || presence.trusts(child))
+      (child === 0 || safepointState.isUsable(child))
     ) {
       words[start + HEADER_WORDS + index | 0] = child;
     } else this.#setRef(ref, index, child);
@@ -153,7 +155,8 @@ export class ObjectAccess {
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
     if (
-      IS_LITTLE_ENDIAN && this.#presence.trusts(ref) && isAligned(byteOffset)
+      IS_LITTLE_ENDIAN && this.#safepointState.isUsable(ref) &&
+      isAligned(byteOffset)
     ) {
       const words = this.#words;
       const start = Math.imul(ref, GRANULE_WORDS);
@@ -295,7 +298,7 @@ export class ObjectAccess {
   }
 
   #startOf(method: string, ref: number): number {
-    const granule = this.#presence.trusts(ref)
+    const granule = this.#safepointState.isUsable(ref)
       ? ref
       : this.#references.granuleOf(method, ref);
     return granule * GRANULE_WORDS | 0;

@@ -2,17 +2,17 @@ import { Queue } from "../queue.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,
-  PATIENT,
   raise,
+  TEST_TIMEOUT,
 } from "../../harness/threads_fixture.ts";
 
 serveRoles({
   async produce({ handle, values, style }) {
     const queue = Queue.attach(handle);
-    if (style === "batch") return queue.pushMany(values, PATIENT);
+    if (style === "batch") return queue.pushMany(values, TEST_TIMEOUT);
     for (const value of values) {
-      if (style === "async") await queue.pushAsync(value, PATIENT);
-      else queue.push(value, PATIENT);
+      if (style === "async") await queue.pushAsync(value, TEST_TIMEOUT);
+      else queue.push(value, TEST_TIMEOUT);
     }
   },
 
@@ -22,19 +22,19 @@ serveRoles({
     const into = new Array(style === "batch" ? 5 : 1);
     for (;;) {
       const count = style === "async"
-        ? await queue.popManyAsync(into, PATIENT)
-        : queue.popMany(into, PATIENT);
+        ? await queue.popManyAsync(into, TEST_TIMEOUT)
+        : queue.popMany(into, TEST_TIMEOUT);
       if (count === 0) return values;
       values.push(...into.slice(0, count));
     }
   },
 
-  popOne: ({ handle }) => Queue.attach(handle).pop(PATIENT),
+  popOne: ({ handle }) => Queue.attach(handle).pop(TEST_TIMEOUT),
 
   pause({ handle, inside, leave }) {
     Queue.attach(handle).acquireAsGc(() => {
       raise(inside);
       blockUntilRaised(leave);
-    }, PATIENT);
+    }, TEST_TIMEOUT);
   },
 });

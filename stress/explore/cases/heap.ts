@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Heap, type Mutator, type RefQueue } from "../../../mod.ts";
-import { allocateAs, dismissSweepers } from "../../../src/internal.ts";
+import { allocateAs, stopSweepers } from "../../../src/internal.ts";
 import { openSweepers, serveAsSweeper } from "../../../src/internal.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
 import { type Entry, entry } from "./entry.ts";
@@ -59,7 +59,7 @@ function withSweeper(): Case<HeapShared<null>> {
       assert(forwarded > 0, "nothing was forwarded");
       assert(liveObjects === 2, `the sweep kept ${liveObjects} objects, not 2`);
       checkPair(mutator, parent, 1);
-      dismissSweepers(Heap.attach(heap));
+      stopSweepers(Heap.attach(heap));
     },
   }, { sweeper: ({ heap }) => serveAsSweeper(Heap.attach(heap), 1) });
 }

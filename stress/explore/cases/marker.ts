@@ -1,11 +1,15 @@
 import assert from "node:assert/strict";
 import {
-  Board,
-  isSettled,
+  isQuiescent,
   markInParallel,
+  PoolState,
   Sweeper,
 } from "../../../src/internal.ts";
-import type { Marking, ObjectModel, Settings } from "../../../src/internal.ts";
+import type {
+  Marking,
+  ObjectModel,
+  PoolSettings,
+} from "../../../src/internal.ts";
 import type { Case } from "../../../src/explore/case.ts";
 import { type Entry, entry } from "./entry.ts";
 import { sharedWords } from "./support.ts";
@@ -14,14 +18,14 @@ import { sharedWords } from "./support.ts";
 type Graph = readonly (readonly [owner: number, ...children: number[]])[];
 
 interface Shared {
-  readonly board: Int32Array;
+  readonly poolState: Int32Array;
   readonly model: ObjectModel;
 }
 
 const STRIDE = 8;
 
 /** The smallest of everything, so that a few objects fill inboxes and put sweepers to sleep. */
-export const TIGHT = { forwardBatch: 1, inboxSlots: 1, stretch: 1, spins: 0 };
+export const TIGHT = { forwardBatch: 1, inboxSlots: 1, quantum: 1, spins: 0 };
 
 function modelOf(graph: Graph): ObjectModel {
   const refs = graph.length + 1;
@@ -36,47 +40,52 @@ function modelOf(graph: Graph): ObjectModel {
 }
 
 /** One marking. If it says that it is complete, it must be, and nobody may still be at work. */
-function mark(board: Board, model: ObjectModel): Marking {
-  const marking = markInParallel(board, model, (visit) => visit(1));
+function mark(poolState: PoolState, model: ObjectModel): Marking {
+  const marking = markInParallel(poolState, model, (visit) => visit(1));
   if (marking.complete) {
     const missed = model.marks.findIndex((mark, ref) => ref > 0 && mark !== 1);
     assert(missed < 0, `the marking ended without object ${missed}`);
-    assert(isSettled(board), "the marking ended with a sweeper at work");
+    assert(isQuiescent(poolState), "the marking ended with a sweeper at work");
   }
   return marking;
 }
 
 function markerCase(
   graph: Graph,
-  settings: Partial<Settings> & { count: number },
+  settings: Partial<PoolSettings> & { count: number },
   collector: (mark: () => Marking) => void,
-  onStretch?: () => void,
+  onQuantum?: () => void,
 ): Case<Shared> {
   const sweepers = Array.from({ length: settings.count - 1 }, (_, i) => i + 1);
-  const serve = (index: number) => ({ board, model }: Shared) => {
+  const serve = (index: number) => ({ poolState, model }: Shared) => {
     try {
-      new Sweeper(new Board(board), model, index, onStretch).serve();
+      new Sweeper(new PoolState(poolState), model, index, onQuantum).serve();
     } catch (error) {
       if (error !== FAULT) throw error;
     }
   };
   return {
     setup() {
-      const board = new Board(sharedWords(Board.wordsFor(settings.count)));
-      board.open({ ...TIGHT, ...settings });
-      for (const index of sweepers) board.join(index);
-      return { board: board.words, model: modelOf(graph) };
+      const poolState = new PoolState(
+        sharedWords(PoolState.wordsFor(settings.count)),
+      );
+      poolState.open({ ...TIGHT, ...settings });
+      for (const index of sweepers) poolState.join(index);
+      return { poolState: poolState.words, model: modelOf(graph) };
     },
     threads: {
-      collector({ board: words, model }) {
-        const board = new Board(words);
-        collector(() => mark(board, model));
-        board.dismiss();
+      collector({ poolState: words, model }) {
+        const poolState = new PoolState(words);
+        collector(() => mark(poolState, model));
+        poolState.stop();
       },
       ...Object.fromEntries(sweepers.map((i) => [`sweeper${i}`, serve(i)])),
     },
-    check({ board }) {
-      assert(isSettled(new Board(board)), "the running count did not end at 0");
+    check({ poolState }) {
+      assert(
+        isQuiescent(new PoolState(poolState)),
+        "the running count did not end at 0",
+      );
     },
   };
 }
