@@ -56,9 +56,9 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   {
     name: "marker-slot-freed-early",
     file: "marker/inboxes.ts",
-    from: "const full = status >> FULL_SHIFT & SLOTS;",
+    from: "const full = status >> FULL_SHIFT & SLOT_BITS;",
     to:
-      "const full = status >> FULL_SHIFT & SLOTS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
+      "const full = status >> FULL_SHIFT & SLOT_BITS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
     first: "marker-three-sweepers",
   },
   {
@@ -133,7 +133,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "heap-collects-after-release",
-    file: "heap/safepoint_state.ts",
+    file: "heap/stop_the_world.ts",
     from: "if (grant.isCollector) collect();",
     to:
       "if (grant.isCollector) { grant.end(true); grant = undefined; collect(); return true; }",

@@ -1,5 +1,5 @@
 /** What the suites need in order to watch and steer a heap. Nothing in the library calls these. */
-import type { PoolSettings } from "../marker/inboxes.ts";
+import type { PoolSettings } from "../marker/pool_settings.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
 import type { MutatorCore } from "./mutator_core.ts";

@@ -11,7 +11,8 @@ import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
 import { type Fields, Layout } from "./values/layout.ts";
 import { checkMarking, type CollectOptions } from "./options.ts";
-import type { SafepointState, StopMode } from "./safepoint_state.ts";
+import type { SafepointState } from "./safepoint_state.ts";
+import type { StopMode } from "./stop_the_world.ts";
 import { attachReader, attachWriter, createArea } from "./channels/ref_area.ts";
 import type {
   RefAreaEnds,
@@ -131,9 +132,9 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
-    const isUsable = this.#safepointState.isUsable(ref);
+    const needsNoCheck = this.#safepointState.needsNoCheck(ref);
     this.#stack.push(
-      isUsable ? ref : this.#references.granuleOrNull("pushRoot", ref),
+      needsNoCheck ? ref : this.#references.granuleOrNull("pushRoot", ref),
     );
     return ref;
   }
@@ -296,8 +297,8 @@ export class Mutator extends ObjectAccess implements Disposable {
   collect(options?: CollectOptions & WaitOptions): HeapStats {
     checkBlocking("collect", options);
     const deadline = Deadline.of(options);
-    const stop = deadline.remainingMs < Infinity ? "outside" : "inside";
-    const steps = this.#collectSteps("collect", stop, deadline, options);
+    const mode = deadline.remainingMs < Infinity ? "parked" : "inside";
+    const steps = this.#collectSteps("collect", mode, deadline, options);
     this.#safepointState.enter("collect", deadline);
     return this.#finalized(blockSteps(steps, deadline));
   }
@@ -311,7 +312,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   ): Promise<HeapStats> {
     const method = "collectAsync";
     const deadline = Deadline.ofAsync(method, options);
-    const steps = this.#collectSteps(method, "outside", deadline, options);
+    const steps = this.#collectSteps(method, "parked", deadline, options);
     return this.#finalized(await this.#awaitSteps(method, steps, deadline));
   }
 
@@ -346,13 +347,13 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   #collectSteps(
     method: string,
-    stop: StopMode,
+    mode: StopMode,
     deadline: Deadline,
     options: CollectOptions | undefined,
   ): Steps<HeapStats> {
     const marking = options?.marking;
     if (marking !== undefined) checkMarking(`call ${method}`, marking);
-    return this.#core.collectSteps(method, stop, deadline, marking);
+    return this.#core.collectSteps(method, mode, deadline, marking);
   }
 
   *#runSteps<R>(method: string, fn: () => R): Steps<R> {

@@ -16,7 +16,8 @@ import { TransitRoots } from "./roots/transit_roots.ts";
 import { Finalizers } from "./roots/finalizers.ts";
 import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
 import type { MarkingMode, MutatorSettings } from "./options.ts";
-import { SafepointState, type StopMode } from "./safepoint_state.ts";
+import { SafepointState } from "./safepoint_state.ts";
+import { type StopMode, stopTheWorldSteps } from "./stop_the_world.ts";
 import { References } from "./references.ts";
 import { dropRoots, RootChunks } from "./roots/root_chunks.ts";
 import { RootStack } from "./roots/root_stack.ts";
@@ -108,8 +109,8 @@ export class MutatorCore {
     }
     let made = 0;
     const keep = (granule: number): void => void (made = granule);
-    const stop = MAY_BLOCK ? "inside" : "at once";
-    const steps = this.#makeRoomSteps(request, stop, deadline, keep);
+    const mode = MAY_BLOCK ? "inside" : "at once";
+    const steps = this.#makeRoomSteps(request, mode, deadline, keep);
     if (MAY_BLOCK) blockSteps(steps, deadline);
     else if (trySteps(steps) === undefined) {
       throw new Error(
@@ -130,7 +131,7 @@ export class MutatorCore {
     try {
       const granule = this.#placeUnlessDue(request);
       if (granule !== 0) keep(granule);
-      else yield* this.#makeRoomSteps(request, "outside", deadline, keep);
+      else yield* this.#makeRoomSteps(request, "parked", deadline, keep);
       return root;
     } catch (error) {
       root.release();
@@ -141,12 +142,12 @@ export class MutatorCore {
   /** Collects, or joins a collection that has yet to begin. */
   *collectSteps(
     method: string,
-    stop: StopMode,
+    mode: StopMode,
     deadline: Deadline,
     marking: MarkingMode | undefined,
   ): Steps<HeapStats> {
     for (;;) {
-      const stats = yield* this.#roundSteps(method, stop, deadline, marking);
+      const stats = yield* this.#roundSteps(method, mode, deadline, marking);
       if (stats !== undefined) return stats;
       // Another thread's collection will do, unless a way of marking was asked for.
       if (marking !== undefined) continue;
@@ -181,7 +182,7 @@ export class MutatorCore {
 
   *#makeRoomSteps(
     request: AllocRequest,
-    stop: StopMode,
+    mode: StopMode,
     deadline: Deadline,
     keep: (granule: number) => void,
   ): Steps<void> {
@@ -197,7 +198,7 @@ export class MutatorCore {
     while (granule === 0) {
       const stats = yield* this.#roundSteps(
         method,
-        stop,
+        mode,
         deadline,
         undefined,
         place,
@@ -223,20 +224,25 @@ export class MutatorCore {
   /** Returns the statistics if this thread collected, in which case it ran `then` before the rest. */
   *#roundSteps(
     method: string,
-    stop: StopMode,
+    mode: StopMode,
     deadline: Deadline,
     marking: MarkingMode | undefined,
     then?: () => void,
   ): Steps<HeapStats | undefined> {
     this.table.flush();
-    const atOnce = stop === "at once";
+    const atOnce = mode === "at once";
     const collection = { since: performance.now(), deadline, marking, atOnce };
     let stats!: HeapStats;
-    const collected = yield* this.safepointState.stopSteps(method, stop, () => {
-      stats = this.collector.collect(collection);
-      this.#catchUp();
-      then?.();
-    });
+    const collected = yield* stopTheWorldSteps(
+      this.safepointState,
+      method,
+      mode,
+      () => {
+        stats = this.collector.collect(collection);
+        this.#catchUp();
+        then?.();
+      },
+    );
     if (!collected) return undefined;
     const { onCollect } = this.settings;
     if (onCollect) {

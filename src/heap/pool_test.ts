@@ -2,7 +2,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { Heap } from "./heap.ts";
 import { allocateAs, liveObjects } from "./inspection.ts";
-import { PoolState } from "../marker/inboxes.ts";
+import { PoolState } from "../marker/pool_state.ts";
 import { PLANT_FAULT } from "../marker/pool_options.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {

@@ -29,7 +29,9 @@ export class References {
 
   /** Validates `ref`, and takes the thread lock if the mutator was parked. */
   granuleOf(method: string, ref: number): number {
-    return this.#safepointState.isUsable(ref) ? ref : this.#check(method, ref);
+    return this.#safepointState.needsNoCheck(ref)
+      ? ref
+      : this.#check(method, ref);
   }
 
   /** Like `granuleOf`, where 0 is allowed. */

@@ -7,13 +7,12 @@
  */
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
 import { GateAttachment } from "../gc/attachment.ts";
-import { requestRound } from "../gc/round.ts";
 import { Deadline } from "../wait/deadline.ts";
 import { Region } from "../memory/region.ts";
 import { awaitSteps, blockSteps, type Steps } from "../wait/steps.ts";
-import type { Condition } from "../wait/blocking_driver.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
+import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
 
 /**
@@ -22,50 +21,34 @@ import type { Space } from "./space.ts";
  */
 const ROUNDS_BEFORE_DEFERRING = 8;
 
-/**
- * How many `try` calls fail for this thread's own pending request before it makes way. Their loop
- * may never let that request run; making way at once would let a timer that polls starve it.
- */
-const REFUSALS_PER_REQUEST = 64;
-
-/**
- * How a thread asks for the world to stop. From `inside` it goes on before any later collection,
- * but once it has joined one that has begun it cannot give up. So calls that may time out or be
- * aborted ask from `outside`. `at once` suits a `try` form: it is inside, and never joins.
- */
-export type StopMode = "inside" | "outside" | "at once";
-
 export class SafepointState {
   readonly id: number;
+  /** To the heap's GC lock. */
+  readonly attachment: GateAttachment;
+  readonly pendingCalls: PendingCalls = new PendingCalls();
+  /** Runs whenever a collection may have happened since the mutator last was inside. */
+  readonly onReturn: () => void;
   closed = false;
   #inside = false;
   /** The references from `#first` up to this need no further check. It is 0 unless inside. */
-  #usableEnd = 0;
+  #uncheckedEnd = 0;
   readonly #first: number;
   readonly #end: number;
   readonly #gate: Gate;
-  readonly #attachment: GateAttachment;
   readonly #autoPark: boolean;
-  /** Runs whenever a collection may have happened since the mutator last was inside. */
-  readonly #onReturn: () => void;
   /** Names the callback that is running, if it is one that must leave the heap alone. */
   #forbiddenIn: string | undefined;
   #awaits = 0;
   #parkQueued = false;
-  /** What pending async calls are waiting for. Taking one out makes its call look again. */
-  readonly #awaited = new Set<Condition>();
-  /** A pending async request for a collection. */
-  #request: Steps<boolean | undefined> | undefined;
-  #refusals = 0;
 
   constructor(space: Space, autoPark: boolean, onReturn: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
-    this.#attachment = new GateAttachment(Region.attach("GcLock", space.lock));
-    this.#gate = this.#attachment.gate;
+    this.attachment = new GateAttachment(Region.attach("GcLock", space.lock));
+    this.#gate = this.attachment.gate;
     this.id = this.#gate.id;
     this.#autoPark = autoPark;
-    this.#onReturn = onReturn;
+    this.onReturn = onReturn;
   }
 
   get inside(): boolean {
@@ -73,9 +56,9 @@ export class SafepointState {
   }
 
   /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
-  isUsable(ref: number): boolean {
+  needsNoCheck(ref: number): boolean {
     return typeof ref === "number" && (ref | 0) === ref &&
-      ref < this.#usableEnd && ref >= this.#first;
+      ref < this.#uncheckedEnd && ref >= this.#first;
   }
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
@@ -102,15 +85,13 @@ export class SafepointState {
   /** Comes inside, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
     if (this.#inside) return true;
-    if (this.#request && ++this.#refusals > REFUSALS_PER_REQUEST) {
-      this.#withdrawRequest();
-    }
+    this.pendingCalls.noteTry();
     return this.#tryEnterFromParked(method);
   }
 
   #tryEnterFromParked(method: string): boolean {
     this.checkUsable(method);
-    if (!this.#attachment.tryEnter(method, false)) return false;
+    if (!this.attachment.tryEnter(method, false)) return false;
     this.#onEntered();
     return true;
   }
@@ -122,14 +103,14 @@ export class SafepointState {
 
   #enterBlocking(method: string, deadline: Deadline): void {
     this.checkUsable(method);
-    this.#withdrawRequest();
-    if (this.#attachment.tryEnter(method, MAY_BLOCK)) return this.#onEntered();
+    this.pendingCalls.cancelRequest();
+    if (this.attachment.tryEnter(method, MAY_BLOCK)) return this.#onEntered();
     if (!MAY_BLOCK) {
       throw new Error(
         `Cannot call ${method}: a collection is under way and this thread may not block; use it inside runAsync instead`,
       );
     }
-    blockSteps(this.#attachment.enterSteps(method), deadline);
+    blockSteps(this.attachment.enterSteps(method), deadline);
     this.#onEntered();
   }
 
@@ -144,20 +125,20 @@ export class SafepointState {
         return (state & PHASE) === INITIAL || (state & ~PHASE) !== seen;
       });
     }
-    yield* this.#attachment.enterSteps(method);
-    if (this.#inside) this.#attachment.leave(method);
+    yield* this.attachment.enterSteps(method);
+    if (this.#inside) this.attachment.leave(method);
     else this.#onEntered();
   }
 
   park(): void {
     if (!this.#inside) return;
     this.#setInside(false);
-    this.#attachment.leave("park");
+    this.attachment.leave("park");
   }
 
   /** Parks before a stretch in which this thread's async calls cannot run either. */
   parkAllTasks(): void {
-    this.#withdrawRequest();
+    this.pendingCalls.cancelRequest();
     if (this.#inside) this.park();
     else if (this.#awaits > 0) this.#gate.cancelDeferral();
   }
@@ -181,51 +162,6 @@ export class SafepointState {
     }
   }
 
-  /** Stops the world. Returns true if this thread ran `collect`, false if another served it. */
-  stopSteps(
-    method: string,
-    stop: StopMode,
-    collect: () => void,
-  ): Steps<boolean> {
-    return stop === "outside"
-      ? this.#stopFromOutsideSteps(method, collect)
-      : this.#requestSteps(method, stop === "inside", collect);
-  }
-
-  *#requestSteps(
-    method: string,
-    mayJoin: boolean,
-    collect: () => void,
-  ): Steps<boolean> {
-    let collected = false;
-    let grant;
-    try {
-      grant = yield* requestRound(this.#attachment, method, mayJoin);
-      if (grant.isCollector) collect();
-      collected = true;
-      return grant.isCollector;
-    } finally {
-      grant?.end(collected);
-      if (this.#inside) this.#onReturn();
-    }
-  }
-
-  /** It starts again if another task of this thread needs the heap meanwhile. */
-  *#stopFromOutsideSteps(method: string, collect: () => void): Steps<boolean> {
-    for (;;) {
-      this.checkUsable(method);
-      this.park();
-      this.#refusals = 0;
-      this.#request = this.#requestSteps(method, true, collect);
-      try {
-        const collected = yield* this.#request;
-        if (collected !== undefined) return collected;
-      } finally {
-        this.#request = undefined;
-      }
-    }
-  }
-
   /** Stays out of collections' way until `wait` has settled. */
   async parkDuring<R>(wait: () => PromiseLike<R>): Promise<R> {
     this.#awaits++;
@@ -244,65 +180,27 @@ export class SafepointState {
     steps: Steps<R>,
     deadline: Deadline,
   ): Promise<R> {
-    return this.parkDuring(() =>
-      awaitSteps(orderKey, this.#interruptible(method, steps), deadline)
-    );
+    const check = (): void => this.checkUsable(method);
+    const interruptible = this.pendingCalls.interruptible(steps, check);
+    return this.parkDuring(() => awaitSteps(orderKey, interruptible, deadline));
   }
 
   /** Leaves for good, and fails the pending async calls. */
   close(): void {
     this.parkAllTasks();
     this.closed = true;
-    this.#interrupt();
-    this.#attachment.dispose();
-  }
-
-  /** A task cannot wait for a collection that another task of its own thread is to run. */
-  #withdrawRequest(): void {
-    if (this.#request === undefined) return;
-    this.#request.return(undefined);
-    this.#interrupt();
-  }
-
-  #interrupt(): void {
-    const awaited = [...this.#awaited];
-    this.#awaited.clear();
-    for (const { eventCount } of awaited) eventCount.awaiting.wake(Infinity);
-  }
-
-  *#interruptible<R>(method: string, steps: Steps<R>): Steps<R> {
-    let step = steps.next();
-    while (!step.done) {
-      const inner = step.value;
-      const outer: Condition = {
-        eventCount: inner.eventCount,
-        holds: () => !this.#awaited.has(outer) || inner.holds(),
-        arm: () => inner.arm?.(),
-        describe: () => inner.describe(),
-      };
-      this.#awaited.add(outer);
-      try {
-        yield outer;
-        this.checkUsable(method);
-      } catch (error) {
-        step = steps.throw(error);
-        continue;
-      } finally {
-        this.#awaited.delete(outer);
-      }
-      step = steps.next();
-    }
-    return step.value;
+    this.pendingCalls.interrupt();
+    this.attachment.dispose();
   }
 
   #setInside(inside: boolean): void {
     this.#inside = inside;
-    this.#usableEnd = inside ? this.#end : 0;
+    this.#uncheckedEnd = inside ? this.#end : 0;
   }
 
   #onEntered(): void {
     this.#setInside(true);
-    this.#onReturn();
+    this.onReturn();
     if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
   }
 

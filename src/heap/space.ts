@@ -20,7 +20,7 @@
  * is what orders their plain accesses.
  */
 import { GcLock } from "../gc/lock.ts";
-import { PoolState } from "../marker/inboxes.ts";
+import { PoolState } from "../marker/pool_state.ts";
 import type { ObjectModel } from "../marker/object_model.ts";
 import {
   CACHE_LINE_BYTES,

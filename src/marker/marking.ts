@@ -1,10 +1,7 @@
 /** The collector's side of a marking. */
-import {
-  Counter,
-  DEFAULT_SETTINGS,
-  Inboxes,
-  type PoolState,
-} from "./inboxes.ts";
+import { Counter } from "./work_counters.ts";
+import { DEFAULT_SETTINGS } from "./pool_settings.ts";
+import type { PoolState } from "./pool_state.ts";
 import { blankMarks } from "./marks.ts";
 import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";
@@ -39,7 +36,7 @@ export function markSerially(model: ObjectModel, roots: RootSource): void {
 
 /** Whether the marks are safe from the sweepers of every earlier marking. */
 export function isQuiescent(poolState: PoolState): boolean {
-  return poolState.isClosed || new Inboxes(poolState).quiesce();
+  return poolState.isClosed || poolState.inboxes().quiesce();
 }
 
 /** Marks all that `roots` reach, as sweeper 0 of an open and settled pool. */
@@ -51,17 +48,18 @@ export function markInParallel(
 ): Marking {
   const deadline = performance.now() + (options.timeoutMs ?? Infinity);
   const sweeper = new Sweeper(poolState, model, 0);
-  const { inboxes } = sweeper;
+  const { counters, inboxes } = sweeper;
   let complete = false;
   const stalled: number[] = [];
   blankMarks(model, inboxes.settings.count);
+  counters.clear();
   inboxes.begin();
   try {
     roots((ref) => sweeper.addRoot(ref));
     let outcome: Outcome;
     do {
       sweeper.work();
-      outcome = awaitOutcome(inboxes, deadline, options);
+      outcome = awaitOutcome(sweeper, deadline, options);
     } while (outcome === "work");
     complete = outcome === "complete";
     for (let i = 1; outcome === "late" && i < inboxes.settings.count; i++) {
@@ -71,11 +69,11 @@ export function markInParallel(
     if (!complete) inboxes.abort();
     inboxes.abandon(0);
   }
-  const forwarded = inboxes.total(Counter.forwarded);
+  const forwarded = counters.total(Counter.forwarded);
   return {
     complete,
     forwarded,
-    stolen: inboxes.total(Counter.stolen),
+    stolen: counters.total(Counter.stolen),
     stalled,
   };
 }
@@ -83,7 +81,7 @@ export function markInParallel(
 type Outcome = "work" | "complete" | "aborted" | "late";
 
 function awaitOutcome(
-  inboxes: Inboxes,
+  { counters, inboxes }: Sweeper,
   deadline: number,
   { stallTimeoutMs, mayBlock = true }: MarkingOptions,
 ): Outcome {
@@ -95,7 +93,7 @@ function awaitOutcome(
     const running = inboxes.running;
     if (running <= 0) return running === 0 ? "complete" : "aborted";
     const now = performance.now();
-    const quanta = inboxes.total(Counter.quanta);
+    const quanta = counters.total(Counter.quanta);
     if (quanta !== progress) stalledAt = now + stallMs;
     progress = quanta;
     const leftMs = Math.min(deadline, stalledAt) - now;

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
 import { QUICK } from "../harness/property_fixture.ts";
-import { PoolState } from "./inboxes.ts";
+import { PoolState } from "./pool_state.ts";
 import { isQuiescent, markInParallel, markSerially } from "./marking.ts";
 import { startPool } from "./pool.ts";
 import { POOL_SETTINGS } from "./pool_options.ts";

@@ -3,7 +3,7 @@ import { retryAsync } from "../wait/async_driver.ts";
 import { Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { EventCount } from "../wait/event_count.ts";
-import { Inboxes, type PoolState } from "./inboxes.ts";
+import type { PoolState } from "./pool_state.ts";
 import { SweeperThread } from "./sweeper_thread.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
@@ -72,7 +72,7 @@ export async function startPool(
           (error) => {
             errors.push(error);
             // One that was killed could not do so itself, and would still be given work.
-            new Inboxes(poolState).abandon(index);
+            poolState.inboxes().abandon(index);
           },
         ),
       );

@@ -1,4 +1,6 @@
-import { Counter, Inboxes, type PoolState, type Receiver } from "./inboxes.ts";
+import { Counter, WorkCounters } from "./work_counters.ts";
+import type { Inboxes, Receiver } from "./inboxes.ts";
+import type { PoolState } from "./pool_state.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { Tracer } from "./tracer.ts";
 
@@ -15,6 +17,7 @@ const FIRST_QUANTUM = 64;
  */
 export class Sweeper {
   readonly inboxes: Inboxes;
+  readonly counters: WorkCounters;
   readonly #poolState: PoolState;
   readonly #index: number;
   readonly #tracer: Tracer;
@@ -33,8 +36,9 @@ export class Sweeper {
     index: number,
     onQuantum?: () => void,
   ) {
-    this.inboxes = new Inboxes(poolState);
+    this.inboxes = poolState.inboxes();
     const { count, forwardBatch, stackSize } = this.inboxes.settings;
+    this.counters = new WorkCounters(poolState.words, count);
     this.#poolState = poolState;
     this.#index = index;
     this.#tracer = new Tracer(model, { index, count, stackSize, forwardBatch });
@@ -82,7 +86,7 @@ export class Sweeper {
   }
 
   #nextQuantum(): number {
-    const done = this.inboxes.tally(this.#index, Counter.quanta, 0);
+    const done = this.counters.add(this.#index, Counter.quanta, 0);
     return Math.min(FIRST_QUANTUM * 2 ** done, this.inboxes.settings.quantum);
   }
 
@@ -99,7 +103,7 @@ export class Sweeper {
   #endQuantum(): void {
     const { inboxes } = this;
     this.#onQuantum?.();
-    inboxes.tally(this.#index, Counter.quanta, 1);
+    this.counters.add(this.#index, Counter.quanta, 1);
     const running = inboxes.running;
     if (running < 0) {
       this.#tracer.reset();
@@ -133,7 +137,7 @@ export class Sweeper {
   #share(thief: number): void {
     const length = this.#tracer.split(this.#stolenBatch);
     if (this.inboxes.send(thief, this.#stolenBatch, 0, length, true)) {
-      this.inboxes.tally(this.#index, Counter.stolen, length);
+      this.counters.add(this.#index, Counter.stolen, length);
     } else {
       for (let i = 0; i < length; i++) this.#tracer.push(this.#stolenBatch[i]);
     }
@@ -143,7 +147,7 @@ export class Sweeper {
     const [from, to] = this.#tracer.splitRange();
     this.#range.set([-from, to]);
     if (this.inboxes.send(thief, this.#range, 0, 2, true)) {
-      this.inboxes.tally(this.#index, Counter.stolen, to - from);
+      this.counters.add(this.#index, Counter.stolen, to - from);
     } else this.#tracer.pushRange(from, to);
   }
 
@@ -179,7 +183,7 @@ export class Sweeper {
       this.#mayForward() &&
       inboxes.send(sweeper, this.#outboxes, from, to, false)
     ) {
-      inboxes.tally(this.#index, Counter.forwarded, length);
+      this.counters.add(this.#index, Counter.forwarded, length);
       return;
     }
     this.#tracer.forwards = false;
@@ -191,9 +195,9 @@ export class Sweeper {
    * changes owner at every link would cost a wake-up for every link.
    */
   #mayForward(): boolean {
-    const { inboxes } = this;
-    const earned = inboxes.tally(this.#index, Counter.quanta, 0);
-    const spent = inboxes.tally(this.#index, Counter.batches, 1);
+    const { counters, inboxes } = this;
+    const earned = counters.add(this.#index, Counter.quanta, 0);
+    const spent = counters.add(this.#index, Counter.batches, 1);
     return spent <= inboxes.settings.initialBatches + earned;
   }
 }

@@ -5,7 +5,7 @@
  * @module
  */
 import { parentPort } from "../runtime/worker.ts";
-import { PoolState } from "./inboxes.ts";
+import { PoolState } from "./pool_state.ts";
 import { plantFault } from "./fault.ts";
 import type { StartMessage, SweeperMessage } from "./messages.ts";
 import { Sweeper } from "./sweeper.ts";

@@ -47,7 +47,7 @@ export class ObjectAccess {
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
     // The common case is written out here and below: through a helper, a walk takes a sixth longer.
-    if (this.#safepointState.isUsable(ref) && isIndex(index)) {
+    if (this.#safepointState.needsNoCheck(ref) && isIndex(index)) {
       const words = this.#words;
       const start = Math.imul(ref, GRANULE_WORDS);
       if (index < words[start + REF_COUNT]) {
@@ -61,12 +61,12 @@ export class ObjectAccess {
   setRef(ref: number, index: number, child: number): void {
     const safepointState = this.#safepointState;
     const words = this.#words;
-    const start = safepointState.isUsable(ref)
+    const start = safepointState.needsNoCheck(ref)
       ? Math.imul(ref, GRANULE_WORDS)
       : 0;
     if (
       start !== 0 && isIndex(index) && index < words[start + REF_COUNT] &&
-      (child === 0 || safepointState.isUsable(child))
+      (child === 0 || safepointState.needsNoCheck(child))
     ) {
       words[start + HEADER_WORDS + index | 0] = child;
     } else this.#setRef(ref, index, child);
@@ -155,7 +155,7 @@ export class ObjectAccess {
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
     if (
-      IS_LITTLE_ENDIAN && this.#safepointState.isUsable(ref) &&
+      IS_LITTLE_ENDIAN && this.#safepointState.needsNoCheck(ref) &&
       isAligned(byteOffset)
     ) {
       const words = this.#words;
@@ -298,7 +298,7 @@ export class ObjectAccess {
   }
 
   #startOf(method: string, ref: number): number {
-    const granule = this.#safepointState.isUsable(ref)
+    const granule = this.#safepointState.needsNoCheck(ref)
       ? ref
       : this.#references.granuleOf(method, ref);
     return granule * GRANULE_WORDS | 0;
