@@ -24,7 +24,8 @@ const COMMANDS: readonly Command[] = [
   },
   {
     name: "bench",
-    summary: "Measure how the primitives scale, and how they stand to rivals",
+    summary:
+      "Measure how the primitives scale, and how they compare with peers",
     load: () => import("../bench/main.ts"),
   },
   {

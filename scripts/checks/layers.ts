@@ -39,7 +39,7 @@ export function mayImport(path: string, target: string): boolean {
   const rule = [...MAY_IMPORT].find(([part]) => path.startsWith(part));
   if (rule === undefined) return false;
   if (isForTests(path) && target.startsWith("src/harness/")) return true;
-  // Of the scripts, only the command line is released, and the import test checks what that reaches.
+  // Only the command line is released, and the import test checks what that reaches.
   const mayUseFixtures = isForTests(path) || path.startsWith("scripts/");
   return (mayUseFixtures || !isForTests(target)) &&
     rule.flat().some((part) => target.startsWith(part));

@@ -46,8 +46,8 @@ async function run(mutants: readonly Mutant[]): Promise<number> {
   } finally {
     copy.remove();
   }
-  const tally = Object.entries(counts).map(([fate, n]) => `${n} ${fate}`);
-  print(`\nOf ${mutants.length}: ${tally.join(", ")}`);
+  const totals = Object.entries(counts).map(([fate, n]) => `${n} ${fate}`);
+  print(`\nOf ${mutants.length}: ${totals.join(", ")}`);
   return counts.survived + counts.invalid === 0 ? 0 : 1;
 }
 

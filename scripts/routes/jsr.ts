@@ -19,7 +19,7 @@ const PERMISSIONS = "-RWES --allow-run";
 
 /** The library in a program and its workers, and the command line. */
 export function jsr(folder: Folder, release: Release): Promise<void> {
-  return withPublished(folder, release, async (user) => {
+  return withRegistry(folder, release, async (user) => {
     writePrograms(user, PACKAGE);
     await user.run("deno check main.ts explorer.ts types.ts");
     await checkPrograms(user, "deno run --no-prompt --allow-read=.");
@@ -31,7 +31,7 @@ export function jsr(folder: Folder, release: Release): Promise<void> {
 
 /** Executables made by `deno compile`, which downloads its runtime from Deno's own site. */
 export function denoCompile(folder: Folder, release: Release): Promise<void> {
-  return withPublished(folder, release, async (user) => {
+  return withRegistry(folder, release, async (user) => {
     const elsewhere = folder.enter("elsewhere", { DENO_DIR: "empty" });
     const compile = (name: string, what: string) =>
       user.run(`deno compile --output "${elsewhere.pathOf(name)}" ${what}`);
@@ -43,8 +43,10 @@ export function denoCompile(folder: Folder, release: Release): Promise<void> {
   });
 }
 
-/** Publishes to a new registry, and lends `use` a folder whose Deno takes that for JSR. */
-function withPublished(
+/**
+ * Uploads the package to a new registry, and runs `use` in a folder whose Deno takes that for JSR.
+ */
+function withRegistry(
   folder: Folder,
   { repository }: Release,
   use: (user: Folder) => Promise<void>,
@@ -72,7 +74,7 @@ function withPublished(
   });
 }
 
-/** Checks types, slow ones too, and resolves to the paths that would be published. */
+/** Checks types, slow ones too, and resolves to the paths that would be uploaded. */
 async function dryRun(clone: Folder): Promise<string[]> {
   const { stderr } = await clone.run("deno publish --allow-dirty --dry-run");
   return [...stderr.matchAll(/^ +file:\S*?\/clone\/(\S+) \(/gm)]

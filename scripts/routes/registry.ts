@@ -13,9 +13,9 @@ import type { Folder } from "./workspace.ts";
 const UPLOAD = /^\/api\/scopes\/([\w-]+)\/packages\/([\w-]+)\/versions\/(.+)/;
 const PACKAGE = /^\/api\/scopes\/[\w-]+\/packages\/[\w-]+$/;
 
-/** A registry that is empty until a package is published to it. */
+/** A registry that is empty until a package is uploaded to it. */
 export class Registry {
-  /** The paths within the package that was published. */
+  /** The paths within the package that was uploaded. */
   paths: string[] = [];
   readonly #store: Folder;
   readonly #served = new Map<string, string>();

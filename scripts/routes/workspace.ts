@@ -14,7 +14,7 @@ const TASK_VARIABLE = /^npm_(?!config_(registry|cache|.*proxy|.*ca))/;
 
 type Variables = Readonly<Record<string, string | undefined>>;
 
-/** A folder, with the variables of the shell that stands in it. */
+/** A folder, with the variables of the shell that runs in it. */
 export class Folder {
   readonly path: string;
   readonly #variables: Variables;

@@ -100,7 +100,7 @@ test("reservations become visible in their order, however they are published", (
   assert.throws(() => writer.reserve(5), /from 1 to 4/);
 });
 
-test("the latest reservation gives its room back at once, and a hole once it is passed", () => {
+test("the latest reservation gives its room back at once, and a hole once the readers are past it", () => {
   const { writer, reader } = ints(4);
   writer.reserve(4).abandon();
   const [first, second] = [writer.tryReserve(2), writer.tryReserve(2)];

@@ -1,17 +1,17 @@
 /**
  * The Area's ring: one sequence for writers, one for cleaners, and the readers between them.
  *
- * | cursor            | published name   | all before it is            |
+ * | cursor            | original name    | all before it is            |
  * | ----------------- | ---------------- | --------------------------- |
  * | `writes.claimed`  | `write_gen`      | reserved                    |
  * | `writes.finished` | `read_gen`       | published                   |
  * | `drops.claimed`   | `last_valid_gen` | out of every reader's reach |
  * | `drops.finished`  |                  | dropped, and free to reuse  |
  *
- * The last cursor is not in the published design. Writers need it: `last_valid_gen` moves before
- * the messages are dropped, so a writer that followed it would overwrite one under `onDrop`.
+ * The last cursor is not in the original design. Writers need it: `last_valid_gen` moves before the
+ * messages are dropped, so a writer that followed it would overwrite one under `onDrop`.
  *
- * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see solo.ts.
+ * While a writer is alone, `writes.claimed` may lag behind `writes.finished`: see single_writer.ts.
  */
 import type { PayloadSlots } from "../payload/slots.ts";
 import { checkSynchronous } from "../memory/checks.ts";
@@ -57,7 +57,7 @@ export function slotsAt(maxReaders: number, maxWriters: number): number {
   return TABLES + (maxReaders + maxWriters) * CACHE_LINE_WORDS;
 }
 
-/** One thread's view of an Area. It is no end, and keeps nothing alive. */
+/** One thread's view of an Area. It is not a reader or a writer, and keeps nothing alive. */
 export class AreaCore<T extends PayloadType> {
   readonly region: Region<"Area">;
   readonly hooks: AreaHooks<T>;

@@ -1,4 +1,6 @@
-/** What a reader and a writer have in common: one registered end, held by one thread. */
+/**
+ * An end of an Area is one reader or one writer, held by one thread. This is what the two share.
+ */
 import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";

@@ -1,18 +1,18 @@
 /**
- * The ends of an Area: joining, leaving, and the tournament that picks who tears it down.
+ * The ends of an Area: how they join and leave, and which of them tears it down.
  *
- * | word           | meaning                                                   |
- * | -------------- | --------------------------------------------------------- |
- * | `serial`       | ends ever made; keys derive from it, so none is reused    |
- * | `count` × 2    | the open readers, and the open writers                    |
- * | `stages`       | how many of those two counts are still above 0            |
- * | `evicted`      | 1 once a writer has been evicted                          |
- * | `unattached`   | in each end's entry: its id's low bits, until it is taken |
+ * | word         | meaning                                                   |
+ * | ------------ | --------------------------------------------------------- |
+ * | `serial`     | ends ever made; keys derive from it, so none is reused    |
+ * | `count` × 2  | the open readers, and the open writers                    |
+ * | `openRoles`  | how many of those two counts are still above 0            |
+ * | `evicted`    | 1 once a writer has been evicted                          |
+ * | `unattached` | in each end's entry: its id's low bits, until it is taken |
  *
  * Only an open end makes another of its role, so a count that has reached 0 stays there. Whoever
- * takes it there wins that role's stage, and the winner of the last stage tears down.
+ * takes it there lowers `openRoles`, and whoever takes that to 0 tears down.
  *
- * The published design counts only writers, and finds the last reader by scanning the table. A scan
+ * The original design counts only writers, and finds the last reader by scanning the table. A scan
  * is no snapshot: it can miss both a reader that closes ahead of it and the one which that reader
  * made behind it, and then tears down under a live reader. So readers are counted too.
  */
@@ -124,10 +124,10 @@ export class EndTable<T extends PayloadType> {
     if (!removed) return false;
     if (Atomics.sub(this.#words, COUNT + role, 1) > 1) return true;
 
-    // An evicted writer may have died in a solo run.
+    // An evicted writer may have died in the middle of a single-writer run.
     if (role === WRITER) core.writes.catchUp();
     core.writes.raise(CLOSED);
-    // A solo write does not touch that word, and must fail too.
+    // A single writer does not touch that word, and must fail too.
     if (role === READER) core.writes.arm();
     (role === READER ? core.room : core.filled).wake();
     if (Atomics.sub(this.#words, OPEN_ROLES, 1) > 1) return true;

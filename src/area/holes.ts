@@ -1,13 +1,13 @@
 /**
  * Holes: the slots of abandoned reservations, which readers and cleaners step over.
  *
- * A hole is a mark in its first slot. Marks go with their slots, but a reader that resumes must not
- * count holes that are long gone among the messages it missed. So a ledger adds them up, in order,
- * just before each is published.
+ * A hole is a stamp in its first slot. Stamps are reused with their slots, but a reader that
+ * resumes must not count holes that are long gone among the messages it missed. So a running total
+ * counts each hole, in order, just before it is published.
  *
- * | word          | meaning                                                            |
- * | ------------- | ------------------------------------------------------------------ |
- * | `version`     | twice the holes recorded, plus 1 while a thread records another    |
+ * | word          | meaning                                                             |
+ * | ------------- | ------------------------------------------------------------------- |
+ * | `version`     | twice the holes recorded, plus 1 while a thread records another     |
  * | `entries` × 2 | the slot count at the end of a hole, and all hole slots up to there |
  *
  * The recorder writes the entry that is not in use, so no reader ever waits for it.
@@ -27,7 +27,7 @@ export class Holes {
   readonly #entries: BigInt64Array;
   readonly #stamps: Int32Array;
   readonly #writes: Sequence;
-  // The ledger as this thread last read it.
+  // The running total as this thread last read it.
   #version = 0;
   #lastEnd = 0;
   #total = 0;
@@ -49,7 +49,7 @@ export class Holes {
     this.#writes = writes;
   }
 
-  /** Enters the hole that is next to be published. False if another thread takes care of it. */
+  /** Counts the hole that is next to be published. False if another thread takes care of it. */
   record(start: number, end: number): boolean {
     const words = this.#words;
     const endCount = this.#writes.countBefore(end);

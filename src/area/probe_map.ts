@@ -1,9 +1,9 @@
 /**
  * A fixed-size map with linear probing, in which only the keys are synchronised.
  *
- * Each entry has a line to itself: a 64-bit atomic key, then words for its value. A key of 0 means
- * empty. The top bit, `IN_PROGRESS`, is set while the entry is being set up or taken down, which is
- * all that the map does for values: they stay in place when their key is removed.
+ * Each entry has a cache line to itself: a 64-bit atomic key, then words for its value. A key of 0
+ * means empty. The top bit, `IN_PROGRESS`, is set while the entry is being set up or taken down,
+ * which is all that the map does for values: they stay in place when their key is removed.
  *
  * An entry is named by its key and its placement offset, the number of probes that it took. Folding
  * adds the offset to the key, which gives a key that is found at the first probe.
@@ -24,7 +24,7 @@ export interface Placement {
   readonly index: number;
   /** The key as stored: folded, if that was asked for. */
   readonly key: number;
-  /** Probes beyond the stored key's home: 0 once folded. */
+  /** Probes beyond the first for the stored key: 0 once folded. */
   readonly offset: number;
   /** True if this call made the entry, and so must call `finishInit`. */
   readonly inserted: boolean;
@@ -43,7 +43,7 @@ export class ProbeMap {
   readonly #keys: BigUint64Array;
   readonly #at: number;
 
-  /** Views `capacity` lines from the word `at`. */
+  /** Views `capacity` cache lines from the word `at`. */
   constructor(region: Region, at: number, capacity: number) {
     this.capacity = capacity;
     this.#at = at;

@@ -1,6 +1,7 @@
 /**
  * A reader's attempts. It keeps a window of published messages with no hole in it, and touches the
- * writers' cursor only when that is used up. A read costs one atomic, on the reader's own line.
+ * writers' cursor only when that is used up. A read costs one atomic, on the reader's own cache
+ * line.
  */
 import { backOffIfClose } from "../wait/backoff.ts";
 import type { PayloadSlots } from "../payload/slots.ts";
@@ -84,7 +85,9 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   take(): PayloadValues[T] | undefined {
-    return this.hasWindow || this.#look() ? this.takeFromWindow() : undefined;
+    return this.hasWindow || this.#refreshWindow()
+      ? this.takeFromWindow()
+      : undefined;
   }
 
   takeFromWindow(): PayloadValues[T] {
@@ -101,7 +104,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     do {
       let ready = ring.distance(this.#position, this.#limit);
       if (ready < wanted - taken) {
-        if (!this.#look()) break;
+        if (!this.#refreshWindow()) break;
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
@@ -114,7 +117,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   slice(): PayloadArrays[T] {
-    this.#look();
+    this.#refreshWindow();
     const slot = this.#ring.slotOf(this.#position);
     const count = Math.min(this.#lastFound, this.#ring.capacity - slot);
     this.#sliceEnd = this.#ring.advance(this.#position, count);
@@ -184,7 +187,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   /** Widens the window as far as it goes. False if it is empty. */
-  #look(): boolean {
+  #refreshWindow(): boolean {
     this.#checkActive("read");
     const { writes, holes } = this.end.core;
     backOffIfClose(this.#lastFound, this.#ring.capacity);

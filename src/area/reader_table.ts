@@ -1,5 +1,5 @@
 /**
- * Where each reader stands: the values of the readers' map.
+ * The position of each reader. These are the values of the readers' map.
  *
  * | word           | written by                      | meaning                                  |
  * | -------------- | ------------------------------- | ---------------------------------------- |
@@ -47,7 +47,7 @@ export class ReaderTable {
   /** Makes a suspended entry active, and returns the position that it now holds. */
   activate(at: number): number {
     const position = Atomics.and(this.#words, at, ~SUSPENDED) & POSITION;
-    // A writer about to sleep may have passed this entry over, and must now ask it for a wake-up.
+    // A writer about to sleep may have skipped this entry, and must now ask it for a wake-up.
     this.#room.wake();
     return position;
   }
@@ -58,12 +58,12 @@ export class ReaderTable {
     return found === from || this.#moveWanted(at, found, from, to);
   }
 
-  /** Like `move`, but stays and lets go. */
+  /** Suspends an active reader at `position`. False if it was evicted. */
   suspend(at: number, position: number): boolean {
     return this.move(at, position, position | SUSPENDED);
   }
 
-  /** Lets go for a reader that will make no more calls, whether or not it was suspended. */
+  /** Suspends a reader that will make no more calls, unless it is suspended already. */
   abandon(at: number): void {
     let word = Atomics.load(this.#words, at);
     while (!(word & SUSPENDED) && !this.suspend(at, word & POSITION)) {
@@ -83,7 +83,7 @@ export class ReaderTable {
   }
 
   /**
-   * Returns a position, up to `target`, before which no reader will ever stand again; or `OVERTAKEN`
+   * Returns a position, up to `target`, before which no reader will ever be again; or `OVERTAKEN`
    * if the claims of `drops` have left `start`.
    */
   secure(target: number, drops: Sequence, start: number): number {

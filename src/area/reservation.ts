@@ -16,7 +16,10 @@ export interface Reservation<T extends PayloadType> extends Disposable {
   readonly length: number;
   /** Fills the slot at `index`, from 0 to `length - 1`. */
   set(index: number, value: PayloadValues[T]): void;
-  /** Hands the messages to the readers, without waiting for anybody. Every slot must be filled. */
+  /**
+   * Makes the messages visible to the readers, without waiting for anybody. Every slot must be
+   * filled.
+   */
   publish(): void;
   /**
    * Gives the slots up. No reader and no `onDrop` sees what was in them. If later slots have been

@@ -1,7 +1,7 @@
 /**
- * Open reservations, noted in their own slots' marks so that a survivor can find a dead writer's.
+ * Open reservations, noted in their own slots' stamps so that a survivor can find a dead writer's.
  *
- * The first slot's mark holds the writer's entry in its map; if there is a second slot, its mark
+ * The first slot's stamp holds the writer's entry in its map; if there is a second slot, its stamp
  * holds the length. Neither has a flag bit set, so the sequences ignore both.
  */
 import type { PayloadType } from "../payload/types.ts";
@@ -65,7 +65,7 @@ export function abandonAllOf(
     const slot = ring.slotOf(ring.advance(first, i));
     const stamp = Atomics.load(stamps, slot);
     if ((stamp & ~IS_SINGLE) !== wanted) continue;
-    // `first` may be laps old by now; a cursor read after the mark cannot be.
+    // `first` may be laps old by now; a cursor read after the stamp cannot be.
     const front = writes.finished;
     const ahead = (slot - ring.slotOf(front) + ring.capacity) % ring.capacity;
     const start = ring.advance(front, ahead);

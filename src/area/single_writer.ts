@@ -4,7 +4,7 @@
  * Only a writer makes writers, so one that finds itself alone stays so until its own `share()`. It
  * has nobody to claim slots against: it fills the next free one and moves `finished`. Meanwhile
  * `claimed` falls behind, by at most a lap. It catches up before this writer next claims or shares,
- * and before the last writer's going tells the readers where the end is.
+ * and before the last writer closes, since `claimed` then tells the readers where the messages end.
  *
  * The last reader raises `CLOSED` in `claimed` and then arms `finished`. A write that meets that
  * flag looks for `CLOSED` atomically. One that has looked just too early clears the flag with a CAS,
@@ -50,7 +50,9 @@ export class SingleWriter<T extends PayloadType> {
     this.isWorthTrying = freed >= WORTHWHILE;
   }
 
-  /** Publishes `encoded`, or else stops, and leaves it to a claim. */
+  /**
+   * Publishes `encoded`, or else ends the run and returns false: the caller must then claim a slot.
+   */
   put(encoded: Encoded): boolean {
     if (this.#position !== this.#limit || this.#start()) {
       const start = this.#position;
@@ -78,7 +80,7 @@ export class SingleWriter<T extends PayloadType> {
     const position = this.#writes.finished;
     // They differ under an open reservation, once closed, and after a run that has yet to catch up.
     if (this.#writes.claimWord !== position) return false;
-    const room = this.#claimer.look(position);
+    const room = this.#claimer.refreshLimit(position);
     this.#position = position;
     this.#limit = this.#ring.advance(position, room);
     return this.#isRunning = room > 0;

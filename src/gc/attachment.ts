@@ -1,9 +1,9 @@
 /**
  * One attachment to a gate, with the rules that keep a thread from waiting for itself.
  *
- * All attachments of one thread share a seat and a recursion count. A nested entry never looks at
- * the gate: a collector that has closed it is waiting for this very thread. (The published lock
- * does look, and deadlocks.)
+ * All attachments of one thread share an entry in the thread table and a recursion count. A nested
+ * call never looks at the gate: a collector that has closed it is waiting for this very thread.
+ * (The original lock does look, and deadlocks.)
  */
 import { checkSynchronous, disposedError } from "../memory/checks.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
@@ -99,7 +99,7 @@ export class GateAttachment {
         );
       }
     } catch (error) {
-      // Another task of this thread may be using the seat, or may have given it up.
+      // Another task of this thread may be using its status word, or may have detached it.
       const idle = thread.depth === 0 && !thread.requesting;
       if (idle && thread.attachments > 0) gate.cancelDeferral();
       throw error;
@@ -166,7 +166,10 @@ export class GateAttachment {
     return awaitSteps(this.#identity, steps, Deadline.ofAsync(method, options));
   }
 
-  /** Like `awaitSteps`, for an entry. A nested one skips the line, whose head may wait for its caller. */
+  /**
+   * Like `awaitSteps`, for a call that enters. A nested one does not wait for its turn, since the
+   * call before it may be waiting for the outer one to leave.
+   */
   async awaitEntry<R>(
     method: string,
     steps: Steps<R>,

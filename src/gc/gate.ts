@@ -1,22 +1,24 @@
 /**
  * A gate that lets many threads in, or one collector alone. The guard and the lock are built on it.
  *
- * | word       | written by            | meaning                                              |
- * | ---------- | --------------------- | ---------------------------------------------------- |
- * | `state`    | collectors            | the phase, the collector's seat, the round's ticket  |
- * | `index` × n | its thread, collector | where that thread stands: the flags below            |
+ * | word         | written by            | meaning                                            |
+ * | ------------ | --------------------- | -------------------------------------------------- |
+ * | `state`      | collectors            | the phase, the collector's index, the round number |
+ * | `status` × n | its thread, collector | whether that thread is inside: the flags below     |
  *
- * A thread registers in its seat first and checks the gate second; a collector closes the gate
- * first and reads the seats second. So at least one sees the other, and the thread backs out.
- * (Checking first, as published, lets both in.) The collector reads a seat by setting `WATCHED` in
- * it, so a thread that finds its seat blank knows that no collector has come by since it last saw
- * the gate open. That leaves one atomic to enter and one to leave, on a line that nobody shares.
+ * A thread writes its status first and checks the gate second; a collector closes the gate first
+ * and reads each status second. So at least one sees the other, and the thread backs out. (Checking
+ * first, as the original guard does, lets both in.) The collector reads a status by setting
+ * `WATCHED` in it, so a thread that finds its status blank knows that no collector has read it
+ * since it last saw the gate open. That leaves one atomic to enter and one to leave, on a cache
+ * line that nobody shares.
  *
  * Collectors exclude each other by the CAS that closes the gate. (With a mere flag, the first of
  * two to leave would let threads in on the second.)
  *
- * A thread that is turned away parks under the round's ticket. To any later round it counts as
- * inside, so it gets in before that round starts, however soon that follows.
+ * A thread that is turned away is deferred: it writes the round's number in its status. To any
+ * later round it counts as inside, so it gets in before that round starts, however soon that
+ * follows.
  */
 import { checkObject } from "../memory/checks.ts";
 import {
@@ -39,7 +41,7 @@ const STATE = 1 * CACHE_LINE_WORDS;
 const EVENTS = 2 * CACHE_LINE_WORDS;
 const THREADS = 3 * CACHE_LINE_WORDS;
 
-// The state word, from the low bits up: phase, `RESCAN`, collector's seat, ticket.
+// The state word, from the low bits up: phase, `RESCAN`, collector's index, round number.
 export const INITIAL = 0;
 export const ENTRY = 1;
 export const OPERATION = 2;
@@ -51,19 +53,21 @@ const COLLECTOR_UNIT = 8;
 const ROUND_UNIT = MAX_THREADS * COLLECTOR_UNIT;
 export const ROUND_NUMBER = -ROUND_UNIT;
 
-// A seat word: these flags, and while `DEFERRED` a ticket in the same bits as above.
+// A status word: these flags, and while `DEFERRED` a round number in the same bits as above.
 const INSIDE = 1;
-/** A collector has read this seat: check the gate on entering, and wake the collector on leaving. */
+/**
+ * A collector has read this word: check the gate on entering, and wake the collector on leaving.
+ */
 const WATCHED = 2;
 const DEFERRED = 4;
 /** Has asked for a collection and not yet released its hold. */
 const REQUESTING = 8;
-/** Is parked only for its own request, and will be inside again afterwards. */
+/** Is deferred only for its own request, and will be inside again afterwards. */
 const PENDING = 16;
 
 const PHASE_NAMES = ["initial", "entry", "operation", "finish"] as const;
 
-/** Where a round of collection stands. */
+/** The phase of a round of collection. */
 export type GcPhase = "initial" | "entry" | "operation" | "finish";
 
 /** Options of a guard or a lock. */
@@ -105,7 +109,7 @@ export function createGate<Kind extends string>(
   ]);
 }
 
-/** The shared words of a gate, as seen from one seat. */
+/** The shared words of a gate, as seen by one thread. */
 export class Gate {
   readonly handle: Handle;
   readonly id: number;
@@ -118,7 +122,7 @@ export class Gate {
   readonly #threads: ThreadTable;
   readonly #statusAt: number;
 
-  /** Uses the seat `id`, or else takes a new one. */
+  /** Acts for the attached thread `id`, or else attaches this thread under a new id. */
   constructor(region: Region, id: number | undefined) {
     const { words, handle, settings: [maxThreads] } = region;
     this.handle = handle;
@@ -133,7 +137,8 @@ export class Gate {
     this.#threads = new ThreadTable(words, THREADS, maxThreads);
     this.id = id ?? this.#threads.take(`attach the ${handle.kind}`);
     this.#statusAt = this.#threads.wordsAt(threadIndexOf(this.id));
-    // A collector may have skipped this seat as unused, so the first entry must check the gate.
+    // A collector may have skipped this index as unused, so the first `tryEnter` must check the
+    // gate.
     if (id === undefined) Atomics.store(words, this.#statusAt, WATCHED);
   }
 
@@ -149,7 +154,7 @@ export class Gate {
   /** Enters, or else backs out; if `mayDefer`, with the right to enter before the next round. */
   tryEnter(mayDefer: boolean): boolean {
     const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE);
-    // The hint only lets a collector that has yet to reach this seat go first.
+    // The hint only lets a collector that has yet to reach this thread go first.
     return (before === 0 && this.seemsOpen) ||
       this.#checkGate(before, mayDefer);
   }
@@ -161,7 +166,7 @@ export class Gate {
       Atomics.or(this.#words, this.#statusAt, WATCHED);
       return true;
     }
-    // An async call of this thread that was parked here keeps its place.
+    // An async call of this thread that was deferred here keeps its place.
     if (mayDefer || (before & DEFERRED) !== 0) this.defer(state);
     else this.cancelDeferral();
     return false;
@@ -189,7 +194,7 @@ export class Gate {
     this.#setStatus(0);
   }
 
-  /** Whether `tryEnter` would now succeed, for a thread that it has parked. */
+  /** Whether `tryEnter` would now succeed, for a thread that it has deferred. */
   get admits(): boolean {
     const state = this.state;
     const status = Atomics.load(this.#words, this.#statusAt);
@@ -204,14 +209,17 @@ export class Gate {
     return this.#move(open, round) ? round : open;
   }
 
-  /** Counts this thread as a requester of `round`. A `holder` stands aside for that round alone. */
+  /**
+   * Counts this thread as a requester of `round`. A `holder` of the thread lock is deferred, so
+   * that this round does not wait for it and any later one does.
+   */
   request(round: number, holder: boolean): void {
     this.#setStatus(
       REQUESTING | (holder ? PENDING | DEFERRED | (round & ROUND_NUMBER) : 0),
     );
   }
 
-  /** Takes a holder that stands aside for `round` back inside. False if the operation has begun. */
+  /** Takes a holder that has requested `round` back inside. False if the operation has begun. */
   reenter(round: number): boolean {
     this.#setStatus(REQUESTING | INSIDE);
     const found = this.#exchange(round, round | RESCAN);
@@ -246,7 +254,7 @@ export class Gate {
     return false;
   }
 
-  /** Ends the operation. The gate stays closed until every requester has retired. */
+  /** Ends the operation. The gate stays closed until every requester has withdrawn. */
   finish(round: number): void {
     if (this.#move(withPhase(round, OPERATION), withPhase(round, FINISH))) {
       this.ended.wake();
@@ -272,7 +280,7 @@ export class Gate {
     return { eventCount, holds, describe: () => this.#describeRound() };
   }
 
-  /** Frees the seat `id` and all that it holds. False if nobody has that id. */
+  /** Detaches the thread `id`, and releases all that it holds. False if nobody has that id. */
   detach(id: number): boolean {
     return this.#threads.release(id, (index) => {
       Atomics.store(this.#words, this.#threads.wordsAt(index), WATCHED);
@@ -337,8 +345,8 @@ export class Gate {
 
   #describeRound(): string {
     const state = this.state;
-    const idsOf = (threads: number[]): string =>
-      threads.map((index) => this.#threads.idAt(index)).join(", ");
+    const idsOf = (indices: number[]): string =>
+      indices.map((index) => this.#threads.idAt(index)).join(", ");
     const collector = `the collector (thread id ${
       idsOf([collectorOf(state)])
     })`;
@@ -359,7 +367,7 @@ export class Gate {
   }
 }
 
-/** Whether `round` must wait for a seat: its thread is inside, or has the right to enter first. */
+/** Whether `round` must wait for a thread: it is inside, or has the right to enter first. */
 function blocks(status: number, round: number): boolean {
   return (status & INSIDE) !== 0 ||
     ((status & DEFERRED) !== 0 && ((status ^ round) & ROUND_NUMBER) !== 0);

@@ -148,7 +148,7 @@ for (const { Kind, shared, alone } of KINDS) {
       assert.deepEqual(overlaps, [0, 0, 0, 0, 0]);
     }));
 
-  test(`${name}: maxThreads bounds the threads, and a disposed seat is reused`, () =>
+  test(`${name}: maxThreads bounds the threads, and one that has detached makes room`, () =>
     withWorkers(WORKER, 1, async (group) => {
       const gate = Kind.create({ maxThreads: 1 });
       const attach = () =>

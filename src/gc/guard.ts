@@ -122,14 +122,16 @@ export class GcGuard implements Disposable {
   }
 
   /**
-   * Releases what the thread `id` holds, on either side, and frees its seat. That thread must never
+   * Releases what the thread `id` holds, on either side, and detaches it. That thread must never
    * run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
     return this.#attachment.evict(id);
   }
 
-  /** Gives up this attachment. With a thread's last one, its seat is free for another. */
+  /**
+   * Gives up this attachment. After its last one, a thread no longer counts towards `maxThreads`.
+   */
   [Symbol.dispose](): void {
     this.#attachment.dispose();
   }
@@ -145,7 +147,7 @@ export class GcGuard implements Disposable {
     }
     yield* attachment.beginRequest(method);
     try {
-      // An async consumer of this thread may be parked in the seat, and cannot run before this ends.
+      // An async consumer of this thread may be deferred, and cannot run before this ends.
       gate.cancelDeferral();
       for (;;) {
         const state = gate.state;

@@ -24,10 +24,10 @@ export interface GcHold extends Disposable {
  *
  * A request for GC goes before new thread locks, and threads that waited get in before the next
  * round. Requests that meet are served by one collection, which exactly one of them runs. A thread
- * may ask while it holds the thread lock; it then stands aside until the collection has ended. A
- * holder or a collector that stalls holds up the other side until it goes on; a dead one can be
- * {@link GcLock.evict evicted}. An async call that waits keeps its place in the same way, so its
- * thread must not block before it has settled.
+ * may ask while it holds the thread lock; that lock then protects nothing until the collection has
+ * ended. A holder or a collector that stalls holds up the other side until it goes on; a dead one
+ * can be {@link GcLock.evict evicted}. An async call that waits keeps its place in the same way, so
+ * its thread must not block before it has settled.
  *
  * ```ts
  * import { GcLock } from "@quiesce/quiesce";
@@ -189,14 +189,17 @@ export class GcLock implements Disposable {
   }
 
   /**
-   * Releases the thread lock and the GC hold of the thread `id`, and frees its seat. That thread
-   * must never run again. Returns false if no thread has that id.
+   * Releases the thread lock and the GC hold of the thread `id`, and detaches it. That thread must
+   * never run again. Returns false if no thread has that id.
    */
   evict(id: number): boolean {
     return this.#attachment.evict(id);
   }
 
-  /** Gives up this attachment. A thread's last one must hold nothing; its seat is then free. */
+  /**
+   * Gives up this attachment. A thread's last one must hold nothing; after it, the thread no longer
+   * counts towards `maxThreads`.
+   */
   [Symbol.dispose](): void {
     this.#attachment.dispose();
   }

@@ -8,12 +8,12 @@
  * | operation | all holders have left or joined   | waits         | waits             |
  * | finish    | the collector releases            | waits         | waits             |
  *
- * The collector is whoever closed the gate, and only it can end the operation. (As published, any
- * requester's release does, and a third requester then elects itself beside the first.)
+ * The collector is whoever closed the gate, and only it can end the operation. (In the original
+ * lock, any requester's release does, and a third requester then elects itself beside the first.)
  *
- * The three counters are sums over the seats, so that a dead thread's share can be taken out. A
- * round that is called off, by a timeout, a throw or an eviction, goes straight back to `initial`;
- * its other requesters see that it never finished, and start another.
+ * The three counters are sums over the threads' status words, so that a dead thread's share can be
+ * taken out. A round that is called off, by a timeout, a throw or an eviction, goes straight back
+ * to `initial`; its other requesters see that it never finished, and start another.
  */
 import type { Steps } from "../wait/steps.ts";
 import {
@@ -44,13 +44,13 @@ export function* requestRound(
   yield* attachment.beginRequest(method);
   let granted = false;
   try {
-    // An async lock of this thread may be parked in the seat, and cannot run before this ends.
+    // An async lock of this thread may be deferred, and cannot run before this ends.
     if (attachment.depth === 0) gate.cancelDeferral();
     for (;;) {
       const state = gate.state;
       const isCollector = (state & PHASE) === INITIAL;
       if (!isCollector && !(mayJoin && (state & PHASE) === ENTRY)) {
-        // Inside or parked, this thread keeps the next round in `entry` until it has joined.
+        // Inside or deferred, this thread keeps the next round in `entry` until it has joined.
         if (attachment.depth === 0 && mayJoin) gate.defer(state);
         yield gate.until(gate.opened, () => (gate.state & PHASE) <= ENTRY);
         continue;
@@ -93,7 +93,9 @@ function* lead(gate: Gate, round: number): Steps<boolean> {
   }
 }
 
-/** Waits for `round` to end. True if it finished, which it cannot leave until this thread retires. */
+/**
+ * Waits for `round` to end. True if it finished, which it cannot leave until this thread withdraws.
+ */
 function* follow(attachment: GateAttachment, round: number): Steps<boolean> {
   const { gate } = attachment;
   const phase = (): number => {

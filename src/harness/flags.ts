@@ -140,7 +140,7 @@ export function parseFlags<F extends Flags>(
   // Not strict: each runtime words those errors in its own way, and none of
   // them lists the valid flags.
   const { tokens } = parseArgs({
-    // Some task runners pass on the `--` that ends their own flags.
+    // Some task runners forward the `--` that ends their own flags.
     args: args[0] === "--" ? args.slice(1) : [...args],
     options: { ...options, help: { type: "boolean", short: "h" } },
     strict: false,

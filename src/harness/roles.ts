@@ -1,4 +1,4 @@
-/** The worker's side of a `WorkerGroup`. A role is a function that the group asks a worker to run, by name. */
+/** The worker's side of a `WorkerGroup`. A role is a function that a worker can be asked to run. */
 import { parentPort } from "../runtime/worker.ts";
 import { awaitBarrier } from "./barrier.ts";
 import { describeError } from "./describe_error.ts";

@@ -13,7 +13,7 @@ function widthOf(cell: string): number {
   return [...stripVTControlCharacters(cell)].length;
 }
 
-/** Lines up rows of cells, which may be coloured. */
+/** Aligns rows of cells, which may be coloured. */
 export function table(
   rows: readonly (readonly string[])[],
   { header, align = [] }: TableOptions = {},

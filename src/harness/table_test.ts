@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assert } from "./assert_fixture.ts";
 import { bar, table } from "./table.ts";
 
-test("a table lines up cells, whatever their colour", () => {
+test("a table aligns cells, whatever their colour", () => {
   const red = "\x1b[31mab\x1b[39m";
   assert.equal(
     table([[red, "1"], ["abc", "100"]], { align: ["left", "right"] }),

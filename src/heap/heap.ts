@@ -136,7 +136,7 @@ export class Heap implements Disposable {
     }
     // Before a collection can start: the thread may have died with a chunk of roots half set up.
     dropRoots(space, id);
-    // As seen from the dead thread's own seat, since there may be no free one.
+    // It acts under the dead thread's own id, since the thread table may be full.
     return new Gate(Region.attach("GcLock", space.lock), id).detach(id);
   }
 

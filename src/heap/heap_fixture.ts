@@ -6,7 +6,7 @@ import type { Mutator } from "./mutator.ts";
 export const KIB = 1024;
 export const MIB = 1024 * KIB;
 
-/** Lends `use` a mutator of a new heap, and closes it. */
+/** Runs `use` with a mutator of a new heap, and closes it. */
 export async function withHeap(
   options: Partial<HeapOptions>,
   use: (mutator: Mutator, heap: Heap) => unknown,

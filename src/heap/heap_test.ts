@@ -98,7 +98,7 @@ test("a thread has one mutator, through any attachment, until it closes it", () 
     assert.equal(heap.mutator().collect().liveObjects, 0);
   }));
 
-test("a closed mutator's seat and roots are reused", () =>
+test("a closed mutator's thread index and roots are reused", () =>
   withHeap({ maxBytes: 16 * KIB, maxThreads: 1 }, (_, heap) => {
     for (let i = 0; i < 300; i++) {
       heap.mutator().close();
@@ -235,7 +235,7 @@ test("callbacks that must leave the heap alone are held to that", () => {
   mutator.close();
 });
 
-test("idle and runAsync pass on results and errors, and refuse what they cannot wait for", () =>
+test("idle and runAsync forward results and errors, and refuse what they cannot wait for", () =>
   withHeap({}, async (mutator) => {
     assert.equal(await mutator.idle(Promise.resolve(1)), 1);
     assert.equal(await mutator.runAsync(() => 2), 2);

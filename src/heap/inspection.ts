@@ -1,4 +1,7 @@
-/** What the suites need in order to watch and steer a heap. Nothing in the library calls these. */
+/**
+ * What the tests and the suites need in order to inspect a heap and to control its sweepers.
+ * Nothing in the library calls these.
+ */
 import type { PoolSettings } from "../marker/pool_settings.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";

@@ -1,8 +1,8 @@
 /**
  * A mutator's parts, and the two things that tie them together: allocating and collecting.
  *
- * A thread that finds the heap full makes its object before it lets the others go on. So it is out
- * of memory only if the heap was, and never because others were quicker to the room that it freed.
+ * A thread that finds the heap full makes its object before the collection ends. So it is out of
+ * memory only if the heap was, and never because others were quicker to the room that it freed.
  */
 import { checkInteger } from "../memory/checks.ts";
 import type { Deadline } from "../wait/deadline.ts";
@@ -153,7 +153,7 @@ export class MutatorCore {
       if (marking !== undefined) continue;
       if (this.safepointState.inside) return lastStats(this.space.stats);
       const joined = readStats(this.space.stats);
-      // Coming inside is what finds the finalizers that are due.
+      // Taking the thread lock is what finds the finalizers that are due.
       this.safepointState.tryEnter(method);
       return joined;
     }

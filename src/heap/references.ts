@@ -1,9 +1,10 @@
 /**
  * Turns the references that users hold into granules and back.
  *
- * They are the same number, except in checked mode. There each object has a stamp, which changes
- * from one collection to the next and which the sweep wipes when the object dies. Users' references
- * carry it in their spare high bits, so a stale one is told from the next object in the same cell.
+ * They are the same number, except in checked mode. There each object records the epoch of its
+ * allocation, which changes from one collection to the next and which the sweep wipes when the
+ * object dies. Users' references carry it in their spare high bits, so a stale one is told from the
+ * next object in the same cell.
  */
 import { refusal } from "../memory/checks.ts";
 import { PAGE_SHIFT } from "./geometry.ts";

@@ -1,9 +1,9 @@
 /**
  * Whether a mutator is inside the heap, holding the thread lock, or parked outside it.
  *
- * A parked mutator comes back by itself at its next use. While it awaits something through the
- * heap, or always with `autoPark`, it parks again in a microtask: by then the code that used it has
- * returned or reached an `await`, and holds no bare reference.
+ * A parked mutator takes the lock again by itself at its next use. While it awaits something
+ * through the heap, or always with `autoPark`, it parks again in a microtask: by then the code that
+ * used it has returned or reached an `await`, and holds no bare reference.
  */
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
 import { GateAttachment } from "../gc/attachment.ts";
@@ -16,8 +16,9 @@ import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
 
 /**
- * How many collections an async call lets pass before it makes the next one wait for it. Its thread
- * may be busy with anything, so it claims that right only when it would otherwise starve.
+ * How many collections an async call waits out before it has itself deferred, which makes the next
+ * one wait for it. Its thread may be busy with anything, so it claims that right only when it would
+ * otherwise starve.
  */
 const ROUNDS_BEFORE_DEFERRING = 8;
 
@@ -82,7 +83,7 @@ export class SafepointState {
     }
   }
 
-  /** Comes inside, unless that would mean waiting for a collection. */
+  /** Takes the thread lock, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
     if (this.#inside) return true;
     this.pendingCalls.noteTry();
@@ -96,7 +97,7 @@ export class SafepointState {
     return true;
   }
 
-  /** Comes inside. */
+  /** Takes the thread lock, if the mutator is parked. */
   enter(method: string, deadline?: Deadline): void {
     if (!this.#inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
   }
@@ -114,7 +115,7 @@ export class SafepointState {
     this.#onEntered();
   }
 
-  /** Comes inside, for an async call. */
+  /** The async form of `enter`. */
   *enterSteps(method: string): Steps<void> {
     const gate = this.#gate;
     for (let round = 0; round < ROUNDS_BEFORE_DEFERRING; round++) {
@@ -136,7 +137,10 @@ export class SafepointState {
     this.attachment.leave("park");
   }
 
-  /** Parks before a stretch in which this thread's async calls cannot run either. */
+  /**
+   * Parks, and cancels what this thread's async calls have asked for, since they cannot run for
+   * now.
+   */
   parkAllTasks(): void {
     this.pendingCalls.cancelRequest();
     if (this.#inside) this.park();
@@ -162,7 +166,7 @@ export class SafepointState {
     }
   }
 
-  /** Stays out of collections' way until `wait` has settled. */
+  /** Parks after every use of the heap, until `wait` has settled. */
   async parkDuring<R>(wait: () => PromiseLike<R>): Promise<R> {
     this.#awaits++;
     this.#parkSoon();
@@ -173,7 +177,10 @@ export class SafepointState {
     }
   }
 
-  /** The async form of `steps`, in order with this thread's other calls in `orderKey`. */
+  /**
+   * The async form of `steps`, in order with this thread's other calls that have the same
+   * `orderKey`.
+   */
   awaitSteps<R>(
     method: string,
     orderKey: string,

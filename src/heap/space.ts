@@ -1,20 +1,20 @@
 /**
  * The parts of a heap's memory, in order.
  *
- * | part       | written by             | holds                                               |
- * | ---------- | ---------------------- | --------------------------------------------------- |
- * | `control`  | see its words, below   | three counters                                      |
- * | `partial`  | the sweep; allocators  | by kind, a list of pages with free cells            |
- * | `stats`    | the collector          | see stats.ts                                        |
- * | `lock`     |                        | the GC lock                                         |
- * | `poolState`    |                        | the sweeper pool's inboxes                          |
- * | `mutators` | each mutator; `evict`  | by seat, the tag of the open mutator, or 0          |
- * | `reuseCounts`   | each mutator           | by seat, which of its holders that mutator is       |
- * | `kinds`    | allocators; the sweep  | by page, what it holds                              |
- * | `owners`   | allocators             | by page, the seat that last allocated in it         |
- * | `marks`    | the marker             | a byte a granule, meaningful only in a collection   |
- * | `allocEpochs`   | allocators; the sweep  | only in checked mode: see references.ts             |
- * | `words`    |                        | the pages; the first few are kept for roots         |
+ * | part          | written by            | holds                                              |
+ * | ------------- | --------------------- | -------------------------------------------------- |
+ * | `control`     | see its words, below  | three counters                                     |
+ * | `partial`     | the sweep; allocators | by kind, a list of pages with free cells           |
+ * | `stats`       | the collector         | see stats.ts                                       |
+ * | `lock`        |                       | the GC lock                                        |
+ * | `poolState`   |                       | see marker/pool_layout.ts                          |
+ * | `mutators`    | each mutator; `evict` | by thread index, the tag of the open mutator, or 0 |
+ * | `reuseCounts` | each mutator          | by thread index, the rest of that mutator's id     |
+ * | `kinds`       | allocators; the sweep | by page, what it holds                             |
+ * | `owners`      | allocators            | by page, the index of the last thread to allocate  |
+ * | `marks`       | the marker            | a byte a granule, meaningful only in a collection  |
+ * | `allocEpochs` | allocators; the sweep | only in checked mode: see references.ts            |
+ * | `words`       |                       | the pages; the first few are kept for roots        |
  *
  * Mutators touch these only under the thread lock and the collector only under the GC lock, which
  * is what orders their plain accesses.
@@ -51,7 +51,7 @@ export const BLANK_FROM = 2;
 
 /** A page of roots has four chunks for each of this many threads. */
 const THREADS_PER_ROOT_PAGE = 12;
-/** A small heap sets aside no more than this, and lends free pages when that is used up. */
+/** A small heap sets aside no more than this, and uses free pages when that is used up. */
 const FEW_ROOT_PAGES = 4;
 const PAGES_PER_ROOT_PAGE = 400;
 const LEAST_SWEEPERS = 16;

@@ -1,7 +1,7 @@
 /**
  * Turns complete marks into free pages and runs of free cells.
  *
- * It first takes back all free cells and publishes the new lists last, and it frees only what is
+ * It first takes back all free cells and stores the new lists last, and it frees only what is
  * unmarked. So a collector that dies anywhere in here leaves a heap that is merely too full.
  */
 import {
@@ -111,7 +111,7 @@ export function sweep(
 }
 
 function countMarks(markWords: Int32Array, page: number): number {
-  // Four sums side by side, one in each byte; none can pass 128.
+  // Four sums side by side, one in each byte; none can exceed 128.
   let sums = 0;
   const end = (page + 1) * MARK_WORDS_PER_PAGE;
   for (let at = end - MARK_WORDS_PER_PAGE; at < end; at += 4) {

@@ -19,8 +19,8 @@ const NO_BLOCK_WORKER = new URL(
 );
 const BRIEFLY = { timeoutMs: 20 };
 
-/** Runs `story` with a mutator of a small checked heap, and `size` workers. */
-const withBoth = (size, story, entry = WORKER) =>
+/** Runs `body` with a mutator of a small checked heap, and `size` workers. */
+const withBoth = (size, body, entry = WORKER) =>
   withWorkers(
     entry,
     size,
@@ -28,7 +28,7 @@ const withBoth = (size, story, entry = WORKER) =>
       withHeap({ maxBytes: 192 * KIB, checked: true }, (mutator, heap) => {
         const launch = (role, input) =>
           group.launch([{ role, input: { heap: heap.handle, ...input } }])[0];
-        return story({ mutator, heap, group, launch });
+        return body({ mutator, heap, group, launch });
       }),
   );
 
@@ -272,8 +272,8 @@ test("a thread that may not block has the async forms, and is pointed to them", 
     assert.ok(heap.stats.collections > before + 3);
   }, NO_BLOCK_WORKER));
 
-/** Also lends `story` a call that has another thread collect, and is no safepoint of this one. */
-const withCollector = (story) =>
+/** Also gives `body` a call that has another thread collect, and is no safepoint of this one. */
+const withCollector = (body) =>
   withBoth(1, async (parts) => {
     const turn = createLatch();
     const done = parts.launch("collectOnCue", { turn });
@@ -286,7 +286,7 @@ const withCollector = (story) =>
       return parts.heap.stats.liveObjects;
     };
     try {
-      await story({ ...parts, liveAfterCollection });
+      await body({ ...parts, liveAfterCollection });
     } finally {
       Atomics.store(turn, 0, 2);
       Atomics.notify(turn, 0);
@@ -328,18 +328,18 @@ test("the argument of an awaited push survives it, however it ends and whatever 
     assert.equal(liveAfterCollection(), 1);
 
     queue.push(box(mutator, 0));
-    for (const hasRival of [false, true]) {
+    for (const hasOtherTask of [false, true]) {
       const abort = new AbortController();
       const refused = queue.pushAsync(ref, abort);
       abort.abort(new Error("enough"));
       let resumed = false;
-      const rival = () => {
+      const otherTask = () => {
         if (resumed) return;
         mutator.collect(TEST_TIMEOUT);
         mutator.blocking(() => {});
-        queueMicrotask(rival);
+        queueMicrotask(otherTask);
       };
-      if (hasRival) queueMicrotask(rival);
+      if (hasOtherTask) queueMicrotask(otherTask);
       let live;
       try {
         await refused;

@@ -1,4 +1,4 @@
-/** A failure that the suite plants in one sweeper, after its first stretch of work. */
+/** A failure that the suite plants in one sweeper, after its first quantum of work. */
 export interface Fault {
   /** From 1 to the pool's count - 1. */
   readonly sweeper: number;

@@ -39,7 +39,7 @@ export function isQuiescent(poolState: PoolState): boolean {
   return poolState.isClosed || poolState.inboxes().quiesce();
 }
 
-/** Marks all that `roots` reach, as sweeper 0 of an open and settled pool. */
+/** Marks all that `roots` reach, as sweeper 0 of an open pool that `isQuiescent`. */
 export function markInParallel(
   poolState: PoolState,
   model: ObjectModel,

@@ -1,7 +1,7 @@
 /**
- * Blank marks. Each is even, and is *tinted* with the sweeper that looks after
- * its page, so one load tells both whether an object is marked and whose it is.
- * Looking up the owner as well made each object cost up to a sixth more.
+ * Blank marks. Each is even, and holds the index of the sweeper that looks after its page, so one
+ * load tells both whether an object is marked and whose it is. Looking up the owner as well made
+ * each object cost up to a sixth more.
  */
 import type { ObjectModel } from "./object_model.ts";
 
@@ -19,7 +19,7 @@ export function sweeperOfPage(
   return (owners[page] | 0) % count;
 }
 
-/** Sweepers 128 apart share a tint, and may mark for each other. */
+/** Sweepers 128 apart have the same blank mark, and may mark for each other. */
 export function blankMarkOf(sweeper: number): number {
   return sweeper << 1 & 255;
 }

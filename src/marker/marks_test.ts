@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { blankMarks } from "./marks.ts";
 
-test("every blank mark is even, and has the tint of its page's sweeper", () => {
+test("every blank mark is even, and names its page's sweeper", () => {
   const owners = Uint16Array.from({ length: 600 }, (_, page) => page >> 1);
   for (const pageShift of [0, 4]) {
     for (const count of [1, 3, 200]) {

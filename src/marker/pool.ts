@@ -1,4 +1,4 @@
-/** Starts and ends the workers that serve a board. */
+/** Starts and ends the worker threads of a sweeper pool. */
 import { retryAsync } from "../wait/async_driver.ts";
 import { Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";

@@ -11,7 +11,7 @@ const DEFAULT_STALL_TIMEOUT_MS = 2000;
 
 /** An option, for tests, that makes one sweeper fail. */
 export const PLANT_FAULT: unique symbol = Symbol("plant fault");
-/** An option, for tests and tuning, that overrides any of the board's settings. */
+/** An option, for tests and tuning, that overrides any of the pool's settings. */
 export const POOL_SETTINGS: unique symbol = Symbol("pool settings");
 
 /** Options of {@linkcode Heap.startSweepers}. `timeoutMs`, by default a minute, limits the start. */
@@ -37,7 +37,7 @@ interface SuiteOptions {
   readonly [POOL_SETTINGS]?: Partial<PoolSettings>;
 }
 
-/** Validates `options` for a board that has room for `maxCount` sweepers. */
+/** Validates `options` for a heap that has room for `maxCount` sweepers. */
 export function checkPoolOptions(
   options: SweeperOptions & SuiteOptions,
   maxCount: number,

@@ -13,7 +13,7 @@ export interface PoolSettings {
   readonly inboxSlots: number;
   /** Entries that a mark stack starts with. */
   readonly stackSize: number;
-  /** The most work, in objects and references, between two checks for an abort or an idle sweeper. */
+  /** The most objects and references scanned between two checks for an abort or idle sweepers. */
   readonly quantum: number;
   /** Polls before an idle sweeper sleeps. */
   readonly spins: number;

@@ -5,10 +5,10 @@ const WINDOWS_BETWEEN_TRIALS = 16;
 const MEMORY_BOUND_MS = 10e-6;
 
 /**
- * Chooses between a tracer's two ways to scan, by trying the other now and then.
+ * Decides whether a tracer prefetches, by timing the other way now and then.
  *
- * Early loads halve the time on a graph that is scattered over memory, and double it on one that
- * the hardware prefetches. Addresses alone do not tell which a graph is; the clock does.
+ * Prefetching halves the time on a graph that is scattered over memory, and doubles it on one that
+ * the hardware prefetches already. Addresses alone do not tell which a graph is; the clock does.
  */
 export class PrefetchTuner {
   prefetches = false;

@@ -15,7 +15,7 @@ function earlyShare(tuner, clock, plainNs, earlyNs) {
   return early / 1000;
 }
 
-test("the pace follows the faster way as a graph changes, and leaves a fast scan alone", () => {
+test("the tuner follows the faster way as a graph changes, and leaves a fast scan alone", () => {
   const clock = { ms: 0 };
   const tuner = new PrefetchTuner(() => clock.ms);
   assert.equal(earlyShare(tuner, clock, 2, 1), 0);

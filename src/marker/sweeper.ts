@@ -4,7 +4,7 @@ import type { PoolState } from "./pool_state.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { Tracer } from "./tracer.ts";
 
-/** Stretches start this short and double, so that work spreads early. */
+/** Quanta start this short and double, so that work spreads early. */
 const FIRST_QUANTUM = 64;
 
 /**
@@ -29,7 +29,7 @@ export class Sweeper {
   readonly #range = new Int32Array(2);
   #oldest = 0;
 
-  /** `onQuantum` runs between stretches of work; tests plant faults with it. */
+  /** `onQuantum` runs after each quantum of work; tests plant faults with it. */
   constructor(
     poolState: PoolState,
     model: ObjectModel,
@@ -49,7 +49,7 @@ export class Sweeper {
     this.#stolenBatch = new Int32Array(forwardBatch);
   }
 
-  /** Works and sleeps in turn, until the pool is dismissed or the work throws. */
+  /** Works and sleeps in turn, until the pool is stopped or the work throws. */
   serve(): void {
     const { inboxes } = this;
     try {
@@ -62,13 +62,13 @@ export class Sweeper {
     }
   }
 
-  /** Gives a root to this sweeper, which must be sweeping. */
+  /** Gives a root to this sweeper, which must be working. */
   addRoot(ref: number): void {
     this.#tracer.visit(ref);
     this.#sortForeign();
   }
 
-  /** Sweeps until there is no work left here, and this sweeper is idle. */
+  /** Marks until there is no work left here, and this sweeper is idle. */
   work(): void {
     const tracer = this.#tracer;
     let budget = this.#nextQuantum();
@@ -112,9 +112,8 @@ export class Sweeper {
   }
 
   /**
-   * Stealing, done by the victim on the thief's behalf, which is what keeps
-   * the stack private. A stack whose oldest entry has not sat out a whole
-   * stretch holds too little to be worth a wake-up.
+   * Stealing, done by the victim on the thief's behalf, which is what keeps the stack private. A
+   * stack whose oldest entry has not waited a whole quantum holds too little to be worth a wake-up.
    */
   #shareWithIdle(): void {
     const { inboxes } = this;
@@ -191,8 +190,8 @@ export class Sweeper {
   }
 
   /**
-   * Each stretch of work pays for one batch. Without a limit, a list that
-   * changes owner at every link would cost a wake-up for every link.
+   * Each quantum of work allows one batch. Without a limit, a list that changes owner at every link
+   * would cost a wake-up for every link.
    */
   #mayForward(): boolean {
     const { counters, inboxes } = this;

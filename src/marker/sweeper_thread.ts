@@ -57,7 +57,7 @@ export class SweeperThread {
     });
   }
 
-  /** Ends a worker that has no job yet. The others leave when the board dismisses them. */
+  /** Ends a worker that is still loading. The others leave when the pool is stopped. */
   cancel(): void {
     if (this.state === "loading") this.#end();
   }
@@ -85,7 +85,7 @@ function spawn(createWorker: ((url: URL) => WorkerLike) | undefined): Thread {
 
 function startError(cause: Error): Error {
   return new Error(
-    `Cannot start the sweepers: a worker did not load (${cause.message}). If files have been moved or bundled, pass createWorker`,
+    `Cannot start the sweepers: a worker did not load (${cause.message}). If files have been moved or bundled, use the option createWorker`,
     { cause },
   );
 }

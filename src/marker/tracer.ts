@@ -11,7 +11,7 @@ const SLICE = 256;
 const LONG_RANGE = 4 * SLICE;
 /** How many of the oldest wide objects are looked at for one, so that looking stays cheap. */
 const RANGES_SEARCHED = 16;
-/** The most work between two looks at the strays, which bounds their number. */
+/** The most work in one run of the hot loop, which bounds the foreign references that it leaves. */
 const BURST = 2048;
 /** How many headers are loaded ahead of their scan. */
 const FIFO_OBJECTS = 32;
@@ -41,7 +41,7 @@ export class Tracer {
   #stack: Int32Array;
   #bottom = 0;
   #top = 0;
-  /** Where the strays of the last leg start. They reach to the end of the stack. */
+  /** Where the foreign references of the last burst start. They reach to the end of the stack. */
   #foreignStart = 0;
   /** Pairs of word indices: what is left to scan of each wide object. */
   readonly #wide: number[] = [];
@@ -173,15 +173,15 @@ export class Tracer {
   }
 
   /**
-   * The hot loop: `visit` is written out, every field is in a local, and the
-   * last child found is scanned next without passing through the stack.
+   * The hot loop: `visit` is written out, every field is in a local, and the last child found is
+   * scanned next without going through the stack.
    *
    * Children are taken in the order that makes that one the object's neighbour,
    * whether parents were made before their children or after. The hardware then
    * prefetches: the other order takes three times as long on a large tree.
    *
-   * A child with another sweeper's tint is a stray, and is left unmarked at the
-   * far end of the stack: any call in here, even a rare one, slows every object.
+   * A child with another sweeper's blank mark is foreign, and is left unmarked at the far end of
+   * the stack: any call in here, even a rare one, slows every object.
    */
   #scanStack(budget: number): number {
     const { words, marks } = this.#model;
@@ -239,8 +239,8 @@ export class Tracer {
   }
 
   /**
-   * Passes the top of the stack through a FIFO, loading each header on the way
-   * in, so that their cache misses overlap. Returns the work done.
+   * Moves the top of the stack through a FIFO, loading each header on the way in, so that their
+   * cache misses overlap. Returns the work done.
    */
   #scanPrefetching(): number {
     const { words, stride, headerWords } = this.#model;

@@ -1,19 +1,22 @@
 /**
- * The stretch of shared memory that one primitive lives in, and the handle that names it.
+ * The range of shared memory that one primitive lives in, and the handle that names it.
  *
- * A region is a whole number of lines. The first is its header, written once, before any other
- * thread has the handle:
+ * A region is a whole number of cache lines. The first is its header, written once, before any
+ * other thread has the handle:
  *
- * | word       | meaning                                            |
- * | ---------- | -------------------------------------------------- |
- * | `magic`    | a hash of the kind and the layout version          |
- * | `cacheLines`    | the length of the region                           |
- * | `identity` | two random words that tell regions apart           |
- * | `settings` | the options that `attach` needs to find its words  |
+ * | word         | meaning                                           |
+ * | ------------ | ------------------------------------------------- |
+ * | `magic`      | a hash of the kind and the layout version         |
+ * | `cacheLines` | the length of the region                          |
+ * | `identity`   | two random words that tell regions apart          |
+ * | `settings`   | the options that `attach` needs to find its words |
  */
 import { checkInteger, checkObject, refusal } from "./checks.ts";
 
-/** Words that different threads write lie this far apart: two cache lines, as CPUs fetch pairs. */
+/**
+ * Words that different threads write lie this far apart. Many CPUs have cache lines of half this
+ * size, but fetch them in pairs.
+ */
 export const CACHE_LINE_BYTES = 128;
 /** {@linkcode LINE_BYTES} in 32-bit words. */
 export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
@@ -47,7 +50,7 @@ export interface PlacementOptions {
   byteOffset?: number;
 }
 
-/** The number of lines that hold `bytes`. */
+/** The number of cache lines that hold `bytes`. */
 export function cacheLinesFor(bytes: number): number {
   return Math.ceil(bytes / CACHE_LINE_BYTES);
 }

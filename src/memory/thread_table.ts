@@ -1,12 +1,12 @@
 /**
- * A table that gives each thread a line of words of its own.
+ * A table that gives each attached thread an index, and a cache line of words of its own.
  *
- * | word        | written by       | meaning                                                |
- * | ----------- | ---------------- | ------------------------------------------------------ |
- * | `used`      | takers           | one more than the highest seat ever taken              |
- * | `state` × n | taker, releaser  | times released so far, and: free, taken or being freed |
+ * | word        | written by        | meaning                                                |
+ * | ----------- | ----------------- | ------------------------------------------------------ |
+ * | `used`      | `take`            | one more than the highest index ever taken             |
+ * | `state` × n | `take`, `release` | times released so far, and: free, taken or being freed |
  *
- * An id holds the seat and its count of releases, so an old id never names the seat's next holder.
+ * An id holds the index and its count of releases, so an old id never names the next thread there.
  */
 import { checkInteger } from "./checks.ts";
 import { CACHE_LINE_WORDS } from "./region.ts";
@@ -34,7 +34,7 @@ export function checkId(id: unknown): number {
   return checkInteger("evict", "id", id, 0, Number.MAX_SAFE_INTEGER);
 }
 
-/** The seat that `id` names. */
+/** The index that `id` names. */
 export function threadIndexOf(id: number): number {
   return id % MAX_THREADS;
 }
@@ -45,7 +45,7 @@ export class ThreadTable {
   readonly #usedAt: number;
   readonly count: number;
 
-  /** The lines that a table of `count` seats takes. */
+  /** The cache lines that a table of `count` threads takes. */
   static cacheLines(count: number): number {
     return 1 + count;
   }
@@ -56,17 +56,17 @@ export class ThreadTable {
     this.count = count;
   }
 
-  /** Every seat that has ever been taken is below this. */
+  /** Every index that has ever been taken is below this. */
   get used(): number {
     return Atomics.load(this.#words, this.#usedAt);
   }
 
-  /** The first of the 31 words that belong to the holder of `index`. */
+  /** The first of the 31 words that belong to the thread at `index`. */
   wordsAt(index: number): number {
     return this.#stateAt(index) + 1;
   }
 
-  /** Takes the lowest free seat and returns its id. */
+  /** Takes the lowest free index and returns its id. */
   take(action: string): number {
     const words = this.#words;
     for (let index = 0; index < this.count; index++) {
@@ -90,12 +90,12 @@ export class ThreadTable {
     );
   }
 
-  /** The id of the present, or else the next, holder of `index`. */
+  /** The id of the present, or else the next, thread at `index`. */
   idAt(index: number): number {
     return idOf(index, Atomics.load(this.#words, this.#stateAt(index)));
   }
 
-  /** Runs `clean` and frees the seat. Of all calls with one id, only one does; it returns true. */
+  /** Runs `clean` and frees the index. Of all calls with one id, only one does; it returns true. */
   release(id: number, clean: (index: number) => void): boolean {
     const index = threadIndexOf(id);
     const reuseCount = (id - index) / MAX_THREADS;

@@ -49,7 +49,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   readonly #runs: NumberRuns | undefined;
   #spare: Encoded[] | undefined;
 
-  /** The lines that the cells of a ring take. */
+  /** The cache lines that a ring's values take. */
   static cacheLines(shape: Shape): number {
     return cacheLinesFor(shape[0] * slotBytesOf(shape));
   }
@@ -303,7 +303,9 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   }
 }
 
-/** A view of a buffer that was transferred or has shrunk passes for an empty one, until it is used. */
+/**
+ * A view of a buffer that was transferred or has shrunk looks like an empty one, until it is used.
+ */
 function checkNotDetached(bytes: Uint8Array): void {
   try {
     bytes.at(0);

@@ -17,7 +17,7 @@ test("async calls of one thread are served in order, across attachments", async 
   await Promise.all(pushes);
 });
 
-test("a call that is aborted or times out leaves the line and takes nothing", async () => {
+test("a call that is aborted or times out gives up its turn and takes nothing", async () => {
   const queue = ints(4);
   const abort = new AbortController();
   const failures = Promise.all([

@@ -1,14 +1,14 @@
 /**
  * The queue's GC guard.
  *
- * | word        | written by      | meaning                                                     |
- * | ----------- | --------------- | ----------------------------------------------------------- |
- * | `held`      | pausers         | 1 while one of them has the queue                           |
- * | `refusedAt` × 2  | refused threads | the claim word at which only the pause stopped that side    |
+ * | word            | written by      | meaning                                                  |
+ * | --------------- | --------------- | -------------------------------------------------------- |
+ * | `held`          | pausers         | 1 while one of them has the queue                        |
+ * | `refusedAt` × 2 | refused threads | the claim word at which only the pause stopped that side |
  *
  * The guard's flag lies in the word that a push or a pop claims by CAS, so registering and checking
  * are one step and cost nothing. Those inside are the claims that are not yet finished; a thread
- * asleep has none. Both sides are paused: the published queue guards only pops, though it is a push
+ * asleep has none. Both sides are paused: the original queue guards only pops, though it is a push
  * during marking that gets a value collected.
  */
 import type { Claimer } from "../ring/claimer.ts";

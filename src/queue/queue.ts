@@ -26,10 +26,10 @@ export interface QueueHandle<T extends PayloadType = PayloadType>
  * A bounded first-in, first-out queue for many producers and many consumers, which delivers each
  * value once.
  *
- * No call takes a lock, and none waits for another thread except for want of a value or of room.
- * A thread that stalls in the middle of a push hides the values behind its own until it goes on;
- * in the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides;
- * just after being woken, it delays the wake-up that it owes the other sleepers of its side.
+ * No call takes a lock, and none waits for another thread except for want of a value or of room. A
+ * thread that stalls in the middle of a push hides the values behind its own until it goes on; in
+ * the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides; just
+ * after being woken, it delays the other sleepers of its side, whom it wakes in turn.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";

@@ -60,16 +60,20 @@ test(
   },
 );
 
-test("a stream whose reader has let go takes nothing", DEADLINE, async () => {
-  const queue = Queue.create(TEXT);
-  const reader = queue.readable().getReader();
-  const released = assert.rejects(reader.read());
-  await new Promise((resolve) => setTimeout(resolve));
-  reader.releaseLock();
-  await released;
-  queue.push("a");
-  assert.equal(await queue.popAsync({ timeoutMs: 5_000 }), "a");
-});
+test(
+  "a stream whose reader has released its lock takes nothing",
+  DEADLINE,
+  async () => {
+    const queue = Queue.create(TEXT);
+    const reader = queue.readable().getReader();
+    const released = assert.rejects(reader.read());
+    await new Promise((resolve) => setTimeout(resolve));
+    reader.releaseLock();
+    await released;
+    queue.push("a");
+    assert.equal(await queue.popAsync({ timeoutMs: 5_000 }), "a");
+  },
+);
 
 test(
   "a refused chunk closes the queue, so that consumers end",

@@ -101,10 +101,10 @@ export class Claimer {
         : 0;
       if (room < most) {
         backOffIfClose(this.#lastFound, ring.capacity);
-        room = this.look(start);
+        room = this.refreshLimit(start);
         if (room < most && this.#replenish !== undefined) {
           this.#replenish();
-          room = this.look(start);
+          room = this.refreshLimit(start);
         }
         // A stale `start` can only make the room look larger, unless a claim is being given back.
         if (room < least) return REFUSED;
@@ -125,7 +125,7 @@ export class Claimer {
   }
 
   /** Like `roomAfter`, and keeps the era, for a thread that is about to use that room. */
-  look(start: number): number {
+  refreshLimit(start: number): number {
     const { words, at, ring } = this.#sequence;
     let era = words[at + ERA];
     const limit = (this.#upstream.finished + this.#lead) | 0;

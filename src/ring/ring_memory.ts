@@ -1,4 +1,4 @@
-/** The part of a region that a queue and an Area lay out alike: marks, then cells, at the end. */
+/** The part of a region that a queue and an Area lay out alike: stamps, then values, at the end. */
 import { PayloadSlots } from "../payload/slots.ts";
 import type { PayloadType, Shape } from "../payload/types.ts";
 import {

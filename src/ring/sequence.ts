@@ -1,21 +1,21 @@
 /**
  * A pair of cursors over a ring: threads claim ranges in turn, and finish them in any order.
  *
- * | word       | written by          | meaning                                                   |
- * | ---------- | ------------------- | --------------------------------------------------------- |
- * | `claimed`  | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`     |
- * | `finished` | finishers, sleepers | all before it is finished; flag `WANTED`                  |
- * | `era`      | claimers            | the quarters of 2^32 that positions have passed           |
- * | `stamps[s]` | finishers           | the end of a range that starts in slot `s`, done early    |
+ * | word        | written by          | meaning                                                |
+ * | ----------- | ------------------- | ------------------------------------------------------ |
+ * | `claimed`   | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`  |
+ * | `finished`  | finishers, sleepers | all before it is finished; flag `WANTED`               |
+ * | `era`       | claimers            | the quarters of 2^32 that positions have gone through  |
+ * | `stamps[s]` | finishers           | the end of a range that starts in slot `s`, done early |
  *
  * A range of any length costs two atomics: a CAS to claim it and a CAS to finish it. Everything
  * rare is a flag that makes one of them fail, so pausing, closing and waking cost nothing more.
  *
- * A thread that finishes ahead of its turn does not wait. It leaves a mark and then updates
- * `finished` without changing it. Either that update comes after the gap was closed, and it sees so,
- * or it comes before, and the thread that closes the gap sees its claim and its mark.
+ * A thread that finishes ahead of its turn does not wait. It leaves a stamp and then updates
+ * `finished` without changing it. Either that update comes after the gap was closed, and it sees
+ * so, or it comes before, and the thread that closes the gap sees its claim and its stamp.
  *
- * The two sequences of a ring share one table of marks, since a slot belongs to one at a time.
+ * The two sequences of a ring share one table of stamps, since a slot belongs to one at a time.
  */
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
 
@@ -28,10 +28,10 @@ export const CLOSED = 2;
 /** Somebody sleeps until `finished` moves. */
 const WANTED = 1;
 
-// The flag bits of a mark say whose it is. Marks with neither bit are left to the ring's owner.
+// The flag bits of a stamp say whose it is. Stamps with neither bit are left to the ring's owner.
 export const FILLED = 1;
 export const EMPTIED = 2;
-/** A filled range with nothing in it. This mark stays until the range is emptied. */
+/** A filled range with nothing in it. This stamp stays until the range is emptied. */
 export const HOLE = 3;
 
 export const ERA_SHIFT = 30;
@@ -40,13 +40,13 @@ export const ERA_SHIFT = 30;
 export interface SequenceOptions {
   readonly ring: Ring;
   readonly words: Int32Array;
-  /** The line of `words` that holds the cursors. */
+  /** The cache line of `words` that holds the cursors. */
   readonly at: number;
   readonly stamps: Int32Array;
   readonly tag: typeof FILLED | typeof EMPTIED;
   /** Called when `finished` has moved after `arm`. */
   readonly wake: () => void;
-  /** Called before `finished` passes a hole. False leaves that to another thread. */
+  /** Called before `finished` moves over a hole. False leaves that to another thread. */
   readonly beforeHole?: (start: number, end: number) => boolean;
 }
 
@@ -120,7 +120,8 @@ export class Sequence {
   finish(start: number, end: number): void {
     const { words, at } = this;
     const found = Atomics.compareExchange(words, at + FINISHED, start, end);
-    // The CAS orders that plain read after the claim of every thread that has left a mark and gone.
+    // The CAS orders that plain read after the claim of every thread that has left a stamp and
+    // gone.
     if (found !== start || words[at + CLAIMED] !== end) {
       this.#finishSlowly(found, start, end);
     }
@@ -137,7 +138,10 @@ export class Sequence {
       ((this.claimWord & CLOSED) === 0 && this.#moveWanted(found, start, end));
   }
 
-  /** Moves `claimed` over what has been passed, keeping its flags. Nobody else may be moving it. */
+  /**
+   * Moves `claimed` over what `finishUnclaimed` has finished, keeping its flags. Nobody else may be
+   * moving it.
+   */
   catchUp(): void {
     const lag = (this.finished - (this.claimWord & POSITION)) | 0;
     if (lag > 0) Atomics.add(this.words, this.at + CLAIMED, lag);
@@ -163,17 +167,17 @@ export class Sequence {
     if ((found & POSITION) === start) this.#closeGaps(start);
   }
 
-  /** Moves `finished` over marked ranges. Whoever moves it last looks at the next mark. */
+  /** Moves `finished` over stamped ranges. Whoever moves it last looks at the next stamp. */
   #closeGaps(start: number): void {
     const { words, at, ring } = this;
     for (;;) {
       const slot = ring.slotOf(start);
       const stamp = Atomics.load(this.#stamps, slot);
       const end = stamp & POSITION;
-      // The mark may be of the lap before or, if this thread has stalled, of a later one.
+      // The stamp may be of the lap before or, if this thread has stalled, of a later one.
       const length = ring.distance(start, end);
       if (length <= 0 || length > ring.capacity) return;
-      // Taking the mark first leaves none behind to look new again when positions wrap.
+      // Taking the stamp first leaves none behind to look new again when positions wrap.
       const mayMove = (stamp & FLAGS) === HOLE
         ? this.#beforeHole?.(start, end)
         : (stamp & FLAGS) === this.#tag &&

@@ -146,7 +146,7 @@ export function readableOf<T extends PayloadType>(
     async pull(controller): Promise<void> {
       // Taking and enqueuing are one step, with no room between them for a cancel.
       await readInTurn(source, "read", cancelled, () => {
-        // The reader that asked has let go.
+        // The reader that asked has released its lock.
         if (!stream.locked) return true;
         const value = takeOne(source);
         if (value === undefined) return undefined;

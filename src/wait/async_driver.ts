@@ -48,7 +48,7 @@ async function sleep(condition: Condition, deadline: Deadline): Promise<void> {
   }
 }
 
-/** Waits once for `condition`, which may not hold afterwards. Throws if the deadline has passed. */
+/** Waits once for `condition`, which may not hold afterwards. Throws if the time is up. */
 export async function awaitChange(
   condition: Condition,
   deadline: Deadline,
@@ -77,10 +77,13 @@ interface Turn {
   begin?: () => void;
 }
 
-/** The last turn of each line in which this thread has a call pending. */
+/** This thread's async calls with one order key take turns. This has the last turn of each key. */
 const lastTurns = new Map<string, Turn>();
 
-/** Runs `call` once this thread's earlier calls in `orderKey` have ended; at once if there are none. */
+/**
+ * Runs `call` once this thread's earlier calls with `orderKey` have ended; at once if there are
+ * none.
+ */
 export async function inTurn<R>(
   orderKey: string,
   awaited: Pick<Condition, "describe" | "checkCaller">,
@@ -113,7 +116,10 @@ export async function inTurn<R>(
   }
 }
 
-/** Makes the calls that wait for their turn in `orderKey` check their callers, once this task is over. */
+/**
+ * Makes the calls that wait for their turn under `orderKey` check their callers, once this task is
+ * over.
+ */
 export function recheckTurns(orderKey: string): void {
   for (let turn = lastTurns.get(orderKey); turn; turn = turn.before) {
     turn.begin?.();

@@ -1,4 +1,7 @@
-/** Short delays that touch no shared memory. docs/performance.md has the sweeps behind the limits. */
+/**
+ * Short delays that touch no shared memory. docs/performance.md has the measurements behind the
+ * limits.
+ */
 
 import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 
@@ -6,7 +9,7 @@ import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 export const SPIN_ROUNDS = 10;
 const LONGEST_BACKOFF_LOG2 = 7;
 
-/** A thread that finds fewer than this many slots ready is treading on the other side's heels. */
+/** A thread that finds fewer than this many slots ready is close behind the other side. */
 const CLOSE_BEHIND = 128;
 const CLOSE_BEHIND_SPINS = 64;
 

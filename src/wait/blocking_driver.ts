@@ -9,19 +9,19 @@ export interface Condition {
   readonly eventCount: EventCount;
   /** Whether another attempt is worth making. */
   holds(): boolean;
-  /** Asks to have the signal woken. Hot paths wake it only when they find such a request. */
+  /** Asks to have the event count woken. Hot paths wake it only when they find such a request. */
   arm?(): void;
   /** Finishes the sentence "Timed out waiting for …". */
   describe(): string;
   /** Throws if the caller has gone, for an async call that is still waiting for its turn. */
   checkCaller?(): void;
-  /** The longest single sleep, for a condition that the passing of time can make true. */
+  /** The longest single sleep, for a condition that time alone can make true. */
   readonly maxSleepMs?: number;
 }
 
 /**
- * Repeats `attempt`, which has just failed, until it returns something.
- * The arguments are passed along so that callers need not allocate a closure.
+ * Repeats `attempt`, which has just failed, until it returns something. The arguments are given
+ * separately so that callers need not allocate a closure.
  */
 export function block<A, B, C, R>(
   condition: Condition,
@@ -85,9 +85,9 @@ export function longestSleepMs(
 }
 
 /**
- * A relayed signal wakes one thread and withdraws the request to be woken, so that a burst of
- * values costs one system call. Whoever may have been that thread, even if it timed out, owes the
- * other sleepers either a wake-up or a new request.
+ * An event count that `wakesOne` wakes one thread and withdraws the request to be woken, so that a
+ * burst of values costs one system call. Whoever may have been that thread, even if it timed out,
+ * must either wake the next sleeper or make a new request for them.
  */
 function wakeNext(condition: Condition): void {
   const sleepers = condition.eventCount.blocked;

@@ -64,7 +64,7 @@ export class EventCount {
 
   readonly blocked: Sleepers;
   readonly awaiting: Sleepers;
-  /** Whether a wake-up goes to one blocked thread, which then passes it on: see `block`. */
+  /** Whether a wake-up goes to one blocked thread, which then wakes the next: see `block`. */
   readonly wakesOne: boolean;
 
   constructor(words: Int32Array, at: number, wakes: "one" | "all") {

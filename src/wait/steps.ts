@@ -3,8 +3,7 @@
  *
  * Such a protocol is written once, as a generator that yields each condition it must wait for. A
  * timeout or an abort is thrown into it at that `yield`, so `catch` and `finally` undo its steps.
- * If it yields again after that, it has passed the point of no return and is given all the time
- * that it needs.
+ * If it yields again after that, it can no longer be undone, and it waits without a deadline.
  */
 import { awaitChange, inTurn } from "./async_driver.ts";
 import { Deadline, type Outcome } from "./deadline.ts";
@@ -36,7 +35,7 @@ export function blockSteps<R>(steps: Steps<R>, deadline: Deadline): R {
   return step.value;
 }
 
-/** Runs `steps` after this thread's earlier calls in `orderKey`, awaiting where it waits. */
+/** Runs `steps` after this thread's earlier calls with `orderKey`, awaiting where it waits. */
 export function awaitSteps<R>(
   orderKey: string,
   steps: Steps<R>,

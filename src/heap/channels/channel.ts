@@ -2,8 +2,8 @@
  * One attachment to a ring of references: the three forms of sending and of receiving.
  *
  * Every attempt is made under the thread lock and every wait without it. A reference that has yet
- * to go in is rooted for as long as its mutator is parked; one that comes out is in the caller's
- * hands, or in a root, before the next safepoint.
+ * to go in is rooted for as long as its mutator is parked; one that comes out has been returned to
+ * the caller, or is in a root, before the next safepoint.
  */
 import { inTurn } from "../../wait/async_driver.ts";
 import { checkBlocking, Deadline } from "../../wait/deadline.ts";
@@ -208,7 +208,7 @@ export class Channel {
     const isAttached = this.#users > 0;
     if (isAttached) this.#users++;
     try {
-      // The ring's line is waited out here, where `awaited` notices that this end has closed.
+      // The call waits for its turn here, where `awaited` notices that this end has closed.
       const run = (): Promise<R> =>
         safepointState.awaitSteps(method, `${orderKey} head`, steps, deadline);
       return await safepointState.parkDuring(() =>

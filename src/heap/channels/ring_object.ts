@@ -1,6 +1,6 @@
 /**
  * The rings of queues and Areas of references. Each lies in pages of the heap, where any collector
- * finds it, behind a line of its own:
+ * finds it, after a cache line of its own:
  *
  * | word          | written by | meaning                                         |
  * | ------------- | ---------- | ----------------------------------------------- |
@@ -38,7 +38,7 @@ export function ringObjectBytes(bytes: number): number {
   return Math.max(CACHE_LINE_BYTES + bytes, PAGE_BYTES - CACHE_LINE_BYTES);
 }
 
-/** The place of one ring. */
+/** The heap object that holds one ring. */
 export class RingObject {
   readonly #space: Space;
   readonly #page: number;
@@ -72,7 +72,10 @@ export class RingObject {
     return new RingObject(space, page);
   }
 
-  /** Makes a ring of a large object in which one has been laid out. Under the thread lock. */
+  /**
+   * Turns a large object, in which a ring has been laid out, into a ring object. Under the thread
+   * lock.
+   */
   init(kind: RingKind): void {
     const { words, kinds } = this.#space;
     words[this.#at(BYTE_COUNT)] = 0;

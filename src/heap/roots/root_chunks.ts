@@ -7,8 +7,8 @@
  * | `tag`       | a claimant, by CAS      | the mutator that the chunk belongs to |
  * | `slot` × 63 | that mutator            | a reference (negated if weak), or 0   |
  *
- * A chunk is in use only while its tag stands in the table of mutators. So one store gives up all
- * of a mutator's roots, with no lock, whether it closes or is evicted.
+ * A chunk is in use only while its tag is in the table of mutators. So one store gives up all of a
+ * mutator's roots, with no lock, whether it closes or is evicted.
  */
 import { MAX_THREADS, threadIndexOf } from "../../memory/thread_table.ts";
 import type { Allocator } from "../allocator.ts";
@@ -27,16 +27,16 @@ function isOpen(space: Space, tag: number): boolean {
     Atomics.load(space.mutators, tag & MAX_THREADS - 1) === tag;
 }
 
-/** The part of an id that tells one holder of a seat from the next. */
+/** The part of an id that tells one thread at an index from the next. */
 function reuseCountOf(id: number): number {
   return Math.floor(id / MAX_THREADS);
 }
 
-/** Gives up every root of the mutator `id`, unless its seat has passed to another. */
+/** Gives up every root of the mutator `id`, unless another has its thread index by now. */
 export function dropRoots(space: Space, id: number): void {
   const threadIndex = threadIndexOf(id);
   if (threadIndex >= space.mutators.length) return;
-  // A mutator writes its lease before its tag, so this tag is no later than that lease.
+  // A mutator writes its reuse count before its tag, so this tag is no later than that count.
   const tag = Atomics.load(space.mutators, threadIndex);
   if (Atomics.load(space.reuseCounts, threadIndex) !== reuseCountOf(id)) return;
   Atomics.compareExchange(space.mutators, threadIndex, tag, 0);
@@ -103,7 +103,7 @@ export class RootChunks {
   constructor(space: Space, allocator: Allocator, id: number) {
     this.#space = space;
     this.#allocator = allocator;
-    // Never 0, and the seat in its low bits.
+    // Never 0, and the thread index in its low bits.
     this.#tag = 1 << 31 | Math.imul(space.nextSerial(), MAX_THREADS) |
       threadIndexOf(id);
     Atomics.store(space.reuseCounts, threadIndexOf(id), reuseCountOf(id));
@@ -115,7 +115,7 @@ export class RootChunks {
     const slots = this.#spare || this.#find();
     if (slots === 0) {
       throw new OutOfMemoryError(
-        "Cannot add a root: the room set aside for roots is in use, and the heap has no free page to lend",
+        "Cannot add a root: the room set aside for roots is in use, and the heap has no free page for more",
       );
     }
     this.#spare = 0;

@@ -6,7 +6,10 @@ import type { References } from "../references.ts";
 export interface Root extends Disposable {
   /** The object, or 0. It may be set to another. */
   ref: number;
-  /** Lets the object go at the next safepoint. It never waits, and a second call does nothing. */
+  /**
+   * Stops keeping the object alive, from the next safepoint on. It never waits, and a second call
+   * does nothing.
+   */
   release(): void;
 }
 
@@ -14,7 +17,7 @@ interface Chunk {
   readonly slots: number;
   readonly free: number[];
   /** Its index among the open chunks, while it is one. */
-  place: number;
+  openIndex: number;
 }
 
 /** A mutator's long-lived roots, which come and go in any order. */
@@ -113,18 +116,18 @@ export class RootTable {
   #grow(): Chunk {
     const slots = this.#source.claim();
     const free = Array.from({ length: CHUNK_SLOTS }, (_, i) => slots + i);
-    const chunk = { slots, free, place: 0 };
+    const chunk = { slots, free, openIndex: 0 };
     this.#list(chunk);
     return chunk;
   }
 
   #list(chunk: Chunk): void {
-    chunk.place = this.#open.push(chunk) - 1;
+    chunk.openIndex = this.#open.push(chunk) - 1;
   }
 
   #unlist(chunk: Chunk): void {
     const last = this.#open.pop()!;
-    if (last !== chunk) this.#open[last.place = chunk.place] = last;
+    if (last !== chunk) this.#open[last.openIndex = chunk.openIndex] = last;
   }
 }
 
