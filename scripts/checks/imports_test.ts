@@ -58,6 +58,7 @@ test("the rules refuse each kind of import that the layout forbids", () => {
     "src/heap/a.ts → src/heap/b_fixture.ts",
     "src/harness/a.ts → src/queue/b.ts",
     "src/explore/a_test.ts → stress/explore/b.ts",
+    "src/explore/a.ts → mod.ts",
     "src/harness/a_test.ts → bench/b.ts",
     "mod.ts → src/explore/b.ts",
     "mod.ts → src/harness/b.ts",

@@ -27,7 +27,7 @@ const MAY_IMPORT = new Map<string, readonly string[]>([
   ["mod_test.ts", ["mod.ts"]],
   ["src/internal.ts", LIBRARY],
   ["src/harness/", ["src/runtime/"]],
-  ["src/explore/", ["mod.ts", "src/harness/", "src/runtime/"]],
+  ["src/explore/", ["src/harness/", "src/runtime/"]],
   ["stress/", [...FOR_SUITES, "src/explore/"]],
   ["bench/", [...FOR_SUITES, "deno.json"]],
   ["docs/", ["mod.ts", "src/runtime/"]],
@@ -39,6 +39,9 @@ export function mayImport(path: string, target: string): boolean {
   const rule = [...MAY_IMPORT].find(([part]) => path.startsWith(part));
   if (rule === undefined) return false;
   if (isForTests(path) && target.startsWith("src/harness/")) return true;
+  if (
+    isForTests(path) && path.startsWith("src/explore/") && target === "mod.ts"
+  ) return true;
   // Only the command line is released, and the import test checks what that reaches.
   const mayUseFixtures = isForTests(path) || path.startsWith("scripts/");
   return (mayUseFixtures || !isForTests(target)) &&

@@ -5,7 +5,7 @@ import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { manualPages } from "./examples.ts";
-import { CHECKOUT, readSource } from "./sources.ts";
+import { CHECKOUT, filesIn, readSource } from "./sources.ts";
 import { SURFACE_FILE } from "./surface.ts";
 
 const COMMAND =
@@ -55,4 +55,15 @@ test("every task of Deno is a script of Bun", () => {
     !(name in npm.scripts)
   );
   assert.deepEqual(missing, []);
+});
+
+test("the map of the source names every folder of src, and no other", () => {
+  const named = [
+    ...readSource("docs/architecture.md").matchAll(/^\| `(src\/\w+)`/gm),
+  ]
+    .map(([, folder]) => folder);
+  const folders = filesIn(["src"], ".ts").flatMap((path) =>
+    path.match(/^src\/\w+(?=\/)/) ?? []
+  );
+  assert.deepEqual(named.sort(), [...new Set(folders)]);
 });
