@@ -6,7 +6,7 @@ import { ClosedError } from "../memory/errors.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import { TEST_TIMEOUT } from "../harness/threads_fixture.ts";
 
-const HASTY = { timeoutMs: 1 };
+const SHORT_TIMEOUT = { timeoutMs: 1 };
 const ints = (capacity, options) =>
   Area.create({ capacity, maxReaders: 2, type: "int32", ...options });
 
@@ -62,7 +62,7 @@ test("a suspended reader holds nobody back, and learns what it missed", () => {
   const { writer, reader } = ints(3);
   assert.throws(() => reader.resume(), /not suspended/);
   reader.suspend();
-  for (let i = 0; i < 100; i++) writer.write(i, HASTY);
+  for (let i = 0; i < 100; i++) writer.write(i, SHORT_TIMEOUT);
   const missed = reader.resume();
   assert.ok(missed >= 97);
   writer.close();
@@ -75,7 +75,7 @@ test("the count of missed messages is exact beyond the wrap of the counters", ()
   const batch = new Int32Array(capacity);
   reader.suspend();
   // A lap of this ring spans 2^23 positions.
-  for (let lap = 0; lap < 520; lap++) writer.writeMany(batch, HASTY);
+  for (let lap = 0; lap < 520; lap++) writer.writeMany(batch, SHORT_TIMEOUT);
   writer.cleanup();
   assert.equal(reader.resume(), 520 * capacity);
 });
@@ -90,8 +90,11 @@ test("reservations become visible in their order, however they are published", (
   second.set(1, 4);
   second.publish();
   assert.throws(() => second.set(0, 0), /it has been published/);
-  assert.throws(() => reader.read(HASTY), /unpublished reservation/);
-  assert.throws(() => writer.write(5, HASTY), /unpublished reservation/);
+  assert.throws(() => reader.read(SHORT_TIMEOUT), /unpublished reservation/);
+  assert.throws(
+    () => writer.write(5, SHORT_TIMEOUT),
+    /unpublished reservation/,
+  );
   first.set(0, 1);
   first[Symbol.dispose]();
   assert.deepEqual([...reader.slice()], [3, 4]);
@@ -141,7 +144,10 @@ test("a slow reader is named by a timeout, and can be evicted", () => {
   const slow = AreaReader.attach(reader.share());
   writer.write(1);
   reader.read();
-  assert.throws(() => writer.write(2, HASTY), new RegExp(`id ${slow.id}\\)`));
+  assert.throws(
+    () => writer.write(2, SHORT_TIMEOUT),
+    new RegExp(`id ${slow.id}\\)`),
+  );
   assert.deepEqual([writer.evict(slow.id), writer.evict(slow.id)], [
     true,
     false,
@@ -238,7 +244,7 @@ test("a write's text survives the cleanup of a hole", () => {
   assert.equal(reader.read(), "other");
 });
 
-test("a lone writer's onDrop may write, in the middle of that writer's own claim", () => {
+test("a single writer's onDrop may write, in the middle of that writer's own claim", () => {
   const { writer, reader } = ints(12, {
     onDrop(value) {
       if (value !== 1) return;
@@ -255,11 +261,11 @@ test("a lone writer's onDrop may write, in the middle of that writer's own claim
   assert.deepEqual([...reader], [101, 102, 10, 11, 12, 13]);
 });
 
-test("a lone writer's messages are not blamed for a reader's timeout", () => {
+test("a single writer's messages are not blamed for a reader's timeout", () => {
   const { writer, reader } = ints(8);
   for (const value of [1, 2, 3]) writer.write(value);
   reader.readMany(new Int32Array(3));
-  assert.throws(() => reader.read(HASTY), /a message in the Area$/);
+  assert.throws(() => reader.read(SHORT_TIMEOUT), /a message in the Area$/);
 });
 
 test("a writer that was evicted by mistake overwrites nothing", () => {
@@ -273,7 +279,7 @@ test("a writer that was evicted by mistake overwrites nothing", () => {
   assert.deepEqual([...reader], [1, 2, 3, 4, 5]);
 });
 
-test("a lone writer's message comes after its own open reservation", () => {
+test("a single writer's message comes after its own open reservation", () => {
   const { writer, reader } = ints(12);
   writer.writeMany([1, 2, 3, 4, 5, 6, 7, 8, 9]);
   reader.readMany(new Int32Array(9));

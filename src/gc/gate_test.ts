@@ -13,7 +13,7 @@ import {
 } from "../harness/threads_fixture.ts";
 
 const WORKER = new URL("./testdata/worker.ts", import.meta.url);
-const HASTY = { timeoutMs: 1 };
+const SHORT_TIMEOUT = { timeoutMs: 1 };
 const nothing = () => {};
 
 const KINDS = [
@@ -77,11 +77,11 @@ for (const { Kind, shared, alone } of KINDS) {
       const [id, letOut] = await occupy(group, gate.handle, shared);
       assert.ok(!gate[tryForm(alone)](assert.fail));
       assert.throws(
-        () => gate[alone](assert.fail, HASTY),
+        () => gate[alone](assert.fail, SHORT_TIMEOUT),
         new RegExp(`to leave \\(thread id ${id}\\)`),
       );
       await assert.rejects(
-        gate[`${alone}Async`](assert.fail, HASTY),
+        gate[`${alone}Async`](assert.fail, SHORT_TIMEOUT),
         /to leave/,
       );
       assert.deepEqual(gate[tryForm(shared)](() => 7), { value: 7 });
@@ -98,7 +98,7 @@ for (const { Kind, shared, alone } of KINDS) {
       for (const method of [shared, alone]) {
         assert.ok(!gate[tryForm(method)](assert.fail));
         assert.throws(
-          () => gate[method](assert.fail, HASTY),
+          () => gate[method](assert.fail, SHORT_TIMEOUT),
           new RegExp(`collector \\(thread id ${id}\\)`),
         );
         const abort = new AbortController();
@@ -125,7 +125,10 @@ for (const { Kind, shared, alone } of KINDS) {
         while (gate.state.phase !== "entry") {
           assert.ok(performance.now() < endsAt, "no collector came");
         }
-        assert.equal(Kind.attach(gate.handle)[shared](() => 7, HASTY), 7);
+        assert.equal(
+          Kind.attach(gate.handle)[shared](() => 7, SHORT_TIMEOUT),
+          7,
+        );
         assert.ok(!isRaised(runs));
       });
       assert.ok(gate[shared](() => isRaised(runs), TEST_TIMEOUT));

@@ -17,15 +17,15 @@ const NODES = 8191;
 const STEADY = { count: 2, stallTimeoutMs: 30_000 };
 const moduleWorker = (url) => new Worker(url, { type: "module" });
 
-/** Runs `story` with a pool, some garbage, and a rooted tree in the pages of sweeper 1. */
-const withPool = (options, story) =>
+/** Runs `body` with a pool, some garbage, and a rooted tree in the pages of sweeper 1. */
+const withPool = (options, body) =>
   withHeap({ marking: "parallel", checked: true }, async (mutator, heap) => {
     allocateAs(mutator, 1);
     const top = mutator.pushRoot(tree(mutator, 12));
     const garbage = box(mutator, 5);
     const pool = await heap.startSweepers({ ...STEADY, ...options });
     try {
-      await story({ mutator, heap, pool, garbage });
+      await body({ mutator, heap, pool, garbage });
     } finally {
       const release = options[PLANT_FAULT]?.release;
       if (release) Atomics.store(release, 0, 2), Atomics.notify(release, 0);

@@ -58,7 +58,7 @@ test("a mutator with autoPark does not delay a collection from its event loop", 
     assert.equal(mutator.collect(TEST_TIMEOUT).liveObjects, 0);
   }));
 
-test("while a dead collector holds the world, calls time out or wait, and lose nothing", () =>
+test("while a dead collector keeps the world stopped, calls time out or wait, and lose nothing", () =>
   withBoth(1, async ({ mutator, heap, launch }) => {
     const queue = mutator.createQueue({ capacity: 1 });
     const root = mutator.root(box(mutator, 7));

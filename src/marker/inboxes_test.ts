@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { PoolState } from "./pool_state.ts";
 
-test("a sweeper that fails between markings, and quits late, aborts the one whose work it drops", () => {
+test("a sweeper that fails between markings, and leaves late, aborts the one whose work it drops", () => {
   const bytes = 4 * PoolState.wordsFor(2);
   const poolState = new PoolState(new Int32Array(new SharedArrayBuffer(bytes)));
   poolState.open({ count: 2 });

@@ -4,7 +4,7 @@ import { PrefetchTuner } from "./prefetch_tuner.ts";
 
 const WORK = 20_000;
 
-/** The share of 1000 windows that load early, when each way costs so many nanoseconds a unit. */
+/** The share of 1000 windows that prefetch, when each way costs so many nanoseconds a unit. */
 function earlyShare(tuner, clock, plainNs, earlyNs) {
   let early = 0;
   for (let i = 0; i < 1000; i++) {

@@ -25,9 +25,9 @@ test("a call that is aborted or times out gives up its turn and takes nothing", 
     assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
   ]);
   const first = queue.popAsync(TEST_TIMEOUT);
-  const hasty = queue.popAsync({ timeoutMs: 1 });
+  const shortTimeout = queue.popAsync({ timeoutMs: 1 });
   const second = queue.popAsync(TEST_TIMEOUT);
-  await assert.rejects(hasty, TimeoutError);
+  await assert.rejects(shortTimeout, TimeoutError);
   queue.pushMany([1, 2]);
   abort.abort(new Error("planted"));
   await failures;

@@ -107,10 +107,13 @@ test("another thread's pause holds off calls and pauses, and timeouts say so", (
       input: { handle: queue.handle, inside, leave },
     }]);
     await eventually(() => isRaised(inside));
-    const hasty = { timeoutMs: 1 };
-    assert.throws(() => queue.pop(hasty), /paused for GC/);
-    assert.throws(() => queue.push(2, hasty), /paused for GC/);
-    assert.throws(() => queue.mark(() => {}, hasty), /another thread's pause/);
+    const shortTimeout = { timeoutMs: 1 };
+    assert.throws(() => queue.pop(shortTimeout), /paused for GC/);
+    assert.throws(() => queue.push(2, shortTimeout), /paused for GC/);
+    assert.throws(
+      () => queue.mark(() => {}, shortTimeout),
+      /another thread's pause/,
+    );
     assert.equal(queue.tryMark(() => {}), false);
     const popped = queue.popAsync(TEST_TIMEOUT);
     raise(leave);

@@ -26,16 +26,16 @@ serveRoles({
     writer.close();
   },
 
-  /** Writes alone, and now and then beside a guest of its own making. */
+  /** Writes alone, and now and then beside a second writer that it makes. */
   host({ handle, drops, values }) {
     const writer = AreaWriter.attach(handle, hooksOf(drops));
-    let guest;
+    let second;
     for (const value of values) {
       if (value % 200 === 20) {
-        guest = AreaWriter.attach(writer.share(), hooksOf(drops));
+        second = AreaWriter.attach(writer.share(), hooksOf(drops));
       }
-      if (value % 200 === 25) guest = guest.close();
-      (guest && value % 2 ? guest : writer).write(value, TEST_TIMEOUT);
+      if (value % 200 === 25) second = second.close();
+      (second && value % 2 ? second : writer).write(value, TEST_TIMEOUT);
     }
     writer.close();
   },

@@ -8,7 +8,7 @@ import { box, MIB, nextTask, withHeap } from "../heap_fixture.ts";
 
 const STRICT = { checked: true, collectOnAlloc: true };
 
-/** One face for a queue and an Area, each with room for two. */
+/** One interface for a queue and an Area, each with room for two. */
 const CHANNELS = {
   queue(mutator) {
     const queue = mutator.createQueue({ capacity: 2 });
@@ -228,13 +228,13 @@ test("an Area keeps a message for each active reader, attached or not, but not f
     assert.equal(maker.collect().liveObjects, 0);
     assert.equal(reader.resume(), 1);
 
-    const heir = reader.share();
+    const nextReader = reader.share();
     writer.write(box(maker, 2));
     maker.close();
     const mutator = heap.mutator();
     mutator.collect();
     const values = Array.from(
-      mutator.attachReader(heir),
+      mutator.attachReader(nextReader),
       (ref) => mutator.getInt32(ref, 0),
     );
     assert.deepEqual(values, [2]);

@@ -61,9 +61,9 @@ serveRoles({
     const mutator = open(heap);
     for (;;) {
       mutator.blocking(() => Atomics.wait(turn, 0, 0, TEST_TIMEOUT.timeoutMs));
-      const cue = Atomics.load(turn, 0);
-      if (cue === 2) return mutator.close();
-      if (cue === 0) continue;
+      const command = Atomics.load(turn, 0);
+      if (command === 2) return mutator.close();
+      if (command === 0) continue;
       mutator.collect(TEST_TIMEOUT);
       mutator.blocking(() => {});
       Atomics.store(turn, 0, 0);
