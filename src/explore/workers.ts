@@ -1,8 +1,8 @@
 /** The explorer's workers, kept warm from one case to the next: a director, and one for each thread. */
 import { type Assignment, WorkerGroup } from "../harness/worker_group.ts";
-import { createBoard, SCHEDULE } from "./engine/board.ts";
-import type { Source } from "./engine/load.ts";
-import type { Answer, ExplorerRoles, Outline } from "./engine/roles.ts";
+import { createBoard, SCHEDULE } from "./engine/control_block.ts";
+import type { Source } from "./engine/load_case.ts";
+import type { Answer, ExplorerRoles, Outline } from "./engine/worker_roles.ts";
 import type { Settings } from "./engine/settings.ts";
 import { watch } from "./engine/watchdog.ts";
 import type { ExploreResult } from "./result.ts";

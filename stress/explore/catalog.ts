@@ -2,7 +2,7 @@
 import { UsageError } from "../../src/harness/flags.ts";
 import type { Case } from "../../src/explore/case.ts";
 import { AREA_CASES } from "./cases/area.ts";
-import type { Entry } from "./cases/entry.ts";
+import type { Entry } from "./catalog_entry.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
 import { LOCK_CASES } from "./cases/lock.ts";

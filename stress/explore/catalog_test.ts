@@ -52,7 +52,7 @@ test(
 test(
   "each published flaw is caught, and its case passes once it is mended",
   withTroupe(async (run) => {
-    const mended = new URL("./testdata/mended.ts", import.meta.url);
+    const mended = new URL("./testdata/fixed_flaws.ts", import.meta.url);
     assert.equal(FLAWS.length, FLAW_MESSAGES.length);
     for (const [index, { name }] of FLAWS.entries()) {
       const { failure, preemptions } = await run(CATALOG_URL, name);

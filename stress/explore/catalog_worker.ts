@@ -1,7 +1,7 @@
 /** The entry of the explorer's workers, for the command: they also find the catalog's cases. */
 import { intercept } from "../../src/explore/engine/intercept.ts";
-import { loadCase } from "../../src/explore/engine/load.ts";
-import { explorerRoles } from "../../src/explore/engine/roles.ts";
+import { loadCase } from "../../src/explore/engine/load_case.ts";
+import { explorerRoles } from "../../src/explore/engine/worker_roles.ts";
 import { serveRoles } from "../../src/harness/roles.ts";
 import { CATALOG_URL } from "./catalog_source.ts";
 

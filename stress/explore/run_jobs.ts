@@ -3,7 +3,7 @@ import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../../src/harness/child.ts";
 import { formatCount, formatDuration } from "../../src/harness/format.ts";
 import { print, Progress, style } from "../../src/harness/terminal.ts";
-import type { Source } from "../../src/explore/engine/load.ts";
+import type { Source } from "../../src/explore/engine/load_case.ts";
 import type { Settings } from "../../src/explore/engine/settings.ts";
 import { formatFailure, summarize } from "../../src/explore/format.ts";
 import type { ExploreResult, Failure } from "../../src/explore/result.ts";

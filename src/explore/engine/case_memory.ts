@@ -5,9 +5,9 @@
  * buffers. So its nth `new SharedArrayBuffer` gets the same buffer each time,
  * zeroed, and what it returns travels as text that names buffers by number.
  */
-import type { Board } from "./board.ts";
-import { Journal } from "./journal.ts";
-import { solo } from "./solo_platform.ts";
+import type { Board } from "./control_block.ts";
+import { Journal } from "./shared_log.ts";
+import { solo } from "./single_thread_platform.ts";
 import { nameWord } from "./word_names.ts";
 
 type ViewConstructor = new (

@@ -7,11 +7,11 @@
  * | `2t`          | the status of thread `t`                               |
  * | `2t + DETAIL` | the waiter it sleeps on, or the `WORLD` it last spun in |
  */
-import { type Board, DIRECTOR, STEPS, WORLD } from "./board.ts";
-import { Causality } from "./causality.ts";
-import { Journal } from "./journal.ts";
-import { Planner } from "./planner.ts";
-import { Points } from "./points.ts";
+import { type Board, DIRECTOR, STEPS, WORLD } from "./control_block.ts";
+import { Causality } from "./state_hash.ts";
+import { Journal } from "./shared_log.ts";
+import { Planner } from "./plan_follower.ts";
+import { Points } from "./choice_points.ts";
 import { MAX_STEPS, type Plan, type Problem, TIME_OUT } from "./schedule.ts";
 import { Waiters } from "./waiters.ts";
 

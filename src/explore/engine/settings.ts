@@ -1,6 +1,6 @@
 /** Checks the options of an exploration and fills in their defaults. */
 import type { ExploreOptions } from "../result.ts";
-import { parseToken, type Token } from "./token.ts";
+import { parseToken, type Token } from "./replay_token.ts";
 
 export interface Settings {
   readonly strategy: "exhaustive" | "random";

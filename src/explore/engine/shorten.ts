@@ -1,6 +1,6 @@
 /** Looks for a simpler schedule that fails as well. */
 import type { Detour, Plan } from "./schedule.ts";
-import type { Stage } from "./stage.ts";
+import type { Stage } from "./executor.ts";
 
 export interface Witness {
   readonly detours: readonly Detour[];

@@ -1,13 +1,13 @@
 /** `Atomics`, the clock, timers and `Math.random` as one thread of a case sees them. */
-import { type Board, STEPS, WORLD } from "./board.ts";
+import { type Board, STEPS, WORLD } from "./control_block.ts";
 import { type CaseMemory, PRIVATE } from "./case_memory.ts";
 import { fractionOf, mixLow, mixValue } from "./hash.ts";
 import type { Operation, Platform } from "./intercept.ts";
 import { native } from "./natives.ts";
-import type { CallRecorder } from "./recorder.ts";
+import type { CallRecorder } from "./call_recorder.ts";
 import { ASLEEP, IDLE, type Scheduler } from "./scheduler.ts";
-import type { Tracer } from "./tracer.ts";
-import type { Turns } from "./turns.ts";
+import type { Tracer } from "./step_tracer.ts";
+import type { Turns } from "./scheduled_thread.ts";
 import { NO_WORD, TICK_MS, timeoutOf, type WaitResult } from "./waiters.ts";
 
 /** A timer of the longest delay that runtimes take is a keep-alive, and never fires. */

@@ -10,7 +10,7 @@
  * | `DEADLINE` | until when, by the virtual clock                 |
  * | `STATE`    | `WAITING`, `NOTIFIED` or `TIMED_OUT`             |
  */
-import type { Board } from "./board.ts";
+import type { Board } from "./control_block.ts";
 
 const LENGTH = 0;
 const FIRST = 1;

@@ -2,7 +2,7 @@
  * Notices, from the caller's thread, code that never comes back to the scheduler.
  * It reads the board without the baton, so what it sees is only a hint.
  */
-import { type Board, HOLDER, SCHEDULE, STEPS } from "./board.ts";
+import { type Board, HOLDER, SCHEDULE, STEPS } from "./control_block.ts";
 import type { Settings } from "./settings.ts";
 
 const LOOK_MS = 250;

@@ -1,8 +1,17 @@
 import type { WaitOptions } from "../../../mod.ts";
-import type { RecordedReader, RecordedWriter } from "./area_ends.ts";
-import { areaCase } from "./area_rig.ts";
-import { type Entry, entry } from "./entry.ts";
-import { mayBeClosed, mayGiveUp, mayTimeOut, nap, SOON } from "./support.ts";
+import type {
+  RecordedReader,
+  RecordedWriter,
+} from "../helpers/recorded_area_ends.ts";
+import { areaCase } from "../helpers/area_case.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import {
+  mayBeClosed,
+  mayGiveUp,
+  mayTimeOut,
+  nap,
+  SOON,
+} from "../helpers/shared_words.ts";
 
 function writeEach(writer: RecordedWriter, ...messages: number[]): void {
   for (const message of messages) writer.write(message);

@@ -1,7 +1,13 @@
 import assert from "node:assert/strict";
-import { type Entry, entry } from "./entry.ts";
-import { guardCase } from "./gate_rig.ts";
-import { announce, awaitWord, mayGiveUp, mayTimeOut, SOON } from "./support.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { guardCase } from "../helpers/gate_case.ts";
+import {
+  announce,
+  awaitWord,
+  mayGiveUp,
+  mayTimeOut,
+  SOON,
+} from "../helpers/shared_words.ts";
 
 const [FIRST, SECOND] = [0, 1];
 

@@ -3,12 +3,16 @@ import { Heap, type Mutator, type RefQueue } from "../../../mod.ts";
 import { allocateAs, stopSweepers } from "../../../src/internal.ts";
 import { openSweepers, serveAsSweeper } from "../../../src/internal.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "./entry.ts";
-import { checkPair, heapCase, type HeapScript } from "./heap_rig.ts";
-import { type HeapShape, type HeapShared, makePair } from "./heap_rig.ts";
-import { THROUGH_AREA, throughQueue } from "./heap_rig.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { checkPair, heapCase, type HeapScript } from "../helpers/heap_case.ts";
+import {
+  type HeapShape,
+  type HeapShared,
+  makePair,
+} from "../helpers/heap_case.ts";
+import { THROUGH_AREA, throughQueue } from "../helpers/heap_case.ts";
 import { TIGHT } from "./marker.ts";
-import { announce, awaitWord } from "./support.ts";
+import { announce, awaitWord } from "../helpers/shared_words.ts";
 
 const BARE: HeapShape<null, HeapShared<null>> = {
   prepare: () => null,

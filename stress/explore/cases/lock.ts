@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
 import type { GcLock, WaitOptions } from "../../../mod.ts";
-import { type Entry, entry } from "./entry.ts";
-import { collections, served } from "./exclusion.ts";
-import { lockCase, type Props } from "./gate_rig.ts";
-import { announce, awaitWord, mayTimeOut, SOON } from "./support.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { collections, served } from "../helpers/exclusion_oracle.ts";
+import { lockCase, type Props } from "../helpers/gate_case.ts";
+import {
+  announce,
+  awaitWord,
+  mayTimeOut,
+  SOON,
+} from "../helpers/shared_words.ts";
 
 function request(lock: GcLock, props: Props, options?: WaitOptions): void {
   served(props.oracle, () => lock.collect(props.collect, options));

@@ -11,8 +11,8 @@ import type {
   PoolSettings,
 } from "../../../src/internal.ts";
 import type { Case } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "./entry.ts";
-import { sharedWords } from "./support.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { sharedWords } from "../helpers/shared_words.ts";
 
 /** Objects 1, 2, …: the sweeper that owns each, and its children. Object 1 is the root. */
 type Graph = readonly (readonly [owner: number, ...children: number[]])[];

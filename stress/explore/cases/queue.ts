@@ -1,6 +1,12 @@
-import { type Entry, entry } from "./entry.ts";
-import { queueCase } from "./queue_rig.ts";
-import { mayBeClosed, mayGiveUp, mayTimeOut, nap, SOON } from "./support.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { queueCase } from "../helpers/queue_case.ts";
+import {
+  mayBeClosed,
+  mayGiveUp,
+  mayTimeOut,
+  nap,
+  SOON,
+} from "../helpers/shared_words.ts";
 
 export const QUEUE_CASES: readonly Entry[] = [
   entry(

@@ -1,8 +1,8 @@
 /** The parts of the Area that the published design gets wrong, or leaves open. */
 import assert from "node:assert/strict";
-import { type Entry, entry } from "../cases/entry.ts";
-import { sharedWords } from "../cases/support.ts";
-import { change, until } from "./words.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { sharedWords } from "../helpers/shared_words.ts";
+import { change, until } from "./counters.ts";
 
 interface Readers {
   /** 1 for each entry that holds a reader. */

@@ -1,4 +1,4 @@
-import type { Entry } from "../cases/entry.ts";
+import type { Entry } from "../catalog_entry.ts";
 import { scanMissesReader, slotReusedEarly } from "./area.ts";
 import { checkBeforeRegister, sharedFlag } from "./guard.ts";
 import { earlyFinish, recursionWaits } from "./lock.ts";

@@ -1,8 +1,8 @@
 /** The GC guard as published: one flag for the collector, one count for the consumers. */
-import { type Entry, entry } from "../cases/entry.ts";
-import { collect, createOracle, use } from "../cases/exclusion.ts";
-import { sharedWords } from "../cases/support.ts";
-import { change, until } from "./words.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
+import { sharedWords } from "../helpers/shared_words.ts";
+import { change, until } from "./counters.ts";
 
 interface Guard {
   readonly locked: Int32Array;

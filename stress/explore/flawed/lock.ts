@@ -1,9 +1,9 @@
 /** The GC lock as sketched: four states and its counters. What lies between two waits is one step. */
 import type { Thread } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "../cases/entry.ts";
-import { collect, createOracle, use } from "../cases/exclusion.ts";
-import { sharedWords } from "../cases/support.ts";
-import { change } from "./words.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
+import { sharedWords } from "../helpers/shared_words.ts";
+import { change } from "./counters.ts";
 
 const [STATE, THREADS, WAITING] = [0, 1, 2];
 const [INITIAL, ENTRY, OPERATION, FINISH] = [0, 1, 2, 3];

@@ -1,7 +1,7 @@
 /** The marker's termination as published: a running count, lowered each time round the loop. */
 import assert from "node:assert/strict";
-import { type Entry, entry } from "../cases/entry.ts";
-import { announce, sharedWords, SOON } from "../cases/support.ts";
+import { type Entry, entry } from "../catalog_entry.ts";
+import { announce, sharedWords, SOON } from "../helpers/shared_words.ts";
 
 interface Pool {
   readonly running: Int32Array;

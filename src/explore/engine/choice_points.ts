@@ -10,7 +10,7 @@
  * | `STATE`  | the hash of the state (see `causality.ts`)  |
  * | `MINOR`  | 1 right after a step that only read         |
  */
-import type { Board } from "./board.ts";
+import type { Board } from "./control_block.ts";
 import type { Detour } from "./schedule.ts";
 
 const COUNT = 0;

@@ -8,9 +8,9 @@ import type { Case } from "../../../src/explore/case.ts";
 import type { Call } from "../../../src/explore/history.ts";
 import { broadcastModel } from "../../../src/explore/models/broadcast.ts";
 import { acceptedBy } from "../../../src/explore/models/rules.ts";
-import { DESTROYED, hooksOf, type Props } from "./area_ends.ts";
-import { RecordedReader, RecordedWriter } from "./area_ends.ts";
-import { below, mapScripts, sharedWords } from "./support.ts";
+import { DESTROYED, hooksOf, type Props } from "./recorded_area_ends.ts";
+import { RecordedReader, RecordedWriter } from "./recorded_area_ends.ts";
+import { below, mapScripts, sharedWords } from "./shared_words.ts";
 
 /** Messages are numbers from 1 to this. */
 const MAX_MESSAGE = 7;

@@ -3,7 +3,7 @@ import { Queue, type QueueHandle } from "../../../mod.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
 import type { Case, Recorder } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
-import { below, mapScripts, mayBeClosed } from "./support.ts";
+import { below, mapScripts, mayBeClosed } from "./shared_words.ts";
 
 /** A queue whose calls go into the history. */
 export class RecordedQueue {

@@ -1,13 +1,13 @@
 /** Runs the schedules that a strategy proposes, and gives the verdict. */
 import type { ExploreResult, Search } from "../result.ts";
-import { DivergenceError, exhaustivePlans } from "./exhaustive.ts";
+import { DivergenceError, exhaustivePlans } from "./exhaustive_strategy.ts";
 import { native } from "./natives.ts";
-import { randomPlans } from "./random.ts";
+import { randomPlans } from "./random_strategy.ts";
 import type { Detour, Plan } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 import { dropDetours, shorter, type Witness, witness } from "./shorten.ts";
-import type { Stage } from "./stage.ts";
-import { fingerprintOf, formatToken, type Token } from "./token.ts";
+import type { Stage } from "./executor.ts";
+import { fingerprintOf, formatToken, type Token } from "./replay_token.ts";
 
 /** How much further the search goes after a failure, for a shorter one. */
 const EXTRA_SCHEDULES = 200;

@@ -1,4 +1,4 @@
-import type { Case } from "../../../src/explore/case.ts";
+import type { Case } from "../../src/explore/case.ts";
 
 /** One of the cases that come with Quiesce. */
 export interface Entry {

@@ -6,7 +6,7 @@
  * whatever can follow it was queued the first time, with at least as many preemptions left.
  */
 import { extend, HashSet } from "./hash.ts";
-import type { Points } from "./points.ts";
+import type { Points } from "./choice_points.ts";
 import type { Detour } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 

@@ -1,6 +1,6 @@
 /** Seeded random schedules (see `planner.ts` for how one is followed). */
 import { Random } from "../../harness/random.ts";
-import type { Points } from "./points.ts";
+import type { Points } from "./choice_points.ts";
 import type { RandomPlan } from "./schedule.ts";
 
 export function* randomPlans(

@@ -1,7 +1,7 @@
 /** Writes the calls of one thread into the history. */
-import { type Board, RETURNED_CALLS } from "./board.ts";
+import { type Board, RETURNED_CALLS } from "./control_block.ts";
 import type { Call } from "../history.ts";
-import { Journal } from "./journal.ts";
+import { Journal } from "./shared_log.ts";
 
 export function historyOf(board: Board): Journal<Call> {
   return new Journal(board.history, "the history");

@@ -1,14 +1,14 @@
 /** What the explorer's workers can be asked to do. */
 import type { Case } from "../case.ts";
 import type { ExploreResult } from "../result.ts";
-import { act } from "./actor.ts";
-import type { Board } from "./board.ts";
+import { act } from "./run_thread.ts";
+import type { Board } from "./control_block.ts";
 import { allocateBuffers, CaseMemory } from "./case_memory.ts";
 import { describeError } from "./describe.ts";
-import { direct } from "./director.ts";
-import { listCases, type Source } from "./load.ts";
+import { direct } from "./search.ts";
+import { listCases, type Source } from "./load_case.ts";
 import type { Settings } from "./settings.ts";
-import { Stage } from "./stage.ts";
+import { Stage } from "./executor.ts";
 
 /** What is known of a case before its first schedule. */
 export interface Outline {

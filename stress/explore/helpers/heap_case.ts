@@ -6,7 +6,7 @@ import assert from "node:assert/strict";
 import { Heap, type HeapHandle, type HeapOptions } from "../../../mod.ts";
 import type { Mutator, RefQueue, RefReader, RefWriter } from "../../../mod.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
-import { mapScripts, sharedWords } from "./support.ts";
+import { mapScripts, sharedWords } from "./shared_words.ts";
 
 /** Eight pages: each ring, each thread's roots and each thread's objects take one. */
 const HEAP_BYTES = 8 * 12 * 1024;

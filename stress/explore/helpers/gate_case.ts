@@ -2,8 +2,13 @@
 import assert from "node:assert/strict";
 import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
-import { collect, collections, createOracle, use } from "./exclusion.ts";
-import { announce, awaitWord, mapScripts, sharedWords } from "./support.ts";
+import { collect, collections, createOracle, use } from "./exclusion_oracle.ts";
+import {
+  announce,
+  awaitWord,
+  mapScripts,
+  sharedWords,
+} from "./shared_words.ts";
 
 /** What a script has besides its attachment. */
 export interface Props {

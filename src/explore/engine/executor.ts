@@ -1,5 +1,5 @@
 /** Runs one schedule of a case at a time, from the director's worker. */
-import { awaitBaton, passBaton } from "./baton.ts";
+import { awaitBaton, passBaton } from "./context_switch.ts";
 import {
   type Board,
   COMMAND,
@@ -12,19 +12,19 @@ import {
   TRACING,
   UNWIND,
   WORLD,
-} from "./board.ts";
+} from "./control_block.ts";
 import type { Case, Review } from "../case.ts";
 import type { CaseMemory } from "./case_memory.ts";
 import { describeError } from "./describe.ts";
 import { type Call, isLinearizable } from "../history.ts";
-import type { Journal } from "./journal.ts";
-import type { Points } from "./points.ts";
-import { CallRecorder, historyOf } from "./recorder.ts";
+import type { Journal } from "./shared_log.ts";
+import type { Points } from "./choice_points.ts";
+import { CallRecorder, historyOf } from "./call_recorder.ts";
 import type { Step } from "../result.ts";
 import type { Outcome, Plan, Problem } from "./schedule.ts";
 import { Scheduler } from "./scheduler.ts";
-import { solo } from "./solo_platform.ts";
-import { traceOf } from "./tracer.ts";
+import { solo } from "./single_thread_platform.ts";
+import { traceOf } from "./step_tracer.ts";
 
 /** Many schedules share a history, so this many verdicts are remembered. */
 const REMEMBERED_HISTORIES = 20_000;

@@ -1,18 +1,24 @@
 /** Plays one thread of a case, schedule after schedule, until told to leave. */
 import process from "node:process";
 import { setImmediate } from "node:timers";
-import { awaitBaton, passBaton } from "./baton.ts";
-import { type Board, COMMAND, DIRECTOR, LEAVE, WORLD } from "./board.ts";
+import { awaitBaton, passBaton } from "./context_switch.ts";
+import {
+  type Board,
+  COMMAND,
+  DIRECTOR,
+  LEAVE,
+  WORLD,
+} from "./control_block.ts";
 import type { Case, Thread } from "../case.ts";
 import type { CaseMemory } from "./case_memory.ts";
 import { describeCall, describeError } from "./describe.ts";
 import { mixLow } from "./hash.ts";
 import { usePlatform } from "./intercept.ts";
-import { CallRecorder } from "./recorder.ts";
+import { CallRecorder } from "./call_recorder.ts";
 import { FINISHED, Scheduler } from "./scheduler.ts";
 import { ThreadPlatform } from "./thread_platform.ts";
-import { Tracer } from "./tracer.ts";
-import { Turns, UNWINDING } from "./turns.ts";
+import { Tracer } from "./step_tracer.ts";
+import { Turns, UNWINDING } from "./scheduled_thread.ts";
 
 const FINISH_EVENT = -3;
 

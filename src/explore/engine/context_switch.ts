@@ -1,5 +1,5 @@
 /** Lets one worker run at a time. The others sleep. */
-import { type Board, HOLDER } from "./board.ts";
+import { type Board, HOLDER } from "./control_block.ts";
 import { native } from "./natives.ts";
 
 export function passBaton(board: Board, worker: number): void {

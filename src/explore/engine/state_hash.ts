@@ -14,7 +14,7 @@
  * | `RETURNS`, `RETURNS + 1`   | the sum of the hashes of the calls returned   |
  * | from `TABLE`, 4 to a word  | schedule, word, and the last write's two lanes |
  */
-import { type Board, SCHEDULE } from "./board.ts";
+import { type Board, SCHEDULE } from "./control_block.ts";
 import { joinLanes, mixHigh, mixLow, mixValue } from "./hash.ts";
 import { MAX_THREADS } from "./schedule.ts";
 

@@ -1,7 +1,7 @@
 /** Writes down a thread's steps. Stacks are dear, so only a replay does this. */
-import { type Board, TRACING } from "./board.ts";
+import { type Board, TRACING } from "./control_block.ts";
 import type { CaseMemory } from "./case_memory.ts";
-import { Journal } from "./journal.ts";
+import { Journal } from "./shared_log.ts";
 import type { Step } from "../result.ts";
 
 export function traceOf(board: Board): Journal<Step> {

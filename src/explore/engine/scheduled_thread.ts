@@ -1,10 +1,10 @@
 /** When one thread of a case keeps the baton, and when it gives it up. */
-import { awaitBaton, passBaton } from "./baton.ts";
-import { type Board, COMMAND, GO_ON, STEPS, WORLD } from "./board.ts";
+import { awaitBaton, passBaton } from "./context_switch.ts";
+import { type Board, COMMAND, GO_ON, STEPS, WORLD } from "./control_block.ts";
 import { mixLow } from "./hash.ts";
 import { RUNNABLE, type Scheduler, SPINNING, STUCK } from "./scheduler.ts";
-import { SpinDetector } from "./spin.ts";
-import type { Tracer } from "./tracer.ts";
+import { SpinDetector } from "./spin_detector.ts";
+import type { Tracer } from "./step_tracer.ts";
 
 /** Thrown through a thread's code to end it when its schedule has failed. */
 export const UNWINDING = Symbol("the schedule is over");

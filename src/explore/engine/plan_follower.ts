@@ -12,7 +12,7 @@
  * | from `PRIORITIES` | each thread's priority                           |
  * | from `ENTRIES`    | a point, and the detour to take there if any     |
  */
-import type { Board } from "./board.ts";
+import type { Board } from "./control_block.ts";
 import { mixHigh, mixLow } from "./hash.ts";
 import { MAX_THREADS, type Plan, TIME_OUT } from "./schedule.ts";
 
