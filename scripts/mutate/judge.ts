@@ -1,4 +1,4 @@
-/** Decides what became of a mutant. */
+/** Decides whether a mutant was caught, survived, is equivalent or is invalid. */
 import { CASES, selectCases } from "../../stress/explore/catalog.ts";
 import type { Copy } from "./copy.ts";
 import { groupOf, type Mutant } from "./mutant.ts";
@@ -9,18 +9,18 @@ export interface Judgement {
   readonly detail: string;
 }
 
-const BOUND = 2;
+const PREEMPTION_BOUND = 2;
 
-/** These come from a mutant that is no longer a program, and prove nothing about the cases. */
-const BROKEN =
+/** These errors come from a mutant that cannot run at all, and prove nothing about the cases. */
+const BROKEN_CODE_ERRORS =
   /ReferenceError|SyntaxError|is not a function|is not an object|of undefined/;
 
 function attemptsFor(mutant: Mutant): Attempt[] {
   const group = selectCases(CASES, groupOf(mutant)).map(({ name }) => name);
   const names = new Set([mutant.first ?? group[0], ...group]);
-  // Its proof is the argument beside it. One case is enough to show that it still runs.
+  // An equivalent mutant rests on its written argument. One case shows that it still runs.
   const tried = [...names].slice(0, mutant.equivalent ? 1 : undefined);
-  return tried.map((name) => ({ name, preemptions: BOUND }));
+  return tried.map((name) => ({ name, preemptions: PREEMPTION_BOUND }));
 }
 
 export class Judge {
@@ -40,23 +40,25 @@ export class Judge {
         : { fate: "survived", detail: `every ${groupOf(mutant)} case passes` };
     }
     const detail = `${found.name}: ${found.summary}`;
-    const objection = await this.#objectionTo(mutant, found);
-    return objection === undefined ? { fate: "caught", detail } : {
+    const whyInvalid = await this.#whyInvalid(mutant, found);
+    return whyInvalid === undefined ? { fate: "caught", detail } : {
       fate: "invalid",
-      detail: `${objection}; ${detail}; ${found.message}`,
+      detail: `${whyInvalid}; ${detail}; ${found.message}`,
     };
   }
 
-  async #objectionTo(
+  async #whyInvalid(
     mutant: Mutant,
     found: Finding,
   ): Promise<string | undefined> {
     const { name } = found;
     if (found.verdict !== "fail") return "no verdict";
-    if (BROKEN.test(found.message)) return "the mutant does not run";
+    if (BROKEN_CODE_ERRORS.test(found.message)) {
+      return "the mutant does not run";
+    }
     if (mutant.equivalent) return "it is listed as equivalent, and is not";
     if (!this.#baselines.has(name)) {
-      const attempt = { name, preemptions: BOUND };
+      const attempt = { name, preemptions: PREEMPTION_BOUND };
       this.#baselines.set(name, await this.#copy.explore([attempt]));
     }
     if (this.#baselines.get(name)) {

@@ -1,7 +1,7 @@
-/** Runs in the copy of the checkout: explores cases until one does not pass. */
-import { settle } from "../../src/explore/engine/settings.ts";
+/** A child process in the copy of the checkout. It explores cases until one does not pass. */
+import { resolveSettings } from "../../src/explore/engine/settings.ts";
 import { summarize } from "../../src/explore/format.ts";
-import { Troupe } from "../../src/explore/workers.ts";
+import { ExplorerWorkers } from "../../src/explore/workers.ts";
 import { serveChild } from "../../src/harness/child.ts";
 import { runCommand } from "../../src/harness/run_command.ts";
 import {
@@ -23,11 +23,11 @@ export interface Attempt {
 }
 
 async function trial(attempts: readonly Attempt[]): Promise<Finding | null> {
-  const troupe = new Troupe(CATALOG_WORKER);
+  const workers = new ExplorerWorkers(CATALOG_WORKER);
   for (const { name, preemptions } of attempts) {
-    const result = await troupe.explore(
+    const result = await workers.explore(
       { url: CATALOG_URL, name },
-      settle({ preemptions }),
+      resolveSettings({ preemptions }),
     );
     if (result.verdict === "pass") continue;
     const message = result.verdict === "fail"

@@ -1,7 +1,7 @@
-/** What a user writes: a case, and what its functions are handed. */
+/** What a user writes: a case, and the arguments that its functions receive. */
 import type { Call, Model } from "./history.ts";
 
-/** Records calls, so that a {@linkcode Model} can judge them afterwards. */
+/** Records calls, so that a {@linkcode Model} can check them afterwards. */
 export interface Recorder {
   /**
    * Runs `fn` and adds it to the history under `name`, with `input` and with
@@ -10,7 +10,7 @@ export interface Recorder {
   record<T>(name: string, input: unknown, fn: () => T): T;
 }
 
-/** What each thread of a case is handed. */
+/** The second argument of each thread of a case. */
 export interface Thread extends Recorder {
   /** The thread's key in {@linkcode Case.threads}. */
   readonly name: string;
@@ -21,7 +21,7 @@ export interface Thread extends Recorder {
   uninterrupted<T>(fn: () => T): T;
 }
 
-/** What {@linkcode Case.check} is handed. */
+/** The second argument of {@linkcode Case.check}. */
 export interface Review extends Recorder {
   /** The calls recorded so far, in the order in which they returned. */
   readonly history: readonly Call[];
@@ -43,7 +43,7 @@ export interface Case<Shared = unknown> {
   >;
   /** Runs once all threads have ended, and throws to fail the case. */
   check?(shared: Shared, review: Review): void;
-  /** The sequential behaviour that the recorded calls must amount to. */
+  /** A sequential specification, against which the recorded calls must be linearizable. */
   readonly model?: Model<unknown>;
 }
 

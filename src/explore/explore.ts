@@ -1,9 +1,9 @@
 import { isIntercepting } from "./engine/intercept.ts";
-import { settle } from "./engine/settings.ts";
+import { resolveSettings } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
-import { Troupe } from "./workers.ts";
+import { ExplorerWorkers } from "./workers.ts";
 
-// Never called. Deno finds no worker by its URL, so this is what `deno compile` goes by.
+// Never called. `deno compile` does not follow worker URLs, so this makes it embed the worker.
 void (() => import("./explore_worker.ts"));
 
 /**
@@ -33,12 +33,14 @@ export async function explore(
       `Cannot explore: the module must be a URL, such as new URL("./case.ts", import.meta.url), received ${module}`,
     );
   }
-  const settings = settle(options);
+  const settings = resolveSettings(options);
   const source = { url: String(module), name: options.name ?? "default" };
-  const troupe = new Troupe(new URL("./explore_worker.ts", import.meta.url));
+  const workers = new ExplorerWorkers(
+    new URL("./explore_worker.ts", import.meta.url),
+  );
   try {
-    return await troupe.explore(source, settings);
+    return await workers.explore(source, settings);
   } finally {
-    troupe.close();
+    workers.close();
   }
 }

@@ -29,7 +29,7 @@ test("a failure comes with its thread, operation, word, value and line", async (
   ]);
 });
 
-test("a pass tells its bound and its schedules, and this thread keeps its Atomics", async () => {
+test("a case that passes reports its bound and schedules, and the caller's Atomics are untouched", async () => {
   const { load } = Atomics;
   const result = await explore(CASES_URL.href, { name: "uninterrupted" });
   assert.equal(
@@ -61,7 +61,7 @@ test("a malformed case is refused with its cause", async () => {
     noThreads: /threads must hold 1 to 8 functions/,
     setupThrows: /setup threw AssertionError: no memory today/,
     setupReturnsClass: /must return plain data.* received a Queue/,
-    setupReturnsOutsider:
+    setupReturnsForeignMemory:
       /must come from a `new SharedArrayBuffer` inside setup/,
   };
   for (const [name, message] of Object.entries(refusals)) {

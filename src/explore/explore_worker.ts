@@ -1,4 +1,4 @@
-/** The entry of the workers that `explore` starts. */
+/** The entry point of the workers that `explore` starts. */
 import { serveRoles } from "../harness/roles.ts";
 import { intercept } from "./engine/intercept.ts";
 import { loadCase } from "./engine/load_case.ts";

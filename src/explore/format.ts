@@ -1,10 +1,10 @@
-/** Puts a verdict into words. */
+/** Formats a verdict as text. */
 import { formatCount } from "../harness/format.ts";
 import { table } from "../harness/table.ts";
 import { describeCall } from "./engine/describe.ts";
 import type { ExploreResult, Failure, Step } from "./result.ts";
 
-/** Of a longer trace, such as a livelock's, the middle is left out. */
+/** The middle of a longer trace, such as a livelock's, is left out. */
 const MAX_ROWS = 400;
 /** A file is named by this many of the last parts of its path. */
 const PATH_PARTS = 2;
@@ -38,12 +38,12 @@ function rowOf(step: Step, index: number): string[] {
   return [`${index + 1}`, thread, operation, word, value, place];
 }
 
-/** The header is a row like the others: styling it would read the environment, and colour the text. */
+/** The header is given as a plain row: styling it would read the environment and add colours. */
 function numbered(header: string[], rows: string[][]): string {
   return table([header, ...rows], { align: ["right"] });
 }
 
-/** The message, the trace and, where they are at fault, the calls. */
+/** The message, the trace and, for a failure of the kind `"history"`, the recorded calls. */
 export function formatFailure(failure: Failure): string {
   const rows = failure.trace.map(rowOf);
   const excess = rows.length - MAX_ROWS;

@@ -1,4 +1,4 @@
-/** Decides whether concurrent calls amount to some sequential run. */
+/** Checks that a history of concurrent calls is linearizable against a sequential model. */
 
 /** One recorded call. */
 export interface Call {

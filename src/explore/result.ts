@@ -1,4 +1,4 @@
-/** What an exploration is asked, and what it answers. */
+/** The options and the result of an exploration. */
 import type { Call } from "./history.ts";
 
 /** How to explore a case. */
@@ -24,8 +24,8 @@ export interface ExploreOptions {
   readonly seed?: number;
   /**
    * Whether `"exhaustive"` skips schedules that only reorder independent atomic
-   * steps of another. It cannot see plain accesses, so turn it off for the last
-   * word on code in which they race. Default true.
+   * steps of another. It cannot see plain accesses, so turn it off for a complete
+   * search of code in which they race. Default true.
    */
   readonly prune?: boolean;
   /** The time after which the verdict is inconclusive. Default: no limit. */
@@ -44,7 +44,7 @@ export interface Step {
   readonly word?: string;
   /** The value read, or the old and new values of a word that changed. */
   readonly value?: string;
-  /** Where the call stands, as `file:line`. */
+  /** Where the call is in the source, as `file:line`. */
   readonly source?: string;
 }
 
@@ -52,7 +52,7 @@ export interface Step {
 export interface Failure {
   /** What went wrong; `"assertion"` covers anything thrown. */
   readonly kind: "assertion" | "deadlock" | "livelock" | "history";
-  /** The same in words. */
+  /** A description of what went wrong. */
   readonly message: string;
   /** The steps of the shortest failing schedule found. */
   readonly trace: readonly Step[];
@@ -62,7 +62,7 @@ export interface Failure {
   readonly token: string;
 }
 
-/** What every verdict tells about the search. */
+/** What every verdict reports about the search. */
 export interface Search {
   /** How schedules were chosen. */
   readonly strategy: "exhaustive" | "random" | "replay";

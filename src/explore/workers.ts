@@ -1,8 +1,15 @@
-/** The explorer's workers, kept warm from one case to the next: a director, and one for each thread. */
+/**
+ * The explorer's workers, which are reused from one case to the next. Worker 0 is the controller,
+ * which runs the search. Worker `1 + t` runs thread `t` of the case.
+ */
 import { type Assignment, WorkerGroup } from "../harness/worker_group.ts";
-import { createBoard, SCHEDULE } from "./engine/control_block.ts";
-import type { Source } from "./engine/load_case.ts";
-import type { Answer, ExplorerRoles, Outline } from "./engine/worker_roles.ts";
+import { createControlBlock, SCHEDULE } from "./engine/control_block.ts";
+import type { CaseSource } from "./engine/load_case.ts";
+import type {
+  CaseLayout,
+  ExplorerRoles,
+  RoleResult,
+} from "./engine/worker_roles.ts";
 import type { Settings } from "./engine/settings.ts";
 import { watch } from "./engine/watchdog.ts";
 import type { ExploreResult } from "./result.ts";
@@ -10,7 +17,7 @@ import type { ExploreResult } from "./result.ts";
 /** The case, or its module, is not one that can be explored. */
 export class CaseError extends Error {}
 
-export class Troupe {
+export class ExplorerWorkers {
   closed = false;
   readonly #entry: URL;
   #workers: Promise<WorkerGroup<ExplorerRoles>>[] = [];
@@ -22,40 +29,40 @@ export class Troupe {
 
   /** The names of the cases that the module at `url` exports. */
   list(url: string): Promise<string[]> {
-    return this.#ask(0, { role: "list", input: url });
+    return this.#runRole(0, { role: "list", input: url });
   }
 
-  /** `onProgress` hears how many schedules have run. */
+  /** `onProgress` is called now and then with the number of schedules run so far. */
   async explore(
-    source: Source,
+    source: CaseSource,
     settings: Settings,
     onProgress?: (schedules: number) => void,
   ): Promise<ExploreResult> {
-    const outline = await this.#ask<Outline>(0, {
-      role: "outline",
+    const layout = await this.#runRole<CaseLayout>(0, {
+      role: "layout",
       input: source,
     });
     // A worker that is still loading would use up the budget, and look like a thread that hangs.
     await Promise.all(
-      outline.threads.map((_, thread) =>
-        this.#ask(1 + thread, { role: "load", input: source })
+      layout.threads.map((_, thread) =>
+        this.#runRole(1 + thread, { role: "load", input: source })
       ),
     );
-    const board = createBoard();
-    const production = { ...outline, source, board };
+    const control = createControlBlock();
+    const exploration = { ...layout, source, control };
     const finished = Promise.all([
-      this.#ask<ExploreResult>(0, {
+      this.#runRole<ExploreResult>(0, {
         role: "search",
-        input: { ...production, settings },
+        input: { ...exploration, settings },
       }),
-      ...outline.threads.map((_, thread) =>
-        this.#ask(1 + thread, {
-          role: "play",
-          input: { ...production, thread },
+      ...layout.threads.map((_, thread) =>
+        this.#runRole(1 + thread, {
+          role: "runThread",
+          input: { ...exploration, thread },
         })
       ),
     ]);
-    const watchdog = watch(board, outline.threads, settings, onProgress);
+    const watchdog = watch(control, layout.threads, settings, onProgress);
     let reusable = false;
     try {
       return await Promise.race([
@@ -64,35 +71,38 @@ export class Troupe {
           verdict: "inconclusive",
           strategy: settings.replay ? "replay" : settings.strategy,
           preemptions: settings.preemptions,
-          schedules: board.header[SCHEDULE],
+          schedules: control.header[SCHEDULE],
           reason,
         })),
       ]);
     } finally {
       watchdog.stop();
-      if (!reusable) this.#dismiss();
+      if (!reusable) this.#stopWorkers();
     }
   }
 
   close(): void {
     this.closed = true;
-    this.#dismiss();
+    this.#stopWorkers();
   }
 
-  #dismiss(): void {
+  #stopWorkers(): void {
     for (const worker of this.#workers) {
       worker.then((group) => group.close(), () => {});
     }
     this.#workers = [];
   }
 
-  async #ask<T>(worker: number, order: Assignment<ExplorerRoles>): Promise<T> {
+  async #runRole<T>(
+    worker: number,
+    assignment: Assignment<ExplorerRoles>,
+  ): Promise<T> {
     const group = await (this.#workers[worker] ??= WorkerGroup.start(
       this.#entry,
       1,
     ));
-    const answer = await group.launch([order])[0] as Answer<T>;
-    if ("value" in answer) return answer.value;
-    throw new CaseError(`Cannot explore: ${answer.refusal}`);
+    const result = await group.launch([assignment])[0] as RoleResult<T>;
+    if ("value" in result) return result.value;
+    throw new CaseError(`Cannot explore: ${result.error}`);
   }
 }

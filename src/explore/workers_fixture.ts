@@ -1,7 +1,7 @@
-/** Many explorations on one set of workers. */
-import { settle } from "./engine/settings.ts";
+/** Lets a test run many explorations on one set of workers. */
+import { resolveSettings } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
-import { Troupe } from "./workers.ts";
+import { ExplorerWorkers } from "./workers.ts";
 
 /** Explores an export of the module at `url`. */
 export type Run = (
@@ -12,19 +12,19 @@ export type Run = (
 
 export const CASES_URL: URL = new URL("./testdata/cases.ts", import.meta.url);
 
-/** Makes the body of a test, which keeps its workers warm from one exploration to the next. */
-export function withTroupe(
+/** Makes the body of a test, which reuses its workers from one exploration to the next. */
+export function withExplorerWorkers(
   body: (run: Run) => Promise<void>,
   entry: URL = new URL("./explore_worker.ts", import.meta.url),
 ): () => Promise<void> {
   return async () => {
-    const troupe = new Troupe(entry);
+    const workers = new ExplorerWorkers(entry);
     try {
       await body((url, name, options = {}) =>
-        troupe.explore({ url: String(url), name }, settle(options))
+        workers.explore({ url: String(url), name }, resolveSettings(options))
       );
     } finally {
-      troupe.close();
+      workers.close();
     }
   };
 }

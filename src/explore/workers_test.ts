@@ -1,14 +1,14 @@
 import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { formatResult } from "./format.ts";
-import { CASES_URL, withTroupe } from "./workers_fixture.ts";
+import { CASES_URL, withExplorerWorkers } from "./workers_fixture.ts";
 
 const FAILING = {
   lostUpdate: ["assertion", 1, /^check threw AssertionError/],
-  wide: ["assertion", 1, /^check threw AssertionError/],
+  lostUpdate64: ["assertion", 1, /^check threw AssertionError/],
   publishesEarly: ["assertion", 1, /^reader threw/],
   inMicrotasks: ["assertion", 1, /^b threw/],
-  trustsTimer: ["assertion", 1, /^a threw/],
+  reliesOnTimer: ["assertion", 1, /^a threw/],
   checkBlocks: ["assertion", 0, /no thread left to wake it/],
   checkSpins: ["assertion", 0, /no thread left to stop it/],
   lostWakeUp: ["deadlock", 1, /^sleeper sleeps/],
@@ -24,13 +24,13 @@ const PASSING = [
   "sleepingPoll",
   "longBoundedSpin",
   "timedWait",
-  "dice",
+  "randomAndClock",
   "lenientQueue",
 ];
 
 test(
   "each kind of failure is found with the fewest preemptions, and replays",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     for (const [name, expected] of Object.entries(FAILING)) {
       const [kind, preemptions, message] = expected;
       const result = await run(CASES_URL, name);
@@ -53,7 +53,7 @@ test(
 
 test(
   "spins end, time is virtual, and correct code passes under both strategies",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     for (const name of PASSING) {
       for (const options of [{}, { strategy: "random", schedules: 30 }]) {
         const result = await run(CASES_URL, name, options);
@@ -65,7 +65,7 @@ test(
 
 test(
   "the bound, the budget, pruning and the seed decide what is found",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     const verdict = async (name, options) =>
       (await run(CASES_URL, name, options)).verdict;
     assert.equal(await verdict("needsThree", { preemptions: 2 }), "pass");
@@ -100,14 +100,17 @@ test(
 
 test(
   "a case that proves nothing is inconclusive",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     const reason = async (name, options) => {
       const result = await run(CASES_URL, name, options);
       assert.equal(result.verdict, "inconclusive");
       return result.reason;
     };
     assert.match(await reason("sharesNothing"), /no thread called Atomics/);
-    assert.match(await reason("remembers"), /different steps under the same/);
+    assert.match(
+      await reason("keepsModuleState"),
+      /different steps under the same/,
+    );
     const { token } = (await run(CASES_URL, "lostUpdate")).failure;
     assert.match(await reason("spinLock", { replay: token }), /has changed/);
   }),

@@ -2,16 +2,16 @@
 import { UsageError } from "../../src/harness/flags.ts";
 import type { Case } from "../../src/explore/case.ts";
 import { AREA_CASES } from "./cases/area.ts";
-import type { Entry } from "./catalog_entry.ts";
+import type { CatalogEntry } from "./catalog_entry.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
-import { FLAW_MAKERS } from "./flawed/flaws.ts";
+import { FLAW_BUILDERS } from "./flawed/flaws.ts";
 
 /** The shipped code. All must pass. */
-export const CASES: readonly Entry[] = [
+export const CASES: readonly CatalogEntry[] = [
   ...QUEUE_CASES,
   ...GUARD_CASES,
   ...LOCK_CASES,
@@ -20,14 +20,16 @@ export const CASES: readonly Entry[] = [
   ...HEAP_CASES,
 ];
 
-/** Small versions of the published algorithms, with one flaw each. All must fail. */
-export const FLAWS: readonly Entry[] = FLAW_MAKERS.map((make) => make(true));
+/** Small versions of the original algorithms, with one flaw each. All must fail. */
+export const FLAWS: readonly CatalogEntry[] = FLAW_BUILDERS.map((make) =>
+  make(true)
+);
 
-/** The entry called `name`, or else those whose names go on from it; all for none. */
+/** The entry called `name`, or else the group `name-…`. With no name, all entries. */
 export function selectCases(
-  entries: readonly Entry[],
+  entries: readonly CatalogEntry[],
   name: string | undefined,
-): readonly Entry[] {
+): readonly CatalogEntry[] {
   if (name === undefined) return entries;
   const exact = entries.filter((entry) => entry.name === name);
   const group = entries.filter((entry) => entry.name.startsWith(`${name}-`));

@@ -1,7 +1,7 @@
 import type { Case } from "../../src/explore/case.ts";
 
 /** One of the cases that come with Quiesce. */
-export interface Entry {
+export interface CatalogEntry {
   readonly name: string;
   /** One line, for `--list`. */
   readonly about: string;
@@ -12,6 +12,6 @@ export function entry<Shared>(
   name: string,
   about: string,
   definition: Case<Shared>,
-): Entry {
+): CatalogEntry {
   return { name, about, definition: definition as Case };
 }

@@ -3,10 +3,10 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { CASES, FLAWS } from "./catalog.ts";
 import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
 import { formatResult } from "../../src/explore/format.ts";
-import { withTroupe } from "../../src/explore/workers_fixture.ts";
+import { withExplorerWorkers } from "../../src/explore/workers_fixture.ts";
 
 /** The smallest case of each group that has a race in it. `deno task explore` runs them all. */
-const EXHAUSTED = [
+const RUN_EXHAUSTIVELY = [
   "queue-try",
   "guard-timeouts",
   "lock-holders-meet",
@@ -16,8 +16,8 @@ const EXHAUSTED = [
 ];
 
 const FLAW_MESSAGES = [
-  /got in beside/,
-  /consumer threw .* got in beside a collector/,
+  /entered while/,
+  /consumer threw .* entered while a collector/,
   /holder sleeps .* collector sleeps/,
   /two collectors are inside/,
   /ended with work left/,
@@ -30,8 +30,8 @@ function assertPasses(name, result) {
 }
 
 test(
-  "the shipped code passes a seeded sample of every case, and all of some",
-  withTroupe(async (run) => {
+  "the shipped code passes random schedules of every case, and an exhaustive search of some",
+  withExplorerWorkers(async (run) => {
     const names = CASES.map(({ name }) => name);
     assert.equal(new Set(names).size, names.length);
     for (const [seed, name] of names.entries()) {
@@ -43,16 +43,16 @@ test(
       };
       assertPasses(name, await run(CATALOG_URL, name, options));
     }
-    for (const name of EXHAUSTED) {
+    for (const name of RUN_EXHAUSTIVELY) {
       assertPasses(name, await run(CATALOG_URL, name));
     }
   }, CATALOG_WORKER),
 );
 
 test(
-  "each published flaw is caught, and its case passes once it is mended",
-  withTroupe(async (run) => {
-    const mended = new URL("./testdata/fixed_flaws.ts", import.meta.url);
+  "each flaw of the original algorithms is caught, and its case passes once it is fixed",
+  withExplorerWorkers(async (run) => {
+    const fixed = new URL("./testdata/fixed_flaws.ts", import.meta.url);
     assert.equal(FLAWS.length, FLAW_MESSAGES.length);
     for (const [index, { name }] of FLAWS.entries()) {
       const { failure, preemptions } = await run(CATALOG_URL, name);
@@ -62,7 +62,7 @@ test(
       );
       assertPasses(
         name,
-        await run(mended, `flaw${index + 1}`, { preemptions }),
+        await run(fixed, `flaw${index + 1}`, { preemptions }),
       );
     }
   }, CATALOG_WORKER),
@@ -70,7 +70,7 @@ test(
 
 test(
   "a case that is too large for its budget is inconclusive",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     const tiny = await run(CATALOG_URL, "heap-parallel", { schedules: 3 });
     assert.equal(tiny.verdict, "inconclusive");
     const late = await run(CATALOG_URL, "queue-capacity-2", { timeoutMs: 1 });

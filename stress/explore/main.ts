@@ -14,30 +14,40 @@ import { CASES, FLAWS, selectCases } from "./catalog.ts";
 import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
 import {
   LIMITS,
+  resolveSettings,
   type Settings,
-  settle,
 } from "../../src/explore/engine/settings.ts";
 import type { ExploreOptions } from "../../src/explore/result.ts";
 import { type Job, runJobs } from "./run_jobs.ts";
-import { CaseError, Troupe } from "../../src/explore/workers.ts";
+import { CaseError, ExplorerWorkers } from "../../src/explore/workers.ts";
 
 /** Each job has up to nine workers. */
 const MAX_DEFAULT_JOBS = 8;
 
 const FLAGS = {
   list: flag.boolean("List the cases, and run nothing"),
-  flawed: flag.boolean("Run the flawed algorithms; each must be caught"),
+  flawed: flag.boolean(
+    "Run the flawed original algorithms; each must be caught",
+  ),
   strategy: flag.choice(
     ["exhaustive", "random"],
-    "Every schedule within the bound (default), or a sample by priorities",
+    "Every schedule within the bound (default), or a random sample",
   ),
-  preemptions: flag.integer("N", "The bound (default 2)", LIMITS.preemptions),
+  preemptions: flag.integer(
+    "N",
+    "The preemption bound (default 2)",
+    LIMITS.preemptions,
+  ),
   schedules: flag.integer(
     "N",
     "The most schedules for a case (default 1000000; at random, 10000)",
     LIMITS.schedules,
   ),
-  seed: flag.integer("N", "The seed for random (default 1)", LIMITS.seed),
+  seed: flag.integer(
+    "N",
+    "The seed of --strategy random (default 1)",
+    LIMITS.seed,
+  ),
   timeout: flag.duration("TIME", "The most time for a case, such as 30s"),
   "no-prune": flag.boolean("Also run schedules that reorder independent steps"),
   jobs: flag.integer("N", "Cases at a time (default: the cores, up to 8)", {
@@ -61,11 +71,11 @@ function isFile(name: string): boolean {
 
 /** A case's module is loaded in a worker, where `Atomics` has been replaced first. */
 async function casesIn(url: string): Promise<string[]> {
-  const troupe = new Troupe(CATALOG_WORKER);
+  const workers = new ExplorerWorkers(CATALOG_WORKER);
   try {
-    return await troupe.list(url);
+    return await workers.list(url);
   } finally {
-    troupe.close();
+    workers.close();
   }
 }
 
@@ -89,16 +99,16 @@ async function jobsFor(
   names: readonly string[],
   flawed: boolean,
 ): Promise<Job[]> {
-  const ours = (name?: string): Job[] =>
+  const builtIn = (name?: string): Job[] =>
     selectCases(flawed ? FLAWS : CASES, name).map(({ name, about }) => ({
       label: name,
       source: { url: CATALOG_URL, name },
       about,
     }));
-  if (names.length === 0) return ours();
+  if (names.length === 0) return builtIn();
   const jobs: Job[] = [];
   for (const name of names) {
-    jobs.push(...isFile(name) ? await jobsInFile(name) : ours(name));
+    jobs.push(...isFile(name) ? await jobsInFile(name) : builtIn(name));
   }
   return [...new Map(jobs.map((job) => [job.label, job])).values()];
 }
@@ -108,7 +118,7 @@ function settingsFrom(options: ExploreOptions): Settings {
     throw new UsageError("--seed needs --strategy random");
   }
   try {
-    return settle(options);
+    return resolveSettings(options);
   } catch (error) {
     throw new UsageError((error as Error).message);
   }
@@ -123,7 +133,7 @@ export async function main(args: string[]): Promise<number> {
   }
   const { timeout: timeoutMs, "no-prune": all, flawed, bail } = flags;
   const settings = settingsFrom({ ...flags, timeoutMs, prune: !all });
-  const lanes = flags.jobs ?? Math.min(usableCores(), MAX_DEFAULT_JOBS);
+  const concurrency = flags.jobs ?? Math.min(usableCores(), MAX_DEFAULT_JOBS);
   try {
     const jobs = await jobsFor(names, flawed);
     if (flags.list) {
@@ -133,7 +143,7 @@ export async function main(args: string[]): Promise<number> {
     if (settings.replay !== undefined && jobs.length !== 1) {
       throw new UsageError(`--replay needs one case; got ${jobs.length}`);
     }
-    return await runJobs(jobs, { settings, flawed, bail, lanes });
+    return await runJobs(jobs, { settings, flawed, bail, concurrency });
   } catch (error) {
     throw error instanceof CaseError ? new UsageError(error.message) : error;
   }

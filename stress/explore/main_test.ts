@@ -32,7 +32,7 @@ test("a failing case of the user's exits 1, and its replay command repeats the t
   );
 });
 
-// In a process of its own, since `bun test` keeps unhandled rejections to itself.
+// In a process of its own, since `bun test` intercepts unhandled rejections.
 test("a rejection that nobody handles fails its thread", async () => {
   assert.match(
     await explore(1, `${FILE}#strayRejection`),
@@ -50,7 +50,7 @@ test("--flawed exits 0 only if its cases are caught", async () => {
   assert.match(missed, /MISSED/);
 });
 
-test("a loop with no Atomics is given up with exit code 3, and the next case still runs", async () => {
+test("a loop with no Atomics is inconclusive with exit code 3, and the next case still runs", async () => {
   const names = [`${FILE}#plainSpin`, `${FILE}#spinLock`];
   const budget = ["--timeout", "1s", "--schedules", "1", "--jobs", "1"];
   const output = await explore(3, ...names, ...budget);

@@ -1,19 +1,19 @@
-/** Explores cases side by side, and prints their verdicts in order. */
+/** Explores cases in parallel, and prints their verdicts in order. */
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../../src/harness/child.ts";
 import { formatCount, formatDuration } from "../../src/harness/format.ts";
 import { print, Progress, style } from "../../src/harness/terminal.ts";
-import type { Source } from "../../src/explore/engine/load_case.ts";
+import type { CaseSource } from "../../src/explore/engine/load_case.ts";
 import type { Settings } from "../../src/explore/engine/settings.ts";
 import { formatFailure, summarize } from "../../src/explore/format.ts";
 import type { ExploreResult, Failure } from "../../src/explore/result.ts";
-import { Troupe } from "../../src/explore/workers.ts";
+import { ExplorerWorkers } from "../../src/explore/workers.ts";
 import { CATALOG_WORKER } from "./catalog_source.ts";
 
 export interface Job {
   /** What the command line calls it. */
   readonly label: string;
-  readonly source: Source;
+  readonly source: CaseSource;
   readonly about?: string;
 }
 
@@ -23,17 +23,20 @@ export interface RunOptions {
   readonly flawed: boolean;
   readonly bail: boolean;
   /** How many cases run at a time. */
-  readonly lanes: number;
+  readonly concurrency: number;
 }
 
 const GRADES = {
-  good: { paint: style.green, words: ["pass", "caught"] },
-  bad: { paint: style.red, words: ["FAIL", "MISSED"] },
-  open: { paint: style.yellow, words: ["inconclusive", "inconclusive"] },
+  good: { color: style.green, labels: ["pass", "caught"] },
+  bad: { color: style.red, labels: ["FAIL", "MISSED"] },
+  inconclusive: {
+    color: style.yellow,
+    labels: ["inconclusive", "inconclusive"],
+  },
 };
 
 function gradeOf(result: ExploreResult, flawed: boolean): keyof typeof GRADES {
-  if (result.verdict === "inconclusive") return "open";
+  if (result.verdict === "inconclusive") return "inconclusive";
   return (result.verdict === "fail") === flawed ? "good" : "bad";
 }
 
@@ -54,9 +57,9 @@ interface Finished {
   readonly durationMs: number;
 }
 
-/** Starts each job as soon as one of `troupes` is free, and returns a promise for each. */
+/** Starts each job as soon as one of `workerSets` is free, and returns a promise for each. */
 function launch(
-  troupes: readonly Troupe[],
+  workerSets: readonly ExplorerWorkers[],
   jobs: readonly Job[],
   settings: Settings,
   onProgress: (job: Job, schedules: number) => void,
@@ -66,13 +69,13 @@ function launch(
     ...Promise.withResolvers<Finished>(),
   }));
   const promises = waiting.map(({ promise }) => promise);
-  // A rejection is seen when its turn to be printed comes.
+  // A rejection is handled later, when its job is next to be printed.
   for (const promise of promises) promise.catch(() => {});
-  troupes.forEach(async (troupe) => {
-    for (let next; !troupe.closed && (next = waiting.shift());) {
+  workerSets.forEach(async (workers) => {
+    for (let next; !workers.closed && (next = waiting.shift());) {
       const { job, resolve, reject } = next;
       const began = performance.now();
-      await troupe.explore(
+      await workers.explore(
         job.source,
         settings,
         (count) => onProgress(job, count),
@@ -90,19 +93,19 @@ function launch(
 /** Returns the exit code. */
 export async function runJobs(
   jobs: readonly Job[],
-  { settings, flawed, bail, lanes }: RunOptions,
+  { settings, flawed, bail, concurrency }: RunOptions,
 ): Promise<number> {
   const progress = new Progress();
   const width = Math.max(...jobs.map(({ label }) => label.length));
-  const counts = { good: 0, bad: 0, open: 0 };
+  const counts = { good: 0, bad: 0, inconclusive: 0 };
   const began = performance.now();
-  const troupes = Array.from(
-    { length: lanes },
-    () => new Troupe(CATALOG_WORKER),
+  const workerSets = Array.from(
+    { length: concurrency },
+    () => new ExplorerWorkers(CATALOG_WORKER),
   );
   let schedules = 0;
   let awaited = jobs[0];
-  const promises = launch(troupes, jobs, settings, (job, count) => {
+  const promises = launch(workerSets, jobs, settings, (job, count) => {
     if (job !== awaited) return;
     progress.update(
       `${job.label.padEnd(width)}  ${formatCount(count)} schedules`,
@@ -113,8 +116,8 @@ export async function runJobs(
       awaited = job;
       const { result, durationMs } = await promises[index];
       const grade = gradeOf(result, flawed);
-      const { paint, words } = GRADES[grade];
-      const verdict = `${job.label.padEnd(width)}  ${paint(words[+flawed])}`;
+      const { color, labels } = GRADES[grade];
+      const verdict = `${job.label.padEnd(width)}  ${color(labels[+flawed])}`;
       const time = style.dim(`(${formatDuration(durationMs)})`);
       print(`${verdict}  ${summarize(result)} ${time}`);
       if (result.verdict === "fail") printFailure(job, result.failure, flawed);
@@ -123,14 +126,14 @@ export async function runJobs(
       if (bail && grade === "bad") break;
     }
   } finally {
-    for (const troupe of troupes) troupe.close();
+    for (const workers of workerSets) workers.close();
   }
-  const tally = [
+  const totals = [
     `${counts.good} of ${jobs.length} ${flawed ? "caught" : "passed"}`,
     counts.bad && `${counts.bad} ${flawed ? "missed" : "failed"}`,
-    counts.open && `${counts.open} inconclusive`,
+    counts.inconclusive && `${counts.inconclusive} inconclusive`,
   ].filter(Boolean).join(", ");
   const time = formatDuration(performance.now() - began);
-  print(`\n${tally}; ${formatCount(schedules)} schedules in ${time}`);
-  return counts.bad > 0 ? 1 : counts.open > 0 ? 3 : 0;
+  print(`\n${totals}; ${formatCount(schedules)} schedules in ${time}`);
+  return counts.bad > 0 ? 1 : counts.inconclusive > 0 ? 3 : 0;
 }

@@ -1,10 +1,10 @@
 /** Writes the calls of one thread into the history. */
-import { type Board, RETURNED_CALLS } from "./control_block.ts";
+import { type ControlBlock, RETURNED_CALLS } from "./control_block.ts";
 import type { Call } from "../history.ts";
-import { Journal } from "./shared_log.ts";
+import { SharedLog } from "./shared_log.ts";
 
-export function historyOf(board: Board): Journal<Call> {
-  return new Journal(board.history, "the history");
+export function historyOf(control: ControlBlock): SharedLog<Call> {
+  return new SharedLog(control.history, "the history");
 }
 
 export interface CallListener {
@@ -12,27 +12,27 @@ export interface CallListener {
   ended(call: Call): void;
 }
 
-interface Opening {
+interface PendingCall {
   start: number;
 }
 
 export class CallRecorder {
   readonly #header: Int32Array;
-  readonly #history: Journal<Call>;
+  readonly #history: SharedLog<Call>;
   readonly #thread: string;
   readonly #listener: CallListener | undefined;
-  readonly #unbegun: Opening[] = [];
+  readonly #notBegun: PendingCall[] = [];
 
-  constructor(board: Board, thread: string, listener?: CallListener) {
-    this.#header = board.header;
-    this.#history = historyOf(board);
+  constructor(control: ControlBlock, thread: string, listener?: CallListener) {
+    this.#header = control.header;
+    this.#history = historyOf(control);
     this.#thread = thread;
     this.#listener = listener;
   }
 
   record<T>(name: string, input: unknown, fn: () => T): T {
-    const opening = { start: 0 };
-    this.#unbegun.push(opening);
+    const pending = { start: 0 };
+    this.#notBegun.push(pending);
     const end = (output: unknown, error?: string) => {
       this.begin();
       const call = {
@@ -41,7 +41,7 @@ export class CallRecorder {
         input,
         output,
         error,
-        start: opening.start,
+        start: pending.start,
         end: ++this.#header[RETURNED_CALLS],
       };
       this.#listener?.ended(call);
@@ -63,12 +63,12 @@ export class CallRecorder {
   }
 
   /**
-   * A call begins with its first step, not when `record` is called: the tighter
-   * its span, the fewer orders can excuse its result.
+   * A call begins with its first step, not when `record` is called: the shorter its
+   * interval, the fewer orders can explain its result, and the stricter the check.
    */
   begin(): void {
-    while (this.#unbegun.length > 0) {
-      this.#unbegun.pop()!.start = this.#header[RETURNED_CALLS];
+    while (this.#notBegun.length > 0) {
+      this.#notBegun.pop()!.start = this.#header[RETURNED_CALLS];
       this.#listener?.began();
     }
   }

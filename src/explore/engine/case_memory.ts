@@ -5,9 +5,9 @@
  * buffers. So its nth `new SharedArrayBuffer` gets the same buffer each time,
  * zeroed, and what it returns travels as text that names buffers by number.
  */
-import type { Board } from "./control_block.ts";
-import { Journal } from "./shared_log.ts";
-import { solo } from "./single_thread_platform.ts";
+import type { ControlBlock } from "./control_block.ts";
+import { SharedLog } from "./shared_log.ts";
+import { runSingleThreaded } from "./single_thread_platform.ts";
 import { nameWord } from "./word_names.ts";
 
 type ViewConstructor = new (
@@ -39,7 +39,7 @@ function withAllocator<T>(
     construct: (_target, [byteLength = 0]) => allocate(byteLength),
   });
   try {
-    return solo("setup", fn);
+    return runSingleThreaded("setup", fn);
   } finally {
     globalThis.SharedArrayBuffer = RealSharedArrayBuffer;
   }
@@ -62,14 +62,14 @@ export function allocateBuffers(setup: () => unknown): SharedArrayBuffer[] {
 
 export class CaseMemory {
   readonly #buffers: readonly SharedArrayBuffer[];
-  readonly #data: Journal<{ shared: unknown }>;
+  readonly #data: SharedLog<{ shared: unknown }>;
 
-  constructor(board: Board, buffers: readonly SharedArrayBuffer[]) {
+  constructor(control: ControlBlock, buffers: readonly SharedArrayBuffer[]) {
     this.#buffers = buffers;
-    this.#data = new Journal(board.sharedData, "the result of setup");
+    this.#data = new SharedLog(control.sharedData, "the result of setup");
   }
 
-  /** Runs `setup` on zeroed buffers and leaves its result for the threads. */
+  /** Runs `setup` on zeroed buffers and stores its result for the threads. */
   setUp(setup: () => unknown): void {
     let next = 0;
     const shared = withAllocator((byteLength) => {
@@ -83,12 +83,12 @@ export class CaseMemory {
       return buffer;
     }, setup);
     this.#data.clear();
-    this.#data.append({ shared }, (_key, value) => this.#flatten(value));
+    this.#data.append({ shared }, (_key, value) => this.#serialize(value));
   }
 
   /** A fresh copy of what `setup` returned. */
   shared(): unknown {
-    return this.#inflate(this.#data.entries()[0].shared);
+    return this.#deserialize(this.#data.entries()[0].shared);
   }
 
   addressOf(array: Int32Array, index: number): number {
@@ -104,7 +104,7 @@ export class CaseMemory {
     return nameWord(this.shared(), buffer, address % MAX_BYTES);
   }
 
-  #flatten(value: unknown): unknown {
+  #serialize(value: unknown): unknown {
     if (value instanceof RealSharedArrayBuffer) return this.#pointTo(value);
     if (ArrayBuffer.isView(value)) {
       const { buffer, byteOffset, byteLength, length } = value as Int32Array;
@@ -128,7 +128,7 @@ export class CaseMemory {
     );
   }
 
-  #inflate(value: unknown): unknown {
+  #deserialize(value: unknown): unknown {
     if (typeof value !== "object" || value === null) return value;
     if ("$buffer" in value) {
       const { $buffer, view } = value as Pointer;
@@ -137,7 +137,7 @@ export class CaseMemory {
       return new View(this.#buffers[$buffer], view[1], view[2]);
     }
     const fields = value as Record<string, unknown>;
-    for (const key in fields) fields[key] = this.#inflate(fields[key]);
+    for (const key in fields) fields[key] = this.#deserialize(fields[key]);
     return fields;
   }
 }

@@ -1,33 +1,33 @@
 /**
- * The log of a schedule's points. Word 0 is their count; a point has these:
+ * The log of a schedule's choice points. Word 0 is their count, and each point has these words:
  *
- * | word     | meaning                                     |
- * | -------- | ------------------------------------------- |
- * | `FREE`   | a bit for each choice that preempts nothing |
- * | `COSTLY` | a bit for each choice that is a preemption  |
- * | `TAKEN`  | the choice taken                            |
- * | `USUAL`  | the usual choice                            |
- * | `STATE`  | the hash of the state (see `causality.ts`)  |
- * | `MINOR`  | 1 right after a step that only read         |
+ * | word             | meaning                                     |
+ * | ---------------- | ------------------------------------------- |
+ * | `NON_PREEMPTING` | a bit for each choice that preempts nothing |
+ * | `PREEMPTING`     | a bit for each choice that is a preemption  |
+ * | `TAKEN`          | the choice taken                            |
+ * | `DEFAULT_CHOICE` | the default choice                          |
+ * | `STATE`          | the hash of the state (see `state_hash.ts`) |
+ * | `AFTER_READ`     | 1 right after a step that only read         |
  */
-import type { Board } from "./control_block.ts";
-import type { Detour } from "./schedule.ts";
+import type { ControlBlock } from "./control_block.ts";
+import type { Deviation } from "./schedule.ts";
 
 const COUNT = 0;
 
-const FREE = 1;
-const COSTLY = 2;
+const NON_PREEMPTING = 1;
+const PREEMPTING = 2;
 const TAKEN = 3;
-const USUAL = 4;
+const DEFAULT_CHOICE = 4;
 const STATE = 5;
-const MINOR = 6;
+const AFTER_READ = 6;
 const POINT_WORDS = 6;
 
-export class Points {
+export class ChoicePoints {
   readonly #words: Float64Array;
 
-  constructor(board: Board) {
-    this.#words = board.points;
+  constructor(control: ControlBlock) {
+    this.#words = control.points;
   }
 
   get count(): number {
@@ -39,29 +39,29 @@ export class Points {
   }
 
   add(
-    free: number,
-    costly: number,
+    nonPreempting: number,
+    preempting: number,
     taken: number,
-    usual: number,
+    defaultChoice: number,
     state: number,
-    isMinor: boolean,
+    isAfterRead: boolean,
   ): void {
     const words = this.#words;
     const at = words[COUNT]++ * POINT_WORDS;
-    words[at + FREE] = free;
-    words[at + COSTLY] = costly;
+    words[at + NON_PREEMPTING] = nonPreempting;
+    words[at + PREEMPTING] = preempting;
     words[at + TAKEN] = taken;
-    words[at + USUAL] = usual;
+    words[at + DEFAULT_CHOICE] = defaultChoice;
     words[at + STATE] = state;
-    words[at + MINOR] = isMinor ? 1 : 0;
+    words[at + AFTER_READ] = isAfterRead ? 1 : 0;
   }
 
-  free(point: number): number {
-    return this.#words[point * POINT_WORDS + FREE];
+  nonPreempting(point: number): number {
+    return this.#words[point * POINT_WORDS + NON_PREEMPTING];
   }
 
-  costly(point: number): number {
-    return this.#words[point * POINT_WORDS + COSTLY];
+  preempting(point: number): number {
+    return this.#words[point * POINT_WORDS + PREEMPTING];
   }
 
   taken(point: number): number {
@@ -72,23 +72,24 @@ export class Points {
     return this.#words[point * POINT_WORDS + STATE];
   }
 
-  /** Stopping here differs from stopping at the next point only if plain accesses race. */
-  isMinor(point: number): boolean {
-    return this.#words[point * POINT_WORDS + MINOR] === 1;
+  /** A preemption here differs from one at the next point only if plain accesses race. */
+  isAfterRead(point: number): boolean {
+    return this.#words[point * POINT_WORDS + AFTER_READ] === 1;
   }
 
-  detours(): Detour[] {
-    const detours: Detour[] = [];
+  deviations(): Deviation[] {
+    const deviations: Deviation[] = [];
     for (let point = 0; point < this.count; point++) {
       const choice = this.taken(point);
-      const usual = this.#words[point * POINT_WORDS + USUAL];
-      if (choice !== usual) detours.push({ point, choice });
+      const defaultChoice = this.#words[point * POINT_WORDS + DEFAULT_CHOICE];
+      if (choice !== defaultChoice) deviations.push({ point, choice });
     }
-    return detours;
+    return deviations;
   }
 
   preemptions(): number {
-    return this.detours()
-      .filter(({ point, choice }) => this.costly(point) >> choice & 1).length;
+    return this.deviations()
+      .filter(({ point, choice }) => this.preempting(point) >> choice & 1)
+      .length;
   }
 }

@@ -1,15 +1,15 @@
-/** Lets one worker run at a time. The others sleep. */
-import { type Board, HOLDER } from "./control_block.ts";
+/** Lets one worker run at a time. The others sleep in `awaitTurn` until it switches to them. */
+import { type ControlBlock, RUNNING_WORKER } from "./control_block.ts";
 import { native } from "./natives.ts";
 
-export function passBaton(board: Board, worker: number): void {
-  board.header[HOLDER] = worker;
-  native.store(board.turns, worker, 1);
-  native.notify(board.turns, worker);
+export function switchTo(control: ControlBlock, worker: number): void {
+  control.header[RUNNING_WORKER] = worker;
+  native.store(control.mayRun, worker, 1);
+  native.notify(control.mayRun, worker);
 }
 
-export function awaitBaton(board: Board, worker: number): void {
-  // A notify may arrive late, after its turn was taken without sleeping.
-  while (native.wait(board.turns, worker, 0) !== "not-equal");
-  native.store(board.turns, worker, 0);
+export function awaitTurn(control: ControlBlock, worker: number): void {
+  // A notify may be left over from an earlier turn, which this worker took without sleeping.
+  while (native.wait(control.mayRun, worker, 0) !== "not-equal");
+  native.store(control.mayRun, worker, 0);
 }

@@ -1,4 +1,4 @@
-/** Puts values, calls and errors into words. */
+/** Formats values, calls and errors for messages and traces. */
 import { inspect } from "node:util";
 import type { Call } from "../history.ts";
 

@@ -2,91 +2,102 @@
  * Every schedule up to a preemption bound, those with fewer preemptions first
  * (Musuvathi and Qadeer, 2007).
  *
- * A *move* is a choice taken in a state. With `prune`, each move is made once:
- * whatever can follow it was queued the first time, with at least as many preemptions left.
+ * A *transition* is a choice taken in a state. With `prune`, each is explored once: whatever can
+ * follow it was queued the first time, with at least as many preemptions left.
  */
 import { extend, HashSet } from "./hash.ts";
-import type { Points } from "./choice_points.ts";
-import type { Detour } from "./schedule.ts";
+import type { ChoicePoints } from "./choice_points.ts";
+import type { Deviation } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 
-/** A schedule yet to run: that of its parent, with one more detour. */
-interface Branch extends Detour {
+/** A schedule yet to run: that of its parent, with one more deviation. */
+interface Branch extends Deviation {
   readonly parent: Branch | undefined;
-  readonly move: number;
+  readonly transition: number;
 }
 
 /** The case took other steps than it did under the same schedule before. */
 export class DivergenceError extends Error {}
 
-function detoursOf(last: Branch): Detour[] {
-  const detours: Detour[] = [];
-  for (let at: Branch | undefined = last; at; at = at.parent) detours.push(at);
-  return detours.reverse();
+function deviationsOf(last: Branch): Deviation[] {
+  const deviations: Deviation[] = [];
+  for (let at: Branch | undefined = last; at; at = at.parent) {
+    deviations.push(at);
+  }
+  return deviations.reverse();
 }
 
-/** Some queued moves will have been made by their turn, so more are kept than the budget can run. */
+/** Some queued transitions are pruned before they run, so the queue may exceed the budget. */
 const QUEUED_PER_SCHEDULE = 4;
 
 /**
- * `points` must describe each schedule by the time the next is asked for. It ends short of the bound
- * if there are far more schedules than the budget allows, and so never holds them all in memory.
+ * Yields the plans. The caller must run each, which fills `points`, before it asks for the next.
+ * If there are far more schedules than the budget allows, the generator stops short of the bound
+ * rather than hold them all in memory.
  */
 export function* exhaustivePlans(
-  points: Points,
+  points: ChoicePoints,
   { preemptions: bound, prune, schedules }: Settings,
   onBoundDone: (preemptions: number) => void,
-): Generator<readonly Detour[]> {
-  const made = new HashSet();
+): Generator<readonly Deviation[]> {
+  const explored = new HashSet();
   const queued = new HashSet();
-  let now: Branch[] = [];
-  let later: Branch[] = [];
+  let thisBound: Branch[] = [];
+  let nextBound: Branch[] = [];
   let hasOverflowed = false;
 
-  function postpone(branch: Branch): void {
-    if (later.length >= schedules * QUEUED_PER_SCHEDULE) hasOverflowed = true;
-    else if (!prune || queued.add(branch.move)) later.push(branch);
+  function queueForNextBound(branch: Branch): void {
+    if (nextBound.length >= schedules * QUEUED_PER_SCHEDULE) {
+      hasOverflowed = true;
+    } else if (!prune || queued.add(branch.transition)) nextBound.push(branch);
   }
 
-  function branchOut(parent: Branch | undefined, mayPreempt: boolean): void {
+  function queueBranches(
+    parent: Branch | undefined,
+    mayPreempt: boolean,
+  ): void {
     for (let point = (parent?.point ?? -1) + 1; point < points.count; point++) {
-      if (prune && points.isMinor(point)) continue;
+      if (prune && points.isAfterRead(point)) continue;
       const state = points.state(point);
       const taken = points.taken(point);
-      const free = points.free(point);
-      const costly = mayPreempt ? points.costly(point) : 0;
-      const others = (free | costly) & ~(1 << taken);
+      const nonPreempting = points.nonPreempting(point);
+      const preempting = mayPreempt ? points.preempting(point) : 0;
+      const others = (nonPreempting | preempting) & ~(1 << taken);
       for (let choice = 0; others >> choice !== 0; choice++) {
         if ((others >> choice & 1) === 0) continue;
-        const move = extend(state, choice);
-        if (prune && made.has(move)) continue;
-        const branch = { parent, point, choice, move };
-        if (free >> choice & 1) now.push(branch);
-        else postpone(branch);
+        const transition = extend(state, choice);
+        if (prune && explored.has(transition)) continue;
+        const branch = { parent, point, choice, transition };
+        if (nonPreempting >> choice & 1) thisBound.push(branch);
+        else queueForNextBound(branch);
       }
-      if (prune && !made.add(extend(state, taken))) return;
+      if (prune && !explored.add(extend(state, taken))) return;
     }
   }
 
   yield [];
-  branchOut(undefined, bound > 0);
+  queueBranches(undefined, bound > 0);
   for (
-    let preemptions = 0, isWhole = true;
+    let preemptions = 0, isComplete = true;
     preemptions <= bound;
     preemptions++
   ) {
-    for (let branch = now.pop(); branch; branch = now.pop()) {
-      if (prune && !made.add(branch.move)) continue;
-      yield detoursOf(branch);
-      const { point, move } = branch;
+    for (let branch = thisBound.pop(); branch; branch = thisBound.pop()) {
+      if (prune && !explored.add(branch.transition)) continue;
+      yield deviationsOf(branch);
+      const { point, transition } = branch;
       if (
         point >= points.count ||
-        extend(points.state(point), points.taken(point)) !== move
+        extend(points.state(point), points.taken(point)) !== transition
       ) throw new DivergenceError();
-      branchOut(branch, isWhole && preemptions < bound);
+      queueBranches(branch, isComplete && preemptions < bound);
     }
-    if (!isWhole) return;
+    if (!isComplete) return;
     onBoundDone(preemptions);
-    [now, later, isWhole] = [later.reverse(), [], !hasOverflowed];
+    [thisBound, nextBound, isComplete] = [
+      nextBound.reverse(),
+      [],
+      !hasOverflowed,
+    ];
   }
 }

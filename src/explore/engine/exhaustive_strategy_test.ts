@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 import * as fc from "fast-check";
 import { assert } from "../../harness/assert_fixture.ts";
 import { step, wordsFor } from "../testdata/program.ts";
-import { withTroupe } from "../workers_fixture.ts";
+import { withExplorerWorkers } from "../workers_fixture.ts";
 
 const instruction = fc.record({
   method: fc.constantFrom("load", "exchange", "add", "compareExchange"),
@@ -47,7 +47,7 @@ function outcomesOf(program) {
 
 test(
   "pruning loses no outcome, and each is found at exactly its own bound",
-  withTroupe(async (run) => {
+  withExplorerWorkers(async (run) => {
     const samples = await fc.sample(programs, { seed: 3, numRuns: 20 });
     const targets = samples.flatMap((program) =>
       [...outcomesOf(program)].sort(([, a], [, b]) => b - a).slice(0, 4)

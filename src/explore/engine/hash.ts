@@ -1,4 +1,4 @@
-/** Cheap, well-mixed hashing. Two 32-bit lanes make one 53-bit hash. */
+/** Cheap, well-mixed hashing. Two 32-bit halves make one 53-bit hash. */
 
 export function mixLow(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) + value | 0;
@@ -10,7 +10,7 @@ export function mixHigh(hash: number, value: number): number {
   return Math.imul(mixed ^ (mixed >>> 14), 0x846ca68b) + 0x27d4eb2f | 0;
 }
 
-export function joinLanes(low: number, high: number): number {
+export function joinHalves(low: number, high: number): number {
   return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
@@ -29,7 +29,10 @@ export function fractionOf(stream: number, draw: number): number {
 
 /** Mixes `value` into a 53-bit hash. */
 export function extend(hash: number, value: number): number {
-  return joinLanes(mixLow(hash | 0, value), mixHigh(hash / 2 ** 32 | 0, value));
+  return joinHalves(
+    mixLow(hash | 0, value),
+    mixHigh(hash / 2 ** 32 | 0, value),
+  );
 }
 
 /** A set of 53-bit hashes. `Set` stops at 2^24 entries, and boxes each. */

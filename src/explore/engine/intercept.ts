@@ -4,7 +4,7 @@
  */
 import { native } from "./natives.ts";
 
-/** An `Atomics` method. Any integer array passes for an `Int32Array` here. */
+/** An `Atomics` method. `Int32Array` stands for any integer array here. */
 export type Method = (
   array: Int32Array,
   index: number,
@@ -32,7 +32,7 @@ export interface Platform {
   random(): number;
   setTimer(callback: () => void, delayMs: number): number;
   clearTimer(timer: unknown): void;
-  /** Takes what a microtask has thrown, which would otherwise end the worker. */
+  /** Receives what a microtask has thrown, which would otherwise end the worker. */
   uncaught(error: unknown): void;
 }
 

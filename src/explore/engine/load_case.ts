@@ -4,7 +4,7 @@ import { describeValue } from "./describe.ts";
 import { MAX_THREADS } from "./schedule.ts";
 
 /** A case that a module exports. */
-export interface Source {
+export interface CaseSource {
   readonly url: string;
   readonly name: string;
 }
@@ -20,7 +20,7 @@ export async function listCases(url: string): Promise<string[]> {
   return Object.keys(exports).filter((name) => looksLikeCase(exports[name]));
 }
 
-export async function loadCase({ url, name }: Source): Promise<Case> {
+export async function loadCase({ url, name }: CaseSource): Promise<Case> {
   const names = await listCases(url);
   if (!names.includes(name)) {
     throw new TypeError(

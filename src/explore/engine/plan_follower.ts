@@ -1,18 +1,18 @@
 /**
- * Takes the choice that the director planned, in whichever thread is running.
+ * Makes each choice as the controller's plan says, in whichever thread is running.
  *
- * A random plan is PCT (Burckhardt et al., 2010): the runnable thread of the
- * highest priority runs, and at a few points drops to the lowest.
+ * A random plan is PCT (Burckhardt et al., 2010): the runnable thread of the highest priority runs,
+ * and at a few points drops to the lowest.
  *
- * | word              | meaning                                          |
- * | ----------------- | ------------------------------------------------ |
- * | `IS_RANDOM`       | 1 for a random plan                              |
- * | `SEED`            | its seed                                         |
- * | `NEXT`, `END`     | the entries still ahead                          |
- * | from `PRIORITIES` | each thread's priority                           |
- * | from `ENTRIES`    | a point, and the detour to take there if any     |
+ * | word              | meaning                                         |
+ * | ----------------- | ----------------------------------------------- |
+ * | `IS_RANDOM`       | 1 for a random plan                             |
+ * | `SEED`            | its seed                                        |
+ * | `NEXT`, `END`     | the entries still ahead                         |
+ * | from `PRIORITIES` | each thread's priority                          |
+ * | from `ENTRIES`    | a point, and the deviation to take there if any |
  */
-import type { Board } from "./control_block.ts";
+import type { ControlBlock } from "./control_block.ts";
 import { mixHigh, mixLow } from "./hash.ts";
 import { MAX_THREADS, type Plan, TIME_OUT } from "./schedule.ts";
 
@@ -29,11 +29,11 @@ const ENTRY_WORDS = 2;
 /** A random plan ends a timed wait early at one point in this many. */
 const TIMEOUT_ODDS = 16;
 
-export class Planner {
+export class PlanFollower {
   readonly #words: Int32Array;
 
-  constructor(board: Board) {
-    this.#words = board.plan;
+  constructor(control: ControlBlock) {
+    this.#words = control.plan;
   }
 
   load(plan: Plan): void {
@@ -60,27 +60,27 @@ export class Planner {
     words[END] = end;
   }
 
-  /** `open` has a bit for each choice. A detour that is not open is skipped. */
-  choose(point: number, open: number, usual: number): number {
+  /** `enabled` has a bit for each choice. A deviation that is not enabled is skipped. */
+  choose(point: number, enabled: number, defaultChoice: number): number {
     const words = this.#words;
     const entry = words[NEXT];
     const due = entry < words[END] && words[entry] === point;
     if (due) words[NEXT] += ENTRY_WORDS;
     if (words[IS_RANDOM] === 1) {
-      if (due) words[PRIORITIES + usual % TIME_OUT] = -entry;
-      return this.#byPriority(point, open) ?? usual;
+      if (due) words[PRIORITIES + defaultChoice % TIME_OUT] = -entry;
+      return this.#byPriority(point, enabled) ?? defaultChoice;
     }
-    const detour = words[entry + ENTRY_CHOICE];
-    return due && open >> detour & 1 ? detour : usual;
+    const deviation = words[entry + ENTRY_CHOICE];
+    return due && enabled >> deviation & 1 ? deviation : defaultChoice;
   }
 
-  #byPriority(point: number, open: number): number | undefined {
+  #byPriority(point: number, enabled: number): number | undefined {
     const words = this.#words;
-    const dice = mixHigh(words[SEED], point) >>> 8;
-    if (open >> TIME_OUT !== 0 && dice % TIMEOUT_ODDS === 0) {
-      return TIME_OUT + this.#highest(open >> TIME_OUT)!;
+    const draw = mixHigh(words[SEED], point) >>> 8;
+    if (enabled >> TIME_OUT !== 0 && draw % TIMEOUT_ODDS === 0) {
+      return TIME_OUT + this.#highest(enabled >> TIME_OUT)!;
     }
-    return this.#highest(open);
+    return this.#highest(enabled);
   }
 
   #highest(threads: number): number | undefined {

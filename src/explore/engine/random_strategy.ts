@@ -1,10 +1,10 @@
-/** Seeded random schedules (see `planner.ts` for how one is followed). */
+/** Seeded random schedules (see `plan_follower.ts` for how one is followed). */
 import { Random } from "../../harness/random.ts";
-import type { Points } from "./choice_points.ts";
+import type { ChoicePoints } from "./choice_points.ts";
 import type { RandomPlan } from "./schedule.ts";
 
 export function* randomPlans(
-  points: Points,
+  points: ChoicePoints,
   bound: number,
   seed: number,
   count: number,

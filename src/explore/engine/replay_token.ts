@@ -1,11 +1,11 @@
 /**
  * The replay token: `q1`, a fingerprint of the steps taken, and the schedule's
- * detours, all in base 36 and joined by dots.
+ * deviations, all in base 36 and joined by dots.
  */
-import { CHOICES, type Detour } from "./schedule.ts";
+import { CHOICES, type Deviation } from "./schedule.ts";
 
 export interface Token {
-  readonly detours: readonly Detour[];
+  readonly deviations: readonly Deviation[];
   readonly fingerprint: number;
 }
 
@@ -17,8 +17,10 @@ export function fingerprintOf(state: number): number {
   return state % FINGERPRINTS;
 }
 
-export function formatToken({ detours, fingerprint }: Token): string {
-  const numbers = detours.map(({ point, choice }) => point * CHOICES + choice);
+export function formatToken({ deviations, fingerprint }: Token): string {
+  const numbers = deviations.map(({ point, choice }) =>
+    point * CHOICES + choice
+  );
   return [PREFIX, ...[fingerprint, ...numbers].map((n) => n.toString(36))]
     .join(".");
 }
@@ -31,9 +33,9 @@ export function parseToken(text: string): Token {
   }
   const [fingerprint, ...numbers] = text.split(".").slice(1)
     .map((digits) => parseInt(digits, 36));
-  const detours = numbers.map((n) => ({
+  const deviations = numbers.map((n) => ({
     point: Math.floor(n / CHOICES),
     choice: n % CHOICES,
   }));
-  return { detours, fingerprint };
+  return { deviations, fingerprint };
 }

@@ -1,13 +1,13 @@
-/** Plays one thread of a case, schedule after schedule, until told to leave. */
+/** Runs one thread of a case, once for each schedule, until the controller commands `EXIT`. */
 import process from "node:process";
 import { setImmediate } from "node:timers";
-import { awaitBaton, passBaton } from "./context_switch.ts";
+import { awaitTurn, switchTo } from "./context_switch.ts";
 import {
-  type Board,
   COMMAND,
-  DIRECTOR,
-  LEAVE,
-  WORLD,
+  type ControlBlock,
+  CONTROLLER,
+  EXIT,
+  MEMORY_HASH,
 } from "./control_block.ts";
 import type { Case, Thread } from "../case.ts";
 import type { CaseMemory } from "./case_memory.ts";
@@ -17,28 +17,28 @@ import { usePlatform } from "./intercept.ts";
 import { CallRecorder } from "./call_recorder.ts";
 import { FINISHED, Scheduler } from "./scheduler.ts";
 import { ThreadPlatform } from "./thread_platform.ts";
-import { Tracer } from "./step_tracer.ts";
-import { Turns, UNWINDING } from "./scheduled_thread.ts";
+import { StepTracer } from "./step_tracer.ts";
+import { ScheduledThread, UNWINDING } from "./scheduled_thread.ts";
 
 const FINISH_EVENT = -3;
 
-export async function act(
-  board: Board,
+export async function runThread(
+  control: ControlBlock,
   memory: CaseMemory,
   definition: Case,
   thread: number,
 ): Promise<void> {
   const names = Object.keys(definition.threads);
   const name = names[thread];
-  const scheduler = new Scheduler(board, names);
-  const tracer = new Tracer(board, memory, name);
-  const turns = new Turns(board, scheduler, tracer, thread);
-  const recorder = new CallRecorder(board, name, {
-    began: () => scheduler.causality.beginCall(thread),
+  const scheduler = new Scheduler(control, names);
+  const tracer = new StepTracer(control, memory, name);
+  const scheduled = new ScheduledThread(control, scheduler, tracer, thread);
+  const recorder = new CallRecorder(control, name, {
+    began: () => scheduler.stateHash.beginCall(thread),
     ended(call) {
-      if (turns.isUnwinding) throw UNWINDING;
-      scheduler.causality.endCall(thread, call.output);
-      turns.madeProgress();
+      if (scheduled.isUnwinding) throw UNWINDING;
+      scheduler.stateHash.endCall(thread, call.output);
+      scheduled.madeProgress();
       if (tracer.isOn) tracer.event(describeCall(call));
     },
   });
@@ -47,58 +47,66 @@ export async function act(
     if (error !== UNWINDING) thrown ??= { error };
   };
 
-  const parts = { thread, board, memory, scheduler, turns, tracer, recorder };
+  const parts = {
+    thread,
+    control,
+    memory,
+    scheduler,
+    scheduled,
+    tracer,
+    recorder,
+  };
   const platform = new ThreadPlatform({ ...parts, onError });
   const self: Thread = {
     name,
     record: (call, input, fn) => recorder.record(call, input, fn),
-    uninterrupted: (fn) => turns.uninterrupted(fn),
+    uninterrupted: (fn) => scheduled.uninterrupted(fn),
   };
 
-  /** Each pass lets the thread's promise jobs run dry before it may sleep. */
-  async function settle(promise: Promise<unknown>): Promise<void> {
+  /** Each iteration drains the thread's microtasks before the thread may sleep. */
+  async function runUntilSettled(promise: Promise<unknown>): Promise<void> {
     let settled = false;
     promise.catch(onError).then(() => settled = true);
     while (true) {
       await new Promise((resolve) => setImmediate(resolve));
-      if (settled || thrown !== undefined || turns.isUnwinding) return;
-      platform.idle();
+      if (settled || thrown !== undefined || scheduled.isUnwinding) return;
+      platform.sleepUntilNextTask();
     }
   }
 
   /** Returns the worker that runs next. */
   function finish(): number {
     scheduler.setStatus(thread, FINISHED);
-    if (turns.isUnwinding) return DIRECTOR;
+    if (scheduled.isUnwinding) return CONTROLLER;
     if (thrown !== undefined) {
       tracer.throws(thrown.error);
       const message = `${name} threw ${describeError(thrown.error)}`;
       scheduler.report({ kind: "assertion", message });
-      return DIRECTOR;
+      return CONTROLLER;
     }
     tracer.event("ends");
-    scheduler.causality.note(thread, FINISH_EVENT);
+    scheduler.stateHash.note(thread, FINISH_EVENT);
     // Its last plain writes may be what another thread spins on.
-    board.header[WORLD] ^= mixLow(thread, FINISH_EVENT);
+    control.header[MEMORY_HASH] ^= mixLow(thread, FINISH_EVENT);
     return scheduler.next(thread);
   }
 
   process.on("unhandledRejection", onError);
-  for (awaitBaton(board, thread); board.header[COMMAND] !== LEAVE;) {
+  for (awaitTurn(control, thread); control.header[COMMAND] !== EXIT;) {
     thrown = undefined;
     platform.reset();
-    turns.start();
+    scheduled.start();
     usePlatform(platform);
     try {
       const result = definition.threads[name](memory.shared(), self);
       // Even a synchronous thread may have queued a microtask, which is part of it.
-      await (result instanceof Promise ? settle(result) : undefined);
+      await (result instanceof Promise ? runUntilSettled(result) : undefined);
     } catch (error) {
       onError(error);
     }
     usePlatform(undefined);
-    passBaton(board, finish());
-    awaitBaton(board, thread);
+    switchTo(control, finish());
+    awaitTurn(control, thread);
   }
   process.off("unhandledRejection", onError);
 }

@@ -1,10 +1,10 @@
 /**
- * The vocabulary of schedules.
+ * The types and limits that describe a schedule.
  *
- * A *point* is a moment with more than one way on. A *choice* is one of them:
- * `t` runs thread `t`, and `TIME_OUT + t` ends a timed wait of that thread
- * first. The *usual* choice lets the running thread go on, or else the next one
- * that can. A schedule is told by its *detours* from the usual choices.
+ * A *choice point*, or *point*, is a moment at which the scheduler has more than one *choice*. The
+ * choice `t` runs thread `t`, and `TIME_OUT + t` first ends a timed wait of that thread. The
+ * *default* choice continues the running thread, or else the next one that can run. A schedule is
+ * described by its *deviations*: the points at which it does not take the default choice.
  */
 import type { Call } from "../history.ts";
 import type { Failure } from "../result.ts";
@@ -16,24 +16,24 @@ export const CHOICES = 2 * MAX_THREADS;
 /** A schedule that has not ended after this many steps is a livelock. */
 export const MAX_STEPS = 20_000;
 
-export interface Detour {
+export interface Deviation {
   /** The number of the point, counted from the start of the schedule. */
   readonly point: number;
   readonly choice: number;
 }
 
-/** Chooses by priorities that `seed` deals out (see `planner.ts`). */
+/** Chooses by thread priorities that are derived from `seed` (see `plan_follower.ts`). */
 export interface RandomPlan {
   readonly seed: number;
   /** The points at which the running thread drops to the lowest priority. */
   readonly demotions: readonly number[];
 }
 
-export type Plan = readonly Detour[] | RandomPlan;
+export type Plan = readonly Deviation[] | RandomPlan;
 
 export type Problem = Pick<Failure, "kind" | "message">;
 
-/** What running one schedule came to. */
+/** The result of running one schedule. */
 export interface Outcome {
   readonly problem: Problem | undefined;
   readonly steps: number;

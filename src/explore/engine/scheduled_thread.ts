@@ -1,10 +1,16 @@
-/** When one thread of a case keeps the baton, and when it gives it up. */
-import { awaitBaton, passBaton } from "./context_switch.ts";
-import { type Board, COMMAND, GO_ON, STEPS, WORLD } from "./control_block.ts";
+/** One thread's side of scheduling: where it may be preempted, and how it blocks and yields. */
+import { awaitTurn, switchTo } from "./context_switch.ts";
+import {
+  COMMAND,
+  CONTINUE,
+  type ControlBlock,
+  MEMORY_HASH,
+  STEPS,
+} from "./control_block.ts";
 import { mixLow } from "./hash.ts";
 import { RUNNABLE, type Scheduler, SPINNING, STUCK } from "./scheduler.ts";
 import { SpinDetector } from "./spin_detector.ts";
-import type { Tracer } from "./step_tracer.ts";
+import type { StepTracer } from "./step_tracer.ts";
 
 /** Thrown through a thread's code to end it when its schedule has failed. */
 export const UNWINDING = Symbol("the schedule is over");
@@ -12,102 +18,105 @@ export const UNWINDING = Symbol("the schedule is over");
 const POINT_EVENT = -2;
 const REPEATS_PER_STEP = 1_000;
 
-export class Turns {
-  readonly #board: Board;
+export class ScheduledThread {
+  readonly #control: ControlBlock;
   readonly #header: Int32Array;
   readonly #scheduler: Scheduler;
-  readonly #tracer: Tracer;
+  readonly #tracer: StepTracer;
   readonly #thread: number;
   readonly #spin = new SpinDetector();
-  #shields = 0;
-  #sitOuts = 0;
+  #uninterruptedDepth = 0;
+  #yieldCount = 0;
   #hasStepped = false;
 
   constructor(
-    board: Board,
+    control: ControlBlock,
     scheduler: Scheduler,
-    tracer: Tracer,
+    tracer: StepTracer,
     thread: number,
   ) {
-    this.#board = board;
-    this.#header = board.header;
+    this.#control = control;
+    this.#header = control.header;
     this.#scheduler = scheduler;
     this.#tracer = tracer;
     this.#thread = thread;
   }
 
   get isUnwinding(): boolean {
-    return this.#header[COMMAND] !== GO_ON;
+    return this.#header[COMMAND] !== CONTINUE;
   }
 
   start(): void {
-    this.#sitOuts = 0;
+    this.#yieldCount = 0;
     this.#hasStepped = false;
     this.#resume();
   }
 
   uninterrupted<T>(fn: () => T): T {
-    // The steps inside count as one, which others may still come before.
-    if (this.#hasStepped) this.offer();
-    this.#shields++;
+    // The steps inside count as one, and the thread may still be preempted before it.
+    if (this.#hasStepped) this.allowPreemption();
+    this.#uninterruptedDepth++;
     try {
       return fn();
     } finally {
-      this.#shields--;
+      this.#uninterruptedDepth--;
     }
   }
 
-  /** Comes before each step, given as a hash. Returns false for a repeat (see `spin.ts`). */
-  approach(step: number): boolean {
+  /** `step` is a hash of the next step. Returns false for a repeat (see `spin_detector.ts`). */
+  beforeStep(step: number): boolean {
     this.#checkCommand();
-    this.#scheduler.causality.note(this.#thread, step);
+    this.#scheduler.stateHash.note(this.#thread, step);
     // Small enough to be a map key that needs no allocation.
-    if (this.#spin.isRepeat(mixLow(this.#header[WORLD], step) >> 2)) {
-      return this.#spin.isOverdue(this.#sitOuts) && this.#sitOut();
+    if (this.#spin.isRepeat(mixLow(this.#header[MEMORY_HASH], step) >> 2)) {
+      return this.#spin.shouldYield(this.#yieldCount) &&
+        this.#yieldWhileSpinning();
     }
     this.#header[STEPS]++;
     this.#hasStepped = true;
-    this.offer();
+    this.allowPreemption();
     return true;
   }
 
   /** Lets the schedule preempt the thread here. */
-  offer(isMinor = false): void {
-    if (this.#shields > 0 && !this.#scheduler.isOverlong) return;
-    if (this.#handOver(isMinor)) this.#spin.reset();
+  allowPreemption(isAfterRead = false): void {
+    if (this.#uninterruptedDepth > 0 && !this.#scheduler.isPastStepLimit) {
+      return;
+    }
+    if (this.#reschedule(isAfterRead)) this.#spin.reset();
   }
 
   pause(): void {
     this.#checkCommand();
-    if (this.#spin.pause()) this.#sitOut();
+    if (this.#spin.pause()) this.#yieldWhileSpinning();
   }
 
-  /** What follows is no repeat of what went before. */
+  /** Keeps later steps from counting as repeats of earlier ones. */
   madeProgress(): void {
     this.#spin.reset();
   }
 
-  /** Gives way until the scheduler picks the thread again. */
+  /** Blocks until the scheduler picks the thread again. */
   block(status: number, detail?: number): void {
     this.#scheduler.setStatus(this.#thread, status, detail);
-    this.#handOver();
+    this.#reschedule();
     this.#resume();
   }
 
-  /** Returns whether the world has changed meanwhile. */
-  #sitOut(): boolean {
-    const world = this.#header[WORLD];
+  /** Returns whether `MEMORY_HASH` changed while the others ran. */
+  #yieldWhileSpinning(): boolean {
+    const memoryHash = this.#header[MEMORY_HASH];
     const { isLastTry, repeats } = this.#spin;
-    this.#sitOuts++;
+    this.#yieldCount++;
     this.#header[STEPS] += repeats / REPEATS_PER_STEP;
     this.#tracer.event(isLastTry ? "spins for good" : "spins");
     this.#scheduler.setStatus(
       this.#thread,
       isLastTry ? STUCK : SPINNING,
-      world,
+      memoryHash,
     );
-    this.#handOver();
-    if (this.#header[WORLD] !== world) {
+    this.#reschedule();
+    if (this.#header[MEMORY_HASH] !== memoryHash) {
       this.#resume();
       return true;
     }
@@ -116,13 +125,13 @@ export class Turns {
     return false;
   }
 
-  /** Returns whether another worker had the baton in between. */
-  #handOver(isMinor = false): boolean {
-    this.#scheduler.causality.note(this.#thread, POINT_EVENT);
-    const next = this.#scheduler.next(this.#thread, isMinor);
+  /** Returns whether another worker ran in between. */
+  #reschedule(isAfterRead = false): boolean {
+    this.#scheduler.stateHash.note(this.#thread, POINT_EVENT);
+    const next = this.#scheduler.next(this.#thread, isAfterRead);
     if (next === this.#thread) return false;
-    passBaton(this.#board, next);
-    awaitBaton(this.#board, this.#thread);
+    switchTo(this.#control, next);
+    awaitTurn(this.#control, this.#thread);
     this.#checkCommand();
     return true;
   }

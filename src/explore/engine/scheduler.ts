@@ -1,17 +1,22 @@
 /**
- * Decides who runs next. Each worker has a copy over the same board, so the
- * running thread decides by itself, and hands off only if the answer is another.
+ * Decides which thread runs next. Each worker has a `Scheduler` over the same control block, so the
+ * running thread decides by itself, and needs a context switch only if it picks another.
  *
- * | word          | meaning                                                |
- * | ------------- | ------------------------------------------------------ |
- * | `2t`          | the status of thread `t`                               |
- * | `2t + DETAIL` | the waiter it sleeps on, or the `WORLD` it last spun in |
+ * | word          | meaning                                                       |
+ * | ------------- | ------------------------------------------------------------- |
+ * | `2t`          | the status of thread `t`                                      |
+ * | `2t + DETAIL` | the waiter it sleeps on, or the `MEMORY_HASH` it last spun on |
  */
-import { type Board, DIRECTOR, STEPS, WORLD } from "./control_block.ts";
-import { Causality } from "./state_hash.ts";
-import { Journal } from "./shared_log.ts";
-import { Planner } from "./plan_follower.ts";
-import { Points } from "./choice_points.ts";
+import {
+  type ControlBlock,
+  CONTROLLER,
+  MEMORY_HASH,
+  STEPS,
+} from "./control_block.ts";
+import { StateHash } from "./state_hash.ts";
+import { SharedLog } from "./shared_log.ts";
+import { PlanFollower } from "./plan_follower.ts";
+import { ChoicePoints } from "./choice_points.ts";
 import { MAX_STEPS, type Plan, type Problem, TIME_OUT } from "./schedule.ts";
 import { Waiters } from "./waiters.ts";
 
@@ -21,52 +26,52 @@ const UNSTARTED = 0;
 export const RUNNABLE = 1;
 /** In `Atomics.wait`. */
 export const ASLEEP = 2;
-/** Awaits a promise: any of its `waitAsync` calls may move it on. */
-export const IDLE = 3;
-/** Has gone round a loop for long, and sits out until the world changes. */
+/** Awaits a promise: any of its `waitAsync` calls may resume it. */
+export const AWAITING = 3;
+/** Has repeated a loop many times, and is not run until `MEMORY_HASH` changes. */
 export const SPINNING = 4;
-/** The same, after a far longer try with nobody else able to run. */
+/** Is still spinning after a far longer last try, made when no other thread could run. */
 export const STUCK = 5;
 export const FINISHED = 6;
 
 const TIMED_OUT_EVENT = -1;
 
-const HANGS: Readonly<Record<number, string>> = {
+const HANG_MESSAGES: Readonly<Record<number, string>> = {
   [ASLEEP]: "sleeps with nobody left to wake it",
-  [IDLE]: "awaits a promise with nobody left to settle it",
+  [AWAITING]: "awaits a promise with nobody left to settle it",
   [STUCK]: "spins with nobody left to stop it",
 };
 
 export class Scheduler {
-  readonly causality: Causality;
+  readonly stateHash: StateHash;
   readonly waiters: Waiters;
-  readonly points: Points;
-  readonly #planner: Planner;
-  readonly #problems: Journal<Problem>;
+  readonly points: ChoicePoints;
+  readonly #planFollower: PlanFollower;
+  readonly #problems: SharedLog<Problem>;
   readonly #header: Int32Array;
   readonly #threads: Int32Array;
   readonly #names: readonly string[];
 
-  constructor(board: Board, names: readonly string[]) {
-    this.causality = new Causality(board);
-    this.waiters = new Waiters(board);
-    this.points = new Points(board);
-    this.#planner = new Planner(board);
-    this.#problems = new Journal(board.problem, "an error message");
-    this.#header = board.header;
-    this.#threads = board.threads;
+  constructor(control: ControlBlock, names: readonly string[]) {
+    this.stateHash = new StateHash(control);
+    this.waiters = new Waiters(control);
+    this.points = new ChoicePoints(control);
+    this.#planFollower = new PlanFollower(control);
+    this.#problems = new SharedLog(control.problem, "an error message");
+    this.#header = control.header;
+    this.#threads = control.threads;
     this.#names = names;
   }
 
-  get isOverlong(): boolean {
+  get isPastStepLimit(): boolean {
     return this.#header[STEPS] > MAX_STEPS;
   }
 
   reset(plan: Plan): void {
-    this.causality.reset();
+    this.stateHash.reset();
     this.waiters.reset();
     this.points.reset();
-    this.#planner.load(plan);
+    this.#planFollower.load(plan);
     this.#problems.clear();
     this.#threads.fill(UNSTARTED);
   }
@@ -76,16 +81,18 @@ export class Scheduler {
     this.#threads[2 * thread + DETAIL] = detail;
   }
 
-  isUnderway(thread: number): boolean {
+  isUnfinished(thread: number): boolean {
     const status = this.#threads[2 * thread];
     return status !== UNSTARTED && status !== FINISHED;
   }
 
-  /** Lets `thread` run, if one of the waits that just ended held it up. */
-  rouse(thread: number): void {
+  /** Makes `thread` runnable, if it was blocked on a wait that has just ended. */
+  wake(thread: number): void {
     const status = this.#threads[2 * thread];
     const waiter = this.#threads[2 * thread + DETAIL];
-    if (status === IDLE || status === ASLEEP && this.waiters.hasEnded(waiter)) {
+    if (
+      status === AWAITING || status === ASLEEP && this.waiters.hasEnded(waiter)
+    ) {
       this.setStatus(thread, RUNNABLE);
     }
   }
@@ -98,12 +105,12 @@ export class Scheduler {
     return this.#problems.entries()[0];
   }
 
-  /** The worker to run after `current`: the director once the schedule is over. */
-  next(current: number, isMinor = false): number {
-    if (this.isOverlong) {
+  /** The worker to run after `current`: the controller once the schedule is over. */
+  next(current: number, isAfterRead = false): number {
+    if (this.isPastStepLimit) {
       const message = `the threads had not ended after ${MAX_STEPS} steps`;
       this.report({ kind: "livelock", message });
-      return DIRECTOR;
+      return CONTROLLER;
     }
     let runnable = 0;
     let timeouts = 0;
@@ -113,35 +120,42 @@ export class Scheduler {
         timeouts |= 1 << TIME_OUT + thread;
       }
     }
-    const open = runnable | timeouts;
-    if (open === 0) return this.#lastResort(current);
+    const enabled = runnable | timeouts;
+    if (enabled === 0) return this.#retrySpinnerOrEnd(current);
 
-    const goesOn = runnable & 1 << current;
-    const free = goesOn || runnable || this.#earliestTimeouts();
-    let choice = this.#inTurn(free, current);
-    if (open !== 1 << choice) {
-      const usual = choice;
+    const continues = runnable & 1 << current;
+    const nonPreempting = continues || runnable || this.#earliestTimeouts();
+    let choice = this.#roundRobin(nonPreempting, current);
+    if (enabled !== 1 << choice) {
+      const defaultChoice = choice;
       const { points } = this;
-      choice = this.#planner.choose(points.count, open, usual);
-      const state = this.causality.state();
-      points.add(free, open & ~free, choice, usual, state, isMinor);
+      choice = this.#planFollower.choose(points.count, enabled, defaultChoice);
+      const state = this.stateHash.value();
+      points.add(
+        nonPreempting,
+        enabled & ~nonPreempting,
+        choice,
+        defaultChoice,
+        state,
+        isAfterRead,
+      );
     }
     if (choice < TIME_OUT) return choice;
     const thread = choice - TIME_OUT;
     this.waiters.timeOut(thread);
-    this.causality.note(thread, TIMED_OUT_EVENT);
+    this.stateHash.note(thread, TIMED_OUT_EVENT);
     return thread;
   }
 
   #canRun(thread: number): boolean {
     const status = this.#threads[2 * thread];
     if (status !== SPINNING && status !== STUCK) return status <= RUNNABLE;
-    return this.#threads[2 * thread + DETAIL] !== this.#header[WORLD];
+    return this.#threads[2 * thread + DETAIL] !== this.#header[MEMORY_HASH];
   }
 
   #deadlineOf(thread: number): number {
     const status = this.#threads[2 * thread];
-    if (status !== ASLEEP && status !== IDLE) return Infinity;
+    if (status !== ASLEEP && status !== AWAITING) return Infinity;
     return this.waiters.deadlineOf(thread);
   }
 
@@ -155,26 +169,28 @@ export class Scheduler {
     );
   }
 
-  /** The first of `choices` from `current` round, so that nobody starves. */
-  #inTurn(choices: number, current: number): number {
+  /** The first of `choices` at or after `current`, wrapping around, so that no thread starves. */
+  #roundRobin(choices: number, current: number): number {
     const ahead = choices >> current << current || choices;
     return 31 - Math.clz32(ahead & -ahead);
   }
 
-  /** Nobody can run. A loop that looked endless may only be long. */
-  #lastResort(current: number): number {
+  /** No thread can run. A spinning one gets a last try, since its loop may only be long. */
+  #retrySpinnerOrEnd(current: number): number {
     const statuses = this.#names.map((_, thread) => this.#threads[2 * thread]);
     if (statuses.includes(SPINNING)) {
       const later = statuses.indexOf(SPINNING, current + 1);
       return later >= 0 ? later : statuses.indexOf(SPINNING);
     }
     const hangs = statuses.flatMap((status, thread) =>
-      status === FINISHED ? [] : `${this.#names[thread]} ${HANGS[status]}`
+      status === FINISHED
+        ? []
+        : `${this.#names[thread]} ${HANG_MESSAGES[status]}`
     );
     if (hangs.length > 0) {
       const kind = statuses.includes(STUCK) ? "livelock" : "deadlock";
       this.report({ kind, message: hangs.join("; ") });
     }
-    return DIRECTOR;
+    return CONTROLLER;
   }
 }

@@ -3,15 +3,20 @@ import type { ExploreResult, Search } from "../result.ts";
 import { DivergenceError, exhaustivePlans } from "./exhaustive_strategy.ts";
 import { native } from "./natives.ts";
 import { randomPlans } from "./random_strategy.ts";
-import type { Detour, Plan } from "./schedule.ts";
+import type { Deviation, Plan } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
-import { dropDetours, shorter, type Witness, witness } from "./shorten.ts";
-import type { Stage } from "./executor.ts";
+import {
+  type Counterexample,
+  dropDeviations,
+  findCounterexample,
+  shorter,
+} from "./shorten.ts";
+import type { Executor } from "./executor.ts";
 import { fingerprintOf, formatToken, type Token } from "./replay_token.ts";
 
-/** How much further the search goes after a failure, for a shorter one. */
+/** How many more schedules the search runs after a failure, to find a shorter one. */
 const EXTRA_SCHEDULES = 200;
-/** Counted in steps and not in time, so that the same search always gives the same trace. */
+/** The budget of each shortening phase. It is in steps, so that a search always gives one trace. */
 const SHORTENING_STEPS = 100_000;
 
 const DIVERGED =
@@ -19,29 +24,36 @@ const DIVERGED =
 const NO_STEPS =
   "no thread called Atomics on memory from setup; memory made anywhere else is not shared";
 
-export function direct(stage: Stage, settings: Settings): ExploreResult {
+export function searchOrReplay(
+  executor: Executor,
+  settings: Settings,
+): ExploreResult {
   return settings.replay === undefined
-    ? new Hunt(stage, settings).run()
-    : replay(stage, settings.replay);
+    ? new Searcher(executor, settings).run()
+    : replay(executor, settings.replay);
 }
 
-class Hunt {
-  readonly #stage: Stage;
+class Searcher {
+  readonly #executor: Executor;
   readonly #settings: Settings;
   readonly #deadline: number;
   readonly #plans: Iterator<Plan, void>;
   #schedules = 0;
   /** The highest bound within which every schedule has run. */
-  #covered = -1;
+  #completedBound = -1;
 
-  constructor(stage: Stage, settings: Settings) {
+  constructor(executor: Executor, settings: Settings) {
     const { strategy, preemptions, seed, schedules, timeoutMs } = settings;
-    this.#stage = stage;
+    this.#executor = executor;
     this.#settings = settings;
     this.#deadline = native.now() + timeoutMs;
     this.#plans = strategy === "random"
-      ? randomPlans(stage.points, preemptions, seed, schedules)
-      : exhaustivePlans(stage.points, settings, (done) => this.#covered = done);
+      ? randomPlans(executor.points, preemptions, seed, schedules)
+      : exhaustivePlans(
+        executor.points,
+        settings,
+        (done) => this.#completedBound = done,
+      );
   }
 
   run(): ExploreResult {
@@ -56,10 +68,10 @@ class Hunt {
       const found = this.#try(plan);
       if (found !== undefined) return this.#report(found);
     }
-    if (strategy === "exhaustive" && this.#covered < preemptions) {
+    if (strategy === "exhaustive" && this.#completedBound < preemptions) {
       return this.#giveUp(tooMany);
     }
-    if (this.#stage.totalSteps === 0) return this.#inconclusive(NO_STEPS);
+    if (this.#executor.totalSteps === 0) return this.#inconclusive(NO_STEPS);
     return { verdict: "pass", ...this.#search() };
   }
 
@@ -72,37 +84,41 @@ class Hunt {
     }
   }
 
-  #try(plan: Plan): Witness | undefined {
+  #try(plan: Plan): Counterexample | undefined {
     this.#schedules++;
-    return witness(this.#stage, plan);
+    return findCounterexample(this.#executor, plan);
   }
 
-  #report(first: Witness): ExploreResult {
-    const stage = this.#stage;
+  #report(first: Counterexample): ExploreResult {
+    const executor = this.#executor;
     const end = Math.min(
       this.#schedules + EXTRA_SCHEDULES,
       this.#settings.schedules,
     );
     let best = first;
     for (
-      const mayGoOn = allowance(stage);
-      this.#schedules < end && mayGoOn();
+      const hasBudget = shorteningBudget(executor);
+      this.#schedules < end && hasBudget();
     ) {
       const plan = this.#nextPlan();
       if (plan === undefined || plan === "diverged") break;
-      if (best.preemptions <= this.#covered) break;
+      if (best.preemptions <= this.#completedBound) break;
       best = shorter(best, this.#try(plan));
     }
-    const { detours } = dropDetours(stage, best, allowance(stage));
-    return explain(stage, detours, this.#search()).failed ??
+    const { deviations } = dropDeviations(
+      executor,
+      best,
+      shorteningBudget(executor),
+    );
+    return traceSchedule(executor, deviations, this.#search()).failed ??
       this.#inconclusive(DIVERGED);
   }
 
   #giveUp(reason: string): ExploreResult {
     return this.#inconclusive(
-      this.#covered < 0
+      this.#completedBound < 0
         ? reason
-        : `${reason}; no schedule fails within a preemption bound of ${this.#covered}`,
+        : `${reason}; no schedule fails within a preemption bound of ${this.#completedBound}`,
     );
   }
 
@@ -122,17 +138,21 @@ class Hunt {
   }
 }
 
-/** Whether a stretch of shortening that begins now may run another schedule. */
-function allowance(stage: Stage): () => boolean {
-  const end = stage.totalSteps + SHORTENING_STEPS;
-  return () => stage.totalSteps < end;
+/** Starts a shortening phase. The result tells whether that phase may run another schedule. */
+function shorteningBudget(executor: Executor): () => boolean {
+  const end = executor.totalSteps + SHORTENING_STEPS;
+  return () => executor.totalSteps < end;
 }
 
-function replay(stage: Stage, token: Token): ExploreResult {
+function replay(executor: Executor, token: Token): ExploreResult {
   const once = { strategy: "replay", preemptions: 0, schedules: 1 } as const;
-  const { failed, fingerprint } = explain(stage, token.detours, once);
+  const { failed, fingerprint } = traceSchedule(
+    executor,
+    token.deviations,
+    once,
+  );
   if (failed) return failed;
-  const search = { ...once, preemptions: stage.points.preemptions() };
+  const search = { ...once, preemptions: executor.points.preemptions() };
   if (fingerprint === token.fingerprint) return { verdict: "pass", ...search };
   const reason =
     "nothing failed, but the steps are not those of the token: the code or the case has changed";
@@ -140,17 +160,20 @@ function replay(stage: Stage, token: Token): ExploreResult {
 }
 
 /** Runs one schedule with the tracer on. */
-function explain(
-  stage: Stage,
-  detours: readonly Detour[],
+function traceSchedule(
+  executor: Executor,
+  deviations: readonly Deviation[],
   search: Search,
 ): { fingerprint: number; failed?: ExploreResult } {
-  const { problem, state, trace, history } = stage.trace(detours);
+  const { problem, state, trace, history } = executor.trace(deviations);
   const fingerprint = fingerprintOf(state);
   if (problem === undefined) return { fingerprint };
-  const token = formatToken({ detours: stage.points.detours(), fingerprint });
+  const token = formatToken({
+    deviations: executor.points.deviations(),
+    fingerprint,
+  });
   const failure = { ...problem, trace, history, token };
-  const preemptions = stage.points.preemptions();
+  const preemptions = executor.points.preemptions();
   return {
     fingerprint,
     failed: { verdict: "fail", ...search, preemptions, failure },

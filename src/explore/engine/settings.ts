@@ -18,7 +18,7 @@ export const LIMITS = {
   seed: { min: 0, max: 2 ** 32 - 1 },
 } as const;
 
-function whole(name: keyof typeof LIMITS, value: number): number {
+function checkInteger(name: keyof typeof LIMITS, value: number): number {
   const { min, max } = LIMITS[name];
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   throw new RangeError(
@@ -26,7 +26,7 @@ function whole(name: keyof typeof LIMITS, value: number): number {
   );
 }
 
-export function settle(options: ExploreOptions): Settings {
+export function resolveSettings(options: ExploreOptions): Settings {
   const { strategy = "exhaustive", timeoutMs = Infinity, replay } = options;
   const { prune = true } = options;
   if (typeof prune !== "boolean") {
@@ -47,9 +47,9 @@ export function settle(options: ExploreOptions): Settings {
   const schedules = strategy === "random" ? 10_000 : 1_000_000;
   return {
     strategy,
-    preemptions: whole("preemptions", options.preemptions ?? 2),
-    schedules: whole("schedules", options.schedules ?? schedules),
-    seed: whole("seed", options.seed ?? 1),
+    preemptions: checkInteger("preemptions", options.preemptions ?? 2),
+    schedules: checkInteger("schedules", options.schedules ?? schedules),
+    seed: checkInteger("seed", options.seed ?? 1),
     prune,
     timeoutMs,
     replay: replay === undefined ? undefined : parseToken(replay),

@@ -1,4 +1,4 @@
-/** A list of values in shared memory, for workers that cannot take messages. */
+/** A list of values in shared memory, for workers that are blocked and cannot receive messages. */
 
 const LENGTH_UNITS = 2;
 const CHUNK = 4096;
@@ -22,7 +22,7 @@ function untagScalar(_key: string, value: unknown): unknown {
   return tagged?.[TAG] === "number" ? Number(tagged.text) : value;
 }
 
-export class Journal<Entry> {
+export class SharedLog<Entry> {
   readonly #length: Int32Array;
   readonly #units: Uint16Array;
   readonly #name: string;

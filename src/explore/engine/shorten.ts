@@ -1,44 +1,51 @@
 /** Looks for a simpler schedule that fails as well. */
-import type { Detour, Plan } from "./schedule.ts";
-import type { Stage } from "./executor.ts";
+import type { Deviation, Plan } from "./schedule.ts";
+import type { Executor } from "./executor.ts";
 
-export interface Witness {
-  readonly detours: readonly Detour[];
+export interface Counterexample {
+  readonly deviations: readonly Deviation[];
   readonly preemptions: number;
   readonly steps: number;
 }
 
 /** Runs `plan`, and returns its schedule if it fails. */
-export function witness(stage: Stage, plan: Plan): Witness | undefined {
-  const { problem, steps } = stage.run(plan);
+export function findCounterexample(
+  executor: Executor,
+  plan: Plan,
+): Counterexample | undefined {
+  const { problem, steps } = executor.run(plan);
   if (problem === undefined) return;
-  const { points } = stage;
+  const { points } = executor;
   return {
-    detours: points.detours(),
+    deviations: points.deviations(),
     preemptions: points.preemptions(),
     steps,
   };
 }
 
-/** Fewer preemptions count first, then fewer steps, then fewer detours. */
-export function shorter(best: Witness, other: Witness | undefined): Witness {
+/** Fewer preemptions count first, then fewer steps, then fewer deviations. */
+export function shorter(
+  best: Counterexample,
+  other: Counterexample | undefined,
+): Counterexample {
   if (other === undefined) return best;
   const gain = best.preemptions - other.preemptions ||
-    best.steps - other.steps || best.detours.length - other.detours.length;
+    best.steps - other.steps ||
+    best.deviations.length - other.deviations.length;
   return gain > 0 ? other : best;
 }
 
-/** Drops detours one by one, for as long as that helps and is allowed. */
-export function dropDetours(
-  stage: Stage,
-  found: Witness,
-  mayGoOn: () => boolean,
-): Witness {
+/** Drops deviations one by one, while that gives a shorter failure and `hasBudget` allows it. */
+export function dropDeviations(
+  executor: Executor,
+  found: Counterexample,
+  hasBudget: () => boolean,
+): Counterexample {
   let best = found;
-  for (let at = best.detours.length - 1; at >= 0 && mayGoOn(); at--) {
-    const rest = best.detours.filter((_, index) => index !== at);
-    const next = shorter(best, witness(stage, rest));
-    if (next !== best) at = next.detours.length;
+  for (let at = best.deviations.length - 1; at >= 0 && hasBudget(); at--) {
+    const rest = best.deviations.filter((_, index) => index !== at);
+    const next = shorter(best, findCounterexample(executor, rest));
+    if (next !== best) at = next.deviations.length;
     best = next;
   }
   return best;

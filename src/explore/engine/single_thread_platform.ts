@@ -5,7 +5,7 @@ import { TICK_MS, timeoutOf } from "./waiters.ts";
 
 const MAX_CALLS = 2_000_000;
 
-class SoloPlatform implements Platform {
+class SingleThreadPlatform implements Platform {
   #calls = 0;
   #clock = 0;
   #draws = 0;
@@ -54,8 +54,8 @@ class SoloPlatform implements Platform {
 }
 
 /** Runs the `setup` or the `check` of a case. */
-export function solo<T>(name: string, fn: () => T): T {
-  usePlatform(new SoloPlatform());
+export function runSingleThreaded<T>(name: string, fn: () => T): T {
+  usePlatform(new SingleThreadPlatform());
   try {
     const result = fn();
     if (!(result instanceof Promise)) return result;

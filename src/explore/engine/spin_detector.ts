@@ -1,19 +1,19 @@
 /**
- * Tells a polling loop from progress, within one turn of one thread.
+ * Detects that a thread is spinning, within one turn of that thread.
  *
- * A step is a *repeat* if the thread already took it in this turn with shared
- * memory just as it is now, and has called `Atomics.pause` since, or has taken
- * it several times. Stopping the thread at a repeat would show the others
- * nothing new, so a loop adds no schedules however often it goes round.
+ * A step is a *repeat* if the thread already took it in this turn with shared memory just as it is
+ * now, and has called `Atomics.pause` since, or has taken it several times. Preempting the thread
+ * at a repeat would show the others nothing new, so a spin loop adds no schedules however long it
+ * runs.
  */
 
-/** Without a `pause`, the same step is taken this often before it repeats. */
+/** Without a `pause`, the same step is taken this often before it counts as a repeat. */
 const FRESH_VISITS = 3;
 
 /** Repeats after which a loop is taken to wait for another thread. */
-const PATIENCE = 2_000;
+const REPEAT_LIMIT = 2_000;
 /** The same when nobody else can run, so that a long bounded loop can end. */
-const LAST_PATIENCE = 1_000_000;
+const LAST_TRY_REPEAT_LIMIT = 1_000_000;
 
 const PAUSES_PER_REPEAT = 16;
 
@@ -21,15 +21,15 @@ export class SpinDetector {
   readonly #visits = new Map<number, number>();
   #paused = false;
   #repeats = 0;
-  #patience = PATIENCE;
+  #repeatLimit = REPEAT_LIMIT;
 
-  /** How many repeats there have been since the last step that was none. */
+  /** How many repeats there have been since the last step that was not a repeat. */
   get repeats(): number {
     return Math.floor(this.#repeats);
   }
 
   get isLastTry(): boolean {
-    return this.#patience === LAST_PATIENCE;
+    return this.#repeatLimit === LAST_TRY_REPEAT_LIMIT;
   }
 
   reset(): void {
@@ -39,7 +39,7 @@ export class SpinDetector {
 
   beginLastTry(): void {
     this.#repeats = 0;
-    this.#patience = LAST_PATIENCE;
+    this.#repeatLimit = LAST_TRY_REPEAT_LIMIT;
   }
 
   /** `step` is a hash of the operation, its word and all shared memory. */
@@ -54,24 +54,24 @@ export class SpinDetector {
     return false;
   }
 
-  /** Returns whether the thread should now sit out. */
+  /** Returns whether the thread should now yield to the others. */
   pause(): boolean {
     this.#paused = true;
     this.#repeats += 1 / PAUSES_PER_REPEAT;
-    return this.#repeats >= this.#patience;
+    return this.#repeats >= this.#repeatLimit;
   }
 
   /**
-   * Whether to sit out at a repeat. That comes later than at a `pause`, where a
-   * loop holds nothing; `slack` keeps it from always being at the same step.
+   * Whether to yield at a repeat. The limit is higher than at a `pause`, which is the better place
+   * because a loop holds nothing there. `slack` varies the step at which the thread yields.
    */
-  isOverdue(slack: number): boolean {
-    return this.#repeats >= this.#patience + PATIENCE / 4 + slack;
+  shouldYield(slack: number): boolean {
+    return this.#repeats >= this.#repeatLimit + REPEAT_LIMIT / 4 + slack;
   }
 
   #endStreak(): void {
     this.#paused = false;
     this.#repeats = 0;
-    this.#patience = PATIENCE;
+    this.#repeatLimit = REPEAT_LIMIT;
   }
 }

@@ -1,21 +1,20 @@
 /**
- * Names each state by a hash of who saw whose writes.
+ * Identifies a state by a hash of its happens-before relation: which step saw which write.
  *
- * A thread's hash covers its own steps and, for each, the hash of the write
- * that it read or replaced. Two schedules that differ only in the order of
- * independent steps therefore reach the same hash, and the search goes on from
- * one of them. What a plain read saw does not follow from that order, so the hash
- * also covers where it may show: in the next step's word and operands, and in
- * what a recorded call returns.
+ * A thread's hash covers its own steps and, for each, the hash of the write that it read or
+ * replaced. Two schedules that differ only in the order of independent steps therefore reach the
+ * same hash, and the search continues from only one of them. What a plain read saw does not follow
+ * from that order, so the hash also covers the places where it may show: the next step's word and
+ * operands, and the result of a recorded call.
  *
- * | words                      | meaning                                       |
- * | -------------------------- | --------------------------------------------- |
- * | `2t`, `2t + 1`             | the two lanes of thread `t`'s hash            |
- * | `RETURNS`, `RETURNS + 1`   | the sum of the hashes of the calls returned   |
- * | from `TABLE`, 4 to a word  | schedule, word, and the last write's two lanes |
+ * | words                     | meaning                                         |
+ * | ------------------------- | ----------------------------------------------- |
+ * | `2t`, `2t + 1`            | the two halves of thread `t`'s hash             |
+ * | `RETURNS`, `RETURNS + 1`  | the sum of the hashes of the calls returned     |
+ * | from `TABLE`, 4 to a word | schedule, word, and the last write's two halves |
  */
-import { type Board, SCHEDULE } from "./control_block.ts";
-import { joinLanes, mixHigh, mixLow, mixValue } from "./hash.ts";
+import { type ControlBlock, SCHEDULE } from "./control_block.ts";
+import { joinHalves, mixHigh, mixLow, mixValue } from "./hash.ts";
 import { MAX_THREADS } from "./schedule.ts";
 
 const RETURNS = 2 * MAX_THREADS;
@@ -28,13 +27,13 @@ const ENTRY_WORDS = 4;
 /** More than a schedule can touch: `MAX_STEPS` steps of two words each. */
 const ENTRIES = 2 ** 16;
 
-export class Causality {
+export class StateHash {
   readonly #header: Int32Array;
   readonly #words: Int32Array;
 
-  constructor(board: Board) {
-    this.#header = board.header;
-    this.#words = board.causality;
+  constructor(control: ControlBlock) {
+    this.#header = control.header;
+    this.#words = control.stateHash;
   }
 
   /** The table needs no clearing: entries of other schedules count as free. */
@@ -45,17 +44,17 @@ export class Causality {
     }
   }
 
-  state(): number {
+  value(): number {
     let low = 0;
     let high = 0;
     for (let at = 0; at < RETURNS; at += 2) {
       low = mixLow(low, this.#words[at]);
       high = mixHigh(high, this.#words[at + 1]);
     }
-    return joinLanes(low, high);
+    return joinHalves(low, high);
   }
 
-  /** Something that moved `thread` on, and that concerns no other thread. */
+  /** Mixes in an event of `thread` that concerns no other thread. */
   note(thread: number, event: number): void {
     const words = this.#words;
     words[2 * thread] = mixLow(words[2 * thread], event);

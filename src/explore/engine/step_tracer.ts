@@ -1,11 +1,11 @@
-/** Writes down a thread's steps. Stacks are dear, so only a replay does this. */
-import { type Board, TRACING } from "./control_block.ts";
+/** Records a thread's steps for the trace. Capturing stacks is slow, so only a replay does this. */
+import { type ControlBlock, TRACING } from "./control_block.ts";
 import type { CaseMemory } from "./case_memory.ts";
-import { Journal } from "./shared_log.ts";
+import { SharedLog } from "./shared_log.ts";
 import type { Step } from "../result.ts";
 
-export function traceOf(board: Board): Journal<Step> {
-  return new Journal(board.trace, "the trace");
+export function traceOf(control: ControlBlock): SharedLog<Step> {
+  return new SharedLog(control.trace, "the trace");
 }
 
 const FRAME = /^\s+at (?:async )?(?:.*? \()?(.+:\d+):\d+\)?$/gm;
@@ -23,16 +23,16 @@ function callSite(callee: (...args: never[]) => unknown): string | undefined {
   return topOf(holder.stack);
 }
 
-export class Tracer {
+export class StepTracer {
   readonly #header: Int32Array;
-  readonly #trace: Journal<Step>;
+  readonly #trace: SharedLog<Step>;
   readonly #memory: CaseMemory;
   readonly #thread: string;
 
-  constructor(board: Board, memory: CaseMemory, thread: string) {
+  constructor(control: ControlBlock, memory: CaseMemory, thread: string) {
     this.#memory = memory;
-    this.#header = board.header;
-    this.#trace = traceOf(board);
+    this.#header = control.header;
+    this.#trace = traceOf(control);
     this.#thread = thread;
   }
 

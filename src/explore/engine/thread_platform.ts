@@ -1,13 +1,13 @@
 /** `Atomics`, the clock, timers and `Math.random` as one thread of a case sees them. */
-import { type Board, STEPS, WORLD } from "./control_block.ts";
+import { type ControlBlock, MEMORY_HASH, STEPS } from "./control_block.ts";
 import { type CaseMemory, PRIVATE } from "./case_memory.ts";
 import { fractionOf, mixLow, mixValue } from "./hash.ts";
 import type { Operation, Platform } from "./intercept.ts";
 import { native } from "./natives.ts";
 import type { CallRecorder } from "./call_recorder.ts";
-import { ASLEEP, IDLE, type Scheduler } from "./scheduler.ts";
-import type { Tracer } from "./step_tracer.ts";
-import type { Turns } from "./scheduled_thread.ts";
+import { ASLEEP, AWAITING, type Scheduler } from "./scheduler.ts";
+import type { StepTracer } from "./step_tracer.ts";
+import type { ScheduledThread } from "./scheduled_thread.ts";
 import { NO_WORD, TICK_MS, timeoutOf, type WaitResult } from "./waiters.ts";
 
 /** A timer of the longest delay that runtimes take is a keep-alive, and never fires. */
@@ -15,11 +15,11 @@ const KEEP_ALIVE_MS = 2 ** 31 - 1;
 
 export interface ThreadParts {
   readonly thread: number;
-  readonly board: Board;
+  readonly control: ControlBlock;
   readonly memory: CaseMemory;
   readonly scheduler: Scheduler;
-  readonly turns: Turns;
-  readonly tracer: Tracer;
+  readonly scheduled: ScheduledThread;
+  readonly tracer: StepTracer;
   readonly recorder: CallRecorder;
   readonly onError: (error: unknown) => void;
 }
@@ -27,8 +27,8 @@ export interface ThreadParts {
 export class ThreadPlatform implements Platform {
   readonly #parts: ThreadParts;
   /** What to call when a `waitAsync` or a timer ends, by waiter. */
-  readonly #promised = new Map<number, (result: WaitResult) => void>();
-  #readings = 0;
+  readonly #callbacks = new Map<number, (result: WaitResult) => void>();
+  #clockReads = 0;
   #draws = 0;
 
   constructor(parts: ThreadParts) {
@@ -36,8 +36,8 @@ export class ThreadPlatform implements Platform {
   }
 
   reset(): void {
-    if (this.#promised.size > 0) this.#promised.clear();
-    this.#readings = this.#draws = 0;
+    if (this.#callbacks.size > 0) this.#callbacks.clear();
+    this.#clockReads = this.#draws = 0;
   }
 
   atomic(
@@ -47,7 +47,7 @@ export class ThreadPlatform implements Platform {
     first: unknown,
     second: unknown,
   ): unknown {
-    const { memory, turns, recorder, tracer } = this.#parts;
+    const { memory, scheduled, recorder, tracer } = this.#parts;
     const { name, code, real } = operation;
     const address = memory.addressOf(array, index);
     // A wait on a word of the thread's own is a way to sleep, and takes virtual time.
@@ -56,8 +56,10 @@ export class ThreadPlatform implements Platform {
     }
     const isWait = name === "wait" || name === "waitAsync";
     const step = mixValue(mixLow(address, code), first);
-    // What is left of a timeout changes with each round of a loop.
-    const isFresh = turns.approach(isWait ? step : mixValue(step, second));
+    // What is left of a timeout changes with each iteration of a loop, so it is not hashed.
+    const isFresh = scheduled.beforeStep(
+      isWait ? step : mixValue(step, second),
+    );
     recorder.begin();
     if (name === "notify") return this.#notify(address, first);
     if (isWait) return this.#wait(name, array, index, address, first, second);
@@ -68,24 +70,24 @@ export class ThreadPlatform implements Platform {
     const wrote = before !== after;
     this.#touch(address, array.BYTES_PER_ELEMENT, wrote);
     if (wrote) {
-      this.#parts.board.header[WORLD] ^= mixValue(address, before) ^
+      this.#parts.control.header[MEMORY_HASH] ^= mixValue(address, before) ^
         mixValue(address, after);
     }
     if (isFresh && tracer.isOn) {
       const value = wrote ? `${before} → ${after}` : `${before}`;
       tracer.call(name, address, [first, second], value);
     }
-    // Stopping after the step too exposes plain accesses that should precede it.
-    if (isFresh) turns.offer(!wrote);
+    // Preempting after the step too exposes plain accesses that should precede it.
+    if (isFresh) scheduled.allowPreemption(!wrote);
     return result;
   }
 
   pause(): void {
-    this.#parts.turns.pause();
+    this.#parts.scheduled.pause();
   }
 
   now(): number {
-    return this.#readClock() + ++this.#readings * TICK_MS;
+    return this.#readClock() + ++this.#clockReads * TICK_MS;
   }
 
   random(): number {
@@ -95,12 +97,12 @@ export class ThreadPlatform implements Platform {
   setTimer(callback: () => void, delayMs: number): number {
     const timeoutMs = delayMs < KEEP_ALIVE_MS ? Math.max(0, delayMs) : Infinity;
     const waiter = this.#addWaiter(NO_WORD, timeoutMs);
-    this.#promised.set(waiter, callback);
+    this.#callbacks.set(waiter, callback);
     return waiter;
   }
 
   clearTimer(timer: unknown): void {
-    if (typeof timer !== "number" || !this.#promised.delete(timer)) return;
+    if (typeof timer !== "number" || !this.#callbacks.delete(timer)) return;
     this.#parts.scheduler.waiters.cancel(timer);
   }
 
@@ -108,16 +110,16 @@ export class ThreadPlatform implements Platform {
     this.#parts.onError(error);
   }
 
-  /** The thread awaits: sleeps until a `waitAsync` or a timer has ended, and settles it. */
-  idle(): void {
-    const { scheduler: { waiters }, turns, tracer } = this.#parts;
+  /** Sleeps until a `waitAsync` or a timer of this thread ends, and runs its callback. */
+  sleepUntilNextTask(): void {
+    const { scheduler: { waiters }, scheduled, tracer } = this.#parts;
     const ended = () =>
-      [...this.#promised].filter(([waiter]) => waiters.hasEnded(waiter));
-    if (ended().length === 0) turns.block(IDLE);
+      [...this.#callbacks].filter(([waiter]) => waiters.hasEnded(waiter));
+    if (ended().length === 0) scheduled.block(AWAITING);
     // Each is a task of its own, and its promise jobs run before the next.
     const [[waiter, resolve]] = ended();
     tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
-    this.#promised.delete(waiter);
+    this.#callbacks.delete(waiter);
     resolve(waiters.resultOf(waiter));
   }
 
@@ -129,7 +131,7 @@ export class ThreadPlatform implements Platform {
     expected: unknown,
     timeout: unknown,
   ): unknown {
-    const { scheduler: { waiters }, turns, tracer } = this.#parts;
+    const { scheduler: { waiters }, scheduled, tracer } = this.#parts;
     const timeoutMs = timeoutOf(timeout);
     // The real call, with no time to wait, checks the arguments and compares.
     const atOnce = native.wait(array, index, expected as number, 0);
@@ -148,25 +150,25 @@ export class ThreadPlatform implements Platform {
     const waiter = this.#addWaiter(address, timeoutMs);
     if (name === "waitAsync") {
       const value = new Promise((resolve) =>
-        this.#promised.set(waiter, resolve)
+        this.#callbacks.set(waiter, resolve)
       );
       return { async: true, value };
     }
     // A `waitAsync` of this thread may time out first, which wakes nobody.
-    while (!waiters.hasEnded(waiter)) turns.block(ASLEEP, waiter);
+    while (!waiters.hasEnded(waiter)) scheduled.block(ASLEEP, waiter);
     tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
     return waiters.resultOf(waiter);
   }
 
   #addWaiter(address: number, timeoutMs: number): number {
-    const { thread, board, scheduler } = this.#parts;
+    const { thread, control, scheduler } = this.#parts;
     if (timeoutMs < Infinity) this.#readClock();
-    board.header[STEPS]++;
+    control.header[STEPS]++;
     return scheduler.waiters.add(thread, address, timeoutMs);
   }
 
   #notify(address: number, count: unknown): number {
-    const { thread, scheduler, tracer, turns } = this.#parts;
+    const { thread, scheduler, tracer, scheduled } = this.#parts;
     const limit = count === undefined ? Infinity : Math.trunc(Number(count));
     let woken = 0;
     this.#touch(address, 4, false);
@@ -174,23 +176,23 @@ export class ThreadPlatform implements Platform {
       const sleeper = scheduler.waiters.notifyOne(address);
       if (sleeper === undefined) break;
       this.#touch(address, 4, true);
-      scheduler.causality.wake(sleeper, thread);
-      scheduler.rouse(sleeper);
+      scheduler.stateHash.wake(sleeper, thread);
+      scheduler.wake(sleeper);
     }
     if (tracer.isOn) tracer.call("notify", address, [count], `woke ${woken}`);
-    if (woken > 0) turns.madeProgress();
+    if (woken > 0) scheduled.madeProgress();
     return woken;
   }
 
   #touch(address: number, byteLength: number, wrote: boolean): void {
-    const { thread, scheduler: { causality } } = this.#parts;
-    causality.access(thread, address, wrote);
-    if (byteLength === 8) causality.access(thread, address + 4, wrote);
+    const { thread, scheduler: { stateHash } } = this.#parts;
+    stateHash.access(thread, address, wrote);
+    if (byteLength === 8) stateHash.access(thread, address + 4, wrote);
   }
 
   #readClock(): number {
-    const { thread, board, scheduler } = this.#parts;
-    scheduler.causality.note(thread, board.clock[0] / TICK_MS);
-    return board.clock[0];
+    const { thread, control, scheduler } = this.#parts;
+    scheduler.stateHash.note(thread, control.clock[0] / TICK_MS);
+    return control.clock[0];
   }
 }

@@ -1,6 +1,6 @@
 /**
  * The model of `Atomics.wait`, `waitAsync` and `notify`: a list of waiters,
- * oldest first as the language demands, and a clock that moves only when one of
+ * oldest first as the specification demands, and a clock that moves only when one of
  * them times out. Word 0 is the length of the list; a waiter has these words:
  *
  * | word       | meaning                                          |
@@ -10,7 +10,7 @@
  * | `DEADLINE` | until when, by the virtual clock                 |
  * | `STATE`    | `WAITING`, `NOTIFIED` or `TIMED_OUT`             |
  */
-import type { Board } from "./control_block.ts";
+import type { ControlBlock } from "./control_block.ts";
 
 const LENGTH = 0;
 const FIRST = 1;
@@ -30,7 +30,7 @@ export const NO_WORD = -1;
 /** Each reading moves a thread's clock on, so that a timed spin ends. */
 export const TICK_MS = 1 / 128;
 
-/** The timeout of `Atomics.wait`, as the language reads it. */
+/** The timeout of `Atomics.wait`, as the specification interprets it. */
 export function timeoutOf(given: unknown): number {
   const timeoutMs = Number(given);
   return Number.isNaN(timeoutMs) ? Infinity : Math.max(0, timeoutMs);
@@ -42,9 +42,9 @@ export class Waiters {
   readonly #words: Float64Array;
   readonly #clock: Float64Array;
 
-  constructor(board: Board) {
-    this.#words = board.waiters;
-    this.#clock = board.clock;
+  constructor(control: ControlBlock) {
+    this.#words = control.waiters;
+    this.#clock = control.clock;
   }
 
   reset(): void {
@@ -77,13 +77,13 @@ export class Waiters {
 
   /** When the first timed wait of `thread` ends; `Infinity` if it has none. */
   deadlineOf(thread: number): number {
-    const waiter = this.#mostUrgent(thread);
+    const waiter = this.#earliestWaiter(thread);
     return waiter === undefined ? Infinity : this.#words[waiter + DEADLINE];
   }
 
   timeOut(thread: number): void {
     this.#clock[0] = Math.max(this.#clock[0], this.deadlineOf(thread));
-    this.#words[this.#mostUrgent(thread)! + STATE] = TIMED_OUT;
+    this.#words[this.#earliestWaiter(thread)! + STATE] = TIMED_OUT;
   }
 
   cancel(waiter: number): void {
@@ -98,7 +98,7 @@ export class Waiters {
     return this.#words[waiter + STATE] === NOTIFIED ? "ok" : "timed-out";
   }
 
-  #mostUrgent(thread: number): number | undefined {
+  #earliestWaiter(thread: number): number | undefined {
     const words = this.#words;
     let found: number | undefined;
     let deadline = Infinity;

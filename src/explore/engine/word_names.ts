@@ -1,6 +1,6 @@
 /** Names a shared word after the part of `setup`'s result that holds it. */
 
-interface Holder {
+interface Container {
   readonly path: string;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
@@ -9,7 +9,7 @@ interface Holder {
   readonly BYTES_PER_ELEMENT?: number;
 }
 
-function* holdersIn(value: unknown, path: string): Generator<Holder> {
+function* containersIn(value: unknown, path: string): Generator<Container> {
   if (typeof value !== "object" || value === null) return;
   if (ArrayBuffer.isView(value)) {
     const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT } =
@@ -21,7 +21,10 @@ function* holdersIn(value: unknown, path: string): Generator<Holder> {
     for (const [key, field] of Object.entries(value)) {
       // A handle is better known by its own name than by that of its buffer.
       const step = key === "buffer" ? "" : key;
-      yield* holdersIn(field, path && step ? `${path}.${step}` : path + step);
+      yield* containersIn(
+        field,
+        path && step ? `${path}.${step}` : path + step,
+      );
     }
   }
 }
@@ -32,15 +35,15 @@ export function nameWord(
   buffer: SharedArrayBuffer,
   byteOffset: number,
 ): string {
-  const [holder] = [...holdersIn(shared, "")]
-    .filter((holder) =>
-      holder.buffer === buffer && byteOffset >= holder.byteOffset &&
-      byteOffset < holder.byteOffset + holder.byteLength
+  const [container] = [...containersIn(shared, "")]
+    .filter((container) =>
+      container.buffer === buffer && byteOffset >= container.byteOffset &&
+      byteOffset < container.byteOffset + container.byteLength
     )
     .sort((a, b) => a.byteLength - b.byteLength);
-  const name = holder?.path || "shared";
-  const offset = byteOffset - (holder?.byteOffset ?? 0);
-  return holder?.BYTES_PER_ELEMENT === undefined
+  const name = container?.path || "shared";
+  const offset = byteOffset - (container?.byteOffset ?? 0);
+  return container?.BYTES_PER_ELEMENT === undefined
     ? `${name}+${offset}`
-    : `${name}[${Math.floor(offset / holder.BYTES_PER_ELEMENT)}]`;
+    : `${name}[${Math.floor(offset / container.BYTES_PER_ELEMENT)}]`;
 }

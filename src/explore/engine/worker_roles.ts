@@ -1,40 +1,40 @@
-/** What the explorer's workers can be asked to do. */
+/** The roles that the explorer's workers run when `ExplorerWorkers` asks them to. */
 import type { Case } from "../case.ts";
 import type { ExploreResult } from "../result.ts";
-import { act } from "./run_thread.ts";
-import type { Board } from "./control_block.ts";
+import { runThread } from "./run_thread.ts";
+import type { ControlBlock } from "./control_block.ts";
 import { allocateBuffers, CaseMemory } from "./case_memory.ts";
 import { describeError } from "./describe.ts";
-import { direct } from "./search.ts";
-import { listCases, type Source } from "./load_case.ts";
+import { searchOrReplay } from "./search.ts";
+import { type CaseSource, listCases } from "./load_case.ts";
 import type { Settings } from "./settings.ts";
-import { Stage } from "./executor.ts";
+import { Executor } from "./executor.ts";
 
 /** What is known of a case before its first schedule. */
-export interface Outline {
+export interface CaseLayout {
   readonly threads: readonly string[];
   readonly buffers: readonly SharedArrayBuffer[];
 }
 
 /** What all the workers of one exploration share. */
-export interface Production extends Outline {
-  readonly source: Source;
-  readonly board: Board;
+export interface Exploration extends CaseLayout {
+  readonly source: CaseSource;
+  readonly control: ControlBlock;
 }
 
-/** A case that cannot be explored is the caller's mistake, and needs no stack of ours. */
-export type Answer<T> = { readonly value: T } | { readonly refusal: string };
+/** An error is sent as its message alone: a malformed case needs none of the explorer's stack. */
+export type RoleResult<T> = { readonly value: T } | { readonly error: string };
 
-function answering<Input, T>(
+function catchingErrors<Input, T>(
   role: (input: Input) => Promise<T>,
-): (input: Input) => Promise<Answer<T>> {
+): (input: Input) => Promise<RoleResult<T>> {
   return (input) =>
     role(input).then((value) => ({ value }), (error) => ({
-      refusal: String(error?.message ?? error),
+      error: String(error?.message ?? error),
     }));
 }
 
-function outline(definition: Case): Outline {
+function layoutOf(definition: Case): CaseLayout {
   const threads = Object.keys(definition.threads);
   try {
     return { threads, buffers: allocateBuffers(() => definition.setup()) };
@@ -43,47 +43,51 @@ function outline(definition: Case): Outline {
   }
 }
 
-async function play(
+async function runCaseThread(
   definition: Case,
-  { board, buffers, thread }: Production & { thread: number },
+  { control, buffers, thread }: Exploration & { thread: number },
 ): Promise<void> {
-  const memory = new CaseMemory(board, buffers);
-  await act(board, memory, definition, thread);
+  const memory = new CaseMemory(control, buffers);
+  await runThread(control, memory, definition, thread);
 }
 
 function search(
   definition: Case,
-  { board, buffers, settings }: Production & { settings: Settings },
+  { control, buffers, settings }: Exploration & { settings: Settings },
 ): ExploreResult {
-  const memory = new CaseMemory(board, buffers);
-  const stage = new Stage(board, memory, definition);
+  const memory = new CaseMemory(control, buffers);
+  const executor = new Executor(control, memory, definition);
   try {
-    return direct(stage, settings);
+    return searchOrReplay(executor, settings);
   } finally {
-    stage.close();
+    executor.close();
   }
 }
 
-/** What each role takes and gives. */
+/** The input and the result of each role. */
 export type ExplorerRoles = {
-  list(url: string): Promise<Answer<string[]>>;
-  outline(source: Source): Promise<Answer<Outline>>;
-  load(source: Source): Promise<Answer<void>>;
-  play(input: Production & { thread: number }): Promise<Answer<void>>;
+  list(url: string): Promise<RoleResult<string[]>>;
+  layout(source: CaseSource): Promise<RoleResult<CaseLayout>>;
+  load(source: CaseSource): Promise<RoleResult<void>>;
+  runThread(input: Exploration & { thread: number }): Promise<RoleResult<void>>;
   search(
-    input: Production & { settings: Settings },
-  ): Promise<Answer<ExploreResult>>;
+    input: Exploration & { settings: Settings },
+  ): Promise<RoleResult<ExploreResult>>;
 };
 
 /** The roles of a worker that finds its cases with `load`. */
 export function explorerRoles(
-  load: (source: Source) => Promise<Case>,
+  load: (source: CaseSource) => Promise<Case>,
 ): ExplorerRoles {
   return {
-    list: answering(listCases),
-    outline: answering(async (source) => outline(await load(source))),
-    load: answering(async (source) => void await load(source)),
-    play: answering(async (input) => play(await load(input.source), input)),
-    search: answering(async (input) => search(await load(input.source), input)),
+    list: catchingErrors(listCases),
+    layout: catchingErrors(async (source) => layoutOf(await load(source))),
+    load: catchingErrors(async (source) => void await load(source)),
+    runThread: catchingErrors(async (input) =>
+      runCaseThread(await load(input.source), input)
+    ),
+    search: catchingErrors(async (input) =>
+      search(await load(input.source), input)
+    ),
   };
 }

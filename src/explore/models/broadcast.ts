@@ -1,6 +1,6 @@
 import type { Call, Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
-import { offeredBy, type Rule, standAt, takenBy } from "./rules.ts";
+import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
 
 /** Options of {@linkcode broadcastModel}. */
 export interface BroadcastModelOptions {
@@ -20,8 +20,8 @@ export interface BroadcastModelOptions {
 }
 
 interface Reader {
-  /** Where it may stand. There are several places from its joining until its first read. */
-  readonly places: readonly number[];
+  /** Where in the log it may be. From its `join` until its first read, there are several. */
+  readonly positions: readonly number[];
   readonly active: boolean;
 }
 
@@ -36,21 +36,24 @@ function nameOf({ input, thread }: Call): string {
   return String(input ?? thread);
 }
 
-/** The state with the reader of `call` changed, if that leaves it a place to be. */
+/** The state with the reader of `call` changed, or false if it has no possible position. */
 function withReader(state: State, call: Call, reader: Reader): State | false {
-  return reader.places.length > 0 &&
+  return reader.positions.length > 0 &&
     { ...state, readers: { ...state.readers, [nameOf(call)]: reader } };
 }
 
-/** A rule for a call that must not throw, of a reader that is open, and `active` or suspended. */
-function ofReader(
+/** A rule for a reader's call. The reader must be open and match `active`, and must not throw. */
+function readerRule(
   active: boolean,
-  rule: (places: readonly number[], ...rest: Parameters<Rule<State>>) => Reader,
+  rule: (
+    positions: readonly number[],
+    ...rest: Parameters<Rule<State>>
+  ) => Reader,
 ): Rule<State> {
   return (state, call, overlapping) => {
     const reader = state.readers[nameOf(call)];
     return reader?.active === active && !call.error &&
-      withReader(state, call, rule(reader.places, state, call, overlapping));
+      withReader(state, call, rule(reader.positions, state, call, overlapping));
   };
 }
 
@@ -61,7 +64,7 @@ function ofReader(
  * | name                        | input     | output                             |
  * | --------------------------- | --------- | ---------------------------------- |
  * | `write`                     | a value   | nothing                            |
- * | `writeMany`                 | an array  | nothing; they go in side by side   |
+ * | `writeMany`                 | an array  | nothing; they stay consecutive     |
  * | `tryWrite`                  | a value   | whether it went in                 |
  * | `read`, `tryRead`           | a reader  | a message, or `undefined`          |
  * | `readMany`                  | a reader  | an array of the messages           |
@@ -84,39 +87,43 @@ export function broadcastModel(options: BroadcastModelOptions): Model<unknown> {
     }
     const accepted = acceptedBy(call);
     if (accepted.length < offeredBy(call).length) {
-      const isFull = open.some(([, { places, active }]) =>
-        active && state.log.length - places[0] >= capacity
+      const isFull = open.some(([, { positions, active }]) =>
+        active && state.log.length - positions[0] >= capacity
       );
       return (isFull || lenient && overlapping.length > 0) && state;
     }
     const log = [...state.log, ...accepted];
     const readers = { ...state.readers };
-    for (const [name, { places, active }] of open) {
-      const kept = places.filter((at) =>
+    for (const [name, { positions, active }] of open) {
+      const kept = positions.filter((at) =>
         !active || log.length - at <= capacity
       );
       if (kept.length === 0) return;
-      readers[name] = { places: kept, active };
+      readers[name] = { positions: kept, active };
     }
-    // A write that meets the last reader's close may get in, for nobody to read.
-    const isHeard = open.length > 0 || anyNamed(overlapping, /closeReader/);
-    return isHeard && { ...state, log, readers };
+    // A write that overlaps the last reader's close may succeed, though nobody will read it.
+    const mayBeAccepted = open.length > 0 ||
+      anyNamed(overlapping, /closeReader/);
+    return mayBeAccepted && { ...state, log, readers };
   };
 
-  const read = ofReader(true, (places, { log, writers }, call, overlapping) => {
-    const taken = takenBy(call);
-    const isTry = call.name === "tryRead";
-    const fits = (at: number) => {
-      if (taken.length > 0) return standAt(taken, log, at);
-      if (at === log.length) return isTry || writers === 0;
-      return isTry && lenient && anyNamed(overlapping, /write/i);
-    };
-    const next = places.filter(fits).map((at) => at + taken.length);
-    return { places: next, active: true };
-  });
+  const read = readerRule(
+    true,
+    (positions, { log, writers }, call, overlapping) => {
+      const taken = takenBy(call);
+      const isTry = call.name === "tryRead";
+      const fits = (at: number) => {
+        if (taken.length > 0) return matchesAt(taken, log, at);
+        if (at === log.length) return isTry || writers === 0;
+        return isTry && lenient && anyNamed(overlapping, /write/i);
+      };
+      const next = positions.filter(fits).map((at) => at + taken.length);
+      return { positions: next, active: true };
+    },
+  );
 
   const readers = Object.fromEntries(
-    options.readers.map((name) => [name, { places: [0], active: true }]),
+    options.readers.map((name) => [name, { positions: [0], active: true }]),
   );
   return modelOf<State>("broadcast", { log: messages, readers, writers }, {
     write,
@@ -126,14 +133,14 @@ export function broadcastModel(options: BroadcastModelOptions): Model<unknown> {
     tryRead: read,
     readMany: read,
     join(state, call) {
-      const places = [...state.log.keys(), state.log.length].slice(
+      const positions = [...state.log.keys(), state.log.length].slice(
         -capacity - 1,
       );
-      return withReader(state, call, { places, active: true });
+      return withReader(state, call, { positions, active: true });
     },
-    suspend: ofReader(true, (places) => ({ places, active: false })),
-    resume: ofReader(false, (places, { log }, { output }) => ({
-      places: places.map((at) => at + Number(output)).filter((at) =>
+    suspend: readerRule(true, (positions) => ({ positions, active: false })),
+    resume: readerRule(false, (positions, { log }, { output }) => ({
+      positions: positions.map((at) => at + Number(output)).filter((at) =>
         Number(output) >= 0 && at <= log.length && log.length - at <= capacity
       ),
       active: true,

@@ -40,7 +40,7 @@ test("a reader that joins may get older messages, and misses no later one", () =
   assert.ok(!allows(strict, ...joined, ["tryRead", "z"]));
 });
 
-test("only a lenient tryRead may miss a message, and only beside a write", () => {
+test("only a lenient tryRead may miss a message, and only while a write overlaps it", () => {
   const lenient = broadcastModel({ ...options, lenient: true });
   const beside = [write(2), ["tryRead", "x"]];
   assert.ok(!allows(strict, write(1), beside));

@@ -1,6 +1,6 @@
 import type { Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
-import { offeredBy, type Rule, standAt, takenBy } from "./rules.ts";
+import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
 
 /** Options of {@linkcode queueModel}. */
 export interface QueueModelOptions {
@@ -46,11 +46,11 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     }
     const accepted = acceptedBy(call);
     const values = [...state.values, ...accepted];
-    const isExcused = accepted.length === offeredBy(call).length ||
+    const isCountAllowed = accepted.length === offeredBy(call).length ||
       values.length === capacity ||
       lenient && anyNamed(overlapping, /pop|mark/i);
-    if (accepted.length === 0 && lenient) return isExcused && state;
-    return isExcused && !state.closed && values.length <= capacity &&
+    if (accepted.length === 0 && lenient) return isCountAllowed && state;
+    return isCountAllowed && !state.closed && values.length <= capacity &&
       { ...state, values };
   };
 
@@ -59,7 +59,7 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     const taken = takenBy(call);
     const values = state.values.slice(taken.length);
     if (taken.length > 0) {
-      return standAt(taken, state.values, 0) && { ...state, values };
+      return matchesAt(taken, state.values, 0) && { ...state, values };
     }
     const mayFindNone = call.name.startsWith("try")
       ? values.length === 0 || lenient && anyNamed(overlapping, /push|mark/i)
@@ -77,7 +77,7 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     tryPopMany: pop,
     mark(state, { output }) {
       return Array.isArray(output) && output.length === state.values.length &&
-        standAt(output, state.values, 0) && state;
+        matchesAt(output, state.values, 0) && state;
     },
     close: (state) => ({ ...state, closed: true }),
   });

@@ -19,7 +19,7 @@ test("values come out once each, in the order of pushes that did not overlap", (
   assert.ok(!allows(strict, push(1), push(2), push(3)));
 });
 
-test("only a lenient try call may fail beside a call of the other side", () => {
+test("only a lenient try call may fail because a call of the other side overlaps it", () => {
   assert.ok(!allows(strict, push(1), [push(2), empty]));
   assert.ok(allows(lenient, push(1), [push(2), empty]));
   assert.ok(!allows(lenient, push(1), push(2), [pop(1), empty]));

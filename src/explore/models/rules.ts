@@ -9,7 +9,7 @@ export type Rule<State> = (
   overlapping: readonly Call[],
 ) => State | false | undefined;
 
-/** A call that timed out may come anywhere, and has changed nothing. */
+/** Builds a model from rules. A call that timed out is always allowed, and changes nothing. */
 export function modelOf<State>(
   kind: string,
   initial: State,
@@ -37,8 +37,8 @@ export function checkCapacity(kind: string, capacity: number): void {
   );
 }
 
-/** Whether `values` stand in `list` from the index `at` on. */
-export function standAt(
+/** Whether `list` holds `values`, starting at the index `at`. */
+export function matchesAt(
   values: readonly unknown[],
   list: readonly unknown[],
   at: number,
@@ -50,12 +50,12 @@ export function anyNamed(calls: readonly Call[], names: RegExp): boolean {
   return calls.some((call) => names.test(call.name));
 }
 
-/** The values that a call for one value or for many has offered. */
+/** The values that a push or a write, single or batched, was given. */
 export function offeredBy({ name, input }: Call): readonly unknown[] {
   return name.endsWith("Many") ? input as unknown[] : [input];
 }
 
-/** Those of them that it got in. */
+/** The values that a push or a write added. */
 export function acceptedBy(call: Call): readonly unknown[] {
   const offered = offeredBy(call);
   return call.name.startsWith("try")
@@ -63,7 +63,7 @@ export function acceptedBy(call: Call): readonly unknown[] {
     : offered;
 }
 
-/** The values that a call for one value or for many came back with. */
+/** The values that a pop or a read, single or batched, returned. */
 export function takenBy({ name, output }: Call): readonly unknown[] {
   if (name.endsWith("Many")) return output as unknown[];
   return output === undefined ? [] : [output];

@@ -6,7 +6,7 @@ import { defineCase, queueModel, type Thread } from "../mod.ts";
 
 type Body = (words: Int32Array, thread: Thread) => unknown;
 
-function over(
+function caseOf(
   threads: Record<string, Body>,
   check?: (words: Int32Array) => void,
 ) {
@@ -18,7 +18,7 @@ function increment(words: Int32Array) {
 }
 
 function twice(body: Body) {
-  return over({ a: body, b: body }, (words) => assert.equal(words[0], 2));
+  return caseOf({ a: body, b: body }, (words) => assert.equal(words[0], 2));
 }
 
 export const lostUpdate = twice(increment);
@@ -47,28 +47,28 @@ export const sleepingPoll = underLock((words) => {
   }
 }, (words) => Atomics.store(words, 1, 0));
 
-export const endless = over({
+export const endless = caseOf({
   a(words) {
     for (;;) Atomics.add(words, 0, 1);
   },
 });
 
-export const longBoundedSpin = over({
+export const longBoundedSpin = caseOf({
   a(words) {
     for (let i = 0; i < 50_000; i++) Atomics.load(words, 0);
   },
 });
 
-export const plainSpin = over({
+export const plainSpin = caseOf({
   a(words) {
     Atomics.load(words, 0);
     while (words[0] === 0);
   },
 });
 
-/** It waits on a word that the waker never changes, so a notify that comes first is lost. */
+/** The sleeper waits on a word that the waker never changes, so an early notify is lost. */
 function sleepUnlessSet(wait: (words: Int32Array) => unknown) {
-  return over({
+  return caseOf({
     sleeper: (words) => Atomics.load(words, 0) === 1 || wait(words),
     waker: (words) => [Atomics.store(words, 0, 1), Atomics.notify(words, 1)],
   });
@@ -85,7 +85,7 @@ export const timedWait = sleepUnlessSet((words) => {
   assert.equal(performance.now() - start >= 3_600_000, timedOut);
 });
 
-export const trustsTimer = over({
+export const reliesOnTimer = caseOf({
   async a(words) {
     await new Promise((resolve) => setTimeout(resolve, 3_600_000));
     assert.equal(Atomics.load(words, 0), 1);
@@ -93,20 +93,20 @@ export const trustsTimer = over({
   b: (words) => Atomics.store(words, 0, 1),
 });
 
-export const strayRejection = over({
+export const strayRejection = caseOf({
   async a(words) {
     Promise.reject(new Error("stray"));
     await Atomics.waitAsync(words, 0, 0, 1).value;
   },
 });
 
-export const inMicrotasks = over({
+export const inMicrotasks = caseOf({
   a: (words) =>
     queueMicrotask(() => [1, 0].map((value) => Atomics.store(words, 0, value))),
   b: (words) => queueMicrotask(() => assert.equal(Atomics.load(words, 0), 0)),
 });
 
-export const publishesEarly = over({
+export const publishesEarly = caseOf({
   writer(words) {
     Atomics.store(words, 0, 1);
     words[1] = 7;
@@ -114,22 +114,22 @@ export const publishesEarly = over({
   reader: (words) => assert(Atomics.load(words, 0) === 0 || words[1] === 7),
 });
 
-/** Only a stop between the load and the plain read lets the reader see one write without the other. */
-export const plainReadRace = over({
+/** The reader sees one write without the other only if it is preempted between its two reads. */
+export const plainReadRace = caseOf({
   reader: (words) => assert.equal(Atomics.load(words, 0), words[1]),
   writer: (words, thread) =>
     thread.uninterrupted(() => words[1] = Atomics.add(words, 0, 1) + 1),
 });
 
 /** The reader must see 1 and then 2, which takes a preemption after each of three steps. */
-export const needsThree = over({
+export const needsThree = caseOf({
   writer: (words) => [1, 2, 3].map((value) => Atomics.store(words, 0, value)),
   reader(words) {
     assert(Atomics.load(words, 0) !== 1 || Atomics.load(words, 0) !== 2);
   },
 });
 
-export const wide = defineCase({
+export const lostUpdate64 = defineCase({
   setup: () => ({ total: new BigInt64Array(new SharedArrayBuffer(16), 8, 1) }),
   threads: {
     a: ({ total }) =>
@@ -139,19 +139,19 @@ export const wide = defineCase({
   check: ({ total }) => assert.equal(total[0], 2n ** 40n + 1n),
 });
 
-export const dice = twice((words) => {
+export const randomAndClock = twice((words) => {
   Atomics.store(words, 1, Math.random() * 1e6 + Date.now());
   Atomics.add(words, 0, 1);
 });
 
 let runs = 0;
-export const remembers = twice((words) => {
+export const keepsModuleState = twice((words) => {
   Atomics.store(words, 1, runs++);
   Atomics.add(words, 0, 1);
 });
 
 const unshared = sharedWords(1);
-export const sharesNothing = over({
+export const sharesNothing = caseOf({
   a: () => increment(unshared),
   b: () => increment(unshared),
 });
@@ -173,7 +173,7 @@ function pushesAndPop(lenient: boolean) {
 export const strictQueue = pushesAndPop(false);
 export const lenientQueue = pushesAndPop(true);
 
-export const noThreads = over({});
+export const noThreads = caseOf({});
 export const setupThrows = defineCase({
   setup: () => assert.fail("no memory today"),
   threads: { a() {} },
@@ -182,14 +182,14 @@ export const setupReturnsClass = defineCase({
   setup: () => Queue.create({ capacity: 1, type: "int32" }),
   threads: { a() {} },
 });
-export const setupReturnsOutsider = defineCase({
+export const setupReturnsForeignMemory = defineCase({
   setup: () => unshared,
   threads: { a() {} },
 });
-export const checkSpins = over({ a: increment }, (words) => {
+export const checkSpins = caseOf({ a: increment }, (words) => {
   while (Atomics.load(words, 1) === 0);
 });
-export const checkBlocks = over(
+export const checkBlocks = caseOf(
   { a: increment },
   (words) => void Atomics.wait(words, 1, 0),
 );

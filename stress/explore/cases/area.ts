@@ -4,14 +4,14 @@ import type {
   RecordedWriter,
 } from "../helpers/recorded_area_ends.ts";
 import { areaCase } from "../helpers/area_case.ts";
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import {
+  letOthersRun,
   mayBeClosed,
-  mayGiveUp,
   mayTimeOut,
-  nap,
-  SOON,
-} from "../helpers/shared_words.ts";
+  mayTimeOutAsync,
+  SHORT_TIMEOUT,
+} from "../helpers/timeouts.ts";
 
 function writeEach(writer: RecordedWriter, ...messages: number[]): void {
   for (const message of messages) writer.write(message);
@@ -27,7 +27,7 @@ function readAllAndClose(reader: RecordedReader): void {
   reader.close();
 }
 
-export const AREA_CASES: readonly Entry[] = [
+export const AREA_CASES: readonly CatalogEntry[] = [
   entry(
     "area-capacity-1",
     "A writer waits at one slot for the slower of two readers",
@@ -46,7 +46,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-full",
-    "Two writers clean, and sleep, for one slot",
+    "Two writers compete for one slot, running cleanup and sleeping",
     areaCase({ capacity: 1, messages: [1] }, {
       writers: { a: (w) => w.write(2), b: (w) => w.write(3) },
       readers: { reader: readTwo },
@@ -54,7 +54,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-full-unpublished",
-    "With no active reader, it is the publishing of a reservation that wakes a writer",
+    "With no active reader, publishing a reservation wakes a sleeping writer",
     areaCase({ capacity: 1 }, {
       writers: { a: (w) => w.publish([1]), b: (w) => w.write(2) },
       readers: { reader: (r) => r.suspend() },
@@ -66,7 +66,7 @@ export const AREA_CASES: readonly Entry[] = [
     areaCase({ capacity: 1 }, {
       writers: {
         trying: (w) => [w.tryWrite(1), w.tryWrite(2)],
-        hasty: (w) => mayTimeOut(() => w.write(3, SOON)),
+        timed: (w) => mayTimeOut(() => w.write(3, SHORT_TIMEOUT)),
       },
       readers: { reader: (r) => [r.tryRead(), r.tryRead()] },
     }),
@@ -81,7 +81,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-wrap-32",
-    "The counters cross 2^32 under a reader that suspends and resumes",
+    "The counters cross 2^32 while a reader suspends and resumes",
     areaCase({ capacity: 1, wrapAt: 2 ** 32 }, {
       writers: {
         writer: (w) => [w.write(1), w.write(2)],
@@ -92,7 +92,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-reservations",
-    "Reservations are published in any order, and seen in theirs",
+    "Reservations are published in any order, and read in the order they were reserved",
     areaCase({ capacity: 3 }, {
       writers: { a: (w) => w.publish([1, 2]), b: (w) => w.publish([3]) },
       readers: { reader: (r) => [r.read(), r.readMany(2)] },
@@ -100,10 +100,10 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-hole",
-    "An abandoned reservation wedges no writer, and shows no reader its slots",
+    "An abandoned reservation blocks no writer, and no reader sees its slots",
     areaCase({ capacity: 2 }, {
       writers: {
-        quitter: (w) => w.abandon(1),
+        abandoner: (w) => w.abandon(1),
         writer: (w) => [w.write(1), w.write(2)],
       },
       readers: { reader: (r) => [r.read(), r.read(), r.tryRead()] },
@@ -111,7 +111,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-holes",
-    "Holes that meet are each counted once, and not among the messages missed",
+    "The holes of two writers are each counted once, and not as missed messages",
     areaCase({ capacity: 3 }, {
       writers: {
         a: (w) => [w.abandon(2), w.cleanup()],
@@ -122,27 +122,31 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-hole-counted-once",
-    "A hole that two writers both find at the front is entered once in the ledger",
+    "A hole that two writers both find at the front is added to the hole count once",
     areaCase({ capacity: 3 }, {
       writers: {
-        writer: (w) => w.publish([1], nap),
-        quitter: (w) =>
+        writer: (w) => w.publish([1], letOthersRun),
+        abandoner: (w) =>
           w.abandon(1, (reservation) => [w.write(2), reservation.abandon()]),
       },
-      readers: { reader: (r) => [r.suspend(), nap(), nap(), r.resume()] },
+      readers: {
+        reader: (
+          r,
+        ) => [r.suspend(), letOthersRun(), letOthersRun(), r.resume()],
+      },
     }),
   ),
   entry(
     "area-claim-given-back",
     "Abandoning the latest reservation gives its room to a writer that sleeps",
     areaCase({ capacity: 1 }, {
-      writers: { quitter: (w) => w.abandon(1), writer: (w) => w.write(1) },
+      writers: { abandoner: (w) => w.abandon(1), writer: (w) => w.write(1) },
       readers: { reader: (r) => r.read() },
     }),
   ),
   entry(
     "area-hole-next-lap",
-    "A writer that stalls for a lap after publishing takes no later hole for the next",
+    "A writer that stalls for a lap after publishing does not mistake a later hole for the next range",
     areaCase({ capacity: 2 }, {
       writers: {
         slow: (w) => w.write(1),
@@ -157,17 +161,17 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-join",
-    "A reader joins against two cleaners",
+    "A reader joins while two threads run cleanup",
     areaCase({ capacity: 2, messages: [1, 2] }, {
       writers: { first: (w) => w.cleanup(), second: (w) => w.cleanup() },
       readers: {
-        maker: (r) => [r.read(), r.read(), nap(), r.join("new").use()],
+        maker: (r) => [r.read(), r.read(), letOthersRun(), r.join("new").use()],
       },
     }),
   ),
   entry(
     "area-join-holds-writer",
-    "A reader that joins as a writer goes to sleep wakes it when it moves",
+    "A reader that joins as a writer goes to sleep wakes the writer when it reads",
     areaCase({ capacity: 1, messages: [1] }, {
       writers: { writer: (w) => w.write(2) },
       readers: {
@@ -181,13 +185,15 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-resume",
-    "A reader resumes against two cleaners, and counts what it missed",
+    "A reader resumes while two threads run cleanup, and counts what it missed",
     areaCase({ capacity: 2, messages: [1] }, {
       writers: {
         first: (w) => w.cleanup(),
         second: (w) => [w.write(2), w.cleanup()],
       },
-      readers: { reader: (r) => [r.suspend(), nap(), r.resume(), r.use()] },
+      readers: {
+        reader: (r) => [r.suspend(), letOthersRun(), r.resume(), r.use()],
+      },
     }),
   ),
   entry(
@@ -203,7 +209,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-teardown-readers",
-    "A reader shares and closes while another closes: the last end destroys, once",
+    "A reader shares and closes while another closes: the last end destroys the Area, once",
     areaCase({ capacity: 1, messages: [1], closes: true }, {
       writers: { writer: (w) => w.close() },
       readers: {
@@ -219,13 +225,13 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-teardown-writers",
-    "A writer shares and closes while another closes: the reader gets all, then ends",
+    "A writer shares and closes while another closes: the reader gets every message, then the end",
     areaCase({ capacity: 1, closes: true }, {
       writers: {
         maker(w) {
-          const heir = w.handOver();
-          heir.write(1);
-          heir.close();
+          const successor = w.replaceWriter();
+          successor.write(1);
+          successor.close();
         },
         other: (w) => w.close(),
       },
@@ -234,7 +240,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-table-churn",
-    "Readers come and go in a table that they just fill, and none is refused",
+    "Readers join and close in a table with no entry to spare, and none is refused",
     areaCase({ capacity: 1, spareReaders: 1 }, {
       writers: {},
       readers: {
@@ -256,7 +262,7 @@ export const AREA_CASES: readonly Entry[] = [
     "A writer closes with an open reservation, ahead of another's message",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
-        quitter: (w) => w.abandon(2, () => w.close()),
+        abandoner: (w) => w.abandon(2, () => w.close()),
         writer: (w) => [w.write(1), w.close()],
       },
       readers: { reader: readAllAndClose },
@@ -286,7 +292,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-solo",
-    "A lone writer goes without claims, over a lap and 2^32, and its reader finds the end",
+    "A single writer skips claiming, across a lap and 2^32, and its reader sees the end",
     areaCase({ capacity: 3, wrapAt: 2 ** 32, closes: true }, {
       writers: { writer: (w) => [writeEach(w, 1, 2, 3, 4, 5), w.close()] },
       readers: { reader: readAllAndClose },
@@ -294,7 +300,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-solo-begins",
-    "A writer goes without claims only once the other has closed",
+    "A writer skips claiming only once the other has closed",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
         leaver: (w) => [w.write(1), w.close()],
@@ -305,7 +311,7 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-solo-reserves",
-    "A lone writer's claims catch up before it reserves",
+    "A single writer brings the claim cursor up to date before it reserves",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
         writer: (w) => [writeEach(w, 1, 2), w.publish([3, 4]), w.close()],
@@ -315,12 +321,13 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-solo-shares",
-    "A lone writer's claims catch up before it makes another writer",
+    "A single writer brings the claim cursor up to date before it makes another writer",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
         writer(w) {
           writeEach(w, 1, 2);
-          w.handOver((heir) => [heir.write(3), w.write(4)]).close();
+          w.replaceWriter((successor) => [successor.write(3), w.write(4)])
+            .close();
         },
       },
       readers: { reader: readAllAndClose },
@@ -328,19 +335,19 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-solo-readers-leave",
-    "A lone writer is refused once the last reader has gone",
+    "A single writer is refused once the last reader has gone",
     areaCase({ capacity: 3, closes: true }, {
       writers: {
         writer: (w) => [mayBeClosed(() => writeEach(w, 1, 2, 3)), w.close()],
       },
       readers: {
-        reader: (r) => [mayTimeOut(() => readTwo(r, SOON)), r.close()],
+        reader: (r) => [mayTimeOut(() => readTwo(r, SHORT_TIMEOUT)), r.close()],
       },
     }),
   ),
   entry(
     "area-solo-evicted",
-    "Evicting a lone writer ends the Area after its last message",
+    "Evicting a single writer ends the Area after its last message",
     areaCase({ capacity: 3, closes: true }, {
       writers: { dead: (w) => [writeEach(w, 1, 2), w.die()] },
       readers: {
@@ -351,14 +358,14 @@ export const AREA_CASES: readonly Entry[] = [
   ),
   entry(
     "area-async",
-    "Async writes and reads wake each other, past a read that times out",
+    "Async writes and reads wake each other, even after a read times out",
     areaCase({ capacity: 1 }, {
       writers: {
         writer: (w) => Promise.all([w.writeAsync(1), w.writeAsync(2)]),
       },
       readers: {
         async reader(r) {
-          await mayGiveUp(r.readAsync(SOON));
+          await mayTimeOutAsync(r.readAsync(SHORT_TIMEOUT));
           while (await r.readAsync() !== 2);
         },
       },

@@ -1,17 +1,16 @@
 import assert from "node:assert/strict";
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { guardCase } from "../helpers/gate_case.ts";
+import { announce, awaitWord } from "../helpers/shared_words.ts";
 import {
-  announce,
-  awaitWord,
-  mayGiveUp,
   mayTimeOut,
-  SOON,
-} from "../helpers/shared_words.ts";
+  mayTimeOutAsync,
+  SHORT_TIMEOUT,
+} from "../helpers/timeouts.ts";
 
 const [FIRST, SECOND] = [0, 1];
 
-export const GUARD_CASES: readonly Entry[] = [
+export const GUARD_CASES: readonly CatalogEntry[] = [
   entry(
     "guard-consumers",
     "Two consumers against a collector",
@@ -32,7 +31,7 @@ export const GUARD_CASES: readonly Entry[] = [
   ),
   entry(
     "guard-back-to-back",
-    "A consumer that comes again and again, and nests, against three rounds",
+    "A consumer enters repeatedly, once nested, against three GC rounds",
     guardCase({
       consumer(guard, { use }) {
         guard.acquireAsConsumer(use);
@@ -48,21 +47,23 @@ export const GUARD_CASES: readonly Entry[] = [
     "guard-no-starving",
     "A consumer that waited through one round gets in before the next",
     guardCase({
-      async consumer(guard, { cues }) {
-        awaitWord(cues, FIRST);
+      async consumer(guard, { syncWords }) {
+        awaitWord(syncWords, FIRST);
         const entered = guard.acquireAsConsumerAsync(() => {
-          announce(cues, SECOND, 2);
+          announce(syncWords, SECOND, 2);
         });
-        announce(cues, SECOND, 1);
+        announce(syncWords, SECOND, 1);
         await entered;
       },
-      collector(guard, { cues }) {
+      collector(guard, { syncWords }) {
         guard.acquireAsGc(() => {
-          announce(cues, FIRST);
-          awaitWord(cues, SECOND);
+          announce(syncWords, FIRST);
+          awaitWord(syncWords, SECOND);
         });
-        const cue = guard.acquireAsGc(() => Atomics.load(cues, SECOND));
-        assert(cue === 2, "a second round overtook a waiting consumer");
+        const progress = guard.acquireAsGc(() =>
+          Atomics.load(syncWords, SECOND)
+        );
+        assert(progress === 2, "a second round overtook a waiting consumer");
       },
     }),
   ),
@@ -80,13 +81,13 @@ export const GUARD_CASES: readonly Entry[] = [
   ),
   entry(
     "guard-timeouts",
-    "A consumer and a collector that time out hold up nobody",
+    "A consumer and a collector that time out block no other thread",
     guardCase({
-      hasty(guard, { use, collect }) {
-        mayTimeOut(() => guard.acquireAsGc(collect, SOON));
-        mayTimeOut(() => guard.acquireAsConsumer(use, SOON));
+      timed(guard, { use, collect }) {
+        mayTimeOut(() => guard.acquireAsGc(collect, SHORT_TIMEOUT));
+        mayTimeOut(() => guard.acquireAsConsumer(use, SHORT_TIMEOUT));
       },
-      patient(guard, { use, collect }) {
+      untimed(guard, { use, collect }) {
         guard.acquireAsConsumer(use);
         guard.acquireAsGc(collect);
         guard.acquireAsGc(collect);
@@ -95,7 +96,7 @@ export const GUARD_CASES: readonly Entry[] = [
   ),
   entry(
     "guard-seats",
-    "Threads attach and leave in the middle of a round, and seats are used again",
+    "Threads attach and leave in the middle of a round, and thread table entries are reused",
     guardCase({
       a: (
         guard,
@@ -111,7 +112,7 @@ export const GUARD_CASES: readonly Entry[] = [
     guardCase({
       awaiting: (guard, { use, collect }) =>
         Promise.all([
-          mayGiveUp(guard.acquireAsConsumerAsync(use, SOON)),
+          mayTimeOutAsync(guard.acquireAsConsumerAsync(use, SHORT_TIMEOUT)),
           guard.acquireAsGcAsync(collect),
         ]),
       blocking(guard, { use, collect }) {

@@ -3,23 +3,23 @@ import { Heap, type Mutator, type RefQueue } from "../../../mod.ts";
 import { allocateAs, stopSweepers } from "../../../src/internal.ts";
 import { openSweepers, serveAsSweeper } from "../../../src/internal.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { checkPair, heapCase, type HeapScript } from "../helpers/heap_case.ts";
 import {
-  type HeapShape,
+  type HeapSetup,
   type HeapShared,
   makePair,
 } from "../helpers/heap_case.ts";
 import { THROUGH_AREA, throughQueue } from "../helpers/heap_case.ts";
-import { TIGHT } from "./marker.ts";
+import { SMALLEST_POOL } from "./marker.ts";
 import { announce, awaitWord } from "../helpers/shared_words.ts";
 
-const BARE: HeapShape<null, HeapShared<null>> = {
+const NO_CHANNEL: HeapSetup<null, HeapShared<null>> = {
   prepare: () => null,
   open: (_mutator, shared) => shared,
 };
 
-/** Making a pair is not under test, and is a long way from the hand-over. */
+/** Making a pair is not under test, and takes many steps before the handoff. */
 function pair(mutator: Mutator, thread: Thread, value: number): number {
   return thread.uninterrupted(() => makePair(mutator, value));
 }
@@ -47,15 +47,15 @@ function keepThroughCollection(value: number): HeapScript<unknown> {
 }
 
 function withSweeper(): Case<HeapShared<null>> {
-  const shape: typeof BARE = {
-    ...BARE,
+  const setup: typeof NO_CHANNEL = {
+    ...NO_CHANNEL,
     options: { marking: "parallel" },
     prepare: (
       _mutator,
       heap,
-    ) => (openSweepers(heap, { ...TIGHT, count: 2 }), null),
+    ) => (openSweepers(heap, { ...SMALLEST_POOL, count: 2 }), null),
   };
-  return heapCase(shape, {
+  return heapCase(setup, {
     collector(mutator, { heap }, thread) {
       allocateAs(mutator, 1);
       const parent = mutator.pushRoot(pair(mutator, thread, 1));
@@ -68,10 +68,10 @@ function withSweeper(): Case<HeapShared<null>> {
   }, { sweeper: ({ heap }) => serveAsSweeper(Heap.attach(heap), 1) });
 }
 
-export const HEAP_CASES: readonly Entry[] = [
+export const HEAP_CASES: readonly CatalogEntry[] = [
   entry(
     "heap-handoff-queue",
-    "A pair whose only reference is on its way through a queue survives a collection",
+    "A pair of objects whose only reference is in a queue survives a collection",
     heapCase(throughQueue(), {
       producer: pushing(1),
       consumer: popping(1),
@@ -123,7 +123,7 @@ export const HEAP_CASES: readonly Entry[] = [
   ),
   entry(
     "heap-handoff-async-push",
-    "An awaited push delays no collection, and keeps its pair until it is in",
+    "An awaited push delays no collection, and keeps its pair until it is queued",
     heapCase(throughQueue(1), {
       producer: (mutator, queue, thread) =>
         queue.pushAsync(pair(mutator, thread, 2)),
@@ -135,7 +135,7 @@ export const HEAP_CASES: readonly Entry[] = [
   ),
   entry(
     "heap-handoff-area",
-    "Pairs on their way through an Area survive the collections of both ends",
+    "Pairs in transit through an Area survive the collections of both ends",
     heapCase(THROUGH_AREA, {
       writer(mutator, handles, thread) {
         const writer = thread.uninterrupted(() =>
@@ -156,7 +156,7 @@ export const HEAP_CASES: readonly Entry[] = [
   entry(
     "heap-allocate",
     "Two mutators take pages and collect at once, and each keeps what it has rooted",
-    heapCase(BARE, {
+    heapCase(NO_CHANNEL, {
       a: keepThroughCollection(1),
       b: keepThroughCollection(2),
     }),
@@ -169,14 +169,14 @@ export const HEAP_CASES: readonly Entry[] = [
   entry(
     "heap-evict",
     "Evicting a dead mutator lets a waiting collection go on, and frees what it had rooted",
-    heapCase(BARE, { collector: keepThroughCollection(1) }, {
-      dead({ heap, cues }, thread) {
+    heapCase(NO_CHANNEL, { collector: keepThroughCollection(1) }, {
+      dead({ heap, syncWords }, thread) {
         const mutator = thread.uninterrupted(() => Heap.attach(heap).mutator());
         mutator.pushRoot(pair(mutator, thread, 2));
-        announce(cues, 0, mutator.id + 1);
+        announce(syncWords, 0, mutator.id + 1);
       },
-      survivor: ({ heap, cues }) =>
-        assert(Heap.attach(heap).evict(awaitWord(cues, 0) - 1)),
+      survivor: ({ heap, syncWords }) =>
+        assert(Heap.attach(heap).evict(awaitWord(syncWords, 0) - 1)),
     }),
   ),
 ];

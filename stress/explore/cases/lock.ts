@@ -1,87 +1,94 @@
 import assert from "node:assert/strict";
 import type { GcLock, WaitOptions } from "../../../mod.ts";
-import { type Entry, entry } from "../catalog_entry.ts";
-import { collections, served } from "../helpers/exclusion_oracle.ts";
-import { lockCase, type Props } from "../helpers/gate_case.ts";
-import {
-  announce,
-  awaitWord,
-  mayTimeOut,
-  SOON,
-} from "../helpers/shared_words.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
+import { assertServed, collections } from "../helpers/exclusion_oracle.ts";
+import { lockCase, type ScriptContext } from "../helpers/gate_case.ts";
+import { announce, awaitWord } from "../helpers/shared_words.ts";
+import { mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
-function request(lock: GcLock, props: Props, options?: WaitOptions): void {
-  served(props.oracle, () => lock.collect(props.collect, options));
+function request(
+  lock: GcLock,
+  context: ScriptContext,
+  options?: WaitOptions,
+): void {
+  assertServed(context.oracle, () => lock.collect(context.collect, options));
 }
 
-function hold(lock: GcLock, { use }: Props): void {
+function hold(lock: GcLock, { use }: ScriptContext): void {
   lock.withThreadLock(use);
 }
 
-function requestAsHolder(lock: GcLock, props: Props): void {
+function requestAsHolder(lock: GcLock, context: ScriptContext): void {
   lock.withThreadLock(() => {
-    request(lock, props);
-    props.use();
+    request(lock, context);
+    context.use();
   });
 }
 
-/** Asks for GC once the thread with the other cue holds the thread lock too. */
-function meet(mine: 0 | 1): (lock: GcLock, props: Props) => void {
-  return (lock, props) =>
+/** Asks for GC once the other thread, which uses the other sync word, holds the thread lock too. */
+function requestWhenBothHold(
+  mine: 0 | 1,
+): (lock: GcLock, context: ScriptContext) => void {
+  return (lock, context) =>
     lock.withThreadLock(() => {
-      announce(props.cues, mine);
-      awaitWord(props.cues, 1 - mine);
-      requestAsHolder(lock, props);
+      announce(context.syncWords, mine);
+      awaitWord(context.syncWords, 1 - mine);
+      requestAsHolder(lock, context);
     });
 }
 
-function evict(lock: GcLock, { awaitDeath }: Props): void {
+function evict(lock: GcLock, { awaitDeath }: ScriptContext): void {
   assert(lock.evict(awaitDeath()), "evict did not find the dead thread");
 }
 
-export const LOCK_CASES: readonly Entry[] = [
+export const LOCK_CASES: readonly CatalogEntry[] = [
   entry(
     "lock-recursive",
     "A holder locks again while a collector waits for it",
     lockCase({
-      nested: (lock, props) => lock.withThreadLock(() => hold(lock, props)),
+      nested: (lock, context) => lock.withThreadLock(() => hold(lock, context)),
       holder: hold,
       collector: request,
     }, { collections: 1 }),
   ),
   entry(
     "lock-requests-meet",
-    "Three requests elect one collector at a time, and none returns unserved",
+    "Three requests elect one collector at a time, and each returns after a collection",
     lockCase({ a: request, b: request, c: request }),
   ),
   entry(
     "lock-holders-meet",
     "Two holders that both ask are served by exactly one collection",
-    lockCase({ a: meet(0), b: meet(1) }, { collections: 1 }),
+    lockCase({ a: requestWhenBothHold(0), b: requestWhenBothHold(1) }, {
+      collections: 1,
+    }),
   ),
   entry(
     "lock-mixed",
-    "A holder's request meets an outsider's, against a plain holder",
+    "Requests with and without the thread lock overlap, against a third thread that holds it",
     lockCase({ inside: requestAsHolder, outside: request, holder: hold }),
   ),
   entry(
     "lock-back-to-back",
-    "Rounds follow each other at once, asked for from inside and from outside",
+    "Rounds follow each other at once, requested with and without the thread lock",
     lockCase({
       inside: (
         lock,
-        props,
-      ) => [requestAsHolder(lock, props), requestAsHolder(lock, props)],
-      outside: (lock, props) => [request(lock, props), request(lock, props)],
+        context,
+      ) => [requestAsHolder(lock, context), requestAsHolder(lock, context)],
+      outside: (
+        lock,
+        context,
+      ) => [request(lock, context), request(lock, context)],
     }),
   ),
   entry(
     "lock-priority",
     "A request goes before a thread lock that is taken after it",
     lockCase({
-      holder(lock, { cues, oracle }) {
+      holder(lock, { syncWords, oracle }) {
         lock.withThreadLock(() => {
-          announce(cues, 0);
+          announce(syncWords, 0);
           while (!lock.gcRequested);
         });
         const count = lock.withThreadLock(() => collections(oracle));
@@ -89,42 +96,48 @@ export const LOCK_CASES: readonly Entry[] = [
       },
       collector: (
         lock,
-        props,
-      ) => [awaitWord(props.cues, 0), request(lock, props)],
+        context,
+      ) => [awaitWord(context.syncWords, 0), request(lock, context)],
     }),
   ),
   entry(
     "lock-holder-timeout",
-    "A holder whose request times out is a holder again, with no collector beside it",
+    "A holder whose request times out is a holder again, with no collector inside",
     lockCase({
-      hasty: (lock, props) =>
+      timed: (lock, context) =>
         lock.withThreadLock(() => {
-          mayTimeOut(() => request(lock, props, SOON));
-          props.use();
+          mayTimeOut(() => request(lock, context, SHORT_TIMEOUT));
+          context.use();
         }),
-      patient: (lock, props) => [request(lock, props), request(lock, props)],
+      untimed: (
+        lock,
+        context,
+      ) => [request(lock, context), request(lock, context)],
     }),
   ),
   entry(
     "lock-holder-steps-back",
-    "A holder that times out in a round which waits for another holder is not counted out",
+    "A holder that times out in a round which waits for another holder still counts as a holder",
     lockCase({
-      hasty(lock, props) {
+      timed(lock, context) {
         lock.withThreadLock(() => {
-          announce(props.cues, 0);
-          mayTimeOut(() => request(lock, props, SOON));
-          announce(props.cues, 1);
-          props.use();
+          announce(context.syncWords, 0);
+          mayTimeOut(() => request(lock, context, SHORT_TIMEOUT));
+          announce(context.syncWords, 1);
+          context.use();
         });
       },
       slow: (
         lock,
-        { cues },
-      ) => [awaitWord(cues, 0), lock.withThreadLock(() => awaitWord(cues, 1))],
+        { syncWords },
+      ) => [
+        awaitWord(syncWords, 0),
+        lock.withThreadLock(() => awaitWord(syncWords, 1)),
+      ],
       collector: (
         lock,
-        props,
-      ) => [awaitWord(props.cues, 0), request(lock, props)],
+        context,
+      ) => [awaitWord(context.syncWords, 0), request(lock, context)],
     }),
   ),
   entry(
@@ -140,16 +153,17 @@ export const LOCK_CASES: readonly Entry[] = [
       },
       other: (
         lock,
-        props,
-      ) => [requestAsHolder(lock, props), request(lock, props)],
+        context,
+      ) => [requestAsHolder(lock, context), request(lock, context)],
     }),
   ),
   entry(
     "lock-collector-timeout",
     "When the collector times out, a request that joined it starts another round",
     lockCase({
-      hasty: (lock, props) => mayTimeOut(() => request(lock, props, SOON)),
-      patient: request,
+      timed: (lock, context) =>
+        mayTimeOut(() => request(lock, context, SHORT_TIMEOUT)),
+      untimed: request,
       holder: hold,
     }),
   ),
@@ -157,17 +171,17 @@ export const LOCK_CASES: readonly Entry[] = [
     "lock-collector-throws",
     "When the collector throws, the other requester collects",
     lockCase({
-      clumsy(lock) {
-        const slip = new Error("slipped");
+      throwing(lock) {
+        const failure = new Error("The collector failed");
         try {
           lock.collect(() => {
-            throw slip;
+            throw failure;
           });
         } catch (error) {
-          if (error !== slip) throw error;
+          if (error !== failure) throw error;
         }
       },
-      careful: requestAsHolder,
+      other: requestAsHolder,
     }, { collections: 1 }),
   ),
   entry(
@@ -192,10 +206,10 @@ export const LOCK_CASES: readonly Entry[] = [
     "lock-async",
     "One task awaits the thread lock while another of the same thread collects",
     lockCase({
-      async awaiting(lock, props) {
-        const held = lock.withThreadLockAsync(props.use);
-        request(lock, props);
-        await Promise.all([held, lock.collectAsync(props.collect)]);
+      async awaiting(lock, context) {
+        const held = lock.withThreadLockAsync(context.use);
+        request(lock, context);
+        await Promise.all([held, lock.collectAsync(context.collect)]);
       },
       blocking: requestAsHolder,
     }),

@@ -11,7 +11,7 @@ import type {
   PoolSettings,
 } from "../../../src/internal.ts";
 import type { Case } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { sharedWords } from "../helpers/shared_words.ts";
 
 /** Objects 1, 2, …: the sweeper that owns each, and its children. Object 1 is the root. */
@@ -25,7 +25,12 @@ interface Shared {
 const STRIDE = 8;
 
 /** The smallest of everything, so that a few objects fill inboxes and put sweepers to sleep. */
-export const TIGHT = { forwardBatch: 1, inboxSlots: 1, quantum: 1, spins: 0 };
+export const SMALLEST_POOL = {
+  forwardBatch: 1,
+  inboxSlots: 1,
+  quantum: 1,
+  spins: 0,
+};
 
 function modelOf(graph: Graph): ObjectModel {
   const refs = graph.length + 1;
@@ -39,13 +44,16 @@ function modelOf(graph: Graph): ObjectModel {
   return { words, stride: STRIDE, headerWords: 1, marks, owners, pageShift: 0 };
 }
 
-/** One marking. If it says that it is complete, it must be, and nobody may still be at work. */
+/** Runs one marking. If it reports `complete`, all must be marked and no sweeper still working. */
 function mark(poolState: PoolState, model: ObjectModel): Marking {
   const marking = markInParallel(poolState, model, (visit) => visit(1));
   if (marking.complete) {
     const missed = model.marks.findIndex((mark, ref) => ref > 0 && mark !== 1);
     assert(missed < 0, `the marking ended without object ${missed}`);
-    assert(isQuiescent(poolState), "the marking ended with a sweeper at work");
+    assert(
+      isQuiescent(poolState),
+      "the marking ended with a sweeper still working",
+    );
   }
   return marking;
 }
@@ -69,7 +77,7 @@ function markerCase(
       const poolState = new PoolState(
         sharedWords(PoolState.wordsFor(settings.count)),
       );
-      poolState.open({ ...TIGHT, ...settings });
+      poolState.open({ ...SMALLEST_POOL, ...settings });
       for (const index of sweepers) poolState.join(index);
       return { poolState: poolState.words, model: modelOf(graph) };
     },
@@ -92,7 +100,7 @@ function markerCase(
 
 const FAULT = new Error("Planted fault");
 
-/** Requires a marking to be complete, and to have done what its case is about. */
+/** Requires a marking to be complete, and to have forwarded or stolen some work. */
 function completes(
   count: "forwarded" | "stolen",
 ): (mark: () => Marking) => void {
@@ -105,7 +113,7 @@ function completes(
 
 const PING_PONG: Graph = [[0, 2], [1, 3], [0, 4], [1, 1]];
 
-export const MARKER_CASES: readonly Entry[] = [
+export const MARKER_CASES: readonly CatalogEntry[] = [
   entry(
     "marker-forwarding",
     "A cycle that changes owner at every link is marked before the marking ends",
@@ -122,7 +130,7 @@ export const MARKER_CASES: readonly Entry[] = [
   ),
   entry(
     "marker-two-slots",
-    "An inbox is filled while its sweeper empties it, or goes to rest",
+    "An inbox is filled while its sweeper empties it, or goes idle",
     markerCase(
       [[0, 2, 3, 4], [1], [1], [1, 5], [0]],
       { count: 2, inboxSlots: 2, spins: 1 },
@@ -153,12 +161,12 @@ export const MARKER_CASES: readonly Entry[] = [
   ),
   entry(
     "marker-fault",
-    "A sweeper throws in mid-mark: the marking ends, and is not called complete",
+    "A sweeper throws during a marking, which ends and is not reported as complete",
     markerCase(
       PING_PONG,
       { count: 2 },
       (mark) =>
-        assert(!mark().complete, "a failed marking was called complete"),
+        assert(!mark().complete, "a failed marking was reported as complete"),
       () => {
         throw FAULT;
       },

@@ -1,14 +1,14 @@
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { queueCase } from "../helpers/queue_case.ts";
 import {
+  letOthersRun,
   mayBeClosed,
-  mayGiveUp,
   mayTimeOut,
-  nap,
-  SOON,
-} from "../helpers/shared_words.ts";
+  mayTimeOutAsync,
+  SHORT_TIMEOUT,
+} from "../helpers/timeouts.ts";
 
-export const QUEUE_CASES: readonly Entry[] = [
+export const QUEUE_CASES: readonly CatalogEntry[] = [
   entry(
     "queue-capacity-1",
     "Two producers and a consumer take turns at one slot",
@@ -30,7 +30,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-try",
-    "Try calls fail only for want of a value or of room, or beside a call in flight",
+    "Try calls fail only when the queue is empty or full, or another call is in flight",
     queueCase({ capacity: 2, values: [1] }, {
       a: (q) => [q.tryPush(2), q.tryPop()],
       b: (q) => [q.tryPop(), q.tryPush(3)],
@@ -39,7 +39,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-pushes-out-of-order",
-    "Three pushes finish in any order, under a consumer that sleeps",
+    "Three pushes finish in any order, while a consumer sleeps",
     queueCase({ capacity: 3 }, {
       a: (q) => q.push(1),
       b: (q) => q.push(2),
@@ -49,7 +49,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-pops-out-of-order",
-    "Pops finish in any order while their slots, and their marks, are used again",
+    "Pops finish in any order while their slots, and their stamps, are reused",
     queueCase({ capacity: 2, values: [1, 2] }, {
       x: (q) => q.pop(),
       y: (q) => [q.pop(), q.push(3)],
@@ -58,7 +58,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-stalled-for-a-lap",
-    "A push that stalls while it closes gaps takes no mark of the next lap",
+    "A push that stalls while it closes gaps takes no stamp of the next lap",
     queueCase({ capacity: 2 }, {
       slow: (q) => q.push(1),
       fast: (q) => [q.pop(), q.push(2), q.pop(), q.push(3)],
@@ -67,7 +67,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-stalled-behind-pops",
-    "A push that stalls while it closes gaps takes no mark that a pop has left",
+    "A push that stalls while it closes gaps takes no stamp that a pop has left",
     queueCase({ capacity: 2 }, {
       slow: (q) => q.push(1),
       sleeper: (q) => q.pop(),
@@ -85,7 +85,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-wrap-32",
-    "The counters cross 2^32, where a position looks like an empty mark",
+    "The counters cross 2^32, where a position looks like an empty stamp",
     queueCase({ capacity: 2, wrapAt: 2 ** 32 }, {
       a: (q) => [q.push(1), q.pop()],
       b: (q) => [q.push(2), q.pop()],
@@ -94,7 +94,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-batches",
-    "Batches meet single values across the end of the ring",
+    "Batches race with single values across the end of the ring",
     queueCase({ capacity: 3, values: [1], wrapAt: 2 ** 32 }, {
       batch: (q) => q.tryPushMany([2, 3, 4]),
       single: (q) => q.push(5),
@@ -103,7 +103,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-close",
-    "A push that meets the close is delivered or refused, and the consumer ends",
+    "A push that races with the close is delivered or refused, and the consumer ends",
     queueCase({ capacity: 1 }, {
       producer: (q) => mayBeClosed(() => [q.push(1), q.push(2)]),
       closer: (q) => q.close(),
@@ -114,7 +114,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-close-wakes-consumers",
-    "Two consumers sleep through the last push and the close",
+    "Two consumers that sleep are woken by the last push or the close",
     queueCase({ capacity: 1 }, {
       x: (q) => q.pop(),
       y: (q) => q.pop(),
@@ -124,7 +124,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-close-wakes-producers",
-    "Two producers sleep on a full queue through the close",
+    "Two producers that sleep on a full queue are woken by the close",
     queueCase({ capacity: 1, values: [1] }, {
       a: (q) => mayBeClosed(() => q.push(2)),
       b: (q) => mayBeClosed(() => q.push(3)),
@@ -144,11 +144,11 @@ export const QUEUE_CASES: readonly Entry[] = [
     "queue-relay-timeout",
     "A consumer that times out swallows no wake-up of one that does not",
     queueCase({ capacity: 2 }, {
-      hasty(q) {
-        const value = mayTimeOut(() => q.pop(SOON));
+      timed(q) {
+        const value = mayTimeOut(() => q.pop(SHORT_TIMEOUT));
         if (value !== undefined) q.push(value);
       },
-      patient: (q) => q.pop(),
+      untimed: (q) => q.pop(),
       producer: (q) => q.push(1),
     }),
   ),
@@ -156,17 +156,19 @@ export const QUEUE_CASES: readonly Entry[] = [
     "queue-relay-stolen",
     "The woken consumer finds its value gone and times out; the other still gets the next",
     queueCase({ capacity: 2 }, {
-      hasty: (q) => mayTimeOut(() => q.pop(SOON)),
-      patient: (q) => q.pop(),
-      thief: (q) => [q.push(1), q.tryPop(), nap(), q.tryPushMany([2, 3])],
+      timed: (q) => mayTimeOut(() => q.pop(SHORT_TIMEOUT)),
+      untimed: (q) => q.pop(),
+      thief: (
+        q,
+      ) => [q.push(1), q.tryPop(), letOthersRun(), q.tryPushMany([2, 3])],
     }),
   ),
   entry(
     "queue-relay-room",
     "A producer that times out has pushed nothing, and swallows no wake-up",
     queueCase({ capacity: 1, values: [1] }, {
-      hasty: (q) => mayTimeOut(() => [q.push(2, SOON), q.pop()]),
-      patient: (q) => q.push(3),
+      timed: (q) => mayTimeOut(() => [q.push(2, SHORT_TIMEOUT), q.pop()]),
+      untimed: (q) => q.push(3),
       consumer: (q) => q.pop(),
     }),
   ),
@@ -190,7 +192,7 @@ export const QUEUE_CASES: readonly Entry[] = [
   ),
   entry(
     "queue-pauses",
-    "Two pausers exclude each other, and give way to a push that they held up",
+    "Two pauses exclude each other, and let a push that they blocked go first",
     queueCase({ capacity: 1 }, {
       first: (q) => q.mark(),
       second: (q) => q.mark(),
@@ -203,7 +205,7 @@ export const QUEUE_CASES: readonly Entry[] = [
     queueCase({ capacity: 1 }, {
       producer: (q) => q.push(1),
       consumer: (q) => q.pop(),
-      collector: (q) => mayTimeOut(() => q.mark(SOON)),
+      collector: (q) => mayTimeOut(() => q.mark(SHORT_TIMEOUT)),
     }),
   ),
   entry(
@@ -219,8 +221,8 @@ export const QUEUE_CASES: readonly Entry[] = [
     "queue-async-timeout",
     "An async pop that times out takes no value, and no wake-up",
     queueCase({ capacity: 2 }, {
-      hasty: (q) => mayGiveUp(q.popAsync(SOON)),
-      patient: (q) => q.popAsync(),
+      timed: (q) => mayTimeOutAsync(q.popAsync(SHORT_TIMEOUT)),
+      untimed: (q) => q.popAsync(),
       producer: (q) => [q.push(1), q.push(2)],
     }),
   ),

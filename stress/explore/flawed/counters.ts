@@ -1,11 +1,11 @@
 /** Counters that can be waited for. */
 
-export function change(word: Int32Array, amount: number): void {
+export function addAndNotify(word: Int32Array, amount: number): void {
   Atomics.add(word, 0, amount);
   Atomics.notify(word, 0);
 }
 
-export function until(word: Int32Array, wanted: number): void {
+export function waitUntil(word: Int32Array, wanted: number): void {
   for (let seen; (seen = Atomics.load(word, 0)) !== wanted;) {
     Atomics.wait(word, 0, seen);
   }

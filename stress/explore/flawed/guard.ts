@@ -1,8 +1,8 @@
-/** The GC guard as published: one flag for the collector, one count for the consumers. */
-import { type Entry, entry } from "../catalog_entry.ts";
+/** The original GC guard: one flag for the collector, one count for the consumers. */
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
 import { sharedWords } from "../helpers/shared_words.ts";
-import { change, until } from "./counters.ts";
+import { addAndNotify, waitUntil } from "./counters.ts";
 
 interface Guard {
   readonly locked: Int32Array;
@@ -19,19 +19,23 @@ function setup(): Guard {
 }
 
 function checkThenRegister({ locked, count, oracle }: Guard): void {
-  until(locked, 0);
-  change(count, 1);
+  waitUntil(locked, 0);
+  addAndNotify(count, 1);
   use(oracle);
-  change(count, -1);
+  addAndNotify(count, -1);
 }
 
 function registerThenCheck({ locked, count, oracle }: Guard): void {
-  for (change(count, 1); Atomics.load(locked, 0) !== 0; change(count, 1)) {
-    change(count, -1);
-    until(locked, 0);
+  for (
+    addAndNotify(count, 1);
+    Atomics.load(locked, 0) !== 0;
+    addAndNotify(count, 1)
+  ) {
+    addAndNotify(count, -1);
+    waitUntil(locked, 0);
   }
   use(oracle);
-  change(count, -1);
+  addAndNotify(count, -1);
 }
 
 function collector(
@@ -39,7 +43,7 @@ function collector(
 ): (guard: Guard) => void {
   return ({ locked, count, oracle }) => {
     takeFlag(locked);
-    until(count, 0);
+    waitUntil(count, 0);
     collect(oracle, true);
     Atomics.store(locked, 0, 0);
     Atomics.notify(locked, 0);
@@ -48,10 +52,10 @@ function collector(
 
 const bySetting = collector((locked) => Atomics.store(locked, 0, 1));
 const byWinning = collector((locked) => {
-  while (Atomics.compareExchange(locked, 0, 0, 1) !== 0) until(locked, 0);
+  while (Atomics.compareExchange(locked, 0, 0, 1) !== 0) waitUntil(locked, 0);
 });
 
-export function checkBeforeRegister(flawed: boolean): Entry {
+export function checkBeforeRegister(flawed: boolean): CatalogEntry {
   return entry(
     "flaw-1-guard-checks-first",
     "A consumer reads the flag and registers after the collector has counted: both are inside",
@@ -65,11 +69,11 @@ export function checkBeforeRegister(flawed: boolean): Entry {
   );
 }
 
-export function sharedFlag(flawed: boolean): Entry {
+export function sharedFlag(flawed: boolean): CatalogEntry {
   const collector = flawed ? bySetting : byWinning;
   return entry(
     "flaw-2-guard-shares-flag",
-    "Two collectors set one flag, and the first to leave lets a consumer in on the second",
+    "Two collectors set one flag, and the first to leave lets a consumer in while the second is inside",
     {
       setup,
       threads: {

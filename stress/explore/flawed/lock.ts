@@ -1,9 +1,9 @@
-/** The GC lock as sketched: four states and its counters. What lies between two waits is one step. */
+/** The original GC lock: four states and two counters. The code between two waits is one step. */
 import type { Thread } from "../../../src/explore/case.ts";
-import { type Entry, entry } from "../catalog_entry.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
 import { sharedWords } from "../helpers/shared_words.ts";
-import { change } from "./counters.ts";
+import { addAndNotify } from "./counters.ts";
 
 const [STATE, THREADS, WAITING] = [0, 1, 2];
 const [INITIAL, ENTRY, OPERATION, FINISH] = [0, 1, 2, 3];
@@ -31,7 +31,7 @@ function monitor({ changes }: Lock, thread: Thread): When {
       const seen = changes[0];
       const outcome = thread.uninterrupted(() => {
         if (!holds()) return undefined;
-        change(changes, 1);
+        addAndNotify(changes, 1);
         return { value: step() };
       });
       if (outcome) return outcome.value;
@@ -75,7 +75,7 @@ function request(
   });
 }
 
-export function recursionWaits(flawed: boolean): Entry {
+export function recursionWaits(flawed: boolean): CatalogEntry {
   return entry(
     "flaw-3-lock-recursion-waits",
     "A nested thread lock waits for the initial state, while the collector waits for that thread",
@@ -89,7 +89,7 @@ export function recursionWaits(flawed: boolean): Entry {
   );
 }
 
-export function earlyFinish(flawed: boolean): Entry {
+export function earlyFinish(flawed: boolean): CatalogEntry {
   const requester = (lock: Lock, thread: Thread) =>
     request(lock, thread, flawed);
   return entry(
@@ -104,7 +104,7 @@ export function earlyFinish(flawed: boolean): Entry {
       threads: {
         a: requester,
         b: requester,
-        // Its thread lock makes the three meet, which would otherwise take two more preemptions.
+        // Its thread lock makes the three requests overlap, which saves two preemptions.
         c(lock, thread) {
           const { words } = lock;
           const when = monitor(lock, thread);

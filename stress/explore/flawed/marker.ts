@@ -1,7 +1,8 @@
-/** The marker's termination as published: a running count, lowered each time round the loop. */
+/** The original marker's termination: a running count, lowered on every iteration of a loop. */
 import assert from "node:assert/strict";
-import { type Entry, entry } from "../catalog_entry.ts";
-import { announce, sharedWords, SOON } from "../helpers/shared_words.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
+import { announce, sharedWords } from "../helpers/shared_words.ts";
+import { SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
 interface Pool {
   readonly running: Int32Array;
@@ -16,25 +17,25 @@ function setup(): Pool {
 }
 
 /** A sweeper that is out of work. Whoever takes the count to 0 ends the marking. */
-function rest({ running, done, marked }: Pool, flawed: boolean): void {
+function idleUntilDone({ running, done, marked }: Pool, flawed: boolean): void {
   for (let isCounted = true; Atomics.load(done, 0) === 0; isCounted = flawed) {
     if (isCounted && Atomics.sub(running, 0, 1) === 1) announce(done, 0);
-    else Atomics.wait(done, 0, 0, SOON.timeoutMs);
+    else Atomics.wait(done, 0, 0, SHORT_TIMEOUT.timeoutMs);
   }
   assert(Atomics.load(marked, 0) === 1, "the marking ended with work left");
 }
 
-export function countedTwice(flawed: boolean): Entry {
+export function countedTwice(flawed: boolean): CatalogEntry {
   return entry(
     "flaw-5-marker-counts-twice",
     "A sweeper whose wait times out lowers the running count again, and marking ends early",
     {
       setup,
       threads: {
-        idle: (pool) => rest(pool, flawed),
-        busy(pool) {
+        idle: (pool) => idleUntilDone(pool, flawed),
+        working(pool) {
           Atomics.store(pool.marked, 0, 1);
-          rest(pool, flawed);
+          idleUntilDone(pool, flawed);
         },
       },
     },

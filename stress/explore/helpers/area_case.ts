@@ -1,6 +1,6 @@
 /**
- * Turns scripts of Area calls into a case. A sequential broadcast must explain its history, each
- * message must be dropped once, and the Area destroyed once, after that.
+ * Turns scripts of Area calls into a case. Its history must be linearizable against
+ * `broadcastModel`, each message must be dropped once, and then the Area must be destroyed once.
  */
 import assert from "node:assert/strict";
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../../mod.ts";
@@ -8,14 +8,19 @@ import type { Case } from "../../../src/explore/case.ts";
 import type { Call } from "../../../src/explore/history.ts";
 import { broadcastModel } from "../../../src/explore/models/broadcast.ts";
 import { acceptedBy } from "../../../src/explore/models/rules.ts";
-import { DESTROYED, hooksOf, type Props } from "./recorded_area_ends.ts";
+import {
+  DESTROYED,
+  hooksOf,
+  type ScriptContext,
+} from "./recorded_area_ends.ts";
 import { RecordedReader, RecordedWriter } from "./recorded_area_ends.ts";
-import { below, mapScripts, sharedWords } from "./shared_words.ts";
+import { mapScripts, startBelow } from "./scripts.ts";
+import { sharedWords } from "./shared_words.ts";
 
 /** Messages are numbers from 1 to this. */
 const MAX_MESSAGE = 7;
 
-export interface AreaShape {
+export interface AreaCaseOptions {
   readonly capacity: number;
   /** What has been written at the start. */
   readonly messages?: readonly number[];
@@ -32,23 +37,23 @@ export interface AreaScripts {
   readonly readers: Readonly<Record<string, (end: RecordedReader) => unknown>>;
 }
 
-interface Shared extends Omit<Props, "thread"> {
+interface Shared extends Omit<ScriptContext, "thread"> {
   /** Names the buffer in traces. */
   readonly area: SharedArrayBuffer;
   readonly writers: Record<string, AreaHandle<"AreaWriter", "int32">>;
   readonly readers: Record<string, AreaHandle<"AreaReader", "int32">>;
-  readonly keeper?: AreaHandle<"AreaWriter", "int32">;
+  readonly checkWriter?: AreaHandle<"AreaWriter", "int32">;
 }
 
-function setUp(shape: AreaShape, scripts: AreaScripts): Shared {
-  const { capacity, messages = [], wrapAt, spareReaders = 0 } = shape;
+function setUp(options: AreaCaseOptions, scripts: AreaScripts): Shared {
+  const { capacity, messages = [], wrapAt, spareReaders = 0 } = options;
   const dropped = sharedWords(MAX_MESSAGE + 1);
   const { writer, reader } = Area.create({
     capacity,
     type: "int32",
     maxReaders: Object.keys(scripts.readers).length + 1 + spareReaders,
     maxThreads: Object.keys(scripts.writers).length + 2,
-    ...below(wrapAt),
+    ...startBelow(wrapAt),
     onDrop() {},
     onDestroy() {},
   });
@@ -59,12 +64,19 @@ function setUp(shape: AreaShape, scripts: AreaScripts): Shared {
   }
   const writers = mapScripts(scripts.writers, () => writer.share());
   const readers = mapScripts(scripts.readers, () => reader.share());
-  const keeper = shape.closes ? undefined : writer.share();
+  const checkWriter = options.closes ? undefined : writer.share();
   writer.writeMany(messages);
   writer.close();
   reader.close();
   const [{ buffer: area }] = Object.values(readers);
-  return { area, writers, readers, keeper, dropped, cues: sharedWords(1) };
+  return {
+    area,
+    writers,
+    readers,
+    checkWriter,
+    dropped,
+    syncWords: sharedWords(1),
+  };
 }
 
 function checkDrops(
@@ -84,10 +96,13 @@ function checkDrops(
   assert(dropped[DESTROYED] === 1, "the Area was not destroyed");
 }
 
-export function areaCase(shape: AreaShape, scripts: AreaScripts): Case<Shared> {
-  const { capacity, messages = [] } = shape;
+export function areaCase(
+  options: AreaCaseOptions,
+  scripts: AreaScripts,
+): Case<Shared> {
+  const { capacity, messages = [] } = options;
   return {
-    setup: () => setUp(shape, scripts),
+    setup: () => setUp(options, scripts),
     threads: {
       ...mapScripts(scripts.writers, (script, name) => (shared, thread) => {
         const end = thread.uninterrupted(() =>
@@ -104,16 +119,16 @@ export function areaCase(shape: AreaShape, scripts: AreaScripts): Case<Shared> {
     },
     // Ends are closed only now, since closing wakes sleepers and would hide a lost wake-up.
     check(shared, { history }) {
-      if (shared.keeper !== undefined) {
-        const keeper = AreaWriter.attach(
-          shared.keeper,
+      if (shared.checkWriter !== undefined) {
+        const checkWriter = AreaWriter.attach(
+          shared.checkWriter,
           hooksOf(shared.dropped),
         );
         const handles = { ...shared.writers, ...shared.readers };
         const joined = history.filter(({ name }) => name === "join");
-        for (const { id } of Object.values(handles)) keeper.evict(id);
-        for (const { output } of joined) keeper.evict(output as number);
-        keeper.close();
+        for (const { id } of Object.values(handles)) checkWriter.evict(id);
+        for (const { output } of joined) checkWriter.evict(output as number);
+        checkWriter.close();
       }
       checkDrops(shared, messages, history);
     },
@@ -121,7 +136,7 @@ export function areaCase(shape: AreaShape, scripts: AreaScripts): Case<Shared> {
       capacity,
       messages,
       readers: Object.keys(scripts.readers),
-      writers: Object.keys(scripts.writers).length + (shape.closes ? 0 : 1),
+      writers: Object.keys(scripts.writers).length + (options.closes ? 0 : 1),
       lenient: true,
     }),
   };

@@ -1,5 +1,5 @@
 /**
- * An oracle for "many inside, or one collector alone", which shares nothing with the code it watches.
+ * An oracle for "many inside, or one collector alone". It shares nothing with the code under test.
  *
  * | word     | meaning                                                   |
  * | -------- | --------------------------------------------------------- |
@@ -20,15 +20,18 @@ export function createOracle(): Int32Array {
 /** What a consumer, or a holder of the thread lock, does inside. */
 export function use(oracle: Int32Array): void {
   const others = Atomics.add(oracle, INSIDE, 1);
-  assert(others < COLLECTOR, "a thread got in beside a collector");
+  assert(others < COLLECTOR, "a thread entered while a collector was inside");
   Atomics.sub(oracle, INSIDE, 1);
 }
 
-/** What a collector does inside. With `mayShare`, it minds only those who are not collectors. */
+/** What a collector does inside. With `mayShare`, other collectors may be inside too. */
 export function collect(oracle: Int32Array, mayShare = false): void {
   const others = Atomics.add(oracle, INSIDE, COLLECTOR);
   assert(mayShare || others < COLLECTOR, "two collectors are inside");
-  assert(others % COLLECTOR === 0, "a collector got in beside another thread");
+  assert(
+    others % COLLECTOR === 0,
+    "a collector entered while another thread was inside",
+  );
   // Plain, to save schedules: `inside` orders every write and every read that matters.
   oracle[BEGUN]++;
   Atomics.sub(oracle, INSIDE, COLLECTOR);
@@ -39,7 +42,7 @@ export function collections(oracle: Int32Array): number {
 }
 
 /** Runs a request for GC, which must return after a collection that began after it. */
-export function served<T>(oracle: Int32Array, request: () => T): T {
+export function assertServed<T>(oracle: Int32Array, request: () => T): T {
   const before = collections(oracle);
   const result = request();
   assert(collections(oracle) > before, "a request returned with no collection");

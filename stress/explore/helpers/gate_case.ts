@@ -3,22 +3,18 @@ import assert from "node:assert/strict";
 import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
 import { collect, collections, createOracle, use } from "./exclusion_oracle.ts";
-import {
-  announce,
-  awaitWord,
-  mapScripts,
-  sharedWords,
-} from "./shared_words.ts";
+import { mapScripts } from "./scripts.ts";
+import { announce, awaitWord, sharedWords } from "./shared_words.ts";
 
-/** What a script has besides its attachment. */
-export interface Props {
+/** What a script has besides its guard or lock. */
+export interface ScriptContext {
   readonly oracle: Int32Array;
-  /** The work of one who is inside, and of a collector. */
+  /** What a thread does inside the gate, and what a collector does. */
   use(): void;
   collect(): void;
   /** Words for {@linkcode announce}, all 0 at the start. */
-  readonly cues: Int32Array;
-  /** Tells {@linkcode Props.awaitDeath} that this thread, with this id, makes no more calls. */
+  readonly syncWords: Int32Array;
+  /** Tells {@linkcode ScriptContext.awaitDeath} that the thread with this id makes no more calls. */
   die(id: number): void;
   awaitDeath(): number;
 }
@@ -26,7 +22,7 @@ export interface Props {
 interface Shared<Kind extends string> {
   readonly gate: Handle<Kind>;
   readonly oracle: Int32Array;
-  readonly cues: Int32Array;
+  readonly syncWords: Int32Array;
 }
 
 interface Gate<Kind extends string> extends Disposable {
@@ -39,28 +35,31 @@ export interface GateExpectations {
   readonly collections?: number;
   /** Whether attaching is under test too. */
   readonly raceAttach?: boolean;
-  readonly maxThreads?: number;
 }
 
 export type GateCase<Kind extends string, G> = (
-  scripts: Readonly<Record<string, (gate: G, props: Props) => unknown>>,
+  scripts: Readonly<
+    Record<string, (gate: G, context: ScriptContext) => unknown>
+  >,
   expected?: GateExpectations,
 ) => Case<Shared<Kind>>;
 
+const MAX_THREADS = 5;
+/** The index in `syncWords` at which a dead thread announces its id. */
 const DEATH = 2;
 
-function propsOf({ oracle, cues }: Shared<string>): Props {
+function contextOf({ oracle, syncWords }: Shared<string>): ScriptContext {
   return {
     oracle,
-    cues,
+    syncWords,
     use: () => use(oracle),
     collect: () => collect(oracle),
-    die: (id) => announce(cues, DEATH, id + 1),
-    awaitDeath: () => awaitWord(cues, DEATH) - 1,
+    die: (id) => announce(syncWords, DEATH, id + 1),
+    awaitDeath: () => awaitWord(syncWords, DEATH) - 1,
   };
 }
 
-function rig<Kind extends string, G extends Gate<Kind>>(
+function gateCaseBuilder<Kind extends string, G extends Gate<Kind>>(
   kind: {
     create(options: { maxThreads: number }): G;
     attach(handle: Handle<Kind>): G;
@@ -69,17 +68,17 @@ function rig<Kind extends string, G extends Gate<Kind>>(
 ): GateCase<Kind, G> {
   return (scripts, expected = {}) => ({
     setup() {
-      const gate = kind.create({ maxThreads: expected.maxThreads ?? 5 });
+      const gate = kind.create({ maxThreads: MAX_THREADS });
       gate[Symbol.dispose]();
-      const cues = sharedWords(DEATH + 1);
-      return { gate: gate.handle, oracle: createOracle(), cues };
+      const syncWords = sharedWords(DEATH + 1);
+      return { gate: gate.handle, oracle: createOracle(), syncWords };
     },
     threads: mapScripts(scripts, (script) => (shared, thread) => {
       const attach = () => kind.attach(shared.gate);
       const gate = expected.raceAttach
         ? attach()
         : thread.uninterrupted(attach);
-      return script(gate, propsOf(shared));
+      return script(gate, contextOf(shared));
     }),
     check({ gate: handle, oracle }) {
       const gate = kind.attach(handle);
@@ -95,12 +94,12 @@ function rig<Kind extends string, G extends Gate<Kind>>(
   });
 }
 
-export const guardCase: GateCase<"GcGuard", GcGuard> = rig(
+export const guardCase: GateCase<"GcGuard", GcGuard> = gateCaseBuilder(
   GcGuard,
   (guard) => guard.tryAcquireAsGc(() => {}) !== undefined,
 );
 
-export const lockCase: GateCase<"GcLock", GcLock> = rig(
+export const lockCase: GateCase<"GcLock", GcLock> = gateCaseBuilder(
   GcLock,
   (lock) => lock.tryCollect(() => {}),
 );

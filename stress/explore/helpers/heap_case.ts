@@ -6,7 +6,8 @@ import assert from "node:assert/strict";
 import { Heap, type HeapHandle, type HeapOptions } from "../../../mod.ts";
 import type { Mutator, RefQueue, RefReader, RefWriter } from "../../../mod.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
-import { mapScripts, sharedWords } from "./shared_words.ts";
+import { mapScripts } from "./scripts.ts";
+import { sharedWords } from "./shared_words.ts";
 
 /** Eight pages: each ring, each thread's roots and each thread's objects take one. */
 const HEAP_BYTES = 8 * 12 * 1024;
@@ -33,26 +34,28 @@ export function checkPair(
 
 export interface HeapShared<Extra> {
   readonly heap: HeapHandle;
-  readonly cues: Int32Array;
+  readonly syncWords: Int32Array;
   readonly extra: Extra;
 }
 
-/** Hands a script its thread's mutator, and what `open` made of it. */
+/** A script receives its thread's mutator, and what {@linkcode HeapSetup.open} returned for it. */
 export type HeapScript<Opened> = (
   mutator: Mutator,
   opened: Opened,
   thread: Thread,
 ) => unknown;
 
-export interface HeapShape<Extra, Opened> {
+export interface HeapSetup<Extra, Opened> {
   readonly options?: Partial<HeapOptions>;
+  /** Runs in `setup`. Its result becomes {@linkcode HeapShared.extra}. */
   prepare(mutator: Mutator, heap: Heap): Extra;
-  open(mutator: Mutator, shared: HeapShared<Extra>, name: string): Opened;
+  /** Runs in each thread, before its script. */
+  open(mutator: Mutator, shared: HeapShared<Extra>): Opened;
 }
 
 /** `others` are threads that get no mutator. */
 export function heapCase<Extra, Opened>(
-  { options, prepare, open }: HeapShape<Extra, Opened>,
+  { options, prepare, open }: HeapSetup<Extra, Opened>,
   scripts: Readonly<Record<string, HeapScript<Opened>>>,
   others: Case<HeapShared<Extra>>["threads"] = {},
 ): Case<HeapShared<Extra>> {
@@ -67,13 +70,13 @@ export function heapCase<Extra, Opened>(
       const mutator = heap.mutator();
       const extra = prepare(mutator, heap);
       mutator.close();
-      return { heap: heap.handle, cues: sharedWords(1), extra };
+      return { heap: heap.handle, syncWords: sharedWords(1), extra };
     },
     threads: {
-      ...mapScripts(scripts, (script, name) => (shared, thread) => {
+      ...mapScripts(scripts, (script) => (shared, thread) => {
         const [mutator, opened] = thread.uninterrupted(() => {
           const mutator = Heap.attach(shared.heap).mutator();
-          return [mutator, open(mutator, shared, name)] as const;
+          return [mutator, open(mutator, shared)] as const;
         });
         const close = () => thread.uninterrupted(() => mutator.close());
         const result = script(mutator, opened, thread);
@@ -94,7 +97,7 @@ export function heapCase<Extra, Opened>(
 /** Every thread has a queue of one slot open, which holds a pair of `queued` if that is given. */
 export function throughQueue(
   queued?: number,
-): HeapShape<RefQueue["handle"], RefQueue> {
+): HeapSetup<RefQueue["handle"], RefQueue> {
   return {
     prepare(mutator) {
       const queue = mutator.createQueue({ capacity: 1 });
@@ -111,7 +114,7 @@ interface AreaHandles {
 }
 
 /** An Area of one slot, whose ends the threads attach themselves. */
-export const THROUGH_AREA: HeapShape<AreaHandles, AreaHandles> = {
+export const THROUGH_AREA: HeapSetup<AreaHandles, AreaHandles> = {
   prepare(mutator) {
     const { writer, reader } = mutator.createArea({
       capacity: 1,

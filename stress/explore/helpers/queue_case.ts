@@ -1,9 +1,10 @@
-/** Turns scripts of queue calls into a case whose history a sequential queue must explain. */
+/** Turns scripts of queue calls into a case whose history must be linearizable as a queue. */
 import { Queue, type QueueHandle } from "../../../mod.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
 import type { Case, Recorder } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
-import { below, mapScripts, mayBeClosed } from "./shared_words.ts";
+import { mapScripts, startBelow } from "./scripts.ts";
+import { mayBeClosed } from "./timeouts.ts";
 
 /** A queue whose calls go into the history. */
 export class RecordedQueue {
@@ -60,7 +61,7 @@ export class RecordedQueue {
     );
   }
 
-  /** Looks twice in one pause, with scheduling points between: nothing may have moved. */
+  /** Lists the values twice in one pause, with scheduling points between. They must be equal. */
   mark(options?: WaitOptions): number[] {
     const { queue } = this;
     const look = (): number[] => {
@@ -81,7 +82,7 @@ export class RecordedQueue {
   }
 }
 
-export interface QueueShape {
+export interface QueueCaseOptions {
   readonly capacity: number;
   /** What is in the queue at the start. */
   readonly values?: readonly number[];
@@ -90,12 +91,16 @@ export interface QueueShape {
 }
 
 export function queueCase(
-  { capacity, values = [], wrapAt }: QueueShape,
+  { capacity, values = [], wrapAt }: QueueCaseOptions,
   scripts: Readonly<Record<string, (queue: RecordedQueue) => unknown>>,
 ): Case<{ queue: QueueHandle<"int32"> }> {
   return {
     setup() {
-      const queue = Queue.create({ capacity, type: "int32", ...below(wrapAt) });
+      const queue = Queue.create({
+        capacity,
+        type: "int32",
+        ...startBelow(wrapAt),
+      });
       for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
         queue.push(-1);
         queue.pop();
@@ -108,7 +113,7 @@ export function queueCase(
       (script) => (shared, thread) =>
         script(new RecordedQueue(shared.queue, thread)),
     ),
-    // Emptying and filling it shows a lost value, a stuck cursor and a pause left on.
+    // Emptying and filling it shows a lost value, a stuck cursor and a pause that never ended.
     check(shared, review) {
       const queue = new RecordedQueue(shared.queue, review);
       for (let i = 0; i <= capacity && queue.tryPop() !== undefined; i++);

@@ -12,11 +12,11 @@ import { announce, awaitWord } from "./shared_words.ts";
 /** The word of `dropped` that counts calls of `onDestroy`. */
 export const DESTROYED = 0;
 
-export interface Props {
+export interface ScriptContext {
   readonly thread: Thread;
   /** How often each message has been dropped. */
   readonly dropped: Int32Array;
-  readonly cues: Int32Array;
+  readonly syncWords: Int32Array;
 }
 
 export function hooksOf(dropped: Int32Array): AreaHooks<"int32"> {
@@ -37,33 +37,33 @@ abstract class RecordedEnd<
   End extends AreaReader<"int32"> | AreaWriter<"int32">,
 > {
   readonly end: End;
-  protected readonly props: Props;
+  protected readonly context: ScriptContext;
   protected readonly record: Thread["record"];
 
-  constructor(end: End, props: Props) {
+  constructor(end: End, context: ScriptContext) {
     this.end = end;
-    this.props = props;
-    this.record = props.thread.record;
+    this.context = context;
+    this.record = context.thread.record;
   }
 
   cleanup(): void {
     this.record("cleanup", undefined, () => void this.end.cleanup());
   }
 
-  /** Leaves this end to {@linkcode RecordedEnd.evict}. */
+  /** Acts as a dead thread: leaves this end open for {@linkcode RecordedEnd.evict}. */
   die(): void {
-    announce(this.props.cues, 0, this.end.id);
+    announce(this.context.syncWords, 0, this.end.id);
   }
 
   /** Waits for a thread to die, and evicts its end: the reader of that name, or else a writer. */
   evict(reader?: string): void {
-    const id = awaitWord(this.props.cues, 0);
+    const id = awaitWord(this.context.syncWords, 0);
     const name = reader === undefined ? "closeWriter" : "closeReader";
     assert(this.record(name, reader, () => this.end.evict(id)));
   }
 
   protected closeAs(name: string, input?: string): void {
-    const destroyed = Atomics.load(this.props.dropped, DESTROYED);
+    const destroyed = Atomics.load(this.context.dropped, DESTROYED);
     assert(destroyed === 0, "the Area was destroyed under an open end");
     this.record(name, input, () => this.end.close());
   }
@@ -82,7 +82,7 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
     return this.record("tryWrite", message, () => this.end.tryWrite(message));
   }
 
-  /** Reserves, fills and publishes, with `meanwhile` before the last. */
+  /** Reserves and fills slots, runs `meanwhile`, and publishes them. */
   publish(messages: number[], meanwhile?: () => void): void {
     this.record("writeMany", messages, () => {
       const reservation = this.end.reserve(messages.length);
@@ -92,7 +92,7 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
     });
   }
 
-  /** Reserves and fills with what no reader may see, and then gives up, or does what `then` does. */
+  /** Fills a reservation with -1, which no reader may see. Then abandons it, or runs `then`. */
   abandon(
     length: number,
     then?: (reservation: Reservation<"int32">) => void,
@@ -105,14 +105,16 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
     });
   }
 
-  /** Goes on as a new writer, and closes this one, with `meanwhile` before that. */
-  handOver(meanwhile?: (heir: RecordedWriter) => void): RecordedWriter {
-    const hooks = hooksOf(this.props.dropped);
+  /** Shares a new writer, runs `meanwhile`, closes this writer and returns the new one. */
+  replaceWriter(
+    meanwhile?: (successor: RecordedWriter) => void,
+  ): RecordedWriter {
+    const hooks = hooksOf(this.context.dropped);
     const end = AreaWriter.attach(this.end.share(), hooks);
-    const heir = new RecordedWriter(end, this.props);
-    meanwhile?.(heir);
+    const successor = new RecordedWriter(end, this.context);
+    meanwhile?.(successor);
     this.end.close();
-    return heir;
+    return successor;
   }
 
   close(): void {
@@ -123,8 +125,8 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
 export class RecordedReader extends RecordedEnd<AreaReader<"int32">> {
   readonly #name: string;
 
-  constructor(end: AreaReader<"int32">, name: string, props: Props) {
-    super(end, props);
+  constructor(end: AreaReader<"int32">, name: string, context: ScriptContext) {
+    super(end, context);
     this.#name = name;
   }
 
@@ -153,7 +155,7 @@ export class RecordedReader extends RecordedEnd<AreaReader<"int32">> {
   use(): void {
     const [message] = this.end.slice();
     if (message === undefined) return;
-    const drops = Atomics.load(this.props.dropped, message);
+    const drops = Atomics.load(this.context.dropped, message);
     assert(drops === 0, `message ${message} was dropped under a reader`);
     this.tryRead();
   }
@@ -161,8 +163,8 @@ export class RecordedReader extends RecordedEnd<AreaReader<"int32">> {
   join(name: string): RecordedReader {
     let handle!: ReturnType<AreaReader<"int32">["share"]>;
     this.record("join", name, () => (handle = this.end.share()).id);
-    const end = AreaReader.attach(handle, hooksOf(this.props.dropped));
-    return new RecordedReader(end, name, this.props);
+    const end = AreaReader.attach(handle, hooksOf(this.context.dropped));
+    return new RecordedReader(end, name, this.context);
   }
 
   suspend(): void {
