@@ -6,7 +6,7 @@ import { CLI_ENTRY } from "../src/harness/child.ts";
 import { runProgram } from "../src/harness/program.ts";
 import type { RunResult } from "./runner/run.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
-import { PLANTED_CLI } from "./testdata/planted.ts";
+import { PLANTED_CLI } from "./testdata/planted_scenarios.ts";
 
 function stress(args: string, entry = CLI_ENTRY) {
   const [program, ...start] = relaunchCommand(entry);

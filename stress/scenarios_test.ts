@@ -4,7 +4,12 @@ import { assert } from "../src/harness/assert_fixture.ts";
 import { CLI_ENTRY, runChild } from "../src/harness/child.ts";
 import type { Round, RoundResult } from "./runner/round.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
-import { nameOf, PLANTED, PLANTED_CLI, PLANTS } from "./testdata/planted.ts";
+import {
+  nameOf,
+  PLANTED,
+  PLANTED_CLI,
+  PLANTS,
+} from "./testdata/planted_scenarios.ts";
 
 const USUAL = { threads: 2, seed: 1, patienceMs: 60_000, trace: false };
 

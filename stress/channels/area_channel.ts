@@ -16,10 +16,10 @@ import {
   dropHook,
   Listener,
 } from "../oracles/broadcast.ts";
-import { openLetter } from "../oracles/letters.ts";
-import { checkComplete } from "../oracles/tally.ts";
-import { type Inlet, inletOf, type Outlet, outletOf } from "./ends.ts";
-import type { Channel, Peer } from "./peer.ts";
+import { openLetter } from "../oracles/payloads.ts";
+import { checkComplete } from "../oracles/exactly_once.ts";
+import { type Inlet, inletOf, type Outlet, outletOf } from "./area_as_queue.ts";
+import type { Channel, Peer } from "./client.ts";
 
 export interface AreaSeat<T extends PayloadType> {
   readonly type: T;

@@ -6,16 +6,16 @@ import {
   type QueueHandle,
   type RingOptions,
 } from "../../mod.ts";
-import { openLetter } from "../oracles/letters.ts";
+import { openLetter } from "../oracles/payloads.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import {
   checkComplete,
   createTally,
   record,
   type Tally,
-} from "../oracles/tally.ts";
+} from "../oracles/exactly_once.ts";
 import { bump, type Counter, createCounter } from "../support/counter.ts";
-import type { Channel, Peer } from "./peer.ts";
+import type { Channel, Peer } from "./client.ts";
 
 export interface QueueSeat<T extends PayloadType> {
   readonly type: T;

@@ -6,10 +6,10 @@ import {
   type WaitOptions,
 } from "../../mod.ts";
 import type { Random } from "../../src/harness/random.ts";
-import { stampOf } from "../oracles/stamp.ts";
+import { stampOf } from "../oracles/message_id.ts";
 import type { Actor } from "../runner/scenario.ts";
-import type { Inlet, Outlet } from "./ends.ts";
-import type { Peer } from "./peer.ts";
+import type { Inlet, Outlet } from "./area_as_queue.ts";
+import type { Peer } from "./client.ts";
 
 export const LONGEST_BATCH = 16;
 const TRY_CHANCE = 0.3;

@@ -6,8 +6,13 @@
  */
 import { bump, type Counter, createCounter } from "../support/counter.ts";
 import { SenderOrder } from "./sender_order.ts";
-import { describeStamp } from "./stamp.ts";
-import { checkComplete, createTally, record, type Tally } from "./tally.ts";
+import { describeStamp } from "./message_id.ts";
+import {
+  checkComplete,
+  createTally,
+  record,
+  type Tally,
+} from "./exactly_once.ts";
 import { mustHold, Violation } from "./violation.ts";
 
 const ALL = 2 ** 31 - 1;

@@ -12,11 +12,11 @@ import {
   dropHook,
   Listener,
 } from "./broadcast.ts";
-import { letterOf, LONGEST_LETTER_BYTES, openLetter } from "./letters.ts";
-import { createLedgers, Ledger } from "./lifetime.ts";
-import { outsidePause, whilePaused } from "./pause_clock.ts";
-import { collect, createRoom, use } from "./room.ts";
-import { checkComplete, createTally, record } from "./tally.ts";
+import { letterOf, LONGEST_LETTER_BYTES, openLetter } from "./payloads.ts";
+import { createLedgers, Ledger } from "./teardown.ts";
+import { outsidePause, whilePaused } from "./pause_counter.ts";
+import { collect, createRoom, use } from "./exclusion.ts";
+import { checkComplete, createTally, record } from "./exactly_once.ts";
 import { timed } from "./timeout.ts";
 
 function violates(message: RegExp, history: () => unknown): void {

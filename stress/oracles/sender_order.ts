@@ -1,4 +1,4 @@
-import { describeStamp, senderOf } from "./stamp.ts";
+import { describeStamp, senderOf } from "./message_id.ts";
 import { Violation } from "./violation.ts";
 
 /** The oracle for "in its sender's order", as one receiver sees it. */

@@ -2,9 +2,9 @@
 import { formatCount, formatDuration } from "../../src/harness/format.ts";
 import { describeFailure, mustHold, Violation } from "../oracles/violation.ts";
 import { countOf } from "../support/counter.ts";
-import type { Figures } from "./actor.ts";
+import type { Figures } from "./worker_context.ts";
 import type { Scenario, Settings } from "./scenario.ts";
-import { CrewStage } from "./stage.ts";
+import { CrewStage } from "./coordinator.ts";
 import { createTraceLog, readTrace } from "./trace.ts";
 
 /** What the parent asks of a child. */

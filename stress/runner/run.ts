@@ -1,7 +1,7 @@
 /** A run: one scenario at one thread count, as rounds in child processes. */
 import { runChild } from "../../src/harness/child.ts";
 import { formatDuration } from "../../src/harness/format.ts";
-import type { Figures } from "./actor.ts";
+import type { Figures } from "./worker_context.ts";
 import type { Round, RoundResult } from "./round.ts";
 import type { Scenario } from "./scenario.ts";
 

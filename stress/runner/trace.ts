@@ -7,7 +7,7 @@
  * | `end`  | lines below this are kept; 0 until the record begins |
  */
 import type { Tracer } from "./scenario.ts";
-import { createCells, readCell, writeCell } from "./text_cell.ts";
+import { createCells, readCell, writeCell } from "./shared_text.ts";
 
 const NEXT = 0;
 const END = 1;

@@ -7,7 +7,7 @@ import {
   dropHook,
   Listener,
 } from "../oracles/broadcast.ts";
-import { checkComplete } from "../oracles/tally.ts";
+import { checkComplete } from "../oracles/exactly_once.ts";
 import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
 import {
   bump,
@@ -15,7 +15,7 @@ import {
   createCounter,
   reach,
 } from "../support/counter.ts";
-import { inletOf, outletOf } from "../channels/ends.ts";
+import { inletOf, outletOf } from "../channels/area_as_queue.ts";
 import { batchSize, Receiver, Sender } from "../channels/traffic.ts";
 
 const WRITERS = 4;

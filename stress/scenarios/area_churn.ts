@@ -5,11 +5,11 @@
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
 import { BOUNDARIES } from "../oracles/wrap.ts";
-import { createLedgers, Ledger } from "../oracles/lifetime.ts";
+import { createLedgers, Ledger } from "../oracles/teardown.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
-import { placements } from "../support/arena.ts";
-import { inletOf, outletOf } from "../channels/ends.ts";
+import { placements } from "../support/placements.ts";
+import { inletOf, outletOf } from "../channels/area_as_queue.ts";
 import {
   batchSize,
   Receiver,

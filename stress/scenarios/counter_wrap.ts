@@ -9,8 +9,8 @@ import {
   describeSeat,
   join,
   type Seat,
-} from "../channels/channel.ts";
-import type { Account } from "../channels/peer.ts";
+} from "../channels/channel_kinds.ts";
+import type { Account } from "../channels/client.ts";
 import { receiveRest, Sender } from "../channels/traffic.ts";
 import {
   collect,
@@ -18,7 +18,7 @@ import {
   createRoom,
   type Room,
   use,
-} from "../oracles/room.ts";
+} from "../oracles/exclusion.ts";
 import { BOUNDARIES, watchWrap, wordsBelow } from "../oracles/wrap.ts";
 import {
   type Actor,

@@ -2,8 +2,8 @@
  * In each cycle a new thread takes one of everything that can be held, and then
  * throws or never comes back. The survivors time out, evict it, and go on.
  */
-import { type Hold, HOLDS } from "../faults/holds.ts";
-import type { Account } from "../channels/peer.ts";
+import { type Hold, HOLDS } from "../faults/held_resources.ts";
+import type { Account } from "../channels/client.ts";
 import { timed } from "../oracles/timeout.ts";
 import { mustHold } from "../oracles/violation.ts";
 import {

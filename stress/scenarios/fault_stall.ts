@@ -3,8 +3,8 @@
  * atomic writes. It wakes only when every other thread has made its calls, so a
  * call that waits for it beyond its promise is a hang, on a machine of any speed.
  */
-import type { Account } from "../channels/peer.ts";
-import { type Calls, DRILLS } from "../faults/drills.ts";
+import type { Account } from "../channels/client.ts";
+import { type Calls, DRILLS } from "../faults/stall_workloads.ts";
 import { timed } from "../oracles/timeout.ts";
 import {
   type Actor,

@@ -5,7 +5,7 @@
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import { allocateAs, PLANT_FAULT } from "../../src/internal.ts";
-import { checkParcel, growTree } from "../oracles/parcel.ts";
+import { checkParcel, growTree } from "../oracles/object_contents.ts";
 import { timed } from "../oracles/timeout.ts";
 import { mustHold } from "../oracles/violation.ts";
 import { type Actor, group, type Scenario } from "../runner/scenario.ts";
@@ -13,7 +13,7 @@ import {
   collectAndCompare,
   MIB,
   withSweptHeap,
-} from "../support/swept_heap.ts";
+} from "../support/parallel_heap.ts";
 
 const DEPTH = 10;
 const GIVE_UP_MS = 20;

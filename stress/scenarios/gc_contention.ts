@@ -3,9 +3,14 @@
  * some that other threads left on a shared shelf, and takes another's place.
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
-import { adopt, allocParcel, checkParcel, idOf } from "../oracles/parcel.ts";
+import {
+  adopt,
+  allocParcel,
+  checkParcel,
+  idOf,
+} from "../oracles/object_contents.ts";
 import { type Actor, group, type Scenario } from "../runner/scenario.ts";
-import { MIB, withSweptHeap } from "../support/swept_heap.ts";
+import { MIB, withSweptHeap } from "../support/parallel_heap.ts";
 
 /** A parcel adopts only from the row below its own, which bounds what stays alive. */
 const ROWS = 4;

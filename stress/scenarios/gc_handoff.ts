@@ -17,14 +17,14 @@ import {
   createBroadcast,
   Listener,
 } from "../oracles/broadcast.ts";
-import { checkParcel, growTree, idOf } from "../oracles/parcel.ts";
-import { stampOf } from "../oracles/stamp.ts";
+import { checkParcel, growTree, idOf } from "../oracles/object_contents.ts";
+import { stampOf } from "../oracles/message_id.ts";
 import {
   checkComplete,
   createTally,
   record,
   type Tally,
-} from "../oracles/tally.ts";
+} from "../oracles/exactly_once.ts";
 import {
   type Actor,
   group,
@@ -33,7 +33,7 @@ import {
   shareOf,
 } from "../runner/scenario.ts";
 import { bump, type Counter, createCounter } from "../support/counter.ts";
-import { MIB, withSweptHeap } from "../support/swept_heap.ts";
+import { MIB, withSweptHeap } from "../support/parallel_heap.ts";
 
 const CAPACITY = 48;
 /** A cycle is this many trees through each of the two, and one collection. */

@@ -8,7 +8,7 @@ import {
   hasCollector,
   type Room,
   use,
-} from "../oracles/room.ts";
+} from "../oracles/exclusion.ts";
 import { mustHold } from "../oracles/violation.ts";
 import { type Actor, group, type Scenario } from "../runner/scenario.ts";
 

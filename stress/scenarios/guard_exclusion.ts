@@ -7,7 +7,7 @@ import {
   createRoom,
   type Room,
   use,
-} from "../oracles/room.ts";
+} from "../oracles/exclusion.ts";
 import { mustHold } from "../oracles/violation.ts";
 import {
   type Actor,

@@ -5,7 +5,7 @@ import {
   collectAndCompare,
   MIB,
   withSweptHeap,
-} from "../support/swept_heap.ts";
+} from "../support/parallel_heap.ts";
 
 /** The nodes of one cycle, shared out among the threads. */
 const NODES = 2048;

@@ -1,13 +1,13 @@
 /** Marking after marking of the shapes that make it hardest to tell when all is done. */
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
 import { allocateAs } from "../../src/internal.ts";
-import { growTree } from "../oracles/parcel.ts";
+import { growTree } from "../oracles/object_contents.ts";
 import { type Actor, group, type Scenario } from "../runner/scenario.ts";
 import {
   collectAndCompare,
   MIB,
   withSweptHeap,
-} from "../support/swept_heap.ts";
+} from "../support/parallel_heap.ts";
 
 /** Builds a graph across the pages of `self.threads` owners, and returns the roots that it pushed. */
 type Shape = (mutator: Mutator, self: Actor) => number[];

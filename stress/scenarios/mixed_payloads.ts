@@ -8,12 +8,12 @@ import {
   describeSeat,
   join,
   type Seat,
-} from "../channels/channel.ts";
-import { RECEIVING, SENDING } from "../channels/manners.ts";
-import type { Account, Peer } from "../channels/peer.ts";
+} from "../channels/channel_kinds.ts";
+import { RECEIVING, SENDING } from "../channels/call_styles.ts";
+import type { Account, Peer } from "../channels/client.ts";
 import { LONGEST_BATCH } from "../channels/traffic.ts";
-import { letterOf, LONGEST_LETTER_BYTES } from "../oracles/letters.ts";
-import { stampOf } from "../oracles/stamp.ts";
+import { letterOf, LONGEST_LETTER_BYTES } from "../oracles/payloads.ts";
+import { stampOf } from "../oracles/message_id.ts";
 import { Violation } from "../oracles/violation.ts";
 import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
 

@@ -1,6 +1,6 @@
 /** Many push and many pop, two more keep marking, and the queue is closed under them. */
 import { Queue, type QueueHandle } from "../../mod.ts";
-import { outsidePause, whilePaused } from "../oracles/pause_clock.ts";
+import { outsidePause, whilePaused } from "../oracles/pause_counter.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import {
   checkComplete,
@@ -8,7 +8,7 @@ import {
   isRecorded,
   record,
   type Tally,
-} from "../oracles/tally.ts";
+} from "../oracles/exactly_once.ts";
 import { mustHold } from "../oracles/violation.ts";
 import {
   type Actor,

@@ -5,7 +5,7 @@ import {
   createTally,
   record,
   type Tally,
-} from "../oracles/tally.ts";
+} from "../oracles/exactly_once.ts";
 import { mustHold } from "../oracles/violation.ts";
 import { type Actor, group, type Scenario } from "../runner/scenario.ts";
 import {

@@ -1,8 +1,8 @@
 /** A command line whose `stress` command runs scenarios that must fail. */
 import { runCommand } from "../../src/harness/run_command.ts";
 import { stress } from "../runner/command.ts";
-import { FEEBLE } from "./feeble.ts";
-import { PLANTED, PLANTED_CLI } from "./planted.ts";
+import { FEEBLE } from "./trivial_scenarios.ts";
+import { PLANTED, PLANTED_CLI } from "./planted_scenarios.ts";
 
 await runCommand(([, ...args]) =>
   stress(args, {

@@ -1,7 +1,7 @@
 import { serveRoles } from "../../src/harness/roles.ts";
-import { type ActorRoles, actorRoles } from "../runner/actor.ts";
-import { FEEBLE } from "./feeble.ts";
-import { installFor, PLANTED } from "./planted.ts";
+import { type ActorRoles, actorRoles } from "../runner/worker_context.ts";
+import { FEEBLE } from "./trivial_scenarios.ts";
+import { installFor, PLANTED } from "./planted_scenarios.ts";
 
 const { act } = actorRoles([...PLANTED, ...FEEBLE]);
 const roles: ActorRoles = {

@@ -3,9 +3,9 @@ import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import { Random } from "../../src/harness/random.ts";
 import { Violation } from "../oracles/violation.ts";
 import { bump, type Counter, createCounter } from "../support/counter.ts";
-import type { ActorRoles, Cue, Exit, Figures } from "./actor.ts";
+import type { ActorRoles, Cue, Exit, Figures } from "./worker_context.ts";
 import type { Group, Outputs, Scenario, Settings, Stage } from "./scenario.ts";
-import { createCells, readCell } from "./text_cell.ts";
+import { createCells, readCell } from "./shared_text.ts";
 import type { TraceLog } from "./trace.ts";
 
 function failureOf(cue: Cue, exit: { failure: string }): Violation {

@@ -7,7 +7,7 @@ import {
 } from "../../mod.ts";
 import { mustHold } from "../oracles/violation.ts";
 import type { Actor } from "../runner/scenario.ts";
-import type { Peer } from "./peer.ts";
+import type { Peer } from "./client.ts";
 
 /** Sends some of `values`, from the front, and returns their number. */
 type Sending = <T extends PayloadType>(

@@ -11,7 +11,7 @@ import {
   type AreaSeat,
   createAreaChannel,
 } from "../channels/area_channel.ts";
-import type { Account, Peer, Scene } from "../channels/peer.ts";
+import type { Account, Peer, Scene } from "../channels/client.ts";
 import {
   createQueueChannel,
   QueuePeer,
@@ -24,12 +24,12 @@ import {
   receiveRest,
   Sender,
 } from "../channels/traffic.ts";
-import { growTree } from "../oracles/parcel.ts";
-import { collect, type Room, use } from "../oracles/room.ts";
+import { growTree } from "../oracles/object_contents.ts";
+import { collect, type Room, use } from "../oracles/exclusion.ts";
 import type { Actor } from "../runner/scenario.ts";
 import { nap } from "../support/counter.ts";
-import { gateScene, type GateSeat } from "./gate_seat.ts";
-import { heapScene, leaveHeap, park } from "./heap_seat.ts";
+import { gateScene, type GateSeat } from "./gate_setup.ts";
+import { heapScene, leaveHeap, park } from "./heap_setup.ts";
 
 /** One thread's repertoire. */
 export interface Calls {

@@ -2,7 +2,7 @@
 import { AreaReader, AreaWriter, Queue } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
 import { nap } from "../support/counter.ts";
-import { type Plant, replace } from "./plant.ts";
+import { type Plant, replace } from "./planted_bug.ts";
 
 const queue = Queue.prototype;
 const writer = AreaWriter.prototype;

@@ -1,6 +1,6 @@
 import type { Handle } from "../../mod.ts";
-import type { Scene } from "../channels/peer.ts";
-import { createRoom, type Room } from "../oracles/room.ts";
+import type { Scene } from "../channels/client.ts";
+import { createRoom, type Room } from "../oracles/exclusion.ts";
 
 /** A guard or a lock, with the room that judges it. */
 export interface GateSeat<Kind extends string> {

@@ -2,10 +2,10 @@
 import { pick } from "../../src/harness/flags.ts";
 import type { Scenario } from "../runner/scenario.ts";
 import { SCENARIOS } from "../scenarios/registry.ts";
-import { GATE_PLANTS } from "./gate_plants.ts";
-import { HEAP_PLANTS } from "./heap_plants.ts";
-import type { Plant } from "./plant.ts";
-import { RING_PLANTS } from "./ring_plants.ts";
+import { GATE_PLANTS } from "./gate_bugs.ts";
+import { HEAP_PLANTS } from "./heap_bugs.ts";
+import type { Plant } from "./planted_bug.ts";
+import { RING_PLANTS } from "./ring_bugs.ts";
 
 export const PLANTS: readonly Plant[] = [
   ...RING_PLANTS,

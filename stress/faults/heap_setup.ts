@@ -1,6 +1,6 @@
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
-import type { Account, Scene } from "../channels/peer.ts";
-import { checkParcel } from "../oracles/parcel.ts";
+import type { Account, Scene } from "../channels/client.ts";
+import { checkParcel } from "../oracles/object_contents.ts";
 import { checkEmpty } from "../oracles/reachability.ts";
 import { mustHold } from "../oracles/violation.ts";
 

@@ -1,7 +1,7 @@
 /** Bugs for the scenarios of the guard and the lock to find. */
 import { GcGuard, GcLock, TimeoutError } from "../../mod.ts";
 import { nap } from "../support/counter.ts";
-import { type Plant, replace } from "./plant.ts";
+import { type Plant, replace } from "./planted_bug.ts";
 
 const guard = GcGuard.prototype;
 const lock = GcLock.prototype;

@@ -1,6 +1,6 @@
 /** A channel is a queue or an Area together with its oracles, so that one story can drive either. */
 import type { PayloadType, PayloadValues } from "../../mod.ts";
-import type { Inlet, Outlet } from "./ends.ts";
+import type { Inlet, Outlet } from "./area_as_queue.ts";
 
 /** What one thread did. */
 export interface Account {

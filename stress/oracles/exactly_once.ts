@@ -1,5 +1,5 @@
 /** The oracle for "exactly once": a shared mark for every stamp that may be sent. */
-import { describeStamp, senderOf, stampOf } from "./stamp.ts";
+import { describeStamp, senderOf, stampOf } from "./message_id.ts";
 import { listSome, mustHold, Violation } from "./violation.ts";
 
 export interface Tally {

@@ -11,13 +11,13 @@ import {
   type AreaSeat,
   createAreaChannel,
 } from "../channels/area_channel.ts";
-import type { Account, Scene } from "../channels/peer.ts";
+import type { Account, Scene } from "../channels/client.ts";
 import { receiveRest, Sender } from "../channels/traffic.ts";
-import { growTree } from "../oracles/parcel.ts";
-import { collect, use } from "../oracles/room.ts";
+import { growTree } from "../oracles/object_contents.ts";
+import { collect, use } from "../oracles/exclusion.ts";
 import type { Actor } from "../runner/scenario.ts";
-import { gateScene, type GateSeat } from "./gate_seat.ts";
-import { heapScene, leaveHeap, park } from "./heap_seat.ts";
+import { gateScene, type GateSeat } from "./gate_setup.ts";
+import { heapScene, leaveHeap, park } from "./heap_setup.ts";
 
 /** A survivor's attachment. */
 export interface Survival {

@@ -4,7 +4,7 @@ import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
 import { bump, type Counter, countOf, nap } from "../support/counter.ts";
 import { type Actor, Death, type Scenario, type Settings } from "./scenario.ts";
-import { writeCell } from "./text_cell.ts";
+import { writeCell } from "./shared_text.ts";
 import { type TraceLog, tracerFor } from "./trace.ts";
 
 /** All that a worker needs to play one role. */

@@ -2,7 +2,7 @@
 import { Heap } from "../../mod.ts";
 import { Mutator } from "../../src/internal.ts";
 import { PLANT_FAULT, SKIP_CHANNEL_ROOTS } from "../../src/internal.ts";
-import { type Plant, replace } from "./plant.ts";
+import { type Plant, replace } from "./planted_bug.ts";
 
 const mutator = Mutator.prototype;
 

@@ -1,7 +1,7 @@
 /** Either kind of channel. */
 import type { PayloadType, RingOptions } from "../../mod.ts";
 import { AreaPeer, type AreaSeat, createAreaChannel } from "./area_channel.ts";
-import type { Channel, Peer } from "./peer.ts";
+import type { Channel, Peer } from "./client.ts";
 import {
   createQueueChannel,
   QueuePeer,
