@@ -5,16 +5,16 @@ import { CLI_ENTRY, runChild } from "../src/harness/child.ts";
 import type { Round, RoundResult } from "./runner/round.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 import {
+  BUGS,
   nameOf,
-  PLANTED,
   PLANTED_CLI,
-  PLANTS,
+  PLANTED_SCENARIOS,
 } from "./testdata/planted_scenarios.ts";
 
-const USUAL = { threads: 2, seed: 1, patienceMs: 60_000, trace: false };
+const USUAL = { threads: 2, seed: 1, hangTimeoutMs: 60_000, trace: false };
 
 /** Far longer than a loaded machine takes to get to the planted hang. */
-const SHORT_PATIENCE_MS = 5000;
+const SHORT_HANG_TIMEOUT_MS = 5000;
 /** A case that waits out its patience is started this many cases early. */
 const HEAD_START = 15;
 
@@ -27,31 +27,31 @@ function once(entry: URL, round: Round) {
 const CASES = [
   ...SCENARIOS.map(({ name }) => ({
     title: `${name} passes a short run`,
-    play: once(CLI_ENTRY, { ...USUAL, scenario: name, cycles: 10 }),
+    start: once(CLI_ENTRY, { ...USUAL, scenario: name, cycles: 10 }),
     verdict: /^it passed$/,
     waits: false,
   })),
-  ...PLANTS.map((plant, i) => ({
-    title: `${plant.scenario} fails when ${plant.bug}`,
-    play: once(PLANTED_CLI, {
+  ...BUGS.map((bug, i) => ({
+    title: `${bug.scenario} fails when ${bug.description}`,
+    start: once(PLANTED_CLI, {
       ...USUAL,
-      scenario: nameOf(plant),
-      threads: plant.threads ?? USUAL.threads,
+      scenario: nameOf(bug),
+      threads: bug.threads ?? USUAL.threads,
       // The first violation ends the round.
-      cycles: plant.cycles ?? PLANTED[i].cycles,
-      patienceMs: plant.waits ? SHORT_PATIENCE_MS : USUAL.patienceMs,
+      cycles: bug.cycles ?? PLANTED_SCENARIOS[i].cycles,
+      hangTimeoutMs: bug.waits ? SHORT_HANG_TIMEOUT_MS : USUAL.hangTimeoutMs,
     }),
-    verdict: plant.failure,
-    waits: plant.waits,
+    verdict: bug.failure,
+    waits: bug.waits,
   })),
 ];
 
-for (const [i, { title, play, verdict }] of CASES.entries()) {
+for (const [i, { title, start, verdict }] of CASES.entries()) {
   test(title, async () => {
-    const pending = play();
+    const pending = start();
     // Starting threads keeps only one core busy, so the next child starts meanwhile.
-    CASES[i + 1]?.play();
-    if (CASES[i + HEAD_START]?.waits) CASES[i + HEAD_START].play();
+    CASES[i + 1]?.start();
+    if (CASES[i + HEAD_START]?.waits) CASES[i + HEAD_START].start();
     const outcome = await pending;
     assert.ok(outcome.kind === "done", JSON.stringify(outcome));
     assert.match(outcome.value.failure ?? "it passed", verdict);
@@ -59,6 +59,6 @@ for (const [i, { title, play, verdict }] of CASES.entries()) {
 }
 
 test("every scenario has a bug planted for it", () => {
-  const planted = new Set(PLANTS.map(({ scenario }) => scenario));
+  const planted = new Set(BUGS.map(({ scenario }) => scenario));
   assert.deepEqual(SCENARIOS.filter(({ name }) => !planted.has(name)), []);
 });

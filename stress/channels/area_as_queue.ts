@@ -1,7 +1,7 @@
 /** The ends of an Area under the names of a queue, so that one story can drive either. */
 import type { AreaReader, AreaWriter, PayloadType, Queue } from "../../mod.ts";
 
-export type Outlet<T extends PayloadType> = Pick<
+export type Sink<T extends PayloadType> = Pick<
   Queue<T>,
   | "tryPush"
   | "push"
@@ -12,7 +12,7 @@ export type Outlet<T extends PayloadType> = Pick<
   | "writable"
 >;
 
-export type Inlet<T extends PayloadType> = Pick<
+export type Source<T extends PayloadType> = Pick<
   Queue<T>,
   | "tryPop"
   | "pop"
@@ -25,9 +25,9 @@ export type Inlet<T extends PayloadType> = Pick<
   | typeof Symbol.asyncIterator
 >;
 
-export function outletOf<T extends PayloadType>(
+export function sinkOf<T extends PayloadType>(
   writer: AreaWriter<T>,
-): Outlet<T> {
+): Sink<T> {
   return {
     tryPush: writer.tryWrite.bind(writer),
     push: writer.write.bind(writer),
@@ -39,9 +39,9 @@ export function outletOf<T extends PayloadType>(
   };
 }
 
-export function inletOf<T extends PayloadType>(
+export function sourceOf<T extends PayloadType>(
   reader: AreaReader<T>,
-): Inlet<T> {
+): Source<T> {
   return {
     tryPop: reader.tryRead.bind(reader),
     pop: reader.read.bind(reader),

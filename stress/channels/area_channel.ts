@@ -11,17 +11,17 @@ import {
 } from "../../mod.ts";
 import {
   type Broadcast,
-  checkAllHeard,
+  checkAllRead,
   createBroadcast,
   dropHook,
-  Listener,
+  ReaderOracle,
 } from "../oracles/broadcast.ts";
-import { openLetter } from "../oracles/payloads.ts";
+import { checkPayload } from "../oracles/payloads.ts";
 import { checkComplete } from "../oracles/exactly_once.ts";
-import { type Inlet, inletOf, type Outlet, outletOf } from "./area_as_queue.ts";
-import type { Channel, Peer } from "./client.ts";
+import { type Sink, sinkOf, type Source, sourceOf } from "./area_as_queue.ts";
+import type { Channel, Client } from "./client.ts";
 
-export interface AreaSeat<T extends PayloadType> {
+export interface AreaInput<T extends PayloadType> {
   readonly type: T;
   readonly index: number;
   readonly writer: AreaHandle<"AreaWriter", T>;
@@ -34,74 +34,74 @@ function hooksOf<T extends PayloadType>(
   broadcast: Broadcast,
 ): AreaHooks<T> {
   const onDrop = dropHook(broadcast);
-  return { onDrop: (value) => onDrop(openLetter(type, value)) };
+  return { onDrop: (value) => onDrop(checkPayload(type, value)) };
 }
 
-/** An Area for `peers` threads, which have an end of each kind and send up to `mostEach` messages each. */
+/** An Area for `clientCount` threads, which have an end of each kind and send up to `maxPerSender` messages each. */
 export function createAreaChannel<T extends PayloadType>(
   options: RingOptions<T>,
-  peers: number,
-  mostEach: number,
-): Channel<AreaSeat<T>> {
+  clientCount: number,
+  maxPerSender: number,
+): Channel<AreaInput<T>> {
   const { type } = options;
-  const broadcast = createBroadcast(peers, mostEach, peers);
+  const broadcast = createBroadcast(clientCount, maxPerSender, clientCount);
   const { writer, reader } = Area.create({
     ...options,
     ...hooksOf(type, broadcast),
-    maxReaders: peers + 1,
-    maxThreads: peers + 1,
+    maxReaders: clientCount + 1,
+    maxThreads: clientCount + 1,
   });
-  const seats = Array.from({ length: peers }, (_, index) => (
+  const inputs = Array.from({ length: clientCount }, (_, index) => (
     { type, index, writer: writer.share(), reader: reader.share(), broadcast }
   ));
   writer.close();
   reader.close();
   return {
-    buffer: seats[0].writer.buffer,
-    seats,
-    check(accounts) {
-      const sent = accounts.map(({ sent }) => sent);
-      checkAllHeard(broadcast, sent, accounts.map(({ received }) => received));
+    buffer: inputs[0].writer.buffer,
+    inputs,
+    check(counts) {
+      const sent = counts.map(({ sent }) => sent);
+      checkAllRead(broadcast, sent, counts.map(({ received }) => received));
       checkComplete(broadcast.dropped, sent);
     },
   };
 }
 
-export class AreaPeer<T extends PayloadType> implements Peer<T> {
+export class AreaClient<T extends PayloadType> implements Client<T> {
   readonly index: number;
-  readonly peers: number;
+  readonly clientCount: number;
   readonly writer: AreaWriter<T>;
   readonly reader: AreaReader<T>;
-  readonly outlet: Outlet<T>;
-  readonly inlet: Inlet<T>;
+  readonly sink: Sink<T>;
+  readonly source: Source<T>;
   readonly #type: T;
-  readonly #listener: Listener;
+  readonly #oracle: ReaderOracle;
 
-  constructor({ type, index, writer, reader, broadcast }: AreaSeat<T>) {
+  constructor({ type, index, writer, reader, broadcast }: AreaInput<T>) {
     this.index = index;
-    this.peers = broadcast.heard.senders;
+    this.clientCount = broadcast.read.senders;
     this.writer = AreaWriter.attach(writer, hooksOf(type, broadcast));
     this.reader = AreaReader.attach(reader, hooksOf(type, broadcast));
-    this.outlet = outletOf(this.writer);
-    this.inlet = inletOf(this.reader);
+    this.sink = sinkOf(this.writer);
+    this.source = sourceOf(this.reader);
     this.#type = type;
-    this.#listener = new Listener(broadcast, index);
+    this.#oracle = new ReaderOracle(broadcast, index);
   }
 
   expect(count: number): void {
-    this.#listener.release(count);
+    this.#oracle.release(count);
   }
 
   readonly accept = (value: PayloadValues[T]): void =>
-    this.#listener.hear(openLetter(this.#type, value));
+    this.#oracle.see(checkPayload(this.#type, value));
 
   stopSending(): void {
     this.writer.close();
   }
 
   stopReceiving(): number {
-    this.#listener.releaseAll();
+    this.#oracle.releaseAll();
     this.reader.close();
-    return this.#listener.place;
+    return this.#oracle.readCount;
   }
 }

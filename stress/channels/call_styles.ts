@@ -6,29 +6,29 @@ import {
   TimeoutError,
 } from "../../mod.ts";
 import { mustHold } from "../oracles/violation.ts";
-import type { Actor } from "../runner/scenario.ts";
-import type { Peer } from "./client.ts";
+import type { WorkerContext } from "../runner/scenario.ts";
+import type { Client } from "./client.ts";
 
 /** Sends some of `values`, from the front, and returns their number. */
-type Sending = <T extends PayloadType>(
-  peer: Peer<T>,
+type SendStyle = <T extends PayloadType>(
+  client: Client<T>,
   values: PayloadValues[T][],
-  self: Actor,
+  self: WorkerContext,
 ) => number | Promise<number>;
 
 /** Takes up to `most` values. */
-type Receiving = <T extends PayloadType>(
-  peer: Peer<T>,
+type ReceiveStyle = <T extends PayloadType>(
+  client: Client<T>,
   most: number,
-  self: Actor,
+  self: WorkerContext,
 ) => Taken<T> | Promise<Taken<T>>;
 
 /** In the order of the calls, with `undefined` for one that found the channel done. */
 type Taken<T extends PayloadType> = (PayloadValues[T] | undefined)[];
 
 /** Makes a call that is soon timed out or aborted. Returns its error, if it came to that. */
-async function impatiently(
-  self: Actor,
+async function callAndCancel(
+  self: WorkerContext,
   call: (options: AsyncWaitOptions) => Promise<unknown>,
 ): Promise<{ count?: number } | undefined> {
   const controller = new AbortController();
@@ -36,7 +36,7 @@ async function impatiently(
   const pending = call(
     aborts ? controller : { timeoutMs: self.random.pick([0, 0, 0, 1]) },
   );
-  self.dally();
+  self.jitter();
   controller.abort();
   try {
     await pending;
@@ -50,31 +50,31 @@ async function impatiently(
   }
 }
 
-export const SENDING: Readonly<Record<string, Sending>> = {
-  "blocking calls"({ outlet }, values) {
-    for (const value of values) outlet.push(value);
+export const SEND_STYLES: Readonly<Record<string, SendStyle>> = {
+  "blocking calls"({ sink }, values) {
+    for (const value of values) sink.push(value);
     return values.length;
   },
-  "a blocking batch"({ outlet }, values) {
-    outlet.pushMany(values);
+  "a blocking batch"({ sink }, values) {
+    sink.pushMany(values);
     return values.length;
   },
-  "a tried batch": ({ outlet }, values) => outlet.tryPushMany(values),
-  async "async calls, all pending at once"({ outlet }, values) {
-    await Promise.all(values.map((value) => outlet.pushAsync(value)));
+  "a tried batch": ({ sink }, values) => sink.tryPushMany(values),
+  async "async calls, all pending at once"({ sink }, values) {
+    await Promise.all(values.map((value) => sink.pushAsync(value)));
     return values.length;
   },
-  async "an impatient call"({ outlet }, [value], self) {
-    const error = await impatiently(
+  async "an impatient call"({ sink }, [value], self) {
+    const error = await callAndCancel(
       self,
-      (options) => outlet.pushAsync(value, options),
+      (options) => sink.pushAsync(value, options),
     );
     return error === undefined ? 1 : 0;
   },
-  async "an impatient batch"({ outlet }, values, self) {
-    const error = await impatiently(
+  async "an impatient batch"({ sink }, values, self) {
+    const error = await callAndCancel(
       self,
-      (options) => outlet.pushManyAsync(values, options),
+      (options) => sink.pushManyAsync(values, options),
     );
     if (error === undefined) return values.length;
     mustHold(
@@ -83,46 +83,49 @@ export const SENDING: Readonly<Record<string, Sending>> = {
     );
     return error.count;
   },
-  async "a stream"({ outlet }, values) {
+  async "a stream"({ sink }, values) {
     // Closing the stream would close the channel.
-    const stream = outlet.writable().getWriter();
+    const stream = sink.writable().getWriter();
     await Promise.all(values.map((value) => stream.write(value)));
     return values.length;
   },
 };
 
-export const RECEIVING: Readonly<Record<string, Receiving>> = {
-  "blocking calls": ({ inlet }, length) =>
-    Array.from({ length }, () => inlet.pop()),
-  "a blocking batch"({ inlet }, most) {
+export const RECEIVE_STYLES: Readonly<Record<string, ReceiveStyle>> = {
+  "blocking calls": ({ source }, length) =>
+    Array.from({ length }, () => source.pop()),
+  "a blocking batch"({ source }, most) {
     const into = new Array(most);
-    return into.slice(0, inlet.popMany(into));
+    return into.slice(0, source.popMany(into));
   },
-  "async calls, all pending at once": ({ inlet }, length) =>
-    Promise.all(Array.from({ length }, () => inlet.popAsync())),
+  "async calls, all pending at once": ({ source }, length) =>
+    Promise.all(Array.from({ length }, () => source.popAsync())),
   async "an impatient call"<T extends PayloadType>(
-    { inlet }: Peer<T>,
+    { source }: Client<T>,
     _: number,
-    self: Actor,
+    self: WorkerContext,
   ) {
     const taken: Taken<T> = [];
-    await impatiently(
+    await callAndCancel(
       self,
-      async (options) => taken.push(await inlet.popAsync(options)),
+      async (options) => taken.push(await source.popAsync(options)),
     );
     return taken;
   },
-  async "an async batch"({ inlet }, most) {
+  async "an async batch"({ source }, most) {
     const into = new Array(most);
-    return into.slice(0, await inlet.popManyAsync(into));
+    return into.slice(0, await source.popManyAsync(into));
   },
-  async "for await"<T extends PayloadType>({ inlet }: Peer<T>, most: number) {
+  async "for await"<T extends PayloadType>(
+    { source }: Client<T>,
+    most: number,
+  ) {
     const taken: Taken<T> = [];
-    for await (const value of inlet) if (taken.push(value) === most) break;
+    for await (const value of source) if (taken.push(value) === most) break;
     return taken;
   },
-  async "a stream"({ inlet }, length) {
-    const stream = inlet.readable().getReader();
+  async "a stream"({ source }, length) {
+    const stream = source.readable().getReader();
     const reads = await Promise.all(
       Array.from({ length }, () => stream.read()),
     );

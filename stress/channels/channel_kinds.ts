@@ -1,28 +1,34 @@
 /** Either kind of channel. */
 import type { PayloadType, RingOptions } from "../../mod.ts";
-import { AreaPeer, type AreaSeat, createAreaChannel } from "./area_channel.ts";
-import type { Channel, Peer } from "./client.ts";
+import {
+  AreaClient,
+  type AreaInput,
+  createAreaChannel,
+} from "./area_channel.ts";
+import type { Channel, Client } from "./client.ts";
 import {
   createQueueChannel,
-  QueuePeer,
-  type QueueSeat,
+  QueueClient,
+  type QueueInput,
 } from "./queue_channel.ts";
 
-export type Seat<T extends PayloadType> = QueueSeat<T> | AreaSeat<T>;
+export type ChannelInput<T extends PayloadType> = QueueInput<T> | AreaInput<T>;
 
 /** The makers of a queue and of an Area. */
-export const CHANNEL_MAKERS: readonly (<T extends PayloadType>(
+export const CHANNEL_FACTORIES: readonly (<T extends PayloadType>(
   options: RingOptions<T>,
-  peers: number,
-  mostEach: number,
-) => Channel<Seat<T>>)[] = [createQueueChannel, createAreaChannel];
+  clientCount: number,
+  maxPerSender: number,
+) => Channel<ChannelInput<T>>)[] = [createQueueChannel, createAreaChannel];
 
-/** Takes `seat` for this thread. */
-export function join<T extends PayloadType>(seat: Seat<T>): Peer<T> {
-  return "queue" in seat ? new QueuePeer(seat) : new AreaPeer(seat);
+/** Takes `input` for this thread. */
+export function attachClient<T extends PayloadType>(
+  input: ChannelInput<T>,
+): Client<T> {
+  return "queue" in input ? new QueueClient(input) : new AreaClient(input);
 }
 
 /** Names the kind of channel, for the report of a hang. */
-export function describeSeat(seat: Seat<PayloadType>): string {
-  return `${"queue" in seat ? "a queue" : "an Area"} of ${seat.type}`;
+export function describeChannel(input: ChannelInput<PayloadType>): string {
+  return `${"queue" in input ? "a queue" : "an Area"} of ${input.type}`;
 }

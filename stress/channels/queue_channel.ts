@@ -6,70 +6,79 @@ import {
   type QueueHandle,
   type RingOptions,
 } from "../../mod.ts";
-import { openLetter } from "../oracles/payloads.ts";
+import { checkPayload } from "../oracles/payloads.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import {
   checkComplete,
-  createTally,
+  createDeliveryTable,
+  type DeliveryTable,
   record,
-  type Tally,
 } from "../oracles/exactly_once.ts";
-import { bump, type Counter, createCounter } from "../support/counter.ts";
-import type { Channel, Peer } from "./client.ts";
+import { type Counter, createCounter, increment } from "../support/counter.ts";
+import type { Channel, Client } from "./client.ts";
 
-export interface QueueSeat<T extends PayloadType> {
+export interface QueueInput<T extends PayloadType> {
   readonly type: T;
   readonly index: number;
   readonly queue: QueueHandle<T>;
-  readonly tally: Tally;
+  readonly deliveries: DeliveryTable;
   readonly stopped: Counter;
 }
 
-/** A queue for `peers` threads, which send up to `mostEach` values each. */
+/** A queue for `clientCount` threads, which send up to `maxPerSender` values each. */
 export function createQueueChannel<T extends PayloadType>(
   options: RingOptions<T>,
-  peers: number,
-  mostEach: number,
-): Channel<QueueSeat<T>> {
+  clientCount: number,
+  maxPerSender: number,
+): Channel<QueueInput<T>> {
   const queue = Queue.create(options).handle;
-  const tally = createTally(peers, mostEach, "popped");
-  const shared = { type: options.type, queue, tally, stopped: createCounter() };
+  const deliveries = createDeliveryTable(clientCount, maxPerSender, "popped");
+  const shared = {
+    type: options.type,
+    queue,
+    deliveries,
+    stopped: createCounter(),
+  };
   return {
     buffer: queue.buffer,
-    seats: Array.from({ length: peers }, (_, index) => ({ ...shared, index })),
-    check: (accounts) => checkComplete(tally, accounts.map(({ sent }) => sent)),
+    inputs: Array.from(
+      { length: clientCount },
+      (_, index) => ({ ...shared, index }),
+    ),
+    check: (counts) =>
+      checkComplete(deliveries, counts.map(({ sent }) => sent)),
   };
 }
 
-export class QueuePeer<T extends PayloadType> implements Peer<T> {
+export class QueueClient<T extends PayloadType> implements Client<T> {
   readonly index: number;
-  readonly peers: number;
-  readonly outlet: Queue<T>;
-  readonly inlet: Queue<T>;
-  readonly #seat: QueueSeat<T>;
+  readonly clientCount: number;
+  readonly sink: Queue<T>;
+  readonly source: Queue<T>;
+  readonly #input: QueueInput<T>;
   readonly #order: SenderOrder;
   #received = 0;
 
-  constructor(seat: QueueSeat<T>) {
-    this.index = seat.index;
-    this.peers = seat.tally.senders;
-    this.outlet = this.inlet = Queue.attach(seat.queue);
-    this.#seat = seat;
-    this.#order = new SenderOrder(this.peers);
+  constructor(input: QueueInput<T>) {
+    this.index = input.index;
+    this.clientCount = input.deliveries.senders;
+    this.sink = this.source = Queue.attach(input.queue);
+    this.#input = input;
+    this.#order = new SenderOrder(this.clientCount);
   }
 
   /** A queue drops nothing, so it cannot drop too early. */
   expect(): void {}
 
   readonly accept = (value: PayloadValues[T]): void => {
-    const stamp = openLetter(this.#seat.type, value);
-    record(this.#seat.tally, stamp);
-    this.#order.see(stamp);
+    const id = checkPayload(this.#input.type, value);
+    record(this.#input.deliveries, id);
+    this.#order.see(id);
     this.#received++;
   };
 
   stopSending(): void {
-    if (bump(this.#seat.stopped) === this.peers) this.outlet.close();
+    if (increment(this.#input.stopped) === this.clientCount) this.sink.close();
   }
 
   stopReceiving(): number {

@@ -6,23 +6,23 @@ import {
   type WaitOptions,
 } from "../../mod.ts";
 import type { Random } from "../../src/harness/random.ts";
-import { stampOf } from "../oracles/message_id.ts";
-import type { Actor } from "../runner/scenario.ts";
-import type { Inlet, Outlet } from "./area_as_queue.ts";
-import type { Peer } from "./client.ts";
+import { messageId } from "../oracles/message_id.ts";
+import type { WorkerContext } from "../runner/scenario.ts";
+import type { Sink, Source } from "./area_as_queue.ts";
+import type { Client } from "./client.ts";
 
-export const LONGEST_BATCH = 16;
+export const MAX_BATCH = 16;
 const TRY_CHANCE = 0.3;
 
 /** One for half of all calls, else a batch; never more than `most`. */
 export function batchSize(random: Random, most = Infinity): number {
-  const size = random.chance(0.5) ? 1 : random.between(2, LONGEST_BATCH);
+  const size = random.chance(0.5) ? 1 : random.between(2, MAX_BATCH);
   return Math.min(size, most);
 }
 
 /** A buffer for each size of batch. */
 function createBatches(): Int32Array[] {
-  return Array.from({ length: LONGEST_BATCH + 1 }, (_, n) => new Int32Array(n));
+  return Array.from({ length: MAX_BATCH + 1 }, (_, n) => new Int32Array(n));
 }
 
 /** Sends this thread's stamps in order. Each call returns how many were accepted. */
@@ -34,25 +34,25 @@ export class Sender {
   readonly #random: Random;
   readonly #batches = createBatches();
 
-  constructor(self: Actor, senders: number, index = self.index) {
+  constructor(self: WorkerContext, senders: number, index = self.index) {
     this.#senders = senders;
     this.#index = index;
     this.#random = self.random;
   }
 
-  trySend(outlet: Outlet<"int32">, size: number): number {
+  trySend(sink: Sink<"int32">, size: number): number {
     const accepted = size === 1
-      ? Number(outlet.tryPush(this.#stamp(0)))
-      : outlet.tryPushMany(this.#batch(size));
+      ? Number(sink.tryPush(this.#id(0)))
+      : sink.tryPushMany(this.#batch(size));
     this.sent += accepted;
     return accepted;
   }
 
   /** If it throws, `sent` still counts the front of a batch that was accepted. */
-  send(outlet: Outlet<"int32">, size: number, options?: WaitOptions): number {
+  send(sink: Sink<"int32">, size: number, options?: WaitOptions): number {
     try {
-      if (size === 1) outlet.push(this.#stamp(0), options);
-      else outlet.pushMany(this.#batch(size), options);
+      if (size === 1) sink.push(this.#id(0), options);
+      else sink.pushMany(this.#batch(size), options);
     } catch (error) {
       if (error instanceof ClosedError || error instanceof TimeoutError) {
         this.sent += error.count ?? 0;
@@ -64,25 +64,25 @@ export class Sender {
   }
 
   /** Sends at least one, with or without trying first. */
-  sendSome(outlet: Outlet<"int32">, size: number): number {
-    return (this.#random.chance(TRY_CHANCE) && this.trySend(outlet, size)) ||
-      this.send(outlet, size);
+  sendSome(sink: Sink<"int32">, size: number): number {
+    return (this.#random.chance(TRY_CHANCE) && this.trySend(sink, size)) ||
+      this.send(sink, size);
   }
 
   /** Sends until `sent` is `total`. */
-  sendUpTo(outlet: Outlet<"int32">, total: number): void {
+  sendUpTo(sink: Sink<"int32">, total: number): void {
     while (this.sent < total) {
-      this.sendSome(outlet, batchSize(this.#random, total - this.sent));
+      this.sendSome(sink, batchSize(this.#random, total - this.sent));
     }
   }
 
   /** Fills a reservation and publishes it, or now and then abandons it. */
-  settle(reservation: Reservation<"int32">): number {
+  finishReservation(reservation: Reservation<"int32">): number {
     const { length } = reservation;
     const abandons = this.#random.chance(0.1);
     // No oracle accepts a negative stamp.
     for (let i = 0; i < length; i++) {
-      reservation.set(i, abandons ? -1 : this.#stamp(i));
+      reservation.set(i, abandons ? -1 : this.#id(i));
     }
     if (abandons) {
       reservation.abandon();
@@ -93,50 +93,54 @@ export class Sender {
     return length;
   }
 
-  #stamp(ahead: number): number {
-    return stampOf(this.#senders, this.#index, this.sent + ahead);
+  #id(ahead: number): number {
+    return messageId(this.#senders, this.#index, this.sent + ahead);
   }
 
   #batch(size: number): Int32Array {
     const batch = this.#batches[size];
-    for (let i = 0; i < size; i++) batch[i] = this.#stamp(i);
+    for (let i = 0; i < size; i++) batch[i] = this.#id(i);
     return batch;
   }
 }
 
 /** Hands what it receives to `accept`. Each call takes up to `size`, and returns how many. */
 export class Receiver {
-  readonly #accept: (stamp: number) => void;
+  readonly #accept: (id: number) => void;
   readonly #random: Random;
   readonly #batches = createBatches();
 
-  constructor(self: Actor, accept: (stamp: number) => void) {
+  constructor(self: WorkerContext, accept: (id: number) => void) {
     this.#accept = accept;
     this.#random = self.random;
   }
 
-  tryReceive(inlet: Inlet<"int32">, size: number): number {
+  tryReceive(source: Source<"int32">, size: number): number {
     return size === 1
-      ? this.#acceptOne(inlet.tryPop())
-      : this.#acceptBatch(size, inlet.tryPopMany(this.#batches[size]));
+      ? this.#acceptOne(source.tryPop())
+      : this.#acceptBatch(size, source.tryPopMany(this.#batches[size]));
   }
 
   /** Returns 0 only when all is done. */
-  receive(inlet: Inlet<"int32">, size: number, options?: WaitOptions): number {
+  receive(
+    source: Source<"int32">,
+    size: number,
+    options?: WaitOptions,
+  ): number {
     return size === 1
-      ? this.#acceptOne(inlet.pop(options))
-      : this.#acceptBatch(size, inlet.popMany(this.#batches[size], options));
+      ? this.#acceptOne(source.pop(options))
+      : this.#acceptBatch(size, source.popMany(this.#batches[size], options));
   }
 
   /** Like `receive`, with or without trying first. */
-  receiveSome(inlet: Inlet<"int32">, size = batchSize(this.#random)): number {
-    return (this.#random.chance(TRY_CHANCE) && this.tryReceive(inlet, size)) ||
-      this.receive(inlet, size);
+  receiveSome(source: Source<"int32">, size = batchSize(this.#random)): number {
+    return (this.#random.chance(TRY_CHANCE) && this.tryReceive(source, size)) ||
+      this.receive(source, size);
   }
 
-  #acceptOne(stamp: number | undefined): number {
-    if (stamp === undefined) return 0;
-    this.#accept(stamp);
+  #acceptOne(id: number | undefined): number {
+    if (id === undefined) return 0;
+    this.#accept(id);
     return 1;
   }
 
@@ -146,14 +150,17 @@ export class Receiver {
   }
 }
 
-/** Receives from `peer` until there is no more, and returns how many it has had in all. */
-export function receiveRest(peer: Peer<"int32">, self: Actor): number {
-  const receiver = new Receiver(self, peer.accept);
+/** Receives from `client` until there is no more, and returns how many it has had in all. */
+export function receiveRest(
+  client: Client<"int32">,
+  self: WorkerContext,
+): number {
+  const receiver = new Receiver(self, client.accept);
   let size;
-  do peer.expect(size = batchSize(self.random)); while (
-    receiver.receiveSome(peer.inlet, size) > 0
+  do client.expect(size = batchSize(self.random)); while (
+    receiver.receiveSome(client.source, size) > 0
   );
-  return peer.stopReceiving();
+  return client.stopReceiving();
 }
 
 /** Runs `body`, which may end early because the other side has closed. */

@@ -1,20 +1,26 @@
 import type { Handle } from "../../mod.ts";
-import type { Scene } from "../channels/client.ts";
-import { createRoom, type Room } from "../oracles/exclusion.ts";
+import type { Setup } from "../channels/client.ts";
+import {
+  createExclusionOracle,
+  type ExclusionOracle,
+} from "../oracles/exclusion.ts";
 
 /** A guard or a lock, with the room that judges it. */
-export interface GateSeat<Kind extends string> {
+export interface GateInput<Kind extends string> {
   readonly handle: Handle<Kind>;
-  readonly room: Room;
+  readonly oracle: ExclusionOracle;
 }
 
 /** A new guard or lock for `threads`. */
-export function gateScene<Kind extends string>(
+export function setUpGate<Kind extends string>(
   kind: { create(options: { maxThreads: number }): { handle: Handle<Kind> } },
   threads: number,
-): Scene<GateSeat<Kind>> {
+): Setup<GateInput<Kind>> {
   const { handle } = kind.create({ maxThreads: threads + 1 });
-  const seats = new Array(threads).fill({ handle, room: createRoom() });
+  const inputs = new Array(threads).fill({
+    handle,
+    oracle: createExclusionOracle(),
+  });
   // Whoever finds the room wrongly occupied throws at once, so nothing is left for the end.
-  return { seats, check() {} };
+  return { inputs, check() {} };
 }

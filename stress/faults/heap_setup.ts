@@ -1,19 +1,19 @@
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
-import type { Account, Scene } from "../channels/client.ts";
-import { checkParcel } from "../oracles/object_contents.ts";
+import type { MessageCounts, Setup } from "../channels/client.ts";
+import { checkNode } from "../oracles/object_contents.ts";
 import { checkEmpty } from "../oracles/reachability.ts";
 import { mustHold } from "../oracles/violation.ts";
 
 const BYTES_EACH = 64 * 1024;
 
 /** A small heap for `threads`, which must leave nothing alive in it. */
-export function heapScene(threads: number): Scene<HeapHandle> {
+export function setUpHeap(threads: number): Setup<HeapHandle> {
   const heap = Heap.create({
     maxBytes: threads * BYTES_EACH,
     maxThreads: threads + 1,
   });
   return {
-    seats: new Array(threads).fill(heap.handle),
+    inputs: new Array(threads).fill(heap.handle),
     check() {
       const stats = heap.mutator().tryCollect();
       heap.mutator().close();
@@ -32,9 +32,13 @@ export function park(mutator: Mutator): void {
 }
 
 /** Checks that the tree `id`, which this thread has kept throughout, is whole, and closes. */
-export function leaveHeap(mutator: Mutator, tree: number, id: number): Account {
+export function leaveHeap(
+  mutator: Mutator,
+  tree: number,
+  id: number,
+): MessageCounts {
   mutator.collect();
-  checkParcel(mutator, tree, id);
+  checkNode(mutator, tree, id);
   mutator.close();
   return { sent: 0 };
 }

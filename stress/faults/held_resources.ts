@@ -7,48 +7,48 @@ import {
   type WaitOptions,
 } from "../../mod.ts";
 import {
-  AreaPeer,
-  type AreaSeat,
+  AreaClient,
+  type AreaInput,
   createAreaChannel,
 } from "../channels/area_channel.ts";
-import type { Account, Scene } from "../channels/client.ts";
+import type { MessageCounts, Setup } from "../channels/client.ts";
 import { receiveRest, Sender } from "../channels/traffic.ts";
 import { growTree } from "../oracles/object_contents.ts";
-import { collect, use } from "../oracles/exclusion.ts";
-import type { Actor } from "../runner/scenario.ts";
-import { gateScene, type GateSeat } from "./gate_setup.ts";
-import { heapScene, leaveHeap, park } from "./heap_setup.ts";
+import { exclusiveSection, sharedSection } from "../oracles/exclusion.ts";
+import type { WorkerContext } from "../runner/scenario.ts";
+import { type GateInput, setUpGate } from "./gate_setup.ts";
+import { leaveHeap, park, setUpHeap } from "./heap_setup.ts";
 
 /** A survivor's attachment. */
-export interface Survival {
+export interface SurvivorCalls {
   /** A call that the hold is in the way of. It is made again after a timeout. */
   attempt(options?: WaitOptions): void;
   evict(id: number): boolean;
-  finish(): Account;
+  finish(): MessageCounts;
 }
 
-export interface Hold<Seat = unknown> {
+export interface Resource<Input = unknown> {
   readonly name: string;
   /** Whether it lasts only for a callback, so that a throw lets go of it. */
   readonly scoped?: boolean;
   /** In the main thread: a seat for each survivor, and a last one for the victim. */
-  setUp(survivors: number): Scene<Seat>;
+  setUp(survivors: number): Setup<Input>;
   /** In the victim: takes the hold, and calls `holding` with the id to evict. */
-  take(seat: Seat, self: Actor, holding: (id: number) => void): void;
+  take(input: Input, self: WorkerContext, holding: (id: number) => void): void;
   /** What a timeout must say that it waited for. */
-  blame(id: number): RegExp;
-  survive(seat: Seat, self: Actor): Survival;
+  expectedCause(id: number): RegExp;
+  attachSurvivor(input: Input, self: WorkerContext): SurvivorCalls;
 }
 
 /** Matches a list of ids in brackets that has `id` in it. */
-function naming(id: number): RegExp {
+function matchingId(id: number): RegExp {
   return new RegExp(`id (\\d+, )*${id}[,)]`);
 }
 
-function survivalOf(
+function gateSurvivor(
   gate: GcGuard | GcLock,
-  attempt: Survival["attempt"],
-): Survival {
+  attempt: SurvivorCalls["attempt"],
+): SurvivorCalls {
   return {
     attempt,
     evict: (id) => gate.evict(id),
@@ -59,75 +59,78 @@ function survivalOf(
   };
 }
 
-const guardEntry: Hold<GateSeat<"GcGuard">> = {
+const guardEntry: Resource<GateInput<"GcGuard">> = {
   name: "the guard as a consumer",
   scoped: true,
-  setUp: (survivors) => gateScene(GcGuard, survivors + 1),
-  blame: naming,
+  setUp: (survivors) => setUpGate(GcGuard, survivors + 1),
+  expectedCause: matchingId,
   take({ handle }, _, holding) {
     const guard = GcGuard.attach(handle);
     guard.acquireAsConsumer(() => holding(guard.id));
   },
-  survive({ handle, room }, self) {
+  attachSurvivor({ handle, oracle }, self) {
     const guard = GcGuard.attach(handle);
-    return survivalOf(
+    return gateSurvivor(
       guard,
-      (options) => guard.acquireAsGc(() => collect(room, self), options),
+      (options) =>
+        guard.acquireAsGc(() => exclusiveSection(oracle, self), options),
     );
   },
 };
 
-const guardCollection: Hold<GateSeat<"GcGuard">> = {
+const guardCollection: Resource<GateInput<"GcGuard">> = {
   name: "the guard as its collector",
   scoped: true,
-  setUp: (survivors) => gateScene(GcGuard, survivors + 1),
-  blame: naming,
+  setUp: (survivors) => setUpGate(GcGuard, survivors + 1),
+  expectedCause: matchingId,
   take({ handle }, _, holding) {
     const guard = GcGuard.attach(handle);
     guard.acquireAsGc(() => holding(guard.id));
   },
-  survive({ handle, room }, self) {
+  attachSurvivor({ handle, oracle }, self) {
     const guard = GcGuard.attach(handle);
-    return survivalOf(
+    return gateSurvivor(
       guard,
-      (options) => guard.acquireAsConsumer(() => use(room, self), options),
+      (options) =>
+        guard.acquireAsConsumer(() => sharedSection(oracle, self), options),
     );
   },
 };
 
-const threadLock: Hold<GateSeat<"GcLock">> = {
+const threadLock: Resource<GateInput<"GcLock">> = {
   name: "the thread lock",
-  setUp: (survivors) => gateScene(GcLock, survivors + 1),
-  blame: naming,
+  setUp: (survivors) => setUpGate(GcLock, survivors + 1),
+  expectedCause: matchingId,
   take({ handle }, _, holding) {
     const lock = GcLock.attach(handle);
     lock.lockThread();
     lock.lockThread();
     holding(lock.id);
   },
-  survive({ handle, room }, self) {
+  attachSurvivor({ handle, oracle }, self) {
     const lock = GcLock.attach(handle);
-    return survivalOf(
+    return gateSurvivor(
       lock,
-      (options) => lock.collect(() => collect(room, self), options),
+      (options) => lock.collect(() => exclusiveSection(oracle, self), options),
     );
   },
 };
 
-const gcHold: Hold<GateSeat<"GcLock">> = {
+const gcHold: Resource<GateInput<"GcLock">> = {
   name: "the GC lock as its collector",
-  setUp: (survivors) => gateScene(GcLock, survivors + 1),
-  blame: naming,
+  setUp: (survivors) => setUpGate(GcLock, survivors + 1),
+  expectedCause: matchingId,
   take({ handle }, _, holding) {
     const lock = GcLock.attach(handle);
     lock.lockGc();
     holding(lock.id);
   },
-  survive({ handle, room }, self) {
+  attachSurvivor({ handle, oracle }, self) {
     const lock = GcLock.attach(handle);
-    return survivalOf(
+    return gateSurvivor(
       lock,
-      (options) => lock.withThreadLock(() => use(room, self), options),
+      (options) =>
+        lock.withThreadLock(() => sharedSection(oracle, self), options),
     );
   },
 };
@@ -137,96 +140,99 @@ const RESERVED = 3;
 /** The victim writes a message for each survivor before it dies, and each survivor writes one. */
 function areaWith(
   spareSlots: number,
-): Pick<Hold<AreaSeat<"int32">>, "setUp" | "survive"> {
+): Pick<Resource<AreaInput<"int32">>, "setUp" | "attachSurvivor"> {
   return {
     setUp(survivors) {
       const options = {
         capacity: survivors + spareSlots,
         type: "int32",
       } as const;
-      const { seats, check } = createAreaChannel(
+      const { inputs, check } = createAreaChannel(
         options,
         survivors + 1,
         survivors,
       );
       return {
-        seats,
-        check: (accounts) => check([...accounts, { sent: survivors }]),
+        inputs,
+        check: (counts) => check([...counts, { sent: survivors }]),
       };
     },
-    survive(seat, self) {
-      const peer = new AreaPeer(seat);
-      const sender = new Sender(self, peer.peers);
-      let heard = 0;
-      const hear = (total: number, options?: WaitOptions) => {
-        for (; heard < total; heard++) {
-          peer.expect(1);
-          peer.accept(peer.reader.read(options)!);
+    attachSurvivor(input, self) {
+      const client = new AreaClient(input);
+      const sender = new Sender(self, client.clientCount);
+      let readCount = 0;
+      const readUpTo = (total: number, options?: WaitOptions) => {
+        for (; readCount < total; readCount++) {
+          client.expect(1);
+          client.accept(client.reader.read(options)!);
         }
       };
-      hear(self.threads);
+      readUpTo(self.threads);
       return {
         attempt(options) {
-          if (sender.sent === 0) sender.send(peer.outlet, 1, options);
-          hear(self.threads + 1, options);
+          if (sender.sent === 0) sender.send(client.sink, 1, options);
+          readUpTo(self.threads + 1, options);
         },
-        evict: (id) => peer.writer.evict(id),
+        evict: (id) => client.writer.evict(id),
         finish() {
-          peer.stopSending();
-          return { sent: 1, received: receiveRest(peer, self) };
+          client.stopSending();
+          return { sent: 1, received: receiveRest(client, self) };
         },
       };
     },
   };
 }
 
-function writeLastWords(
-  seat: AreaSeat<"int32">,
-  self: Actor,
-): AreaPeer<"int32"> {
-  const peer = new AreaPeer(seat);
-  new Sender(self, peer.peers, peer.index).sendUpTo(peer.outlet, self.threads);
-  return peer;
+function writeVictimMessages(
+  input: AreaInput<"int32">,
+  self: WorkerContext,
+): AreaClient<"int32"> {
+  const client = new AreaClient(input);
+  new Sender(self, client.clientCount, client.index).sendUpTo(
+    client.sink,
+    self.threads,
+  );
+  return client;
 }
 
-const reservation: Hold<AreaSeat<"int32">> = {
+const reservation: Resource<AreaInput<"int32">> = {
   name: "a reservation",
   ...areaWith(RESERVED),
-  take(seat, self, holding) {
-    const peer = writeLastWords(seat, self);
-    peer.stopReceiving();
+  take(input, self, holding) {
+    const client = writeVictimMessages(input, self);
+    client.stopReceiving();
     // No oracle accepts a negative stamp.
-    peer.writer.reserve(RESERVED).set(0, -1);
-    holding(peer.writer.id);
+    client.writer.reserve(RESERVED).set(0, -1);
+    holding(client.writer.id);
   },
-  blame: () => /unpublished reservation/,
+  expectedCause: () => /unpublished reservation/,
 };
 
-const readerSlot: Hold<AreaSeat<"int32">> = {
+const readerSlot: Resource<AreaInput<"int32">> = {
   name: "a reader's slot",
   ...areaWith(0),
-  take(seat, self, holding) {
-    const peer = writeLastWords(seat, self);
-    peer.stopSending();
+  take(input, self, holding) {
+    const client = writeVictimMessages(input, self);
+    client.stopSending();
     // That nothing is dropped before the eviction shows in the survivors' timeouts.
-    peer.expect(2 * self.threads);
-    holding(peer.reader.id);
+    client.expect(2 * self.threads);
+    holding(client.reader.id);
   },
-  blame: naming,
+  expectedCause: matchingId,
 };
 
 const TREE_DEPTH = 5;
 
-const mutatorHold: Hold<HeapHandle> = {
+const rootedMutator: Resource<HeapHandle> = {
   name: "a mutator with roots",
-  setUp: (survivors) => heapScene(survivors + 1),
+  setUp: (survivors) => setUpHeap(survivors + 1),
   take(handle, _, holding) {
     const mutator = Heap.attach(handle).mutator();
     mutator.root(mutator.pushRoot(growTree(mutator, 1, TREE_DEPTH)));
     holding(mutator.id);
   },
-  blame: naming,
-  survive(handle, self) {
+  expectedCause: matchingId,
+  attachSurvivor(handle, self) {
     const heap = Heap.attach(handle);
     const mutator = heap.mutator();
     const tree = mutator.pushRoot(growTree(mutator, self.index, TREE_DEPTH));
@@ -245,12 +251,12 @@ const mutatorHold: Hold<HeapHandle> = {
   },
 };
 
-export const HOLDS: readonly Hold[] = [
+export const RESOURCES: readonly Resource[] = [
   guardEntry,
   guardCollection,
   threadLock,
   gcHold,
   reservation,
   readerSlot,
-  mutatorHold,
+  rootedMutator,
 ];

@@ -7,29 +7,33 @@ import {
   type WaitOptions,
 } from "../../mod.ts";
 import {
-  AreaPeer,
-  type AreaSeat,
+  AreaClient,
+  type AreaInput,
   createAreaChannel,
 } from "../channels/area_channel.ts";
-import type { Account, Peer, Scene } from "../channels/client.ts";
+import type { Client, MessageCounts, Setup } from "../channels/client.ts";
 import {
   createQueueChannel,
-  QueuePeer,
-  type QueueSeat,
+  QueueClient,
+  type QueueInput,
 } from "../channels/queue_channel.ts";
 import {
   batchSize,
-  LONGEST_BATCH,
+  MAX_BATCH,
   Receiver,
   receiveRest,
   Sender,
 } from "../channels/traffic.ts";
 import { growTree } from "../oracles/object_contents.ts";
-import { collect, type Room, use } from "../oracles/exclusion.ts";
-import type { Actor } from "../runner/scenario.ts";
-import { nap } from "../support/counter.ts";
-import { gateScene, type GateSeat } from "./gate_setup.ts";
-import { heapScene, leaveHeap, park } from "./heap_setup.ts";
+import {
+  type ExclusionOracle,
+  exclusiveSection,
+  sharedSection,
+} from "../oracles/exclusion.ts";
+import type { WorkerContext } from "../runner/scenario.ts";
+import { sleep } from "../support/counter.ts";
+import { type GateInput, setUpGate } from "./gate_setup.ts";
+import { leaveHeap, park, setUpHeap } from "./heap_setup.ts";
 
 /** One thread's repertoire. */
 export interface Calls {
@@ -37,52 +41,56 @@ export interface Calls {
   readonly tries: readonly (() => unknown)[];
   readonly waits: readonly ((options: WaitOptions) => unknown)[];
   /** Winds up with calls that have no time limit. */
-  finish(): Account;
+  finish(): MessageCounts;
 }
 
-export interface Drill<Seat = unknown> {
+export interface Workload<Input = unknown> {
   readonly name: string;
   /** In the main thread: the primitive, for `threads` that make up to `calls` calls each. */
-  setUp(threads: number, calls: number): Scene<Seat>;
-  join(seat: Seat, self: Actor): Calls;
+  setUp(threads: number, calls: number): Setup<Input>;
+  attach(input: Input, self: WorkerContext): Calls;
 }
 
 const RING = { capacity: 200, type: "int32" } as const;
 
-function trafficOf(peer: Peer<"int32">, sender: Sender, self: Actor): Calls {
-  const receiver = new Receiver(self, peer.accept);
+function trafficOf(
+  client: Client<"int32">,
+  sender: Sender,
+  self: WorkerContext,
+): Calls {
+  const receiver = new Receiver(self, client.accept);
   const size = () => batchSize(self.random);
   const expected = (count: number) => {
-    peer.expect(count);
+    client.expect(count);
     return count;
   };
   return {
     tries: [
-      () => sender.trySend(peer.outlet, size()),
-      () => receiver.tryReceive(peer.inlet, expected(size())),
+      () => sender.trySend(client.sink, size()),
+      () => receiver.tryReceive(client.source, expected(size())),
     ],
     waits: [
-      (options) => sender.send(peer.outlet, size(), options),
-      (options) => receiver.receive(peer.inlet, expected(size()), options),
+      (options) => sender.send(client.sink, size(), options),
+      (options) => receiver.receive(client.source, expected(size()), options),
     ],
     finish() {
-      peer.stopSending();
+      client.stopSending();
       self.count("values", sender.sent);
-      return { sent: sender.sent, received: receiveRest(peer, self) };
+      return { sent: sender.sent, received: receiveRest(client, self) };
     },
   };
 }
 
-const queueDrill: Drill<QueueSeat<"int32">> = {
+const queueWorkload: Workload<QueueInput<"int32">> = {
   name: "the queue",
   setUp: (threads, calls) =>
-    createQueueChannel(RING, threads, calls * LONGEST_BATCH),
-  join(seat, self) {
-    const peer = new QueuePeer(seat);
-    const queue = peer.outlet;
+    createQueueChannel(RING, threads, calls * MAX_BATCH),
+  attach(input, self) {
+    const client = new QueueClient(input);
+    const queue = client.sink;
     const { tries, waits, finish } = trafficOf(
-      peer,
-      new Sender(self, peer.peers, peer.index),
+      client,
+      new Sender(self, client.clientCount, client.index),
       self,
     );
     const visit = () => {};
@@ -94,46 +102,51 @@ const queueDrill: Drill<QueueSeat<"int32">> = {
   },
 };
 
-const areaDrill: Drill<AreaSeat<"int32">> = {
+const areaWorkload: Workload<AreaInput<"int32">> = {
   name: "the Area",
   setUp: (threads, calls) =>
-    createAreaChannel(RING, threads, calls * LONGEST_BATCH),
-  join(seat, self) {
-    const peer = new AreaPeer(seat);
-    const { writer } = peer;
-    const sender = new Sender(self, peer.peers, peer.index);
-    const { tries, waits, finish } = trafficOf(peer, sender, self);
+    createAreaChannel(RING, threads, calls * MAX_BATCH),
+  attach(input, self) {
+    const client = new AreaClient(input);
+    const { writer } = client;
+    const sender = new Sender(self, client.clientCount, client.index);
+    const { tries, waits, finish } = trafficOf(client, sender, self);
     const tryReserve = () => {
       const reservation = writer.tryReserveUpTo(batchSize(self.random));
-      if (reservation !== undefined) sender.settle(reservation);
+      if (reservation !== undefined) sender.finishReservation(reservation);
     };
     return {
       tries: [...tries, ...tries, tryReserve, () => writer.cleanup()],
       waits: [
         ...waits,
         (options) =>
-          sender.settle(writer.reserve(batchSize(self.random), options)),
+          sender.finishReservation(
+            writer.reserve(batchSize(self.random), options),
+          ),
       ],
       finish,
     };
   },
 };
 
-type Side = (visit: () => void, options?: WaitOptions) => unknown;
+type Acquire = (visit: () => void, options?: WaitOptions) => unknown;
 
 /** The calls of a guard or a lock, given its two sides in their tried and their waiting forms. */
 function gateCalls(
-  room: Room,
-  self: Actor,
-  tried: readonly [Side, Side],
-  waiting: readonly [Side, Side],
+  oracle: ExclusionOracle,
+  self: WorkerContext,
+  tryCalls: readonly [Acquire, Acquire],
+  waitingCalls: readonly [Acquire, Acquire],
 ): Calls {
-  const visits = [() => use(room, self), () => collect(room, self)];
-  const waits = waiting.map((side, i) => (options?: WaitOptions) =>
-    side(visits[i], options)
+  const sections = [
+    () => sharedSection(oracle, self),
+    () => exclusiveSection(oracle, self),
+  ];
+  const waits = waitingCalls.map((acquire, i) => (options?: WaitOptions) =>
+    acquire(sections[i], options)
   );
   return {
-    tries: tried.map((side, i) => () => side(visits[i])),
+    tries: tryCalls.map((acquire, i) => () => acquire(sections[i])),
     waits,
     finish() {
       for (const wait of waits) wait();
@@ -142,13 +155,13 @@ function gateCalls(
   };
 }
 
-const guardDrill: Drill<GateSeat<"GcGuard">> = {
+const guardWorkload: Workload<GateInput<"GcGuard">> = {
   name: "the guard",
-  setUp: (threads) => gateScene(GcGuard, threads),
-  join({ handle, room }, self) {
+  setUp: (threads) => setUpGate(GcGuard, threads),
+  attach({ handle, oracle }, self) {
     const guard = GcGuard.attach(handle);
     return gateCalls(
-      room,
+      oracle,
       self,
       [
         guard.tryAcquireAsConsumer.bind(guard),
@@ -159,14 +172,14 @@ const guardDrill: Drill<GateSeat<"GcGuard">> = {
   },
 };
 
-const lockDrill: Drill<GateSeat<"GcLock">> = {
+const lockWorkload: Workload<GateInput<"GcLock">> = {
   name: "the lock",
-  setUp: (threads) => gateScene(GcLock, threads),
-  join({ handle, room }, self) {
+  setUp: (threads) => setUpGate(GcLock, threads),
+  attach({ handle, oracle }, self) {
     const lock = GcLock.attach(handle);
     // No request is made under the thread lock: that one may outwait its timeout.
     return gateCalls(
-      room,
+      oracle,
       self,
       [lock.tryWithThreadLock.bind(lock), lock.tryCollect.bind(lock)],
       [lock.withThreadLock.bind(lock), lock.collect.bind(lock)],
@@ -174,17 +187,17 @@ const lockDrill: Drill<GateSeat<"GcLock">> = {
   },
 };
 
-const LINGER_MS = 0.2;
+const HOLD_MS = 0.2;
 
-const heapDrill: Drill<HeapHandle> = {
+const heapWorkload: Workload<HeapHandle> = {
   name: "the heap",
-  setUp: heapScene,
-  join(handle, self) {
+  setUp: setUpHeap,
+  attach(handle, self) {
     const mutator = Heap.attach(handle).mutator();
     const id = self.random.uint32() | 0;
     const tree = mutator.pushRoot(growTree(mutator, id, 5));
     park(mutator);
-    const parking =
+    const thenPark =
       (call: (options?: WaitOptions) => unknown) => (options?: WaitOptions) => {
         try {
           call(options);
@@ -193,20 +206,20 @@ const heapDrill: Drill<HeapHandle> = {
         }
       };
     // Garbage of the same size as the tree's nodes overwrites any that were wrongly freed.
-    const tryAlloc = parking(() => mutator.tryAlloc(0, 12));
+    const tryAlloc = thenPark(() => mutator.tryAlloc(0, 12));
     return {
       tries: [
         ...new Array(8).fill(tryAlloc),
-        parking(() => mutator.tryCollect()),
+        thenPark(() => mutator.tryCollect()),
       ],
       waits: [
-        parking((options) => mutator.alloc(2, 20, options)),
-        parking((options) => mutator.safepoint(options)),
-        parking((options) => mutator.collect(options)),
-        parking((options) => {
+        thenPark((options) => mutator.alloc(2, 20, options)),
+        thenPark((options) => mutator.safepoint(options)),
+        thenPark((options) => mutator.collect(options)),
+        thenPark((options) => {
           // Staying inside holds another thread's collection up, so that this request joins it.
           mutator.tryAlloc(0, 12);
-          nap(LINGER_MS);
+          sleep(HOLD_MS);
           mutator.collect(options);
         }),
       ],
@@ -215,10 +228,10 @@ const heapDrill: Drill<HeapHandle> = {
   },
 };
 
-export const DRILLS: readonly Drill[] = [
-  queueDrill,
-  areaDrill,
-  guardDrill,
-  lockDrill,
-  heapDrill,
+export const WORKLOADS: readonly Workload[] = [
+  queueWorkload,
+  areaWorkload,
+  guardWorkload,
+  lockWorkload,
+  heapWorkload,
 ];

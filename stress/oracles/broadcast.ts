@@ -4,14 +4,14 @@
  * The first reader to reach a place writes down what it heard there, and the
  * others must agree.
  */
-import { bump, type Counter, createCounter } from "../support/counter.ts";
+import { type Counter, createCounter, increment } from "../support/counter.ts";
 import { SenderOrder } from "./sender_order.ts";
-import { describeStamp } from "./message_id.ts";
+import { describeId } from "./message_id.ts";
 import {
   checkComplete,
-  createTally,
+  createDeliveryTable,
+  type DeliveryTable,
   record,
-  type Tally,
 } from "./exactly_once.ts";
 import { mustHold, Violation } from "./violation.ts";
 
@@ -20,8 +20,8 @@ const ALL = 2 ** 31 - 1;
 export interface Broadcast {
   /** The stamp at each place, or 0. */
   readonly order: Int32Array;
-  readonly heard: Tally;
-  readonly dropped: Tally;
+  readonly read: DeliveryTable;
+  readonly dropped: DeliveryTable;
   readonly dropCount: Counter;
   /** For each reader, the most messages that it may have finished with. */
   readonly released: Int32Array;
@@ -29,22 +29,24 @@ export interface Broadcast {
 
 export function createBroadcast(
   writers: number,
-  mostEach: number,
+  maxPerSender: number,
   readers: number,
 ): Broadcast {
   return {
-    order: new Int32Array(new SharedArrayBuffer(4 * (writers * mostEach + 1))),
-    heard: createTally(writers, mostEach, "read"),
-    dropped: createTally(writers, mostEach, "dropped"),
+    order: new Int32Array(
+      new SharedArrayBuffer(4 * (writers * maxPerSender + 1)),
+    ),
+    read: createDeliveryTable(writers, maxPerSender, "read"),
+    dropped: createDeliveryTable(writers, maxPerSender, "dropped"),
     dropCount: createCounter(),
     released: new Int32Array(new SharedArrayBuffer(4 * readers)),
   };
 }
 
 /** One reader's view. */
-export class Listener {
+export class ReaderOracle {
   /** How many messages it has heard. */
-  place = 0;
+  readCount = 0;
   readonly #broadcast: Broadcast;
   readonly #reader: number;
   readonly #order: SenderOrder;
@@ -52,12 +54,16 @@ export class Listener {
   constructor(broadcast: Broadcast, reader: number) {
     this.#broadcast = broadcast;
     this.#reader = reader;
-    this.#order = new SenderOrder(broadcast.heard.senders);
+    this.#order = new SenderOrder(broadcast.read.senders);
   }
 
   /** Call it before any step that lets go of what was heard, and of `more` further messages. */
   release(more: number): void {
-    Atomics.store(this.#broadcast.released, this.#reader, this.place + more);
+    Atomics.store(
+      this.#broadcast.released,
+      this.#reader,
+      this.readCount + more,
+    );
   }
 
   /** Call it before this reader closes or is evicted. */
@@ -65,27 +71,27 @@ export class Listener {
     Atomics.store(this.#broadcast.released, this.#reader, ALL);
   }
 
-  readonly hear = (stamp: number): void => {
-    const { order, heard } = this.#broadcast;
-    this.#order.see(stamp);
-    const theirs = Atomics.compareExchange(order, this.place++, 0, stamp);
-    if (theirs === 0) record(heard, stamp);
-    else if (theirs !== stamp) {
+  readonly see = (id: number): void => {
+    const { order, read } = this.#broadcast;
+    this.#order.see(id);
+    const theirs = Atomics.compareExchange(order, this.readCount++, 0, id);
+    if (theirs === 0) record(read, id);
+    else if (theirs !== id) {
       throw new Violation(
-        `lost or out of order: message ${this.place} was ` +
-          `${describeStamp(heard.senders, stamp)} for this reader, and ` +
-          `${describeStamp(heard.senders, theirs)} for another`,
+        `lost or out of order: message ${this.readCount} was ` +
+          `${describeId(read.senders, id)} for this reader, and ` +
+          `${describeId(read.senders, theirs)} for another`,
       );
     }
   };
 }
 
 /** The `onDrop` hook of an Area whose readers all have a {@linkcode Listener}. */
-export function dropHook(broadcast: Broadcast): (stamp: number) => void {
+export function dropHook(broadcast: Broadcast): (id: number) => void {
   const { dropped, dropCount, released } = broadcast;
-  return (stamp) => {
-    record(dropped, stamp);
-    const drops = bump(dropCount);
+  return (id) => {
+    record(dropped, id);
+    const drops = increment(dropCount);
     for (let reader = 0; reader < released.length; reader++) {
       const most = Atomics.load(released, reader);
       if (drops > most) {
@@ -98,18 +104,18 @@ export function dropHook(broadcast: Broadcast): (stamp: number) => void {
   };
 }
 
-/** Checks that the readers which stayed, and heard `places` messages each, heard all that was `sent`. */
-export function checkAllHeard(
+/** Checks that the readers which stayed, and heard `readCounts` messages each, heard all that was `sent`. */
+export function checkAllRead(
   broadcast: Broadcast,
   sent: readonly number[],
-  places: readonly (number | undefined)[],
+  readCounts: readonly (number | undefined)[],
 ): void {
-  checkComplete(broadcast.heard, sent);
+  checkComplete(broadcast.read, sent);
   const total = sent.reduce((sum, count) => sum + count, 0);
-  places.forEach((place, reader) =>
+  readCounts.forEach((readCount, reader) =>
     mustHold(
-      place === undefined || place === total,
-      () => `lost: reader ${reader} read ${place} of ${total} messages`,
+      readCount === undefined || readCount === total,
+      () => `lost: reader ${reader} read ${readCount} of ${total} messages`,
     )
   );
 }

@@ -1,53 +1,61 @@
 /** The oracle for "exactly once": a shared mark for every stamp that may be sent. */
-import { describeStamp, senderOf, stampOf } from "./message_id.ts";
+import { describeId, messageId, senderOf } from "./message_id.ts";
 import { listSome, mustHold, Violation } from "./violation.ts";
 
-export interface Tally {
+export interface DeliveryTable {
   readonly senders: number;
   /** What is tallied, as in "5 was … twice". */
   readonly verb: string;
-  readonly marks: Uint8Array;
+  readonly flags: Uint8Array;
 }
 
-/** A tally for `senders` that send up to `mostEach` stamps each. */
-export function createTally(
+/** A tally for `senders` that send up to `maxPerSender` stamps each. */
+export function createDeliveryTable(
   senders: number,
-  mostEach: number,
+  maxPerSender: number,
   verb = "delivered",
-): Tally {
-  const marks = new Uint8Array(new SharedArrayBuffer(senders * mostEach + 1));
-  return { senders, verb, marks };
+): DeliveryTable {
+  const flags = new Uint8Array(
+    new SharedArrayBuffer(senders * maxPerSender + 1),
+  );
+  return { senders, verb, flags };
 }
 
-export function record({ senders, verb, marks }: Tally, stamp: number): void {
-  if (stamp === 0 || marks[stamp] === undefined) {
-    throw new Violation(`invented: ${stamp} was ${verb}, but never sent`);
+export function record(
+  { senders, verb, flags }: DeliveryTable,
+  id: number,
+): void {
+  if (id === 0 || flags[id] === undefined) {
+    throw new Violation(`invented: ${id} was ${verb}, but never sent`);
   }
-  if (Atomics.exchange(marks, stamp, 1) !== 0) {
+  if (Atomics.exchange(flags, id, 1) !== 0) {
     throw new Violation(
-      `doubled: ${describeStamp(senders, stamp)} was ${verb} twice`,
+      `doubled: ${describeId(senders, id)} was ${verb} twice`,
     );
   }
 }
 
-export function isRecorded({ marks }: Tally, stamp: number): boolean {
-  return Atomics.load(marks, stamp) !== 0;
+export function isRecorded({ flags }: DeliveryTable, id: number): boolean {
+  return Atomics.load(flags, id) !== 0;
 }
 
 /** Checks that the tally holds each sender's first `sent[sender]` stamps, and no others. */
-export function checkComplete(tally: Tally, sent: readonly number[]): void {
-  const { senders, verb, marks } = tally;
-  const ends = sent.map((count, sender) => stampOf(senders, sender, count));
+export function checkComplete(
+  deliveries: DeliveryTable,
+  sent: readonly number[],
+): void {
+  const { senders, verb, flags } = deliveries;
+  const ends = sent.map((count, sender) => messageId(senders, sender, count));
   const lost: number[] = [];
   const invented: number[] = [];
-  for (let stamp = 1; stamp < marks.length; stamp++) {
-    const wasSent = stamp < ends[senderOf(senders, stamp)];
-    if (wasSent !== isRecorded(tally, stamp)) {
-      (wasSent ? lost : invented).push(stamp);
+  for (let id = 1; id < flags.length; id++) {
+    const wasSent = id < ends[senderOf(senders, id)];
+    if (wasSent !== isRecorded(deliveries, id)) {
+      (wasSent ? lost : invented).push(id);
     }
   }
-  const list = (stamps: number[]) =>
-    listSome(stamps.map((stamp) => describeStamp(senders, stamp)));
+  const list = (ids: number[]) =>
+    listSome(ids.map((id) => describeId(senders, id)));
   mustHold(
     lost.length === 0,
     () => `lost: sent, but never ${verb}: ${list(lost)}`,

@@ -5,16 +5,20 @@
  */
 
 /** The stamp that `sender`, of `senders`, sends after `sent` earlier ones. */
-export function stampOf(senders: number, sender: number, sent: number): number {
+export function messageId(
+  senders: number,
+  sender: number,
+  sent: number,
+): number {
   return sent * senders + sender + 1;
 }
 
-export function senderOf(senders: number, stamp: number): number {
-  return (stamp - 1) % senders;
+export function senderOf(senders: number, id: number): number {
+  return (id - 1) % senders;
 }
 
-export function describeStamp(senders: number, stamp: number): string {
-  if (senders === 1) return String(stamp);
-  const place = Math.ceil(stamp / senders);
-  return `${stamp} (no. ${place} of sender ${senderOf(senders, stamp)})`;
+export function describeId(senders: number, id: number): string {
+  if (senders === 1) return String(id);
+  const ordinal = Math.ceil(id / senders);
+  return `${id} (no. ${ordinal} of sender ${senderOf(senders, id)})`;
 }

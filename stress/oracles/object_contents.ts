@@ -21,8 +21,8 @@ function patternStep(fillBytes: number): number {
   return 4 * Math.max(1, Math.floor(fillBytes / 4 / PATTERN_WORDS));
 }
 
-/** A new parcel with room for `children`, all of which `adopt` must then fill. */
-export function allocParcel(
+/** A new parcel with room for `children`, all of which `setChild` must then fill. */
+export function allocNode(
   mutator: Mutator,
   id: number,
   children: number,
@@ -30,72 +30,72 @@ export function allocParcel(
 ): number {
   const start = 4 * (1 + children);
   const end = start + 4 * fillWords;
-  const parcel = mutator.alloc(children, end);
-  mutator.setInt32(parcel, 0, id);
+  const node = mutator.alloc(children, end);
+  mutator.setInt32(node, 0, id);
   for (let at = end - 4; at >= start; at -= patternStep(end - start)) {
-    mutator.setInt32(parcel, at, scramble(id + at));
+    mutator.setInt32(node, at, scramble(id + at));
   }
-  return parcel;
+  return node;
 }
 
-/** Runs `read`, which the heap refuses if `parcel`, or one below it, has been freed. */
-function reading(parcel: number, read: () => number): number {
+/** Runs `read`, which the heap refuses if `node`, or one below it, has been freed. */
+function reading(node: number, read: () => number): number {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Violation(
-      `lost: object ${parcel} is no whole parcel any more (${error})`,
+      `lost: object ${node} is no whole parcel any more (${error})`,
     );
   }
 }
 
-export function idOf(mutator: Mutator, parcel: number): number {
-  return reading(parcel, () => mutator.getInt32(parcel, 0));
+export function idOf(mutator: Mutator, node: number): number {
+  return reading(node, () => mutator.getInt32(node, 0));
 }
 
-export function adopt(
+export function setChild(
   mutator: Mutator,
   parent: number,
-  slot: number,
+  index: number,
   child: number,
 ): void {
-  mutator.setRef(parent, slot, child);
-  mutator.setInt32(parent, 4 * (1 + slot), idOf(mutator, child));
+  mutator.setRef(parent, index, child);
+  mutator.setInt32(parent, 4 * (1 + index), idOf(mutator, child));
 }
 
-/** Checks that `parcel` is still `id`, and all below it likewise. Returns how many that is. */
-export function checkParcel(
+/** Checks that `node` is still `id`, and all below it likewise. Returns how many that is. */
+export function checkNode(
   mutator: Mutator,
-  parcel: number,
+  node: number,
   id: number,
 ): number {
-  return reading(parcel, () => checkFrom(mutator, parcel, id));
+  return reading(node, () => checkFrom(mutator, node, id));
 }
 
-function checkFrom(mutator: Mutator, parcel: number, id: number): number {
-  const children = mutator.getInt32(parcel, 0) === id
-    ? mutator.refCount(parcel)
+function checkFrom(mutator: Mutator, node: number, id: number): number {
+  const children = mutator.getInt32(node, 0) === id
+    ? mutator.refCount(node)
     : -1;
   const start = 4 * (1 + children);
-  const end = mutator.byteCount(parcel);
+  const end = mutator.byteCount(node);
   let intact = children >= 0;
   for (
     let at = end - 4;
     intact && at >= start;
     at -= patternStep(end - start)
   ) {
-    intact = mutator.getInt32(parcel, at) === scramble(id + at);
+    intact = mutator.getInt32(node, at) === scramble(id + at);
   }
   if (!intact) {
     throw new Violation(
-      `lost: object ${parcel} was reachable, but no longer holds parcel ${id}`,
+      `lost: object ${node} was reachable, but no longer holds parcel ${id}`,
     );
   }
   let count = 1;
-  for (let slot = 0; slot < children; slot++) {
-    const childId = mutator.getInt32(parcel, 4 * (1 + slot));
-    const child = mutator.getRef(parcel, slot);
+  for (let index = 0; index < children; index++) {
+    const childId = mutator.getInt32(node, 4 * (1 + index));
+    const child = mutator.getRef(node, index);
     count += checkFrom(mutator, child, childId);
   }
   return count;
@@ -104,13 +104,13 @@ function checkFrom(mutator: Mutator, parcel: number, id: number): number {
 /** Builds a full binary tree of parcels, and returns its unrooted top. */
 export function growTree(mutator: Mutator, id: number, depth: number): number {
   const children = depth > 1 ? 2 : 0;
-  const parent = mutator.pushRoot(allocParcel(mutator, id, children, 2));
-  for (let slot = 0; slot < children; slot++) {
-    adopt(
+  const parent = mutator.pushRoot(allocNode(mutator, id, children, 2));
+  for (let index = 0; index < children; index++) {
+    setChild(
       mutator,
       parent,
-      slot,
-      growTree(mutator, scramble(2 * id + slot), depth - 1),
+      index,
+      growTree(mutator, scramble(2 * id + index), depth - 1),
     );
   }
   return mutator.popRoot();

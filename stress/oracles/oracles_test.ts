@@ -3,20 +3,24 @@ import { test } from "node:test";
 import { type PayloadType, TimeoutError } from "../../mod.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { Random } from "../../src/harness/random.ts";
-import type { Actor } from "../runner/scenario.ts";
+import type { WorkerContext } from "../runner/scenario.ts";
 import { tracerFor } from "../runner/trace.ts";
 import { createCounter } from "../support/counter.ts";
 import {
-  checkAllHeard,
+  checkAllRead,
   createBroadcast,
   dropHook,
-  Listener,
+  ReaderOracle,
 } from "./broadcast.ts";
-import { letterOf, LONGEST_LETTER_BYTES, openLetter } from "./payloads.ts";
-import { createLedgers, Ledger } from "./teardown.ts";
+import { checkPayload, MAX_PAYLOAD_BYTES, payloadOf } from "./payloads.ts";
+import { createTeardownWords, TeardownOracle } from "./teardown.ts";
 import { outsidePause, whilePaused } from "./pause_counter.ts";
-import { collect, createRoom, use } from "./exclusion.ts";
-import { checkComplete, createTally, record } from "./exactly_once.ts";
+import {
+  createExclusionOracle,
+  exclusiveSection,
+  sharedSection,
+} from "./exclusion.ts";
+import { checkComplete, createDeliveryTable, record } from "./exactly_once.ts";
 import { timed } from "./timeout.ts";
 
 function violates(message: RegExp, history: () => unknown): void {
@@ -24,61 +28,76 @@ function violates(message: RegExp, history: () => unknown): void {
 }
 
 test("a tally finds a value that nobody sent, or that was refused", () => {
-  const tally = createTally(2, 5);
-  for (const stamp of [0, -1, 11, 1.5]) {
-    violates(/^invented/, () => record(tally, stamp));
+  const deliveries = createDeliveryTable(2, 5);
+  for (const id of [0, -1, 11, 1.5]) {
+    violates(/^invented/, () => record(deliveries, id));
   }
-  for (const stamp of [1, 2, 3]) record(tally, stamp);
-  checkComplete(tally, [2, 1]);
+  for (const id of [1, 2, 3]) record(deliveries, id);
+  checkComplete(deliveries, [2, 1]);
   violates(
     /never accepted: 3 \(no\. 2 of sender 0\)$/,
-    () => checkComplete(tally, [1, 1]),
+    () => checkComplete(deliveries, [1, 1]),
   );
   violates(
     /^lost: .*: 4 \(no\. 2 of sender 1\)$/,
-    () => checkComplete(tally, [2, 2]),
+    () => checkComplete(deliveries, [2, 2]),
   );
 });
 
 test("a pause clock finds a call wholly within a pause, and no other", () => {
-  const clock = createCounter();
-  outsidePause(clock, "push", () => (whilePaused(clock, () => {}), 1));
-  whilePaused(clock, () => {
-    outsidePause(clock, "push", () => 0);
+  const pauseCounter = createCounter();
+  outsidePause(
+    pauseCounter,
+    "push",
+    () => (whilePaused(pauseCounter, () => {}), 1),
+  );
+  whilePaused(pauseCounter, () => {
+    outsidePause(pauseCounter, "push", () => 0);
     violates(
       /a push landed during a pause/,
-      () => outsidePause(clock, "push", () => 1),
+      () => outsidePause(pauseCounter, "push", () => 1),
     );
-    violates(/two pauses at once/, () => whilePaused(clock, () => {}));
+    violates(/two pauses at once/, () => whilePaused(pauseCounter, () => {}));
   });
 });
 
 test("a room finds each overlap, whoever comes second", () => {
   const trace = tracerFor(undefined, "");
-  const doing = (dally: () => void) => ({ trace, dally }) as Actor;
-  const meet = (first: typeof use, second: typeof use) => () => {
-    const room = createRoom();
-    first(room, doing(() => second(room, doing(() => {}))));
-  };
-  meet(use, use)();
-  violates(/got in beside a collector/, meet(collect, use));
-  violates(/collecting with 1 still inside/, meet(use, collect));
-  violates(/two collectors at once/, meet(collect, collect));
+  const contextWith = (jitter: () => void) =>
+    ({ trace, jitter }) as WorkerContext;
+  const nested =
+    (first: typeof sharedSection, second: typeof sharedSection) => () => {
+      const oracle = createExclusionOracle();
+      first(oracle, contextWith(() => second(oracle, contextWith(() => {}))));
+    };
+  nested(sharedSection, sharedSection)();
+  violates(
+    /got in beside a collector/,
+    nested(exclusiveSection, sharedSection),
+  );
+  violates(
+    /collecting with 1 still inside/,
+    nested(sharedSection, exclusiveSection),
+  );
+  violates(
+    /two collectors at once/,
+    nested(exclusiveSection, exclusiveSection),
+  );
 });
 
 test("a broadcast finds two orders, a short reader and an early drop", () => {
   const broadcast = createBroadcast(2, 2, 2);
-  const [first, second] = [0, 1].map((i) => new Listener(broadcast, i));
-  first.hear(1);
-  first.hear(2);
+  const [first, second] = [0, 1].map((i) => new ReaderOracle(broadcast, i));
+  first.see(1);
+  first.see(2);
   violates(
     /message 1 was 2 .* for this reader, and 1 .* for another/,
-    () => second.hear(2),
+    () => second.see(2),
   );
-  checkAllHeard(broadcast, [1, 1], [2, 2]);
+  checkAllRead(broadcast, [1, 1], [2, 2]);
   violates(
     /^lost: reader 1 read 1 of 2/,
-    () => checkAllHeard(broadcast, [1, 1], [2, 1]),
+    () => checkAllRead(broadcast, [1, 1], [2, 1]),
   );
   first.release(0);
   second.release(0);
@@ -87,20 +106,20 @@ test("a broadcast finds two orders, a short reader and an early drop", () => {
 });
 
 test("a ledger finds a teardown that is missing, doubled or incomplete", () => {
-  const ledger = new Ledger(createLedgers(1), 0);
+  const oracle = new TeardownOracle(createTeardownWords(1), 0);
   const sender = { sent: 0 };
-  ledger.write(sender, 3, () => sender.sent += 2);
-  ledger.checkAccountedFor(1, 1, 0);
+  oracle.write(sender, 3, () => sender.sent += 2);
+  oracle.checkAccountedFor(1, 1, 0);
   violates(
     /^doubled: 2 read and 1 missed/,
-    () => ledger.checkAccountedFor(2, 1, 0),
+    () => oracle.checkAccountedFor(2, 1, 0),
   );
-  violates(/never destroyed/, () => ledger.checkTornDown());
-  ledger.hooks.onDrop();
-  ledger.hooks.onDestroy();
-  violates(/^lost: 1 drops for 2 messages/, () => ledger.checkTornDown());
-  violates(/dropped after the teardown/, ledger.hooks.onDrop);
-  violates(/destroyed twice/, ledger.hooks.onDestroy);
+  violates(/never destroyed/, () => oracle.checkTornDown());
+  oracle.hooks.onDrop();
+  oracle.hooks.onDestroy();
+  violates(/^lost: 1 drops for 2 messages/, () => oracle.checkTornDown());
+  violates(/dropped after the teardown/, oracle.hooks.onDrop);
+  violates(/destroyed twice/, oracle.hooks.onDestroy);
 });
 
 test("a timeout may be neither early nor silent about its cause", () => {
@@ -125,18 +144,18 @@ test("a letter fits its slot and gives back its stamp", () => {
     "json",
   ] as const;
   for (let i = 0; i < 500; i++) {
-    const stamp = random.between(1, 2 ** 20);
+    const id = random.between(1, 2 ** 20);
     for (const type of types) {
-      assert.equal(openLetter<PayloadType>(type, letterOf(type, stamp)), stamp);
+      assert.equal(checkPayload<PayloadType>(type, payloadOf(type, id)), id);
     }
     for (
       const text of [
-        letterOf("string", stamp),
-        JSON.stringify(letterOf("json", stamp)),
+        payloadOf("string", id),
+        JSON.stringify(payloadOf("json", id)),
       ]
     ) {
       assert.ok(
-        new TextEncoder().encode(text).length <= LONGEST_LETTER_BYTES,
+        new TextEncoder().encode(text).length <= MAX_PAYLOAD_BYTES,
         text,
       );
     }
@@ -144,12 +163,15 @@ test("a letter fits its slot and gives back its stamp", () => {
 });
 
 test("a torn letter is found out", () => {
-  const bytes = letterOf("bytes", 7);
-  violates(/^garbled/, () => openLetter("bytes", Uint8Array.of(...bytes, 0)));
-  violates(/^garbled/, () => openLetter("float64", letterOf("float64", 7) + 1));
+  const bytes = payloadOf("bytes", 7);
+  violates(/^garbled/, () => checkPayload("bytes", Uint8Array.of(...bytes, 0)));
   violates(
     /^garbled/,
-    () => openLetter("bigint64", letterOf("bigint64", 7) ^ 1n),
+    () => checkPayload("float64", payloadOf("float64", 7) + 1),
   );
-  violates(/^garbled/, () => openLetter("json", [7, {}]));
+  violates(
+    /^garbled/,
+    () => checkPayload("bigint64", payloadOf("bigint64", 7) ^ 1n),
+  );
+  violates(/^garbled/, () => checkPayload("json", [7, {}]));
 });

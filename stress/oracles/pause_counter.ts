@@ -3,26 +3,29 @@
  * thread is well inside a pause. A call that begins and ends at one odd count
  * ran wholly within that pause, so it must have moved nothing.
  */
-import { bump, type Counter, countOf } from "../support/counter.ts";
+import { type Counter, countOf, increment } from "../support/counter.ts";
 import { mustHold } from "./violation.ts";
 
 /** Call it from within a pause, with what to do meanwhile. */
-export function whilePaused(clock: Counter, meanwhile: () => void): void {
-  mustHold(bump(clock) % 2 === 1, "overlap: two pauses at once");
+export function whilePaused(
+  pauseCounter: Counter,
+  meanwhile: () => void,
+): void {
+  mustHold(increment(pauseCounter) % 2 === 1, "overlap: two pauses at once");
   meanwhile();
-  bump(clock);
+  increment(pauseCounter);
 }
 
 /** Runs `move`, which returns how many values it moved. */
 export function outsidePause(
-  clock: Counter,
+  pauseCounter: Counter,
   what: string,
   move: () => number,
 ): number {
-  const before = countOf(clock);
+  const before = countOf(pauseCounter);
   const moved = move();
   mustHold(
-    moved === 0 || before % 2 === 0 || countOf(clock) !== before,
+    moved === 0 || before % 2 === 0 || countOf(pauseCounter) !== before,
     () => `overlap: a ${what} landed during a pause`,
   );
   return moved;

@@ -9,7 +9,7 @@ import { Random, scramble } from "../../src/harness/random.ts";
 import { mustHold } from "./violation.ts";
 
 /** No letter of varying size is longer. Some of the bytes are exactly this long. */
-export const LONGEST_LETTER_BYTES = 120;
+export const MAX_PAYLOAD_BYTES = 120;
 
 /** Characters of 1 to 4 bytes, and those that codecs and JSON treat specially. */
 const CHARACTERS = [...'a "\\\0\né\ufeff✓𝄞'];
@@ -19,68 +19,68 @@ function textOf(random: Random, longest: number): string {
   return Array.from({ length }, () => random.pick(CHARACTERS)).join("");
 }
 
-interface Alphabet<Value> {
-  write(stamp: number): Value;
-  stampIn(letter: Value): number;
+interface Codec<Value> {
+  encode(id: number): Value;
+  idIn(payload: Value): number;
 }
 
-const ALPHABETS: { [T in PayloadType]: Alphabet<PayloadValues[T]> } = {
-  int32: { write: (stamp) => stamp, stampIn: (letter) => letter },
+const CODECS: { [T in PayloadType]: Codec<PayloadValues[T]> } = {
+  int32: { encode: (id) => id, idIn: (payload) => payload },
   uint32: {
-    write: (stamp) => 2 ** 32 - stamp,
-    stampIn: (letter) => 2 ** 32 - letter,
+    encode: (id) => 2 ** 32 - id,
+    idIn: (payload) => 2 ** 32 - payload,
   },
   // Both halves of an eight-byte letter vary, so that a torn one is found out.
   float64: {
-    write: (stamp) => stamp + (scramble(stamp) >>> 1) / 2 ** 32,
-    stampIn: Math.floor,
+    encode: (id) => id + (scramble(id) >>> 1) / 2 ** 32,
+    idIn: Math.floor,
   },
   bigint64: {
-    write: (stamp) => BigInt(scramble(stamp)) << 32n | BigInt(stamp),
-    stampIn: (letter) => Number(BigInt.asUintN(32, letter)),
+    encode: (id) => BigInt(scramble(id)) << 32n | BigInt(id),
+    idIn: (payload) => Number(BigInt.asUintN(32, payload)),
   },
   bytes: {
-    write(stamp) {
-      const random = new Random(stamp);
-      const letter = new Uint8Array(random.between(4, LONGEST_LETTER_BYTES));
-      for (let i = 0; i < letter.length; i++) {
-        letter[i] = i < 4 ? stamp >> 8 * i : random.uint32();
+    encode(id) {
+      const random = new Random(id);
+      const payload = new Uint8Array(random.between(4, MAX_PAYLOAD_BYTES));
+      for (let i = 0; i < payload.length; i++) {
+        payload[i] = i < 4 ? id >> 8 * i : random.uint32();
       }
-      return letter;
+      return payload;
     },
-    stampIn: ([a, b, c, d]) => a | b << 8 | c << 16 | d << 24,
+    idIn: ([a, b, c, d]) => a | b << 8 | c << 16 | d << 24,
   },
   string: {
-    write: (stamp) => `${textOf(new Random(stamp), 24)}#${stamp}`,
-    stampIn: (letter) => Number(letter.split("#")[1]),
+    encode: (id) => `${textOf(new Random(id), 24)}#${id}`,
+    idIn: (payload) => Number(payload.split("#")[1]),
   },
   json: {
-    write(stamp) {
-      const random = new Random(stamp);
+    encode(id) {
+      const random = new Random(id);
       const text = textOf(random, 8);
-      return [stamp, { text, more: [null, random.fraction(), true] }];
+      return [id, { text, more: [null, random.fraction(), true] }];
     },
-    stampIn: (letter) => Array.isArray(letter) ? letter[0] : 0,
+    idIn: (payload) => Array.isArray(payload) ? payload[0] : 0,
   },
 };
 
-/** The value of `type` that carries `stamp`. */
-export function letterOf<T extends PayloadType>(
+/** The value of `type` that carries `id`. */
+export function payloadOf<T extends PayloadType>(
   type: T,
-  stamp: number,
+  id: number,
 ): PayloadValues[T] {
-  return ALPHABETS[type].write(stamp);
+  return CODECS[type].encode(id);
 }
 
-/** Checks that `letter` is whole, and returns its stamp. */
-export function openLetter<T extends PayloadType>(
+/** Checks that `payload` is whole, and returns its stamp. */
+export function checkPayload<T extends PayloadType>(
   type: T,
-  letter: PayloadValues[T],
+  payload: PayloadValues[T],
 ): number {
-  const stamp = ALPHABETS[type].stampIn(letter);
+  const id = CODECS[type].idIn(payload);
   mustHold(
-    isDeepStrictEqual(letter, letterOf(type, stamp)),
-    () => `garbled: ${inspect(letter)} is no ${type} value that was sent`,
+    isDeepStrictEqual(payload, payloadOf(type, id)),
+    () => `garbled: ${inspect(payload)} is no ${type} value that was sent`,
   );
-  return stamp;
+  return id;
 }

@@ -1,4 +1,4 @@
-import { describeStamp, senderOf } from "./message_id.ts";
+import { describeId, senderOf } from "./message_id.ts";
 import { Violation } from "./violation.ts";
 
 /** The oracle for "in its sender's order", as one receiver sees it. */
@@ -9,19 +9,19 @@ export class SenderOrder {
     this.#latest = new Array(senders).fill(0);
   }
 
-  see(stamp: number): void {
-    if (stamp < 1) throw new Violation(`invented: ${stamp} was never sent`);
+  see(id: number): void {
+    if (id < 1) throw new Violation(`invented: ${id} was never sent`);
     const senders = this.#latest.length;
-    const sender = senderOf(senders, stamp);
+    const sender = senderOf(senders, id);
     const latest = this.#latest[sender];
-    if (stamp <= latest) {
+    if (id <= latest) {
       throw new Violation(
-        `${stamp === latest ? "doubled" : "out of order"}: ` +
-          `${describeStamp(senders, stamp)} came after ${
-            describeStamp(senders, latest)
+        `${id === latest ? "doubled" : "out of order"}: ` +
+          `${describeId(senders, id)} came after ${
+            describeId(senders, latest)
           }`,
       );
     }
-    this.#latest[sender] = stamp;
+    this.#latest[sender] = id;
   }
 }

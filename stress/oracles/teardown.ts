@@ -14,15 +14,15 @@ const WRITTEN = 4;
 const WORDS = 5;
 
 /** The words of `count` ledgers. */
-export function createLedgers(count: number): Int32Array {
+export function createTeardownWords(count: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * WORDS * count));
 }
 
-export class Ledger {
+export class TeardownOracle {
   readonly #words: Int32Array;
 
-  constructor(ledgers: Int32Array, area: number) {
-    this.#words = ledgers.subarray(area * WORDS, (area + 1) * WORDS);
+  constructor(oracleWords: Int32Array, area: number) {
+    this.#words = oracleWords.subarray(area * WORDS, (area + 1) * WORDS);
   }
 
   /** The hooks to give to every end. */

@@ -19,11 +19,11 @@ export function describeFailure(error: unknown): string {
   return error instanceof Violation ? error.message : describeError(error);
 }
 
-const MOST_LISTED = 8;
+const MAX_LISTED = 8;
 
 /** The first few of `items`, and how many more there are. */
 export function listSome(items: readonly unknown[]): string {
-  const more = items.length - MOST_LISTED;
-  return items.slice(0, MOST_LISTED).join(", ") +
+  const more = items.length - MAX_LISTED;
+  return items.slice(0, MAX_LISTED).join(", ") +
     (more > 0 ? ` and ${more} more` : "");
 }

@@ -20,7 +20,7 @@ import {
   describeScenarios,
   describeTotals,
 } from "./report.ts";
-import { playRound, type Round } from "./round.ts";
+import { type Round, runRound } from "./round.ts";
 import { Run } from "./run.ts";
 import type { Scenario } from "./scenario.ts";
 
@@ -35,7 +35,7 @@ export interface Suite {
 
 const QUICK_DIVISOR = 10;
 const LONGEST_ROUND_FACTOR = 10;
-const DEFAULT_PATIENCE_MS = 20_000;
+const DEFAULT_HANG_TIMEOUT_MS = 20_000;
 
 const FLAGS = {
   list: flag.boolean("Name the scenarios, and run none"),
@@ -69,7 +69,7 @@ const ABOUT =
   "Exits 0 on a pass, 1 on a violation or a hang, and 2 on a bad flag or name.";
 
 /** Plays a run's cycles, in as many rounds as keep each one's memory bounded. */
-async function playCycles(
+async function runCycles(
   run: Run,
   options: Options,
   firstSeed: number,
@@ -90,12 +90,12 @@ async function playCycles(
       );
     };
     show(0);
-    await run.play({
+    await run.runRound({
       scenario: scenario.name,
       threads: result.threads,
       cycles: Math.min(longest, total - done),
       seed: (firstSeed + result.rounds) >>> 0,
-      patienceMs: options.patience ?? DEFAULT_PATIENCE_MS,
+      hangTimeoutMs: options.patience ?? DEFAULT_HANG_TIMEOUT_MS,
       trace: options.trace && result.rounds === 0,
     }, show);
   }
@@ -103,7 +103,7 @@ async function playCycles(
 }
 
 /** Plays every run once, and in a soak again until the time is up or one fails. */
-async function playRuns(
+async function runAll(
   runs: readonly Run[],
   options: Options,
   seed: number,
@@ -117,7 +117,7 @@ async function playRuns(
     const isOver = leftMs() === 0 || runs.some(({ result }) => result.failure);
     if (turn >= runs.length && isOver) return;
     const run = runs[turn % runs.length];
-    await playCycles(run, options, seed, suffix);
+    await runCycles(run, options, seed, suffix);
     say(describeRun(run, nameWidth, turn < runs.length));
   }
 }
@@ -140,7 +140,7 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
   if (isChild(args)) {
     return serveChild((round: Round, send: (cycles: number) => void) => {
       const [scenario] = pick(suite.scenarios, [round.scenario], "scenario");
-      return playRound(scenario, round, suite.worker, send);
+      return runRound(scenario, round, suite.worker, send);
     });
   }
   const { flags: options, names } = parseFlags(args, FLAGS);
@@ -172,7 +172,7 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
       counted(cores, "core")
     }, seed ${seed}`,
   );
-  await playRuns(runs, options, seed, say);
+  await runAll(runs, options, seed, say);
   for (const curve of curves) {
     const passed = curve.filter(({ result }) => !result.failure);
     if (passed.length > 1) say(`\n${describeCurve(passed, cores)}\n`);

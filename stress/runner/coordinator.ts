@@ -2,40 +2,47 @@
 import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import { Random } from "../../src/harness/random.ts";
 import { Violation } from "../oracles/violation.ts";
-import { bump, type Counter, createCounter } from "../support/counter.ts";
-import type { ActorRoles, Cue, Exit, Figures } from "./worker_context.ts";
-import type { Group, Outputs, Scenario, Settings, Stage } from "./scenario.ts";
-import { createCells, readCell } from "./shared_text.ts";
+import { type Counter, createCounter, increment } from "../support/counter.ts";
+import type { Figures, Task, TaskResult, TaskRoles } from "./worker_context.ts";
+import type {
+  Group,
+  MainContext,
+  Outputs,
+  Scenario,
+  Settings,
+} from "./scenario.ts";
+import { createTexts, readText } from "./shared_text.ts";
 import type { TraceLog } from "./trace.ts";
 
-function failureOf(cue: Cue, exit: { failure: string }): Violation {
-  return new Violation(`${cue.name}: ${exit.failure}`);
+function failureOf(task: Task, result: { failure: string }): Violation {
+  return new Violation(`${task.name}: ${result.failure}`);
 }
 
-export class CrewStage implements Stage {
+export class Coordinator implements MainContext {
   readonly threads: number;
   readonly cycles: number;
   readonly seed: number;
-  readonly patienceMs: number;
+  readonly hangTimeoutMs: number;
   readonly random: Random;
   readonly cyclesDone: Counter = createCounter();
   readonly figures: Figures = {};
   /** For each thread by name, whether it has counted anything in any act. */
   readonly worked = new Map<string, boolean>();
   /** The time that acts took, without the time to start workers. */
-  playedMs = 0;
+  durationMs = 0;
   /** Rises whenever a thread starts or ends, which is progress too. */
-  entrancesAndExits = 0;
-  largestCast = 0;
+  startsAndEnds = 0;
+  peakWorkers = 0;
   startsPending = 0;
   /** Rejected by a failure that no act is waiting to hear of. */
-  readonly mishap: PromiseWithResolvers<never> = Promise.withResolvers();
+  readonly backgroundFailure: PromiseWithResolvers<never> = Promise
+    .withResolvers();
 
   readonly #scenario: Scenario;
   readonly #worker: URL;
   readonly #trace: TraceLog | undefined;
-  readonly #playing = new Set<Cue>();
-  #crew: WorkerGroup<ActorRoles> | undefined;
+  readonly #running = new Set<Task>();
+  #workers: WorkerGroup<TaskRoles> | undefined;
   #streams = 0;
 
   constructor(
@@ -47,7 +54,7 @@ export class CrewStage implements Stage {
     this.threads = settings.threads;
     this.cycles = settings.cycles;
     this.seed = settings.seed;
-    this.patienceMs = settings.patienceMs;
+    this.hangTimeoutMs = settings.hangTimeoutMs;
     this.random = new Random(settings.seed);
     this.#scenario = scenario;
     this.#worker = worker;
@@ -56,9 +63,9 @@ export class CrewStage implements Stage {
 
   /** What each unfinished thread is doing, by its name. */
   get activities(): [name: string, activity: string][] {
-    return [...this.#playing].map((
-      cue,
-    ) => [cue.name, readCell(cue.activity, 0)]);
+    return [...this.#running].map((
+      task,
+    ) => [task.name, readText(task.activity, 0)]);
   }
 
   count(figure: string, amount = 1): void {
@@ -66,40 +73,44 @@ export class CrewStage implements Stage {
   }
 
   cycle(): void {
-    bump(this.cyclesDone);
+    increment(this.cyclesDone);
   }
 
-  async run<const Groups extends readonly Group<unknown>[]>(
+  async runPhase<const Groups extends readonly Group<unknown>[]>(
     ...groups: Groups
   ): Promise<Outputs<Groups>> {
-    const cast = groups.map((group) => this.#cuesFor(group));
-    const cues = cast.flat();
-    this.largestCast = Math.max(this.largestCast, cues.length);
-    if (this.#crew === undefined || this.#crew.size < cues.length) {
-      this.#crew?.close();
-      this.#crew = await this.#hire(cues.length);
+    const tasksByGroup = groups.map((group) => this.#tasksFor(group));
+    const tasks = tasksByGroup.flat();
+    this.peakWorkers = Math.max(this.peakWorkers, tasks.length);
+    if (this.#workers === undefined || this.#workers.size < tasks.length) {
+      this.#workers?.close();
+      this.#workers = await this.#startWorkers(tasks.length);
     }
-    this.entrancesAndExits++;
+    this.startsAndEnds++;
     const startedAt = performance.now();
-    const exits = this.#crew.launch(
-      cues.map((input) => ({ role: "act", input })),
+    const results = this.#workers.launch(
+      tasks.map((input) => ({ role: "runTask", input })),
     );
     const outputs = await Promise.all(
-      cues.map((cue, i) => this.#follow(cue, exits[i] as Promise<Exit>)),
+      tasks.map((task, i) =>
+        this.#awaitResult(task, results[i] as Promise<TaskResult>)
+      ),
     );
-    this.playedMs += performance.now() - startedAt;
-    return cast.map(({ length }) => outputs.splice(0, length)) as Outputs<
+    this.durationMs += performance.now() - startedAt;
+    return tasksByGroup.map(({ length }) =>
+      outputs.splice(0, length)
+    ) as Outputs<
       Groups
     >;
   }
 
-  async sacrifice(victim: Group<unknown>): Promise<void> {
-    const [input] = this.#cuesFor(victim);
-    const crew = await this.#hire(1);
-    crew.run([{ role: "act", input }]).then(([exit]) => {
-      crew.close();
-      if ("failure" in exit) throw failureOf(input, exit);
-    }).catch(this.mishap.reject);
+  async startVictim(victim: Group<unknown>): Promise<void> {
+    const [task] = this.#tasksFor(victim);
+    const workers = await this.#startWorkers(1);
+    workers.run([{ role: "runTask", input: task }]).then(([result]) => {
+      workers.close();
+      if ("failure" in result) throw failureOf(task, result);
+    }).catch(this.backgroundFailure.reject);
   }
 
   async starting<T>(threads: Promise<T>): Promise<T> {
@@ -111,42 +122,45 @@ export class CrewStage implements Stage {
     }
   }
 
-  #hire(size: number): Promise<WorkerGroup<ActorRoles>> {
+  #startWorkers(size: number): Promise<WorkerGroup<TaskRoles>> {
     return this.starting(WorkerGroup.start(this.#worker, size));
   }
 
-  async #follow(cue: Cue, pending: Promise<Exit>): Promise<unknown> {
-    this.#playing.add(cue);
-    const exit = await pending;
-    this.#playing.delete(cue);
-    this.entrancesAndExits++;
-    if ("failure" in exit) throw failureOf(cue, exit);
-    let worked = this.worked.get(cue.name) ?? false;
-    for (const [figure, amount] of Object.entries(exit.figures)) {
+  async #awaitResult(
+    task: Task,
+    pending: Promise<TaskResult>,
+  ): Promise<unknown> {
+    this.#running.add(task);
+    const result = await pending;
+    this.#running.delete(task);
+    this.startsAndEnds++;
+    if ("failure" in result) throw failureOf(task, result);
+    let worked = this.worked.get(task.name) ?? false;
+    for (const [figure, amount] of Object.entries(result.figures)) {
       this.count(figure, amount);
       worked ||= amount > 0;
     }
-    this.worked.set(cue.name, worked);
-    return exit.output;
+    this.worked.set(task.name, worked);
+    return result.output;
   }
 
-  #cuesFor({ role: play, inputs }: Group<unknown>): Cue[] {
+  #tasksFor({ role: fn, inputs }: Group<unknown>): Task[] {
     const { name: scenario, roles } = this.#scenario;
-    const role = Object.keys(roles).find((name) => roles[name] === play);
+    const role = Object.keys(roles).find((name) => roles[name] === fn);
     if (role === undefined) {
-      throw new Error(`${play.name} is missing from the roles of ${scenario}`);
+      throw new Error(`${fn.name} is missing from the roles of ${scenario}`);
     }
-    const { threads, cycles, seed, patienceMs } = this;
+    const { threads, cycles, seed, hangTimeoutMs } = this;
     return inputs.map((input, index) => ({
       scenario,
       role,
       input,
       index,
       name: inputs.length > 1 ? `${role} ${index}` : role,
-      settings: { threads, cycles, seed, patienceMs },
+      settings: { threads, cycles, seed, hangTimeoutMs },
       stream: ++this.#streams,
       cyclesDone: this.cyclesDone,
-      activity: createCells(1),
+      activity: createTexts(1),
       trace: this.#trace,
     }));
   }

@@ -4,7 +4,7 @@ import { describeFailure, mustHold, Violation } from "../oracles/violation.ts";
 import { countOf } from "../support/counter.ts";
 import type { Figures } from "./worker_context.ts";
 import type { Scenario, Settings } from "./scenario.ts";
-import { CrewStage } from "./coordinator.ts";
+import { Coordinator } from "./coordinator.ts";
 import { createTraceLog, readTrace } from "./trace.ts";
 
 /** What the parent asks of a child. */
@@ -17,7 +17,7 @@ export interface Round extends Settings {
 export interface RoundResult {
   readonly cycles: number;
   readonly workers: number;
-  readonly playedMs: number;
+  readonly durationMs: number;
   readonly figures: Figures;
   readonly failure?: string;
   readonly trace?: string[];
@@ -25,58 +25,62 @@ export interface RoundResult {
 
 const TICK_MS = 100;
 
-function describeHang(stage: CrewStage): string {
+function describeHang(coordinator: Coordinator): string {
   const stuck = new Map<string, string[]>();
-  for (const [name, activity] of stage.activities) {
+  for (const [name, activity] of coordinator.activities) {
     stuck.set(activity, [...stuck.get(activity) ?? [], name]);
   }
   const lines = [...stuck].map(([activity, names]) =>
     `stuck ${activity || "at the start"}: ${names.join(", ")}`
   );
   return [
-    `hang: no cycle for ${formatDuration(stage.patienceMs)}, after ` +
-    `${countOf(stage.cyclesDone)} of ${stage.cycles}`,
+    `hang: no cycle for ${formatDuration(coordinator.hangTimeoutMs)}, after ` +
+    `${countOf(coordinator.cyclesDone)} of ${coordinator.cycles}`,
     ...lines.length > 0 ? lines : ["stuck between acts: the main thread"],
   ].join("\n");
 }
 
 /** Counts ticks and not time, so that a suspended process is not taken for a hung one. */
-function watch(
-  stage: CrewStage,
+function startWatchdog(
+  coordinator: Coordinator,
   onProgress: (cycles: number) => void,
 ): () => void {
   let last = -1;
   let quietTicks = 0;
   const timer = setInterval(() => {
-    const cycles = countOf(stage.cyclesDone);
-    const progress = cycles + stage.entrancesAndExits;
-    const isQuiet = progress === last && stage.startsPending === 0;
+    const cycles = countOf(coordinator.cyclesDone);
+    const progress = cycles + coordinator.startsAndEnds;
+    const isQuiet = progress === last && coordinator.startsPending === 0;
     quietTicks = isQuiet ? quietTicks + 1 : 0;
     last = progress;
     onProgress(cycles);
-    if (quietTicks * TICK_MS >= stage.patienceMs) {
-      stage.mishap.reject(new Violation(describeHang(stage)));
+    if (quietTicks * TICK_MS >= coordinator.hangTimeoutMs) {
+      coordinator.backgroundFailure.reject(
+        new Violation(describeHang(coordinator)),
+      );
     }
   }, TICK_MS);
   return () => clearInterval(timer);
 }
 
 /** A round that did too little proves nothing. Only full-sized ones can be held to the figures. */
-function checkEffort(scenario: Scenario, stage: CrewStage): void {
-  const cycles = countOf(stage.cyclesDone);
+function checkEnoughWork(scenario: Scenario, coordinator: Coordinator): void {
+  const cycles = countOf(coordinator.cyclesDone);
   mustHold(
-    cycles >= stage.cycles,
-    () => `only ${cycles} of ${stage.cycles} cycles were run`,
+    cycles >= coordinator.cycles,
+    () => `only ${cycles} of ${coordinator.cycles} cycles were run`,
   );
-  if (stage.threads < scenario.threads || cycles < scenario.cycles) return;
-  const idle = [...stage.worked].filter(([, worked]) => !worked);
+  if (coordinator.threads < scenario.threads || cycles < scenario.cycles) {
+    return;
+  }
+  const idle = [...coordinator.worked].filter(([, worked]) => !worked);
   mustHold(
     // In a larger crowd, the scheduler alone can keep a thread from its share.
-    idle.length === 0 || stage.threads > scenario.threads,
+    idle.length === 0 || coordinator.threads > scenario.threads,
     () => `did no work: ${idle.map(([name]) => name).join(", ")}`,
   );
   for (const [figure, least] of Object.entries(scenario.atLeast)) {
-    const amount = stage.figures[figure] ?? 0;
+    const amount = coordinator.figures[figure] ?? 0;
     mustHold(
       amount >= least,
       () =>
@@ -87,29 +91,32 @@ function checkEffort(scenario: Scenario, stage: CrewStage): void {
 }
 
 /** Plays `scenario` on workers started from `worker`. After a failure they may still be running. */
-export async function playRound(
+export async function runRound(
   scenario: Scenario,
   round: Round,
   worker: URL,
   onProgress: (cycles: number) => void,
 ): Promise<RoundResult> {
   const log = round.trace && scenario.traces ? createTraceLog() : undefined;
-  const stage = new CrewStage(scenario, round, worker, log);
-  const stopWatching = watch(stage, onProgress);
+  const coordinator = new Coordinator(scenario, round, worker, log);
+  const stopWatching = startWatchdog(coordinator, onProgress);
   let failure: string | undefined;
   try {
-    await Promise.race([scenario.play(stage), stage.mishap.promise]);
-    checkEffort(scenario, stage);
+    await Promise.race([
+      scenario.run(coordinator),
+      coordinator.backgroundFailure.promise,
+    ]);
+    checkEnoughWork(scenario, coordinator);
   } catch (error) {
     failure = describeFailure(error);
   } finally {
     stopWatching();
   }
   return {
-    cycles: countOf(stage.cyclesDone),
-    workers: stage.largestCast,
-    playedMs: stage.playedMs,
-    figures: stage.figures,
+    cycles: countOf(coordinator.cyclesDone),
+    workers: coordinator.peakWorkers,
+    durationMs: coordinator.durationMs,
+    figures: coordinator.figures,
     failure,
     trace: log && readTrace(log),
   };

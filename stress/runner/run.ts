@@ -29,7 +29,7 @@ export interface Launcher {
 function deadlineOf(scenario: Scenario, round: Round): number {
   const size = Math.max(1, round.cycles / scenario.cycles) *
     Math.max(1, round.threads / scenario.threads);
-  return Math.max(round.patienceMs, 20_000) * 15 * size;
+  return Math.max(round.hangTimeoutMs, 20_000) * 15 * size;
 }
 
 export class Run {
@@ -53,7 +53,7 @@ export class Run {
   }
 
   /** Plays one more round, and adds it to the result. */
-  async play(
+  async runRound(
     round: Round,
     onProgress: (cycles: number) => void,
   ): Promise<void> {
@@ -85,7 +85,7 @@ export class Run {
     const { result } = this;
     result.cycles += round.cycles;
     result.workers = Math.max(result.workers, round.workers);
-    result.durationMs += round.playedMs;
+    result.durationMs += round.durationMs;
     result.trace ??= round.trace;
     for (const [figure, amount] of Object.entries(round.figures)) {
       result.figures[figure] = (result.figures[figure] ?? 0) + amount;

@@ -8,7 +8,7 @@ export interface Settings {
   readonly cycles: number;
   readonly seed: number;
   /** How long the round may go without a cycle before it counts as hung. */
-  readonly patienceMs: number;
+  readonly hangTimeoutMs: number;
 }
 
 /** Keeps a short record of one pause, for `--trace`. Otherwise it does nothing. */
@@ -22,7 +22,7 @@ export interface Tracer {
 }
 
 /** One worker thread, as its role sees it. */
-export interface Actor extends Settings {
+export interface WorkerContext extends Settings {
   /** This thread's number among those with the same role, from 0. */
   readonly index: number;
   readonly name: string;
@@ -39,13 +39,13 @@ export interface Actor extends Settings {
   /** Waits for all the threads of this act. */
   barrier(): void;
   /** Takes a random moment, and now and then gives up the core. */
-  dally(): void;
+  jitter(): void;
 }
 
 /** What one thread does. The input and the output must survive `postMessage`. */
 export type Role<Input, Output> = (
   input: Input,
-  self: Actor,
+  self: WorkerContext,
 ) => Output | Promise<Output>;
 
 /** The threads that play one role, by their inputs. */
@@ -85,19 +85,19 @@ export type Outputs<Groups> = {
 };
 
 /** What a sacrificed thread throws on purpose. Any other error of its fails the scenario. */
-export class Death extends Error {
+export class InjectedCrash extends Error {
   override readonly name = "Death";
 }
 
 /** The main thread's side of a scenario. It must never block. */
-export interface Stage extends Settings {
+export interface MainContext extends Settings {
   readonly random: Random;
   /** One act: starts these threads together, and waits for all of them. */
-  run<const Groups extends readonly Group<unknown>[]>(
+  runPhase<const Groups extends readonly Group<unknown>[]>(
     ...groups: Groups
   ): Promise<Outputs<Groups>>;
   /** Starts a thread that is meant to throw a {@linkcode Death} or never to return, and leaves it to its fate. */
-  sacrifice(victim: Group<unknown>): Promise<void>;
+  startVictim(victim: Group<unknown>): Promise<void>;
   /** Awaits the start of `threads`, which may take any time without counting as a hang. */
   starting<T>(threads: Promise<T>): Promise<T>;
   count(figure: string, amount?: number): void;
@@ -119,7 +119,7 @@ export interface Scenario {
   readonly atLeast: Readonly<Record<string, number>>;
   /** Whether it has a pause to show under `--trace`. */
   readonly traces?: boolean;
-  /** Every role that `play` uses, so that workers can find it by name. */
+  /** Every role that `run` uses, so that workers can find it by name. */
   readonly roles: Readonly<Record<string, Role<never, unknown>>>;
-  play(stage: Stage): Promise<void>;
+  run(main: MainContext): Promise<void>;
 }

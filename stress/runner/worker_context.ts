@@ -2,13 +2,18 @@
 import type { RoleContext } from "../../src/harness/roles.ts";
 import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
-import { bump, type Counter, countOf, nap } from "../support/counter.ts";
-import { type Actor, Death, type Scenario, type Settings } from "./scenario.ts";
-import { writeCell } from "./shared_text.ts";
+import { type Counter, countOf, increment, sleep } from "../support/counter.ts";
+import {
+  InjectedCrash,
+  type Scenario,
+  type Settings,
+  type WorkerContext,
+} from "./scenario.ts";
+import { writeText } from "./shared_text.ts";
 import { type TraceLog, tracerFor } from "./trace.ts";
 
 /** All that a worker needs to play one role. */
-export interface Cue {
+export interface Task {
   readonly scenario: string;
   readonly role: string;
   readonly input: unknown;
@@ -26,44 +31,48 @@ export interface Cue {
 export type Figures = Record<string, number>;
 
 /** How a role ended. */
-export type Exit =
+export type TaskResult =
   | { readonly output: unknown; readonly figures: Figures }
   | { readonly failure: string };
 
 /** With more threads than cores, only giving up the core lets another into a short window. */
-const NAP_ONE_IN = 32;
-const NAP_MS = 0.02;
-const LONGEST_SPIN = 64;
+const SLEEP_ONE_IN = 32;
+const SLEEP_MS = 0.02;
+const MAX_SPINS = 64;
 
-function actorFor(cue: Cue, member: RoleContext, figures: Figures): Actor {
-  const random = new Random(cue.settings.seed, cue.stream);
+function contextFor(
+  task: Task,
+  context: RoleContext,
+  figures: Figures,
+): WorkerContext {
+  const random = new Random(task.settings.seed, task.stream);
   let current = "";
   const doing = (activity: string) => {
-    if (activity !== current) writeCell(cue.activity, 0, current = activity);
+    if (activity !== current) writeText(task.activity, 0, current = activity);
   };
   return {
-    ...cue.settings,
-    index: cue.index,
-    name: cue.name,
+    ...task.settings,
+    index: task.index,
+    name: task.name,
     random,
-    trace: tracerFor(cue.trace, cue.name),
+    trace: tracerFor(task.trace, task.name),
     get cyclesDone() {
-      return countOf(cue.cyclesDone);
+      return countOf(task.cyclesDone);
     },
     doing,
     count(figure, amount = 1) {
       figures[figure] = (figures[figure] ?? 0) + amount;
     },
-    cycle: () => void bump(cue.cyclesDone),
+    cycle: () => void increment(task.cyclesDone),
     barrier() {
       const before = current;
       doing("waiting for the others at a barrier");
-      member.barrier();
+      context.barrier();
       doing(before);
     },
-    dally() {
-      if (random.below(NAP_ONE_IN) === 0) return nap(NAP_MS);
-      for (let spins = random.below(LONGEST_SPIN); spins > 0; spins--) {
+    jitter() {
+      if (random.below(SLEEP_ONE_IN) === 0) return sleep(SLEEP_MS);
+      for (let spins = random.below(MAX_SPINS); spins > 0; spins--) {
         random.uint32();
       }
     },
@@ -71,20 +80,24 @@ function actorFor(cue: Cue, member: RoleContext, figures: Figures): Actor {
 }
 
 /** The one role of a stress crew. */
-export type ActorRoles = { act(cue: Cue, member: RoleContext): Promise<Exit> };
+export type TaskRoles = {
+  runTask(task: Task, context: RoleContext): Promise<TaskResult>;
+};
 
 /** The crew role that plays any role of `scenarios`. */
-export function actorRoles(scenarios: readonly Scenario[]): ActorRoles {
+export function taskRoles(scenarios: readonly Scenario[]): TaskRoles {
   return {
-    async act(cue, member) {
-      const { roles } = scenarios.find(({ name }) => name === cue.scenario)!;
+    async runTask(task, context) {
+      const { roles } = scenarios.find(({ name }) => name === task.scenario)!;
       const figures: Figures = {};
       try {
-        const self = actorFor(cue, member, figures);
-        const output = await roles[cue.role](cue.input as never, self);
+        const self = contextFor(task, context, figures);
+        const output = await roles[task.role](task.input as never, self);
         return { output, figures };
       } catch (error) {
-        if (error instanceof Death) return { output: undefined, figures };
+        if (error instanceof InjectedCrash) {
+          return { output: undefined, figures };
+        }
         return { failure: describeFailure(error) };
       }
     },

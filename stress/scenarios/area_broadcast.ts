@@ -2,20 +2,24 @@
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import {
   type Broadcast,
-  checkAllHeard,
+  checkAllRead,
   createBroadcast,
   dropHook,
-  Listener,
+  ReaderOracle,
 } from "../oracles/broadcast.ts";
 import { checkComplete } from "../oracles/exactly_once.ts";
-import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
 import {
-  bump,
+  groupOf,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
+import {
   type Counter,
   createCounter,
-  reach,
+  increment,
+  waitForCount,
 } from "../support/counter.ts";
-import { inletOf, outletOf } from "../channels/area_as_queue.ts";
+import { sinkOf, sourceOf } from "../channels/area_as_queue.ts";
 import { batchSize, Receiver, Sender } from "../channels/traffic.ts";
 
 const WRITERS = 4;
@@ -34,24 +38,24 @@ interface Props<Handle> {
 
 function writer(
   { handle, broadcast }: Props<AreaHandle<"AreaWriter", "int32">>,
-  self: Actor,
+  self: WorkerContext,
 ): number {
   const end = AreaWriter.attach(handle, { onDrop: dropHook(broadcast) });
-  const outlet = outletOf(end);
+  const sink = sinkOf(end);
   const sender = new Sender(self, WRITERS);
   const quota = self.cycles * EACH_PER_CYCLE;
   self.doing("writing");
   while (sender.sent < quota) {
     const size = batchSize(self.random, quota - sender.sent);
     if (self.random.chance(0.7)) {
-      sender.sendSome(outlet, size);
+      sender.sendSome(sink, size);
       continue;
     }
     const exact = self.random.chance(0.5);
     const reservation = exact ? end.reserve(size) : end.reserveUpTo(size);
     // Later writers must be able to publish past this one.
-    self.dally();
-    sender.settle(reservation);
+    self.jitter();
+    sender.finishReservation(reservation);
   }
   end.close();
   self.count("values", quota);
@@ -60,55 +64,55 @@ function writer(
 
 function reader(
   { handle, broadcast, reads }: Props<AreaHandle<"AreaReader", "int32">>,
-  self: Actor,
+  self: WorkerContext,
 ): number {
   const end = AreaReader.attach(handle, { onDrop: dropHook(broadcast) });
-  const inlet = inletOf(end);
-  const listener = new Listener(broadcast, self.index);
-  const receiver = new Receiver(self, listener.hear);
+  const source = sourceOf(end);
+  const oracle = new ReaderOracle(broadcast, self.index);
+  const receiver = new Receiver(self, oracle.see);
   const readInPlace = () => {
     const slice = end.slice();
-    self.dally();
-    for (const stamp of slice) listener.hear(stamp);
-    listener.release(0);
+    self.jitter();
+    for (const id of slice) oracle.see(id);
+    oracle.release(0);
     end.advance(slice.length);
     return slice.length;
   };
   const readCopies = () => {
     const size = batchSize(self.random);
-    listener.release(size);
-    return receiver.receiveSome(inlet, size);
+    oracle.release(size);
+    return receiver.receiveSome(source, size);
   };
   self.doing("reading");
   for (
     let count;
     (count = (self.random.chance(0.1) && readInPlace()) || readCopies());
   ) {
-    bump(reads, count);
+    increment(reads, count);
     self.count("reads", count);
     if (self.index > 0) continue;
-    const cycles = Math.floor(listener.place / (WRITERS * EACH_PER_CYCLE));
+    const cycles = Math.floor(oracle.readCount / (WRITERS * EACH_PER_CYCLE));
     while (self.cyclesDone < cycles) self.cycle();
   }
   end.close();
   // Should this reader have missed any, the cleaners must still come to an end.
-  bump(
+  increment(
     reads,
-    Math.max(0, self.cycles * WRITERS * EACH_PER_CYCLE - listener.place),
+    Math.max(0, self.cycles * WRITERS * EACH_PER_CYCLE - oracle.readCount),
   );
-  return listener.place;
+  return oracle.readCount;
 }
 
 function cleaner(
   { handle, broadcast, reads }: Props<AreaHandle<"AreaReader", "int32">>,
-  self: Actor,
+  self: WorkerContext,
 ): void {
   const end = AreaReader.attach(handle, { onDrop: dropHook(broadcast) });
   end.suspend();
   const total = self.cycles * WRITERS * EACH_PER_CYCLE;
   self.doing("cleaning");
   for (let read = 0; read < total; read += READS_BETWEEN_CLEANUPS) {
-    reach(reads, read * self.threads);
+    waitForCount(reads, read * self.threads);
     self.count("drops by cleaners", end.cleanup());
   }
   end.close();
@@ -122,8 +126,8 @@ export const areaBroadcast: Scenario = {
   cycles: 1000,
   atLeast: { "values": 100_000, "drops by cleaners": 1 },
   roles: { writer, reader, cleaner },
-  async play(stage) {
-    const { threads, cycles } = stage;
+  async run(main) {
+    const { threads, cycles } = main;
     const broadcast = createBroadcast(
       WRITERS,
       cycles * EACH_PER_CYCLE,
@@ -137,7 +141,7 @@ export const areaBroadcast: Scenario = {
     });
     const reads = createCounter();
     const reading = () => ({ handle: first.reader.share(), broadcast, reads });
-    const cast = [
+    const groups = [
       groupOf(
         WRITERS,
         writer,
@@ -148,8 +152,8 @@ export const areaBroadcast: Scenario = {
     ] as const;
     first.writer.close();
     first.reader.close();
-    const [sent, places] = await stage.run(...cast);
-    checkAllHeard(broadcast, sent, places);
+    const [sent, readCounts] = await main.runPhase(...groups);
+    checkAllRead(broadcast, sent, readCounts);
     checkComplete(broadcast.dropped, sent);
   },
 };

@@ -5,11 +5,15 @@
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
 import { BOUNDARIES } from "../oracles/wrap.ts";
-import { createLedgers, Ledger } from "../oracles/teardown.ts";
+import { createTeardownWords, TeardownOracle } from "../oracles/teardown.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
-import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
+import {
+  groupOf,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 import { placements } from "../support/placements.ts";
-import { inletOf, outletOf } from "../channels/area_as_queue.ts";
+import { sinkOf, sourceOf } from "../channels/area_as_queue.ts";
 import {
   batchSize,
   Receiver,
@@ -19,92 +23,97 @@ import {
 
 const CAPACITY = 24;
 const MESSAGES_PER_AREA = 200;
-const HAND_OVER_CHANCE = 0.05;
+const REPLACE_END_CHANCE = 0.05;
 const SUSPEND_CHANCE = 0.1;
 /** In one cycle out of this many, readers do nothing but hand over and leave, all at once. */
-const STAMPEDE_EVERY = 4;
+const MASS_EXIT_EVERY = 4;
 
 interface Props<Handle> {
   /** This thread's first end of each Area. */
   readonly handles: readonly Handle[];
-  readonly ledgers: Int32Array;
+  readonly oracleWords: Int32Array;
   readonly writers: number;
 }
 
 function writer(
-  { handles, ledgers, writers }: Props<AreaHandle<"AreaWriter", "int32">>,
-  self: Actor,
+  { handles, oracleWords, writers }: Props<AreaHandle<"AreaWriter", "int32">>,
+  self: WorkerContext,
 ): void {
   handles.forEach((handle, cycle) => {
     self.barrier();
     self.doing("writing");
-    const ledger = new Ledger(ledgers, cycle);
+    const oracle = new TeardownOracle(oracleWords, cycle);
     const sender = new Sender(self, writers);
-    let end = AreaWriter.attach(handle, ledger.hooks);
+    let end = AreaWriter.attach(handle, oracle.hooks);
     untilClosed(() => {
       while (sender.sent < MESSAGES_PER_AREA / writers) {
         const size = batchSize(self.random);
-        ledger.write(sender, size, () => sender.sendSome(outletOf(end), size));
-        if (!self.random.chance(HAND_OVER_CHANCE)) continue;
-        const next = ledger.share(end);
-        ledger.close(end);
-        end = AreaWriter.attach(next, ledger.hooks);
+        oracle.write(sender, size, () => sender.sendSome(sinkOf(end), size));
+        if (!self.random.chance(REPLACE_END_CHANCE)) continue;
+        const next = oracle.share(end);
+        oracle.close(end);
+        end = AreaWriter.attach(next, oracle.hooks);
         self.count("joins");
       }
     });
-    ledger.close(end);
+    oracle.close(end);
     self.count("values", sender.sent);
     if (self.index === 0) self.cycle();
   });
 }
 
 function reader(
-  { handles, ledgers, writers }: Props<AreaHandle<"AreaReader", "int32">>,
-  self: Actor,
+  { handles, oracleWords, writers }: Props<AreaHandle<"AreaReader", "int32">>,
+  self: WorkerContext,
 ): void {
   const { random } = self;
   handles.forEach((handle, cycle) => {
     self.barrier();
     self.doing("reading");
-    const ledger = new Ledger(ledgers, cycle);
-    const isStampede = cycle % STAMPEDE_EVERY === STAMPEDE_EVERY - 1;
+    const oracle = new TeardownOracle(oracleWords, cycle);
+    const isMassExit = cycle % MASS_EXIT_EVERY === MASS_EXIT_EVERY - 1;
     // Reader 0 keeps its first end, so that its account must come out exactly.
-    const stays = self.index === 0 && !isStampede;
-    let end = AreaReader.attach(handle, ledger.hooks);
-    let life = {
+    const stays = self.index === 0 && !isMassExit;
+    let end = AreaReader.attach(handle, oracle.hooks);
+    let current = {
       order: new SenderOrder(writers),
       read: 0,
       missed: 0,
       before: 0,
     };
-    const receiver = new Receiver(self, (stamp) => life.order.see(stamp));
+    const receiver = new Receiver(self, (id) => current.order.see(id));
 
-    while (stays || !random.chance(isStampede ? 0.2 : 0.01)) {
-      if (!stays && (isStampede || random.chance(HAND_OVER_CHANCE))) {
-        const next = ledger.share(end);
-        const before = ledger.offered;
-        ledger.close(end);
-        end = AreaReader.attach(next, ledger.hooks);
-        life = { order: new SenderOrder(writers), read: 0, missed: 0, before };
+    while (stays || !random.chance(isMassExit ? 0.2 : 0.01)) {
+      if (!stays && (isMassExit || random.chance(REPLACE_END_CHANCE))) {
+        const next = oracle.share(end);
+        const before = oracle.offered;
+        oracle.close(end);
+        end = AreaReader.attach(next, oracle.hooks);
+        current = {
+          order: new SenderOrder(writers),
+          read: 0,
+          missed: 0,
+          before,
+        };
         self.count("joins");
       } else if (random.chance(SUSPEND_CHANCE)) {
         end.suspend();
-        self.dally();
+        self.jitter();
         if (random.chance(0.5)) end.cleanup();
         const missed = end.resume();
-        life.missed += missed;
+        current.missed += missed;
         self.count("missed", missed);
       } else {
-        const count = receiver.receiveSome(inletOf(end));
-        life.read += count;
+        const count = receiver.receiveSome(sourceOf(end));
+        current.read += count;
         if (count > 0) continue;
-        ledger.checkAccountedFor(life.read, life.missed, life.before);
+        oracle.checkAccountedFor(current.read, current.missed, current.before);
         self.count("accounts settled");
         break;
       }
     }
     if (random.chance(SUSPEND_CHANCE)) end.suspend();
-    ledger.close(end);
+    oracle.close(end);
   });
 }
 
@@ -117,35 +126,35 @@ export const areaChurn: Scenario = {
   longestRound: 2000,
   atLeast: { "values": 100_000, "joins": 1000, "missed": 1 },
   roles: { writer, reader },
-  async play(stage) {
-    const writers = Math.ceil(stage.threads * 3 / 8);
-    const readers = Math.max(1, stage.threads - writers);
+  async run(main) {
+    const writers = Math.ceil(main.threads * 3 / 8);
+    const readers = Math.max(1, main.threads - writers);
     const options = {
       capacity: CAPACITY,
       type: "int32",
       maxReaders: 2 * readers + 1,
       maxThreads: 2 * writers + 1,
     } as const;
-    const ledgers = createLedgers(stage.cycles);
-    const areas = placements(stage.cycles, Area.byteLength(options))
+    const oracleWords = createTeardownWords(main.cycles);
+    const areas = placements(main.cycles, Area.byteLength(options))
       .map((place, cycle) => {
-        const ledger = new Ledger(ledgers, cycle);
+        const oracle = new TeardownOracle(oracleWords, cycle);
         // The count of missed messages must be right across a wrap too.
         const start = { [START_AT]: [undefined, ...BOUNDARIES][cycle % 3] };
         return {
-          ledger,
-          ...Area.create({ ...options, ...place, ...start, ...ledger.hooks }),
+          oracle,
+          ...Area.create({ ...options, ...place, ...start, ...oracle.hooks }),
         };
       });
-    const cast = [
+    const groups = [
       groupOf(writers, writer, () => ({
-        handles: areas.map((area) => area.ledger.share(area.writer)),
-        ledgers,
+        handles: areas.map((area) => area.oracle.share(area.writer)),
+        oracleWords,
         writers,
       })),
       groupOf(readers, reader, () => ({
-        handles: areas.map((area) => area.ledger.share(area.reader)),
-        ledgers,
+        handles: areas.map((area) => area.oracle.share(area.reader)),
+        oracleWords,
         writers,
       })),
     ];
@@ -153,7 +162,7 @@ export const areaChurn: Scenario = {
       area.writer.close();
       area.reader.close();
     }
-    await stage.run(...cast);
-    for (const { ledger } of areas) ledger.checkTornDown();
+    await main.runPhase(...groups);
+    for (const { oracle } of areas) oracle.checkTornDown();
   },
 };

@@ -5,142 +5,153 @@
 import { GcGuard, GcLock, type Handle } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
 import {
-  CHANNEL_MAKERS,
-  describeSeat,
-  join,
-  type Seat,
+  attachClient,
+  CHANNEL_FACTORIES,
+  type ChannelInput,
+  describeChannel,
 } from "../channels/channel_kinds.ts";
-import type { Account } from "../channels/client.ts";
+import type { MessageCounts } from "../channels/client.ts";
 import { receiveRest, Sender } from "../channels/traffic.ts";
 import {
-  collect,
   collectionsIn,
-  createRoom,
-  type Room,
-  use,
+  createExclusionOracle,
+  type ExclusionOracle,
+  exclusiveSection,
+  sharedSection,
 } from "../oracles/exclusion.ts";
 import { BOUNDARIES, watchWrap, wordsBelow } from "../oracles/wrap.ts";
 import {
-  type Actor,
   group,
   groupOf,
+  type MainContext,
   type Scenario,
-  type Stage,
+  type WorkerContext,
 } from "../runner/scenario.ts";
 
 /** An odd number of them, so that each meets both kinds of channel at both boundaries. */
 const CAPACITIES = [3, 5, 7, 100, 1000];
 const LAPS = 4;
-const FEWEST_VALUES = 100;
+const MIN_VALUES = 100;
 /** Winding looks at the counter this often, which must be often enough not to pass it. */
-const ROUNDS_BETWEEN_LOOKS = 48;
-const MOST_ROUNDS_WOUND = 2 ** 20;
+const ROUNDS_BETWEEN_CHECKS = 48;
+const MAX_ROUNDS = 2 ** 20;
 const CONTENDED_ROUNDS = 128;
 
 function sender(
-  props: { seat: Seat<"int32">; quota: number },
-  self: Actor,
-): Account {
-  const peer = join(props.seat);
-  peer.stopReceiving();
-  self.doing(`sending to ${describeSeat(props.seat)}`);
-  new Sender(self, peer.peers).sendUpTo(peer.outlet, props.quota);
-  peer.stopSending();
+  props: { input: ChannelInput<"int32">; quota: number },
+  self: WorkerContext,
+): MessageCounts {
+  const client = attachClient(props.input);
+  client.stopReceiving();
+  self.doing(`sending to ${describeChannel(props.input)}`);
+  new Sender(self, client.clientCount).sendUpTo(client.sink, props.quota);
+  client.stopSending();
   self.count("values", props.quota);
   return { sent: props.quota };
 }
 
-function receiver(seat: Seat<"int32">, self: Actor): Account {
-  const peer = join(seat);
-  peer.stopSending();
-  self.doing(`receiving from ${describeSeat(seat)}`);
-  const received = receiveRest(peer, self);
+function receiver(
+  input: ChannelInput<"int32">,
+  self: WorkerContext,
+): MessageCounts {
+  const client = attachClient(input);
+  client.stopSending();
+  self.doing(`receiving from ${describeChannel(input)}`);
+  const received = receiveRest(client, self);
   self.count("receipts", received);
   return { sent: 0, received };
 }
 
-async function wrapRing(stage: Stage, cycle: number): Promise<void> {
-  const { threads } = stage;
+async function wrapRing(main: MainContext, cycle: number): Promise<void> {
+  const { threads } = main;
   const boundary = BOUNDARIES[(cycle >> 1) % 2];
   const capacity = CAPACITIES[cycle % CAPACITIES.length];
-  const quota = Math.ceil(Math.max(FEWEST_VALUES, LAPS * capacity) / threads);
+  const quota = Math.ceil(Math.max(MIN_VALUES, LAPS * capacity) / threads);
   const options = { capacity, type: "int32", [START_AT]: boundary } as const;
-  const { buffer, seats, check } = CHANNEL_MAKERS[cycle % 2](
+  const { buffer, inputs, check } = CHANNEL_FACTORIES[cycle % 2](
     options,
     2 * threads,
     quota,
   );
   const checkWrapped = watchWrap(buffer, boundary);
-  const accounts = await stage.run(
-    groupOf(threads, sender, (i) => ({ seat: seats[i], quota })),
-    groupOf(threads, receiver, (i) => seats[threads + i]),
+  const counts = await main.runPhase(
+    groupOf(threads, sender, (i) => ({ input: inputs[i], quota })),
+    groupOf(threads, receiver, (i) => inputs[threads + i]),
   );
-  check(accounts.flat());
+  check(counts.flat());
   checkWrapped();
-  stage.count("wraps");
+  main.count("wraps");
 }
 
 interface Gates {
   readonly guard: Handle<"GcGuard">;
   readonly lock: Handle<"GcLock">;
-  readonly rooms: readonly [Room, Room];
+  readonly oracles: readonly [ExclusionOracle, ExclusionOracle];
 }
 
 function contender(
-  { rooms: [guarded, locked], ...handles }: Gates,
-  self: Actor,
+  { oracles: [guardOracle, lockOracle], ...handles }: Gates,
+  self: WorkerContext,
 ): void {
   const guard = GcGuard.attach(handles.guard);
   const lock = GcLock.attach(handles.lock);
   self.doing("contending for the guard");
   do {
-    guard.acquireAsConsumer(() => use(guarded, self));
-    guard.acquireAsGc(() => collect(guarded, self));
-  } while (collectionsIn(guarded) < CONTENDED_ROUNDS);
+    guard.acquireAsConsumer(() => sharedSection(guardOracle, self));
+    guard.acquireAsGc(() => exclusiveSection(guardOracle, self));
+  } while (collectionsIn(guardOracle) < CONTENDED_ROUNDS);
   self.doing("contending for the lock");
   do {
-    lock.withThreadLock(() => use(locked, self));
-    lock.collect(() => collect(locked, self));
+    lock.withThreadLock(() => sharedSection(lockOracle, self));
+    lock.collect(() => exclusiveSection(lockOracle, self));
     self.count("requests");
-  } while (collectionsIn(locked) < CONTENDED_ROUNDS);
+  } while (collectionsIn(lockOracle) < CONTENDED_ROUNDS);
   guard[Symbol.dispose]();
   lock[Symbol.dispose]();
 }
 
 /** Runs `round` until a counter is just below `boundary`, and returns the check that it crossed. */
-function wind(
+function advanceToBoundary(
   buffer: ArrayBufferLike,
   boundary: number,
   round: () => void,
 ): () => void {
   for (
-    let wound = 0;
-    wound < MOST_ROUNDS_WOUND;
-    wound += ROUNDS_BETWEEN_LOOKS
+    let rounds = 0;
+    rounds < MAX_ROUNDS;
+    rounds += ROUNDS_BETWEEN_CHECKS
   ) {
-    for (let i = 0; i < ROUNDS_BETWEEN_LOOKS; i++) round();
+    for (let i = 0; i < ROUNDS_BETWEEN_CHECKS; i++) round();
     if (wordsBelow(buffer, boundary).length > 0) break;
   }
   return watchWrap(buffer, boundary);
 }
 
-async function wrapGates(stage: Stage): Promise<void> {
-  const options = { maxThreads: stage.threads + 1 };
+async function wrapGates(main: MainContext): Promise<void> {
+  const options = { maxThreads: main.threads + 1 };
   const guard = GcGuard.create(options);
   const lock = GcLock.create(options);
   const nothing = () => {};
   for (const boundary of BOUNDARIES) {
     const checks = [
-      wind(guard.handle.buffer, boundary, () => guard.tryAcquireAsGc(nothing)),
-      wind(lock.handle.buffer, boundary, () => lock.tryCollect(nothing)),
+      advanceToBoundary(
+        guard.handle.buffer,
+        boundary,
+        () => guard.tryAcquireAsGc(nothing),
+      ),
+      advanceToBoundary(
+        lock.handle.buffer,
+        boundary,
+        () => lock.tryCollect(nothing),
+      ),
     ];
-    await stage.run(group(stage.threads, contender, {
+    await main.runPhase(group(main.threads, contender, {
       guard: guard.handle,
       lock: lock.handle,
-      rooms: [createRoom(), createRoom()],
+      oracles: [createExclusionOracle(), createExclusionOracle()],
     }));
     for (const checkWrapped of checks) checkWrapped();
-    stage.count("wraps", checks.length);
+    main.count("wraps", checks.length);
   }
 }
 
@@ -152,11 +163,11 @@ export const counterWrap: Scenario = {
   cycles: 200,
   atLeast: { "values": 100_000, "wraps": 200 },
   roles: { sender, receiver, contender },
-  async play(stage) {
-    for (let cycle = 0; cycle < stage.cycles; cycle++) {
-      await wrapRing(stage, cycle);
-      stage.cycle();
+  async run(main) {
+    for (let cycle = 0; cycle < main.cycles; cycle++) {
+      await wrapRing(main, cycle);
+      main.cycle();
     }
-    await wrapGates(stage);
+    await wrapGates(main);
   },
 };

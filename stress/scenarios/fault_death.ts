@@ -2,23 +2,23 @@
  * In each cycle a new thread takes one of everything that can be held, and then
  * throws or never comes back. The survivors time out, evict it, and go on.
  */
-import { type Hold, HOLDS } from "../faults/held_resources.ts";
-import type { Account } from "../channels/client.ts";
+import { type Resource, RESOURCES } from "../faults/held_resources.ts";
+import type { MessageCounts } from "../channels/client.ts";
 import { timed } from "../oracles/timeout.ts";
 import { mustHold } from "../oracles/violation.ts";
 import {
-  type Actor,
-  Death,
   group,
   groupOf,
+  InjectedCrash,
   type Scenario,
+  type WorkerContext,
 } from "../runner/scenario.ts";
 import {
-  bump,
   type Counter,
   createCounter,
-  nap,
-  reach,
+  increment,
+  sleep,
+  waitForCount,
 } from "../support/counter.ts";
 
 const TIMEOUT_MS = 1;
@@ -27,75 +27,78 @@ const EVICTORS = 2;
 
 interface Props {
   /** This thread's seat at each hold. */
-  readonly seats: readonly unknown[];
+  readonly inputs: readonly unknown[];
   readonly throws: boolean;
   /** The victim's id at each hold. */
   readonly ids: Float64Array;
   readonly dead: Counter;
 }
 
-function victim({ seats, throws, ids, dead }: Props, self: Actor): void {
+function victim(
+  { inputs, throws, ids, dead }: Props,
+  self: WorkerContext,
+): void {
   const takeFrom = (i: number): void => {
-    if (i < HOLDS.length) {
-      return HOLDS[i].take(seats[i], self, (id) => {
+    if (i < RESOURCES.length) {
+      return RESOURCES[i].take(inputs[i], self, (id) => {
         ids[i] = id;
         takeFrom(i + 1);
       });
     }
-    if (throws) throw new Death();
-    bump(dead);
-    nap(Infinity);
+    if (throws) throw new InjectedCrash();
+    increment(dead);
+    sleep(Infinity);
   };
   try {
     takeFrom(0);
   } finally {
-    bump(dead);
+    increment(dead);
   }
 }
 
-function outlive(
-  hold: Hold,
-  seat: unknown,
+function recoverFrom(
+  resource: Resource,
+  input: unknown,
   id: number,
   isHeld: boolean,
-  self: Actor,
-): Account & { evicted: boolean } {
-  const { attempt, evict, finish } = hold.survive(seat, self);
-  const runInto = () => {
+  self: WorkerContext,
+): MessageCounts & { evicted: boolean } {
+  const { attempt, evict, finish } = resource.attachSurvivor(input, self);
+  const expectTimeout = () => {
     const awaited = timed(TIMEOUT_MS, attempt);
     mustHold(
       awaited !== undefined,
-      `overlap: got past a dead thread that holds ${hold.name}`,
+      `overlap: got past a dead thread that holds ${resource.name}`,
     );
     self.count("timeouts");
     return awaited;
   };
-  self.doing(`outliving a thread that held ${hold.name}`);
+  self.doing(`outliving a thread that held ${resource.name}`);
   self.barrier();
   // The first goes alone: the others might be waiting for each other.
   if (isHeld && self.index === 0) {
-    const awaited = runInto();
+    const awaited = expectTimeout();
     mustHold(
-      hold.blame(id).test(awaited),
-      `vague: thread id ${id} holds ${hold.name}, but a timeout blamed ${awaited}`,
+      resource.expectedCause(id).test(awaited),
+      `vague: thread id ${id} holds ${resource.name}, but a timeout blamed ${awaited}`,
     );
   }
   self.barrier();
-  if (isHeld) runInto();
+  if (isHeld) expectTimeout();
   else attempt();
   self.barrier();
-  self.doing(`after the eviction of a thread that held ${hold.name}`);
-  if (self.index < EVICTORS) nap(self.random.fraction() * TIMEOUT_MS);
+  self.doing(`after the eviction of a thread that held ${resource.name}`);
+  if (self.index < EVICTORS) sleep(self.random.fraction() * TIMEOUT_MS);
   const evicted = self.index < EVICTORS && evict(id);
   attempt();
   return { ...finish(), evicted };
 }
 
-function survivor({ seats, throws, ids, dead }: Props, self: Actor) {
+function survivor({ inputs, throws, ids, dead }: Props, self: WorkerContext) {
   self.doing("waiting for the victim to die");
-  reach(dead, 1);
-  return HOLDS.map((hold, i) =>
-    outlive(hold, seats[i], ids[i], !(throws && hold.scoped), self)
+  waitForCount(dead, 1);
+  return RESOURCES.map((resource, i) =>
+    recoverFrom(resource, inputs[i], ids[i], !(throws && resource.scoped), self)
   );
 }
 
@@ -109,32 +112,36 @@ export const faultDeath: Scenario = {
   longestRound: 40,
   atLeast: { "evictions": 100, "timeouts": 100 },
   roles: { victim, survivor },
-  async play(stage) {
-    const { threads } = stage;
-    for (let cycle = 0; cycle < stage.cycles; cycle++) {
-      const scenes = HOLDS.map(({ setUp }) => setUp(threads));
+  async run(main) {
+    const { threads } = main;
+    for (let cycle = 0; cycle < main.cycles; cycle++) {
+      const setups = RESOURCES.map(({ setUp }) => setUp(threads));
       const shared = {
         throws: cycle % 2 === 1,
-        ids: new Float64Array(new SharedArrayBuffer(8 * HOLDS.length)),
+        ids: new Float64Array(new SharedArrayBuffer(8 * RESOURCES.length)),
         dead: createCounter(),
       };
       const propsFor = (i: number) => ({
         ...shared,
-        seats: scenes.map(({ seats }) => seats[i]),
+        inputs: setups.map(({ inputs }) => inputs[i]),
       });
-      await stage.sacrifice(group(1, victim, propsFor(threads)));
-      const [outcomes] = await stage.run(groupOf(threads, survivor, propsFor));
-      scenes.forEach(({ check }, i) => {
-        const accounts = outcomes.map((ofSurvivor) => ofSurvivor[i]);
-        const evictions = accounts.filter(({ evicted }) => evicted).length;
+      await main.startVictim(group(1, victim, propsFor(threads)));
+      const [outcomes] = await main.runPhase(
+        groupOf(threads, survivor, propsFor),
+      );
+      setups.forEach(({ check }, i) => {
+        const counts = outcomes.map((ofSurvivor) => ofSurvivor[i]);
+        const evictions = counts.filter(({ evicted }) => evicted).length;
         mustHold(
           evictions === 1,
-          `evicted ${evictions} times: the thread that held ${HOLDS[i].name}`,
+          `evicted ${evictions} times: the thread that held ${
+            RESOURCES[i].name
+          }`,
         );
-        check(accounts);
-        stage.count("evictions");
+        check(counts);
+        main.count("evictions");
       });
-      stage.cycle();
+      main.cycle();
     }
   },
 };

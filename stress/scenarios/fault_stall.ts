@@ -3,45 +3,45 @@
  * atomic writes. It wakes only when every other thread has made its calls, so a
  * call that waits for it beyond its promise is a hang, on a machine of any speed.
  */
-import type { Account } from "../channels/client.ts";
-import { type Calls, DRILLS } from "../faults/stall_workloads.ts";
+import type { MessageCounts } from "../channels/client.ts";
+import { type Calls, WORKLOADS } from "../faults/stall_workloads.ts";
 import { timed } from "../oracles/timeout.ts";
 import {
-  type Actor,
   group,
   groupOf,
   type Scenario,
   shareOf,
+  type WorkerContext,
 } from "../runner/scenario.ts";
 import {
-  bump,
   type Counter,
   countOf,
   createCounter,
-  reach,
+  increment,
+  waitForCount,
 } from "../support/counter.ts";
 import { intercepting, type Operation } from "../support/intercept.ts";
 
 const CALLS_PER_STALL = 60;
 const CALLS_AFTER_WAKING = 300;
-const MOST_STEPS_TO_STALL = 40;
+const MAX_STEPS_TO_STALL = 40;
 const TIMED_CHANCE = 0.06;
 const EVEN_CHANCE = 0.5;
 const TIMEOUTS_MS = [0, 0.1, 0.5];
 
 interface Props {
-  readonly drill: number;
-  readonly seat: unknown;
-  readonly witnesses: number;
+  readonly workload: number;
+  readonly input: unknown;
+  readonly observers: number;
   readonly stalls: number;
   readonly begun: Counter;
-  readonly witnessed: Counter;
+  readonly observed: Counter;
 }
 
 function callAny(
   { tries, waits }: Calls,
   timedChance: number,
-  self: Actor,
+  self: WorkerContext,
 ): void {
   const { random } = self;
   if (!random.chance(timedChance)) random.pick(tries)();
@@ -51,27 +51,27 @@ function callAny(
 }
 
 function staller(
-  { drill, seat, witnesses, stalls, begun, witnessed }: Props,
-  self: Actor,
-): Account {
-  const { name, join } = DRILLS[drill];
-  const calls = join(seat, self);
+  { workload, input, observers, stalls, begun, observed }: Props,
+  self: WorkerContext,
+): MessageCounts {
+  const { name, attach } = WORKLOADS[workload];
+  const calls = attach(input, self);
   self.barrier();
   let stepsLeft = 0;
   let justWrote = false;
   const step = (operation: Operation) => {
     // Loads in a row are mostly a waiter's spin, where a stall holds nobody up.
-    const counts = justWrote || operation !== "load";
+    const isStep = justWrote || operation !== "load";
     justWrote = operation !== "load";
     // The stall's own atomics come through here too, and take the count below 0.
-    if (!counts || --stepsLeft !== 0) return;
+    if (!isStep || --stepsLeft !== 0) return;
     self.doing(`on purpose, in a call on ${name}, before Atomics.${operation}`);
-    reach(witnessed, bump(begun) * witnesses);
+    waitForCount(observed, increment(begun) * observers);
     self.doing(`after waking, in a call on ${name}`);
   };
   intercepting(step, () => {
     for (let stall = 0; stall < stalls; stall++) {
-      stepsLeft = self.random.between(1, MOST_STEPS_TO_STALL);
+      stepsLeft = self.random.between(1, MAX_STEPS_TO_STALL);
       while (stepsLeft > 0) callAny(calls, EVEN_CHANCE, self);
       for (let i = 0; i < CALLS_AFTER_WAKING; i++) callAny(calls, 0, self);
       self.count("stalls");
@@ -81,12 +81,12 @@ function staller(
   return calls.finish();
 }
 
-function witness(
-  { drill, seat, stalls, begun, witnessed }: Props,
-  self: Actor,
-): Account {
-  const { name, join } = DRILLS[drill];
-  const calls = join(seat, self);
+function observer(
+  { workload, input, stalls, begun, observed }: Props,
+  self: WorkerContext,
+): MessageCounts {
+  const { name, attach } = WORKLOADS[workload];
+  const calls = attach(input, self);
   self.barrier();
   self.doing(`in a tried or timed call on ${name}`);
   for (let stall = 1; stall <= stalls; stall++) {
@@ -94,11 +94,11 @@ function witness(
     for (let i = 0; i < CALLS_PER_STALL && countOf(begun) < stall; i++) {
       callAny(calls, EVEN_CHANCE, self);
     }
-    reach(begun, stall);
+    waitForCount(begun, stall);
     for (let i = 0; i < CALLS_PER_STALL; i++) {
       callAny(calls, TIMED_CHANCE, self);
     }
-    bump(witnessed);
+    increment(observed);
     self.count("calls", CALLS_PER_STALL);
   }
   self.doing(`winding up ${name}`);
@@ -113,28 +113,31 @@ export const faultStall: Scenario = {
   cycles: 1500,
   longestRound: 3000,
   atLeast: { "values": 100_000, "stalls": 1000, "timeouts": 1000 },
-  roles: { staller, witness },
-  async play(stage) {
+  roles: { staller, observer },
+  async run(main) {
     // In a crowd, timed requests call each other off, and seldom get as far as a lone one does.
-    const acts = [stage.threads, 1].flatMap((witnesses) =>
-      DRILLS.map((_, drill) => ({ drill, witnesses }))
+    const phases = [main.threads, 1].flatMap((observers) =>
+      WORKLOADS.map((_, workload) => ({ workload, observers }))
     );
-    for (const [act, { drill, witnesses }] of acts.entries()) {
-      const stalls = shareOf(stage.cycles, acts.length, act);
-      const mostCalls = stalls * (CALLS_AFTER_WAKING + MOST_STEPS_TO_STALL);
-      const { seats, check } = DRILLS[drill].setUp(witnesses + 1, mostCalls);
+    for (const [phase, { workload, observers }] of phases.entries()) {
+      const stalls = shareOf(main.cycles, phases.length, phase);
+      const maxCalls = stalls * (CALLS_AFTER_WAKING + MAX_STEPS_TO_STALL);
+      const { inputs, check } = WORKLOADS[workload].setUp(
+        observers + 1,
+        maxCalls,
+      );
       const props = {
-        drill,
-        witnesses,
+        workload,
+        observers,
         stalls,
         begun: createCounter(),
-        witnessed: createCounter(),
+        observed: createCounter(),
       };
-      const accounts = await stage.run(
-        groupOf(witnesses, witness, (i) => ({ ...props, seat: seats[i] })),
-        group(1, staller, { ...props, seat: seats[witnesses] }),
+      const counts = await main.runPhase(
+        groupOf(observers, observer, (i) => ({ ...props, input: inputs[i] })),
+        group(1, staller, { ...props, input: inputs[observers] }),
       );
-      check(accounts.flat());
+      check(counts.flat());
     }
   },
 };

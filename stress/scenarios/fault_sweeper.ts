@@ -5,14 +5,18 @@
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import { allocateAs, PLANT_FAULT } from "../../src/internal.ts";
-import { checkParcel, growTree } from "../oracles/object_contents.ts";
+import { checkNode, growTree } from "../oracles/object_contents.ts";
 import { timed } from "../oracles/timeout.ts";
 import { mustHold } from "../oracles/violation.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 import {
   collectAndCompare,
   MIB,
-  withSweptHeap,
+  withParallelHeap,
 } from "../support/parallel_heap.ts";
 
 const DEPTH = 10;
@@ -37,14 +41,14 @@ interface Props {
   readonly handle: HeapHandle;
   readonly fault: typeof FAULTS[number];
   readonly sweepers: number;
-  readonly culprit: number;
+  readonly faultySweeper: number;
   /** 1 while the sweeper stalls. */
   readonly release: Int32Array;
 }
 
 function collector(
-  { handle, fault, sweepers, culprit, release }: Props,
-  self: Actor,
+  { handle, fault, sweepers, faultySweeper, release }: Props,
+  self: WorkerContext,
 ): void {
   const heap = Heap.attach(handle);
   const mutator = heap.mutator();
@@ -58,12 +62,12 @@ function collector(
   );
   const checkTrees = () => {
     // If a tree has been freed, this overwrites it.
-    growFor(culprit, -1);
+    growFor(faultySweeper, -1);
     trees.forEach((tree, owner) =>
-      self.count("objects checked", checkParcel(mutator, tree, owner + 1))
+      self.count("objects checked", checkNode(mutator, tree, owner + 1))
     );
   };
-  const collectInVain = () => {
+  const collectWithTimeout = () => {
     const before = heap.stats.collections;
     const awaited = timed(GIVE_UP_MS, (options) => mutator.collect(options));
     if (awaited === undefined) return;
@@ -77,14 +81,14 @@ function collector(
     );
     self.count("timeouts");
   };
-  const hasStruck = () =>
+  const faultHappened = () =>
     fault.kind === "throw"
       ? heap.stats.failedMarkings > 0
       : Atomics.load(release, 0) === 1;
 
   self.doing(`collecting until ${fault.name}`);
-  while (!hasStruck()) {
-    if (fault.isTimed) collectInVain();
+  while (!faultHappened()) {
+    if (fault.isTimed) collectWithTimeout();
     else collectAndCompare(mutator, trees, self);
     checkTrees();
   }
@@ -118,29 +122,35 @@ export const faultSweeper: Scenario = {
   cycles: 21,
   atLeast: { "objects checked": 100_000, "failed markings": 21, "timeouts": 1 },
   roles: { collector },
-  async play(stage) {
+  async run(main) {
     // The first sweeper is the collecting thread itself.
-    const sweepers = Math.max(2, stage.threads);
-    for (let cycle = 0; cycle < stage.cycles; cycle++) {
+    const sweepers = Math.max(2, main.threads);
+    for (let cycle = 0; cycle < main.cycles; cycle++) {
       const fault = FAULTS[cycle % FAULTS.length];
-      const culprit = stage.random.between(1, sweepers - 1);
+      const faultySweeper = main.random.between(1, sweepers - 1);
       const release = new Int32Array(new SharedArrayBuffer(4));
       const pool = {
         count: sweepers,
         stallTimeoutMs: fault.kind === "stall" && !fault.isTimed
           ? GIVE_UP_MS
           : 0,
-        [PLANT_FAULT]: { sweeper: culprit, kind: fault.kind, release },
+        [PLANT_FAULT]: { sweeper: faultySweeper, kind: fault.kind, release },
       };
-      await withSweptHeap(
-        stage,
+      await withParallelHeap(
+        main,
         { maxBytes: (1 + sweepers / 4) * MIB, pool },
         ({ handle }) =>
-          stage.run(
-            group(1, collector, { handle, fault, sweepers, culprit, release }),
+          main.runPhase(
+            group(1, collector, {
+              handle,
+              fault,
+              sweepers,
+              faultySweeper,
+              release,
+            }),
           ),
       );
-      stage.cycle();
+      main.cycle();
     }
   },
 };

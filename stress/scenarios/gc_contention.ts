@@ -4,19 +4,23 @@
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import {
-  adopt,
-  allocParcel,
-  checkParcel,
+  allocNode,
+  checkNode,
   idOf,
+  setChild,
 } from "../oracles/object_contents.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
-import { MIB, withSweptHeap } from "../support/parallel_heap.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
+import { MIB, withParallelHeap } from "../support/parallel_heap.ts";
 
 /** A parcel adopts only from the row below its own, which bounds what stays alive. */
 const ROWS = 4;
-const ROW_SLOTS = 64;
-const SLOTS = ROWS * ROW_SLOTS;
-const MOST_CHILDREN = 3;
+const ROW_SIZE = 64;
+const TABLE_SIZE = ROWS * ROW_SIZE;
+const MAX_CHILDREN = 3;
 const FILL_WORDS = [2, 2, 8, 8, 40, 200];
 /** Larger than a page. Only the top row has these, so that few stay alive. */
 const LARGE_FILL_WORDS = 4000;
@@ -24,32 +28,32 @@ const HEAPS_TO_ALLOCATE = 20;
 
 interface Props {
   readonly handle: HeapHandle;
-  readonly shelf: number;
+  readonly table: number;
 }
 
-function allocator({ handle, shelf }: Props, self: Actor): void {
+function allocator({ handle, table }: Props, self: WorkerContext): void {
   const { random } = self;
   const heap = Heap.attach(handle);
   const mutator = heap.mutator({ onCollect: self.cycle });
-  const check = (slot: number) => {
-    const parcel = mutator.loadRef(shelf, slot);
-    if (parcel === 0) return;
+  const check = (index: number) => {
+    const node = mutator.loadRef(table, index);
+    if (node === 0) return;
     // A parcel's id names its slot, since nothing else remembers it.
-    const id = idOf(mutator, parcel) & ~(SLOTS - 1) | slot;
-    self.count("objects checked", checkParcel(mutator, parcel, id));
+    const id = idOf(mutator, node) & ~(TABLE_SIZE - 1) | index;
+    self.count("objects checked", checkNode(mutator, node, id));
   };
-  const shelve = (slot: number) => {
-    const row = Math.floor(slot / ROW_SLOTS);
-    const children = row === 0 ? 0 : random.between(1, MOST_CHILDREN);
+  const replaceNode = (index: number) => {
+    const row = Math.floor(index / ROW_SIZE);
+    const children = row === 0 ? 0 : random.between(1, MAX_CHILDREN);
     const isLarge = row === ROWS - 1 && random.chance(0.02);
     const fill = isLarge ? LARGE_FILL_WORDS : random.pick(FILL_WORDS);
-    const id = random.uint32() & ~(SLOTS - 1) | slot;
-    const parcel = allocParcel(mutator, id, children, fill);
+    const id = random.uint32() & ~(TABLE_SIZE - 1) | index;
+    const node = allocNode(mutator, id, children, fill);
     for (let i = 0; i < children; i++) {
-      const below = (row - 1) * ROW_SLOTS + random.below(ROW_SLOTS);
-      adopt(mutator, parcel, i, mutator.loadRef(shelf, below));
+      const below = (row - 1) * ROW_SIZE + random.below(ROW_SIZE);
+      setChild(mutator, node, i, mutator.loadRef(table, below));
     }
-    mutator.storeRef(shelf, slot, parcel);
+    mutator.storeRef(table, index, node);
     return 4 * fill;
   };
 
@@ -58,12 +62,14 @@ function allocator({ handle, shelf }: Props, self: Actor): void {
   const quota = HEAPS_TO_ALLOCATE * heap.maxBytes / self.threads;
   while (self.cyclesDone < self.cycles || bytes < quota) {
     // From the bottom row up, so that there is always a child to adopt.
-    for (let slot = 0; slot < SLOTS; slot++) bytes += shelve(slot);
-    self.count("objects", SLOTS);
-    for (let i = 0; i < ROWS; i++) check(random.below(SLOTS));
+    for (let index = 0; index < TABLE_SIZE; index++) {
+      bytes += replaceNode(index);
+    }
+    self.count("objects", TABLE_SIZE);
+    for (let i = 0; i < ROWS; i++) check(random.below(TABLE_SIZE));
     if (random.chance(0.02)) mutator.collect();
   }
-  for (let slot = 0; slot < SLOTS; slot++) check(slot);
+  for (let index = 0; index < TABLE_SIZE; index++) check(index);
   self.count("heapfuls allocated", bytes / heap.maxBytes);
   mutator.close();
 }
@@ -81,17 +87,19 @@ export const gcContention: Scenario = {
     "heapfuls allocated": HEAPS_TO_ALLOCATE,
   },
   roles: { allocator },
-  play(stage) {
-    const { threads } = stage;
+  run(main) {
+    const { threads } = main;
     const options = {
       maxBytes: (1 + threads / 4) * MIB,
       maxThreads: threads + 1,
     };
-    return withSweptHeap(stage, options, async (heap) => {
+    return withParallelHeap(main, options, async (heap) => {
       const mutator = heap.mutator();
-      const shelf = mutator.pushRoot(mutator.alloc(SLOTS, 0));
+      const table = mutator.pushRoot(mutator.alloc(TABLE_SIZE, 0));
       await mutator.idle(
-        stage.run(group(threads, allocator, { handle: heap.handle, shelf })),
+        main.runPhase(
+          group(threads, allocator, { handle: heap.handle, table }),
+        ),
       );
       mutator.close();
     });

@@ -13,37 +13,37 @@ import {
 } from "../../mod.ts";
 import {
   type Broadcast,
-  checkAllHeard,
+  checkAllRead,
   createBroadcast,
-  Listener,
+  ReaderOracle,
 } from "../oracles/broadcast.ts";
-import { checkParcel, growTree, idOf } from "../oracles/object_contents.ts";
-import { stampOf } from "../oracles/message_id.ts";
+import { checkNode, growTree, idOf } from "../oracles/object_contents.ts";
+import { messageId } from "../oracles/message_id.ts";
 import {
   checkComplete,
-  createTally,
+  createDeliveryTable,
+  type DeliveryTable,
   record,
-  type Tally,
 } from "../oracles/exactly_once.ts";
 import {
-  type Actor,
   group,
   groupOf,
   type Scenario,
   shareOf,
+  type WorkerContext,
 } from "../runner/scenario.ts";
-import { bump, type Counter, createCounter } from "../support/counter.ts";
-import { MIB, withSweptHeap } from "../support/parallel_heap.ts";
+import { type Counter, createCounter, increment } from "../support/counter.ts";
+import { MIB, withParallelHeap } from "../support/parallel_heap.ts";
 
 const CAPACITY = 48;
 /** A cycle is this many trees through each of the two, and one collection. */
 const TREES_PER_CYCLE = 50;
-const DEEPEST = 4;
+const MAX_DEPTH = 4;
 
 interface QueueProps {
   readonly heap: HeapHandle;
   readonly queue: RefQueueHandle;
-  readonly tally: Tally;
+  readonly deliveries: DeliveryTable;
 }
 
 interface ProducerProps extends QueueProps {
@@ -57,7 +57,7 @@ interface ReaderProps {
   readonly broadcast: Broadcast;
 }
 
-function producer(props: ProducerProps, self: Actor): number {
+function producer(props: ProducerProps, self: WorkerContext): number {
   const { random, threads, index } = self;
   let collected = 0;
   const mutator = Heap.attach(props.heap).mutator({
@@ -71,16 +71,16 @@ function producer(props: ProducerProps, self: Actor): number {
   const cycles = shareOf(self.cycles, threads, index);
   const quota = cycles * TREES_PER_CYCLE;
   for (let sent = 0; sent < quota; sent++) {
-    const stamp = stampOf(threads, index, sent);
+    const id = messageId(threads, index, sent);
     self.doing("pushing");
-    queue.push(growTree(mutator, stamp, random.between(1, DEEPEST)));
+    queue.push(growTree(mutator, id, random.between(1, MAX_DEPTH)));
     self.doing("writing");
-    writer.write(growTree(mutator, stamp, random.between(1, DEEPEST)));
+    writer.write(growTree(mutator, id, random.between(1, MAX_DEPTH)));
     self.doing("collecting");
     while (collected < (sent + 1) / TREES_PER_CYCLE) mutator.collect();
   }
   self.count("values", 2 * quota);
-  if (bump(props.producersDone) === threads) queue.close();
+  if (increment(props.producersDone) === threads) queue.close();
   writer.close();
   mutator.close();
   return quota;
@@ -89,12 +89,12 @@ function producer(props: ProducerProps, self: Actor): number {
 /** Takes trees until there are no more. It blocks for some, and awaits others. */
 async function consume(
   mutator: Mutator,
-  self: Actor,
+  self: WorkerContext,
   source: {
     take(): number | undefined;
     takeAsync(): Promise<Root | undefined>;
   },
-  accept: (stamp: number) => void,
+  accept: (id: number) => void,
 ): Promise<void> {
   const rooted = (ref: number | undefined) =>
     ref === undefined ? ref : mutator.root(ref);
@@ -105,30 +105,33 @@ async function consume(
       : rooted(source.take());
     if (root === undefined) return;
     mutator.safepoint();
-    const stamp = idOf(mutator, root.ref);
-    self.count("objects checked", checkParcel(mutator, root.ref, stamp));
-    accept(stamp);
+    const id = idOf(mutator, root.ref);
+    self.count("objects checked", checkNode(mutator, root.ref, id));
+    accept(id);
     root.release();
   }
 }
 
-async function popper(props: QueueProps, self: Actor): Promise<void> {
+async function popper(props: QueueProps, self: WorkerContext): Promise<void> {
   const mutator = Heap.attach(props.heap).mutator();
   const queue = mutator.attachQueue(props.queue);
   const source = { take: () => queue.pop(), takeAsync: () => queue.popAsync() };
-  await consume(mutator, self, source, (stamp) => record(props.tally, stamp));
+  await consume(mutator, self, source, (id) => record(props.deliveries, id));
   mutator.close();
 }
 
-async function reader(props: ReaderProps, self: Actor): Promise<number> {
+async function reader(
+  props: ReaderProps,
+  self: WorkerContext,
+): Promise<number> {
   const mutator = Heap.attach(props.heap).mutator();
   const end = mutator.attachReader(props.reader);
-  const listener = new Listener(props.broadcast, self.index);
+  const oracle = new ReaderOracle(props.broadcast, self.index);
   const source = { take: () => end.read(), takeAsync: () => end.readAsync() };
-  await consume(mutator, self, source, listener.hear);
+  await consume(mutator, self, source, oracle.see);
   end.close();
   mutator.close();
-  return listener.place;
+  return oracle.readCount;
 }
 
 export const gcHandoff: Scenario = {
@@ -139,8 +142,8 @@ export const gcHandoff: Scenario = {
   cycles: 1000,
   atLeast: { "values": 100_000, "objects checked": 100_000 },
   roles: { producer, popper, reader },
-  play(stage) {
-    const { threads } = stage;
+  run(main) {
+    const { threads } = main;
     // Ten consumers for eight producers.
     const poppers = Math.ceil(threads * 7 / 8);
     const readers = Math.ceil(threads * 3 / 8);
@@ -148,10 +151,10 @@ export const gcHandoff: Scenario = {
       maxBytes: (2 + threads / 4) * MIB,
       maxThreads: threads + poppers + readers + 1,
     };
-    const mostEach = Math.ceil(stage.cycles / threads) * TREES_PER_CYCLE;
-    const tally = createTally(threads, mostEach, "popped");
-    const broadcast = createBroadcast(threads, mostEach, readers);
-    return withSweptHeap(stage, options, async (heap) => {
+    const maxPerSender = Math.ceil(main.cycles / threads) * TREES_PER_CYCLE;
+    const deliveries = createDeliveryTable(threads, maxPerSender, "popped");
+    const broadcast = createBroadcast(threads, maxPerSender, readers);
+    return withParallelHeap(main, options, async (heap) => {
       const mutator = heap.mutator();
       const queue = mutator.createQueue({ capacity: CAPACITY });
       const area = mutator.createArea({
@@ -159,9 +162,9 @@ export const gcHandoff: Scenario = {
         maxReaders: readers + 1,
         maxThreads: threads + 1,
       });
-      const props = { heap: heap.handle, queue: queue.handle, tally };
+      const props = { heap: heap.handle, queue: queue.handle, deliveries };
       const producersDone = createCounter();
-      const cast = [
+      const groups = [
         groupOf(
           threads,
           producer,
@@ -176,10 +179,10 @@ export const gcHandoff: Scenario = {
       ] as const;
       area.writer.close();
       area.reader.close();
-      const [sent, , places] = await mutator.idle(stage.run(...cast));
+      const [sent, , readCounts] = await mutator.idle(main.runPhase(...groups));
       mutator.close();
-      checkComplete(tally, sent);
-      checkAllHeard(broadcast, sent, places);
+      checkComplete(deliveries, sent);
+      checkAllRead(broadcast, sent, readCounts);
     });
   },
 };

@@ -2,38 +2,51 @@
 import { GcLock, type Handle } from "../../mod.ts";
 import {
   announceCollection,
-  collect,
   collectionsIn,
-  createRoom,
+  createExclusionOracle,
+  type ExclusionOracle,
+  exclusiveSection,
   hasCollector,
-  type Room,
-  use,
+  sharedSection,
 } from "../oracles/exclusion.ts";
 import { mustHold } from "../oracles/violation.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 
-const DEEPEST = 4;
+const MAX_DEPTH = 4;
 const REQUEST_CHANCE = 0.02;
 /** In fewer, one thread may do all the collecting before another gets a core. */
 const CYCLES_TO_VARY = 1000;
 
 interface Props {
   readonly handle: Handle<"GcLock">;
-  readonly room: Room;
+  readonly oracle: ExclusionOracle;
 }
 
 /** Returns whether this thread was the collector. */
-function request(lock: GcLock, room: Room, self: Actor): boolean {
-  if (self.random.chance(0.5)) return lock.collect(() => collect(room, self));
+function request(
+  lock: GcLock,
+  oracle: ExclusionOracle,
+  self: WorkerContext,
+): boolean {
+  if (self.random.chance(0.5)) {
+    return lock.collect(() => exclusiveSection(oracle, self));
+  }
   const hold = lock.lockGc();
-  if (hold.isCollector) collect(room, self);
-  else mustHold(!hasCollector(room), "overlap: returned during the collection");
+  if (hold.isCollector) exclusiveSection(oracle, self);
+  else {mustHold(
+      !hasCollector(oracle),
+      "overlap: returned during the collection",
+    );}
   hold.release();
   return hold.isCollector;
 }
 
 /** Returns how many collections this thread ran. */
-function thread({ handle, room }: Props, self: Actor): number {
+function thread({ handle, oracle }: Props, self: WorkerContext): number {
   const lock = GcLock.attach(handle);
   let collected = 0;
   const maybeRequest = () => {
@@ -41,29 +54,32 @@ function thread({ handle, room }: Props, self: Actor): number {
     const how = lock.depth > 0 ? "under the lock" : "without the lock";
     self.doing(`asking for GC ${how}`);
     announceCollection(self);
-    const before = collectionsIn(room);
-    if (request(lock, room, self)) {
+    const before = collectionsIn(oracle);
+    if (request(lock, oracle, self)) {
       collected++;
       self.cycle();
     } else {
       self.count("requests that met");
     }
-    mustHold(collectionsIn(room) > before, "lost: a request was never served");
+    mustHold(
+      collectionsIn(oracle) > before,
+      "lost: a request was never served",
+    );
     self.count(`requests ${how}`);
   };
   const nest = (depth: number) => {
     self.doing("taking the thread lock");
     lock.withThreadLock(() => {
-      use(room, self);
+      sharedSection(oracle, self);
       maybeRequest();
       // In a trace, a holder's second visit would look like a new lock.
       if (depth > 1 && !self.trace.active) nest(depth - 1);
-      if (!self.trace.active) use(room, self);
+      if (!self.trace.active) sharedSection(oracle, self);
     });
     self.count("locks");
   };
   do {
-    nest(self.random.between(1, DEEPEST));
+    nest(self.random.between(1, MAX_DEPTH));
     maybeRequest();
   } while (self.cyclesDone < self.cycles);
   return collected;
@@ -83,12 +99,12 @@ export const gcLock: Scenario = {
   },
   traces: true,
   roles: { thread },
-  async play(stage) {
-    const { handle } = GcLock.create({ maxThreads: stage.threads + 1 });
-    const [collected] = await stage.run(
-      group(stage.threads, thread, { handle, room: createRoom() }),
+  async run(main) {
+    const { handle } = GcLock.create({ maxThreads: main.threads + 1 });
+    const [collected] = await main.runPhase(
+      group(main.threads, thread, { handle, oracle: createExclusionOracle() }),
     );
-    if (stage.threads > 1 && stage.cycles >= CYCLES_TO_VARY) {
+    if (main.threads > 1 && main.cycles >= CYCLES_TO_VARY) {
       const collectors = collected.filter((count) => count > 0).length;
       mustHold(collectors > 1, "one thread ran every collection");
     }

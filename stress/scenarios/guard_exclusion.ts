@@ -2,18 +2,18 @@
 import { GcGuard, type Handle } from "../../mod.ts";
 import {
   announceCollection,
-  collect,
   collectionsIn,
-  createRoom,
-  type Room,
-  use,
+  createExclusionOracle,
+  type ExclusionOracle,
+  exclusiveSection,
+  sharedSection,
 } from "../oracles/exclusion.ts";
 import { mustHold } from "../oracles/violation.ts";
 import {
-  type Actor,
   group,
   type Scenario,
   shareOf,
+  type WorkerContext,
 } from "../runner/scenario.ts";
 import { intercepting } from "../support/intercept.ts";
 
@@ -21,28 +21,28 @@ const COLLECTORS = 2;
 
 interface Props {
   readonly handle: Handle<"GcGuard">;
-  readonly room: Room;
+  readonly oracle: ExclusionOracle;
 }
 
-function consumer({ handle, room }: Props, self: Actor): void {
+function consumer({ handle, oracle }: Props, self: WorkerContext): void {
   const guard = GcGuard.attach(handle);
   // A thread that was merely descheduled can miss any number of collections.
   // One that the guard has put to sleep may miss only the one under way.
-  let turnedAwayAt: number | undefined;
+  let deferredAt: number | undefined;
   let entries = 0;
   const inside = () => {
-    if (turnedAwayAt !== undefined) {
-      const missed = collectionsIn(room) - turnedAwayAt;
+    if (deferredAt !== undefined) {
+      const missed = collectionsIn(oracle) - deferredAt;
       mustHold(missed <= 1, () => `starved: ${missed} collections went first`);
       self.count("waits for a collector");
     }
-    use(room, self);
+    sharedSection(oracle, self);
     entries++;
   };
   self.doing("entering as a consumer");
-  intercepting(() => turnedAwayAt ??= collectionsIn(room), () => {
+  intercepting(() => deferredAt ??= collectionsIn(oracle), () => {
     while (entries < self.cycles || self.cyclesDone < self.cycles) {
-      turnedAwayAt = undefined;
+      deferredAt = undefined;
       if (self.random.chance(0.25)) guard.tryAcquireAsConsumer(inside);
       else guard.acquireAsConsumer(inside);
     }
@@ -50,12 +50,12 @@ function consumer({ handle, room }: Props, self: Actor): void {
   self.count("entries", entries);
 }
 
-function collector({ handle, room }: Props, self: Actor): void {
+function collector({ handle, oracle }: Props, self: WorkerContext): void {
   const guard = GcGuard.attach(handle);
   self.doing("entering as a collector");
   for (let i = shareOf(self.cycles, COLLECTORS, self.index); i > 0; i--) {
     announceCollection(self);
-    guard.acquireAsGc(() => collect(room, self));
+    guard.acquireAsGc(() => exclusiveSection(oracle, self));
     self.count("collections");
     self.cycle();
   }
@@ -69,13 +69,13 @@ export const guardExclusion: Scenario = {
   atLeast: { "entries": 10_000, "waits for a collector": 1 },
   traces: true,
   roles: { consumer, collector },
-  async play(stage) {
+  async run(main) {
     const { handle } = GcGuard.create({
-      maxThreads: stage.threads + COLLECTORS + 1,
+      maxThreads: main.threads + COLLECTORS + 1,
     });
-    const props = { handle, room: createRoom() };
-    await stage.run(
-      group(stage.threads, consumer, props),
+    const props = { handle, oracle: createExclusionOracle() };
+    await main.runPhase(
+      group(main.threads, consumer, props),
       group(COLLECTORS, collector, props),
     );
   },

@@ -1,10 +1,14 @@
 /** Threads build rings with a link in each one's pages, keep a few, and one of them collects. */
 import { Heap, type HeapHandle } from "../../mod.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 import {
   collectAndCompare,
   MIB,
-  withSweptHeap,
+  withParallelHeap,
 } from "../support/parallel_heap.ts";
 
 /** The nodes of one cycle, shared out among the threads. */
@@ -21,10 +25,13 @@ interface Props {
   readonly roots: Int32Array;
 }
 
-function builder({ handle, rings, nodes, roots }: Props, self: Actor): void {
+function builder(
+  { handle, rings, nodes, roots }: Props,
+  self: WorkerContext,
+): void {
   const { random, index, threads } = self;
   const mutator = Heap.attach(handle).mutator();
-  const meet = () => mutator.blocking(self.barrier);
+  const barrier = () => mutator.blocking(self.barrier);
   const anyNode = () => nodes[random.below(nodes.length)];
   const mine = nodes.subarray(index * rings, (index + 1) * rings);
   const neighbours = nodes.subarray((index + 1) % threads * rings);
@@ -37,7 +44,7 @@ function builder({ handle, rings, nodes, roots }: Props, self: Actor): void {
     for (let ring = 0; ring < rings; ring++) {
       mine[ring] = mutator.pushRoot(mutator.alloc(2, 24 * random.below(3)));
     }
-    meet();
+    barrier();
     for (let ring = 0; ring < rings; ring++) {
       mutator.setRef(mine[ring], NEXT, neighbours[ring]);
       // Few enough chords that most rings which nobody keeps are garbage.
@@ -51,13 +58,13 @@ function builder({ handle, rings, nodes, roots }: Props, self: Actor): void {
     }
     roots[index] = keep;
     self.count("objects built", rings + 1);
-    meet();
+    barrier();
     if (cycle % threads === index) {
       self.doing("collecting");
       collectAndCompare(mutator, roots, self);
       self.cycle();
     }
-    meet();
+    barrier();
     mutator.popRoot();
   }
   mutator.close();
@@ -71,17 +78,17 @@ export const markerCycles: Scenario = {
   cycles: 1000,
   atLeast: { "objects marked": 100_000, "forwarded": 1, "stolen": 1 },
   roles: { builder },
-  play(stage) {
-    const { threads } = stage;
+  run(main) {
+    const { threads } = main;
     const rings = Math.ceil(NODES / threads);
     const shared = (length: number) =>
       new Int32Array(new SharedArrayBuffer(4 * length));
     const options = { maxBytes: (4 + threads) * MIB, maxThreads: threads + 1 };
-    return withSweptHeap(
-      stage,
+    return withParallelHeap(
+      main,
       options,
       ({ handle }) =>
-        stage.run(group(threads, builder, {
+        main.runPhase(group(threads, builder, {
           handle,
           rings,
           nodes: shared(threads * rings),

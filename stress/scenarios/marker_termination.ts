@@ -2,15 +2,19 @@
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
 import { allocateAs } from "../../src/internal.ts";
 import { growTree } from "../oracles/object_contents.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 import {
   collectAndCompare,
   MIB,
-  withSweptHeap,
+  withParallelHeap,
 } from "../support/parallel_heap.ts";
 
 /** Builds a graph across the pages of `self.threads` owners, and returns the roots that it pushed. */
-type Shape = (mutator: Mutator, self: Actor) => number[];
+type Shape = (mutator: Mutator, self: WorkerContext) => number[];
 
 function chain(
   mutator: Mutator,
@@ -54,7 +58,7 @@ const SHAPES: Record<string, Shape> = {
   },
 };
 
-function collector(handle: HeapHandle, self: Actor): void {
+function collector(handle: HeapHandle, self: WorkerContext): void {
   const mutator = Heap.attach(handle).mutator();
   const shapes = Object.entries(SHAPES);
   for (let cycle = 0; cycle < self.cycles; cycle++) {
@@ -75,12 +79,12 @@ export const markerTermination: Scenario = {
   cycles: 2000,
   atLeast: { "markings": 1000, "forwarded": 1, "stolen": 1 },
   roles: { collector },
-  play(stage) {
-    const options = { maxBytes: (4 + stage.threads) * MIB };
-    return withSweptHeap(
-      stage,
+  run(main) {
+    const options = { maxBytes: (4 + main.threads) * MIB };
+    return withParallelHeap(
+      main,
       options,
-      ({ handle }) => stage.run(group(1, collector, handle)),
+      ({ handle }) => main.runPhase(group(1, collector, handle)),
     );
   },
 };

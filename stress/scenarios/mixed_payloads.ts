@@ -4,24 +4,28 @@
  */
 import type { PayloadType } from "../../mod.ts";
 import {
-  CHANNEL_MAKERS,
-  describeSeat,
-  join,
-  type Seat,
+  attachClient,
+  CHANNEL_FACTORIES,
+  type ChannelInput,
+  describeChannel,
 } from "../channels/channel_kinds.ts";
-import { RECEIVING, SENDING } from "../channels/call_styles.ts";
-import type { Account, Peer } from "../channels/client.ts";
-import { LONGEST_BATCH } from "../channels/traffic.ts";
-import { letterOf, LONGEST_LETTER_BYTES } from "../oracles/payloads.ts";
-import { stampOf } from "../oracles/message_id.ts";
+import { RECEIVE_STYLES, SEND_STYLES } from "../channels/call_styles.ts";
+import type { Client, MessageCounts } from "../channels/client.ts";
+import { MAX_BATCH } from "../channels/traffic.ts";
+import { MAX_PAYLOAD_BYTES, payloadOf } from "../oracles/payloads.ts";
+import { messageId } from "../oracles/message_id.ts";
 import { Violation } from "../oracles/violation.ts";
-import { type Actor, groupOf, type Scenario } from "../runner/scenario.ts";
+import {
+  groupOf,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 
 const CAPACITY = 50;
 /** A cycle is one channel's life, with this many values. */
 const VALUES_PER_CYCLE = 1000;
 const OVERSIZE_CHANCE = 0.02;
-const SIZED = { maxValueBytes: LONGEST_LETTER_BYTES };
+const SIZED = { maxValueBytes: MAX_PAYLOAD_BYTES };
 /** An odd number of them, so that each meets both kinds of channel. */
 const PAYLOADS = [
   { type: "bytes", ...SIZED },
@@ -34,13 +38,13 @@ const PAYLOADS = [
 /** A batch that ends in a value one byte too long must be refused whole. */
 function offerOversize(
   type: PayloadType,
-  { outlet }: Peer<PayloadType>,
+  { sink }: Client<PayloadType>,
   good: unknown,
 ): void {
-  const length = LONGEST_LETTER_BYTES + 1;
+  const length = MAX_PAYLOAD_BYTES + 1;
   const bad = type === "bytes" ? new Uint8Array(length) : "x".repeat(length);
   try {
-    outlet.tryPushMany([good as typeof bad, bad]);
+    sink.tryPushMany([good as typeof bad, bad]);
   } catch (error) {
     if (error instanceof RangeError || error instanceof TypeError) return;
     throw error;
@@ -51,50 +55,54 @@ function offerOversize(
 }
 
 async function sender(
-  { seat, quota }: { seat: Seat<PayloadType>; quota: number },
-  self: Actor,
-): Promise<Account> {
+  { input, quota }: { input: ChannelInput<PayloadType>; quota: number },
+  self: WorkerContext,
+): Promise<MessageCounts> {
   const { random } = self;
-  const peer = join(seat);
-  peer.stopReceiving();
-  const manners = Object.entries(SENDING);
+  const client = attachClient(input);
+  client.stopReceiving();
+  const styles = Object.entries(SEND_STYLES);
   let sent = 0;
   while (sent < quota) {
-    const length = random.between(1, Math.min(LONGEST_BATCH, quota - sent));
+    const length = random.between(1, Math.min(MAX_BATCH, quota - sent));
     const values = Array.from(
       { length },
-      (_, i) => letterOf(seat.type, stampOf(peer.peers, peer.index, sent + i)),
+      (_, i) =>
+        payloadOf(
+          input.type,
+          messageId(client.clientCount, client.index, sent + i),
+        ),
     );
     if (random.chance(OVERSIZE_CHANCE)) {
-      offerOversize(seat.type, peer, values[0]);
+      offerOversize(input.type, client, values[0]);
       self.count("refusals");
     }
-    const [manner, send] = random.pick(manners);
-    self.doing(`sending to ${describeSeat(seat)} by ${manner}`);
-    sent += await send(peer, values, self);
+    const [style, send] = random.pick(styles);
+    self.doing(`sending to ${describeChannel(input)} by ${style}`);
+    sent += await send(client, values, self);
   }
-  peer.stopSending();
+  client.stopSending();
   self.count("values", sent);
   return { sent };
 }
 
 async function receiver(
-  seat: Seat<PayloadType>,
-  self: Actor,
-): Promise<Account> {
-  const peer = join(seat);
-  peer.stopSending();
-  const manners = Object.entries(RECEIVING);
-  while (!peer.inlet.done) {
-    const most = self.random.between(1, LONGEST_BATCH);
-    const [manner, receive] = self.random.pick(manners);
-    self.doing(`receiving from ${describeSeat(seat)} by ${manner}`);
-    peer.expect(most);
-    for (const value of await receive(peer, most, self)) {
-      if (value !== undefined) peer.accept(value);
+  input: ChannelInput<PayloadType>,
+  self: WorkerContext,
+): Promise<MessageCounts> {
+  const client = attachClient(input);
+  client.stopSending();
+  const styles = Object.entries(RECEIVE_STYLES);
+  while (!client.source.done) {
+    const most = self.random.between(1, MAX_BATCH);
+    const [style, receive] = self.random.pick(styles);
+    self.doing(`receiving from ${describeChannel(input)} by ${style}`);
+    client.expect(most);
+    for (const value of await receive(client, most, self)) {
+      if (value !== undefined) client.accept(value);
     }
   }
-  const received = peer.stopReceiving();
+  const received = client.stopReceiving();
   self.count("receipts", received);
   return { sent: 0, received };
 }
@@ -107,25 +115,25 @@ export const mixedPayloads: Scenario = {
   cycles: 100,
   atLeast: { "values": 100_000, "calls given up": 100, "refusals": 1 },
   roles: { sender, receiver },
-  async play(stage) {
-    const { threads } = stage;
+  async run(main) {
+    const { threads } = main;
     const quota = Math.ceil(VALUES_PER_CYCLE / threads);
-    for (let cycle = 0; cycle < stage.cycles; cycle++) {
+    for (let cycle = 0; cycle < main.cycles; cycle++) {
       const options = {
         capacity: CAPACITY,
         ...PAYLOADS[cycle % PAYLOADS.length],
       };
-      const { seats, check } = CHANNEL_MAKERS[cycle % 2](
+      const { inputs, check } = CHANNEL_FACTORIES[cycle % 2](
         options,
         2 * threads,
         quota,
       );
-      const accounts = await stage.run(
-        groupOf(threads, sender, (i) => ({ seat: seats[i], quota })),
-        groupOf(threads, receiver, (i) => seats[threads + i]),
+      const counts = await main.runPhase(
+        groupOf(threads, sender, (i) => ({ input: inputs[i], quota })),
+        groupOf(threads, receiver, (i) => inputs[threads + i]),
       );
-      check(accounts.flat());
-      stage.cycle();
+      check(counts.flat());
+      main.cycle();
     }
   },
 };

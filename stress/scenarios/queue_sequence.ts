@@ -2,19 +2,23 @@
 import { Queue, type QueueHandle } from "../../mod.ts";
 import {
   checkComplete,
-  createTally,
+  createDeliveryTable,
+  type DeliveryTable,
   record,
-  type Tally,
 } from "../oracles/exactly_once.ts";
 import { mustHold } from "../oracles/violation.ts";
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
 import {
-  bump,
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
+import {
   type Counter,
   countOf,
   createCounter,
-  nap,
-  reach,
+  increment,
+  sleep,
+  waitForCount,
 } from "../support/counter.ts";
 
 const CAPACITY = 16;
@@ -25,58 +29,67 @@ const TRACE_TAIL_LINES = 6;
 
 interface Props {
   readonly handle: QueueHandle<"int32">;
-  readonly tally: Tally;
+  readonly deliveries: DeliveryTable;
   readonly popped: Counter;
 }
 
-function consumer({ handle, tally, popped }: Props, self: Actor): void {
+function consumer(
+  { handle, deliveries, popped }: Props,
+  self: WorkerContext,
+): void {
   self.doing("in pop");
   let previous = 0;
   for (const value of Queue.attach(handle)) {
     if (self.trace.active) {
-      nap(TRACE_HOLD_MS + self.index);
+      sleep(TRACE_HOLD_MS + self.index);
       self.trace.note(`popped ${value}`);
     }
-    record(tally, value);
+    record(deliveries, value);
     mustHold(
       value > previous,
       () => `out of order: ${value} after ${previous}`,
     );
     previous = value;
-    bump(popped);
+    increment(popped);
     self.count("values");
   }
 }
 
 /** Within a pause: consumers finish with the first `gone` values, and get no more. */
-function checkStill(gone: number, { tally, popped }: Props, self: Actor): void {
+function checkPaused(
+  gone: number,
+  { deliveries, popped }: Props,
+  self: WorkerContext,
+): void {
   for (let busy; (busy = gone - countOf(popped)) > 0;) {
     self.trace.note(`waiting for ${busy} to finish`);
     const next = self.trace.active ? gone - busy + 1 : gone;
-    if (!reach(popped, next, self.patienceMs / 2)) checkComplete(tally, [gone]);
+    if (!waitForCount(popped, next, self.hangTimeoutMs / 2)) {
+      checkComplete(deliveries, [gone]);
+    }
   }
   self.trace.note("0 running consumers");
   self.trace.note("===== GC START =====");
-  self.dally();
+  self.jitter();
   const moved = countOf(popped) - gone;
   mustHold(moved === 0, () => `overlap: ${moved} more popped during a pause`);
   self.trace.note("===== GC END =====");
   self.trace.endAfter(TRACE_TAIL_LINES);
 }
 
-function producer(props: Props, self: Actor): number {
+function producer(props: Props, self: WorkerContext): number {
   const queue = Queue.attach(props.handle);
   let last = 0;
-  const pauseBlindly = () =>
-    queue.acquireAsGc(() => checkStill(last - queue.size, props, self));
+  const pauseOnly = () =>
+    queue.acquireAsGc(() => checkPaused(last - queue.size, props, self));
   const pauseAndMark = () => {
     let next: number | undefined;
     queue.mark((value) => {
-      if (next === undefined) checkStill((next = value) - 1, props, self);
+      if (next === undefined) checkPaused((next = value) - 1, props, self);
       mustHold(value === next++, () => `mark saw ${value}, not ${next! - 1}`);
       self.count("values marked");
     });
-    if (next === undefined) return checkStill(last, props, self);
+    if (next === undefined) return checkPaused(last, props, self);
     mustHold(
       next === last + 1,
       () => `mark ended at ${next! - 1}, not ${last}`,
@@ -92,7 +105,7 @@ function producer(props: Props, self: Actor): number {
     self.doing("pausing the queue");
     self.trace.note(`pushed 1…${last}, and pauses the queue`);
     if (cycle % 2 === 0) pauseAndMark();
-    else pauseBlindly();
+    else pauseOnly();
     self.count("pauses");
     self.cycle();
   }
@@ -109,14 +122,18 @@ export const queueSequence: Scenario = {
   atLeast: { "values": 100_000, "values marked": 1 },
   traces: true,
   roles: { producer, consumer },
-  async play(stage) {
+  async run(main) {
     const { handle } = Queue.create({ capacity: CAPACITY, type: "int32" });
-    const tally = createTally(1, stage.cycles * PUSHES_PER_CYCLE, "popped");
-    const props = { handle, tally, popped: createCounter() };
-    const [sent] = await stage.run(
-      group(1, producer, props),
-      group(stage.threads, consumer, props),
+    const deliveries = createDeliveryTable(
+      1,
+      main.cycles * PUSHES_PER_CYCLE,
+      "popped",
     );
-    checkComplete(tally, sent);
+    const props = { handle, deliveries, popped: createCounter() };
+    const [sent] = await main.runPhase(
+      group(1, producer, props),
+      group(main.threads, consumer, props),
+    );
+    checkComplete(deliveries, sent);
   },
 };

@@ -24,7 +24,7 @@ export function countOf(counter: Counter): number {
 }
 
 /** Raises the count, and returns its new value. */
-export function bump(counter: Counter, amount = 1): number {
+export function increment(counter: Counter, amount = 1): number {
   const count = Atomics.add(counter, COUNT, amount) + amount;
   const wanted = Atomics.load(counter, WANTED);
   if (wanted !== 0 && count >= wanted) {
@@ -35,7 +35,7 @@ export function bump(counter: Counter, amount = 1): number {
 }
 
 /** Blocks until the count is `target` or more. False if the time ran out first. */
-export function reach(
+export function waitForCount(
   counter: Counter,
   target: number,
   timeoutMs = Infinity,
@@ -57,6 +57,6 @@ export function reach(
 const neverRaised = createCounter();
 
 /** Gives up the core. It widens a window for other threads, and orders nothing. */
-export function nap(ms: number): void {
+export function sleep(ms: number): void {
   Atomics.wait(neverRaised, COUNT, 0, ms);
 }

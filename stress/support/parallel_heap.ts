@@ -8,25 +8,25 @@ import {
 import { liveObjects } from "../../src/internal.ts";
 import { checkEmpty, checkMarked, walk } from "../oracles/reachability.ts";
 import { mustHold } from "../oracles/violation.ts";
-import type { Actor, Stage } from "../runner/scenario.ts";
+import type { MainContext, WorkerContext } from "../runner/scenario.ts";
 
 export const MIB = 2 ** 20;
 
 /**
- * Runs `story` on a new heap, which it must leave with nothing alive. Unless it
- * asks for a `pool` of its own, `stage.threads` sweepers mark, and never fail.
+ * Runs `body` on a new heap, which it must leave with nothing alive. Unless it
+ * asks for a `pool` of its own, `main.threads` sweepers mark, and never fail.
  */
-export async function withSweptHeap(
-  stage: Stage,
+export async function withParallelHeap(
+  main: MainContext,
   { pool: ownPool, ...options }: HeapOptions & { pool?: SweeperOptions },
-  story: (heap: Heap) => Promise<unknown>,
+  body: (heap: Heap) => Promise<unknown>,
 ): Promise<void> {
   const heap = Heap.create({ ...options, marking: "parallel" });
   // A collector that gave up on its sweepers and marked alone would hide their hang.
-  const pool = await stage.starting(
-    heap.startSweepers(ownPool ?? { count: stage.threads, stallTimeoutMs: 0 }),
+  const pool = await main.starting(
+    heap.startSweepers(ownPool ?? { count: main.threads, stallTimeoutMs: 0 }),
   );
-  await story(heap);
+  await body(heap);
 
   const mutator = heap.mutator();
   const stats = await mutator.collectAsync();
@@ -37,15 +37,15 @@ export async function withSweptHeap(
     () => `${stats.failedMarkings} markings failed: ${pool.errors.join("; ")}`,
   );
   checkEmpty(stats);
-  stage.count("forwarded", stats.totalForwarded);
-  stage.count("stolen", stats.totalStolen);
+  main.count("forwarded", stats.totalForwarded);
+  main.count("stolen", stats.totalStolen);
 }
 
 /** Collects while no other thread uses the heap, and checks the marks against a walk from `roots`. */
 export function collectAndCompare(
   mutator: Mutator,
   roots: Iterable<number>,
-  self: Actor,
+  self: WorkerContext,
 ): void {
   const reached = walk(mutator, roots);
   const stats = mutator.collect();

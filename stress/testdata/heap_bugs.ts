@@ -2,7 +2,7 @@
 import { Heap } from "../../mod.ts";
 import { Mutator } from "../../src/internal.ts";
 import { PLANT_FAULT, SKIP_CHANNEL_ROOTS } from "../../src/internal.ts";
-import { type Plant, replace } from "./planted_bug.ts";
+import { type PlantedBug, replace } from "./planted_bug.ts";
 
 const mutator = Mutator.prototype;
 
@@ -23,10 +23,10 @@ function missARoot(): void {
   });
 }
 
-export const HEAP_PLANTS: readonly Plant[] = [
+export const HEAP_BUGS: readonly PlantedBug[] = [
   {
     scenario: "marker-cycles",
-    bug: "garbage is marked",
+    description: "garbage is marked",
     failure: /leaked: garbage, but marked: \d+/,
     install: () =>
       replace(mutator, "collect", function (collect) {
@@ -36,13 +36,13 @@ export const HEAP_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "marker-termination",
-    bug: "marking ends early",
+    description: "marking ends early",
     failure: /lost: reachable, but not marked: \d+/,
     install: missARoot,
   },
   {
     scenario: "marker-termination",
-    bug: "a sweeper never ends",
+    description: "a sweeper never ends",
     failure: /^hang: .*\nstuck marking /,
     waits: true,
     install: () =>
@@ -58,7 +58,7 @@ export const HEAP_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "fault-sweeper",
-    bug: "a marking that timed out is swept all the same",
+    description: "a marking that timed out is swept all the same",
     failure: /lost: a marking that timed out was swept/,
     install: () =>
       replace(mutator, "collect", (collect, options) => {
@@ -72,17 +72,17 @@ export const HEAP_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "gc-contention",
-    bug: "a shared object is overwritten",
+    description: "a shared object is overwritten",
     failure: /lost: object \d+ was reachable, but no longer holds parcel/,
     install: () =>
-      replace(mutator, "storeRef", function (storeRef, shelf, slot, parcel) {
-        if (slot === 0) this.setInt32(parcel, this.byteCount(parcel) - 4, 0);
-        storeRef(shelf, slot, parcel);
+      replace(mutator, "storeRef", function (storeRef, table, index, node) {
+        if (index === 0) this.setInt32(node, this.byteCount(node) - 4, 0);
+        storeRef(table, index, node);
       }),
   },
   {
     scenario: "gc-handoff",
-    bug: "queue marking is off",
+    description: "queue marking is off",
     failure: /^(popper|reader)( \d)?: (lost|doubled|invented|out of order)/,
     install: () =>
       replace(
@@ -94,7 +94,7 @@ export const HEAP_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "gc-handoff",
-    bug: "a closed mutator keeps its roots",
+    description: "a closed mutator keeps its roots",
     failure: /leaked: \d+ objects of \d+ bytes outlived their last root/,
     cycles: 2,
     install: () =>

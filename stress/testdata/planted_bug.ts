@@ -1,9 +1,9 @@
 /** How a bug is planted in the library, for the length of one child process. */
 
-export interface Plant {
+export interface PlantedBug {
   readonly scenario: string;
   /** Finishes the sentence "The scenario fails when …". */
-  readonly bug: string;
+  readonly description: string;
   readonly failure: RegExp;
   /** Whether the failure is found by waiting, so that a test should wait less. */
   readonly waits?: boolean;
@@ -15,11 +15,11 @@ export interface Plant {
 
 type Method = (...args: never[]) => unknown;
 
-/** Puts `bug` in the place of a method. It is given the real one, bound, and the arguments. */
+/** Puts `buggy` in the place of a method. It is given the real one, bound, and the arguments. */
 export function replace<T, K extends keyof T>(
   owner: T,
   name: K,
-  bug: (
+  buggy: (
     this: T,
     real: Extract<T[K], Method>,
     ...args: Parameters<Extract<T[K], Method>>
@@ -27,6 +27,6 @@ export function replace<T, K extends keyof T>(
 ): void {
   const real = owner[name] as Method;
   owner[name] = function (this: T, ...args: never) {
-    return bug.call(this, real.bind(this) as Extract<T[K], Method>, ...args);
+    return buggy.call(this, real.bind(this) as Extract<T[K], Method>, ...args);
   } as T[K];
 }

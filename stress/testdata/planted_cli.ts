@@ -1,12 +1,12 @@
 /** A command line whose `stress` command runs scenarios that must fail. */
 import { runCommand } from "../../src/harness/run_command.ts";
 import { stress } from "../runner/command.ts";
-import { FEEBLE } from "./trivial_scenarios.ts";
-import { PLANTED, PLANTED_CLI } from "./planted_scenarios.ts";
+import { TRIVIAL_SCENARIOS } from "./trivial_scenarios.ts";
+import { PLANTED_CLI, PLANTED_SCENARIOS } from "./planted_scenarios.ts";
 
 await runCommand(([, ...args]) =>
   stress(args, {
-    scenarios: [...PLANTED, ...FEEBLE],
+    scenarios: [...PLANTED_SCENARIOS, ...TRIVIAL_SCENARIOS],
     entry: PLANTED_CLI,
     worker: new URL("./planted_worker.ts", import.meta.url),
   })

@@ -2,41 +2,41 @@
 import { pick } from "../../src/harness/flags.ts";
 import type { Scenario } from "../runner/scenario.ts";
 import { SCENARIOS } from "../scenarios/registry.ts";
-import { GATE_PLANTS } from "./gate_bugs.ts";
-import { HEAP_PLANTS } from "./heap_bugs.ts";
-import type { Plant } from "./planted_bug.ts";
-import { RING_PLANTS } from "./ring_bugs.ts";
+import { GATE_BUGS } from "./gate_bugs.ts";
+import { HEAP_BUGS } from "./heap_bugs.ts";
+import type { PlantedBug } from "./planted_bug.ts";
+import { RING_BUGS } from "./ring_bugs.ts";
 
-export const PLANTS: readonly Plant[] = [
-  ...RING_PLANTS,
-  ...GATE_PLANTS,
-  ...HEAP_PLANTS,
+export const BUGS: readonly PlantedBug[] = [
+  ...RING_BUGS,
+  ...GATE_BUGS,
+  ...HEAP_BUGS,
 ];
 
 export const PLANTED_CLI: URL = new URL("./planted_cli.ts", import.meta.url);
 
-/** The name of the scenario that has `plant` under it. */
-export function nameOf({ scenario, bug }: Plant): string {
-  return `${scenario}/${bug.replaceAll(" ", "-")}`;
+/** The name of the scenario that has `bug` under it. */
+export function nameOf({ scenario, description }: PlantedBug): string {
+  return `${scenario}/${description.replaceAll(" ", "-")}`;
 }
 
 let installed = false;
 
 /** Plants the bug of the scenario called `name` in this thread. */
 export function installFor(name: string): void {
-  if (!installed) PLANTS.find((plant) => nameOf(plant) === name)?.install();
+  if (!installed) BUGS.find((bug) => nameOf(bug) === name)?.install();
   installed = true;
 }
 
-export const PLANTED: readonly Scenario[] = PLANTS.map((plant) => {
-  const [scenario] = pick(SCENARIOS, [plant.scenario], "scenario");
-  const name = nameOf(plant);
+export const PLANTED_SCENARIOS: readonly Scenario[] = BUGS.map((bug) => {
+  const [scenario] = pick(SCENARIOS, [bug.scenario], "scenario");
+  const name = nameOf(bug);
   return {
     ...scenario,
     name,
-    play(stage) {
+    run(main) {
       installFor(name);
-      return scenario.play(stage);
+      return scenario.run(main);
     },
   };
 });

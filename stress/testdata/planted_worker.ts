@@ -1,13 +1,13 @@
 import { serveRoles } from "../../src/harness/roles.ts";
-import { type ActorRoles, actorRoles } from "../runner/worker_context.ts";
-import { FEEBLE } from "./trivial_scenarios.ts";
-import { installFor, PLANTED } from "./planted_scenarios.ts";
+import { type TaskRoles, taskRoles } from "../runner/worker_context.ts";
+import { TRIVIAL_SCENARIOS } from "./trivial_scenarios.ts";
+import { installFor, PLANTED_SCENARIOS } from "./planted_scenarios.ts";
 
-const { act } = actorRoles([...PLANTED, ...FEEBLE]);
-const roles: ActorRoles = {
-  act(cue, member) {
-    installFor(cue.scenario);
-    return act(cue, member);
+const { runTask } = taskRoles([...PLANTED_SCENARIOS, ...TRIVIAL_SCENARIOS]);
+const roles: TaskRoles = {
+  runTask(task, context) {
+    installFor(task.scenario);
+    return runTask(task, context);
   },
 };
 

@@ -1,16 +1,16 @@
 /** Bugs for the scenarios of the queue and the Area to find. */
 import { AreaReader, AreaWriter, Queue } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
-import { nap } from "../support/counter.ts";
-import { type Plant, replace } from "./planted_bug.ts";
+import { sleep } from "../support/counter.ts";
+import { type PlantedBug, replace } from "./planted_bug.ts";
 
 const queue = Queue.prototype;
 const writer = AreaWriter.prototype;
 const reader = AreaReader.prototype;
-const UNLUCKY = 13;
+const AFFECTED_VALUE = 13;
 
 /** Gives every end other hooks than it asked for. */
-function rehook(change: (hooks: Required<Hooks>) => Hooks): void {
+function replaceHooks(change: (hooks: Required<Hooks>) => Hooks): void {
   for (const end of [AreaReader, AreaWriter] as const) {
     replace(
       end as typeof AreaReader,
@@ -23,37 +23,37 @@ function rehook(change: (hooks: Required<Hooks>) => Hooks): void {
 
 type Hooks = NonNullable<Parameters<typeof AreaReader.attach>[1]>;
 
-export const RING_PLANTS: readonly Plant[] = [
+export const RING_BUGS: readonly PlantedBug[] = [
   {
     scenario: "queue-sequence",
-    bug: "a pop loses a value",
+    description: "a pop loses a value",
     failure: /lost: sent, but never popped: 13\b/,
     waits: true,
     install: () =>
       replace(queue, "pop", (pop) => {
         const value = pop();
-        return value === UNLUCKY ? pop() : value;
+        return value === AFFECTED_VALUE ? pop() : value;
       }),
   },
   {
     scenario: "queue-sequence",
-    bug: "a value is pushed twice",
+    description: "a value is pushed twice",
     failure: /doubled: 13 was popped twice/,
     install: () =>
       replace(queue, "push", (push, value) => {
-        if (value === UNLUCKY) push(value);
+        if (value === AFFECTED_VALUE) push(value);
         push(value);
       }),
   },
   {
     scenario: "queue-sequence",
-    bug: "a pause stops nobody",
+    description: "a pause stops nobody",
     failure: /overlap: \d+ more popped during a pause/,
     install: () => replace(queue, "acquireAsGc", (_, fn) => fn()),
   },
   {
     scenario: "queue-sequence",
-    bug: "mark skips the newest value",
+    description: "mark skips the newest value",
     failure: /mark ended at \d+, not \d+/,
     install: () =>
       replace(queue, "mark", function (mark, visit) {
@@ -65,14 +65,14 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "queue-sequence",
-    bug: "a push never returns",
+    description: "a push never returns",
     failure: /^hang: .*\n(.*\n)*stuck in pop: consumer 0, consumer 1/,
     waits: true,
-    install: () => replace(queue, "push", () => nap(Infinity)),
+    install: () => replace(queue, "push", () => sleep(Infinity)),
   },
   {
     scenario: "queue-mpmc",
-    bug: "a batch loses its first value",
+    description: "a batch loses its first value",
     cycles: 30,
     failure: /lost: sent, but never popped: \d+ \(no\. \d+ of sender \d\)/,
     install: () =>
@@ -84,7 +84,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "queue-mpmc",
-    bug: "a batch goes in backwards",
+    description: "a batch goes in backwards",
     failure: /out of order: .* came after/,
     install: () =>
       replace(
@@ -95,7 +95,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "queue-mpmc",
-    bug: "mark visits after its pause has ended",
+    description: "mark visits after its pause has ended",
     failure: /overlap: |mark saw \d+, long popped/,
     install: () =>
       replace(queue, "mark", (mark, visit) => {
@@ -106,16 +106,16 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "area-broadcast",
-    bug: "one reader misses a message",
+    description: "one reader misses a message",
     failure: /lost or out of order|dropped early/,
     install: () => replace(reader, "read", (read) => (read(), read())),
   },
   {
     scenario: "area-broadcast",
-    bug: "a message is dropped twice",
+    description: "a message is dropped twice",
     failure: /doubled: .* was dropped twice/,
     install: () =>
-      rehook(({ onDrop }) => ({
+      replaceHooks(({ onDrop }) => ({
         onDrop(value) {
           onDrop(value);
           onDrop(value);
@@ -124,14 +124,14 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "area-churn",
-    bug: "resume counts nothing as missed",
+    description: "resume counts nothing as missed",
     failure: /lost: \d+ read and 0 missed, of \d+ written/,
     threads: 4,
     install: () => replace(reader, "resume", (resume) => resume() * 0),
   },
   {
     scenario: "area-churn",
-    bug: "the first writer to close tears down",
+    description: "the first writer to close tears down",
     failure: /overlap: destroyed under \d+ live ends/,
     install: () =>
       replace(AreaWriter, "attach", (attach, handle, hooks) => {
@@ -142,7 +142,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "mixed-payloads",
-    bug: "a string loses its first character",
+    description: "a string loses its first character",
     failure: /garbled: .* is no string value that was sent/s,
     install: () =>
       replace(
@@ -156,7 +156,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "mixed-payloads",
-    bug: "a call that gave up has pushed all the same",
+    description: "a call that gave up has pushed all the same",
     failure: /doubled: .* was popped twice/,
     install: () =>
       replace(
@@ -171,7 +171,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "counter-wrap",
-    bug: "counters start at 0",
+    description: "counters start at 0",
     failure: /no counter crossed 2\^31/,
     install: () =>
       replace(
@@ -183,7 +183,7 @@ export const RING_PLANTS: readonly Plant[] = [
   },
   {
     scenario: "fault-stall",
-    bug: "a try call waits",
+    description: "a try call waits",
     failure: /^hang: .*\n(.*\n)*stuck .* call on the queue/,
     waits: true,
     install: () =>

@@ -1,13 +1,17 @@
 /** Scenarios that break no promise, and prove nothing. */
-import { type Actor, group, type Scenario } from "../runner/scenario.ts";
+import {
+  group,
+  type Scenario,
+  type WorkerContext,
+} from "../runner/scenario.ts";
 
-function worker(_: undefined, self: Actor): void {
+function worker(_: undefined, self: WorkerContext): void {
   if (self.index > 0) return;
   self.count("values");
   self.cycle();
 }
 
-function feeble(name: string, settings: Partial<Scenario>): Scenario {
+function trivial(name: string, settings: Partial<Scenario>): Scenario {
   return {
     name,
     summary: "One thread moves one value",
@@ -15,16 +19,16 @@ function feeble(name: string, settings: Partial<Scenario>): Scenario {
     cycles: 1,
     atLeast: { values: 1 },
     roles: { worker },
-    async play(stage) {
-      await stage.run(group(stage.threads, worker, undefined));
+    async run(main) {
+      await main.runPhase(group(main.threads, worker, undefined));
     },
     ...settings,
   };
 }
 
-export const FEEBLE: readonly Scenario[] = [
-  feeble("enough", {}),
-  feeble("idle-worker", { threads: 2 }),
-  feeble("few-cycles", { cycles: 2 }),
-  feeble("few-values", { atLeast: { values: 100_000 } }),
+export const TRIVIAL_SCENARIOS: readonly Scenario[] = [
+  trivial("enough", {}),
+  trivial("idle-worker", { threads: 2 }),
+  trivial("few-cycles", { cycles: 2 }),
+  trivial("few-values", { atLeast: { values: 100_000 } }),
 ];
