@@ -1,4 +1,7 @@
-/** On real threads, each scenario passes, and fails when a bug is planted in the library under it. */
+/**
+ * On real threads, each scenario passes, and fails when a bug is planted in the library
+ * under it.
+ */
 import { test } from "node:test";
 import { assert } from "../src/harness/assert_fixture.ts";
 import { CLI_ENTRY, runChild } from "../src/harness/child.ts";
@@ -15,7 +18,7 @@ const USUAL = { threads: 2, seed: 1, hangTimeoutMs: 60_000, trace: false };
 
 /** Far longer than a loaded machine takes to get to the planted hang. */
 const SHORT_HANG_TIMEOUT_MS = 5000;
-/** A case that waits out its patience is started this many cases early. */
+/** A case that waits for the hang timeout is started this many cases early. */
 const HEAD_START = 15;
 
 function once(entry: URL, round: Round) {

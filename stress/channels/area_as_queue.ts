@@ -1,6 +1,7 @@
-/** The ends of an Area under the names of a queue, so that one story can drive either. */
+/** Gives an Area's ends the method names of a queue, so that one scenario can drive either. */
 import type { AreaReader, AreaWriter, PayloadType, Queue } from "../../mod.ts";
 
+/** The sending methods of a queue. */
 export type Sink<T extends PayloadType> = Pick<
   Queue<T>,
   | "tryPush"
@@ -12,6 +13,7 @@ export type Sink<T extends PayloadType> = Pick<
   | "writable"
 >;
 
+/** The receiving methods of a queue. */
 export type Source<T extends PayloadType> = Pick<
   Queue<T>,
   | "tryPop"

@@ -1,4 +1,7 @@
-/** An Area whose messages must reach every reader whole and in one order, and then be dropped once. */
+/**
+ * An Area whose messages must reach every reader whole and in one order, and then be
+ * dropped once.
+ */
 import {
   Area,
   type AreaHandle,
@@ -21,6 +24,7 @@ import { checkComplete } from "../oracles/exactly_once.ts";
 import { type Sink, sinkOf, type Source, sourceOf } from "./area_as_queue.ts";
 import type { Channel, Client } from "./client.ts";
 
+/** What one thread needs to attach an {@linkcode AreaClient}. */
 export interface AreaInput<T extends PayloadType> {
   readonly type: T;
   readonly index: number;
@@ -37,7 +41,10 @@ function hooksOf<T extends PayloadType>(
   return { onDrop: (value) => onDrop(checkPayload(type, value)) };
 }
 
-/** An Area for `clientCount` threads, which have an end of each kind and send up to `maxPerSender` messages each. */
+/**
+ * An Area for `clientCount` threads. Each has a writer and a reader, and sends up to
+ * `maxPerSender` messages.
+ */
 export function createAreaChannel<T extends PayloadType>(
   options: RingOptions<T>,
   clientCount: number,

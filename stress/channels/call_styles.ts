@@ -1,4 +1,4 @@
-/** Every manner of sending and receiving: blocking, awaited, impatient and streamed. */
+/** Every style of sending and receiving: blocking, async, cancelled and streamed. */
 import {
   type AsyncWaitOptions,
   type PayloadType,
@@ -26,7 +26,7 @@ type ReceiveStyle = <T extends PayloadType>(
 /** In the order of the calls, with `undefined` for one that found the channel done. */
 type Taken<T extends PayloadType> = (PayloadValues[T] | undefined)[];
 
-/** Makes a call that is soon timed out or aborted. Returns its error, if it came to that. */
+/** Makes a call that is soon timed out or aborted. Returns its error, unless it succeeded first. */
 async function callAndCancel(
   self: WorkerContext,
   call: (options: AsyncWaitOptions) => Promise<unknown>,
@@ -59,19 +59,19 @@ export const SEND_STYLES: Readonly<Record<string, SendStyle>> = {
     sink.pushMany(values);
     return values.length;
   },
-  "a tried batch": ({ sink }, values) => sink.tryPushMany(values),
+  "a non-blocking batch": ({ sink }, values) => sink.tryPushMany(values),
   async "async calls, all pending at once"({ sink }, values) {
     await Promise.all(values.map((value) => sink.pushAsync(value)));
     return values.length;
   },
-  async "an impatient call"({ sink }, [value], self) {
+  async "a cancelled call"({ sink }, [value], self) {
     const error = await callAndCancel(
       self,
       (options) => sink.pushAsync(value, options),
     );
     return error === undefined ? 1 : 0;
   },
-  async "an impatient batch"({ sink }, values, self) {
+  async "a cancelled batch"({ sink }, values, self) {
     const error = await callAndCancel(
       self,
       (options) => sink.pushManyAsync(values, options),
@@ -100,7 +100,7 @@ export const RECEIVE_STYLES: Readonly<Record<string, ReceiveStyle>> = {
   },
   "async calls, all pending at once": ({ source }, length) =>
     Promise.all(Array.from({ length }, () => source.popAsync())),
-  async "an impatient call"<T extends PayloadType>(
+  async "a cancelled call"<T extends PayloadType>(
     { source }: Client<T>,
     _: number,
     self: WorkerContext,

@@ -1,4 +1,4 @@
-/** Either kind of channel. */
+/** Creates a channel of either kind, a queue or an Area, and attaches to it. */
 import type { PayloadType, RingOptions } from "../../mod.ts";
 import {
   AreaClient,
@@ -14,14 +14,14 @@ import {
 
 export type ChannelInput<T extends PayloadType> = QueueInput<T> | AreaInput<T>;
 
-/** The makers of a queue and of an Area. */
+/** The functions that create a queue channel and an Area channel. */
 export const CHANNEL_FACTORIES: readonly (<T extends PayloadType>(
   options: RingOptions<T>,
   clientCount: number,
   maxPerSender: number,
 ) => Channel<ChannelInput<T>>)[] = [createQueueChannel, createAreaChannel];
 
-/** Takes `input` for this thread. */
+/** Attaches this thread to the channel that `input` describes. */
 export function attachClient<T extends PayloadType>(
   input: ChannelInput<T>,
 ): Client<T> {

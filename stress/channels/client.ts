@@ -1,19 +1,22 @@
-/** A channel is a queue or an Area together with its oracles, so that one story can drive either. */
+/**
+ * A channel is a queue or an Area together with its oracles, behind one interface, so
+ * that one scenario can drive either.
+ */
 import type { PayloadType, PayloadValues } from "../../mod.ts";
 import type { Sink, Source } from "./area_as_queue.ts";
 
-/** What one thread did. */
+/** How many messages one thread sent and received. */
 export interface MessageCounts {
   readonly sent: number;
   /** Left out by a thread that did not stay to the end. */
   readonly received?: number;
 }
 
-/** A primitive that the main thread has set up for others. */
+/** A primitive that the main thread has set up for the workers. */
 export interface Setup<Input> {
-  /** Plain data, for each thread to join with. */
+  /** For each thread, the plain data that it attaches with. */
   readonly inputs: readonly Input[];
-  /** Checks that all that was sent has arrived, given an account for each seat. */
+  /** Checks that all that was sent has arrived, given each thread's counts. */
   check(counts: readonly MessageCounts[]): void;
 }
 
@@ -28,11 +31,11 @@ export interface Client<T extends PayloadType> {
   readonly clientCount: number;
   readonly sink: Sink<T>;
   readonly source: Source<T>;
-  /** Call it before taking up to `count` values from the inlet. */
+  /** Call it before taking up to `count` values from `source`. */
   expect(count: number): void;
-  /** Shows the oracles a value that was taken. */
+  /** Gives the oracles a value that was received. */
   accept(value: PayloadValues[T]): void;
-  /** The inlet ends when every peer has done this. */
+  /** `source` is done once every client has called this and all values are taken. */
   stopSending(): void;
   /** Returns how many values were accepted. */
   stopReceiving(): number;

@@ -17,6 +17,7 @@ import {
 import { type Counter, createCounter, increment } from "../support/counter.ts";
 import type { Channel, Client } from "./client.ts";
 
+/** What one thread needs to attach a {@linkcode QueueClient}. */
 export interface QueueInput<T extends PayloadType> {
   readonly type: T;
   readonly index: number;

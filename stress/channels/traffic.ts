@@ -1,4 +1,4 @@
-/** Sending and receiving stamps, through every synchronous form of call. */
+/** Sending and receiving message ids, through every synchronous form of call. */
 import {
   ClosedError,
   type Reservation,
@@ -14,7 +14,7 @@ import type { Client } from "./client.ts";
 export const MAX_BATCH = 16;
 const TRY_CHANCE = 0.3;
 
-/** One for half of all calls, else a batch; never more than `most`. */
+/** Returns 1 for half of all calls, else a random batch size; never more than `most`. */
 export function batchSize(random: Random, most = Infinity): number {
   const size = random.chance(0.5) ? 1 : random.between(2, MAX_BATCH);
   return Math.min(size, most);
@@ -25,9 +25,9 @@ function createBatches(): Int32Array[] {
   return Array.from({ length: MAX_BATCH + 1 }, (_, n) => new Int32Array(n));
 }
 
-/** Sends this thread's stamps in order. Each call returns how many were accepted. */
+/** Sends this thread's message ids in order. Each call returns how many were accepted. */
 export class Sender {
-  /** How many stamps have been accepted so far. */
+  /** How many ids have been accepted so far. */
   sent = 0;
   readonly #senders: number;
   readonly #index: number;
@@ -80,7 +80,7 @@ export class Sender {
   finishReservation(reservation: Reservation<"int32">): number {
     const { length } = reservation;
     const abandons = this.#random.chance(0.1);
-    // No oracle accepts a negative stamp.
+    // No oracle accepts a negative id.
     for (let i = 0; i < length; i++) {
       reservation.set(i, abandons ? -1 : this.#id(i));
     }
@@ -104,7 +104,7 @@ export class Sender {
   }
 }
 
-/** Hands what it receives to `accept`. Each call takes up to `size`, and returns how many. */
+/** Gives what it receives to `accept`. Each call takes up to `size`, and returns how many. */
 export class Receiver {
   readonly #accept: (id: number) => void;
   readonly #random: Random;
@@ -121,7 +121,7 @@ export class Receiver {
       : this.#acceptBatch(size, source.tryPopMany(this.#batches[size]));
   }
 
-  /** Returns 0 only when all is done. */
+  /** Returns 0 only when `source` is done. */
   receive(
     source: Source<"int32">,
     size: number,

@@ -5,7 +5,7 @@ import {
   type ExclusionOracle,
 } from "../oracles/exclusion.ts";
 
-/** A guard or a lock, with the room that judges it. */
+/** A guard or a lock, with its exclusion oracle. */
 export interface GateInput<Kind extends string> {
   readonly handle: Handle<Kind>;
   readonly oracle: ExclusionOracle;
@@ -21,6 +21,6 @@ export function setUpGate<Kind extends string>(
     handle,
     oracle: createExclusionOracle(),
   });
-  // Whoever finds the room wrongly occupied throws at once, so nothing is left for the end.
+  // The oracle throws as soon as it sees an overlap, so nothing is left to check at the end.
   return { inputs, check() {} };
 }

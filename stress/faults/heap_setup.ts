@@ -19,19 +19,22 @@ export function setUpHeap(threads: number): Setup<HeapHandle> {
       heap.mutator().close();
       mustHold(
         stats !== undefined,
-        "stuck: a heap that all have left cannot be collected",
+        "stuck: the heap cannot be collected, though every mutator has closed",
       );
       checkEmpty(stats);
     },
   };
 }
 
-/** Lets collections go on until this thread next uses the heap. */
+/** Parks the mutator, so that collections go on without it until this thread next uses the heap. */
 export function park(mutator: Mutator): void {
   mutator.blocking(() => {});
 }
 
-/** Checks that the tree `id`, which this thread has kept throughout, is whole, and closes. */
+/**
+ * Checks that the tree `id`, which this thread has kept throughout, is intact, and closes
+ * the mutator.
+ */
 export function leaveHeap(
   mutator: Mutator,
   tree: number,

@@ -1,4 +1,4 @@
-/** The things that a thread can die holding, and how survivors run into each. */
+/** The resources that the victim of `fault-death` dies holding, and the calls that each blocks. */
 import {
   GcGuard,
   GcLock,
@@ -19,9 +19,9 @@ import type { WorkerContext } from "../runner/scenario.ts";
 import { type GateInput, setUpGate } from "./gate_setup.ts";
 import { leaveHeap, park, setUpHeap } from "./heap_setup.ts";
 
-/** A survivor's attachment. */
+/** What a survivor does with the primitive. */
 export interface SurvivorCalls {
-  /** A call that the hold is in the way of. It is made again after a timeout. */
+  /** A call that blocks while the victim holds the resource. It is made again after a timeout. */
   attempt(options?: WaitOptions): void;
   evict(id: number): boolean;
   finish(): MessageCounts;
@@ -29,11 +29,11 @@ export interface SurvivorCalls {
 
 export interface Resource<Input = unknown> {
   readonly name: string;
-  /** Whether it lasts only for a callback, so that a throw lets go of it. */
+  /** Whether it is held only during a callback, so that a throw releases it. */
   readonly scoped?: boolean;
-  /** In the main thread: a seat for each survivor, and a last one for the victim. */
+  /** Runs in the main thread. Makes an input for each survivor, and a last one for the victim. */
   setUp(survivors: number): Setup<Input>;
-  /** In the victim: takes the hold, and calls `holding` with the id to evict. */
+  /** Runs in the victim. Takes the resource, and calls `holding` with the id to evict. */
   take(input: Input, self: WorkerContext, holding: (id: number) => void): void;
   /** What a timeout must say that it waited for. */
   expectedCause(id: number): RegExp;
@@ -201,20 +201,20 @@ const reservation: Resource<AreaInput<"int32">> = {
   take(input, self, holding) {
     const client = writeVictimMessages(input, self);
     client.stopReceiving();
-    // No oracle accepts a negative stamp.
+    // No oracle accepts a negative id.
     client.writer.reserve(RESERVED).set(0, -1);
     holding(client.writer.id);
   },
   expectedCause: () => /unpublished reservation/,
 };
 
-const readerSlot: Resource<AreaInput<"int32">> = {
-  name: "a reader's slot",
+const openReader: Resource<AreaInput<"int32">> = {
+  name: "an open Area reader",
   ...areaWith(0),
   take(input, self, holding) {
     const client = writeVictimMessages(input, self);
     client.stopSending();
-    // That nothing is dropped before the eviction shows in the survivors' timeouts.
+    // The survivors' timeouts already show that nothing is dropped before the eviction.
     client.expect(2 * self.threads);
     holding(client.reader.id);
   },
@@ -257,6 +257,6 @@ export const RESOURCES: readonly Resource[] = [
   threadLock,
   gcHold,
   reservation,
-  readerSlot,
+  openReader,
   rootedMutator,
 ];

@@ -1,4 +1,4 @@
-/** For each primitive, every call that promises not to wait for long, ready to be made at random. */
+/** The workloads of `fault-stall`: for each primitive, its non-blocking and its timed calls. */
 import {
   GcGuard,
   GcLock,
@@ -35,18 +35,21 @@ import { sleep } from "../support/counter.ts";
 import { type GateInput, setUpGate } from "./gate_setup.ts";
 import { leaveHeap, park, setUpHeap } from "./heap_setup.ts";
 
-/** One thread's repertoire. */
+/** The calls that one thread picks from at random. */
 export interface Calls {
   /** Calls that never sleep. */
   readonly tries: readonly (() => unknown)[];
   readonly waits: readonly ((options: WaitOptions) => unknown)[];
-  /** Winds up with calls that have no time limit. */
+  /** Ends this thread's work, with calls that have no time limit. */
   finish(): MessageCounts;
 }
 
 export interface Workload<Input = unknown> {
   readonly name: string;
-  /** In the main thread: the primitive, for `threads` that make up to `calls` calls each. */
+  /**
+   * Runs in the main thread. Creates the primitive for `threads` that make up to `calls`
+   * calls each.
+   */
   setUp(threads: number, calls: number): Setup<Input>;
   attach(input: Input, self: WorkerContext): Calls;
 }
@@ -131,7 +134,7 @@ const areaWorkload: Workload<AreaInput<"int32">> = {
 
 type Acquire = (visit: () => void, options?: WaitOptions) => unknown;
 
-/** The calls of a guard or a lock, given its two sides in their tried and their waiting forms. */
+/** The calls of a guard or a lock, given its shared and its exclusive acquire in both forms. */
 function gateCalls(
   oracle: ExclusionOracle,
   self: WorkerContext,
@@ -177,7 +180,7 @@ const lockWorkload: Workload<GateInput<"GcLock">> = {
   setUp: (threads) => setUpGate(GcLock, threads),
   attach({ handle, oracle }, self) {
     const lock = GcLock.attach(handle);
-    // No request is made under the thread lock: that one may outwait its timeout.
+    // GC is never requested under the thread lock, because such a request may outlast its timeout.
     return gateCalls(
       oracle,
       self,
@@ -217,7 +220,7 @@ const heapWorkload: Workload<HeapHandle> = {
         thenPark((options) => mutator.safepoint(options)),
         thenPark((options) => mutator.collect(options)),
         thenPark((options) => {
-          // Staying inside holds another thread's collection up, so that this request joins it.
+          // Holding the thread lock delays another thread's collection, so this request joins it.
           mutator.tryAlloc(0, 12);
           sleep(HOLD_MS);
           mutator.collect(options);

@@ -1,7 +1,7 @@
 /**
- * The oracle for a broadcast: every reader hears every message, all in one
+ * The oracle for a broadcast: every reader reads every message, all in one
  * order, and a message is dropped once, after the last reader is done with it.
- * The first reader to reach a place writes down what it heard there, and the
+ * The first reader to reach a position records the id that it read there, and the
  * others must agree.
  */
 import { type Counter, createCounter, increment } from "../support/counter.ts";
@@ -18,7 +18,7 @@ import { mustHold, Violation } from "./violation.ts";
 const ALL = 2 ** 31 - 1;
 
 export interface Broadcast {
-  /** The stamp at each place, or 0. */
+  /** The message id at each position, or 0. */
   readonly order: Int32Array;
   readonly read: DeliveryTable;
   readonly dropped: DeliveryTable;
@@ -43,9 +43,9 @@ export function createBroadcast(
   };
 }
 
-/** One reader's view. */
+/** Checks what one reader reads. */
 export class ReaderOracle {
-  /** How many messages it has heard. */
+  /** How many messages the reader has read. */
   readCount = 0;
   readonly #broadcast: Broadcast;
   readonly #reader: number;
@@ -57,7 +57,10 @@ export class ReaderOracle {
     this.#order = new SenderOrder(broadcast.read.senders);
   }
 
-  /** Call it before any step that lets go of what was heard, and of `more` further messages. */
+  /**
+   * Call it before any step after which the messages read so far, and `more` others, may
+   * be dropped.
+   */
   release(more: number): void {
     Atomics.store(
       this.#broadcast.released,
@@ -86,7 +89,7 @@ export class ReaderOracle {
   };
 }
 
-/** The `onDrop` hook of an Area whose readers all have a {@linkcode Listener}. */
+/** The `onDrop` hook of an Area whose readers all have a {@linkcode ReaderOracle}. */
 export function dropHook(broadcast: Broadcast): (id: number) => void {
   const { dropped, dropCount, released } = broadcast;
   return (id) => {
@@ -104,7 +107,7 @@ export function dropHook(broadcast: Broadcast): (id: number) => void {
   };
 }
 
-/** Checks that the readers which stayed, and heard `readCounts` messages each, heard all that was `sent`. */
+/** Checks that all that was `sent` was read by each reader that has an entry in `readCounts`. */
 export function checkAllRead(
   broadcast: Broadcast,
   sent: readonly number[],

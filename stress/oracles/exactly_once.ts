@@ -1,15 +1,15 @@
-/** The oracle for "exactly once": a shared mark for every stamp that may be sent. */
+/** The oracle for "exactly once": a shared flag for every message id that may be sent. */
 import { describeId, messageId, senderOf } from "./message_id.ts";
 import { listSome, mustHold, Violation } from "./violation.ts";
 
 export interface DeliveryTable {
   readonly senders: number;
-  /** What is tallied, as in "5 was … twice". */
+  /** What is recorded, as in "5 was … twice". */
   readonly verb: string;
   readonly flags: Uint8Array;
 }
 
-/** A tally for `senders` that send up to `maxPerSender` stamps each. */
+/** A table for `senders` that send up to `maxPerSender` messages each. */
 export function createDeliveryTable(
   senders: number,
   maxPerSender: number,
@@ -39,7 +39,7 @@ export function isRecorded({ flags }: DeliveryTable, id: number): boolean {
   return Atomics.load(flags, id) !== 0;
 }
 
-/** Checks that the tally holds each sender's first `sent[sender]` stamps, and no others. */
+/** Checks that the table holds each sender's first `sent[sender]` ids, and no others. */
 export function checkComplete(
   deliveries: DeliveryTable,
   sent: readonly number[],

@@ -1,9 +1,10 @@
 /**
- * The oracle for exclusion: a room with any number of users, or one collector.
+ * The oracle for exclusion: any number of threads may be in the shared section,
+ * or one collector in the exclusive section.
  *
  * | word          | meaning                                            |
  * | ------------- | -------------------------------------------------- |
- * | `present`     | users in the low half, collectors in the high half |
+ * | `present`     | collectors in the high half, others in the low one |
  * | `collections` | how many have ended                                |
  *
  * Both kinds share one word, so whichever of two comes second sees the other.
@@ -16,7 +17,7 @@ const PRESENT = 0;
 const COLLECTIONS = 1;
 const COLLECTOR = 1 << 16;
 
-/** In a trace, users stay long enough for several to be seen leaving. */
+/** In a trace, threads stay in the shared section long enough for several to be seen leaving. */
 const TRACE_HOLD_MS = 20;
 const TRACE_TAIL_LINES = 6;
 
@@ -34,7 +35,7 @@ export function hasCollector(oracle: ExclusionOracle): boolean {
   return Atomics.load(oracle, PRESENT) >= COLLECTOR;
 }
 
-/** Spends a moment in the room as a user. */
+/** The body for a consumer or a holder of the thread lock: checks that no collector is inside. */
 export function sharedSection(
   oracle: ExclusionOracle,
   self: WorkerContext,
@@ -51,13 +52,13 @@ export function sharedSection(
   if (traced) self.trace.note(`leaves (${left} inside)`);
 }
 
-/** Call it before asking for a collection. In a trace, it first lets the room fill. */
+/** Call it before asking for a collection. In a trace, it first waits for threads to enter. */
 export function announceCollection(self: WorkerContext): void {
   if (self.trace.begin()) sleep(TRACE_HOLD_MS / 2);
   self.trace.note("asks for GC, and waits for those inside to finish");
 }
 
-/** Spends a moment in the room as its collector. */
+/** The body for a collector: checks that no other thread is inside. */
 export function exclusiveSection(
   oracle: ExclusionOracle,
   self: WorkerContext,

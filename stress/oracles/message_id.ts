@@ -1,10 +1,10 @@
 /**
- * The values that scenarios send. A stamp names its sender and its place in
- * that sender's order. A lone sender's stamps are 1, 2, 3…; none is ever 0, so
- * memory that was never written cannot pass for one.
+ * The values that scenarios send. A message id encodes its sender and its position
+ * in that sender's order. A single sender's ids are 1, 2, 3…; none is ever 0, so
+ * memory that was never written cannot be mistaken for one.
  */
 
-/** The stamp that `sender`, of `senders`, sends after `sent` earlier ones. */
+/** The id that `sender`, of `senders`, sends after `sent` earlier ones. */
 export function messageId(
   senders: number,
   sender: number,

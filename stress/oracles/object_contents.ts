@@ -1,8 +1,9 @@
 /**
- * The oracle for "keeps its contents": objects that vouch for themselves.
+ * The oracle for "keeps its contents": heap objects, called nodes, that can be checked on
+ * their own.
  *
- * A parcel's bytes follow from its id, and it holds the id of each child. So a
- * parcel that was freed and overwritten is found out, even by another parcel.
+ * A node's bytes are computed from its id, and it holds the id of each child. So a
+ * node that was freed and overwritten is detected, even if another node overwrote it.
  *
  * | bytes           | meaning                  |
  * | --------------- | ------------------------ |
@@ -14,14 +15,14 @@ import type { Mutator } from "../../mod.ts";
 import { scramble } from "../../src/harness/random.ts";
 import { Violation } from "./violation.ts";
 
-/** The pattern is sampled, so that a large parcel costs little more than a small one. */
+/** The pattern is sampled, so that a large node costs little more than a small one. */
 const PATTERN_WORDS = 4;
 
 function patternStep(fillBytes: number): number {
   return 4 * Math.max(1, Math.floor(fillBytes / 4 / PATTERN_WORDS));
 }
 
-/** A new parcel with room for `children`, all of which `setChild` must then fill. */
+/** Allocates a node with `children` references, each of which `setChild` must then set. */
 export function allocNode(
   mutator: Mutator,
   id: number,
@@ -45,7 +46,7 @@ function reading(node: number, read: () => number): number {
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Violation(
-      `lost: object ${node} is no whole parcel any more (${error})`,
+      `lost: object ${node} is no longer a valid node (${error})`,
     );
   }
 }
@@ -64,7 +65,10 @@ export function setChild(
   mutator.setInt32(parent, 4 * (1 + index), idOf(mutator, child));
 }
 
-/** Checks that `node` is still `id`, and all below it likewise. Returns how many that is. */
+/**
+ * Checks that `node` still has `id` and its pattern, and so do its descendants. Returns
+ * the number of nodes checked.
+ */
 export function checkNode(
   mutator: Mutator,
   node: number,
@@ -89,7 +93,7 @@ function checkFrom(mutator: Mutator, node: number, id: number): number {
   }
   if (!intact) {
     throw new Violation(
-      `lost: object ${node} was reachable, but no longer holds parcel ${id}`,
+      `lost: object ${node} was reachable, but no longer holds node ${id}`,
     );
   }
   let count = 1;
@@ -101,7 +105,7 @@ function checkFrom(mutator: Mutator, node: number, id: number): number {
   return count;
 }
 
-/** Builds a full binary tree of parcels, and returns its unrooted top. */
+/** Builds a full binary tree of nodes, and returns the top node, which is not rooted. */
 export function growTree(mutator: Mutator, id: number, depth: number): number {
   const children = depth > 1 ? 2 : 0;
   const parent = mutator.pushRoot(allocNode(mutator, id, children, 2));

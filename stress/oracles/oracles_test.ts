@@ -1,4 +1,4 @@
-/** The verdicts that no planted bug brings about for certain, each on a history made by hand. */
+/** The violations that no planted bug is certain to cause, each on a fixed history. */
 import { test } from "node:test";
 import { type PayloadType, TimeoutError } from "../../mod.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
@@ -27,7 +27,7 @@ function violates(message: RegExp, history: () => unknown): void {
   assert.throws(history, { name: "Violation", message });
 }
 
-test("a tally finds a value that nobody sent, or that was refused", () => {
+test("a delivery table finds a value that nobody sent, or that was refused", () => {
   const deliveries = createDeliveryTable(2, 5);
   for (const id of [0, -1, 11, 1.5]) {
     violates(/^invented/, () => record(deliveries, id));
@@ -44,7 +44,7 @@ test("a tally finds a value that nobody sent, or that was refused", () => {
   );
 });
 
-test("a pause clock finds a call wholly within a pause, and no other", () => {
+test("a pause counter finds a call wholly within a pause, and no other", () => {
   const pauseCounter = createCounter();
   outsidePause(
     pauseCounter,
@@ -61,7 +61,7 @@ test("a pause clock finds a call wholly within a pause, and no other", () => {
   });
 });
 
-test("a room finds each overlap, whoever comes second", () => {
+test("the exclusion oracle finds each overlap, in either order", () => {
   const trace = tracerFor(undefined, "");
   const contextWith = (jitter: () => void) =>
     ({ trace, jitter }) as WorkerContext;
@@ -85,7 +85,7 @@ test("a room finds each overlap, whoever comes second", () => {
   );
 });
 
-test("a broadcast finds two orders, a short reader and an early drop", () => {
+test("the broadcast oracle finds differing orders, a missed message and an early drop", () => {
   const broadcast = createBroadcast(2, 2, 2);
   const [first, second] = [0, 1].map((i) => new ReaderOracle(broadcast, i));
   first.see(1);
@@ -105,7 +105,7 @@ test("a broadcast finds two orders, a short reader and an early drop", () => {
   violates(/^dropped early: .* reader 1/, () => dropHook(broadcast)(2));
 });
 
-test("a ledger finds a teardown that is missing, doubled or incomplete", () => {
+test("the teardown oracle finds a teardown that is missing, doubled or incomplete", () => {
   const oracle = new TeardownOracle(createTeardownWords(1), 0);
   const sender = { sent: 0 };
   oracle.write(sender, 3, () => sender.sent += 2);
@@ -132,7 +132,7 @@ test("a timeout may be neither early nor silent about its cause", () => {
   violates(/^vague/, () => timed(0, throwing("Timed out")));
 });
 
-test("a letter fits its slot and gives back its stamp", () => {
+test("a payload fits its slot and gives back its message id", () => {
   const random = new Random(1);
   const types = [
     "int32",
@@ -162,7 +162,7 @@ test("a letter fits its slot and gives back its stamp", () => {
   }
 });
 
-test("a torn letter is found out", () => {
+test("a torn payload is detected", () => {
   const bytes = payloadOf("bytes", 7);
   violates(/^garbled/, () => checkPayload("bytes", Uint8Array.of(...bytes, 0)));
   violates(

@@ -6,7 +6,7 @@
 import { type Counter, countOf, increment } from "../support/counter.ts";
 import { mustHold } from "./violation.ts";
 
-/** Call it from within a pause, with what to do meanwhile. */
+/** Call it from within a pause. It runs `meanwhile` while the count is odd. */
 export function whilePaused(
   pauseCounter: Counter,
   meanwhile: () => void,

@@ -1,14 +1,14 @@
 /**
- * The oracle for "comes out as it went in": values of every payload type that
- * follow from a stamp. The receiver finds the stamp in what arrived, writes the
- * letter again, and compares.
+ * The oracle for "arrives unchanged": values of every payload type, computed from
+ * a message id. The receiver extracts the id from what arrived, computes the
+ * payload again, and compares.
  */
 import { inspect, isDeepStrictEqual } from "node:util";
 import type { PayloadType, PayloadValues } from "../../mod.ts";
 import { Random, scramble } from "../../src/harness/random.ts";
 import { mustHold } from "./violation.ts";
 
-/** No letter of varying size is longer. Some of the bytes are exactly this long. */
+/** The limit for payloads of varying size. Some `bytes` payloads are exactly this long. */
 export const MAX_PAYLOAD_BYTES = 120;
 
 /** Characters of 1 to 4 bytes, and those that codecs and JSON treat specially. */
@@ -30,7 +30,7 @@ const CODECS: { [T in PayloadType]: Codec<PayloadValues[T]> } = {
     encode: (id) => 2 ** 32 - id,
     idIn: (payload) => 2 ** 32 - payload,
   },
-  // Both halves of an eight-byte letter vary, so that a torn one is found out.
+  // Both halves of an eight-byte payload vary, so that a torn write is detected.
   float64: {
     encode: (id) => id + (scramble(id) >>> 1) / 2 ** 32,
     idIn: Math.floor,
@@ -72,7 +72,7 @@ export function payloadOf<T extends PayloadType>(
   return CODECS[type].encode(id);
 }
 
-/** Checks that `payload` is whole, and returns its stamp. */
+/** Checks that `payload` is intact, and returns its message id. */
 export function checkPayload<T extends PayloadType>(
   type: T,
   payload: PayloadValues[T],

@@ -1,8 +1,8 @@
 /**
- * The oracle for teardown: a ledger of what happened to one Area.
+ * The oracle for teardown: shared counts of what happened to one Area.
  *
- * An end is entered after `share()` returns and struck off before `close()` is
- * called, so the ledger never shows more live ends than the Area has.
+ * An end counts as live from after `share()` returns until before `close()` is
+ * called, so the oracle never counts more live ends than the Area has.
  */
 import { mustHold } from "./violation.ts";
 
@@ -13,7 +13,7 @@ const OFFERED = 3;
 const WRITTEN = 4;
 const WORDS = 5;
 
-/** The words of `count` ledgers. */
+/** The shared words for the oracles of `count` Areas. */
 export function createTeardownWords(count: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * WORDS * count));
 }
@@ -56,7 +56,7 @@ export class TeardownOracle {
     end.close();
   }
 
-  /** Runs `write`, which offers `size` messages, and enters those that `sender` got in. */
+  /** Runs `write`, which offers `size` messages, and counts those that the Area accepted. */
   write(
     sender: { readonly sent: number },
     size: number,
@@ -77,7 +77,10 @@ export class TeardownOracle {
     return this.#get(OFFERED);
   }
 
-  /** For a reader at the end, which joined when at most `before` had been published. */
+  /**
+   * Checks the counts of a reader that is done. It joined when at most `before` messages
+   * had been published.
+   */
   checkAccountedFor(read: number, missed: number, before: number): void {
     const written = this.#get(WRITTEN);
     const sum = `${read} read and ${missed} missed, of ${written} written`;
@@ -88,7 +91,7 @@ export class TeardownOracle {
     );
   }
 
-  /** Once every end is closed. */
+  /** Call it once every end is closed. */
   checkTornDown(): void {
     mustHold(this.#get(DESTROYED) === 1, "lost: an Area was never destroyed");
     const [dropped, written] = [this.#get(DROPPED), this.#get(WRITTEN)];

@@ -2,7 +2,10 @@
 import { TimeoutError, type WaitOptions } from "../../mod.ts";
 import { mustHold } from "./violation.ts";
 
-/** Makes `call` with a timeout. Returns what it waited for in vain, or nothing if it succeeded. */
+/**
+ * Makes `call` with a timeout. Returns what its `TimeoutError` says it waited for, or
+ * `undefined` if it succeeded.
+ */
 export function timed(
   timeoutMs: number,
   call: (options: WaitOptions) => unknown,

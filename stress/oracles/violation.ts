@@ -1,4 +1,4 @@
-/** How an oracle says that the library broke a promise. */
+/** How an oracle says that the library broke a guarantee. */
 import { describeError } from "../../src/harness/describe_error.ts";
 
 export class Violation extends Error {
@@ -14,7 +14,7 @@ export function mustHold(
   throw new Violation(typeof otherwise === "string" ? otherwise : otherwise());
 }
 
-/** A violation speaks for itself; any other error needs its stack. */
+/** Returns the message of a violation, and the stack too of any other error. */
 export function describeFailure(error: unknown): string {
   return error instanceof Violation ? error.message : describeError(error);
 }

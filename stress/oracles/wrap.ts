@@ -1,7 +1,7 @@
 /**
- * The oracle for "the counters did wrap", lest a run pass beside the point. It
- * knows no layout: some word that was just below the boundary must end just
- * above it.
+ * The oracle for "the counters did wrap", so that a run cannot pass without testing
+ * a wrap. It knows no layout: some word that was just below the boundary must end
+ * just above it.
  */
 import { mustHold } from "./violation.ts";
 

@@ -24,12 +24,12 @@ import { type Round, runRound } from "./round.ts";
 import { Run } from "./run.ts";
 import type { Scenario } from "./scenario.ts";
 
-/** A registry, with the programs that know it. */
+/** A list of scenarios, with the entry files that can run them. */
 export interface Suite {
   readonly scenarios: readonly Scenario[];
   /** The command line whose `stress` command runs this suite. */
   readonly entry: URL;
-  /** The worker entry that plays its roles. */
+  /** The worker entry that runs its roles. */
   readonly worker: URL;
 }
 
@@ -54,7 +54,7 @@ const FLAGS = {
   ),
   patience: flag.duration(
     "TIME",
-    "Call it a hang after this long without a cycle (default 20s)",
+    "Report a hang after this long without a cycle (default 20s)",
   ),
   quick: flag.boolean("Run a tenth of the cycles, on half of the threads"),
   trace: flag.boolean("Show one pause, thread by thread"),
@@ -64,11 +64,11 @@ const FLAGS = {
 type Options = FlagValues<typeof FLAGS>;
 
 const ABOUT =
-  "Drives the library from real threads, and judges it by independent oracles.\n" +
+  "Drives the library from real threads, and checks it with independent oracles.\n" +
   "With no names it runs every scenario.\n" +
   "Exits 0 on a pass, 1 on a violation or a hang, and 2 on a bad flag or name.";
 
-/** Plays a run's cycles, in as many rounds as keep each one's memory bounded. */
+/** Runs all the cycles of `run`, split into rounds to bound the memory of each process. */
 async function runCycles(
   run: Run,
   options: Options,
@@ -102,7 +102,7 @@ async function runCycles(
   progress.clear();
 }
 
-/** Plays every run once, and in a soak again until the time is up or one fails. */
+/** Does every run once. With `--duration`, repeats them until the time is up or one fails. */
 async function runAll(
   runs: readonly Run[],
   options: Options,

@@ -1,4 +1,4 @@
-/** The main thread's side of the runner: it casts workers and gathers what they count. */
+/** The main thread's side of the runner: it gives tasks to workers and adds up their counts. */
 import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import { Random } from "../../src/harness/random.ts";
 import { Violation } from "../oracles/violation.ts";
@@ -26,15 +26,15 @@ export class Coordinator implements MainContext {
   readonly random: Random;
   readonly cyclesDone: Counter = createCounter();
   readonly figures: Figures = {};
-  /** For each thread by name, whether it has counted anything in any act. */
+  /** For each thread by name, whether it has counted anything in any phase. */
   readonly worked = new Map<string, boolean>();
-  /** The time that acts took, without the time to start workers. */
+  /** The time that phases took, without the time to start workers. */
   durationMs = 0;
   /** Rises whenever a thread starts or ends, which is progress too. */
   startsAndEnds = 0;
   peakWorkers = 0;
   startsPending = 0;
-  /** Rejected by a failure that no act is waiting to hear of. */
+  /** Rejected by a failure that no phase awaits: a hang, or an error in a victim thread. */
   readonly backgroundFailure: PromiseWithResolvers<never> = Promise
     .withResolvers();
 

@@ -13,7 +13,7 @@ export interface Round extends Settings {
   readonly trace: boolean;
 }
 
-/** What came of it. */
+/** What the child reports back. */
 export interface RoundResult {
   readonly cycles: number;
   readonly workers: number;
@@ -36,7 +36,7 @@ function describeHang(coordinator: Coordinator): string {
   return [
     `hang: no cycle for ${formatDuration(coordinator.hangTimeoutMs)}, after ` +
     `${countOf(coordinator.cyclesDone)} of ${coordinator.cycles}`,
-    ...lines.length > 0 ? lines : ["stuck between acts: the main thread"],
+    ...lines.length > 0 ? lines : ["stuck between phases: the main thread"],
   ].join("\n");
 }
 
@@ -63,7 +63,7 @@ function startWatchdog(
   return () => clearInterval(timer);
 }
 
-/** A round that did too little proves nothing. Only full-sized ones can be held to the figures. */
+/** A round that did too little proves nothing. Only a full-sized one must reach `atLeast`. */
 function checkEnoughWork(scenario: Scenario, coordinator: Coordinator): void {
   const cycles = countOf(coordinator.cyclesDone);
   mustHold(
@@ -75,7 +75,7 @@ function checkEnoughWork(scenario: Scenario, coordinator: Coordinator): void {
   }
   const idle = [...coordinator.worked].filter(([, worked]) => !worked);
   mustHold(
-    // In a larger crowd, the scheduler alone can keep a thread from its share.
+    // With more threads than the default, the OS scheduler alone can leave one without work.
     idle.length === 0 || coordinator.threads > scenario.threads,
     () => `did no work: ${idle.map(([name]) => name).join(", ")}`,
   );
@@ -90,7 +90,7 @@ function checkEnoughWork(scenario: Scenario, coordinator: Coordinator): void {
   }
 }
 
-/** Plays `scenario` on workers started from `worker`. After a failure they may still be running. */
+/** Runs `scenario` on workers started from `worker`. After a failure they may still be running. */
 export async function runRound(
   scenario: Scenario,
   round: Round,

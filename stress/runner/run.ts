@@ -19,7 +19,7 @@ export interface RunResult {
   trace?: string[];
 }
 
-/** How children are started, and how to say so to a user. */
+/** How children are started, and the command line to show to a user. */
 export interface Launcher {
   readonly entry: URL;
   readonly commandLine: string;
@@ -52,7 +52,7 @@ export class Run {
     };
   }
 
-  /** Plays one more round, and adds it to the result. */
+  /** Runs one more round, and adds it to the result. */
   async runRound(
     round: Round,
     onProgress: (cycles: number) => void,

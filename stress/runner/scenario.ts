@@ -32,13 +32,13 @@ export interface WorkerContext extends Settings {
   readonly cyclesDone: number;
   /** Says what this thread does next, for the report of a hang. */
   doing(activity: string): void;
-  /** Adds to a figure in the report. A thread that counts nothing did no work. */
+  /** Adds to a named count in the report's `figures`. A thread that counts nothing did no work. */
   count(figure: string, amount?: number): void;
   /** Completes one cycle. */
   cycle(): void;
-  /** Waits for all the threads of this act. */
+  /** Waits for all the threads of this phase. */
   barrier(): void;
-  /** Takes a random moment, and now and then gives up the core. */
+  /** Spins for a random moment, or now and then sleeps, to vary the interleaving. */
   jitter(): void;
 }
 
@@ -48,7 +48,7 @@ export type Role<Input, Output> = (
   self: WorkerContext,
 ) => Output | Promise<Output>;
 
-/** The threads that play one role, by their inputs. */
+/** The threads that run one role, with an input for each. */
 export interface Group<Output> {
   readonly role: Role<never, Output>;
   readonly inputs: readonly unknown[];
@@ -84,19 +84,22 @@ export type Outputs<Groups> = {
     : never;
 };
 
-/** What a sacrificed thread throws on purpose. Any other error of its fails the scenario. */
+/** What a victim thread throws on purpose. Any other error that it throws fails the scenario. */
 export class InjectedCrash extends Error {
   override readonly name = "Death";
 }
 
-/** The main thread's side of a scenario. It must never block. */
+/** The main thread, as a scenario's `run` sees it. That thread must never block. */
 export interface MainContext extends Settings {
   readonly random: Random;
-  /** One act: starts these threads together, and waits for all of them. */
+  /** Starts these threads together, and waits for all of them. */
   runPhase<const Groups extends readonly Group<unknown>[]>(
     ...groups: Groups
   ): Promise<Outputs<Groups>>;
-  /** Starts a thread that is meant to throw a {@linkcode Death} or never to return, and leaves it to its fate. */
+  /**
+   * Starts a thread that is meant to throw a {@linkcode Death} or never to return. It
+   * does not wait for that thread to end.
+   */
   startVictim(victim: Group<unknown>): Promise<void>;
   /** Awaits the start of `threads`, which may take any time without counting as a hang. */
   starting<T>(threads: Promise<T>): Promise<T>;
@@ -104,7 +107,7 @@ export interface MainContext extends Settings {
   cycle(): void;
 }
 
-/** A story of who runs, what they do and what must hold. It fails by throwing. */
+/** One stress test: which threads run, what they do and what must hold. It fails by throwing. */
 export interface Scenario {
   readonly name: string;
   readonly summary: string;
@@ -113,7 +116,7 @@ export interface Scenario {
   /** The most cycles that one process runs. By default, ten times `cycles`. */
   readonly longestRound?: number;
   /**
-   * The figures that a run with the default settings must reach, lest it pass
+   * The figures that a run with the default settings must reach, so that it cannot pass
    * by testing nothing. The first is the one that scaling curves show.
    */
   readonly atLeast: Readonly<Record<string, number>>;

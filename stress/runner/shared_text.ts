@@ -1,9 +1,9 @@
 /** A short text in shared memory, for one thread to write and another to read. */
 
-/** The length of a cell. Longer texts are cut. */
+/** The space for one text. Longer texts are cut. */
 const TEXT_CHARS = 96;
 
-/** Room for `count` texts. */
+/** Allocates space for `count` texts. */
 export function createTexts(count: number): Uint16Array {
   return new Uint16Array(new SharedArrayBuffer(count * TEXT_CHARS * 2));
 }

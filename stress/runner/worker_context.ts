@@ -1,4 +1,4 @@
-/** The worker's side of the runner: it turns a cue into an actor, and plays the role. */
+/** The worker's side of the runner: it builds a task's `WorkerContext` and runs its role. */
 import type { RoleContext } from "../../src/harness/roles.ts";
 import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
@@ -12,7 +12,7 @@ import {
 import { writeText } from "./shared_text.ts";
 import { type TraceLog, tracerFor } from "./trace.ts";
 
-/** All that a worker needs to play one role. */
+/** All that a worker needs to run one role. */
 export interface Task {
   readonly scenario: string;
   readonly role: string;
@@ -20,10 +20,10 @@ export interface Task {
   readonly index: number;
   readonly name: string;
   readonly settings: Settings;
-  /** Differs for every thread of every act. */
+  /** Selects the random stream. It differs for every thread of every phase. */
   readonly stream: number;
   readonly cyclesDone: Counter;
-  /** One cell, for what this thread is doing. */
+  /** One shared text, which says what this thread is doing. */
   readonly activity: Uint16Array;
   readonly trace: TraceLog | undefined;
 }
@@ -35,7 +35,10 @@ export type TaskResult =
   | { readonly output: unknown; readonly figures: Figures }
   | { readonly failure: string };
 
-/** With more threads than cores, only giving up the core lets another into a short window. */
+/**
+ * With more threads than cores, another thread hits a short race window only if this one
+ * sleeps.
+ */
 const SLEEP_ONE_IN = 32;
 const SLEEP_MS = 0.02;
 const MAX_SPINS = 64;
@@ -79,12 +82,12 @@ function contextFor(
   };
 }
 
-/** The one role of a stress crew. */
+/** The only role that the suite's `WorkerGroup` knows. */
 export type TaskRoles = {
   runTask(task: Task, context: RoleContext): Promise<TaskResult>;
 };
 
-/** The crew role that plays any role of `scenarios`. */
+/** Makes the `runTask` role, which runs any role of `scenarios` by name. */
 export function taskRoles(scenarios: readonly Scenario[]): TaskRoles {
   return {
     async runTask(task, context) {

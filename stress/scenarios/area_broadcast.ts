@@ -1,4 +1,4 @@
-/** Four writers broadcast to a crowd of readers, while two cleaners drop what all have read. */
+/** Four writers broadcast to many readers, while two cleaners drop what all have read. */
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import {
   type Broadcast,
@@ -95,7 +95,7 @@ function reader(
     while (self.cyclesDone < cycles) self.cycle();
   }
   end.close();
-  // Should this reader have missed any, the cleaners must still come to an end.
+  // The cleaners wait for `reads`, and must finish even if this reader missed messages.
   increment(
     reads,
     Math.max(0, self.cycles * WRITERS * EACH_PER_CYCLE - oracle.readCount),

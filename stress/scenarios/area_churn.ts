@@ -1,6 +1,6 @@
 /**
- * Each cycle is the whole life of a new Area. Its ends hand over to new ones,
- * readers suspend, resume and walk out, and whoever is last tears it down.
+ * Each cycle is the whole life of a new Area. Threads replace their ends with new
+ * ones, readers suspend, resume and close early, and the last end to close tears it down.
  */
 import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
@@ -25,7 +25,7 @@ const CAPACITY = 24;
 const MESSAGES_PER_AREA = 200;
 const REPLACE_END_CHANCE = 0.05;
 const SUSPEND_CHANCE = 0.1;
-/** In one cycle out of this many, readers do nothing but hand over and leave, all at once. */
+/** In one cycle out of this many, readers only replace their ends and close, all at once. */
 const MASS_EXIT_EVERY = 4;
 
 interface Props<Handle> {
@@ -72,7 +72,7 @@ function reader(
     self.doing("reading");
     const oracle = new TeardownOracle(oracleWords, cycle);
     const isMassExit = cycle % MASS_EXIT_EVERY === MASS_EXIT_EVERY - 1;
-    // Reader 0 keeps its first end, so that its account must come out exactly.
+    // Reader 0 keeps its first end, so its read and missed messages must add up exactly.
     const stays = self.index === 0 && !isMassExit;
     let end = AreaReader.attach(handle, oracle.hooks);
     let current = {
@@ -108,6 +108,7 @@ function reader(
         current.read += count;
         if (count > 0) continue;
         oracle.checkAccountedFor(current.read, current.missed, current.before);
+        // Counts the readers that read to the end and passed that check.
         self.count("accounts settled");
         break;
       }

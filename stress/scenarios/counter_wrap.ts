@@ -1,6 +1,6 @@
 /**
  * Each cycle is a new queue or Area whose counters start two laps below 2^31 or
- * 2^32. Then the rounds of a guard and a lock are wound up to the same places.
+ * 2^32. Then the round numbers of a guard and a lock are advanced to the same boundaries.
  */
 import { GcGuard, GcLock, type Handle } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
@@ -32,7 +32,10 @@ import {
 const CAPACITIES = [3, 5, 7, 100, 1000];
 const LAPS = 4;
 const MIN_VALUES = 100;
-/** Winding looks at the counter this often, which must be often enough not to pass it. */
+/**
+ * `advanceToBoundary` reads the counter this often, which must be often enough not to
+ * overshoot.
+ */
 const ROUNDS_BETWEEN_CHECKS = 48;
 const MAX_ROUNDS = 2 ** 20;
 const CONTENDED_ROUNDS = 128;

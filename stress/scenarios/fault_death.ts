@@ -1,6 +1,6 @@
 /**
  * In each cycle a new thread takes one of everything that can be held, and then
- * throws or never comes back. The survivors time out, evict it, and go on.
+ * throws or never returns. The survivors time out, evict it, and go on.
  */
 import { type Resource, RESOURCES } from "../faults/held_resources.ts";
 import type { MessageCounts } from "../channels/client.ts";
@@ -26,10 +26,10 @@ const TIMEOUT_MS = 1;
 const EVICTORS = 2;
 
 interface Props {
-  /** This thread's seat at each hold. */
+  /** This thread's input for each resource. */
   readonly inputs: readonly unknown[];
   readonly throws: boolean;
-  /** The victim's id at each hold. */
+  /** The id under which the victim holds each resource. */
   readonly ids: Float64Array;
   readonly dead: Counter;
 }
@@ -73,9 +73,11 @@ function recoverFrom(
     self.count("timeouts");
     return awaited;
   };
-  self.doing(`outliving a thread that held ${resource.name}`);
+  self.doing(
+    `recovering from the death of a thread that held ${resource.name}`,
+  );
   self.barrier();
-  // The first goes alone: the others might be waiting for each other.
+  // Survivor 0 goes first and alone, or its timeout might name another survivor.
   if (isHeld && self.index === 0) {
     const awaited = expectTimeout();
     mustHold(
@@ -105,10 +107,10 @@ function survivor({ inputs, throws, ids, dead }: Props, self: WorkerContext) {
 export const faultDeath: Scenario = {
   name: "fault-death",
   summary:
-    "Survivors of a dead holder time out with its name, evict it once, and lose nothing",
+    "When a holder dies, timeouts name it, it is evicted once, and nothing is lost",
   threads: 4,
   cycles: 20,
-  // A thread that never comes back goes only with its process.
+  // A victim that never returns ends only when its process does.
   longestRound: 40,
   atLeast: { "evictions": 100, "timeouts": 100 },
   roles: { victim, survivor },

@@ -1,7 +1,7 @@
 /**
- * One thread stops dead in the middle of a call, just before or after one of its
- * atomic writes. It wakes only when every other thread has made its calls, so a
- * call that waits for it beyond its promise is a hang, on a machine of any speed.
+ * One thread stalls in the middle of a call, just before or after one of its atomic
+ * writes. It wakes only when every observer has made its calls. So a `try` or timed
+ * call that wrongly waits for it shows as a hang, on a machine of any speed.
  */
 import type { MessageCounts } from "../channels/client.ts";
 import { type Calls, WORKLOADS } from "../faults/stall_workloads.ts";
@@ -60,7 +60,7 @@ function staller(
   let stepsLeft = 0;
   let justWrote = false;
   const step = (operation: Operation) => {
-    // Loads in a row are mostly a waiter's spin, where a stall holds nobody up.
+    // Loads in a row are mostly a waiter's spin, where a stall blocks no other thread.
     const isStep = justWrote || operation !== "load";
     justWrote = operation !== "load";
     // The stall's own atomics come through here too, and take the count below 0.
@@ -88,7 +88,7 @@ function observer(
   const { name, attach } = WORKLOADS[workload];
   const calls = attach(input, self);
   self.barrier();
-  self.doing(`in a tried or timed call on ${name}`);
+  self.doing(`in a non-blocking or timed call on ${name}`);
   for (let stall = 1; stall <= stalls; stall++) {
     // These race with the thread that wakes, and are under way when it stalls again.
     for (let i = 0; i < CALLS_PER_STALL && countOf(begun) < stall; i++) {
@@ -101,21 +101,22 @@ function observer(
     increment(observed);
     self.count("calls", CALLS_PER_STALL);
   }
-  self.doing(`winding up ${name}`);
+  self.doing(`finishing with ${name}`);
   return calls.finish();
 }
 
 export const faultStall: Scenario = {
   name: "fault-stall",
   summary:
-    "While a thread stalls in mid-call, tried and timed calls return, and nothing is lost",
+    "While a thread stalls in mid-call, non-blocking and timed calls return, and nothing is lost",
   threads: 4,
   cycles: 1500,
   longestRound: 3000,
   atLeast: { "values": 100_000, "stalls": 1000, "timeouts": 1000 },
   roles: { staller, observer },
   async run(main) {
-    // In a crowd, timed requests call each other off, and seldom get as far as a lone one does.
+    // With many observers, timed GC requests cancel each other, and seldom get as far as
+    // a single one does. So each workload also runs with one observer.
     const phases = [main.threads, 1].flatMap((observers) =>
       WORKLOADS.map((_, workload) => ({ workload, observers }))
     );

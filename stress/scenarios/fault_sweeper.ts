@@ -1,7 +1,7 @@
 /**
  * In each cycle a sweeper of a new pool throws or stalls in mid-mark. Its marks
- * are then incomplete, so a sweep by them would free what is alive. A stalled one
- * wakes at last among later collections, whose marks it must not spoil.
+ * are then incomplete, so a sweep based on them would free live objects. A stalled
+ * sweeper wakes during later collections, and must not corrupt their marks.
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import { allocateAs, PLANT_FAULT } from "../../src/internal.ts";

@@ -1,6 +1,6 @@
 /**
- * Threads allocate as fast as they can in a small heap. Each new parcel adopts
- * some that other threads left on a shared shelf, and takes another's place.
+ * Threads allocate as fast as they can in a small heap. Each new node refers to
+ * nodes that other threads stored in a shared table, and replaces one in that table.
  */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import {
@@ -16,7 +16,7 @@ import {
 } from "../runner/scenario.ts";
 import { MIB, withParallelHeap } from "../support/parallel_heap.ts";
 
-/** A parcel adopts only from the row below its own, which bounds what stays alive. */
+/** A node takes its children only from the row below its own, which bounds what stays alive. */
 const ROWS = 4;
 const ROW_SIZE = 64;
 const TABLE_SIZE = ROWS * ROW_SIZE;
@@ -38,7 +38,7 @@ function allocator({ handle, table }: Props, self: WorkerContext): void {
   const check = (index: number) => {
     const node = mutator.loadRef(table, index);
     if (node === 0) return;
-    // A parcel's id names its slot, since nothing else remembers it.
+    // The low bits of a node's id are its index in the table. Nothing else records the id.
     const id = idOf(mutator, node) & ~(TABLE_SIZE - 1) | index;
     self.count("objects checked", checkNode(mutator, node, id));
   };
@@ -61,7 +61,7 @@ function allocator({ handle, table }: Props, self: WorkerContext): void {
   let bytes = 0;
   const quota = HEAPS_TO_ALLOCATE * heap.maxBytes / self.threads;
   while (self.cyclesDone < self.cycles || bytes < quota) {
-    // From the bottom row up, so that there is always a child to adopt.
+    // From the bottom row up, so that there is always a node to take as a child.
     for (let index = 0; index < TABLE_SIZE; index++) {
       bytes += replaceNode(index);
     }

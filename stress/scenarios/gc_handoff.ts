@@ -1,6 +1,6 @@
 /**
  * Producers build trees and keep no root to them: until a consumer takes one,
- * its only reference is in a queue or an Area. And they collect all the while.
+ * its only reference is in a queue or an Area. The producers also keep collecting.
  */
 import {
   Heap,
@@ -36,7 +36,7 @@ import { type Counter, createCounter, increment } from "../support/counter.ts";
 import { MIB, withParallelHeap } from "../support/parallel_heap.ts";
 
 const CAPACITY = 48;
-/** A cycle is this many trees through each of the two, and one collection. */
+/** A cycle is this many trees through the queue, as many through the Area, and one collection. */
 const TREES_PER_CYCLE = 50;
 const MAX_DEPTH = 4;
 

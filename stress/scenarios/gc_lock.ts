@@ -18,7 +18,7 @@ import {
 
 const MAX_DEPTH = 4;
 const REQUEST_CHANCE = 0.02;
-/** In fewer, one thread may do all the collecting before another gets a core. */
+/** In fewer cycles, one thread may do all the collecting before another gets a core. */
 const CYCLES_TO_VARY = 1000;
 
 interface Props {
@@ -59,6 +59,7 @@ function thread({ handle, oracle }: Props, self: WorkerContext): number {
       collected++;
       self.cycle();
     } else {
+      // Another thread's collection served this request.
       self.count("requests that met");
     }
     mustHold(
@@ -72,7 +73,7 @@ function thread({ handle, oracle }: Props, self: WorkerContext): number {
     lock.withThreadLock(() => {
       sharedSection(oracle, self);
       maybeRequest();
-      // In a trace, a holder's second visit would look like a new lock.
+      // In a trace, a holder's second `sharedSection` would look like a new lock.
       if (depth > 1 && !self.trace.active) nest(depth - 1);
       if (!self.trace.active) sharedSection(oracle, self);
     });
@@ -88,7 +89,7 @@ function thread({ handle, oracle }: Props, self: WorkerContext): number {
 export const gcLock: Scenario = {
   name: "gc-lock",
   summary:
-    "One collector a round, of varying threads, and no holder runs meanwhile",
+    "Each round has one collector, not always the same, and no holder runs meanwhile",
   threads: 8,
   cycles: 2000,
   atLeast: {

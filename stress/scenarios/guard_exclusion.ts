@@ -1,4 +1,4 @@
-/** Consumers crowd a guard while two collectors take it back to back. */
+/** Consumers contend for a guard while two collectors take it back to back. */
 import { GcGuard, type Handle } from "../../mod.ts";
 import {
   announceCollection,

@@ -1,4 +1,7 @@
-/** Threads build rings with a link in each one's pages, keep a few, and one of them collects. */
+/**
+ * Threads build circular lists ("rings") that have a node in every thread's pages. They
+ * keep a few, and one thread collects.
+ */
 import { Heap, type HeapHandle } from "../../mod.ts";
 import {
   group,
@@ -11,7 +14,7 @@ import {
   withParallelHeap,
 } from "../support/parallel_heap.ts";
 
-/** The nodes of one cycle, shared out among the threads. */
+/** The nodes built in each cycle of the scenario, shared out among the threads. */
 const NODES = 2048;
 const NEXT = 0;
 const CHORD = 1;

@@ -1,4 +1,4 @@
-/** Marking after marking of the shapes that make it hardest to tell when all is done. */
+/** Repeatedly marks the graph shapes for which termination is hardest to detect. */
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
 import { allocateAs } from "../../src/internal.ts";
 import { growTree } from "../oracles/object_contents.ts";
@@ -13,7 +13,10 @@ import {
   withParallelHeap,
 } from "../support/parallel_heap.ts";
 
-/** Builds a graph across the pages of `self.threads` owners, and returns the roots that it pushed. */
+/**
+ * Builds a graph across the pages of `self.threads` owners, and returns the roots that it
+ * pushed.
+ */
 type Shape = (mutator: Mutator, self: WorkerContext) => number[];
 
 function chain(

@@ -1,4 +1,4 @@
-/** Many push and many pop, two more keep marking, and the queue is closed under them. */
+/** Many threads push and pop, two more keep calling `mark`, and the queue is closed meanwhile. */
 import { Queue, type QueueHandle } from "../../mod.ts";
 import { outsidePause, whilePaused } from "../oracles/pause_counter.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
@@ -34,7 +34,7 @@ import {
 const CAPACITIES = [1, 3, 1024];
 const MARKERS = 2;
 const PUSHES_BETWEEN_MARKS = 200;
-/** How far a producer may get for each mark, which bounds the tally. */
+/** How many values a producer may push for each `mark` call. It bounds the delivery table. */
 const MAX_PUSHES_PER_MARK = 2 * PUSHES_BETWEEN_MARKS;
 
 interface Props {
@@ -98,7 +98,7 @@ function marker(props: Props, self: WorkerContext): void {
       if (seen++ < MAX_BATCH) whilePaused(pauseCounter, self.jitter);
       mustHold(
         !isRecorded(deliveries, id),
-        () => `mark saw ${id}, long popped`,
+        () => `mark saw ${id}, which was already popped`,
       );
       order.see(id);
     });

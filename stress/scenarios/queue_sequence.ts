@@ -1,4 +1,4 @@
-/** One producer pushes 1, 2, 3… to a crowd of consumers, and keeps pausing the queue. */
+/** One producer pushes 1, 2, 3… to many consumers, and keeps pausing the queue. */
 import { Queue, type QueueHandle } from "../../mod.ts";
 import {
   checkComplete,
@@ -55,7 +55,7 @@ function consumer(
   }
 }
 
-/** Within a pause: consumers finish with the first `gone` values, and get no more. */
+/** Checks, within a pause, that consumers finish with the first `gone` values and get no more. */
 function checkPaused(
   gone: number,
   { deliveries, popped }: Props,

@@ -2,13 +2,13 @@
  * A count that threads raise and wait for. It is how a scenario keeps its
  * threads in step without relying on the library.
  *
- * | word     | written by      | meaning                                  |
- * | -------- | --------------- | ---------------------------------------- |
- * | `count`  | anyone          | the count                                |
- * | `wanted` | waiters, a bump | the least that anybody waits for, else 0 |
+ * | word     | written by           | meaning                                  |
+ * | -------- | -------------------- | ---------------------------------------- |
+ * | `count`  | anyone               | the count                                |
+ * | `wanted` | waiters, `increment` | the least that anybody waits for, else 0 |
  *
- * A waiter sets `wanted` and then reads the count; a bump raises the count and
- * then reads `wanted`. Waiters sleep on `wanted`, which a bump clears.
+ * A waiter sets `wanted` and then reads the count; `increment` raises the count
+ * and then reads `wanted`. Waiters sleep on `wanted`, which `increment` clears.
  */
 const COUNT = 0;
 const WANTED = 1;
@@ -56,7 +56,7 @@ export function waitForCount(
 
 const neverRaised = createCounter();
 
-/** Gives up the core. It widens a window for other threads, and orders nothing. */
+/** Blocks for `ms`. Use it to widen a race window, never to order threads. */
 export function sleep(ms: number): void {
   Atomics.wait(neverRaised, COUNT, 0, ms);
 }

@@ -1,5 +1,5 @@
 /**
- * Steps into this thread's `Atomics` calls, the library's included. Each thread
+ * Intercepts this thread's `Atomics` calls, the library's included. Each thread
  * has its own `Atomics` object, so no other thread notices.
  */
 

@@ -1,4 +1,4 @@
-/** What the heap's scenarios share: a heap that always marks in parallel, and its final audit. */
+/** What the heap's scenarios share: a heap that always marks in parallel, and its final checks. */
 import {
   Heap,
   type HeapOptions,
@@ -41,7 +41,10 @@ export async function withParallelHeap(
   main.count("stolen", stats.totalStolen);
 }
 
-/** Collects while no other thread uses the heap, and checks the marks against a walk from `roots`. */
+/**
+ * Collects while no other thread uses the heap, and checks the marks against a walk from
+ * `roots`.
+ */
 export function collectAndCompare(
   mutator: Mutator,
   roots: Iterable<number>,

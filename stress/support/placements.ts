@@ -1,6 +1,9 @@
 import type { PlacementOptions } from "../../mod.ts";
 
-/** Places for `count` primitives in one buffer: a thousand buffers are slow to send to a worker. */
+/**
+ * Places `count` primitives in one buffer, because a thousand buffers are slow to send to
+ * a worker.
+ */
 export function placements(
   count: number,
   byteLength: number,

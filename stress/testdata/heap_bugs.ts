@@ -73,7 +73,7 @@ export const HEAP_BUGS: readonly PlantedBug[] = [
   {
     scenario: "gc-contention",
     description: "a shared object is overwritten",
-    failure: /lost: object \d+ was reachable, but no longer holds parcel/,
+    failure: /lost: object \d+ was reachable, but no longer holds node/,
     install: () =>
       replace(mutator, "storeRef", function (storeRef, table, index, node) {
         if (index === 0) this.setInt32(node, this.byteCount(node) - 4, 0);

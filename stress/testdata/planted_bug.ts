@@ -15,7 +15,7 @@ export interface PlantedBug {
 
 type Method = (...args: never[]) => unknown;
 
-/** Puts `buggy` in the place of a method. It is given the real one, bound, and the arguments. */
+/** Replaces a method with `buggy`, which is given the real method, bound, and the arguments. */
 export function replace<T, K extends keyof T>(
   owner: T,
   name: K,

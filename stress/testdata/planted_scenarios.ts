@@ -15,7 +15,7 @@ export const BUGS: readonly PlantedBug[] = [
 
 export const PLANTED_CLI: URL = new URL("./planted_cli.ts", import.meta.url);
 
-/** The name of the scenario that has `bug` under it. */
+/** The name of the scenario that runs with `bug` planted. */
 export function nameOf({ scenario, description }: PlantedBug): string {
   return `${scenario}/${description.replaceAll(" ", "-")}`;
 }

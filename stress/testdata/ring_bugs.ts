@@ -96,7 +96,7 @@ export const RING_BUGS: readonly PlantedBug[] = [
   {
     scenario: "queue-mpmc",
     description: "mark visits after its pause has ended",
-    failure: /overlap: |mark saw \d+, long popped/,
+    failure: /overlap: |mark saw \d+, which was already popped/,
     install: () =>
       replace(queue, "mark", (mark, visit) => {
         const seen: number[] = [];

@@ -1,4 +1,4 @@
-/** Scenarios that break no promise, and prove nothing. */
+/** Scenarios that move one value, to test the runner's checks that a run did enough work. */
 import {
   group,
   type Scenario,
