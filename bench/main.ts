@@ -21,8 +21,8 @@ import {
   writeResult,
 } from "./results/write.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
-import { describeRun, renderCurves } from "./runner/curves.ts";
-import { budgetFor, FULL_PACE, QUICK_PACE } from "./runner/pace.ts";
+import { describeRun, renderCurves } from "./runner/terminal_tables.ts";
+import { budgetFor, FULL_PACE, QUICK_PACE } from "./runner/timing.ts";
 import { planSteps } from "./runner/plan.ts";
 import { runRounds } from "./runner/rounds.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
@@ -170,7 +170,7 @@ async function report(result: Result, flags: Flags): Promise<void> {
   if (result.series.length === 0 && !result.complete) return;
   if (flags.out) writeResult(flags.out, result);
   if (flags.html) {
-    const { renderPage } = await import("./report/page.ts");
+    const { renderPage } = await import("./report/html_page.ts");
     writeAtomically(flags.html, renderPage([result]));
   }
 }

@@ -1,10 +1,15 @@
 import type { Benchmark, Case, Subject } from "../runner/benchmark.ts";
 import { warmUp } from "../runner/sampling.ts";
-import { areaBatches, areaSingles } from "../work/area_transports.ts";
-import { BATCH } from "../work/batches.ts";
-import { FLOAT64, INT32, type RingPayload, UINT32 } from "../work/payloads.ts";
-import { queueBatches, queueSingles } from "../work/queue_transports.ts";
-import { type Transport, verifyStream } from "../work/stream.ts";
+import { areaBatches, areaSingles } from "../workloads/area_transports.ts";
+import { BATCH } from "../workloads/batches.ts";
+import {
+  FLOAT64,
+  INT32,
+  type RingPayload,
+  UINT32,
+} from "../workloads/payloads.ts";
+import { queueBatches, queueSingles } from "../workloads/queue_transports.ts";
+import { type Transport, verifyStream } from "../workloads/message_stream.ts";
 
 /** So few that most stretches see no collection, even with an object for each call. */
 const CALLS = 20_000;
@@ -51,7 +56,9 @@ function allocating(
       }];
     },
     async join({ end }, { index }) {
-      const { bytesAllocatedBy } = await import("../work/allocation_meter.ts");
+      const { bytesAllocatedBy } = await import(
+        "../workloads/allocation_meter.ts"
+      );
       const send = index === 0 && await transport.sender(end);
       const loop = send
         ? (count: number) => send(1, count + 1)

@@ -1,7 +1,7 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { AREA_CAPACITY, areaSingles } from "../work/area_transports.ts";
-import { INT32 } from "../work/payloads.ts";
-import { stream } from "../work/stream.ts";
+import { AREA_CAPACITY, areaSingles } from "../workloads/area_transports.ts";
+import { INT32 } from "../workloads/payloads.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 export const area: Benchmark = {
   name: "area",

@@ -1,7 +1,7 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { AREA_CAPACITY, areaBatches } from "../work/area_transports.ts";
-import { BATCH } from "../work/batches.ts";
-import { stream } from "../work/stream.ts";
+import { AREA_CAPACITY, areaBatches } from "../workloads/area_transports.ts";
+import { BATCH } from "../workloads/batches.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 const WRITERS = 5;
 const READERS = 5;

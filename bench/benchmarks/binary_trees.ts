@@ -3,8 +3,12 @@
  * the stretch tree and the long-lived one, and all share the short-lived trees.
  */
 import type { Benchmark } from "../runner/benchmark.ts";
-import { mutators, type Program, sumOverShare } from "../work/mutators.ts";
-import { bottomUpTree, countNodes, nodesAtDepth } from "../work/trees.ts";
+import {
+  mutators,
+  type Program,
+  sumOverShare,
+} from "../workloads/heap_program.ts";
+import { bottomUpTree, countNodes, nodesAtDepth } from "../workloads/trees.ts";
 
 const MIN_DEPTH = 4;
 

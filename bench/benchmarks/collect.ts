@@ -1,6 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { collectedWork, collections } from "../work/collections.ts";
-import { oneOwner } from "../work/graphs.ts";
+import { collectedWork, collections } from "../workloads/full_collections.ts";
+import { oneOwner } from "../workloads/object_graphs.ts";
 
 export const collect: Benchmark = {
   name: "collect",

@@ -1,6 +1,6 @@
 import { Area, GcGuard, GcLock, Heap, Queue } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
-import { type Call, cost } from "../work/cost.ts";
+import { type Call, cost } from "../workloads/call_cost.ts";
 
 const CALLS: Record<string, () => Call> = {
   "push and pop"() {

@@ -1,5 +1,5 @@
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
-import { sharedWords, split } from "../work/split.ts";
+import { sharedWords, split } from "../workloads/operation_rate.ts";
 
 /** Each thread adds to the word that lies `stride` words after its neighbour's. */
 function counting(name: string, stride: number): Subject {

@@ -5,15 +5,19 @@
  */
 import type { Mutator } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
-import { mutators, type Program, sumOverShare } from "../work/mutators.ts";
+import {
+  mutators,
+  type Program,
+  sumOverShare,
+} from "../workloads/heap_program.ts";
 import {
   bottomUpTree,
   countNodes,
   LEFT,
   nodesAtDepth,
   RIGHT,
-} from "../work/trees.ts";
-import { verify } from "../work/verify.ts";
+} from "../workloads/trees.ts";
+import { verify } from "../workloads/verify.ts";
 
 const MIN_DEPTH = 4;
 /** Each node has two integers beside its children. */

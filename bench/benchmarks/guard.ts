@@ -1,6 +1,6 @@
 import { GcGuard } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
-import { sharedWords, split } from "../work/split.ts";
+import { sharedWords, split } from "../workloads/operation_rate.ts";
 
 const ours = split({
   name: "quiesce",

@@ -9,10 +9,14 @@ import {
   type RefQueueHandle,
 } from "../../mod.ts";
 import type { Benchmark, Case } from "../runner/benchmark.ts";
-import { postMessages } from "../work/post_message.ts";
-import { QUEUE_CAPACITY } from "../work/queue_transports.ts";
-import { sameEnds, stream, type Transport } from "../work/stream.ts";
-import { LEFT, RIGHT } from "../work/trees.ts";
+import { postMessages } from "../workloads/post_message.ts";
+import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
+import {
+  sameEnds,
+  stream,
+  type Transport,
+} from "../workloads/message_stream.ts";
+import { LEFT, RIGHT } from "../workloads/trees.ts";
 
 const NODES = 10_000;
 

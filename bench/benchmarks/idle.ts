@@ -1,7 +1,7 @@
 import { Heap, Queue, type QueueHandle } from "../../mod.ts";
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
-import { cpuShare } from "../work/cpu_share.ts";
-import { sumTo, verify, verifyChecksum } from "../work/verify.ts";
+import { cpuShare } from "../workloads/cpu_share.ts";
+import { sumTo, verify, verifyChecksum } from "../workloads/verify.ts";
 
 const THREADS = 10;
 

@@ -1,12 +1,12 @@
 import type { Benchmark, Case } from "../runner/benchmark.ts";
-import { collectedWork, collections } from "../work/collections.ts";
+import { collectedWork, collections } from "../workloads/full_collections.ts";
 import {
   crossing,
   type Graph,
   list,
   oneOwner,
   ownHeaps,
-} from "../work/graphs.ts";
+} from "../workloads/object_graphs.ts";
 
 const FORWARD_BATCHES = [1, 4, 16, 64, 256, 1024];
 

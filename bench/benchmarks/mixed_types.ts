@@ -1,10 +1,10 @@
 import { Area, type BatchTarget, type PayloadType, Queue } from "../../mod.ts";
 import type { Benchmark, Case } from "../runner/benchmark.ts";
-import { areaSingles } from "../work/area_transports.ts";
-import { ALL_PAYLOADS, INT32 } from "../work/payloads.ts";
-import { queueBatches, queueSingles } from "../work/queue_transports.ts";
-import { stream, type Transport } from "../work/stream.ts";
-import { verify } from "../work/verify.ts";
+import { areaSingles } from "../workloads/area_transports.ts";
+import { ALL_PAYLOADS, INT32 } from "../workloads/payloads.ts";
+import { queueBatches, queueSingles } from "../workloads/queue_transports.ts";
+import { stream, type Transport } from "../workloads/message_stream.ts";
+import { verify } from "../workloads/verify.ts";
 
 /** Enough for the JIT to have seen every type before it compiles the library. */
 const FIRST_TURNS = 500;

@@ -1,7 +1,7 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { roundTrip } from "../work/round_trip.ts";
-import { sharedWords } from "../work/split.ts";
-import { sameEnds, type Transport } from "../work/stream.ts";
+import { roundTrip } from "../workloads/round_trip.ts";
+import { sharedWords } from "../workloads/operation_rate.ts";
+import { sameEnds, type Transport } from "../workloads/message_stream.ts";
 
 /** A word that holds the latest message, which is enough when only one is in flight. */
 function oneWord(name: string, sleeps: boolean): Transport<Int32Array> {

@@ -1,7 +1,7 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { BATCH } from "../work/batches.ts";
-import { QUEUE_CAPACITY, queueBatches } from "../work/queue_transports.ts";
-import { stream } from "../work/stream.ts";
+import { BATCH } from "../workloads/batches.ts";
+import { QUEUE_CAPACITY, queueBatches } from "../workloads/queue_transports.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 export const queueBatch: Benchmark = {
   name: "queue-batch",

@@ -1,7 +1,7 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
-import { INT32 } from "../work/payloads.ts";
-import { stream } from "../work/stream.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../workloads/queue_transports.ts";
+import { INT32 } from "../workloads/payloads.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 const SHAPES = [[1, 1], [1, 10], [8, 8]];
 

@@ -1,8 +1,8 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { STRING_BYTES, STRINGS } from "../work/payloads.ts";
-import { postMessages } from "../work/post_message.ts";
-import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
-import { stream } from "../work/stream.ts";
+import { STRING_BYTES, STRINGS } from "../workloads/payloads.ts";
+import { postMessages } from "../workloads/post_message.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../workloads/queue_transports.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 export const queueStrings: Benchmark = {
   name: "queue-strings",

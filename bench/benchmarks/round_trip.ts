@@ -1,8 +1,8 @@
 import type { Benchmark } from "../runner/benchmark.ts";
-import { INT32 } from "../work/payloads.ts";
-import { postMessages } from "../work/post_message.ts";
-import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
-import { roundTrip } from "../work/round_trip.ts";
+import { INT32 } from "../workloads/payloads.ts";
+import { postMessages } from "../workloads/post_message.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../workloads/queue_transports.ts";
+import { roundTrip } from "../workloads/round_trip.ts";
 
 export const queueRoundTrip: Benchmark = {
   name: "round-trip",

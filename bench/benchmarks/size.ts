@@ -1,10 +1,10 @@
 import type { Benchmark, Case, Subject } from "../runner/benchmark.ts";
-import { AREA_CAPACITY, areaSingles } from "../work/area_transports.ts";
-import { collectedWork, collections } from "../work/collections.ts";
-import { oneOwner } from "../work/graphs.ts";
-import { INT32 } from "../work/payloads.ts";
-import { QUEUE_CAPACITY, queueSingles } from "../work/queue_transports.ts";
-import { stream } from "../work/stream.ts";
+import { AREA_CAPACITY, areaSingles } from "../workloads/area_transports.ts";
+import { collectedWork, collections } from "../workloads/full_collections.ts";
+import { oneOwner } from "../workloads/object_graphs.ts";
+import { INT32 } from "../workloads/payloads.ts";
+import { QUEUE_CAPACITY, queueSingles } from "../workloads/queue_transports.ts";
+import { stream } from "../workloads/message_stream.ts";
 
 /** Turns the rate that `subject` measures into the time for one unit. */
 function asCost(subject: Subject): Subject {

@@ -14,7 +14,7 @@ import { FileError } from "../results/file_error.ts";
 import { readResult } from "../results/read.ts";
 import { checkWritable, writeAtomically } from "../results/write.ts";
 import { compareAll, withDistinctLabels } from "./comparison.ts";
-import { applyGate, type GateOutcome } from "./gate.ts";
+import { applyGate, type GateOutcome } from "./regressions.ts";
 
 const USAGE = "compare A.json [B.json…] [flags]";
 
@@ -70,13 +70,13 @@ export async function main(args: string[]): Promise<number> {
   if (svg) {
     writeAtomically(
       svg,
-      (await import("../report/picture.ts")).renderPicture(results, chart),
+      (await import("../report/svg.ts")).renderPicture(results, chart),
     );
   }
   if (html) {
     writeAtomically(
       html,
-      (await import("../report/page.ts")).renderPage(results),
+      (await import("../report/html_page.ts")).renderPage(results),
     );
   }
 

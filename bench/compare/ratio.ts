@@ -8,7 +8,7 @@
 
 import type { Metric, Point } from "../results/format.ts";
 import { median, processMedians } from "../results/summary.ts";
-import { criticalValue } from "./student.ts";
+import { criticalValue } from "./student_t.ts";
 
 /** The confidence level of an interval. */
 export const CONFIDENCE = 0.95;

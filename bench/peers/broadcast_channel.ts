@@ -5,9 +5,9 @@
  * the sender keeps within that window. Each receiver says how many it has heard
  * in a shared word of its own, once for each stride.
  */
-import { receiveEvents } from "../work/post_message.ts";
-import { sharedWords } from "../work/split.ts";
-import type { Transport } from "../work/stream.ts";
+import { receiveEvents } from "../workloads/post_message.ts";
+import { sharedWords } from "../workloads/operation_rate.ts";
+import type { Transport } from "../workloads/message_stream.ts";
 
 const NAME = "quiesce-bench";
 const WINDOW = 256;

@@ -1,6 +1,6 @@
 /** The rivals that `--peers` adds. This folder is not part of the package. */
 import type { Peer } from "../runner/catalog.ts";
-import { stream } from "../work/stream.ts";
+import { stream } from "../workloads/message_stream.ts";
 import { broadcastChannel } from "./broadcast_channel.ts";
 import { channel, mutex, readLock } from "./multithreading.ts";
 import { boehm } from "./native/boehm.ts";

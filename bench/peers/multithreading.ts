@@ -1,8 +1,8 @@
 /** The channel and the locks of the package `multithreading`, through their blocking calls. */
 import type { Mutex, Receiver, RwLock, Sender } from "multithreading";
-import { QUEUE_CAPACITY } from "../work/queue_transports.ts";
-import { sharedWords, split } from "../work/split.ts";
-import type { Transport } from "../work/stream.ts";
+import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
+import { sharedWords, split } from "../workloads/operation_rate.ts";
+import type { Transport } from "../workloads/message_stream.ts";
 import { fromNpm } from "./npm.ts";
 
 interface Envelopes {

@@ -3,9 +3,13 @@
  * blocking calls, so both sides pause and try again.
  */
 import type { RingBuffer } from "ringbuf.js";
-import { receiveBatches, sendBatches } from "../work/batches.ts";
-import { QUEUE_CAPACITY } from "../work/queue_transports.ts";
-import { onePair, sameEnds, type Transport } from "../work/stream.ts";
+import { receiveBatches, sendBatches } from "../workloads/batches.ts";
+import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
+import {
+  onePair,
+  sameEnds,
+  type Transport,
+} from "../workloads/message_stream.ts";
 import { fromNpm } from "./npm.ts";
 
 /** Retrying at once halves its rate on Deno, and 512 pauses halve that of batches. */

@@ -5,7 +5,7 @@ import { compareAll } from "../compare/comparison.ts";
 import type { Result } from "../results/format.ts";
 import { metricName } from "../results/names.ts";
 import { isOversubscribed, summarize } from "../results/summary.ts";
-import { verdictText } from "./words.ts";
+import { verdictText } from "./ratio_text.ts";
 
 type Field = string | number | boolean | null | undefined;
 

@@ -1,14 +1,14 @@
 /** The few sentences that answer: which is faster, is that real, and where does it stop scaling? */
 
 import type { Comparison, Pair } from "../compare/comparison.ts";
-import { curvesOf } from "../compare/curves.ts";
+import { curvesOf } from "../compare/throughput_curves.ts";
 import { CONFIDENCE, MIN_PROCESSES, verdictOf } from "../compare/ratio.ts";
 import type { Result } from "../results/format.ts";
 import { caseName, isOurs, metricName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
 import { median } from "../results/summary.ts";
 import type { Section } from "./section.ts";
-import { isSpeed, times } from "./words.ts";
+import { isSpeed, times } from "./ratio_text.ts";
 
 /** A load of this share of the cores or more means that something else was running. */
 const BUSY = 0.5;

@@ -4,15 +4,15 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { realRuns } from "../results/real_fixture.ts";
+import { realRuns } from "../results/stored_files_fixture.ts";
 import {
   HOSTILE,
   hostileResults,
   withFolder,
 } from "../results/synthetic_fixture.ts";
 import { type Tab, withChromium } from "./chromium_fixture.ts";
-import { renderPage } from "./page.ts";
-import { namedCharts, renderPicture } from "./picture.ts";
+import { renderPage } from "./html_page.ts";
+import { namedCharts, renderPicture } from "./svg.ts";
 
 const VISIBLE_HOSTILE = HOSTILE.split("\x1b")[0];
 

@@ -1,6 +1,6 @@
 /** Decides which charts a report shows, and what is in each. */
 
-import { isThroughputCurve } from "../compare/curves.ts";
+import { isThroughputCurve } from "../compare/throughput_curves.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
   caseName,

@@ -1,7 +1,11 @@
 /** The sections of a report that hold figures. */
 
 import type { Comparison } from "../compare/comparison.ts";
-import { type Curve, curvesOf, MIN_GAIN } from "../compare/curves.ts";
+import {
+  type Curve,
+  curvesOf,
+  MIN_GAIN,
+} from "../compare/throughput_curves.ts";
 import { CONFIDENCE, verdictOf } from "../compare/ratio.ts";
 import { fitUsl, type UslFit } from "../compare/usl.ts";
 import type { Point, Result, Series } from "../results/format.ts";
@@ -14,7 +18,7 @@ import {
 import { scalingOf, summarize } from "../results/summary.ts";
 import { groupBy } from "./group_by.ts";
 import type { Section } from "./section.ts";
-import { times, verdictText } from "./words.ts";
+import { times, verdictText } from "./ratio_text.ts";
 
 const OVERSUBSCRIBED = "* marks more threads than usable cores.";
 const TONES = {

@@ -13,7 +13,7 @@ import { counted } from "../results/quantity.ts";
 import { addProcess } from "../results/record.ts";
 import { type Pace, type Reading, UnavailableError } from "./benchmark.ts";
 import type { Address } from "./catalog.ts";
-import { deadlineFor, paceFor } from "./pace.ts";
+import { deadlineFor, paceFor } from "./timing.ts";
 import type { Step } from "./plan.ts";
 import type { TrialOrder } from "./trial.ts";
 

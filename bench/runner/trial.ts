@@ -2,7 +2,7 @@
 import { WorkerGroup } from "../../src/harness/worker_group.ts";
 import type { Pace, Reading, Team } from "./benchmark.ts";
 import { type Address, locate } from "./catalog.ts";
-import type { roles } from "./roles.ts";
+import type { roles } from "./worker_roles.ts";
 
 /** All that a fresh process needs to know of its trial. */
 export interface TrialOrder {

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Subject } from "../../runner/benchmark.ts";
 import { throughput } from "../../runner/sampling.ts";
-import { verify } from "../../work/verify.ts";
+import { verify } from "../../workloads/verify.ts";
 import { compileC, runTool, sampleDriver } from "./driver.ts";
 
 const HINT =

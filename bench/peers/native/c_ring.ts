@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Subject } from "../../runner/benchmark.ts";
 import { throughput } from "../../runner/sampling.ts";
-import { onePair, verifyStream } from "../../work/stream.ts";
+import { onePair, verifyStream } from "../../workloads/message_stream.ts";
 import { compileC, sampleDriver } from "./driver.ts";
 
 const HINT = "install a C compiler (on Debian, apt install gcc), or set CC";

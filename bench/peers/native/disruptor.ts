@@ -4,7 +4,7 @@ import { basename, delimiter } from "node:path";
 import process from "node:process";
 import { type Subject, UnavailableError } from "../../runner/benchmark.ts";
 import { throughput } from "../../runner/sampling.ts";
-import { verifyStream } from "../../work/stream.ts";
+import { verifyStream } from "../../workloads/message_stream.ts";
 import { runTool, sampleDriver, sourcePath } from "./driver.ts";
 
 const JAR = process.env.DISRUPTOR_JAR || "/usr/share/java/disruptor.jar";

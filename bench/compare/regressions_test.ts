@@ -7,7 +7,7 @@ import {
   syntheticSeries,
 } from "../results/synthetic_fixture.ts";
 import { compareAll } from "./comparison.ts";
-import { applyGate } from "./gate.ts";
+import { applyGate } from "./regressions.ts";
 
 /** How many failures and doubts a run with these process medians gets against a steady 100. */
 function gate(medians: number[], changes: Partial<Result> = {}): number[] {

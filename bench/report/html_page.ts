@@ -3,10 +3,10 @@
 import { withDistinctLabels } from "../compare/comparison.ts";
 import type { Result } from "../results/format.ts";
 import { contentsOf } from "./contents.ts";
-import { CHART_WIDTH, drawChart, drawSwatch } from "./draw.ts";
+import { CHART_WIDTH, drawChart, drawSwatch } from "./draw_chart.ts";
 import { groupBy } from "./group_by.ts";
 import { type Markup, markup } from "./markup.ts";
-import { PAGE_STYLE } from "./page_style.ts";
+import { PAGE_STYLE } from "./html_page_style.ts";
 import { type Chart, type Panel, panelsOf } from "./panels.ts";
 import type { Section, Table } from "./section.ts";
 

@@ -1,7 +1,7 @@
 /** One thread sends a number, another sends it back, and each trip is timed. */
 import type { Subject } from "../runner/benchmark.ts";
 import { percentiles, sampleLaps } from "../runner/sampling.ts";
-import type { Transport } from "./stream.ts";
+import type { Transport } from "./message_stream.ts";
 import { verify } from "./verify.ts";
 
 interface Role {

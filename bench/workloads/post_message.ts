@@ -3,7 +3,7 @@
  * its receiver, heard with `onmessage`.
  */
 import type { Payload } from "./payloads.ts";
-import type { Receive, Transport } from "./stream.ts";
+import type { Receive, Transport } from "./message_stream.ts";
 
 /** Sums the messages that reach `target`. */
 export function receiveEvents<Value>(

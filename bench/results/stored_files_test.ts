@@ -4,7 +4,7 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { compareAll } from "../compare/comparison.ts";
 import { verdictOf } from "../compare/ratio.ts";
 import { seriesName } from "./names.ts";
-import { realRuns } from "./real_fixture.ts";
+import { realRuns } from "./stored_files_fixture.ts";
 import { toResult } from "./schema.ts";
 
 test("real files of version 1 open, and compare as they always did", () => {

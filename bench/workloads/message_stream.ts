@@ -1,7 +1,7 @@
 /** Senders pass the messages 1 to n to receivers, which sum what they read. */
 import type { Seat, Subject, Traits } from "../runner/benchmark.ts";
 import { sampleLaps, throughput } from "../runner/sampling.ts";
-import { shareSize, shareStart } from "./share.ts";
+import { shareSize, shareStart } from "./partition.ts";
 import { sumTo, verifyChecksum } from "./verify.ts";
 
 /** Sends the messages from `first` up to, but without, `end`. */

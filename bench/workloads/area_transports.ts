@@ -8,7 +8,7 @@ import {
 } from "../../mod.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
-import type { Transport } from "./stream.ts";
+import type { Transport } from "./message_stream.ts";
 
 /** The capacity of our Area and of each rival's ring. */
 export const AREA_CAPACITY = 16_384;

@@ -1,7 +1,7 @@
 /** Threads divide a number of operations on something that they share. */
 import type { Subject, Traits } from "../runner/benchmark.ts";
 import { sampleLaps, throughput } from "../runner/sampling.ts";
-import { shareSize } from "./share.ts";
+import { shareSize } from "./partition.ts";
 import { verifyChecksum } from "./verify.ts";
 
 /** Does `count` operations, and returns what it tallied. */

@@ -4,8 +4,8 @@ import {
   syntheticResult,
   syntheticSeries,
 } from "../results/synthetic_fixture.ts";
-import { renderPage } from "./page.ts";
-import { renderPicture } from "./picture.ts";
+import { renderPage } from "./html_page.ts";
+import { renderPicture } from "./svg.ts";
 
 test("a page is drawn for runs that are empty, all zeros or far apart", () => {
   const curves: (Record<number, number> | undefined)[] = [

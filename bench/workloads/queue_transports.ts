@@ -2,7 +2,7 @@
 import { type PayloadType, Queue, type QueueHandle } from "../../mod.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
-import { sameEnds, type Transport } from "./stream.ts";
+import { sameEnds, type Transport } from "./message_stream.ts";
 
 /** The capacity of our queue and of each rival's. */
 export const QUEUE_CAPACITY = 1024;

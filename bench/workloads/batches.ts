@@ -1,5 +1,5 @@
 /** Sending and receiving int32 messages a batch at a time. */
-import type { Receive, Send } from "./stream.ts";
+import type { Receive, Send } from "./message_stream.ts";
 
 /** How many messages one call moves. */
 export const BATCH = 64;

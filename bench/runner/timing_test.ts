@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { FULL_PACE, paceFor } from "./pace.ts";
+import { FULL_PACE, paceFor } from "./timing.ts";
 
 test("threads that share cores warm up longer, and crowds sample longer", () => {
   assert.deepEqual(paceFor(FULL_PACE, 32, 64), FULL_PACE);

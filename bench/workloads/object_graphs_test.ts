@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { Heap } from "../../mod.ts";
 import { PAGE_SHIFT } from "../../src/internal.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { crossing, type Graph, ownHeaps } from "./graphs.ts";
+import { crossing, type Graph, ownHeaps } from "./object_graphs.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
 /** So few that each of the 256 owners has one page. */

@@ -5,7 +5,7 @@ import { printable } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { unusedName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
-import { drawChart, drawSwatch } from "./draw.ts";
+import { drawChart, drawSwatch } from "./draw_chart.ts";
 import { markup } from "./markup.ts";
 import { type Chart, type Panel, panelsOf } from "./panels.ts";
 import { THEME } from "./theme.ts";

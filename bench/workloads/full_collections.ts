@@ -2,7 +2,7 @@
 import { Heap, type HeapStats, type SweeperOptions } from "../../mod.ts";
 import type { Subject } from "../runner/benchmark.ts";
 import { sampleLaps, throughput } from "../runner/sampling.ts";
-import type { Graph } from "./graphs.ts";
+import type { Graph } from "./object_graphs.ts";
 import { countNodes, nodesAtDepth } from "./trees.ts";
 import { verify } from "./verify.ts";
 

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { criticalValue } from "./student.ts";
+import { criticalValue } from "./student_t.ts";
 
 test("criticalValue() matches the published table", () => {
   assert.deepEqual(
