@@ -21,12 +21,12 @@ import {
   writeResult,
 } from "./results/write.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
-import { describeRun, renderCurves } from "./runner/terminal_tables.ts";
-import { budgetFor, FULL_PACE, QUICK_PACE } from "./runner/timing.ts";
+import { describeRun, renderTables } from "./runner/terminal_tables.ts";
+import { budgetFor, FULL_TIMING, QUICK_TIMING } from "./runner/timing.ts";
 import { planSteps } from "./runner/plan.ts";
 import { runRounds } from "./runner/rounds.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
-import { runTrial, type TrialOrder } from "./runner/trial.ts";
+import { runTrial, type TrialSpec } from "./runner/trial.ts";
 import { renderTargets } from "./targets/target_table.ts";
 
 const ROUNDS = 5;
@@ -44,7 +44,7 @@ const FLAGS = {
     { min: 1, max: 1000 },
   ),
   peers: flag.boolean(
-    "Add the rivals; without names, run the table of targets",
+    "Also measure other libraries; without names, run the table of targets",
   ),
   json: flag.boolean("Print the result as JSON instead of tables"),
   out: flag.string("FILE", "Save the result, for `compare`"),
@@ -60,7 +60,7 @@ const ABOUT = "Measures how the primitives scale, each point in fresh " +
 
 /** Resolves to 0, or to 1 if a benchmark computed a wrong result or hung. */
 export async function main(args: string[]): Promise<number> {
-  if (isChild(args)) return serveChild((order: TrialOrder) => runTrial(order));
+  if (isChild(args)) return serveChild((spec: TrialSpec) => runTrial(spec));
   const { flags, names } = parseFlags(args, FLAGS);
   if (flags.help) print(helpText("bench [name…] [flags]", ABOUT, FLAGS));
   else if (flags.list) print(listing(flags.json));
@@ -79,11 +79,11 @@ function listing(json: boolean): string {
 
 async function bench(names: string[], flags: Flags): Promise<number> {
   const { quick, peers, label } = flags;
-  const pace = quick ? QUICK_PACE : FULL_PACE;
+  const timing = quick ? QUICK_TIMING : FULL_TIMING;
   const rounds = flags.processes ?? (quick ? 1 : ROUNDS);
   const result = startResult({
     label,
-    settings: { names, quick, peers, processes: rounds, ...pace },
+    settings: { names, quick, peers, processes: rounds, ...timing },
   });
   const threads = flags.threads ?? defaultThreadCounts(result.machine);
   result.settings.threads = threads;
@@ -92,7 +92,7 @@ async function bench(names: string[], flags: Flags): Promise<number> {
     threads,
     wholeCurves: flags.threads !== undefined,
     small: quick,
-    peers: peers ? await rivals() : undefined,
+    peers: peers ? await availablePeers() : undefined,
   });
   if (steps.length === 0) {
     throw new UsageError(`nothing runs at --threads ${threads}`);
@@ -101,7 +101,7 @@ async function bench(names: string[], flags: Flags): Promise<number> {
 
   const progress = new Progress();
   let failed = false;
-  let announced = 0;
+  let announcedRound = 0;
   if (!flags.json) print(describeRun(result));
   try {
     const done = await runRounds(steps, result, {
@@ -109,14 +109,14 @@ async function bench(names: string[], flags: Flags): Promise<number> {
       budgetMs: flags.processes === undefined
         ? budgetFor(result.machine.usableCores, peers)
         : Infinity,
-      pace,
+      timing,
       onTrial(step, round) {
-        if (round > announced && !flags.json) {
-          printError(`Round ${announced = round} of ${rounds}`);
+        if (round > announcedRound && !flags.json) {
+          printError(`Round ${announcedRound = round} of ${rounds}`);
         }
         progress.update(
           `${steps.indexOf(step) + 1}/${steps.length} ` +
-            `${entryName(step.address)}, ${counted(step.threads, "thread")}`,
+            `${entryName(step.subjectId)}, ${counted(step.threads, "thread")}`,
         );
       },
       onChange() {
@@ -141,11 +141,11 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   return failed ? 1 : 0;
 }
 
-async function rivals(): Promise<readonly Peer[]> {
+async function availablePeers(): Promise<readonly Peer[]> {
   const peers = await loadPeers();
   if (peers === undefined) {
     printError(
-      "The rivals are not part of the package, so only postMessage is " +
+      "The peers are not part of the package, so only postMessage is " +
         "compared. Run --peers in a clone of the repository for the others.",
     );
   }
@@ -159,14 +159,14 @@ function checkOutputs({ out, html }: Flags): void {
   for (const path of [out, html]) if (path) checkWritable(path);
 }
 
-/** Also after an interruption, with what was finished. */
+/** Prints and saves the result. After an interruption it reports what was finished. */
 async function report(result: Result, flags: Flags): Promise<void> {
   if (flags.json) print(JSON.stringify(result, null, 2));
   else {
-    const blocks = [renderCurves(result), renderTargets(result)];
+    const blocks = [renderTables(result), renderTargets(result)];
     for (const block of blocks) if (block !== "") print(`\n${block}`);
   }
-  // An earlier run's file is worth more than one with nothing in it.
+  // Do not overwrite an earlier run's file with an empty result.
   if (result.series.length === 0 && !result.complete) return;
   if (flags.out) writeResult(flags.out, result);
   if (flags.html) {

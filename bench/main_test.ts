@@ -77,7 +77,7 @@ test("--json prints nothing but the result, with a process for each round", asyn
   assert.equal(JSON.parse(stdout).series[0].points[0].processes.length, 2);
 });
 
-test("a missing toolchain skips its rival with a hint", () =>
+test("a missing toolchain skips its peer with a hint", () =>
   withFolder(async (folder) => {
     const missing = join(folder, "missing");
     const names = ["queue/C ring", "collect/Boehm", "area/Disruptor"];

@@ -1,4 +1,4 @@
-/** Measures how often `compare` calls two runs different that differ in nothing. */
+/** Measures how often `compare` reports a difference between two runs of the same code. */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -43,10 +43,10 @@ const ABOUT =
   "Exits 1 if more verdicts are clear than the confidence level allows.";
 
 async function runBench(args: string[], out: string): Promise<Result> {
-  const [program, ...words] = relaunchCommand(CLI_ENTRY);
+  const [program, ...prefix] = relaunchCommand(CLI_ENTRY);
   const { code, stderr } = await runProgram(
     program,
-    [...words, "bench", ...args, "--out", out],
+    [...prefix, "bench", ...args, "--out", out],
     { deadlineMs: RUN_DEADLINE_MS },
   );
   if (code !== 0) throw new Error(`bench failed:\n${stderr}`);
@@ -58,9 +58,9 @@ function alarmsIn(pairs: Pair[]): number {
     .length;
 }
 
-/** The last column shows that the intervals are not simply too wide to ever speak. */
+/** The last column shows that the intervals are not simply too wide to show any difference. */
 function rowOf(name: string, pairs: Pair[]): string[] {
-  const reach = pairs.map(({ ratio: { interval } }) =>
+  const halfWidths = pairs.map(({ ratio: { interval } }) =>
     Math.sqrt(interval!.high / interval!.low)
   );
   return [
@@ -68,7 +68,7 @@ function rowOf(name: string, pairs: Pair[]): string[] {
     String(pairs.length),
     String(alarmsIn(pairs)),
     `${(100 * alarmsIn(pairs) / pairs.length).toFixed(1)}%`,
-    `×/÷ ${formatNumber(median(reach))}`,
+    `×/÷ ${formatNumber(median(halfWidths))}`,
   ];
 }
 

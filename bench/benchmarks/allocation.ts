@@ -11,9 +11,9 @@ import {
 import { queueBatches, queueSingles } from "../workloads/queue_transports.ts";
 import { type Transport, verifyStream } from "../workloads/message_stream.ts";
 
-/** So few that most stretches see no collection, even with an object for each call. */
+/** So few that most samples see no collection, even with an object for each call. */
 const CALLS = 20_000;
-const STRETCHES = 7;
+const SAMPLES = 7;
 
 interface Output {
   readonly sum: number;
@@ -28,21 +28,21 @@ function allocating(
   const messages = CALLS * batch;
   return {
     name: transport.name,
-    async measure({ pace, startTeam }) {
+    async measure({ timing, startWorkers }) {
       const { senders, receivers } = await transport.open(1, 1);
-      const team = await startTeam([{ end: senders[0] }, {
+      const workers = await startWorkers([{ end: senders[0] }, {
         end: receivers[0],
       }]);
-      const runLap = async (count: number) => {
-        const lap = await team.lap(count);
-        verifyStream(transport, [lap.outputs[1].sum], count);
-        return lap;
+      const runIteration = async (count: number) => {
+        const iteration = await workers.runIteration(count);
+        verifyStream(transport, [iteration.outputs[1].sum], count);
+        return iteration;
       };
       // Code that is not yet compiled boxes its numbers.
-      await warmUp(pace, runLap);
+      await warmUp(timing, runIteration);
       const samples: number[] = [];
-      while (samples.length < STRETCHES) {
-        const [sender, receiver] = (await runLap(messages)).outputs;
+      while (samples.length < SAMPLES) {
+        const [sender, receiver] = (await runIteration(messages)).outputs;
         if (sender.bytes < 0 || receiver.bytes < 0) continue;
         samples.push((sender.bytes + receiver.bytes) / CALLS);
       }
@@ -55,7 +55,7 @@ function allocating(
         samples,
       }];
     },
-    async join({ end }, { index }) {
+    async setUpWorker({ end }, { index }) {
       const { bytesAllocatedBy } = await import(
         "../workloads/allocation_meter.ts"
       );
@@ -65,10 +65,8 @@ function allocating(
         : await transport.receiver(end);
       return (count) => {
         let sum: unknown;
-        const stretch = () => void (sum = loop(count));
-        const bytes = count === messages
-          ? bytesAllocatedBy(stretch)
-          : (stretch(), 0);
+        const run = () => void (sum = loop(count));
+        const bytes = count === messages ? bytesAllocatedBy(run) : (run(), 0);
         return { sum: sum as number, bytes };
       };
     },
@@ -77,7 +75,7 @@ function allocating(
 
 const kept: object[] = [];
 
-/** Shows that the meter sees what it is there to see. */
+/** The control: it allocates an object for each message, which the meter must detect. */
 const BOXED: RingPayload<"int32"> = {
   ...INT32,
   read: (value) => (kept[value & 63] = { value }).value,

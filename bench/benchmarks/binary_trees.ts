@@ -1,12 +1,12 @@
 /**
  * binary-trees of the Computer Language Benchmarks Game. The first thread makes
- * the stretch tree and the long-lived one, and all share the short-lived trees.
+ * the stretch tree and the long-lived one, and all divide the short-lived trees.
  */
 import type { Benchmark } from "../runner/benchmark.ts";
 import {
   mutators,
   type Program,
-  sumOverShare,
+  sumOverPartition,
 } from "../workloads/heap_program.ts";
 import { bottomUpTree, countNodes, nodesAtDepth } from "../workloads/trees.ts";
 
@@ -17,24 +17,24 @@ export function binaryTreesProgram(
   maxDepth: number,
   heapBytes: number,
 ): Program {
-  const stages: { depth: number; times: number }[] = [];
+  const phases: { depth: number; times: number }[] = [];
   for (let depth = MIN_DEPTH; depth <= maxDepth; depth += 2) {
-    stages.push({ depth, times: 2 ** (maxDepth - depth + MIN_DEPTH) });
+    phases.push({ depth, times: 2 ** (maxDepth - depth + MIN_DEPTH) });
   }
   return {
     heapBytes,
     checks: [
       nodesAtDepth(maxDepth + 1),
-      ...stages.map(({ depth, times }) => times * nodesAtDepth(depth)),
+      ...phases.map(({ depth, times }) => times * nodesAtDepth(depth)),
       nodesAtDepth(maxDepth),
     ],
-    run(mutator, seat) {
+    run(mutator, thread) {
       const make = (depth: number) => bottomUpTree(mutator, depth, 0);
-      const leads = seat.index === 0;
-      const stretch = leads ? countNodes(mutator, make(maxDepth + 1)) : 0;
-      const longLived = mutator.pushRoot(leads ? make(maxDepth) : 0);
-      const shortLived = stages.map(({ depth, times }) =>
-        sumOverShare(times, seat, () => countNodes(mutator, make(depth)))
+      const isFirst = thread.index === 0;
+      const stretch = isFirst ? countNodes(mutator, make(maxDepth + 1)) : 0;
+      const longLived = mutator.pushRoot(isFirst ? make(maxDepth) : 0);
+      const shortLived = phases.map(({ depth, times }) =>
+        sumOverPartition(times, thread, () => countNodes(mutator, make(depth)))
       );
       return [stretch, ...shortLived, countNodes(mutator, longLived)];
     },

@@ -4,12 +4,12 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { binaryTreesProgram } from "./binary_trees.ts";
 
 test("a run at depth 10 gives the Benchmarks Game's check values", () => {
-  const published = [4095, 31744, 32512, 32704, 32752, 2047];
+  const expected = [4095, 31744, 32512, 32704, 32752, 2047];
   const program = binaryTreesProgram(10, 2 ** 18);
   const heap = Heap.create({ maxBytes: program.heapBytes });
   const mutator = heap.mutator();
-  assert.deepEqual(program.run(mutator, { index: 0, count: 1 }), published);
-  assert.deepEqual(program.checks, published);
+  assert.deepEqual(program.run(mutator, { index: 0, count: 1 }), expected);
+  assert.deepEqual(program.checks, expected);
   assert.ok(heap.stats.collections > 10);
   mutator.close();
 });

@@ -1,9 +1,10 @@
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
-import { sharedWords, split } from "../workloads/operation_rate.ts";
+import { operationRate } from "../workloads/operation_rate.ts";
+import { sharedWords } from "../workloads/shared_words.ts";
 
 /** Each thread adds to the word that lies `stride` words after its neighbour's. */
 function counting(name: string, stride: number): Subject {
-  return split({
+  return operationRate({
     name,
     unit: "adds",
     create: (threads) => sharedWords(threads * stride + 1),
@@ -11,7 +12,7 @@ function counting(name: string, stride: number): Subject {
       for (let i = 0; i < count; i++) Atomics.add(words, index * stride, 1);
       return 0;
     },
-    takeTallies: (words) =>
+    takeCounts: (words) =>
       Array.from(words, (_, i) => Atomics.exchange(words, i, 0)),
   });
 }

@@ -3,7 +3,7 @@ import type { Benchmark, Case } from "../runner/benchmark.ts";
 
 const CAPACITY = 2 ** 16;
 
-/** What ten times the capacity adds, divided by the slots added: the header falls out. */
+/** The bytes that ten times the capacity adds, per added slot, so that the header cancels out. */
 function slotCase(name: string, bytesFor: (capacity: number) => number): Case {
   return {
     name,

@@ -1,6 +1,6 @@
 /**
  * GCBench, by John Ellis, Pete Kovac and Hans Boehm. The first thread makes the
- * stretch tree and the long-lived data, and all share the short-lived trees.
+ * stretch tree and the long-lived data, and all divide the short-lived trees.
  * Unlike the original, it also counts the nodes of every tree that it makes.
  */
 import type { Mutator } from "../../mod.ts";
@@ -8,7 +8,7 @@ import type { Benchmark } from "../runner/benchmark.ts";
 import {
   mutators,
   type Program,
-  sumOverShare,
+  sumOverPartition,
 } from "../workloads/heap_program.ts";
 import {
   bottomUpTree,
@@ -54,9 +54,9 @@ function gcbenchProgram(
   { depth: maxDepth, arrayLength, heapBytes }: typeof FULL,
 ): Program {
   const stretchNodes = nodesAtDepth(maxDepth + 2);
-  const stages: { depth: number; times: number }[] = [];
+  const phases: { depth: number; times: number }[] = [];
   for (let depth = MIN_DEPTH; depth <= maxDepth; depth += 2) {
-    stages.push({
+    phases.push({
       depth,
       times: Math.floor(2 * stretchNodes / nodesAtDepth(depth)),
     });
@@ -65,20 +65,20 @@ function gcbenchProgram(
     heapBytes,
     checks: [
       stretchNodes,
-      ...stages.map(({ depth, times }) => 2 * times * nodesAtDepth(depth)),
+      ...phases.map(({ depth, times }) => 2 * times * nodesAtDepth(depth)),
       nodesAtDepth(maxDepth),
     ],
-    run(mutator, seat) {
+    run(mutator, thread) {
       const topDown = (depth: number) =>
         countNodes(mutator, topDownTree(mutator, depth));
       const bottomUp = (depth: number) =>
         countNodes(mutator, bottomUpTree(mutator, depth, NODE_BYTES));
       const shortLived = () =>
-        stages.map(({ depth, times }) =>
-          sumOverShare(times, seat, () => topDown(depth)) +
-          sumOverShare(times, seat, () => bottomUp(depth))
+        phases.map(({ depth, times }) =>
+          sumOverPartition(times, thread, () => topDown(depth)) +
+          sumOverPartition(times, thread, () => bottomUp(depth))
         );
-      if (seat.index > 0) return [0, ...shortLived(), 0];
+      if (thread.index > 0) return [0, ...shortLived(), 0];
 
       const stretch = bottomUp(maxDepth + 2);
       const longLived = mutator.pushRoot(topDownTree(mutator, maxDepth));

@@ -82,7 +82,7 @@ function attach(end: End) {
   return { mutator, queue: mutator.attachQueue(end.queue) };
 }
 
-/** The heap never fills, so no thread needs to park between laps. */
+/** The heap never fills, so no thread needs to park between iterations. */
 function byReference(reader: Reader): Transport<End> {
   return {
     name: "quiesce",
@@ -129,7 +129,7 @@ function handoffCase(name: string, reader: Reader): Case {
 
 export const handoff: Benchmark = {
   name: "handoff",
-  summary: "A tree of 10,000 nodes passed by reference, beside postMessage",
+  summary: "A tree of 10,000 nodes sent by reference, beside postMessage",
   cases: () => [
     handoffCase("one path read", ONE_PATH),
     handoffCase("every node read", EVERY_NODE),

@@ -7,19 +7,22 @@ const THREADS = 10;
 
 const consumers: Subject<QueueHandle<"int32">, number> = {
   name: "quiesce",
-  async measure({ threads, pace, startTeam }) {
+  async measure({ threads, timing, startWorkers }) {
     const queue = Queue.create({ capacity: threads, type: "int32" });
-    const team = await startTeam(Array(threads).fill(queue.handle));
+    const workers = await startWorkers(Array(threads).fill(queue.handle));
     const wakeAll = async () => {
-      const reading = await cpuShare(pace);
+      const measurement = await cpuShare(timing);
       for (let value = 1; value <= threads; value++) queue.push(value);
-      return reading;
+      return measurement;
     };
-    const [{ outputs }, reading] = await Promise.all([team.lap(1), wakeAll()]);
+    const [{ outputs }, measurement] = await Promise.all([
+      workers.runIteration(1),
+      wakeAll(),
+    ]);
     verifyChecksum(outputs, sumTo(threads));
-    return [reading];
+    return [measurement];
   },
-  join(handle) {
+  setUpWorker(handle) {
     const queue = Queue.attach(handle);
     return () => queue.pop()!;
   },
@@ -27,7 +30,7 @@ const consumers: Subject<QueueHandle<"int32">, number> = {
 
 const sweepers: Subject = {
   name: "quiesce",
-  async measure({ threads, pace }) {
+  async measure({ threads, timing }) {
     const heap = Heap.create({ maxBytes: 2 ** 20, marking: "parallel" });
     const pool = await heap.startSweepers({ count: threads });
     const mutator = heap.mutator();
@@ -38,11 +41,11 @@ const sweepers: Subject = {
         threads,
       );
     collect();
-    const reading = await cpuShare(pace);
+    const measurement = await cpuShare(timing);
     collect();
     mutator.close();
     await pool.close();
-    return [reading];
+    return [measurement];
   },
 };
 

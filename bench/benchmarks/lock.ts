@@ -1,8 +1,9 @@
 import { GcLock } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
-import { sharedWords, split } from "../workloads/operation_rate.ts";
+import { operationRate } from "../workloads/operation_rate.ts";
+import { sharedWords } from "../workloads/shared_words.ts";
 
-const ours = split({
+const ours = operationRate({
   name: "quiesce",
   unit: "entries",
   create: (threads) => ({

@@ -5,7 +5,7 @@ import {
   type Graph,
   list,
   oneOwner,
-  ownHeaps,
+  subtreePerOwner,
 } from "../workloads/object_graphs.ts";
 
 const FORWARD_BATCHES = [1, 4, 16, 64, 256, 1024];
@@ -27,12 +27,14 @@ export const marker: Benchmark = {
   name: "marker",
   summary: "Marking a tree in parallel, beside the serial marker",
   byDefault: true,
-  cases: (small) => [markingCase("a heap for each owner", ownHeaps, small)],
+  cases: (
+    small,
+  ) => [markingCase("a heap for each owner", subtreePerOwner, small)],
 };
 
 export const markerShapes: Benchmark = {
   name: "marker-shapes",
-  summary: "The same on graphs that are harder to share out",
+  summary: "The same on graphs that are harder to divide among threads",
   cases: (small) => [
     markingCase("one owner", oneOwner, small),
     markingCase("half cross owners", crossing, small),

@@ -7,11 +7,11 @@ import { stream, type Transport } from "../workloads/message_stream.ts";
 import { verify } from "../workloads/verify.ts";
 
 /** Enough for the JIT to have seen every type before it compiles the library. */
-const FIRST_TURNS = 500;
+const WARM_UP_CALLS = 500;
 
-/** Returns a turn, which uses a queue and an Area of each type, singly and by the batch. */
+/** Returns a function that uses a queue and an Area of each type, singly and in batches. */
 function useEveryType(): () => void {
-  const turns = ALL_PAYLOADS.map(({ options, make, read }) => {
+  const uses = ALL_PAYLOADS.map(({ options, make, read }) => {
     const queue = Queue.create({ capacity: 4, ...options });
     const { writer, reader } = Area.create({
       capacity: 4,
@@ -35,29 +35,29 @@ function useEveryType(): () => void {
     };
   });
   let n = 0;
-  const turn = () => turns.forEach((one) => one(++n));
-  for (let i = 0; i < FIRST_TURNS; i++) turn();
-  return turn;
+  const useAll = () => uses.forEach((one) => one(++n));
+  for (let i = 0; i < WARM_UP_CALLS; i++) useAll();
+  return useAll;
 }
 
-/** `open`, in a thread that uses every other type first and again in each lap. */
-function amidEveryType<End, Args extends unknown[], Out>(
+/** Wraps `open` so that its thread uses every type first, and again in each iteration. */
+function withEveryType<End, Args extends unknown[], Out>(
   open: (
     end: End,
   ) => ((...args: Args) => Out) | Promise<(...args: Args) => Out>,
 ) {
   return async (end: End) => {
-    const turn = useEveryType();
-    const lap = await open(end);
-    return (...args: Args) => (turn(), lap(...args));
+    const useAll = useEveryType();
+    const run = await open(end);
+    return (...args: Args) => (useAll(), run(...args));
   };
 }
 
 function mixedCase(name: string, transport: Transport): Case {
   const mixed = {
     ...transport,
-    sender: amidEveryType(transport.sender),
-    receiver: amidEveryType(transport.receiver),
+    sender: withEveryType(transport.sender),
+    receiver: withEveryType(transport.receiver),
   };
   return {
     name,

@@ -1,13 +1,13 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { roundTrip } from "../workloads/round_trip.ts";
-import { sharedWords } from "../workloads/operation_rate.ts";
+import { sharedWords } from "../workloads/shared_words.ts";
 import { sameEnds, type Transport } from "../workloads/message_stream.ts";
 
 /** A word that holds the latest message, which is enough when only one is in flight. */
 function oneWord(name: string, sleeps: boolean): Transport<Int32Array> {
   return {
     name,
-    // A line's worth of words keeps the two directions apart.
+    // 32 words keep the two directions on separate cache lines.
     open: (...sides) => sameEnds(sharedWords(32), ...sides),
     sender: (word) => (value) => {
       Atomics.store(word, 0, value);

@@ -20,7 +20,7 @@ function asCost(subject: Subject): Subject {
   };
 }
 
-/** The same work at `size` and at ten times that, which `setting` names. */
+/** Two cases of the same work: with `setting` at `size`, and at ten times that. */
 function pair(
   name: string,
   setting: string,

@@ -1,4 +1,4 @@
-/** Pairs the like work of two runs, and lists whatever stands in the way. */
+/** Pairs the points at which two runs did the same work, and lists what cannot be compared. */
 
 import type { Point, Result, Series, Settings } from "../results/format.ts";
 import {
@@ -17,7 +17,7 @@ export interface Pair {
   base: Point;
   other: Point;
   ratio: Ratio;
-  /** In either run. */
+  /** True if the point is oversubscribed in either run. */
   oversubscribed: boolean;
 }
 
@@ -28,7 +28,7 @@ export interface Comparison {
   pairs: Pair[];
   /** Work that was left out, each with the cause. */
   notCompared: string[];
-  /** What differs between the runs without making their work unlike. */
+  /** Settings and versions that differ between the runs but do not change the work. */
   differences: string[];
 }
 
@@ -63,10 +63,10 @@ function compare(base: Result, other: Result): Comparison {
   for (const series of base.series) {
     const counterpart = counterparts.get(seriesKey(series));
     if (counterpart === undefined) continue;
-    const unlike = unlikeWork(series, counterpart);
-    if (unlike.length > 0) {
+    const mismatches = workDifferences(series, counterpart);
+    if (mismatches.length > 0) {
       notCompared.push(
-        `${seriesName(series)}: unlike work (${unlike.join("; ")})`,
+        `${seriesName(series)}: different work (${mismatches.join("; ")})`,
       );
       continue;
     }
@@ -110,12 +110,12 @@ function compare(base: Result, other: Result): Comparison {
 }
 
 /** What keeps two series from being measurements of the same thing; empty if nothing does. */
-function unlikeWork(a: Series, b: Series): string[] {
+function workDifferences(a: Series, b: Series): string[] {
   const scale = ({ metric: { unit, better } }: Series) => ({ unit, better });
   return [...differing(a.work, b.work), ...differing(scale(a), scale(b))];
 }
 
-/** What `from` measured and `run` did not, each named as broadly as is true. */
+/** What `from` measured and `run` did not, named by benchmark, entry or series. */
 function missing(from: Result, run: Result): string[] {
   const present = byKey(run);
   const benchmarks = new Set(run.series.map(({ benchmark }) => benchmark));

@@ -45,7 +45,7 @@ test("points are paired by work and thread count, and the rest is listed", () =>
   ]);
 });
 
-test("unlike work is not compared, and the difference is named", () => {
+test("different work is not compared, and the difference is named", () => {
   const base = syntheticSeries({ 1: 10 });
   for (
     const [changes, difference] of [
@@ -60,7 +60,7 @@ test("unlike work is not compared, and the difference is named", () => {
     const { pairs, notCompared } = compare([base], [{ ...base, ...changes }]);
     assert.deepEqual(pairs, []);
     assert.deepEqual(notCompared, [
-      `queue: int32 (quiesce), throughput: unlike work (${difference})`,
+      `queue: int32 (quiesce), throughput: different work (${difference})`,
     ]);
   }
 });

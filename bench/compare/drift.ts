@@ -1,29 +1,31 @@
 /**
- * How far a machine may have moved between two runs, in ways that a point's own spread cannot show.
+ * How much a machine's speed may have changed between two runs, beyond a point's own spread.
  *
- * A shared host has fast and slow spells, and all processes of one point may fall into the same one.
- * Other points of the run then straddle a change, so the run as a whole tells how large those are.
+ * A shared host has fast and slow periods, and all processes of one point may fall into the same
+ * one. Other points of the run then span both, so the run as a whole shows how much they differ.
  */
 import type { Result, Series } from "../results/format.ts";
 import { median, processMedians } from "../results/summary.ts";
-import { LEAST_DRIFT, meanOf, MIN_PROCESSES } from "./ratio.ts";
+import { meanOf, MIN_DRIFT, MIN_PROCESSES } from "./ratio.ts";
 
-/** Two spells that each take half the time lie this many standard deviations apart. */
+/** Two speeds that each last half the time lie this many standard deviations apart. */
 const DEVIATIONS = 2;
 
-/** Whether the state of the machine bears on a series. */
+/** Whether the machine's speed affects a series. */
 export function isTimed({ metric }: Series): boolean {
   return metric.unit !== "bytes";
 }
 
-/** The factor by which to move each end of an interval out, for the least steady of `runs`. */
+/** The factor by which to widen each end of an interval, for the least steady of `runs`. */
 export function driftOf(...runs: Result[]): number {
-  const factors = runs.map((run) => Math.exp(DEVIATIONS * unrestOf(run)));
-  return Math.max(LEAST_DRIFT, ...factors);
+  const factors = runs.map((run) =>
+    Math.exp(DEVIATIONS * typicalDeviation(run))
+  );
+  return Math.max(MIN_DRIFT, ...factors);
 }
 
 /** The standard deviation of the logarithms at a typical point. */
-function unrestOf({ series }: Result): number {
+function typicalDeviation({ series }: Result): number {
   const deviations = series.filter(isTimed)
     .flatMap(({ points }) => points.map(processMedians))
     .filter((medians) =>

@@ -8,14 +8,14 @@ import {
 } from "../results/synthetic_fixture.ts";
 import { compareAll } from "./comparison.ts";
 import { driftOf } from "./drift.ts";
-import { LEAST_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
+import { MIN_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
 
 const isClear = (ratio) => verdictOf(ratio) !== "no clear difference";
 const runOf = (points, changes) =>
   syntheticResult("run", [syntheticSeries({}, { points, ...changes })]);
 
 /** A synthetic host that is mostly slow in one run and mostly fast in another. */
-function moodyRun(random) {
+function driftingRun(random) {
   const slowShare = random.chance(0.5) ? 0.75 : 0.25;
   const draw = () =>
     (random.chance(slowShare) ? 1 : 1.5) * (1 + random.fraction() / 50);
@@ -27,11 +27,11 @@ function moodyRun(random) {
   );
 }
 
-test("spells that last a run are not called a difference: synthetic", () => {
+test("slow periods that last a whole run are not called a difference: synthetic", () => {
   const random = new Random(1);
   const pairs = Array.from(
     { length: 200 },
-    () => compareAll([moodyRun(random), moodyRun(random)])[0].pairs,
+    () => compareAll([driftingRun(random), driftingRun(random)])[0].pairs,
   ).flat();
   const share = (judge) =>
     pairs.map(judge).filter(isClear).length / pairs.length;
@@ -41,17 +41,17 @@ test("spells that last a run are not called a difference: synthetic", () => {
 
 test("the less steady run decides, by its typical point", () => {
   const steady = pointOf([100, 100, 100]);
-  const wild = pointOf([-1, 0, 1].map(Math.exp));
-  assert.equal(driftOf(runOf([steady, steady, wild])), LEAST_DRIFT);
-  const drift = driftOf(runOf([steady]), runOf([steady, wild, wild]));
+  const noisy = pointOf([-1, 0, 1].map(Math.exp));
+  assert.equal(driftOf(runOf([steady, steady, noisy])), MIN_DRIFT);
+  const drift = driftOf(runOf([steady]), runOf([steady, noisy, noisy]));
   assert.equal(Math.log(drift).toFixed(6), "2.000000");
   assert.equal(
     driftOf(runOf([pointOf([1, 9]), pointOf([0, 1, 9])])),
-    LEAST_DRIFT,
+    MIN_DRIFT,
   );
 });
 
-test("a restless machine does not hide a change in bytes", () => {
+test("an unsteady machine does not hide a change in bytes", () => {
   const metric = { name: "slot", unit: "bytes", better: "lower" };
   const [base, other] = [8, 9].map((bytes) =>
     syntheticResult("run", [

@@ -14,7 +14,7 @@ import { FileError } from "../results/file_error.ts";
 import { readResult } from "../results/read.ts";
 import { checkWritable, writeAtomically } from "../results/write.ts";
 import { compareAll, withDistinctLabels } from "./comparison.ts";
-import { applyGate, type GateOutcome } from "./regressions.ts";
+import { findRegressions, type Regressions } from "./regressions.ts";
 
 const USAGE = "compare A.json [B.json…] [flags]";
 
@@ -40,7 +40,7 @@ const FLAGS = {
   ),
 };
 
-/** Resolves to the exit code: 1 if the regression gate fails. */
+/** Resolves to the exit code: 1 if `--fail-below` finds a regression. */
 export async function main(args: string[]): Promise<number> {
   const { flags, names: paths } = parseFlags(args, FLAGS);
   const { html, svg, chart, csv, markdown, "fail-below": limit } = flags;
@@ -63,14 +63,14 @@ export async function main(args: string[]): Promise<number> {
 
   const results = withDistinctLabels(paths.map(readResult));
   for (const output of [html, svg]) if (output) checkOutput(output);
-  const gate = limit === undefined
+  const regressions = limit === undefined
     ? undefined
-    : applyGate(compareAll(results), limit);
-  // Imported late, so that only those who want a picture load the chart library.
+    : findRegressions(compareAll(results), limit);
+  // Imported late, so that the chart library is loaded only when a chart is wanted.
   if (svg) {
     writeAtomically(
       svg,
-      (await import("../report/svg.ts")).renderPicture(results, chart),
+      (await import("../report/svg.ts")).renderSvg(results, chart),
     );
   }
   if (html) {
@@ -83,11 +83,11 @@ export async function main(args: string[]): Promise<number> {
   print(
     (csv ? renderCsv : markdown ? renderMarkdown : renderTerminal)(results),
   );
-  if (gate) printGate(gate, limit!);
-  return gate?.failures.length ? 1 : 0;
+  if (regressions) printRegressions(regressions, limit!);
+  return regressions?.failures.length ? 1 : 0;
 }
 
-/** `compare --html A.json B.json` is an easy slip, and would cost a whole run. */
+/** `compare --html A.json B.json` is an easy mistake, and would overwrite a result. */
 function checkOutput(path: string): void {
   checkWritable(path);
   try {
@@ -99,12 +99,17 @@ function checkOutput(path: string): void {
 }
 
 /** On standard error, so that CSV and Markdown stay clean. */
-function printGate({ failures, doubts }: GateOutcome, limit: number): void {
+function printRegressions(
+  { failures, withinNoise }: Regressions,
+  limit: number,
+): void {
   const list = (title: string, lines: string[]) =>
     printError(
       [`\n${title}`, ...lines.map((line) => `- ${printable(line)}`)].join("\n"),
     );
-  if (doubts.length > 0) list(`Below ${limit}, but within the noise:`, doubts);
+  if (withinNoise.length > 0) {
+    list(`Below ${limit}, but within the noise:`, withinNoise);
+  }
   const verdict = failures.length > 0 ? "failed:" : "passed.";
   list(`--fail-below ${limit} ${verdict}`, failures);
 }

@@ -45,11 +45,11 @@ function withRuns(
 
 test("compare prints verdicts, and writes the page and the chart", () =>
   withRuns(async (fast, slow, folder) => {
-    const [page, picture] = [join(folder, "a.html"), join(folder, "a.svg")];
+    const [page, svg] = [join(folder, "a.html"), join(folder, "a.svg")];
     writeFileSync(page, "an earlier page");
     const { code, stdout, stderr } = await compare(
       ...[slow, fast, "--fail-below", "0.9", "--html", page],
-      ...["--svg", picture, "--chart", "queue-int32-speed-up"],
+      ...["--svg", svg, "--chart", "queue-int32-speed-up"],
     );
     assert.equal(code, 0, stderr);
     assert.match(stdout, /2 +150 +300 +2\.00 +1\.\d\d–2\.\d\d +faster/);
@@ -58,12 +58,12 @@ test("compare prints verdicts, and writes the page and the chart", () =>
       /fast is faster than slow in 2 of 2/,
     );
     assert.match(
-      readFileSync(picture, "utf8"),
+      readFileSync(svg, "utf8"),
       /^<svg .*queue: int32: speed-up/s,
     );
   }));
 
-test("compare exits 1 when the gate fails, and keeps its CSV clean", () =>
+test("compare exits 1 when --fail-below fails, and keeps its CSV clean", () =>
   withRuns(async (fast, slow) => {
     const { code, stdout, stderr } = await compare(
       fast,

@@ -13,8 +13,8 @@ import { criticalValue } from "./student_t.ts";
 /** The confidence level of an interval. */
 export const CONFIDENCE = 0.95;
 
-/** Even a steady machine differs from run to run by a factor that no spread within one shows. */
-export const LEAST_DRIFT = 1.05;
+/** Even a steady machine differs between runs by a factor that a run's own spread does not show. */
+export const MIN_DRIFT = 1.05;
 
 /**
  * The fewest processes on each side that give an interval. Thread placement often gives a benchmark
@@ -22,7 +22,7 @@ export const LEAST_DRIFT = 1.05;
  */
 export const MIN_PROCESSES = 3;
 
-/** A ratio of medians, turned so that above 1 is better whatever the metric. */
+/** A ratio of medians, oriented so that above 1 is better whatever the metric. */
 export interface Ratio {
   value: number;
   /** Absent when either side has too few processes to tell the noise. */
@@ -32,12 +32,12 @@ export interface Ratio {
 /** What a {@link Ratio} allows one to say. */
 export type Verdict = "faster" | "slower" | "no clear difference";
 
-/** Compares `other` with `base`, and moves each end of the interval out by the factor `drift`. */
+/** Compares `other` with `base`, and widens each end of the interval by the factor `drift`. */
 export function ratioOf(
   base: Point,
   other: Point,
   better: Metric["better"],
-  drift: number = LEAST_DRIFT,
+  drift: number = MIN_DRIFT,
 ): Ratio {
   const [below, above] = (better === "higher" ? [base, other] : [other, base])
     .map(processMedians);
@@ -46,7 +46,7 @@ export function ratioOf(
   const { low, high } = [...below, ...above].includes(0)
     ? intervalNearZero(below, above)
     : intervalOfLogs(below, above);
-  // The interval is one of means, which stay put where a median jumps between two modes.
+  // The interval is computed from means. A median can jump between two modes and fall outside it.
   return {
     value,
     interval: {
@@ -102,7 +102,7 @@ function marginOf(variance: number, freedom: number): number {
   return criticalValue(CONFIDENCE, freedom) * Math.sqrt(variance);
 }
 
-/** Nothing against nothing is no change. */
+/** 0 divided by 0 counts as no change. */
 function divide(above: number, below: number): number {
   return above === below ? 1 : above / below;
 }

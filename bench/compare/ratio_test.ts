@@ -4,7 +4,7 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { Random } from "../../src/harness/random.ts";
 import type { Point } from "../results/format.ts";
 import { pointOf } from "../results/synthetic_fixture.ts";
-import { LEAST_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
+import { MIN_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
 
 const TRIALS = 2000;
 
@@ -38,11 +38,11 @@ function run(
   return {
     threads: 1,
     processes: Array.from({ length: processes }, () => {
-      const luck = level * drift * noise(random);
+      const processLevel = level * drift * noise(random);
       return {
         samples: Array.from(
           { length: 10 },
-          () => luck * (1 + random.fraction() / 100),
+          () => processLevel * (1 + random.fraction() / 100),
         ),
       };
     }),
@@ -87,7 +87,7 @@ test("ratioOf() gives Welch's interval of the logarithms, widened for drift", ()
   );
   const { value, interval } = ratioOf(base, other, "higher");
   assert.deepEqual(
-    [value, interval!.low * LEAST_DRIFT, interval!.high / LEAST_DRIFT].map((
+    [value, interval!.low * MIN_DRIFT, interval!.high / MIN_DRIFT].map((
       x,
     ) => Math.log(x).toFixed(3)),
     ["2.000", "-0.267", "4.267"],

@@ -1,4 +1,4 @@
-/** The regression gate behind `--fail-below`. */
+/** Finds the regressions for which `--fail-below` exits 1. */
 
 import { UsageError } from "../../src/harness/flags.ts";
 import { printable } from "../../src/harness/terminal.ts";
@@ -6,35 +6,35 @@ import { isOurs, seriesName } from "../results/names.ts";
 import { counted, formatNumber } from "../results/quantity.ts";
 import type { Comparison, Pair } from "./comparison.ts";
 
-/** What the gate found, a line for each finding. */
-export interface GateOutcome {
+/** What `--fail-below` found, one line of text for each finding. */
+export interface Regressions {
   failures: string[];
   /** Ratios below the limit that noise could explain. */
-  doubts: string[];
+  withinNoise: string[];
 }
 
 /**
  * Fails our own work whose whole interval lies below `limit`. Among a hundred ratios some fall
- * below any limit by chance, and a gate that tripped on those would soon be switched off.
+ * below any limit by chance, and a check that failed on those would soon be switched off.
  */
-export function applyGate(
+export function findRegressions(
   comparisons: readonly Comparison[],
   limit: number,
-): GateOutcome {
-  const outcome: GateOutcome = { failures: [], doubts: [] };
+): Regressions {
+  const outcome: Regressions = { failures: [], withinNoise: [] };
   for (const { base, other, pairs } of comparisons) {
     const ours = pairs.filter(({ series }) => isOurs(series));
     if (ours.length === 0) {
       throw new UsageError(printable(
-        `--fail-below has nothing to judge: ${other.label} shares no like work of ours with ${base.label}`,
+        `--fail-below has nothing to judge: ${other.label} and ${base.label} have no work of ours in common`,
       ));
     }
     if (!other.complete) {
       outcome.failures.push(`${other.label}: the run did not finish`);
     }
     for (const pair of ours.filter(({ ratio }) => ratio.value < limit)) {
-      const sure = (pair.ratio.interval?.high ?? pair.ratio.value) < limit;
-      outcome[sure ? "failures" : "doubts"].push(
+      const isClear = (pair.ratio.interval?.high ?? pair.ratio.value) < limit;
+      outcome[isClear ? "failures" : "withinNoise"].push(
         `${other.label}: ${describe(pair)}`,
       );
     }

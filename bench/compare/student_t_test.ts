@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { criticalValue } from "./student_t.ts";
 
-test("criticalValue() matches the published table", () => {
+test("criticalValue() matches the standard table", () => {
   assert.deepEqual(
     [1, 2, 3, 4, 9, 30, 1000].map((freedom) =>
       criticalValue(0.95, freedom).toFixed(3)

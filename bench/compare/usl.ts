@@ -9,7 +9,7 @@
 import type { Machine } from "../results/format.ts";
 import { counted } from "../results/quantity.ts";
 
-/** Three parameters pass through any three points; only a fourth can show that they are wrong. */
+/** Three parameters fit any three points; only a fourth can show that they are wrong. */
 const MIN_POINTS = 4;
 
 /** The relative error (root mean square) above which the law does not describe the curve. */
@@ -43,7 +43,7 @@ export function fitUsl(
   curve: readonly Throughput[],
   machine: Machine,
 ): UslFit | { whyNot: string } {
-  // Two hardware threads that share a core would pass for contention in the code.
+  // Two hardware threads that share a core would look like contention in the code.
   const cores = Math.min(
     machine.usableCores,
     machine.physicalCores ?? Infinity,

@@ -1,12 +1,12 @@
 /**
- * The platform's `BroadcastChannel`, heard with `onmessage`.
+ * The platform's `BroadcastChannel`, whose receivers listen with `onmessage`.
  *
  * On Deno a receiver that falls more than 256 messages behind loses some, so
- * the sender keeps within that window. Each receiver says how many it has heard
- * in a shared word of its own, once for each stride.
+ * the sender keeps within that window. After every `STRIDE` messages, each
+ * receiver stores how many it has received in a shared word of its own.
  */
 import { receiveEvents } from "../workloads/post_message.ts";
-import { sharedWords } from "../workloads/operation_rate.ts";
+import { sharedWords } from "../workloads/shared_words.ts";
 import type { Transport } from "../workloads/message_stream.ts";
 
 const NAME = "quiesce-bench";
@@ -15,7 +15,7 @@ const STRIDE = 64;
 
 export const broadcastChannel: Transport<readonly Int32Array[]> = {
   name: "BroadcastChannel",
-  rival: true,
+  isPeer: true,
   broadcast: true,
   // A sender that waits for the window cannot be its own receiver.
   threads: (asked) => asked.filter((count) => count > 1),
@@ -29,7 +29,7 @@ export const broadcastChannel: Transport<readonly Int32Array[]> = {
     return (first, end) => {
       for (let value = first; value < end; value++) {
         if (sent % STRIDE === 0) {
-          for (const word of words) awaitHeard(word, sent + STRIDE - WINDOW);
+          for (const word of words) awaitReceived(word, sent + STRIDE - WINDOW);
         }
         channel.postMessage(value);
         sent++;
@@ -37,10 +37,10 @@ export const broadcastChannel: Transport<readonly Int32Array[]> = {
     };
   },
   receiver([word]) {
-    let heard = 0;
+    let received = 0;
     return receiveEvents(new BroadcastChannel(NAME), (value: number) => {
-      if (++heard % STRIDE === 0) {
-        Atomics.store(word, 0, heard);
+      if (++received % STRIDE === 0) {
+        Atomics.store(word, 0, received);
         Atomics.notify(word, 0);
       }
       return value;
@@ -48,8 +48,8 @@ export const broadcastChannel: Transport<readonly Int32Array[]> = {
   },
 };
 
-function awaitHeard(word: Int32Array, wanted: number): void {
-  for (let heard; (heard = Atomics.load(word, 0)) < wanted;) {
-    Atomics.wait(word, 0, heard);
+function awaitReceived(word: Int32Array, wanted: number): void {
+  for (let received; (received = Atomics.load(word, 0)) < wanted;) {
+    Atomics.wait(word, 0, received);
   }
 }

@@ -1,4 +1,4 @@
-/** The rivals that `--peers` adds. This folder is not part of the package. */
+/** The other libraries that `--peers` adds. This folder is not part of the package. */
 import type { Peer } from "../runner/catalog.ts";
 import { stream } from "../workloads/message_stream.ts";
 import { broadcastChannel } from "./broadcast_channel.ts";

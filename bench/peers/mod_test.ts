@@ -3,7 +3,7 @@ import { planSteps } from "../runner/plan.ts";
 import { assertMeasures } from "../runner/trials_fixture.ts";
 import { PEERS } from "./mod.ts";
 
-test("every rival in JavaScript does the verified work", async () => {
+test("every peer in JavaScript does the verified work", async () => {
   const names = [
     ...["queue/ringbuf.js", "queue/multithreading", "queue-batch/ringbuf.js"],
     ...[

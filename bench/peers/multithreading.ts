@@ -1,7 +1,8 @@
 /** The channel and the locks of the package `multithreading`, through their blocking calls. */
 import type { Mutex, Receiver, RwLock, Sender } from "multithreading";
 import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
-import { sharedWords, split } from "../workloads/operation_rate.ts";
+import { operationRate } from "../workloads/operation_rate.ts";
+import { sharedWords } from "../workloads/shared_words.ts";
 import type { Transport } from "../workloads/message_stream.ts";
 import { fromNpm } from "./npm.ts";
 
@@ -24,14 +25,14 @@ async function load() {
 
 /**
  * Each number sent takes 8 bytes. When they run out, the sender compacts the
- * buffer while receivers read it, which has changed values. No trial gets that far.
+ * buffer while receivers read it, which has corrupted values. No trial gets that far.
  */
 const CHANNEL_BYTES = 2 ** 28;
 
-const traits = fromNpm("multithreading");
+const info = fromNpm("multithreading");
 
 export const channel: Transport = {
-  ...traits,
+  ...info,
   async open(senders, receivers) {
     const { library, pack } = await load();
     const [sender, receiver] = library.channel<number>(QUEUE_CAPACITY, {
@@ -71,8 +72,8 @@ interface Guard {
 }
 
 function locking<Lock>(kind: "Mutex" | "RwLock", enter: (lock: Lock) => Guard) {
-  return split({
-    ...traits,
+  return operationRate({
+    ...info,
     name: `multithreading ${kind}`,
     unit: "entries",
     async create() {

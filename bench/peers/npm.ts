@@ -1,13 +1,13 @@
-/** The rivals from npm, which are development dependencies and may be missing. */
+/** The peers from npm, which are development dependencies and may be missing. */
 import { readFileSync } from "node:fs";
-import { type Traits, UnavailableError } from "../runner/benchmark.ts";
+import { type SubjectInfo, UnavailableError } from "../runner/benchmark.ts";
 
-/** The traits of a subject that needs the package `name`. */
-export function fromNpm(name: string): Traits {
+/** Describes a subject that needs the package `name`. */
+export function fromNpm(name: string): SubjectInfo {
   const manifest = `../../node_modules/${name}/package.json`;
   return {
     name,
-    rival: true,
+    isPeer: true,
     prepare() {
       try {
         const text = readFileSync(new URL(manifest, import.meta.url), "utf8");

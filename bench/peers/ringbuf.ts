@@ -17,8 +17,8 @@ const PAUSES = 128;
 
 const host = Atomics as { pause?: () => void };
 
-/** Passes on how many elements a call moved, after a pause if there were none. */
-function paced(moved: number): number {
+/** Returns `moved`, the number of elements that a call moved, after a pause if it is 0. */
+function pauseIfZero(moved: number): number {
   if (moved === 0) { for (let i = 0; i < PAUSES; i++) host.pause?.(); }
   return moved;
 }
@@ -45,7 +45,7 @@ export const ringbufSingles: Transport<SharedArrayBuffer> = {
     return (first, end) => {
       for (let value = first; value < end; value++) {
         one[0] = value;
-        while (paced(ring.push(one, 1)) === 0);
+        while (pauseIfZero(ring.push(one, 1)) === 0);
       }
     };
   },
@@ -55,7 +55,7 @@ export const ringbufSingles: Transport<SharedArrayBuffer> = {
     return (count) => {
       let sum = 0;
       for (let i = 0; i < count; i++) {
-        while (paced(ring.pop(one)) === 0);
+        while (pauseIfZero(ring.pop(one)) === 0);
         sum = (sum + one[0]) | 0;
       }
       return sum;
@@ -69,12 +69,12 @@ export const ringbufBatches: Transport<SharedArrayBuffer> = {
     const ring = await attach(storage);
     return sendBatches((batch) => {
       for (let sent = 0; sent < batch.length;) {
-        sent += paced(ring.push(batch, batch.length - sent, sent));
+        sent += pauseIfZero(ring.push(batch, batch.length - sent, sent));
       }
     });
   },
   async receiver(storage) {
     const ring = await attach(storage);
-    return receiveBatches((into) => paced(ring.pop(into)));
+    return receiveBatches((into) => pauseIfZero(ring.pop(into)));
   },
 };

@@ -1,4 +1,4 @@
-/** The scales and ticks of line charts. */
+/** The scales and ticks of the charts that show curves. */
 
 import type { ScaleOptions } from "@observablehq/plot";
 import { printable } from "../../src/harness/terminal.ts";
@@ -47,9 +47,9 @@ export function percentileAxis(percentiles: number[]): ScaleOptions {
 
 /** Linear from 0, unless the values span so much that the small ones would vanish. */
 export function valueAxis(
-  { unit, scale, lines, ideal = [] }: Chart,
+  { unit, scale, series, ideal = [] }: Chart,
 ): ScaleOptions {
-  const values = lines.flatMap(({ dots }) =>
+  const values = series.flatMap(({ dots }) =>
     dots.flatMap(({ low, high }) => [low, high])
   )
     .concat(ideal.map(({ y }) => y)).sort((a, b) => a - b);
@@ -77,7 +77,7 @@ export function valueAxis(
   };
 }
 
-/** The finest round steps that do not crowd the axis. Plot would draw nine lines a decade. */
+/** The finest round steps that do not crowd the axis. Plot would draw nine grid lines a decade. */
 function logTicks(low: number, high: number): number[] {
   const first = Math.floor(Math.log10(low));
   const decades = Array.from({

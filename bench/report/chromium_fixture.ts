@@ -47,7 +47,7 @@ function findChromium(): string {
   );
 }
 
-/** Starts the browser, lends `use` a tab, and leaves no process or profile behind. */
+/** Starts the browser, calls `use` with a tab, and leaves no process or profile behind. */
 export async function withChromium(
   use: (tab: Tab) => Promise<void>,
 ): Promise<void> {

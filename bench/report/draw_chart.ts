@@ -7,18 +7,18 @@ import { printable } from "../../src/harness/terminal.ts";
 import { formatQuantity } from "../results/quantity.ts";
 import { percentileAxis, threadAxis, valueAxis } from "./axes.ts";
 import { type Markup, markup } from "./markup.ts";
-import type { Chart, Dot, Key, Line } from "./panels.ts";
+import type { Chart, ChartSeries, Dot, LegendKey } from "./panels.ts";
 import { colorOf } from "./theme.ts";
 
 /** In pixels. Fits a phone at about its true size, so that text stays readable. */
 export const CHART_WIDTH = 340;
 
 const BAR_ROW_HEIGHT = 38;
-const RIVAL_DASHES = "6 3";
-const PAPER = "var(--paper)";
-const FAINT = "var(--faint)";
+const PEER_DASHES = "6 3";
+const SURFACE = "var(--surface)";
+const MUTED = "var(--muted)";
 
-interface Pen {
+interface PathContext {
   moveTo(x: number, y: number): void;
   lineTo(x: number, y: number): void;
   closePath(): void;
@@ -26,7 +26,7 @@ interface Pen {
 
 /** Plot has seven symbols that are easy to tell apart, and a chart may need eight. */
 const TRIANGLE_DOWN = {
-  draw(path: Pen, area: number) {
+  draw(path: PathContext, area: number) {
     const half = Math.sqrt(area / Math.sqrt(3));
     path.moveTo(-half, -0.58 * half);
     path.lineTo(half, -0.58 * half);
@@ -60,7 +60,7 @@ export function drawChart(
 ): Markup & { height: number } {
   const options = chart.kind === "bars"
     ? barOptions(chart)
-    : lineOptions(chart, size);
+    : curveOptions(chart, size);
   const height = options.height ?? size.height;
   // The DOM would leave a "<" in an attribute as it is, which HTML allows and an SVG file does not.
   const opening = markup`<svg aria-label="${chart.title} in ${chart.unit}"`;
@@ -68,8 +68,8 @@ export function drawChart(
   return { height, markup: opening.markup + rest };
 }
 
-/** Draws the sample of a line that stands in a legend. */
-export function drawSwatch(key: Key): Markup {
+/** Draws the swatch that stands for a series in a legend. */
+export function drawSwatch(key: LegendKey): Markup {
   const at = (x: number) => ({
     x,
     y: 0,
@@ -88,7 +88,7 @@ export function drawSwatch(key: Key): Markup {
 
 function draw(options: Plot.PlotOptions): Markup {
   const svg = Plot.plot({ document, ...options });
-  // Plot repeats a style sheet in every drawing, and gives it a white ground.
+  // Plot repeats a style sheet in every drawing, and gives it a white background.
   svg.querySelector("style")?.remove();
   svg.setAttribute("font-size", "12");
   // Coordinates come with 14 decimals, which would be half of the page's weight.
@@ -100,11 +100,11 @@ function draw(options: Plot.PlotOptions): Markup {
   return { markup: svg.outerHTML };
 }
 
-function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
-  const { kind, lines, ideal = [] } = chart;
-  const dots = lines.flatMap(({ dots }) => dots);
+function curveOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
+  const { kind, series, ideal = [] } = chart;
+  const dots = series.flatMap(({ dots }) => dots);
   const xs = [...new Set(dots.map(({ x }) => x))].sort((a, b) => a - b);
-  const firstShared = xs.find((x) =>
+  const firstOversubscribed = xs.find((x) =>
     dots.every((dot) => dot.x < x || dot.oversubscribed)
   );
   const y = valueAxis(chart);
@@ -116,8 +116,8 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
     x: kind === "threads" ? threadAxis(xs, width) : percentileAxis(xs),
     y,
     marks: [
-      kind === "threads" && firstShared
-        ? oversubscribedZone(xs, firstShared)
+      kind === "threads" && firstOversubscribed
+        ? oversubscribedZone(xs, firstOversubscribed)
         : [],
       // Given a format and not a text, Plot leaves some ticks of a log scale unlabelled.
       Plot.axisY({
@@ -126,24 +126,24 @@ function lineOptions(chart: Chart, { width }: Size): Plot.PlotOptions {
         labelArrow: "none",
         text: (value) => String(Number(value.toPrecision(6))),
       }),
-      Plot.gridY({ stroke: "var(--rule)", strokeOpacity: 1, ticks: y.ticks }),
-      Plot.line(ideal, { x: "x", y: "y", stroke: FAINT, strokeWidth: 1 }),
+      Plot.gridY({ stroke: "var(--border)", strokeOpacity: 1, ticks: y.ticks }),
+      Plot.line(ideal, { x: "x", y: "y", stroke: MUTED, strokeWidth: 1 }),
       Plot.text(ideal.slice(1), {
         x: "x",
         y: "y",
         text: () => "ideal",
-        fill: FAINT,
+        fill: MUTED,
         textAnchor: "end",
         dx: -4,
         dy: -7,
       }),
       // Ours come first in the legend, and are drawn last.
-      lines.toReversed().map((line) => lineMarks(line, chart.unit)),
+      series.toReversed().map((curve) => drawCurve(curve, chart.unit)),
     ],
   };
 }
 
-/** Shades the thread counts at which every line is oversubscribed. */
+/** Shades the thread counts at which every series is oversubscribed. */
 function oversubscribedZone(xs: number[], first: number): Plot.Markish {
   const before = xs.findLast((x) => x < first);
   const x1 = before === undefined ? undefined : () => Math.sqrt(before * first);
@@ -153,36 +153,36 @@ function oversubscribedZone(xs: number[], first: number): Plot.Markish {
         x1,
         x2: () => xs.at(-1),
         insetRight: -12,
-        fill: FAINT,
+        fill: MUTED,
         fillOpacity: 0.1,
       })
-      : Plot.frame({ fill: FAINT, fillOpacity: 0.1 }),
+      : Plot.frame({ fill: MUTED, fillOpacity: 0.1 }),
     Plot.text(["oversubscribed"], {
       frameAnchor: "top-right",
       dy: -25,
-      fill: FAINT,
+      fill: MUTED,
     }),
   ];
 }
 
-function lineMarks(line: Line, unit: string): Plot.Markish {
+function drawCurve(curve: ChartSeries, unit: string): Plot.Markish {
   const spread = { x: "x", y1: "low", y2: "high" };
-  const color = colorOf(line.style);
+  const color = colorOf(curve.style);
   return [
-    Plot.areaY(line.dots, { ...spread, fill: color, fillOpacity: 0.15 }),
-    Plot.ruleX(line.dots, { ...spread, stroke: color, strokeOpacity: 0.6 }),
-    stroke(line, line.dots),
+    Plot.areaY(curve.dots, { ...spread, fill: color, fillOpacity: 0.15 }),
+    Plot.ruleX(curve.dots, { ...spread, stroke: color, strokeOpacity: 0.6 }),
+    stroke(curve, curve.dots),
     symbols(
-      line,
-      line.dots,
-      (dot) => printable(`${line.label}: ${describe(dot, unit)}`),
+      curve,
+      curve.dots,
+      (dot) => printable(`${curve.label}: ${describe(dot, unit)}`),
     ),
   ];
 }
 
-function stroke({ style, rival }: Key, dots: Dot[]): Plot.Markish {
-  const look = rival
-    ? { strokeWidth: 1.5, strokeDasharray: RIVAL_DASHES }
+function stroke({ style, isPeer }: LegendKey, dots: Dot[]): Plot.Markish {
+  const look = isPeer
+    ? { strokeWidth: 1.5, strokeDasharray: PEER_DASHES }
     : { strokeWidth: 2 };
   return Plot.line(dots, {
     x: "x",
@@ -194,7 +194,7 @@ function stroke({ style, rival }: Key, dots: Dot[]): Plot.Markish {
 }
 
 function symbols(
-  { style }: Key,
+  { style }: LegendKey,
   dots: Dot[],
   title?: (dot: Dot) => string,
 ): Plot.Markish {
@@ -205,15 +205,15 @@ function symbols(
       y: "y",
       r: 3.5,
       symbol: SYMBOLS[style % SYMBOLS.length],
-      fill: hollow ? PAPER : color,
+      fill: hollow ? SURFACE : color,
       stroke: color,
       title,
     })
   );
 }
 
-function barOptions({ lines, unit }: Chart): Plot.PlotOptions {
-  const rows = lines.map(({ dots: [dot], ...key }, row) => ({
+function barOptions({ series, unit }: Chart): Plot.PlotOptions {
+  const rows = series.map(({ dots: [dot], ...key }, row) => ({
     ...dot,
     ...key,
     row,
@@ -244,7 +244,7 @@ function barOptions({ lines, unit }: Chart): Plot.PlotOptions {
         y: "row",
         x1: "low",
         x2: "high",
-        stroke: "var(--ink)",
+        stroke: "var(--text)",
         strokeWidth: 1.5,
       }),
       Plot.text(rows, {

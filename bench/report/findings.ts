@@ -8,12 +8,12 @@ import { caseName, isOurs, metricName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
 import { median } from "../results/summary.ts";
 import type { Section } from "./section.ts";
-import { isSpeed, times } from "./ratio_text.ts";
+import { formatFactor, isSpeed } from "./ratio_text.ts";
 
 /** A load of this share of the cores or more means that something else was running. */
 const BUSY = 0.5;
 
-/** The findings on our own code. Rivals and the bare machine are left to the charts and the tables. */
+/** The findings on our own code. Peers and the bare machine appear only in charts and tables. */
 export function findingsSection(
   results: readonly Result[],
   comparisons: readonly Comparison[],
@@ -33,10 +33,10 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
     isOurs(series) && isSpeed(series.metric)
   );
   if (speeds.length === 0) {
-    return `${other.label} and ${base.label} have no speed of ours in common.`;
+    return `${other.label} and ${base.label} have no speed measurement of ours in common.`;
   }
   const typical = `the median ratio is ${
-    times(median(speeds.map(({ ratio }) => ratio.value)))
+    formatFactor(median(speeds.map(({ ratio }) => ratio.value)))
   }`;
   const judged = speeds.filter(({ ratio }) => ratio.interval).sort((a, b) =>
     a.ratio.value - b.ratio.value
@@ -60,7 +60,7 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
     [, a],
     [, b],
   ) => b.length - a.length);
-  const tally = [
+  const summary = [
     `${other.label} is ${most[0]} than ${base.label} in ${
       most[1].length
     } of ${total}`,
@@ -69,9 +69,9 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
     `with no clear difference in ${judged.length - clear}`,
   ].filter(Boolean).join(", ") + `; ${typical}.`;
   if (clear <= judged.length * (1 - CONFIDENCE)) {
-    return `${tally} Chance alone may cause that many.`;
+    return `${summary} Chance alone may cause that many.`;
   }
-  return tally + extreme("gain", faster.at(-1)) + extreme("loss", slower[0]);
+  return summary + extreme("gain", faster.at(-1)) + extreme("loss", slower[0]);
 }
 
 function extreme(kind: string, pair: Pair | undefined): string {
@@ -80,7 +80,7 @@ function extreme(kind: string, pair: Pair | undefined): string {
   return ` Its largest ${kind} is in “${caseName(series)}” (${
     metricName(series.metric)
   }, ` +
-    `${counted(base.threads, "thread")}): ${times(ratio.value)}.`;
+    `${counted(base.threads, "thread")}): ${formatFactor(ratio.value)}.`;
 }
 
 function howItScales(result: Result): string[] {
@@ -103,9 +103,9 @@ function howItScales(result: Result): string[] {
     ? "the most measured"
     : "where it stops";
   return [
-    `${where} “${caseName(series)}” scales best: ${times(knee.speedup)} from ${
-      points[0].threads
-    } ` +
+    `${where} “${caseName(series)}” scales best: ${
+      formatFactor(knee.speedup)
+    } from ${points[0].threads} ` +
     `to ${knee.threads} threads, ${end}.` +
     (flat > 0
       ? ` More threads gain nothing in ${flat} of ${curves.length} curves.`

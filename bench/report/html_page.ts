@@ -12,7 +12,7 @@ import type { Section, Table } from "./section.ts";
 
 const HOW_TO_READ =
   "Each point or bar is a median; its band or whisker runs from the lowest to the " +
-  "highest process. Dashed lines are rivals and baselines. Hollow points, and bars marked *, " +
+  "highest process. Dashed curves are peers and baselines. Hollow points, and bars with a *, " +
   "have more threads than usable cores.";
 
 /** The page for one run, or for several, which are compared with the first. */
@@ -98,10 +98,10 @@ function renderBenchmark(panels: Panel[], index: number): Markup {
 
 function renderPanel({ title, work, charts }: Panel): Markup {
   // Bars carry their own labels.
-  const lines = charts.flatMap(({ kind, lines }) =>
-    kind === "bars" ? [] : lines
+  const curves = charts.flatMap(({ kind, series }) =>
+    kind === "bars" ? [] : series
   );
-  const legend = groupBy(lines, ({ style }) => style)
+  const legend = groupBy(curves, ({ style }) => style)
     .map(([key]) => markup`<span>${drawSwatch(key)}${key.label}</span>`);
   return markup`<article class="card ${charts.length > 1 && "wide"}">
 <header><h3>${title}</h3><p class="note">${work}</p></header>

@@ -5,7 +5,7 @@ import {
   syntheticSeries,
 } from "../results/synthetic_fixture.ts";
 import { renderPage } from "./html_page.ts";
-import { renderPicture } from "./svg.ts";
+import { renderSvg } from "./svg.ts";
 
 test("a page is drawn for runs that are empty, all zeros or far apart", () => {
   const curves: (Record<number, number> | undefined)[] = [
@@ -33,7 +33,7 @@ test("a page is drawn for runs that are empty, all zeros or far apart", () => {
 test("an unknown chart is refused with the valid names", () => {
   const run = syntheticResult("run", [syntheticSeries({ 1: 1, 2: 2 })]);
   assert.throws(
-    () => renderPicture([run], "nope"),
+    () => renderSvg([run], "nope"),
     /"nope".*\n {2}queue-int32-throughput\n {2}queue-int32-speed-up/,
   );
 });

@@ -28,7 +28,7 @@ function renderSection(
 }
 
 function renderTable({ header, align, groups }: Table): string {
-  // A Markdown cell cannot span a row, so the names of groups get a column.
+  // A Markdown table cell cannot span a row, so the names of groups get a column.
   const lead = (cell: string) => groups.some(({ name }) => name) ? [cell] : [];
   return [
     [...lead("Work"), ...header.map(escape)],

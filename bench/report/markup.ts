@@ -15,7 +15,7 @@ type Content =
   | Markup
   | readonly Content[];
 
-/** A template tag that escapes every string put into it, for elements and quoted attributes alike. */
+/** A template tag that escapes every string put into it, for elements and quoted attributes. */
 export function markup(
   parts: TemplateStringsArray,
   ...contents: Content[]

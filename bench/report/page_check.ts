@@ -12,7 +12,7 @@ import {
 } from "../results/synthetic_fixture.ts";
 import { type Tab, withChromium } from "./chromium_fixture.ts";
 import { renderPage } from "./html_page.ts";
-import { namedCharts, renderPicture } from "./svg.ts";
+import { namedCharts, renderSvg } from "./svg.ts";
 
 const VISIBLE_HOSTILE = HOSTILE.split("\x1b")[0];
 
@@ -20,7 +20,7 @@ const VISIBLE_HOSTILE = HOSTILE.split("\x1b")[0];
 const CHARTS = `[...document.querySelectorAll("figure")].map((figure) => ({
   caption: figure.querySelector("figcaption").textContent,
   width: figure.querySelector("svg").getBoundingClientRect().width,
-  marks: [...figure.querySelectorAll("svg title")]
+  shapes: [...figure.querySelectorAll("svg title")]
     .filter((title) => getComputedStyle(title.parentNode).stroke.startsWith("rgb")).length,
 }))`;
 
@@ -35,7 +35,7 @@ async function checkCharts(
 ): Promise<void> {
   await tab.open(url, { width });
   const charts = await tab.evaluate<
-    { caption: string; width: number; marks: number }[]
+    { caption: string; width: number; shapes: number }[]
   >(CHARTS);
   for (const kind of ["throughput", "speed-up", "efficiency", "latency"]) {
     assert.ok(
@@ -44,7 +44,7 @@ async function checkCharts(
     );
   }
   for (const chart of charts) {
-    assert.ok(chart.width >= 280 && chart.marks >= 2, JSON.stringify(chart));
+    assert.ok(chart.width >= 280 && chart.shapes >= 2, JSON.stringify(chart));
   }
   assert.deepEqual(
     await tab.evaluate(
@@ -77,7 +77,7 @@ async function checkStaysText(tab: Tab, url: string): Promise<void> {
   );
 }
 
-test("in Chromium, the page and the picture show their charts and log no error", () =>
+test("in Chromium, the page and the SVG file show their charts and log no error", () =>
   withFolder((folder) =>
     withChromium(async (tab) => {
       const save = (name: string, text: string) => {
@@ -96,7 +96,7 @@ test("in Chromium, the page and the picture show their charts and log no error",
       const [name] = namedCharts(hostile).keys();
       await checkStaysText(
         tab,
-        save("hostile.svg", renderPicture(hostile, name)),
+        save("hostile.svg", renderSvg(hostile, name)),
       );
       assert.deepEqual(tab.problems, []);
 

@@ -12,8 +12,8 @@ import { counted } from "../results/quantity.ts";
 import { scalingOf, type ScalingPoint } from "../results/summary.ts";
 import { groupBy } from "./group_by.ts";
 
-/** More lines than this cannot be told apart in one chart. */
-const MAX_LINES = 8;
+/** More series than this cannot be told apart in one chart. */
+const MAX_SERIES = 8;
 
 /** With more runs than this, a chart of several cases would not fit a screen. */
 const MAX_MERGED_RUNS = 3;
@@ -27,14 +27,14 @@ export interface Panel {
   charts: Chart[];
 }
 
-/** One picture. */
+/** What one chart shows, before it is drawn. */
 export interface Chart {
-  /** Bars have one dot to a line. */
+  /** In a bar chart each series has one dot. */
   kind: "threads" | "percentiles" | "bars";
   title: string;
   unit: string;
   better: "higher" | "lower";
-  lines: Line[];
+  series: ChartSeries[];
   /** By default it is chosen from the values. */
   scale?: "linear" | "log";
   /** Perfect scaling. */
@@ -42,16 +42,16 @@ export interface Chart {
 }
 
 /** One subject in one run. */
-export interface Line extends Key {
+export interface ChartSeries extends LegendKey {
   dots: Dot[];
 }
 
-/** What a legend says of a line. */
-export interface Key {
+/** What a legend says of a series. */
+export interface LegendKey {
   label: string;
   /** Picks the colour and the symbol. */
   style: number;
-  rival: boolean;
+  isPeer: boolean;
 }
 
 /** A median with its spread, at a thread count or a percentile. */
@@ -70,7 +70,7 @@ interface Source {
   points: ScalingPoint[];
 }
 
-type Styled = Source & { key: Key };
+type Styled = Source & { key: LegendKey };
 
 /** The panels for runs whose labels are distinct. */
 export function panelsOf(results: readonly Result[]): Panel[] {
@@ -82,12 +82,12 @@ export function panelsOf(results: readonly Result[]): Panel[] {
       points: scalingOf(series, result.machine),
     }))
   );
-  // Unlike work under one name must not share a chart.
+  // Different work under one name must not share a chart.
   const variants = new Map(
     groupBy(sources, ({ series }) => seriesKey(series)).flatMap((same) =>
       groupBy(same, ({ series }) => sortedSettings(series.work))
-        .flatMap((like, variant) =>
-          like.map((source) => [source, variant] as const)
+        .flatMap((equal, variant) =>
+          equal.map((source) => [source, variant] as const)
         )
     ),
   );
@@ -131,8 +131,8 @@ function mergedPanel(sources: Source[], runs: number): Panel {
 function casePanels(sources: Source[], runs: number): Panel[] {
   const subjects = groupBy(sources, ({ series }) => series.subject)
     .sort(([a], [b]) => Number(a.series.rival) - Number(b.series.rival));
-  const crowded = runs > 1 && subjects.length * runs > MAX_LINES;
-  return (crowded ? subjects.map((subject) => [subject]) : [subjects]).map((
+  const isTooMany = runs > 1 && subjects.length * runs > MAX_SERIES;
+  return (isTooMany ? subjects.map((subject) => [subject]) : [subjects]).map((
     shown,
   ) => panelOf(shown, runs));
 }
@@ -142,9 +142,9 @@ function keyOf(
   name: string,
   subject: number,
   runs: number,
-): Key {
+): LegendKey {
   const label = runs > 1 ? `${name} · ${result.label}` : name;
-  return { label, style: subject * runs + run, rival: series.rival };
+  return { label, style: subject * runs + run, isPeer: series.rival };
 }
 
 function panelOf(subjects: Source[][], runs: number): Panel {
@@ -185,7 +185,7 @@ function chartsOf(sources: Styled[]): Chart[] {
   }
   return groupBy(sources, ({ series }) => series.metric.percentile).flatMap(
     (group) => {
-      const lines = group.map(({ key, points }) => ({
+      const series = group.map(({ key, points }) => ({
         ...key,
         dots: points.map((point) => dotOf(point)),
       }));
@@ -199,7 +199,7 @@ function chartsOf(sources: Styled[]): Chart[] {
           title: metricName(metric),
           unit: metric.unit,
           better: metric.better,
-          lines,
+          series,
         },
         ...(curves.length > 0 ? scaling(curves) : []),
       ];
@@ -212,7 +212,7 @@ function bars(sources: Styled[]): Chart {
   const threadsOf = ({ points }: Source) =>
     `, ${counted(points[0].threads, "thread")}`;
   const alike = groupBy(sources, threadsOf).length === 1;
-  const lines = sources.map((source) => ({
+  const series = sources.map((source) => ({
     ...source.key,
     label: source.key.label + (alike ? "" : threadsOf(source)),
     dots: [dotOf(source.points[0])],
@@ -222,13 +222,13 @@ function bars(sources: Styled[]): Chart {
     title: name + (alike ? threadsOf(sources[0]) : ""),
     unit,
     better,
-    lines,
+    series,
   };
 }
 
 function percentiles(sources: Styled[]): Chart {
   const { name, unit, better } = sources[0].series.metric;
-  const lines = groupBy(sources, ({ key }) => key).map((group) => ({
+  const series = groupBy(sources, ({ key }) => key).map((group) => ({
     ...group[0].key,
     dots: group
       .map(({ series, points }) => ({
@@ -238,7 +238,7 @@ function percentiles(sources: Styled[]): Chart {
       .sort((a, b) => a.x - b.x),
   }));
   const title = `${name}, ${counted(sources[0].points[0].threads, "thread")}`;
-  return { kind: "percentiles", title, unit, better, lines };
+  return { kind: "percentiles", title, unit, better, series };
 }
 
 /** Speed-up and efficiency. */
@@ -247,8 +247,8 @@ function scaling(curves: Styled[]): Chart[] {
     points.map(({ threads }) => threads)
   ).sort((a, b) => a - b);
   const ends = [counts[0], counts.at(-1)!];
-  // A line that starts at more threads than the others starts on the ideal line too.
-  const lines = (factor: (threads: number) => number) =>
+  // A curve that starts at more threads than the others starts on the ideal curve too.
+  const scaled = (factor: (threads: number) => number) =>
     curves.map(({ key, points }) => ({
       ...key,
       dots: points.map((point) =>
@@ -263,16 +263,16 @@ function scaling(curves: Styled[]): Chart[] {
     ...common,
     title: "speed-up",
     unit: "×",
-    // The axis of threads is logarithmic, so only this keeps the ideal line straight.
+    // The axis of threads is logarithmic, so only this keeps the ideal curve straight.
     scale: "log",
-    lines: lines(() => 1 / ends[0]),
+    series: scaled(() => 1 / ends[0]),
     ideal: ends.map((x) => ({ x, y: x / ends[0] })),
   }, {
     ...common,
     title: "efficiency",
     unit: "%",
     scale: "linear",
-    lines: lines((threads) => 100 / threads),
+    series: scaled((threads) => 100 / threads),
     ideal: ends.map((x) => ({ x, y: 100 })),
   }];
 }

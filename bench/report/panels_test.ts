@@ -13,8 +13,8 @@ function panels(...runs: Series[][]) {
   );
 }
 
-function values({ lines }: Chart): number[][] {
-  return lines.map(({ dots }) => dots.map(({ y }) => Number(y.toFixed(6))));
+function values({ series }: Chart): number[][] {
+  return series.map(({ dots }) => dots.map(({ y }) => Number(y.toFixed(6))));
 }
 
 test("a throughput curve comes with its speed-up and efficiency", () => {
@@ -27,14 +27,14 @@ test("a throughput curve comes with its speed-up and efficiency", () => {
     [100, 75, 25],
   ]);
   assert.deepEqual(speedup.ideal, [{ x: 2, y: 1 }, { x: 16, y: 8 }]);
-  assert.deepEqual(speedup.lines[0].dots.map((dot) => dot.oversubscribed), [
+  assert.deepEqual(speedup.series[0].dots.map((dot) => dot.oversubscribed), [
     false,
     false,
     true,
   ]);
 });
 
-test("percentiles at one thread count make one line", () => {
+test("percentiles at one thread count make one series", () => {
   const latency = (percentile: number) =>
     syntheticSeries({ 2: percentile * 10 }, {
       metric: { name: "latency", unit: "ns", better: "lower", percentile },
@@ -46,7 +46,7 @@ test("percentiles at one thread count make one line", () => {
   ]]);
 });
 
-test("unlike work never shares a chart", () => {
+test("different work never shares a chart", () => {
   const found = panels([syntheticSeries({ 1: 1 })], [
     syntheticSeries({ 1: 2 }, { work: { capacity: 64 } }),
   ]);
@@ -56,7 +56,7 @@ test("unlike work never shares a chart", () => {
   ]);
 });
 
-test("many runs with rivals are split by subject, each run in its own style", () => {
+test("many runs with peers are split by subject, each run in its own style", () => {
   const run = () => [
     syntheticSeries({ 1: 1 }, { subject: "ring", rival: true }),
     syntheticSeries({ 1: 2 }),
@@ -64,8 +64,8 @@ test("many runs with rivals are split by subject, each run in its own style", ()
   const found = panels(...Array.from({ length: 5 }, run));
   assert.deepEqual(
     found.map((
-      { charts: [{ lines }] },
-    ) => [lines[0].rival, lines.map(({ style }) => style)]),
+      { charts: [{ series }] },
+    ) => [series[0].isPeer, series.map(({ style }) => style)]),
     [
       [false, [0, 1, 2, 3, 4]],
       [true, [0, 1, 2, 3, 4]],
@@ -80,5 +80,5 @@ test("cases of one bar each share a chart", () => {
     );
   const [{ charts: [chart] }] = panels(run(10), run(20));
   assert.deepEqual(values(chart), [[10], [20], [11], [21]]);
-  assert.equal(chart.lines[1].label, "load · run 1");
+  assert.equal(chart.series[1].label, "load · run 1");
 });

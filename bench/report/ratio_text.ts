@@ -1,4 +1,4 @@
-/** Wording that several parts of a report share. */
+/** How reports write a ratio and its verdict. */
 
 import { type Ratio, verdictOf } from "../compare/ratio.ts";
 import type { Metric } from "../results/format.ts";
@@ -18,6 +18,6 @@ export function isSpeed({ unit }: Metric): boolean {
 }
 
 /** Such as "1.85×". */
-export function times(factor: number): string {
+export function formatFactor(factor: number): string {
   return `${formatNumber(factor)}×`;
 }

@@ -1,4 +1,4 @@
-/** What a report says, before the terminal, Markdown or HTML gives it a form. All text is raw. */
+/** What a report says, independent of its output format. No text is escaped yet. */
 
 /** A titled part of a report. */
 export interface Section {
@@ -22,7 +22,7 @@ export interface Group {
   rows: Row[];
 }
 
-/** One row. Its tone only stresses what its last cell says in words. */
+/** One row. Its tone colours the last table cell, whose text says the same. */
 export interface Row {
   cells: string[];
   tone?: "good" | "bad";

@@ -15,7 +15,7 @@ const PADDING = 16;
 const ROW_HEIGHT = 20;
 
 /** The chart called `name`, with its title, its machines and its legend. */
-export function renderPicture(
+export function renderSvg(
   results: readonly Result[],
   name: string | undefined,
 ): string {
@@ -30,12 +30,12 @@ export function renderPicture(
   const notes = [...machines].map((text, row) =>
     markup`<text y="${
       (row + 1.6) * ROW_HEIGHT
-    }" fill="var(--faint)">${text}</text>`
+    }" fill="var(--muted)">${text}</text>`
   );
   const top = (notes.length + 1.4) * ROW_HEIGHT;
   const inner = WIDTH - 2 * PADDING;
   const drawing = drawChart(chart, { width: inner, height: 280 });
-  const keys = chart.kind === "bars" ? [] : chart.lines;
+  const keys = chart.kind === "bars" ? [] : chart.series;
   const legend = keys.map((key, index) => {
     const x = index % 2 * inner / 2;
     const y = top + drawing.height + 8 + (index >> 1) * ROW_HEIGHT;
@@ -48,8 +48,8 @@ export function renderPicture(
   const title = `${panel.title}: ${chart.title}`;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
 <title>${title}</title>
-<style>${{ markup: THEME }}svg{color:var(--ink);overflow:visible}</style>
-<rect width="100%" height="100%" rx="8" fill="var(--paper)"/>
+<style>${{ markup: THEME }}svg{color:var(--text);overflow:visible}</style>
+<rect width="100%" height="100%" rx="8" fill="var(--surface)"/>
 <g transform="translate(${PADDING} ${PADDING})" fill="currentColor" font-family="system-ui, sans-serif" font-size="12">
 <text y="12" font-size="15" font-weight="600">${title}</text>
 ${notes}

@@ -18,9 +18,9 @@ import {
 import { scalingOf, summarize } from "../results/summary.ts";
 import { groupBy } from "./group_by.ts";
 import type { Section } from "./section.ts";
-import { times, verdictText } from "./ratio_text.ts";
+import { formatFactor, verdictText } from "./ratio_text.ts";
 
-const OVERSUBSCRIBED = "* marks more threads than usable cores.";
+const OVERSUBSCRIBED = "* means more threads than usable cores.";
 const TONES = {
   "faster": "good",
   "slower": "bad",
@@ -60,7 +60,7 @@ export function machinesSection(results: readonly Result[]): Section {
 export function ratiosSection({ base, other, pairs }: Comparison): Section {
   const title = `${other.label} against ${base.label}`;
   if (pairs.length === 0) {
-    return { title, note: "These runs have no like work." };
+    return { title, note: "These runs have no work in common." };
   }
   const groups = Map.groupBy(pairs, ({ series }) => series).entries().map(
     ([series, pairs]) => {
@@ -203,7 +203,10 @@ export function caveatSections(
 
 function kneeCells({ knee, points }: Curve): string[] {
   const count = threadsText(knee.threads, knee.oversubscribed);
-  return [knee === points.at(-1) ? `≥ ${count}` : count, times(knee.speedup)];
+  return [
+    knee === points.at(-1) ? `≥ ${count}` : count,
+    formatFactor(knee.speedup),
+  ];
 }
 
 function fitCells(fit: UslFit | { whyNot: string }): string[] {

@@ -42,7 +42,7 @@ test("the findings say which is faster and where scaling stops", () => {
   assert.match(text, /On B .*: 8\.00× from 1 to 8 threads, one for each core/);
 });
 
-test("the findings leave out the machine's own limits, and own up to what they cannot judge", () => {
+test("the findings leave out the machine's own limits, and say what they cannot judge", () => {
   const run = (factor: number) => [
     syntheticSeries({ 1: factor, 8: 8 * factor }, {
       case: "add",
@@ -113,7 +113,7 @@ test("CSV has a row for each point of each run", () => {
   assert.deepEqual(column("verdict"), ["", "faster", "not compared"]);
 });
 
-test("text from a file cannot steer the terminal", () => {
+test("text from a file cannot control the terminal", () => {
   const text = renderTerminal(hostileResults());
   assert.ok(text.includes("\\u001b[5m\\u000anext"));
   assert.ok(!text.includes("\x1b[5m") && !text.includes("\nnext"));

@@ -1,7 +1,7 @@
 /** The colours of the charts, as CSS variables, so that one drawing serves light and dark. */
 
-/** Hues that stay apart under the common kinds of colour blindness, for a light and a dark ground. */
-const LINES = [
+/** Light and dark mode hues that stay distinct under the common kinds of colour blindness. */
+const SERIES_COLORS = [
   ["#0b69b7", "#5cb0f5"],
   ["#cf5a00", "#ff9a4d"],
   ["#00866a", "#3fcfa8"],
@@ -13,14 +13,16 @@ const LINES = [
 ];
 
 const COLORS = Object.entries({
-  ground: ["#f5f6f8", "#0f1216"],
-  paper: ["#ffffff", "#181c22"],
-  ink: ["#1b2027", "#e6e9ed"],
-  faint: ["#596372", "#9aa5b3"],
-  rule: ["#dde1e7", "#2e353f"],
+  background: ["#f5f6f8", "#0f1216"],
+  surface: ["#ffffff", "#181c22"],
+  text: ["#1b2027", "#e6e9ed"],
+  muted: ["#596372", "#9aa5b3"],
+  border: ["#dde1e7", "#2e353f"],
   good: ["#006b52", "#3fcfa8"],
   bad: ["#b3400a", "#ff9a4d"],
-  ...Object.fromEntries(LINES.map((pair, index) => [`line-${index}`, pair])),
+  ...Object.fromEntries(
+    SERIES_COLORS.map((pair, index) => [`series-${index}`, pair]),
+  ),
 });
 
 function variables(scheme: 0 | 1): string {
@@ -34,7 +36,7 @@ export const THEME = `${variables(0)}@media (prefers-color-scheme:dark){${
   variables(1)
 }}`;
 
-/** The colour of the lines in this style. */
+/** The colour of a series in this style. */
 export function colorOf(style: number): string {
-  return `var(--line-${style % LINES.length})`;
+  return `var(--series-${style % SERIES_COLORS.length})`;
 }

@@ -19,7 +19,7 @@ const CAUSES: Record<string, string> = {
   EROFS: "the file system is read-only",
 };
 
-/** Words a file system's error the same way on every runtime. */
+/** Describes a file system's error the same way on every runtime. */
 export function causeOf(error: unknown): string {
   const { code, message } = error as { code?: string; message: string };
   return CAUSES[code ?? ""] ?? message;

@@ -22,7 +22,7 @@ export interface Result {
   complete: boolean;
   machine: Machine;
   software: Software;
-  /** How the run was sampled: flags, warm-up, sample length. These do not make work unlike. */
+  /** How the run was sampled: flags, warm-up, sample length. Runs may differ in these. */
   settings: Settings;
   series: Series[];
   skipped: Skipped[];
@@ -64,15 +64,15 @@ export interface Entry {
   benchmark: string;
   /** The work within it, such as "int32, batches of 64". */
   case: string;
-  /** Who did the work: "quiesce", a rival such as "postMessage", or a probe of the machine. */
+  /** Who did the work: "quiesce", a peer such as "postMessage", or a test of the machine. */
   subject: string;
 }
 
 /** One metric of one subject, at one or more thread counts. */
 export interface Series extends Entry {
-  /** True for code that is not ours. */
+  /** True for a peer: code that is not ours. */
   rival: boolean;
-  /** The version of a rival or of its toolchain. */
+  /** The version of a peer or of its toolchain. */
   subjectVersion?: string;
   /**
    * What defines the work: capacity, batch size, node count. Two series are compared only when
@@ -90,15 +90,15 @@ export interface Metric {
   /** Such as "messages/s", "ns", "bytes" or "% of a core", with no prefix like "M". */
   unit: string;
   better: "higher" | "lower";
-  /** Present when each sample is this percentile (50, 99.9, 100) of one timed stretch. */
+  /** Present when each sample is this percentile (50, 99.9, 100) of a list of measured times. */
   percentile?: number;
 }
 
 /** The samples at one thread count. */
 export interface Point {
-  /** How many threads work at once, all roles counted: one producer and one consumer are 2. */
+  /** How many threads work at once, in total: one producer and one consumer are 2. */
   threads: number;
-  /** One item for each fresh process, since samples of one process share its luck. */
+  /** One item for each fresh process, since samples of one process are not independent. */
   processes: Process[];
 }
 

@@ -2,7 +2,7 @@
 
 import type { Entry, Metric, Series, Settings } from "./format.ts";
 
-/** Whether this measures the library, and not a rival, a baseline or the bare machine. */
+/** Whether this measures the library, and not a peer, a baseline or the bare machine. */
 export function isOurs({ subject, rival }: Series): boolean {
   return subject === "quiesce" && !rival;
 }

@@ -1,4 +1,4 @@
-/** Reads a result file as shells and editors leave it. */
+/** Reads a result file, even one that a shell or an editor has re-encoded or put a banner on. */
 
 import { Buffer, isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";

@@ -39,8 +39,8 @@ const ACCEPTED: Record<string, string | Buffer> = {
   "CRLF": TEXT.replaceAll("\n", "\r\n"),
   "UTF-16LE": utf16(`\ufeff${TEXT}`),
   "UTF-16BE": utf16(`\ufeff${TEXT}`).swap16(),
-  "UTF-16LE without a mark": utf16(TEXT),
-  "UTF-16BE without a mark": utf16(TEXT).swap16(),
+  "UTF-16LE without a byte-order mark": utf16(TEXT),
+  "UTF-16BE without a byte-order mark": utf16(TEXT).swap16(),
   "a banner": BANNER + TEXT,
   "a banner above one line": `[bench] {started}\n${JSON.stringify(RESULT)}`,
   "all that PowerShell does": utf16(

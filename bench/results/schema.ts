@@ -13,14 +13,14 @@ const count = v.pipe(
   v.safeInteger("must be a whole number"),
   v.minValue(1),
 );
-const word = v.union([v.string(), v.number()]);
+const scalar = v.union([v.string(), v.number()]);
 const settings = v.pipe(
-  v.record(v.string(), v.union([word, v.boolean(), v.array(word)])),
+  v.record(v.string(), v.union([scalar, v.boolean(), v.array(scalar)])),
   v.transform(sortedSettings),
 );
 const entry = { benchmark: v.string(), case: v.string(), subject: v.string() };
 
-function filled<T extends v.GenericSchema>(item: T) {
+function nonEmptyArray<T extends v.GenericSchema>(item: T) {
   return v.pipe(v.array(item), v.nonEmpty("must not be empty"));
 }
 
@@ -39,7 +39,7 @@ function distinct<T>(keyOf: (item: T) => unknown, nameOf: (item: T) => string) {
 
 const point = v.object({
   threads: count,
-  processes: filled(v.object({ samples: filled(amount) })),
+  processes: nonEmptyArray(v.object({ samples: nonEmptyArray(amount) })),
 });
 
 const series = v.object({
@@ -54,7 +54,7 @@ const series = v.object({
     percentile: v.optional(v.pipe(amount, v.maxValue(100))),
   }),
   points: v.pipe(
-    filled(point),
+    nonEmptyArray(point),
     distinct(
       ({ threads }) => threads,
       ({ threads }) => `the thread count ${threads}`,

@@ -1,9 +1,9 @@
-/** Files that `bench --out` really wrote. They stay as they are, so that every release opens them. */
+/** Files that `bench --out` really wrote. They never change, and every release must open them. */
 import { fileURLToPath } from "node:url";
 import type { Result } from "./format.ts";
 import { readResult } from "./read.ts";
 
-/** A run on Deno and one on Bun, in version 1 of the format. They are short, and no figures to quote. */
+/** A run on Deno and one on Bun, in version 1 of the format. They are too short to quote. */
 export function realRuns(): Result[] {
   return ["deno", "bun"].map((runtime) =>
     readResult(

@@ -30,7 +30,7 @@ export function processMedians(point: Point): number[] {
   return point.processes.map(({ samples }) => median(samples));
 }
 
-/** Gives each process one vote, however many samples it took. */
+/** Weights each process equally, however many samples it took. */
 export function summarize(point: Point): Summary {
   const medians = processMedians(point).sort((a, b) => a - b);
   return { median: median(medians), low: medians[0], high: medians.at(-1)! };

@@ -3,7 +3,7 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { scalingOf, summarize } from "./summary.ts";
 import { syntheticMachine, syntheticSeries } from "./synthetic_fixture.ts";
 
-test("summarize() gives each process one vote", () => {
+test("summarize() weights each process equally", () => {
   const processes = [[100, 100, 100, 100, 900], [9], [10, 30]].map((
     samples,
   ) => ({ samples }));

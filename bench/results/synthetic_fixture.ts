@@ -12,7 +12,7 @@ import {
   VERSION,
 } from "./format.ts";
 
-/** Would run, link or format itself wherever it was not kept as text. */
+/** Text that would run as code, or become a link or formatting, if a report did not escape it. */
 export const HOSTILE =
   `=1+1 </title></svg><img src=x onerror=alert(1)> "q", | [a](b) **c** &amp; \x1b[5m\nnext`;
 
@@ -116,7 +116,7 @@ export function hostileResults(): Result[] {
   );
 }
 
-/** Lends `use` an empty folder, and removes it afterwards. */
+/** Calls `use` with an empty folder, and removes it afterwards. */
 export async function withFolder(
   use: (folder: string) => unknown,
 ): Promise<void> {

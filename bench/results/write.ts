@@ -6,17 +6,17 @@ import { basename, dirname, join } from "node:path";
 import { causeOf, FileError } from "./file_error.ts";
 import type { Result } from "./format.ts";
 
-/** `--out deno.json` comes naturally beside `--out bun.json`, and Deno would then not start. */
+/** `--out deno.json` is a natural choice beside `--out bun.json`, but Deno would then not start. */
 const MANIFEST = /^(deno\.jsonc?|package\.json)$/i;
 
 /** Throws a {@link FileError} now if writing to `path` would fail later. Changes nothing. */
 export function checkWritable(path: string): void {
-  withDraft(path, "", () => {});
+  withTempFile(path, "", () => {});
 }
 
 /** Replaces the file at `path` in one step, or throws a {@link FileError}. */
 export function writeAtomically(path: string, text: string): void {
-  withDraft(path, text, fs.renameSync);
+  withTempFile(path, text, fs.renameSync);
 }
 
 /** Saves a run. Called after each process, it lets an interrupted run keep what it finished. */
@@ -29,16 +29,16 @@ export function writeResult(path: string, result: Result): void {
   writeAtomically(path, `${text}\n`);
 }
 
-function withDraft(
+function withTempFile(
   path: string,
   text: string,
-  use: (draft: string, target: string) => void,
+  use: (tempFile: string, target: string) => void,
 ): void {
   try {
     const target = resolveTarget(path);
     // Beside the target, since a rename is atomic only within one file system.
-    const draft = join(dirname(target), `.quiesce-${randomUUID()}.tmp`);
-    const file = fs.openSync(draft, "wx");
+    const tempFile = join(dirname(target), `.quiesce-${randomUUID()}.tmp`);
+    const file = fs.openSync(tempFile, "wx");
     try {
       try {
         fs.writeFileSync(file, text);
@@ -46,16 +46,16 @@ function withDraft(
       } finally {
         fs.closeSync(file);
       }
-      use(draft, target);
+      use(tempFile, target);
     } finally {
-      fs.rmSync(draft, { force: true });
+      fs.rmSync(tempFile, { force: true });
     }
   } catch (error) {
     throw new FileError(path, `cannot write: ${causeOf(error)}`);
   }
 }
 
-/** A rename would replace a link, a device or a read-only file without a word. */
+/** A rename would silently replace a link, a device or a read-only file. */
 function resolveTarget(path: string): string {
   if (path === "") throw new Error("the path is empty");
   if (MANIFEST.test(basename(path))) {

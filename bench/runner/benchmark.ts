@@ -3,7 +3,8 @@
  *
  * A benchmark has cases, a case is one piece of work, and each of its subjects
  * does that work in its own way. A trial is one subject at one thread count in
- * one fresh process.
+ * one fresh process. It runs iterations: each does a given number of units of
+ * work and is timed, first to warm up and then to take one sample each.
  */
 import type { Metric, Settings } from "../results/format.ts";
 
@@ -22,16 +23,16 @@ export interface Case {
   readonly name: string;
   /** What defines the work, and nothing that depends on the machine. */
   readonly work: Settings;
-  /** The only thread count at which it makes sense. Without it, a scaling curve. */
+  /** A fixed thread count. Without it, the case runs at every count of the scaling curve. */
   readonly threads?: number;
   readonly subjects: readonly Subject[];
 }
 
 /** What the runner knows of a subject without running it. */
-export interface Traits {
+export interface SubjectInfo {
   readonly name: string;
-  /** True for code that is not ours. */
-  readonly rival?: boolean;
+  /** True for code that is not ours. Result files store this as `rival`. */
+  readonly isPeer?: boolean;
   /** The thread counts at which it runs, given those that were asked for. */
   threads?(asked: readonly number[]): readonly number[];
   /**
@@ -41,55 +42,64 @@ export interface Traits {
   prepare?(scratch: string): string | Promise<string>;
 }
 
-/** One way to do a case's work. `Input` goes to each worker; `Output` comes back from each lap. */
-export interface Subject<Input = unknown, Output = unknown> extends Traits {
+/**
+ * One way to do a case's work. Each worker is given an `Input`, and returns an `Output` from each
+ * iteration.
+ */
+export interface Subject<Input = unknown, Output = unknown>
+  extends SubjectInfo {
   /** Runs on the trial's main thread. Throws if the work came out wrong. */
-  measure(trial: Trial<Input, Output>): Reading[] | Promise<Reading[]>;
-  /** Runs once in each worker of the trial's team, before the first lap. */
-  join?(input: Input, seat: Seat): Part<Output> | Promise<Part<Output>>;
+  measure(trial: Trial<Input, Output>): Measurement[] | Promise<Measurement[]>;
+  /** Runs once in each worker that `startWorkers` starts, before the first iteration. */
+  setUpWorker?(
+    input: Input,
+    thread: ThreadParams,
+  ): IterationBody<Output> | Promise<IterationBody<Output>>;
 }
 
-/** A worker's place in its team. */
-export interface Seat {
+/** A thread's index among the `count` threads that divide some work. */
+export interface ThreadParams {
   readonly index: number;
   readonly count: number;
 }
 
-/** What a worker does in a lap of `count` units of work. */
-export type Part<Output> = (count: number) => Output | Promise<Output>;
+/** What one worker does in an iteration of `count` units of work. */
+export type IterationBody<Output> = (count: number) => Output | Promise<Output>;
 
 /** What a subject is given to measure with. */
 export interface Trial<Input = unknown, Output = unknown> {
   readonly threads: number;
   readonly usableCores: number;
   readonly work: Settings;
-  readonly pace: Pace;
+  readonly timing: Timing;
   /** The folder that `prepare` was given. */
   readonly scratch: string;
   /** Starts a worker for each input. Ports among an input's values are moved to it. */
-  startTeam(inputs: readonly Input[]): Promise<Team<Output>>;
+  startWorkers(inputs: readonly Input[]): Promise<TrialWorkers<Output>>;
 }
 
-/** Workers that have joined, and stay warm from lap to lap. */
-export interface Team<Output> {
-  /** Times every part together, from the start barrier to the last one's end. */
-  lap(count: number): Promise<{ elapsedMs: number; outputs: Output[] }>;
+/** Workers that are set up. They keep their compiled code from one iteration to the next. */
+export interface TrialWorkers<Output> {
+  /** Runs every worker's body, timed from the start barrier until the last one ends. */
+  runIteration(
+    count: number,
+  ): Promise<{ elapsedMs: number; outputs: Output[] }>;
 }
 
 /** How long a trial warms up, and how much it samples. */
-export interface Pace {
+export interface Timing {
   readonly warmUpMs: number;
   readonly sampleMs: number;
   readonly samples: number;
 }
 
 /** The samples of one metric from one trial. */
-export interface Reading {
+export interface Measurement {
   readonly metric: Metric;
   readonly samples: number[];
 }
 
-/** A rival or its toolchain is not installed. The message says how to get it. */
+/** A peer or its toolchain is not installed. The message says how to get it. */
 export class UnavailableError extends Error {
   override readonly name = "UnavailableError";
 }

@@ -4,11 +4,11 @@ import { BENCHMARKS } from "../benchmarks/mod.ts";
 import type { Settings } from "../results/format.ts";
 import { isTargetPoint } from "../targets/score.ts";
 import type { Benchmark, Subject } from "./benchmark.ts";
-import { type Address, casesOf, type Peer } from "./catalog.ts";
+import { casesOf, type Peer, type SubjectId } from "./catalog.ts";
 
-/** One subject at one thread count, which every round measures once. */
+/** A point to measure: one subject at one thread count. Every round runs one trial of it. */
 export interface Step {
-  readonly address: Address;
+  readonly subjectId: SubjectId;
   readonly subject: Subject;
   readonly work: Settings;
   readonly threads: number;
@@ -16,26 +16,26 @@ export interface Step {
 
 /** What was asked for. */
 export interface Request {
-  /** Each a benchmark, which `/subject` and `/part of a case's name` narrow. */
+  /** Benchmark names, each optionally narrowed by `/subject` or `/part of a case's name`. */
   readonly names: readonly string[];
   /** The thread counts of the curves. */
   readonly threads: readonly number[];
-  /** Whether the benchmarks behind the targets run at all those counts, or just where a target is. */
+  /** Whether the targets' benchmarks run at all those counts, or only at those of a target. */
   readonly wholeCurves?: boolean;
   readonly small: boolean;
-  /** The rivals, when they were asked for. */
+  /** The peers, when they were asked for. */
   readonly peers?: readonly Peer[];
 }
 
 /**
  * The steps of one round. Subjects that are compared follow each other, so
- * that they meet the machine in the same state.
+ * that the machine is in the same state for both.
  */
 export function planSteps(request: Request): Step[] {
   const { names, peers } = request;
   if (names.length > 0) {
     const steps = names.flatMap((name) => namedSteps(name, request));
-    const keys = steps.map((s) => JSON.stringify([s.address, s.threads]));
+    const keys = steps.map((s) => JSON.stringify([s.subjectId, s.threads]));
     return steps.filter((_, i) => keys.indexOf(keys[i]) === i);
   }
   if (peers === undefined) {
@@ -45,26 +45,26 @@ export function planSteps(request: Request): Step[] {
       .flatMap((benchmark) => stepsOf(benchmark, request));
   }
   const all = BENCHMARKS.flatMap((benchmark) => stepsOf(benchmark, request));
-  return all.filter(({ address, threads }) =>
-    isTargetPoint(address, request.wholeCurves ? undefined : threads)
+  return all.filter(({ subjectId, threads }) =>
+    isTargetPoint(subjectId, request.wholeCurves ? undefined : threads)
   );
 }
 
 function namedSteps(name: string, request: Request): Step[] {
-  const [benchmarkName, ...words] = name.split("/");
+  const [benchmarkName, ...filters] = name.split("/");
   const [benchmark] = pick(BENCHMARKS, [benchmarkName], "benchmark");
   const cases = casesOf(benchmark, request.small, request.peers ?? []);
   const subjects = cases.flatMap((one) => one.subjects.map(({ name }) => name));
   let steps = stepsOf(benchmark, request);
-  for (const word of words) {
-    if (subjects.includes(word)) {
-      steps = steps.filter(({ address }) => address.subject === word);
-    } else if (cases.some(({ name }) => name.includes(word))) {
-      steps = steps.filter(({ address }) => address.case.includes(word));
+  for (const filter of filters) {
+    if (subjects.includes(filter)) {
+      steps = steps.filter(({ subjectId }) => subjectId.subject === filter);
+    } else if (cases.some(({ name }) => name.includes(filter))) {
+      steps = steps.filter(({ subjectId }) => subjectId.case.includes(filter));
     } else {
       const list = (all: string[]) => [...new Set(all)].join("; ");
       throw new UsageError(
-        `${benchmark.name} has no subject or case ${JSON.stringify(word)}. ` +
+        `${benchmark.name} has no subject or case ${JSON.stringify(filter)}. ` +
           `Subjects${request.peers ? "" : " without --peers"}: ${
             list(subjects)
           }. ` +
@@ -85,15 +85,15 @@ function stepsOf(benchmark: Benchmark, request: Request): Step[] {
   return casesOf(benchmark, small, peers).flatMap((one) => {
     const asked = one.threads === undefined ? request.threads : [one.threads];
     return one.subjects.flatMap((subject) => {
-      const address = {
+      const subjectId = {
         benchmark: benchmark.name,
         case: one.name,
         subject: subject.name,
         small,
-        rival: subject.rival ?? false,
+        isPeer: subject.isPeer ?? false,
       };
       return (subject.threads?.(asked) ?? asked)
-        .map((threads) => ({ address, subject, work: one.work, threads }));
+        .map((threads) => ({ subjectId, subject, work: one.work, threads }));
     }).sort((a, b) => a.threads - b.threads);
   });
 }

@@ -6,7 +6,7 @@ import { planSteps, type Request } from "./plan.ts";
 
 function plan(request: Partial<Request>) {
   return planSteps({ names: [], threads: [1, 2, 4], small: false, ...request })
-    .map(({ address, threads }) => ({ ...address, threads }));
+    .map(({ subjectId, threads }) => ({ ...subjectId, threads }));
 }
 
 function brief(request: Partial<Request>) {
@@ -40,7 +40,7 @@ test("a run without names has a curve for each primitive, and the machine's limi
   assert.deepEqual([countsOf("atomics"), countsOf("ping-pong")], [[1], [2]]);
 });
 
-test("subjects take turns at each thread count that suits them", () => {
+test("subjects alternate at each thread count that they support", () => {
   assert.deepEqual(brief({ names: ["queue"], threads: [2, 3] }), [
     "quiesce 2",
     "postMessage 2",
@@ -69,15 +69,17 @@ test("--peers without names runs each side of each target, and nothing else", ()
   const steps = plan({ peers: PEERS });
   const used = new Set();
   for (
-    const probe of TARGETS.flatMap((
+    const selector of TARGETS.flatMap((
       { ours, against },
     ) => [ours, against ?? ours])
   ) {
     const found = steps.filter((step) =>
-      step.benchmark === probe.benchmark && step.subject === probe.subject &&
-      step.threads === probe.threads && (probe.case ?? step.case) === step.case
+      step.benchmark === selector.benchmark &&
+      step.subject === selector.subject &&
+      step.threads === selector.threads &&
+      (selector.case ?? step.case) === step.case
     );
-    assert.equal(found.length, 1, JSON.stringify(probe));
+    assert.equal(found.length, 1, JSON.stringify(selector));
     used.add(found[0]);
   }
   assert.equal(used.size, steps.length);

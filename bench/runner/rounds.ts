@@ -1,7 +1,7 @@
 /**
  * Runs a plan in rounds. Each round measures every step once, in a fresh
- * process, so a point's processes lie spread over the run and whatever drifts
- * on the machine shows in their spread.
+ * process, so a point's processes are distributed over the whole run, and any
+ * drift in the machine's speed shows in their spread.
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,21 +11,25 @@ import type { Result } from "../results/format.ts";
 import { entryName } from "../results/names.ts";
 import { counted } from "../results/quantity.ts";
 import { addProcess } from "../results/record.ts";
-import { type Pace, type Reading, UnavailableError } from "./benchmark.ts";
-import type { Address } from "./catalog.ts";
-import { deadlineFor, paceFor } from "./timing.ts";
+import {
+  type Measurement,
+  type Timing,
+  UnavailableError,
+} from "./benchmark.ts";
+import type { SubjectId } from "./catalog.ts";
+import { deadlineFor, timingFor } from "./timing.ts";
 import type { Step } from "./plan.ts";
-import type { TrialOrder } from "./trial.ts";
+import type { TrialSpec } from "./trial.ts";
 
 /** The fewest processes from which `compare` gives a verdict. */
-const FEWEST_ROUNDS = 3;
+const MIN_ROUNDS = 3;
 
 /** How the rounds are run and watched. */
 export interface RoundOptions {
   readonly rounds: number;
   /** Rounds after the third are left out if they would end later than this. */
   readonly budgetMs: number;
-  readonly pace: Pace;
+  readonly timing: Timing;
   /** Called before each trial; rounds count from 1. */
   onTrial(step: Step, round: number): void;
   /** Called whenever the result has changed. */
@@ -37,13 +41,13 @@ export interface RoundOptions {
 }
 
 function launchTrial(
-  order: TrialOrder,
+  spec: TrialSpec,
   deadlineMs: number,
-): Promise<ChildOutcome<Reading[]>> {
-  return runChild("bench", order, { deadlineMs });
+): Promise<ChildOutcome<Measurement[]>> {
+  return runChild("bench", spec, { deadlineMs });
 }
 
-/** Adds to `result` what each trial measures, as soon as it has. Resolves to the rounds run. */
+/** Adds each trial's samples to `result` as it ends. Resolves to the number of rounds run. */
 export async function runRounds(
   steps: readonly Step[],
   result: Result,
@@ -60,40 +64,40 @@ export async function runRounds(
     for (let round = 1;; round++) {
       for (const [step, version] of ready) {
         options.onTrial(step, round);
-        const { address, threads } = step;
-        const pace = paceFor(options.pace, threads, usableCores);
-        const order = { address, threads, usableCores, pace, scratch };
-        const readings = await attempt(order, result, options);
-        if (readings) record(result, step, version, readings);
+        const { subjectId, threads } = step;
+        const timing = timingFor(options.timing, threads, usableCores);
+        const spec = { subjectId, threads, usableCores, timing, scratch };
+        const measurements = await attempt(spec, result, options);
+        if (measurements) record(result, step, version, measurements);
         else ready.delete(step);
         options.onChange();
       }
       const nextEndsMs = (performance.now() - start) * (round + 1) / round;
-      const isSpent = round >= FEWEST_ROUNDS && nextEndsMs > options.budgetMs;
-      if (round === options.rounds || isSpent) return round;
+      const isOutOfTime = round >= MIN_ROUNDS && nextEndsMs > options.budgetMs;
+      if (round === options.rounds || isOutOfTime) return round;
     }
   } finally {
     if (needsScratch) rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-/** Resolves to the trial's readings, or notes why there are none. */
+/** Resolves to the trial's measurements, or records in `result` why there are none. */
 async function attempt(
-  order: TrialOrder,
+  spec: TrialSpec,
   result: Result,
   { launch = launchTrial, onFailure }: RoundOptions,
-): Promise<Reading[] | undefined> {
-  const { address, threads, usableCores } = order;
+): Promise<Measurement[] | undefined> {
+  const { subjectId, threads, usableCores } = spec;
   const deadlineMs = deadlineFor(threads, usableCores);
-  const outcome = await launch(order, deadlineMs);
+  const outcome = await launch(spec, deadlineMs);
   if (outcome.kind === "done") return outcome.value;
   const cause = outcome.kind === "failed"
     ? outcome.message
     : `no answer within ${deadlineMs / 1e3} s`;
   const reason = `failed on ${counted(threads, "thread")}: ${cause}`;
   // The rest is a stack trace, whose paths may hold a user's name.
-  skip(result, address, reason.split("\n")[0]);
-  onFailure(`${entryName(address)} ${reason}\n${outcome.output}`.trimEnd());
+  skip(result, subjectId, reason.split("\n")[0]);
+  onFailure(`${entryName(subjectId)} ${reason}\n${outcome.output}`.trimEnd());
 }
 
 /** The steps that can run here, each with its subject's version. */
@@ -116,7 +120,7 @@ async function prepare(
       ready.set(step, await versions.get(subject.name));
     } catch (error) {
       if (!(error instanceof UnavailableError)) throw error;
-      skip(result, step.address, error.message);
+      skip(result, step.subjectId, error.message);
     }
   }
   return ready;
@@ -124,20 +128,20 @@ async function prepare(
 
 function record(
   result: Result,
-  { address, work, threads }: Step,
+  { subjectId, work, threads }: Step,
   subjectVersion: string | undefined,
-  readings: readonly Reading[],
+  measurements: readonly Measurement[],
 ): void {
-  const { small: _, ...entry } = address;
+  const { small: _, isPeer, ...entry } = subjectId;
   const version = subjectVersion === undefined ? {} : { subjectVersion };
-  for (const { metric, samples } of readings) {
-    const series = { ...entry, ...version, work, metric };
+  for (const { metric, samples } of measurements) {
+    const series = { ...entry, rival: isPeer, ...version, work, metric };
     addProcess(result, series, threads, samples);
   }
 }
 
-function skip(result: Result, address: Address, reason: string): void {
-  const { small: _, rival: __, ...entry } = address;
+function skip(result: Result, subjectId: SubjectId, reason: string): void {
+  const { small: _, isPeer: __, ...entry } = subjectId;
   const known = result.skipped.some((other) =>
     entryName(other) === entryName(entry) && other.reason === reason
   );

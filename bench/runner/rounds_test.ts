@@ -18,8 +18,9 @@ async function run(options: Partial<RoundOptions>, steps = STEPS) {
   const rounds = await runRounds(steps, result, {
     rounds: 2,
     budgetMs: Infinity,
-    pace: { warmUpMs: 1, sampleMs: 1, samples: 1 },
-    onTrial: ({ address }, round) => seen.push(`${round} ${address.subject}`),
+    timing: { warmUpMs: 1, sampleMs: 1, samples: 1 },
+    onTrial: ({ subjectId }, round) =>
+      seen.push(`${round} ${subjectId.subject}`),
     onChange() {},
     onFailure: (message) => seen.push(message),
     launch: () =>
@@ -54,9 +55,9 @@ test("a run that is out of time stops after three rounds", async () => {
 
 test("a wrong result or a hang is reported once, and records no figure", async () => {
   const { result, seen } = await run({
-    launch: ({ address }) =>
+    launch: ({ subjectId }) =>
       Promise.resolve(
-        address.rival ? { kind: "timeout", output: "" } : {
+        subjectId.isPeer ? { kind: "timeout", output: "" } : {
           kind: "failed",
           message: "wrong result\n    at /home/me/x.ts",
           output: "",
@@ -75,14 +76,14 @@ test("a wrong result or a hang is reported once, and records no figure", async (
   );
 });
 
-test("a rival that is not installed is skipped with its hint, and the rest runs", async () => {
+test("a peer that is not installed is skipped with its hint, and the rest runs", async () => {
   const prepare = () => {
     throw new UnavailableError("install it");
   };
-  const [ours, rival] = STEPS;
+  const [ours, peer] = STEPS;
   const { result, seen } = await run({}, [{
-    ...rival,
-    subject: { ...rival.subject, prepare },
+    ...peer,
+    subject: { ...peer.subject, prepare },
   }, ours]);
   assert.deepEqual(seen, ["1 quiesce", "2 quiesce"]);
   assert.deepEqual(

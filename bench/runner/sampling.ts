@@ -1,89 +1,108 @@
-/** Warm-up, sizing and sampling of laps, the same for every subject. */
+/** Warm-up, sizing and sampling of iterations, the same for every subject. */
 import type { Metric } from "../results/format.ts";
-import type { Pace, Reading } from "./benchmark.ts";
+import type { Measurement, Timing } from "./benchmark.ts";
 
-/** Keeps the values that a lap counts through within a small integer. */
+/** Keeps the loop counters and message numbers of an iteration within a small integer. */
 const MAX_COUNT = 2 ** 30 - 1;
 const MAX_GROWTH = 8;
-const RECENT_LAPS = 3;
-/** A lap this many times too short starts the sampling anew. */
+const RECENT_ITERATIONS = 3;
+/** An iteration that is too short by this factor restarts the sampling. */
 const SHORTFALL = 2;
-/** Short laps call the hot function often, so that it is compiled whole, not only in mid-loop. */
-const WARM_UP_LAPS_A_SAMPLE = 4;
+/**
+ * Short iterations call the hot function often, so that the JIT compiles all of it and does not
+ * only replace its running loop.
+ */
+const WARM_UP_ITERATIONS_PER_SAMPLE = 4;
 
-/** A timed stretch of work. */
-export interface Lap {
+/** One timed run of some units of work. */
+export interface Iteration {
   readonly elapsedMs: number;
 }
 
-/** A sampled lap, with the units of work that it did. */
-export type CountedLap<L extends Lap = Lap> = L & { readonly count: number };
+/** A sampled iteration, with the units of work that it did. */
+export type CountedIteration<L extends Iteration = Iteration> = L & {
+  readonly count: number;
+};
 
 /** Does `count` units of work, verifies them, and says how long they took. */
-export type RunLap<L extends Lap = Lap> = (count: number) => L | Promise<L>;
+export type RunIteration<L extends Iteration = Iteration> = (
+  count: number,
+) => L | Promise<L>;
 
-/** Warms up, then returns the sampled laps, which all do the same amount of work. */
-export async function sampleLaps<L extends Lap>(
-  pace: Pace,
-  runLap: RunLap<L>,
-): Promise<CountedLap<L>[]> {
+/** Warms up, then returns the sampled iterations, which all do the same amount of work. */
+export async function sampleIterations<L extends Iteration>(
+  timing: Timing,
+  runIteration: RunIteration<L>,
+): Promise<CountedIteration<L>[]> {
   // Work that cannot be cut shorter than a sample gets fewer samples, not more time.
-  const budgetMs = 2 * pace.samples * pace.sampleMs;
-  let count = await warmUp(pace, runLap);
-  // The first lap of full length is still slow where buffers grow to fit it.
-  if (count > 1) await runLap(count);
-  let sampled: CountedLap<L>[] = [];
+  const budgetMs = 2 * timing.samples * timing.sampleMs;
+  let count = await warmUp(timing, runIteration);
+  // The first iteration of full length is still slow where buffers grow to fit it.
+  if (count > 1) await runIteration(count);
+  let sampled: CountedIteration<L>[] = [];
   let spentMs = 0;
-  while (sampled.length < pace.samples && spentMs < budgetMs) {
-    const lap = await runLap(count);
-    if (lap.elapsedMs < pace.sampleMs / SHORTFALL && count < MAX_COUNT) {
+  while (sampled.length < timing.samples && spentMs < budgetMs) {
+    const iteration = await runIteration(count);
+    if (
+      iteration.elapsedMs < timing.sampleMs / SHORTFALL && count < MAX_COUNT
+    ) {
       // On a busy machine the warm-up may have timed little but the barrier.
       count = Math.min(MAX_COUNT, count * SHORTFALL);
       [sampled, spentMs] = [[], 0];
     } else {
-      sampled.push({ ...lap, count });
-      spentMs += lap.elapsedMs;
+      sampled.push({ ...iteration, count });
+      spentMs += iteration.elapsedMs;
     }
   }
   return sampled;
 }
 
-/** Runs laps until the warm-up is over, and resolves to the count that fills a sample. */
-export async function warmUp(pace: Pace, runLap: RunLap): Promise<number> {
-  const aimMs = pace.sampleMs / WARM_UP_LAPS_A_SAMPLE;
+/** Runs iterations until the warm-up is over, and resolves to the count that fills a sample. */
+export async function warmUp(
+  timing: Timing,
+  runIteration: RunIteration,
+): Promise<number> {
+  const targetMs = timing.sampleMs / WARM_UP_ITERATIONS_PER_SAMPLE;
   const rates: number[] = [];
-  // The best of the latest laps, so that one that was held up does not shrink the next.
+  // Uses the best recent rate, so that one delayed iteration does not shrink the next.
   const countFor = (ms: number) =>
-    Math.min(MAX_COUNT, Math.ceil(ms * Math.max(...rates.slice(-RECENT_LAPS))));
+    Math.min(
+      MAX_COUNT,
+      Math.ceil(ms * Math.max(...rates.slice(-RECENT_ITERATIONS))),
+    );
   for (let count = 1, warmedMs = 0;;) {
-    const { elapsedMs } = await runLap(count);
+    const { elapsedMs } = await runIteration(count);
     warmedMs += elapsedMs;
-    rates.push(count / Math.max(elapsedMs, aimMs / MAX_GROWTH));
-    const isSized = elapsedMs >= aimMs / 2 || count === MAX_COUNT;
-    if (warmedMs >= pace.warmUpMs && isSized) return countFor(pace.sampleMs);
-    count = countFor(aimMs);
+    rates.push(count / Math.max(elapsedMs, targetMs / MAX_GROWTH));
+    const isSized = elapsedMs >= targetMs / 2 || count === MAX_COUNT;
+    if (warmedMs >= timing.warmUpMs && isSized) {
+      return countFor(timing.sampleMs);
+    }
+    count = countFor(targetMs);
   }
 }
 
-/** The rate of each lap, where one count stands for `weight` of `unit`. */
+/** The rate of each iteration, where one unit of work stands for `weight` of `unit`. */
 export function throughput(
-  laps: readonly CountedLap[],
+  iterations: readonly CountedIteration[],
   unit: string,
   weight = 1,
-): Reading {
+): Measurement {
   return {
     metric: { name: "throughput", unit: `${unit}/s`, better: "higher" },
-    samples: laps.map((lap) => lap.count * weight * 1e3 / lap.elapsedMs),
+    samples: iterations.map((iteration) =>
+      iteration.count * weight * 1e3 / iteration.elapsedMs
+    ),
   };
 }
 
-/** One reading for each percentile, by nearest rank, with a sample from each stretch of times. */
+/** One measurement for each percentile, by nearest rank. Each list of times gives one sample. */
 export function percentiles(
   name: string,
   wanted: readonly number[],
-  stretchesMs: readonly ArrayLike<number>[],
-): Reading[] {
-  const sorted = stretchesMs.map((times) => Float64Array.from(times).sort());
+  timeListsMs: readonly ArrayLike<number>[],
+): Measurement[] {
+  const sorted = timeListsMs.map((times) => Float64Array.from(times).sort());
   return wanted.map((percentile) => {
     const metric: Metric = { name, unit: "ns", better: "lower", percentile };
     const samples = sorted.map((times) => {

@@ -21,7 +21,7 @@ export function describeRun({ software, machine }: Result): string {
 }
 
 /** Every benchmark of `result`, then what was skipped. */
-export function renderCurves(result: Result): string {
+export function renderTables(result: Result): string {
   const benchmarks = Map.groupBy(result.series, (series) => series.benchmark);
   const blocks = [...benchmarks].map(([name, series]) =>
     renderBenchmark(name, series, result.machine)
@@ -38,7 +38,9 @@ function renderBenchmark(
   machine: Machine,
 ): string {
   const rates = all.filter(({ metric }) => metric.percentile === undefined);
-  const tails = all.filter(({ metric }) => metric.percentile !== undefined);
+  const percentiles = all.filter(({ metric }) =>
+    metric.percentile !== undefined
+  );
   const oneCase = all.every((series) => series.case === all[0].case);
   const label = (series: Series) =>
     oneCase ? series.subject : `${series.case} (${series.subject})`;
@@ -47,7 +49,9 @@ function renderBenchmark(
   return [
     title,
     ...rates.length > 0 ? [renderMedians(rates, label, machine)] : [],
-    ...tails.length > 0 ? [renderPercentiles(tails, label, machine)] : [],
+    ...percentiles.length > 0
+      ? [renderPercentiles(percentiles, label, machine)]
+      : [],
   ].join("\n");
 }
 
@@ -58,7 +62,7 @@ function renderMedians(
 ): string {
   const curves = all.map((series) => scalingOf(series, machine));
   const longest = Math.max(...curves.flat().map((point) => point.median));
-  const scales = curves.some((curve) => curve.length > 1);
+  const hasCurves = curves.some((curve) => curve.length > 1);
   const rows = all.flatMap((series, i) =>
     curves[i].map((point, j) => {
       const isCurve = curves[i].length > 1;
@@ -71,15 +75,15 @@ function renderMedians(
         `${point.threads}`,
         formatQuantity(point.median, series.metric.unit),
         spread(series, point.threads),
-        ...scales ? scaling : [],
+        ...hasCurves ? scaling : [],
         bar(point.median / longest, BAR_WIDTH),
-        crowding(point.oversubscribed),
+        oversubscribedNote(point.oversubscribed),
       ];
     })
   );
   const header = ["", "threads", all[0].metric.name, "spread"];
   return table(rows, {
-    header: scales ? [...header, "speed-up", "efficiency"] : header,
+    header: hasCurves ? [...header, "speed-up", "efficiency"] : header,
     align: ["left", "right", "right", "right", "right", "right"],
   });
 }
@@ -101,7 +105,7 @@ function renderPercentiles(
         ),
         spread(series, threads),
       ]),
-      crowding(oversubscribed),
+      oversubscribedNote(oversubscribed),
     ])
   );
   const names = groups[0][1].flatMap(({ metric }) => [metricName(metric), ""]);
@@ -115,7 +119,7 @@ function pointAt({ points }: Series, threads: number): Point {
   return points.find((point) => point.threads === threads)!;
 }
 
-/** Half the range of the processes, or of a lone process's samples, as a share of the median. */
+/** Half the range of the process medians (of the samples, for one process), over the median. */
 function spread(series: Series, threads: number): string {
   const point = pointAt(series, threads);
   const values = point.processes.length > 1
@@ -127,6 +131,6 @@ function spread(series: Series, threads: number): string {
   return style.dim(`±${(50 * range / middle).toFixed(0)}%`);
 }
 
-function crowding(oversubscribed: boolean): string {
+function oversubscribedNote(oversubscribed: boolean): string {
   return oversubscribed ? style.yellow("oversubscribed") : "";
 }

@@ -4,7 +4,7 @@ import type { Machine } from "../results/format.ts";
 /** The most threads that a benchmark runs. */
 export const MAX_THREADS = 256;
 
-/** Curves go at least this far, and have every count up to it that has a core. */
+/** Curves reach at least this many threads. Up to this many cores, every count is measured. */
 const SMALL_MACHINE = 8;
 
 /** Powers of two and the core counts; on a small machine, every count up to its cores too. */

@@ -1,33 +1,33 @@
 /** Measures one subject at one thread count, in this process. */
 import { WorkerGroup } from "../../src/harness/worker_group.ts";
-import type { Pace, Reading, Team } from "./benchmark.ts";
-import { type Address, locate } from "./catalog.ts";
+import type { Measurement, Timing, TrialWorkers } from "./benchmark.ts";
+import { findSubject, type SubjectId } from "./catalog.ts";
 import type { roles } from "./worker_roles.ts";
 
 /** All that a fresh process needs to know of its trial. */
-export interface TrialOrder {
-  readonly address: Address;
+export interface TrialSpec {
+  readonly subjectId: SubjectId;
   readonly threads: number;
   readonly usableCores: number;
-  readonly pace: Pace;
+  readonly timing: Timing;
   readonly scratch: string;
 }
 
-/** Resolves to the subject's readings, or rejects if its work came out wrong. */
+/** Resolves to the subject's measurements, or rejects if its work came out wrong. */
 export async function runTrial(
-  order: TrialOrder,
+  spec: TrialSpec,
   worker: URL = new URL("./bench_worker.ts", import.meta.url),
-): Promise<Reading[]> {
-  const { address, ...given } = order;
-  const { found, subject } = await locate(address);
+): Promise<Measurement[]> {
+  const { subjectId, ...given } = spec;
+  const { found, subject } = await findSubject(subjectId);
   let group: WorkerGroup<typeof roles> | undefined;
   try {
     return await subject.measure({
       ...given,
       work: found.work,
-      async startTeam(inputs) {
+      async startWorkers(inputs) {
         group = await WorkerGroup.start<typeof roles>(worker, inputs.length);
-        return joinTeam(group, address, inputs);
+        return setUpWorkers(group, subjectId, inputs);
       },
     });
   } finally {
@@ -35,26 +35,26 @@ export async function runTrial(
   }
 }
 
-async function joinTeam(
+async function setUpWorkers(
   group: WorkerGroup<typeof roles>,
-  address: Address,
+  subjectId: SubjectId,
   inputs: readonly unknown[],
-): Promise<Team<unknown>> {
+): Promise<TrialWorkers<unknown>> {
   await group.run(inputs.map((input) => ({
-    role: "join" as const,
-    input: { address, input },
+    role: "setUp" as const,
+    input: { subjectId, input },
     transfer: Object.values(input ?? {}).filter((value) =>
       value instanceof MessagePort
     ),
   })));
   return {
-    async lap(count) {
-      const laps = await group.run(
-        inputs.map(() => ({ role: "lap" as const, input: count })),
+    async runIteration(count) {
+      const replies = await group.run(
+        inputs.map(() => ({ role: "runIteration" as const, input: count })),
       );
       return {
-        elapsedMs: Math.max(...laps.map((lap) => lap.elapsedMs)),
-        outputs: laps.map((lap) => lap.output),
+        elapsedMs: Math.max(...replies.map((reply) => reply.elapsedMs)),
+        outputs: replies.map((reply) => reply.output),
       };
     },
   };

@@ -1,34 +1,34 @@
-/** Runs steps at the shortest pace, for the tests. */
+/** Runs steps with the shortest timing, for the tests. */
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { runChild } from "../../src/harness/child.ts";
 import { entryName } from "../results/names.ts";
-import type { Reading } from "./benchmark.ts";
+import type { Measurement } from "./benchmark.ts";
 import type { Step } from "./plan.ts";
 
-const PACE = { warmUpMs: 1, sampleMs: 1, samples: 2 };
+const TIMING = { warmUpMs: 1, sampleMs: 1, samples: 2 };
 
 /** Such as "queue: int32 (quiesce) on 2". */
-export function stepName({ address, threads }: Step): string {
-  return `${entryName(address)} on ${threads}`;
+export function stepName({ subjectId, threads }: Step): string {
+  return `${entryName(subjectId)} on ${threads}`;
 }
 
-/** For each step its readings, or the message with which it failed. */
+/** Each step's measurements, or the message with which it failed. */
 export async function runBriefly(
   steps: readonly Step[],
   { faulty = false, scratch = "" } = {},
-): Promise<(Reading[] | string)[]> {
-  const orders = steps.map(({ address, threads }) => ({
-    address,
+): Promise<(Measurement[] | string)[]> {
+  const specs = steps.map(({ subjectId, threads }) => ({
+    subjectId,
     threads,
     usableCores: 2,
-    pace: PACE,
+    timing: TIMING,
     scratch,
   }));
-  const answers: (Reading[] | string)[] = [];
-  const outcome = await runChild("trials", { orders, faulty }, {
+  const answers: (Measurement[] | string)[] = [];
+  const outcome = await runChild("trials", { specs, faulty }, {
     entry: new URL("./testdata/trials_cli.ts", import.meta.url),
     deadlineMs: 110_000,
-    onEvent: (answer: Reading[] | string) => answers.push(answer),
+    onEvent: (answer: Measurement[] | string) => answers.push(answer),
   });
   const next = steps[answers.length];
   assert.equal(
@@ -43,13 +43,15 @@ export async function runBriefly(
 export async function assertMeasures(
   steps: readonly Step[],
   scratch?: string,
-): Promise<Reading[][]> {
+): Promise<Measurement[][]> {
   assert.ok(steps.length > 0);
-  return (await runBriefly(steps, { scratch })).map((readings, i) => {
+  return (await runBriefly(steps, { scratch })).map((measurements, i) => {
     const name = stepName(steps[i]);
-    if (typeof readings === "string") assert.fail(`${name}: ${readings}`);
-    assert.ok(readings.length > 0, name);
-    for (const { metric, samples } of readings) {
+    if (typeof measurements === "string") {
+      assert.fail(`${name}: ${measurements}`);
+    }
+    assert.ok(measurements.length > 0, name);
+    for (const { metric, samples } of measurements) {
       const least = metric.better === "higher" ? Number.MIN_VALUE : 0;
       // JSON turns what is not finite into null.
       const good = samples.every((sample) =>
@@ -57,6 +59,6 @@ export async function assertMeasures(
       );
       assert.ok(good && samples.length > 0, `${name}: [${samples}]`);
     }
-    return readings;
+    return measurements;
   });
 }

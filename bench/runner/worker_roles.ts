@@ -1,28 +1,28 @@
-/** What a worker of a trial's team does: join once, then run laps. */
+/** What a trial's worker does: it sets up once, then runs iterations. */
 import type { RoleContext } from "../../src/harness/roles.ts";
-import type { Part } from "./benchmark.ts";
-import { type Address, locate } from "./catalog.ts";
+import type { IterationBody } from "./benchmark.ts";
+import { findSubject, type SubjectId } from "./catalog.ts";
 
-let part: Part<unknown>;
+let body: IterationBody<unknown>;
 
 /** The roles that bench_worker.ts serves. */
 export const roles = {
-  async join(
-    { address, input }: { address: Address; input: unknown },
+  async setUp(
+    { subjectId, input }: { subjectId: SubjectId; input: unknown },
     { index, count }: RoleContext,
   ): Promise<void> {
-    const { subject } = await locate(address);
-    part = await subject.join!(input, { index, count });
+    const { subject } = await findSubject(subjectId);
+    body = await subject.setUpWorker!(input, { index, count });
   },
 
-  async lap(
+  async runIteration(
     count: number,
     self: RoleContext,
   ): Promise<{ elapsedMs: number; output: unknown }> {
-    // Threads share no clock. Each times the lap from barrier to barrier
-    // instead, and the longest time, that of the first to start, covers it all.
+    // Threads share no clock, so each times itself from the start barrier to the end barrier.
+    // The longest time belongs to the first thread to start, and covers the whole iteration.
     const start = performance.now();
-    const output = await part(count);
+    const output = await body(count);
     self.barrier();
     return { elapsedMs: performance.now() - start, output };
   },

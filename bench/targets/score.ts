@@ -1,9 +1,9 @@
-/** Holds a run against the targets. */
+/** Checks a run against the targets. */
 import type { Entry, Result } from "../results/format.ts";
 import { summarize } from "../results/summary.ts";
-import { type Goal, type Probe, type Target, TARGETS } from "./targets.ts";
+import { type Goal, type Selector, type Target, TARGETS } from "./targets.ts";
 
-/** A median, as a probe found it. */
+/** The median of the point that a selector picked. */
 export interface Figure {
   readonly median: number;
   readonly unit: string;
@@ -21,27 +21,30 @@ export interface Score {
   readonly verdict: "met" | "missed" | "no target" | "not measured";
 }
 
-function names(probe: Probe, entry: Entry): boolean {
-  return probe.benchmark === entry.benchmark &&
-    probe.subject === entry.subject &&
-    (probe.case === undefined || probe.case === entry.case);
+function matches(selector: Selector, entry: Entry): boolean {
+  return selector.benchmark === entry.benchmark &&
+    selector.subject === entry.subject &&
+    (selector.case === undefined || selector.case === entry.case);
 }
 
-/** Whether any target needs `entry` at this thread count, or without one at all. */
+/** Whether any target needs `entry` at this thread count, or at any count if none is given. */
 export function isTargetPoint(entry: Entry, threads?: number): boolean {
   return TARGETS.some(({ ours, against }) =>
-    [ours, against].some((probe) =>
-      probe && names(probe, entry) &&
-      (threads ?? probe.threads) === probe.threads
+    [ours, against].some((selector) =>
+      selector && matches(selector, entry) &&
+      (threads ?? selector.threads) === selector.threads
     )
   );
 }
 
-function figureOf(result: Result, probe: Probe): Figure | undefined {
+function figureOf(result: Result, selector: Selector): Figure | undefined {
   const series = result.series.find((series) =>
-    names(probe, series) && series.metric.percentile === probe.percentile
+    matches(selector, series) &&
+    series.metric.percentile === selector.percentile
   );
-  const point = series?.points.find(({ threads }) => threads === probe.threads);
+  const point = series?.points.find(({ threads }) =>
+    threads === selector.threads
+  );
   return point &&
     { median: summarize(point).median, unit: series!.metric.unit };
 }
@@ -50,7 +53,7 @@ function goalOn(runtime: string, goal: Goal | undefined): number | undefined {
   return typeof goal === "object" ? goal[runtime] : goal;
 }
 
-/** A score for each target whose own side `result` holds. */
+/** A score for each target whose `ours` point was measured in `result`. */
 export function scoresOf(
   result: Result,
   targets: readonly Target[] = TARGETS,

@@ -7,9 +7,9 @@ import { type Figure, type Score, scoresOf } from "./score.ts";
 
 const HEADER = ["Work", "Quiesce", "Against", "Ratio", "Target", "Verdict"];
 
-/** The table and its tally, or nothing if no target was measured. */
+/** The table and its totals, or nothing if no target was measured. */
 export function renderTargets(result: Result): string {
-  // A rival that was not asked for is no gap in the table.
+  // Without --peers, a target that needs a peer is left out, not listed as "not measured".
   const scores = scoresOf(result).filter(({ verdict }) =>
     verdict !== "not measured" || result.settings.peers
   );

@@ -34,7 +34,7 @@ const QUEUE = [
   series("queue", "postMessage", { 2: 2e6 }),
 ];
 
-test("a ratio is held against the goal of its runtime", () => {
+test("a ratio is checked against the goal of its runtime", () => {
   const start =
     "| Queue, int32, 1×1 | 20.0 M/s | postMessage: 2.00 M/s | 10.0× |";
   assert.deepEqual(lines("deno", QUEUE), [
@@ -50,7 +50,7 @@ test("a ratio is held against the goal of its runtime", () => {
   assert.equal(lines("node", QUEUE)[0], `${start} | |`);
 });
 
-test("with --peers, a rival that did not run leaves a gap, not a win", () => {
+test("with --peers, a target whose peer did not run is not measured, rather than met", () => {
   const table = lines("bun", QUEUE, true);
   assert.equal(
     table[0],

@@ -1,7 +1,7 @@
 /** The speed and memory that Quiesce aims for, each as a ratio within one run or as a limit. */
 
-/** One figure of a run. */
-export interface Probe {
+/** Picks one point of a run. */
+export interface Selector {
   readonly benchmark: string;
   /** Needed where the benchmark has several cases. */
   readonly case?: string;
@@ -17,38 +17,38 @@ export type Goal = number | Readonly<Record<string, number>>;
 /** One row of the table. With neither bound it is only reported. */
 export interface Target {
   readonly work: string;
-  readonly ours: Probe;
+  readonly ours: Selector;
   /** What `ours` is divided by. Without it, the bound is on `ours` itself. */
-  readonly against?: Probe & { readonly name: string };
+  readonly against?: Selector & { readonly name: string };
   readonly atLeast?: Goal;
   readonly atMost?: Goal;
 }
 
 type Bound = Pick<Target, "atLeast" | "atMost">;
-type Other = Partial<Probe> & { name?: string };
+type Other = Partial<Selector> & { name?: string };
 
 function ours(
   benchmark: string,
   threads: number,
-  rest: Partial<Probe> = {},
-): Probe {
+  rest: Partial<Selector> = {},
+): Selector {
   return { benchmark, subject: "quiesce", threads, ...rest };
 }
 
-/** `other` is a subject's name, or else says how its probe differs from `probe`. */
+/** `other` is a subject's name, or else says how its selector differs from `selector`. */
 function ratio(
   work: string,
-  probe: Probe,
+  selector: Selector,
   other: string | Other,
   bound: Bound = {},
 ): Target {
   const against = {
-    ...probe,
+    ...selector,
     ...typeof other === "string" ? { subject: other } : other,
   };
   return {
     work,
-    ours: probe,
+    ours: selector,
     against: { name: against.subject, ...against },
     ...bound,
   };
@@ -61,7 +61,7 @@ const LOCK = ["Thread lock, 2 threads", ours("lock", 2)] as const;
 const ONE_PAIR = { name: "our 1×1", case: "1×1", threads: 2 };
 const ONE_THREAD = { name: "1 thread", threads: 1 };
 
-const MARKED = [
+const MARKER_GOALS = [
   ["marker", "a heap for each owner", 1.8],
   ["marker-shapes", "one owner", 1.6],
   ["marker-shapes", "half cross owners", 1.3],
@@ -73,8 +73,8 @@ const UNBOXED = ["queue", "area"].flatMap((ring) =>
 /** No object is this small, and the meter takes a few bytes itself. */
 const NO_ALLOCATION = 1;
 
-function limit(work: string, probe: Probe, atMost: number): Target {
-  return { work, ours: probe, atMost };
+function limit(work: string, selector: Selector, atMost: number): Target {
+  return { work, ours: selector, atMost };
 }
 
 export const TARGETS: readonly Target[] = [
@@ -114,7 +114,7 @@ export const TARGETS: readonly Target[] = [
   ratio("Area, 5×5, batches of 64", ours("area-batch", 10), "Disruptor", {
     atLeast: 1,
   }),
-  ...MARKED.map(([benchmark, name, atLeast]) =>
+  ...MARKER_GOALS.map(([benchmark, name, atLeast]) =>
     ratio(
       `Marker, 2 threads, ${name}`,
       ours(benchmark, 2, { case: name, subject: "parallel" }),

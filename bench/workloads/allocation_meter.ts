@@ -1,4 +1,4 @@
-/** How many bytes of the JavaScript heap a short stretch of code takes. */
+/** How many bytes of the JavaScript heap a short piece of code allocates. */
 import process from "node:process";
 
 const jsc = process.getBuiltinModule("bun:jsc") as
@@ -14,10 +14,10 @@ function heapBytes(): number {
   return jsc ? heapTotal : heapUsed;
 }
 
-/** Negative, or too small, if a collection fell within `stretch`: take a median. */
-export function bytesAllocatedBy(stretch: () => void): number {
+/** Negative, or too small, if a collection happened during `run`, so take a median. */
+export function bytesAllocatedBy(run: () => void): number {
   jsc?.gcAndSweep();
   const before = heapBytes();
-  stretch();
+  run();
   return heapBytes() - before;
 }

@@ -10,7 +10,7 @@ import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
 import type { Transport } from "./message_stream.ts";
 
-/** The capacity of our Area and of each rival's ring. */
+/** The capacity of our Area and of each peer's ring. */
 export const AREA_CAPACITY = 16_384;
 
 type Writer<T extends PayloadType> = AreaHandle<"AreaWriter", T>;

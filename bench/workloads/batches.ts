@@ -4,7 +4,7 @@ import type { Receive, Send } from "./message_stream.ts";
 /** How many messages one call moves. */
 export const BATCH = 64;
 
-/** Fills batches for `write`, which must take each whole. */
+/** Fills batches for `write`, which must send all of each batch. */
 export function sendBatches(write: (batch: Int32Array) => unknown): Send {
   const batch = new Int32Array(BATCH);
   return (first, end) => {
@@ -15,7 +15,10 @@ export function sendBatches(write: (batch: Int32Array) => unknown): Send {
   };
 }
 
-/** Sums what `read` puts into a batch. The receiver must be owed all that is sent. */
+/**
+ * Sums what `read` puts into a batch. It may read past `count`, so every message that is
+ * sent must be meant for this receiver.
+ */
 export function receiveBatches(read: (into: Int32Array) => number): Receive {
   const batch = new Int32Array(BATCH);
   return (count) => {

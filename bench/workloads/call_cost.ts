@@ -13,7 +13,7 @@ export function cost(name: string, subject: string, setUp: () => Call): Case {
     threads: 1,
     subjects: [{
       name: subject,
-      async measure({ pace }) {
+      async measure({ timing }) {
         const { measure } = await import("mitata");
         const call = setUp();
         let wrong = 0;
@@ -25,10 +25,10 @@ export function cost(name: string, subject: string, setUp: () => Call): Case {
           const options = { min_cpu_time: forMs * 1e6, gc: false };
           return (await measure(repeated, options)).p50;
         };
-        // Each measurement compiles a loop of its own, and its median leaves
-        // that loop's warm-up out, so one long one beats several short ones.
-        await medianNs(pace.warmUpMs / 4);
-        const samples = [await medianNs(pace.sampleMs * 2)];
+        // Each measurement compiles a loop of its own, and its median leaves out
+        // that loop's warm-up, so one long measurement is better than several short ones.
+        await medianNs(timing.warmUpMs / 4);
+        const samples = [await medianNs(timing.sampleMs * 2)];
         verify("the number of wrong answers", wrong, 0);
         return [{
           metric: { name: "cost", unit: "ns", better: "lower" },

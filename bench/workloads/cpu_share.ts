@@ -1,16 +1,16 @@
 /** The CPU time that this process uses while its main thread only waits. */
-import type { Pace, Reading } from "../runner/benchmark.ts";
+import type { Measurement, Timing } from "../runner/benchmark.ts";
 
 /** Some platforms count CPU time in ticks of 10 ms or more. */
-const SAMPLES_A_WINDOW = 10;
+const SAMPLES_PER_WINDOW = 10;
 /** Bun goes on tidying up for most of a second after its workers have started. */
 const SETTLING_WINDOWS = 2;
 
-/** Lets spinning and the runtime's own work after start-up end, then takes one long sample. */
-export async function cpuShare({ sampleMs }: Pace): Promise<Reading> {
+/** Waits until spinning and the runtime's start-up work are over, then takes one long sample. */
+export async function cpuShare({ sampleMs }: Timing): Promise<Measurement> {
   const { default: process } = await import("node:process");
   const { setTimeout: sleep } = await import("node:timers/promises");
-  const windowMs = sampleMs * SAMPLES_A_WINDOW;
+  const windowMs = sampleMs * SAMPLES_PER_WINDOW;
   await sleep(SETTLING_WINDOWS * windowMs);
   const start = performance.now();
   const before = process.cpuUsage();

@@ -1,7 +1,7 @@
 /** Collects a heap that holds one live graph, again and again. */
 import { Heap, type HeapStats, type SweeperOptions } from "../../mod.ts";
 import type { Subject } from "../runner/benchmark.ts";
-import { sampleLaps, throughput } from "../runner/sampling.ts";
+import { sampleIterations, throughput } from "../runner/sampling.ts";
 import type { Graph } from "./object_graphs.ts";
 import { countNodes, nodesAtDepth } from "./trees.ts";
 import { verify } from "./verify.ts";
@@ -16,17 +16,17 @@ export function collectedWork(small: boolean): { nodes: number } {
 }
 
 /** What is timed of each collection. */
-export type Span = "marking" | "whole collection";
+export type TimedPhase = "marking" | "whole collection";
 
-/** Has as many threads mark as the trial has, in a graph of `work.nodes` nodes. */
+/** Collects a graph of `work.nodes` nodes, with one sweeper for each of the trial's threads. */
 export function collections(
   graph: Graph,
-  span: Span,
+  phase: TimedPhase,
   sweeperOptions: SweeperOptions = {},
 ): Subject {
   return {
     name: "quiesce",
-    async measure({ threads, work, pace }) {
+    async measure({ threads, work, timing }) {
       const nodes = Number(work.nodes);
       const heap = Heap.create({
         maxBytes: nodes * NODE_BYTES + SPARE_BYTES,
@@ -43,9 +43,9 @@ export function collections(
         const stats = mutator.collect();
         const wholeMs = performance.now() - start;
         verifyCollection(stats, nodes, threads);
-        return span === "marking" ? stats.markMs : wholeMs;
+        return phase === "marking" ? stats.markMs : wholeMs;
       };
-      const laps = await sampleLaps(pace, (count) => {
+      const iterations = await sampleIterations(timing, (count) => {
         let elapsedMs = 0;
         while (count-- > 0) elapsedMs += collect();
         return { elapsedMs };
@@ -53,7 +53,7 @@ export function collections(
       verify("the number of nodes left", countNodes(mutator, root), nodes);
       mutator.close();
       await pool.close();
-      return [throughput(laps, "objects", nodes)];
+      return [throughput(iterations, "objects", nodes)];
     },
   };
 }
@@ -64,6 +64,6 @@ function verifyCollection(
   threads: number,
 ): void {
   verify("the number of live objects", stats.liveObjects, nodes);
-  // A parallel marking that fails is done again serially, and would pass for a slow one.
+  // A parallel marking that fails is done again serially, and would only look slow.
   verify("the number of threads that marked", stats.sweepers, threads);
 }

@@ -1,16 +1,20 @@
 /** Threads run one program together in one heap, and its collections are timed. */
 import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
-import type { Seat, Subject } from "../runner/benchmark.ts";
-import { percentiles, sampleLaps, throughput } from "../runner/sampling.ts";
+import type { Subject, ThreadParams } from "../runner/benchmark.ts";
+import {
+  percentiles,
+  sampleIterations,
+  throughput,
+} from "../runner/sampling.ts";
 import { verify } from "./verify.ts";
 
 /** A program that allocates, and whose work is the same on any number of threads. */
 export interface Program {
   readonly heapBytes: number;
-  /** The nodes that each stage makes and then counts, all threads together. */
+  /** How many nodes each phase makes and then counts, all threads together. */
   readonly checks: readonly number[];
-  /** Does the share of `seat`, and returns what it counted in each stage. */
-  run(mutator: Mutator, seat: Seat): number[];
+  /** Does this thread's part of the work, and returns the nodes that it counted in each phase. */
+  run(mutator: Mutator, thread: ThreadParams): number[];
 }
 
 interface Output {
@@ -18,14 +22,14 @@ interface Output {
   readonly pausesMs: number[];
 }
 
-/** Laps go on until the percentiles have this many pauses to stand on. */
+/** Iterations go on until there are this many pauses to take percentiles of. */
 const ENOUGH_PAUSES = 20;
 
-/** Measures `program` on as many mutators as the trial has threads, and as many sweepers, cores allowing. */
+/** Measures `program` with a mutator and, up to the usable cores, a sweeper for each thread. */
 export function mutators(program: Program): Subject<HeapHandle, Output> {
   return {
     name: "quiesce",
-    async measure({ threads, usableCores, pace, startTeam }) {
+    async measure({ threads, usableCores, timing, startWorkers }) {
       const heap = Heap.create({
         maxBytes: program.heapBytes,
         maxThreads: threads + 1,
@@ -33,16 +37,16 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
       const pool = await heap.startSweepers({
         count: Math.min(threads, usableCores),
       });
-      const team = await startTeam(Array(threads).fill(heap.handle));
-      const runLap = async (count: number) => {
-        const { elapsedMs, outputs } = await team.lap(count);
+      const workers = await startWorkers(Array(threads).fill(heap.handle));
+      const runIteration = async (count: number) => {
+        const { elapsedMs, outputs } = await workers.runIteration(count);
         verifyChecks(program.checks, outputs, count);
         return { elapsedMs, pausesMs: outputs.flatMap((one) => one.pausesMs) };
       };
-      const laps = await sampleLaps(pace, runLap);
-      const pausesMs = laps.flatMap((lap) => lap.pausesMs);
+      const iterations = await sampleIterations(timing, runIteration);
+      const pausesMs = iterations.flatMap((iteration) => iteration.pausesMs);
       while (pausesMs.length < ENOUGH_PAUSES) {
-        pausesMs.push(...(await runLap(laps[0].count)).pausesMs);
+        pausesMs.push(...(await runIteration(iterations[0].count)).pausesMs);
       }
       const mutator = heap.mutator();
       verify("the number of objects left", mutator.collect().liveObjects, 0);
@@ -50,11 +54,11 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
       await pool.close();
       const nodes = program.checks.reduce((sum, check) => sum + check);
       return [
-        throughput(laps, "nodes", nodes),
+        throughput(iterations, "nodes", nodes),
         ...percentiles("pause", [50, 90, 100], [pausesMs]),
       ];
     },
-    join(handle, seat) {
+    setUpWorker(handle, thread) {
       const heap = Heap.attach(handle);
       return (count) => {
         const pausesMs: number[] = [];
@@ -63,9 +67,9 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
         });
         const runs = Array.from(
           { length: count },
-          () => mutator.scope(() => program.run(mutator, seat)),
+          () => mutator.scope(() => program.run(mutator, thread)),
         );
-        // Or it would hold up the others' collections while it waits for them.
+        // An open mutator would block the others' collections while it waits at the barrier.
         mutator.close();
         return { runs, pausesMs };
       };
@@ -79,23 +83,23 @@ function verifyChecks(
   count: number,
 ): void {
   for (let run = 0; run < count; run++) {
-    checks.forEach((expected, stage) => {
+    checks.forEach((expected, phase) => {
       const total = outputs.reduce(
-        (sum, { runs }) => sum + runs[run][stage],
+        (sum, { runs }) => sum + runs[run][phase],
         0,
       );
-      verify(`the check of stage ${stage + 1}`, total, expected);
+      verify(`the check of phase ${phase + 1}`, total, expected);
     });
   }
 }
 
-/** Sums `once()` over the share of `seat` among `times`. */
-export function sumOverShare(
+/** Calls `once` for this thread's part of `times` calls, and sums the results. */
+export function sumOverPartition(
   times: number,
-  seat: Seat,
+  thread: ThreadParams,
   once: () => number,
 ): number {
   let sum = 0;
-  for (let i = seat.index; i < times; i += seat.count) sum += once();
+  for (let i = thread.index; i < times; i += thread.count) sum += once();
   return sum;
 }

@@ -1,17 +1,21 @@
-/** Senders pass the messages 1 to n to receivers, which sum what they read. */
-import type { Seat, Subject, Traits } from "../runner/benchmark.ts";
-import { sampleLaps, throughput } from "../runner/sampling.ts";
-import { shareSize, shareStart } from "./partition.ts";
+/** Senders send the messages 1 to n to receivers, which sum what they read. */
+import type {
+  Subject,
+  SubjectInfo,
+  ThreadParams,
+} from "../runner/benchmark.ts";
+import { sampleIterations, throughput } from "../runner/sampling.ts";
+import { partitionSize, partitionStart } from "./partition.ts";
 import { sumTo, verifyChecksum } from "./verify.ts";
 
-/** Sends the messages from `first` up to, but without, `end`. */
+/** Sends the messages from `first` up to, but not including, `end`. */
 export type Send = (first: number, end: number) => void | Promise<void>;
 
 /** Takes `count` messages, and returns their sum, wrapped at 32 bits. */
 export type Receive = (count: number) => number | Promise<number>;
 
-/** A way to pass messages. An `End` is what a worker needs to use it. */
-export interface Transport<End = unknown> extends Traits {
+/** A way to send messages. An `End` is what a worker needs to use it. */
+export interface Transport<End = unknown> extends SubjectInfo {
   /** True if every receiver gets every message. */
   readonly broadcast?: boolean;
   /** What the messages 1 to `count` sum to, if they are not those numbers. */
@@ -44,17 +48,17 @@ export function onePair(asked: readonly number[]): number[] {
   return asked.filter((count) => count === 2);
 }
 
-/** A worker's ends, and its place among those on the same side. */
-interface Role {
+/** A worker's ends, and its index among the senders or among the receivers. */
+interface WorkerEnds {
   readonly sends?: unknown;
   readonly receives?: unknown;
-  readonly seat: Seat;
+  readonly thread: ThreadParams;
 }
 
-/** A lone thread sends this many and then takes them, so no ring may be smaller. */
+/** A single thread sends this many and then receives them, so no ring may be smaller. */
 const BURST = 512;
 
-/** Verifies what each receiver summed, in a lap of `count` messages. */
+/** Verifies what each receiver summed, in an iteration of `count` messages. */
 export function verifyStream(
   { broadcast, checksum = sumTo }: Pick<Transport, "broadcast" | "checksum">,
   sums: readonly number[],
@@ -69,59 +73,62 @@ export function verifyStream(
 export function stream(
   transport: Transport,
   sendersOf = (threads: number): number => threads >> 1,
-): Subject<Role, number | undefined> {
+): Subject<WorkerEnds, number | undefined> {
   return {
     ...transport,
-    async measure({ threads, pace, startTeam }) {
+    async measure({ threads, timing, startWorkers }) {
       const senders = Math.max(1, sendersOf(threads));
       const receivers = Math.max(1, threads - senders);
       const ends = await transport.open(senders, receivers);
-      const roles = [
+      const inputs = [
         ...ends.senders.map((sends, index) => (
-          { sends, seat: { index, count: senders } }
+          { sends, thread: { index, count: senders } }
         )),
         ...ends.receivers.map((receives, index) => (
-          { receives, seat: { index, count: receivers } }
+          { receives, thread: { index, count: receivers } }
         )),
       ];
-      const team = await startTeam(
-        threads === 1 ? [{ ...roles[0], ...roles[1] }] : roles,
+      const workers = await startWorkers(
+        threads === 1 ? [{ ...inputs[0], ...inputs[1] }] : inputs,
       );
-      const laps = await sampleLaps(pace, async (count) => {
-        const lap = await team.lap(count);
+      const iterations = await sampleIterations(timing, async (count) => {
+        const iteration = await workers.runIteration(count);
         verifyStream(
           transport,
-          lap.outputs.slice(-receivers) as number[],
+          iteration.outputs.slice(-receivers) as number[],
           count,
         );
-        return lap;
+        return iteration;
       });
       return [
         transport.broadcast
-          ? throughput(laps, "deliveries", receivers)
-          : throughput(laps, "messages"),
+          ? throughput(iterations, "deliveries", receivers)
+          : throughput(iterations, "messages"),
       ];
     },
-    async join({ sends, receives, seat }) {
+    async setUpWorker({ sends, receives, thread }) {
       if (sends === undefined) {
         const receive = await transport.receiver(receives);
         return (count) =>
-          receive(transport.broadcast ? count : shareSize(count, seat));
+          receive(transport.broadcast ? count : partitionSize(count, thread));
       }
       const send = await transport.sender(sends);
       if (receives !== undefined) {
-        return alone(send, await transport.receiver(receives));
+        return sendThenReceive(send, await transport.receiver(receives));
       }
       return async (count) => {
-        const first = 1 + shareStart(count, seat);
-        await send(first, first + shareSize(count, seat));
+        const first = 1 + partitionStart(count, thread);
+        await send(first, first + partitionSize(count, thread));
         return undefined;
       };
     },
   };
 }
 
-function alone(send: Send, receive: Receive): (n: number) => Promise<number> {
+function sendThenReceive(
+  send: Send,
+  receive: Receive,
+): (n: number) => Promise<number> {
   return async (count) => {
     let sum = 0;
     for (let first = 1; first <= count; first += BURST) {

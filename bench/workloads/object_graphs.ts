@@ -3,33 +3,36 @@ import type { Mutator } from "../../mod.ts";
 import { allocateAs } from "../../src/internal.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
-/** Builds `nodes` nodes of two references in an empty heap with room for them, and returns the root. */
+/** Builds `nodes` nodes of two references in an empty heap that fits them. Returns the root. */
 export type Graph = (mutator: Mutator, nodes: number) => number;
 
 /** The owner of the child on `side`, given the owner and the depth of its parent. */
-type Inheritance = (owner: number, depth: number, side: number) => number;
+type ChildOwner = (owner: number, depth: number, side: number) => number;
 
-/** The first 8 levels hand a subtree to each of 256 owners, so the graph is the same for any pool. */
+/** The first 8 levels give each of 256 owners a subtree, so the graph is the same for any pool. */
 const OWNER_LEVELS = 8;
 const OWNERS = 2 ** OWNER_LEVELS;
 
 /** A balanced tree, each owner's nodes allocated in the order of a depth-first walk. */
-function tree(inherit: Inheritance): Graph {
+function tree(childOwner: ChildOwner): Graph {
   return (mutator, nodes) => {
-    /** Shares `size` nodes out; `take` gives each its reference, and `link` its children. */
-    const lay = (take: (owner: number) => number, link: Mutator["setRef"]) => {
+    /** Walks the tree's shape: `take` returns each node's reference, and `link` sets a child. */
+    const layOut = (
+      take: (owner: number) => number,
+      link: Mutator["setRef"],
+    ) => {
       const subtree = (size: number, owner: number, depth: number): number => {
         if (size === 0) return 0;
         const node = take(owner);
         link(
           node,
           LEFT,
-          subtree(size >> 1, inherit(owner, depth, LEFT), depth + 1),
+          subtree(size >> 1, childOwner(owner, depth, LEFT), depth + 1),
         );
         link(
           node,
           RIGHT,
-          subtree((size - 1) >> 1, inherit(owner, depth, RIGHT), depth + 1),
+          subtree((size - 1) >> 1, childOwner(owner, depth, RIGHT), depth + 1),
         );
         return node;
       };
@@ -37,7 +40,7 @@ function tree(inherit: Inheritance): Graph {
     };
     // Changing owner takes a new page, so each owner's nodes are counted and made in one go.
     const counts = new Int32Array(OWNERS);
-    lay((owner) => counts[owner]++, () => {});
+    layOut((owner) => counts[owner]++, () => {});
     const refs = new Int32Array(nodes);
     const next = new Int32Array(OWNERS);
     for (let owner = 0, made = 0; made < nodes; owner++) {
@@ -47,7 +50,7 @@ function tree(inherit: Inheritance): Graph {
         refs[made++] = mutator.alloc(2, 0);
       }
     }
-    return lay(
+    return layOut(
       (owner) => refs[next[owner]++],
       (node, side, child) => mutator.setRef(node, side, child),
     );
@@ -58,7 +61,7 @@ function tree(inherit: Inheritance): Graph {
 export const oneOwner: Graph = tree(() => 0);
 
 /** A tree in which each owner has a subtree of its own. */
-export const ownHeaps: Graph = tree((owner, depth, side) =>
+export const subtreePerOwner: Graph = tree((owner, depth, side) =>
   depth < OWNER_LEVELS ? 2 * owner + side : owner
 );
 

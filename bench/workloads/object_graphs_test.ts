@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { Heap } from "../../mod.ts";
 import { PAGE_SHIFT } from "../../src/internal.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { crossing, type Graph, ownHeaps } from "./object_graphs.ts";
+import { crossing, type Graph, subtreePerOwner } from "./object_graphs.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
 /** So few that each of the 256 owners has one page. */
@@ -26,7 +26,7 @@ function crossingShare(graph: Graph) {
 }
 
 test("references cross owners hardly ever in one graph, and half the time in the other", () => {
-  assert.ok(crossingShare(ownHeaps) < 0.01);
+  assert.ok(crossingShare(subtreePerOwner) < 0.01);
   const share = crossingShare(crossing);
   assert.ok(Math.abs(share - 0.5) < 0.01, `${share}`);
 });

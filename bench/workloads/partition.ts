@@ -1,13 +1,16 @@
 /** Dividing work among threads. */
-import type { Seat } from "../runner/benchmark.ts";
+import type { ThreadParams } from "../runner/benchmark.ts";
 
-/** Where the share of `seat` begins among `total` units. */
-export function shareStart(total: number, { index, count }: Seat): number {
+/** Where this thread's partition of `total` units begins. */
+export function partitionStart(
+  total: number,
+  { index, count }: ThreadParams,
+): number {
   return Math.floor(total * index / count);
 }
 
-/** How many of `total` units are for `seat`. Shares differ by one at most. */
-export function shareSize(total: number, seat: Seat): number {
-  const next = { index: seat.index + 1, count: seat.count };
-  return shareStart(total, next) - shareStart(total, seat);
+/** How many of `total` units are for this thread. Partitions differ by one at most. */
+export function partitionSize(total: number, thread: ThreadParams): number {
+  const next = { index: thread.index + 1, count: thread.count };
+  return partitionStart(total, next) - partitionStart(total, thread);
 }

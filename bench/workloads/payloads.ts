@@ -1,11 +1,11 @@
 /** What the messages are made of, for each payload type. */
 import type { PayloadType, PayloadValues } from "../../mod.ts";
 
-/** What stands for the message numbered `n`, and what a receiver adds up for it. */
+/** `make` builds message number `n`, and `read` turns a message into a number to add up. */
 export interface Payload<Value> {
   make(n: number): Value;
   read(value: Value): number;
-  /** What the messages 1 to `count` sum to, unless each reads as its number. */
+  /** The sum over the messages 1 to `count`. Needed only if `read(make(n))` is not `n`. */
   checksum?(count: number): number;
 }
 
@@ -67,7 +67,7 @@ const TEXTS = Array.from({ length: 64 }, (_, text) => {
 export const STRINGS: RingPayload<"string"> = {
   options: { type: "string", maxValueBytes: STRING_BYTES },
   make: (n) => TEXTS[n & 63],
-  // Reading a character makes the runtime lay the whole string out.
+  // Reading a character makes the runtime flatten the whole string.
   read: (text) =>
     text.length * text.charCodeAt(0) + text.charCodeAt(STRING_BYTES - 1),
   checksum(count) {

@@ -1,6 +1,6 @@
 /**
  * `postMessage` as a transport: a `MessageChannel` from each sender straight to
- * its receiver, heard with `onmessage`.
+ * its receiver, which listens with `onmessage`.
  */
 import type { Payload } from "./payloads.ts";
 import type { Receive, Transport } from "./message_stream.ts";
@@ -11,18 +11,18 @@ export function receiveEvents<Value>(
   read: (value: Value) => number,
 ): Receive {
   let sum = 0;
-  let heard = 0;
+  let received = 0;
   let wanted = -1;
   let finish: (sum: number) => void;
   const settle = () => {
-    if (heard !== wanted) return;
+    if (received !== wanted) return;
     finish(sum);
-    sum = heard = 0;
+    sum = received = 0;
     wanted = -1;
   };
   target.onmessage = (event: MessageEvent) => {
     sum = (sum + read(event.data)) | 0;
-    heard++;
+    received++;
     settle();
   };
   return (count) =>
@@ -39,7 +39,7 @@ export function postMessages<Value>(
 ): Transport<MessagePort> {
   return {
     name: "postMessage",
-    rival: true,
+    isPeer: true,
     checksum: payload.checksum,
     threads: (asked) => asked.filter((n) => n === 1 || n % 2 === 0),
     open(pairs) {

@@ -4,7 +4,7 @@ import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
 import { sameEnds, type Transport } from "./message_stream.ts";
 
-/** The capacity of our queue and of each rival's. */
+/** The capacity of our queue and of each peer's. */
 export const QUEUE_CAPACITY = 1024;
 
 /** `push` and `pop`. */

@@ -1,10 +1,10 @@
 /** One thread sends a number, another sends it back, and each trip is timed. */
 import type { Subject } from "../runner/benchmark.ts";
-import { percentiles, sampleLaps } from "../runner/sampling.ts";
+import { percentiles, sampleIterations } from "../runner/sampling.ts";
 import type { Transport } from "./message_stream.ts";
 import { verify } from "./verify.ts";
 
-interface Role {
+interface WorkerEnds {
   readonly sends: unknown;
   readonly receives: unknown;
 }
@@ -12,39 +12,41 @@ interface Role {
 /** Enough for ten trips to lie beyond the 99.9th percentile. */
 const ENOUGH_TRIPS = 10_000;
 
-/** Measures the latency of `transport`, with one of it for each direction. */
-export function roundTrip(transport: Transport): Subject<Role, Float64Array> {
+/** Measures the latency of `transport`, opening it once for each direction. */
+export function roundTrip(
+  transport: Transport,
+): Subject<WorkerEnds, Float64Array> {
   return {
     ...transport,
-    async measure({ pace, startTeam }) {
+    async measure({ timing, startWorkers }) {
       const out = await transport.open(1, 1);
       const back = await transport.open(1, 1);
-      const team = await startTeam([
+      const workers = await startWorkers([
         { sends: out.senders[0], receives: back.receivers[0] },
         { sends: back.senders[0], receives: out.receivers[0] },
       ]);
-      const laps = await sampleLaps(pace, team.lap);
-      const times = laps.map((lap) => lap.outputs[0]);
-      const stretches = times[0].length >= ENOUGH_TRIPS
+      const iterations = await sampleIterations(timing, workers.runIteration);
+      const times = iterations.map(({ outputs }) => outputs[0]);
+      const timeLists = times[0].length >= ENOUGH_TRIPS
         ? times
-        : [times.flatMap((lap) => [...lap])];
-      return percentiles("latency", [50, 99, 99.9], stretches);
+        : [times.flatMap((list) => [...list])];
+      return percentiles("latency", [50, 99, 99.9], timeLists);
     },
-    async join({ sends, receives }, { index }) {
+    async setUpWorker({ sends, receives }, { index }) {
       const send = await transport.sender(sends);
       const receive = await transport.receiver(receives);
-      const leads = index === 0;
+      const isFirst = index === 0;
       let serial = 0;
       return async (count) => {
-        const timesMs = new Float64Array(leads ? count : 0);
+        const timesMs = new Float64Array(isFirst ? count : 0);
         let last = performance.now();
         for (let trip = 0; trip < count; trip++) {
           serial++;
-          if (leads) send(serial, serial + 1);
+          if (isFirst) send(serial, serial + 1);
           // A blocking transport does not pay for an await.
           const pending = receive(1);
           const value = typeof pending === "number" ? pending : await pending;
-          if (leads) {
+          if (isFirst) {
             const now = performance.now();
             timesMs[trip] = now - last;
             last = now;

@@ -1,4 +1,4 @@
-/** The check that every lap ends with. */
+/** The check that every iteration ends with. */
 
 /** Throws unless the work gave what it must. */
 export function verify(what: string, actual: number, expected: number): void {

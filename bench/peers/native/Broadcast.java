@@ -84,7 +84,7 @@ public final class Broadcast {
         int end = 1 + (int) (count * (writer + 1) / writers);
         pool.execute(() -> write(ring, first, end, batch));
       }
-      if (!done.await(60, TimeUnit.SECONDS)) throw new IllegalStateException("the lap hangs");
+      if (!done.await(60, TimeUnit.SECONDS)) throw new IllegalStateException("the iteration hangs");
       StringBuilder answer = new StringBuilder().append(System.nanoTime() - start);
       for (Reader reader : readers) answer.append(' ').append(Integer.toUnsignedLong(reader.sum));
       System.out.println(answer);

@@ -12,7 +12,7 @@ const MAX_MARKERS = 16;
 
 export const boehm: Subject = {
   name: "Boehm",
-  rival: true,
+  isPeer: true,
   threads: (asked) => asked.filter((count) => count <= MAX_MARKERS),
   async prepare(scratch) {
     const compiler = await compileC("boehm", scratch, ["-lgc"], HINT);
@@ -21,13 +21,13 @@ export const boehm: Subject = {
       HINT,
     )}, ${compiler}`;
   },
-  async measure({ scratch, threads, work, pace }) {
+  async measure({ scratch, threads, work, timing }) {
     const nodes = Number(work.nodes);
-    const laps = await sampleDriver(
+    const iterations = await sampleDriver(
       [join(scratch, "boehm"), threads, nodes],
-      pace,
+      timing,
       ([left]) => verify("the number of nodes left", left, nodes),
     );
-    return [throughput(laps, "objects", nodes)];
+    return [throughput(iterations, "objects", nodes)];
   },
 };

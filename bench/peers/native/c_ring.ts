@@ -1,4 +1,4 @@
-/** A ring in C with a stamp in each cell: what the queue's design costs without JavaScript. */
+/** A ring in C with a stamp in each slot: what the queue's design costs without JavaScript. */
 import { join } from "node:path";
 import type { Subject } from "../../runner/benchmark.ts";
 import { throughput } from "../../runner/sampling.ts";
@@ -9,15 +9,15 @@ const HINT = "install a C compiler (on Debian, apt install gcc), or set CC";
 
 export const cRing: Subject = {
   name: "C ring",
-  rival: true,
+  isPeer: true,
   threads: onePair,
   prepare: (scratch) => compileC("ring", scratch, [], HINT),
-  async measure({ scratch, work, pace }) {
-    const laps = await sampleDriver(
+  async measure({ scratch, work, timing }) {
+    const iterations = await sampleDriver(
       [join(scratch, "ring"), `${work.capacity}`],
-      pace,
+      timing,
       (sums, count) => verifyStream({}, sums, count),
     );
-    return [throughput(laps, "messages")];
+    return [throughput(iterations, "messages")];
   },
 };

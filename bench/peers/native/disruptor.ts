@@ -10,12 +10,12 @@ import { runTool, sampleDriver, sourcePath } from "./driver.ts";
 const JAR = process.env.DISRUPTOR_JAR || "/usr/share/java/disruptor.jar";
 const HINT = "install a JDK and the Disruptor (on Debian, apt install " +
   "default-jdk-headless libdisruptor-java), or set DISRUPTOR_JAR";
-/** The JVM's last compiler starts later than those of JavaScript. */
+/** The JVM's optimizing compiler starts later than those of the JavaScript engines. */
 const WARM_UP_SAMPLES = 25;
 
 export const disruptor: Subject = {
   name: "Disruptor",
-  rival: true,
+  isPeer: true,
   // Its readers are threads of their own.
   threads: (asked) => asked.filter((count) => count > 1),
   async prepare(scratch) {
@@ -25,20 +25,20 @@ export const disruptor: Subject = {
     const [java] = (await runTool(["java", "--version"], HINT)).split("\n");
     return `${basename(realpathSync(JAR), ".jar")}, ${java}`;
   },
-  async measure({ scratch, threads, work, pace }) {
+  async measure({ scratch, threads, work, timing }) {
     const writers = Number(work.writers);
     const readers = threads - writers;
-    const laps = await sampleDriver(
+    const iterations = await sampleDriver(
       [
         ...["java", "-cp", JAR + delimiter + scratch, "Broadcast"],
         ...[writers, readers, `${work.capacity}`, `${work.batch}`],
       ],
       {
-        ...pace,
-        warmUpMs: Math.max(pace.warmUpMs, pace.sampleMs * WARM_UP_SAMPLES),
+        ...timing,
+        warmUpMs: Math.max(timing.warmUpMs, timing.sampleMs * WARM_UP_SAMPLES),
       },
       (sums, count) => verifyStream({ broadcast: true }, sums, count),
     );
-    return [throughput(laps, "deliveries", readers)];
+    return [throughput(iterations, "deliveries", readers)];
   },
 };

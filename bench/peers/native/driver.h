@@ -15,7 +15,7 @@ static uint64_t now_ns(void) {
   return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
 }
 
-/* The alarm ends a lap that hangs, even if the runner is gone. */
+/* The alarm ends an iteration that hangs, even if the runner is gone. */
 static int next_count(uint32_t *count) {
   alarm(60);
   return scanf("%u", count) == 1;

@@ -1,4 +1,4 @@
-/** Builds the native drivers, and runs their laps. driver.h has the protocol. */
+/** Builds the native drivers, and runs their iterations. driver.h has the protocol. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { basename, join } from "node:path";
@@ -6,8 +6,11 @@ import process from "node:process";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { InterruptedError, runProgram } from "../../../src/harness/program.ts";
-import { type Pace, UnavailableError } from "../../runner/benchmark.ts";
-import { type CountedLap, sampleLaps } from "../../runner/sampling.ts";
+import { type Timing, UnavailableError } from "../../runner/benchmark.ts";
+import {
+  type CountedIteration,
+  sampleIterations,
+} from "../../runner/sampling.ts";
 
 const BUILD_DEADLINE_MS = 60_000;
 
@@ -16,7 +19,7 @@ export function sourcePath(name: string): string {
   return fileURLToPath(new URL(name, import.meta.url));
 }
 
-/** Resolves to what a tool prints. If it is missing or fails, the rival is skipped with `hint`. */
+/** Resolves to what a tool prints. If it is missing or fails, the peer is skipped with `hint`. */
 export async function runTool(
   [tool, ...args]: readonly string[],
   hint: string,
@@ -27,7 +30,7 @@ export async function runTool(
       throw new UnavailableError(`cannot run ${basename(tool)}: ${hint}`);
     });
   if (ended.code === 0) return ended.stdout.trim();
-  // Without the place, whose path may hold a user's name.
+  // Leaves out the error's location, whose path may hold a user's name.
   const cause = /error: (.*)/.exec(ended.stderr)?.[1] ??
     `exit code ${ended.code}`;
   throw new UnavailableError(`${basename(tool)} failed (${cause}): ${hint}`);
@@ -46,12 +49,12 @@ export async function compileC(
   return (await runTool([compiler, "--version"], hint)).split("\n")[0];
 }
 
-/** Samples the laps of a driver, and has `check` verify the checksums of each. */
+/** Samples the iterations of a driver, and has `check` verify the checksums of each. */
 export async function sampleDriver(
   [program, ...args]: readonly (string | number)[],
-  pace: Pace,
+  timing: Timing,
   check: (checksums: number[], count: number) => void,
-): Promise<CountedLap[]> {
+): Promise<CountedIteration[]> {
   const driver = spawn(`${program}`, args.map(String), {
     stdio: ["pipe", "pipe", "inherit"],
   });
@@ -60,7 +63,7 @@ export async function sampleDriver(
   driver.stdin.on("error", () => {});
   const answers = createInterface(driver.stdout)[Symbol.asyncIterator]();
   try {
-    return await sampleLaps(pace, async (count) => {
+    return await sampleIterations(timing, async (count) => {
       driver.stdin.write(`${count}\n`);
       const { done, value } = await answers.next();
       if (done) throw new Error("the driver ended without an answer");

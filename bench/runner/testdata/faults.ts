@@ -2,7 +2,7 @@
 import { AreaReader, GcGuard, Queue } from "../../../mod.ts";
 import { Mutator } from "../../../src/internal.ts";
 
-function spoil(
+function corrupt(
   prototype: object,
   method: string,
   change: (result: never, args: never[]) => unknown,
@@ -22,15 +22,15 @@ const anotherValue = (value: unknown) =>
     : value;
 const anotherFirst = (count: number, [into]: number[][]) => (into[0]++, count);
 
-spoil(Queue.prototype, "pop", anotherValue);
-spoil(Queue.prototype, "popMany", anotherFirst);
-spoil(AreaReader.prototype, "read", anotherValue);
-spoil(AreaReader.prototype, "readMany", anotherFirst);
-spoil(GcGuard.prototype, "acquireAsConsumer", () => 0);
+corrupt(Queue.prototype, "pop", anotherValue);
+corrupt(Queue.prototype, "popMany", anotherFirst);
+corrupt(AreaReader.prototype, "read", anotherValue);
+corrupt(AreaReader.prototype, "readMany", anotherFirst);
+corrupt(GcGuard.prototype, "acquireAsConsumer", () => 0);
 // Every node seems to have lost its second child.
-spoil(
+corrupt(
   Mutator.prototype,
   "getRef",
   (child, [, index]) => index === 1 ? 0 : child,
 );
-spoil(Mutator.prototype, "getInt32", anotherValue);
+corrupt(Mutator.prototype, "getInt32", anotherValue);
