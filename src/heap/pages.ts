@@ -1,5 +1,5 @@
 /**
- * Hands out pages without a lock, so that a thread which dies here holds nobody up.
+ * Allocates pages without a lock, so that a thread which dies here holds nobody up.
  *
  * A free page is claimed by a CAS on its kind. A page with free cells is popped from its kind's
  * list; only the sweep pushes, with the world stopped, so a pop cannot meet the same head twice.

@@ -23,7 +23,7 @@ export interface HeapStats {
   readonly pauseMs: number;
   /** Time spent clearing the marks and marking. */
   readonly markMs: number;
-  /** Time spent sweeping. */
+  /** Time spent in the sweep. */
   readonly sweepMs: number;
   /** The sum of all pauses. */
   readonly totalPauseMs: number;

@@ -42,12 +42,12 @@ const CHANNELS = {
 };
 
 for (const [name, open] of Object.entries(CHANNELS)) {
-  const each = (title, story, options = STRICT) =>
+  const each = (title, body, options = STRICT) =>
     test(`${name}: ${title}`, () =>
       withHeap(
         options,
         (mutator, heap) =>
-          story(
+          body(
             open(mutator),
             mutator,
             (ref) => mutator.getInt32(ref, 0),
