@@ -9,7 +9,7 @@ export {
 } from "./heap/inspection.ts";
 export { SKIP_CHANNEL_ROOTS } from "./heap/options.ts";
 export { PLANT_FAULT, POOL_SETTINGS } from "./marker/pool_options.ts";
-export type { PoolSettings } from "./marker/pool_settings.ts";
+export type { PoolSettings } from "./marker/pool_defaults.ts";
 export { PoolState } from "./marker/pool_state.ts";
 export { isQuiescent, type Marking, markInParallel } from "./marker/marking.ts";
 export type { ObjectModel } from "./marker/object_model.ts";

@@ -77,7 +77,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "lock-any-release-finishes",
-    file: "gc/round.ts",
+    file: "gc/collection_requests.ts",
     from: "yield ended; } catch",
     to:
       "if (phase() !== OPERATION) yield ended; else gate.finish(round); } catch",
@@ -85,7 +85,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "lock-joins-during-operation",
-    file: "gc/round.ts",
+    file: "gc/collection_requests.ts",
     from: "mayJoin && (state & PHASE) === ENTRY",
     to: "mayJoin",
     first: "lock-back-to-back",
@@ -128,7 +128,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "lock-steps-into-operation",
-    file: "gc/round.ts",
+    file: "gc/collection_requests.ts",
     from: "attachment.depth === 0 || gate.reenter(round)",
     to: "attachment.depth === 0 || gate.reenter(round) || true",
     first: "lock-holder-timeout",

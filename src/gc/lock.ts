@@ -9,7 +9,7 @@ import { type Steps, trySteps } from "../wait/steps.ts";
 import { createGate, gateByteLength, INITIAL, PHASE } from "./gate.ts";
 import type { GateOptions, GcLockState } from "./gate.ts";
 import { GateAttachment } from "./attachment.ts";
-import { requestRound } from "./round.ts";
+import { requestRound } from "./collection_requests.ts";
 
 /** One thread's part in a round of collection. Disposing it releases it, if that is still to do. */
 export interface GcHold extends Disposable {

@@ -2,7 +2,7 @@
  * What the tests and the suites need in order to inspect a heap and to control its sweepers.
  * Nothing in the library calls these.
  */
-import type { PoolSettings } from "../marker/pool_settings.ts";
+import type { PoolSettings } from "../marker/pool_defaults.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
 import type { MutatorCore } from "./mutator_core.ts";

@@ -1,5 +1,5 @@
 /** How a mutator stops all the others for a collection, or joins one that has yet to begin. */
-import { requestRound } from "../gc/round.ts";
+import { requestRound } from "../gc/collection_requests.ts";
 import type { Steps } from "../wait/steps.ts";
 import type { SafepointState } from "./safepoint_state.ts";
 

@@ -28,7 +28,7 @@
 import { backOff } from "../wait/backoff.ts";
 import { RUNNING, SLOTS, SWEEPERS } from "./pool_layout.ts";
 import { wordsPerSlot, wordsPerSweeper } from "./pool_layout.ts";
-import { MAX_INBOX_SLOTS, type PoolSettings } from "./pool_settings.ts";
+import { MAX_INBOX_SLOTS, type PoolSettings } from "./pool_defaults.ts";
 
 const ABORTED = 1 << 30;
 

@@ -1,6 +1,6 @@
 /** The collector's side of a marking. */
 import { Counter } from "./work_counters.ts";
-import { DEFAULT_SETTINGS } from "./pool_settings.ts";
+import { DEFAULT_SETTINGS } from "./pool_defaults.ts";
 import type { PoolState } from "./pool_state.ts";
 import { blankMarks } from "./marks.ts";
 import type { ObjectModel, RootSource } from "./object_model.ts";

@@ -13,7 +13,7 @@
  * The last three lie together, in an equal number of whole cache lines for each sweeper.
  */
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
-import type { PoolSettings } from "./pool_settings.ts";
+import type { PoolSettings } from "./pool_defaults.ts";
 
 export const RUNNING = 0;
 export const POOL = CACHE_LINE_WORDS;

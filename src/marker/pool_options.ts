@@ -3,7 +3,7 @@ import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { usableCores } from "../runtime/cores.ts";
 import type { WorkerLike } from "../runtime/worker.ts";
-import type { PoolSettings } from "./pool_settings.ts";
+import type { PoolSettings } from "./pool_defaults.ts";
 import type { Fault } from "./fault.ts";
 
 const LARGEST_BATCH = 4096;

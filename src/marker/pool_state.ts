@@ -13,7 +13,7 @@ import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import { Inboxes } from "./inboxes.ts";
 import { POOL, RUNNING, SETTINGS, SLOTS, SWEEPERS } from "./pool_layout.ts";
 import { wordsPerSlot, wordsPerSweeper } from "./pool_layout.ts";
-import { DEFAULT_SETTINGS, type PoolSettings } from "./pool_settings.ts";
+import { DEFAULT_SETTINGS, type PoolSettings } from "./pool_defaults.ts";
 
 const CLOSED = 0;
 const OPEN = 1;
