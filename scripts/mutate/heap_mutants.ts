@@ -86,7 +86,7 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   {
     name: "heap-sleeps-without-root",
     file: "heap/channels/channel.ts",
-    from: "this.#core.transitRoots.keepUntilReturn(granule);",
+    from: "this.#core.transitRoots.keepUntilUnpark(granule);",
     to: "",
     first: "heap-handoff-full",
   },
@@ -94,9 +94,9 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
     name: "heap-parks-before-rooting",
     file: "heap/channels/channel.ts",
     from:
-      "this.#core.transitRoots.keepUntilReturn(granule); this.#core.safepointState.park();",
+      "this.#core.transitRoots.keepUntilUnpark(granule); this.#core.safepointState.park();",
     to:
-      "this.#core.safepointState.park(); this.#core.transitRoots.keepUntilReturn(granule);",
+      "this.#core.safepointState.park(); this.#core.transitRoots.keepUntilUnpark(granule);",
     first: "heap-handoff-full",
   },
   {

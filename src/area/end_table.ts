@@ -1,16 +1,16 @@
 /**
  * The ends of an Area: how they join and leave, and which of them tears it down.
  *
- * | word         | meaning                                                   |
- * | ------------ | --------------------------------------------------------- |
- * | `serial`     | ends ever made; keys derive from it, so none is reused    |
- * | `count` × 2  | the open readers, and the open writers                    |
- * | `openRoles`  | how many of those two counts are still above 0            |
- * | `evicted`    | 1 once a writer has been evicted                          |
- * | `unattached` | in each end's entry: its id's low bits, until it is taken |
+ * | word         | meaning                                                     |
+ * | ------------ | ----------------------------------------------------------- |
+ * | `serial`     | ends ever made; keys derive from it, so none is reused      |
+ * | `count` × 2  | the open readers, and the open writers                      |
+ * | `openRoles`  | how many of those two counts are still above 0              |
+ * | `evicted`    | 1 once a writer has been evicted                            |
+ * | `unattached` | in each end's entry: a token from its id, until it is taken |
  *
- * Only an open end makes another of its role, so a count that has reached 0 stays there. Whoever
- * takes it there lowers `openRoles`, and whoever takes that to 0 tears down.
+ * A new end comes only from `share()` on an open one of its role, so a count that has reached 0
+ * stays there. Whoever takes it there lowers `openRoles`, and whoever takes that to 0 tears down.
  *
  * The original design counts only writers, and finds the last reader by scanning the table. A scan
  * is no snapshot: it can miss both a reader that closes ahead of it and the one which that reader

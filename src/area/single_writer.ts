@@ -1,14 +1,15 @@
 /**
  * Writing with one atomic, while a writer is the only one.
  *
- * Only a writer makes writers, so one that finds itself alone stays so until its own `share()`. It
- * has nobody to claim slots against: it fills the next free one and moves `finished`. Meanwhile
- * `claimed` falls behind, by at most a lap. It catches up before this writer next claims or shares,
- * and before the last writer closes, since `claimed` then tells the readers where the messages end.
+ * A new writer comes only from another's `share()`, so one that finds itself alone stays so until
+ * it calls that itself. It has nobody to claim slots against: it fills the next free one and moves
+ * `finished`. Meanwhile `claimed` falls behind, by at most a lap. It catches up before this writer
+ * next claims or shares, and before the last writer closes, since `claimed` then tells the readers
+ * where the messages end.
  *
- * The last reader raises `CLOSED` in `claimed` and then arms `finished`. A write that meets that
- * flag looks for `CLOSED` atomically. One that has looked just too early clears the flag with a CAS,
- * which orders the next write's plain look after the close.
+ * The last reader raises `CLOSED` in `claimed` and then arms `finished`. A write that finds
+ * `finished` armed reads `CLOSED` atomically. If it read just too early, it clears the armed flag
+ * with a CAS, and that CAS makes the next write's plain read see `CLOSED`.
  */
 import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import type { Claimer } from "../ring/claimer.ts";

@@ -20,7 +20,10 @@ interface ThreadState {
   depth: number;
   /** From the start of a request for GC until its hold is released. */
   requesting: boolean;
-  /** From the start of a request until it is granted. Meanwhile the thread lock protects nothing. */
+  /**
+   * From the start of a request until it is granted. Meanwhile a collection may run although this
+   * thread holds the thread lock.
+   */
   waiting: boolean;
 }
 
@@ -64,7 +67,7 @@ export class GateAttachment {
   checkNotRequesting(method: string): void {
     if (this.#thread.requesting) {
       throw new Error(
-        `Cannot call ${method}: this thread holds or awaits the GC side, and would wait for itself`,
+        `Cannot call ${method}: this thread has asked for a collection or is running one, and would wait for itself`,
       );
     }
   }

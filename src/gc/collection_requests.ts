@@ -1,5 +1,5 @@
 /**
- * How requests for GC that meet become one round, with one collector.
+ * How overlapping requests for GC become one round, with one collector.
  *
  * | phase     | begins when                       | a new request | a new thread lock |
  * | --------- | --------------------------------- | ------------- | ----------------- |
@@ -94,7 +94,9 @@ function* lead(gate: Gate, round: number): Steps<boolean> {
 }
 
 /**
- * Waits for `round` to end. True if it finished, which it cannot leave until this thread withdraws.
+ * Waits for `round` to end. True if it reached `FINISH`, where it stays until this thread
+ * withdraws. A thread without the thread lock may join so late that the gate is being opened
+ * already; the collection has served it all the same.
  */
 function* follow(attachment: GateAttachment, round: number): Steps<boolean> {
   const { gate } = attachment;

@@ -3,7 +3,7 @@
  *
  * | word         | written by            | meaning                                            |
  * | ------------ | --------------------- | -------------------------------------------------- |
- * | `state`      | collectors            | the phase, the collector's index, the round number |
+ * | `state`      | requesters, `detach`  | the phase, the collector's index, the round number |
  * | `status` × n | its thread, collector | whether that thread is inside: the flags below     |
  *
  * A thread writes its status first and checks the gate second; a collector closes the gate first
@@ -254,7 +254,7 @@ export class Gate {
     return false;
   }
 
-  /** Ends the operation. The gate stays closed until every requester has withdrawn. */
+  /** Ends the operation. The gate stays closed until no status shows a request. */
   finish(round: number): void {
     if (this.#move(withPhase(round, OPERATION), withPhase(round, FINISH))) {
       this.ended.wake();

@@ -15,7 +15,10 @@ import { requestRound } from "./collection_requests.ts";
 export interface GcHold extends Disposable {
   /** True if this thread is to collect now. False if another has just done so. */
   readonly isCollector: boolean;
-  /** Every requester calls this, once. New thread locks are granted when all have. */
+  /**
+   * Every requester calls this, once. New thread locks are granted when all have, though they may
+   * not wait for one that holds no thread lock and asked just as the collection began.
+   */
   release(): void;
 }
 

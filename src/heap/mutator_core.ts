@@ -1,8 +1,9 @@
 /**
  * A mutator's parts, and the two things that tie them together: allocating and collecting.
  *
- * A thread that finds the heap full makes its object before the collection ends. So it is out of
- * memory only if the heap was, and never because others were quicker to the room that it freed.
+ * A thread that collects because the heap is full makes its object before the others go on. One
+ * that has only joined a collection tries again, and collects if it must. So a thread is out of
+ * memory only if the heap was, and never because others were quicker to the room that was freed.
  */
 import { checkInteger } from "../memory/checks.ts";
 import type { Deadline } from "../wait/deadline.ts";
@@ -54,7 +55,7 @@ export class MutatorCore {
     this.settings = settings;
     this.safepointState = new SafepointState(space, settings.autoPark, () => {
       this.#catchUp();
-      this.transitRoots.onReturn();
+      this.transitRoots.onUnpark();
       this.table.flush();
     });
     const { safepointState } = this;

@@ -44,7 +44,7 @@ export class PendingCalls {
     this.interrupt();
   }
 
-  /** Ends the present wait of every call. */
+  /** Ends the present wait of every call whose turn has come. */
   interrupt(): void {
     const awaited = [...this.#awaited];
     this.#awaited.clear();

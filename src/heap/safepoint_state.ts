@@ -28,7 +28,7 @@ export class SafepointState {
   readonly attachment: GateAttachment;
   readonly pendingCalls: PendingCalls = new PendingCalls();
   /** Runs whenever a collection may have happened since the mutator last was inside. */
-  readonly onReturn: () => void;
+  readonly onUnpark: () => void;
   closed = false;
   #inside = false;
   /** The references from `#first` up to this need no further check. It is 0 unless inside. */
@@ -42,14 +42,14 @@ export class SafepointState {
   #awaits = 0;
   #parkQueued = false;
 
-  constructor(space: Space, autoPark: boolean, onReturn: () => void) {
+  constructor(space: Space, autoPark: boolean, onUnpark: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
     this.attachment = new GateAttachment(Region.attach("GcLock", space.lock));
     this.#gate = this.attachment.gate;
     this.id = this.#gate.id;
     this.#autoPark = autoPark;
-    this.onReturn = onReturn;
+    this.onUnpark = onUnpark;
   }
 
   get inside(): boolean {
@@ -207,7 +207,7 @@ export class SafepointState {
 
   #onEntered(): void {
     this.#setInside(true);
-    this.onReturn();
+    this.onUnpark();
     if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
   }
 

@@ -6,7 +6,7 @@ import type { SafepointState } from "./safepoint_state.ts";
 /**
  * How a mutator asks for the world to stop.
  *
- * - `inside`: it keeps the thread lock, and so goes on before any later collection. But it cannot
+ * - `inside`: it keeps the thread lock, and so resumes before the next collection can start. But it cannot
  *   give up once a collection that it has joined has begun.
  * - `parked`: it parks first, so that a timeout or an abort can end the call at any time.
  * - `at once`: it is inside and never joins another's collection, which suits a `try` form.
@@ -40,7 +40,7 @@ function* requestSteps(
     return grant.isCollector;
   } finally {
     grant?.end(collected);
-    if (state.inside) state.onReturn();
+    if (state.inside) state.onUnpark();
   }
 }
 

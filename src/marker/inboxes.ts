@@ -12,6 +12,9 @@
  * A stolen batch whose first word is negative is the rest of a wide object: the
  * index of its first child, negated, and of its end.
  *
+ * The pool's maker writes these words too, to open or stop the pool and on behalf of a dead
+ * sweeper.
+ *
  * Sweeper 0 is whichever thread collects. A sweeper is `ABSENT`, `WORKING`, or
  * idle: first `POLLING`, then `ASLEEP`.
  *

@@ -1,4 +1,4 @@
-/** The numbers that all sweepers of a pool agree on. */
+/** The settings that all sweepers of a pool share, and their defaults. */
 
 /** An inbox's `status` word has bits for this many slots. */
 export const MAX_INBOX_SLOTS = 8;
@@ -34,3 +34,6 @@ export const DEFAULT_SETTINGS: PoolSettings = {
   initialBatches: 16,
   stallTimeoutMs: 0,
 };
+
+/** The default of `startSweepers`. A pool that a test opens directly waits for ever. */
+export const DEFAULT_STALL_TIMEOUT_MS = 2000;

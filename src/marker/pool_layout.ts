@@ -5,7 +5,7 @@
  * | -------------- | ---------------- | ------------------------------------------------ |
  * | `running`      | inboxes.ts       | the count that ends a marking                    |
  * | `pool`         | pool_state.ts    | closed, open or stopping                         |
- * | `settings`     | pool_state.ts    | constant while the pool is not closed            |
+ * | `settings`     | pool_state.ts    | what the pool was opened with                    |
  * | `status` × n   | inboxes.ts       | a sweeper's state, and that of its inbox's slots |
  * | `counters` × n | work_counters.ts | what that sweeper has done in this marking       |
  * | `slots` × n    | inboxes.ts       | the batches in its inbox                         |

@@ -3,11 +3,13 @@ import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { usableCores } from "../runtime/cores.ts";
 import type { WorkerLike } from "../runtime/worker.ts";
-import type { PoolSettings } from "./pool_defaults.ts";
+import {
+  DEFAULT_STALL_TIMEOUT_MS,
+  type PoolSettings,
+} from "./pool_defaults.ts";
 import type { Fault } from "./fault.ts";
 
 const LARGEST_BATCH = 4096;
-const DEFAULT_STALL_TIMEOUT_MS = 2000;
 
 /** An option, for tests, that makes one sweeper fail. */
 export const PLANT_FAULT: unique symbol = Symbol("plant fault");

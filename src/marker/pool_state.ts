@@ -1,13 +1,14 @@
 /**
  * Whether a heap has a sweeper pool, and with which settings.
  *
- * | word       | written by       | meaning                               |
- * | ---------- | ---------------- | ------------------------------------- |
- * | `pool`     | the pool's maker | `CLOSED`, `OPEN` or `STOPPING`        |
- * | `settings` | the pool's maker | constant while the pool is not closed |
+ * | word       | written by       | meaning                             |
+ * | ---------- | ---------------- | ----------------------------------- |
+ * | `pool`     | the pool's maker | `CLOSED`, `OPEN` or `STOPPING`      |
+ * | `settings` | the pool's maker | constant from `OPEN` until `CLOSED` |
  *
- * A maker first takes `pool` from `CLOSED` by CAS, which keeps other makers out. It stores `OPEN`
- * last, so a thread that reads `OPEN` sees the settings.
+ * A maker first takes `pool` from `CLOSED` to `STOPPING` by CAS, which keeps other makers and
+ * collectors away while it writes. It stores `OPEN` last, so a thread that reads `OPEN` sees the
+ * settings.
  */
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import { Inboxes } from "./inboxes.ts";

@@ -1,8 +1,8 @@
 /**
  * What each sweeper has done in one marking.
  *
- * Only a sweeper writes its own counters, with plain accesses. So a total is exact once `running`
- * has reached 0, and is only a hint before.
+ * During a marking, only a sweeper writes its own counters, with plain accesses. So a total is
+ * exact once `running` has reached 0, and is only a hint before.
  */
 import { COUNTERS, SLOTS, SWEEPERS, wordsPerSweeper } from "./pool_layout.ts";
 

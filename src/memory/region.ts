@@ -18,7 +18,7 @@ import { checkInteger, checkObject, refusal } from "./checks.ts";
  * size, but fetch them in pairs.
  */
 export const CACHE_LINE_BYTES = 128;
-/** {@linkcode LINE_BYTES} in 32-bit words. */
+/** {@linkcode CACHE_LINE_BYTES} in 32-bit words. */
 export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
 
 /** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */

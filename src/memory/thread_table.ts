@@ -1,10 +1,10 @@
 /**
  * A table that gives each attached thread an index, and a cache line of words of its own.
  *
- * | word        | written by        | meaning                                                |
- * | ----------- | ----------------- | ------------------------------------------------------ |
- * | `used`      | `take`            | one more than the highest index ever taken             |
- * | `state` × n | `take`, `release` | times released so far, and: free, taken or being freed |
+ * | word        | written by        | meaning                                              |
+ * | ----------- | ----------------- | ---------------------------------------------------- |
+ * | `used`      | `take`            | one more than the highest index ever taken           |
+ * | `state` × n | `take`, `release` | free, taken or being freed; above that, its releases |
  *
  * An id holds the index and its count of releases, so an old id never names the next thread there.
  */

@@ -3,7 +3,7 @@
  *
  * A value is first encoded, which may refuse it, and only then is a slot claimed and written, which
  * cannot fail. There is one class, with a branch for each type, so that every call and every array
- * access sees one shape however many types a program uses.
+ * access sees one hidden class however many types a program uses.
  */
 import { refusal } from "../memory/checks.ts";
 import { stringifyExactly } from "./json.ts";
@@ -220,10 +220,10 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   #encodeOther(value: unknown, mayReuseBytes: boolean): Encoded {
     const toBytes = mayReuseBytes ? encodeTextInScratch : encodeText;
     const kind = this.#kind;
-    let expected = typeof value === "number" && kind < FLOAT64;
+    let isOutOfRange = typeof value === "number" && kind < FLOAT64;
     if (kind === BIGINT64 && typeof value === "bigint") {
       if (BigInt.asIntN(64, value) === value) return value;
-      expected = true;
+      isOutOfRange = true;
     } else if (kind === BYTES && value instanceof Uint8Array) {
       if (value.length === 0) checkNotDetached(value);
       return this.#checkLength(value);
@@ -235,7 +235,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     } else if (kind > STRING) {
       return this.#checkLength(toBytes(stringifyExactly(value)));
     }
-    throw new (expected ? RangeError : TypeError)(
+    throw new (isOutOfRange ? RangeError : TypeError)(
       refusal(SEND, RULES[kind], value),
     );
   }

@@ -45,6 +45,11 @@ export type BatchTarget<T extends PayloadType> =
   | PayloadArrays[T]
   | PayloadValues[T][];
 
+/**
+ * A type's index here is its `kind`. Code compares kinds, so the order matters: numbers of 4 bytes,
+ * then of 8, then the types whose size varies, with JSON last. The tables in slots.ts and
+ * number_runs.ts have the same order.
+ */
 export const PAYLOAD_TYPES: readonly PayloadType[] = [
   "int32",
   "uint32",

@@ -90,7 +90,7 @@ export class Claimer {
     if (this.#stopped) return REFUSED;
     const sequence = this.#sequence;
     const { words, at, ring } = sequence;
-    for (let round = 0;; round++) {
+    for (let retries = 0;; retries++) {
       let start = words[at + CLAIMED];
       if ((start & FLAGS) !== 0) {
         start = sequence.claimWord;
@@ -114,7 +114,7 @@ export class Claimer {
         this.count = count;
         return start;
       }
-      backOff(round);
+      backOff(retries);
     }
   }
 

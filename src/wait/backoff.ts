@@ -6,7 +6,7 @@
 import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 
 /** How often a waiter looks again before it sleeps. */
-export const SPIN_ROUNDS = 10;
+export const SPIN_CHECKS = 10;
 const LONGEST_BACKOFF_LOG2 = 7;
 
 /** A thread that finds fewer than this many slots ready is close behind the other side. */
@@ -29,16 +29,16 @@ function cpuRelax(times: number): void {
   }
 }
 
-/** Delays for a time that doubles with each `round`, up to a few microseconds. */
-export function backOff(round: number): void {
-  cpuRelax(1 << Math.min(round, LONGEST_BACKOFF_LOG2));
+/** Delays for a time that doubles with each retry, up to a few microseconds. */
+export function backOff(retries: number): void {
+  cpuRelax(1 << Math.min(retries, LONGEST_BACKOFF_LOG2));
 }
 
 /**
  * Lets the other side of a ring get ahead, if the last look at its cursor found only `found` slots.
  *
- * Each look takes the cursor's cache line from the thread that moves it, so looking for every
- * value slows both. One slot is what a request or a reply looks like, and those are never delayed.
+ * Each look takes the cursor's cache line from the thread that moves it, so looking for every value
+ * slows both. There is no delay after a single slot, which is probably a request or a reply.
  */
 export function backOffIfClose(found: number, capacity: number): void {
   if (found > 1 && found < CLOSE_BEHIND && found < capacity >> 2) {

@@ -1,5 +1,5 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
-import { backOff, SPIN_ROUNDS } from "./backoff.ts";
+import { backOff, SPIN_CHECKS } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
 import type { EventCount } from "./event_count.ts";
 
@@ -57,8 +57,8 @@ export function blockUntil(condition: Condition, deadline: Deadline): void {
 }
 
 function spin(condition: Condition): boolean {
-  for (let round = 0; round < SPIN_ROUNDS; round++) {
-    backOff(round);
+  for (let retries = 0; retries < SPIN_CHECKS; retries++) {
+    backOff(retries);
     if (condition.holds()) return true;
   }
   return false;

@@ -220,7 +220,7 @@ export class Channel {
   }
 
   #parkWith(granule: number): void {
-    this.#core.transitRoots.keepUntilReturn(granule);
+    this.#core.transitRoots.keepUntilUnpark(granule);
     this.#core.safepointState.park();
   }
 

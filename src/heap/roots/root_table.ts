@@ -29,7 +29,7 @@ export class RootTable {
   /** The chunks that have a free slot. Not a Set, whose first entry costs more with each deletion. */
   readonly #open: Chunk[] = [];
   readonly #postponed: [Chunk, number][] = [];
-  #frozen = false;
+  #postponesReleases = false;
   #flushQueued = false;
 
   constructor(
@@ -63,13 +63,13 @@ export class RootTable {
     return Atomics.load(this.#words, at);
   }
 
-  /** Keeps released roots in force until `thaw`. */
-  freeze(): void {
-    this.#frozen = true;
+  /** Keeps released roots in force until `resumeReleases`. */
+  postponeReleases(): void {
+    this.#postponesReleases = true;
   }
 
-  thaw(): void {
-    this.#frozen = false;
+  resumeReleases(): void {
+    this.#postponesReleases = false;
     this.#flushSoon();
   }
 
@@ -78,7 +78,7 @@ export class RootTable {
    * reference. So the slot stays in force until the mutator is back inside, or at a safepoint.
    */
   remove(chunk: Chunk, at: number): void {
-    if (this.safepointState.inside && !this.#frozen) {
+    if (this.safepointState.inside && !this.#postponesReleases) {
       return this.#clear(chunk, at);
     }
     this.#postponed.push([chunk, at]);
@@ -87,7 +87,7 @@ export class RootTable {
 
   /** Carries out the postponed removals. Use it under the thread lock, or at a safepoint. */
   flush(): void {
-    if (this.#frozen || this.#postponed.length === 0) return;
+    if (this.#postponesReleases || this.#postponed.length === 0) return;
     for (const [chunk, at] of this.#postponed.splice(0)) this.#clear(chunk, at);
   }
 

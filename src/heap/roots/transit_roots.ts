@@ -10,7 +10,7 @@ export interface TransitRoot {
 
 export class TransitRoots {
   readonly #table: RootTable;
-  readonly #untilReturn: RootSlot[] = [];
+  readonly #untilUnpark: RootSlot[] = [];
   /** Async calls made while a collection kept the mutator out, so that they have no root yet. */
   readonly #unrooted = new Set<TransitRoot>();
 
@@ -18,14 +18,14 @@ export class TransitRoots {
     this.#table = table;
   }
 
-  /** Keeps `granule` alive from the next park until the mutator is back. */
-  keepUntilReturn(granule: number): void {
-    this.#untilReturn.push(this.#table.add(granule));
+  /** Keeps `granule` alive from the next park until the mutator has the thread lock again. */
+  keepUntilUnpark(granule: number): void {
+    this.#untilUnpark.push(this.#table.add(granule));
   }
 
   /**
-   * Roots `ref` at once if that takes no waiting, and otherwise as the mutator comes back. Until
-   * then no root of this thread is given up, so whichever held `ref` still does.
+   * Roots `ref` at once if that takes no waiting, and otherwise when the mutator next takes the
+   * thread lock. Until then no root of this thread is given up, so whichever held `ref` still does.
    */
   add(method: string, ref: number): TransitRoot {
     const table = this.#table;
@@ -41,20 +41,20 @@ export class TransitRoots {
     if (table.safepointState.tryEnter(method)) transitRoot.granule();
     else {
       this.#unrooted.add(transitRoot);
-      table.freeze();
+      table.postponeReleases();
     }
     return transitRoot;
   }
 
-  /** To be called whenever the mutator has come back inside. */
-  onReturn(): void {
-    while (this.#untilReturn.length > 0) this.#untilReturn.pop()!.release();
+  /** To be called whenever the mutator has taken the thread lock again. */
+  onUnpark(): void {
+    while (this.#untilUnpark.length > 0) this.#untilUnpark.pop()!.release();
     if (this.#unrooted.size === 0) return;
     for (const transitRoot of this.#unrooted) {
       try {
         transitRoot.granule();
       } catch (error) {
-        // It is for that call to throw, and not for the one that happened to come back first.
+        // The error is saved for the call that was given the bad reference.
         transitRoot.granule = () => {
           throw error;
         };
@@ -65,7 +65,7 @@ export class TransitRoots {
 
   #forget(transitRoot: TransitRoot): void {
     if (this.#unrooted.delete(transitRoot) && this.#unrooted.size === 0) {
-      this.#table.thaw();
+      this.#table.resumeReleases();
     }
   }
 }

@@ -142,7 +142,7 @@ export const LOCK_CASES: readonly CatalogEntry[] = [
   ),
   entry(
     "lock-unlock-in-request",
-    "A thread gives up the thread lock while it holds the GC side",
+    "A thread gives up the thread lock while it has a GC hold",
     lockCase({
       leaver(lock, { collect }) {
         lock.lockThread();
