@@ -1,6 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { cost } from "../workloads/call_cost.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 
 /** Each is given a word that holds 1, and leaves it so. */
 const CALLS: Record<string, (word: Int32Array) => () => boolean> = {

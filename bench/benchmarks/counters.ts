@@ -1,6 +1,6 @@
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
 import { operationRate } from "../workloads/operation_rate.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 
 /** Each thread adds to the word that lies `stride` words after its neighbour's. */
 function counting(name: string, stride: number): Subject {

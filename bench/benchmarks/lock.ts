@@ -1,7 +1,7 @@
 import { GcLock } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
 import { operationRate } from "../workloads/operation_rate.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 
 const ours = operationRate({
   name: "quiesce",

@@ -1,6 +1,6 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { roundTrip } from "../workloads/round_trip.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 import { sameEnds, type Transport } from "../workloads/message_stream.ts";
 
 /** A word that holds the latest message, which is enough when only one is in flight. */

@@ -6,7 +6,7 @@
  * receiver stores how many it has received in a shared word of its own.
  */
 import { receiveEvents } from "../workloads/post_message.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 import type { Transport } from "../workloads/message_stream.ts";
 
 const NAME = "quiesce-bench";

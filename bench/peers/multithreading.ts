@@ -2,7 +2,7 @@
 import type { Mutex, Receiver, RwLock, Sender } from "multithreading";
 import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
 import { operationRate } from "../workloads/operation_rate.ts";
-import { sharedWords } from "../workloads/shared_words.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
 import type { Transport } from "../workloads/message_stream.ts";
 import { fromNpm } from "./npm.ts";
 
