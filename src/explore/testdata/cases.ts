@@ -1,7 +1,7 @@
 /** Small cases with known verdicts, which test the explorer itself. */
 import assert from "node:assert/strict";
 import { Queue } from "../../../mod.ts";
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../harness/shared_words.ts";
 import { defineCase, queueModel, type Thread } from "../mod.ts";
 
 type Body = (words: Int32Array, thread: Thread) => unknown;

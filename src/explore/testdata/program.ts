@@ -1,5 +1,5 @@
 /** Straight-line programs over two words, as cases and for a reference scheduler. */
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../harness/shared_words.ts";
 import { type Case, defineCase } from "../mod.ts";
 
 export interface Instruction {

@@ -1,9 +1,6 @@
 /** A thread that may not block, as a browser's main thread. */
 import { serveRoles } from "../../harness/roles.ts";
-
-Atomics.wait = () => {
-  throw new TypeError("Atomics.wait cannot be called in this context");
-};
+import "../../harness/no_blocking_fixture.ts";
 
 const messageOf = (call) => {
   try {

@@ -1,7 +1,5 @@
-// This is what a browser's main thread does.
-Atomics.wait = () => {
-  throw new TypeError("Atomics.wait cannot be called in this context");
-};
+import "../../harness/no_blocking_fixture.ts";
+
 const { Queue } = await import("../queue.ts");
 
 const queue = Queue.create({ capacity: 1, type: "int32" });

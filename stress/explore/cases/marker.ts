@@ -12,7 +12,7 @@ import type {
 } from "../../../src/internal.ts";
 import type { Case } from "../../../src/explore/case.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
-import { sharedWords } from "../helpers/shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Objects 1, 2, …: the sweeper that owns each, and its children. Object 1 is the root. */
 type Graph = readonly (readonly [owner: number, ...children: number[]])[];

@@ -1,7 +1,7 @@
 /** The parts of the Area that the original design gets wrong, or leaves open. */
 import assert from "node:assert/strict";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
-import { sharedWords } from "../helpers/shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 import { addAndNotify, waitUntil } from "./counters.ts";
 
 interface Readers {

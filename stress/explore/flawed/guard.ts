@@ -1,7 +1,7 @@
 /** The original GC guard: one flag for the collector, one count for the consumers. */
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
-import { sharedWords } from "../helpers/shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 import { addAndNotify, waitUntil } from "./counters.ts";
 
 interface Guard {

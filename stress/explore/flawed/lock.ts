@@ -2,7 +2,7 @@
 import type { Thread } from "../../../src/explore/case.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { collect, createOracle, use } from "../helpers/exclusion_oracle.ts";
-import { sharedWords } from "../helpers/shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 import { addAndNotify } from "./counters.ts";
 
 const [STATE, THREADS, WAITING] = [0, 1, 2];

@@ -1,7 +1,8 @@
 /** The original marker's termination: a running count, lowered on every iteration of a loop. */
 import assert from "node:assert/strict";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
-import { announce, sharedWords } from "../helpers/shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
+import { announce } from "../helpers/shared_words.ts";
 import { SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
 interface Pool {

@@ -15,7 +15,7 @@ import {
 } from "./recorded_area_ends.ts";
 import { RecordedReader, RecordedWriter } from "./recorded_area_ends.ts";
 import { mapScripts, startBelow } from "./scripts.ts";
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Messages are numbers from 1 to this. */
 const MAX_MESSAGE = 7;

@@ -7,7 +7,7 @@
  * | `begun`  | the collections that have begun                           |
  */
 import assert from "node:assert/strict";
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 const INSIDE = 0;
 const BEGUN = 1;

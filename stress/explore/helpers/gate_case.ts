@@ -4,7 +4,8 @@ import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
 import { collect, collections, createOracle, use } from "./exclusion_oracle.ts";
 import { mapScripts } from "./scripts.ts";
-import { announce, awaitWord, sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
+import { announce, awaitWord } from "./shared_words.ts";
 
 /** What a script has besides its guard or lock. */
 export interface ScriptContext {

@@ -7,7 +7,7 @@ import { Heap, type HeapHandle, type HeapOptions } from "../../../mod.ts";
 import type { Mutator, RefQueue, RefReader, RefWriter } from "../../../mod.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
 import { mapScripts } from "./scripts.ts";
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Eight pages: each ring, each thread's roots and each thread's objects take one. */
 const HEAP_BYTES = 8 * 12 * 1024;

@@ -1,8 +1,4 @@
-/** Shared words, and a way for one thread of a case to wait for another. */
-
-export function sharedWords(length: number): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(4 * length));
-}
+/** A way for one thread of a case to wait for another. */
 
 /** Stores `value`, which must not be 0, and wakes the threads in {@linkcode awaitWord}. */
 export function announce(words: Int32Array, at: number, value = 1): void {

@@ -1,6 +1,6 @@
 /** Short timeouts, and wrappers for calls that are allowed to time out or to find a ring closed. */
 import { ClosedError, TimeoutError } from "../../../mod.ts";
-import { sharedWords } from "./shared_words.ts";
+import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Time is virtual, so only the order of deadlines matters. */
 export const SHORT_TIMEOUT = { timeoutMs: 10 };
