@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { guardCase } from "../helpers/gate_case.ts";
-import { announce, awaitWord } from "../helpers/shared_words.ts";
+import { announce, awaitWord } from "../helpers/announce.ts";
 import {
   mayTimeOut,
   mayTimeOutAsync,

@@ -12,7 +12,7 @@ import {
 } from "../helpers/heap_case.ts";
 import { THROUGH_AREA, throughQueue } from "../helpers/heap_case.ts";
 import { SMALLEST_POOL } from "./marker.ts";
-import { announce, awaitWord } from "../helpers/shared_words.ts";
+import { announce, awaitWord } from "../helpers/announce.ts";
 
 const NO_CHANNEL: HeapSetup<null, HeapShared<null>> = {
   prepare: () => null,

@@ -3,7 +3,7 @@ import type { GcLock, WaitOptions } from "../../../mod.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { assertServed, collections } from "../helpers/exclusion_oracle.ts";
 import { lockCase, type ScriptContext } from "../helpers/gate_case.ts";
-import { announce, awaitWord } from "../helpers/shared_words.ts";
+import { announce, awaitWord } from "../helpers/announce.ts";
 import { mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
 function request(

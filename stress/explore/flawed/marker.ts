@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
-import { announce } from "../helpers/shared_words.ts";
+import { announce } from "../helpers/announce.ts";
 import { SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
 interface Pool {

@@ -5,7 +5,7 @@ import type { Case } from "../../../src/explore/case.ts";
 import { collect, collections, createOracle, use } from "./exclusion_oracle.ts";
 import { mapScripts } from "./scripts.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
-import { announce, awaitWord } from "./shared_words.ts";
+import { announce, awaitWord } from "./announce.ts";
 
 /** What a script has besides its guard or lock. */
 export interface ScriptContext {

@@ -7,7 +7,7 @@ import type {
   WaitOptions,
 } from "../../../mod.ts";
 import type { Thread } from "../../../src/explore/case.ts";
-import { announce, awaitWord } from "./shared_words.ts";
+import { announce, awaitWord } from "./announce.ts";
 
 /** The word of `dropped` that counts calls of `onDestroy`. */
 export const DESTROYED = 0;
