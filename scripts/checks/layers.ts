@@ -18,10 +18,13 @@ const FOR_SUITES = [
   "src/runtime/",
 ];
 
+/** A part of the tree, and what its modules may import. Each is the start of a path. */
+type Rule = readonly [part: string, targets: readonly string[]];
+
 /** What each part may import, besides itself. */
-const MAY_IMPORT = new Map<string, readonly string[]>([
+const MAY_IMPORT: readonly Rule[] = [
   ...LAYERS.flatMap((layer, height) =>
-    layer.map((part) => [part, LAYERS.slice(0, height).flat()] as const)
+    layer.map((part): Rule => [part, LAYERS.slice(0, height).flat()])
   ),
   ["mod.ts", LIBRARY],
   ["mod_test.ts", ["mod.ts"]],
@@ -32,18 +35,23 @@ const MAY_IMPORT = new Map<string, readonly string[]>([
   ["bench/", [...FOR_SUITES, "deno.json"]],
   ["docs/", ["mod.ts", "src/runtime/"]],
   ["scripts/", [""]],
-]);
+];
+
+/** What tests and fixtures may import as well. */
+const TESTS_MAY_IMPORT: readonly Rule[] = [
+  ["", ["src/harness/"]],
+  ["src/explore/", ["mod.ts"]],
+];
 
 /** Whether the module at `path` may import `target`. Both are relative to the checkout. */
 export function mayImport(path: string, target: string): boolean {
-  const rule = [...MAY_IMPORT].find(([part]) => path.startsWith(part));
-  if (rule === undefined) return false;
-  if (isForTests(path) && target.startsWith("src/harness/")) return true;
-  if (
-    isForTests(path) && path.startsWith("src/explore/") && target === "mod.ts"
-  ) return true;
-  // Only the command line is released, and the import test checks what that reaches.
-  const mayUseFixtures = isForTests(path) || path.startsWith("scripts/");
-  return (mayUseFixtures || !isForTests(target)) &&
-    rule.flat().some((part) => target.startsWith(part));
+  const holdsPath = ([part]: Rule): boolean => path.startsWith(part);
+  const own = MAY_IMPORT.find(holdsPath);
+  if (own === undefined) return false;
+  const isTest = isForTests(path);
+  // Of the scripts, only the command line is released; the import test checks what that reaches.
+  if (isForTests(target) && !isTest && own[0] !== "scripts/") return false;
+  const extra = isTest ? TESTS_MAY_IMPORT.filter(holdsPath) : [];
+  return [...own.flat(), ...extra.flatMap(([, targets]) => targets)]
+    .some((allowed) => target.startsWith(allowed));
 }
