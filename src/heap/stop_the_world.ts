@@ -6,8 +6,8 @@ import type { SafepointState } from "./safepoint_state.ts";
 /**
  * How a mutator asks for the world to stop.
  *
- * - `inside`: it keeps the thread lock, and so resumes before the next collection can start. But it cannot
- *   give up once a collection that it has joined has begun.
+ * - `inside`: it keeps the thread lock, and so resumes before the next collection can start. But
+ *   it cannot give up once a collection that it has joined has begun.
  * - `parked`: it parks first, so that a timeout or an abort can end the call at any time.
  * - `at once`: it is inside and never joins another's collection, which suits a `try` form.
  */

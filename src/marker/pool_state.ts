@@ -6,9 +6,8 @@
  * | `pool`     | the pool's maker | `CLOSED`, `OPEN` or `STOPPING`      |
  * | `settings` | the pool's maker | constant from `OPEN` until `CLOSED` |
  *
- * A maker first takes `pool` from `CLOSED` to `STOPPING` by CAS, which keeps other makers and
- * collectors away while it writes. It stores `OPEN` last, so a thread that reads `OPEN` sees the
- * settings.
+ * A maker first takes `pool` from `CLOSED` to `STOPPING` by CAS, which keeps other makers out
+ * while it writes. It stores `OPEN` last, so a thread that reads `OPEN` sees the settings.
  */
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import { Inboxes } from "./inboxes.ts";

@@ -25,9 +25,9 @@ test("a call that is aborted or times out gives up its turn and takes nothing", 
     assert.rejects(queue.popAsync({ signal: abort.signal }), /planted/),
   ]);
   const first = queue.popAsync(TEST_TIMEOUT);
-  const shortTimeout = queue.popAsync({ timeoutMs: 1 });
+  const timed = queue.popAsync({ timeoutMs: 1 });
   const second = queue.popAsync(TEST_TIMEOUT);
-  await assert.rejects(shortTimeout, TimeoutError);
+  await assert.rejects(timed, TimeoutError);
   queue.pushMany([1, 2]);
   abort.abort(new Error("planted"));
   await failures;
