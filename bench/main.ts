@@ -8,18 +8,19 @@ import {
   parseFlags,
   UsageError,
 } from "../src/harness/flags.ts";
+import { counted } from "../src/harness/format.ts";
+import { createHeader } from "../src/harness/results/header.ts";
+import { warnAbout } from "../src/harness/results/machine.ts";
 import { table } from "../src/harness/table.ts";
 import { print, printError, Progress } from "../src/harness/terminal.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
-import type { Result } from "./results/format.ts";
+import { FORMAT, type Result, VERSION } from "./results/format.ts";
 import { entryName } from "./results/names.ts";
-import { counted } from "./results/quantity.ts";
-import { startResult } from "./results/record.ts";
 import {
   checkWritable,
   writeAtomically,
   writeResult,
-} from "./results/write.ts";
+} from "../src/harness/results/write.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
 import { describeRun, renderTables } from "./runner/terminal_tables.ts";
 import { budgetFor, FULL_TIMING, QUICK_TIMING } from "./runner/timing.ts";
@@ -81,10 +82,14 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   const { quick, peers, label } = flags;
   const timing = quick ? QUICK_TIMING : FULL_TIMING;
   const rounds = flags.processes ?? (quick ? 1 : ROUNDS);
-  const result = startResult({
-    label,
-    settings: { names, quick, peers, processes: rounds, ...timing },
-  });
+  const result: Result = {
+    format: FORMAT,
+    version: VERSION,
+    ...await createHeader(label),
+    series: [],
+    skipped: [],
+  };
+  result.settings = { names, quick, peers, processes: rounds, ...timing };
   const threads = flags.threads ?? defaultThreadCounts(result.machine);
   result.settings.threads = threads;
   const steps = planSteps({
@@ -98,6 +103,7 @@ async function bench(names: string[], flags: Flags): Promise<number> {
     throw new UsageError(`nothing runs at --threads ${threads}`);
   }
   checkOutputs(flags);
+  warnAbout(result.machine, flags.json || flags.out !== undefined);
 
   const progress = new Progress();
   let failed = false;

@@ -11,7 +11,7 @@ import { CLI_ENTRY } from "../src/harness/child.ts";
 import { runProgram } from "../src/harness/program.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import { readResult } from "./results/read.ts";
-import { withFolder } from "./results/synthetic_fixture.ts";
+import { withFolder } from "../src/harness/folder_fixture.ts";
 
 const [PROGRAM, ...START] = [...relaunchCommand(CLI_ENTRY), "bench"];
 const DEADLINE_MS = 100_000;

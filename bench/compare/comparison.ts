@@ -1,6 +1,7 @@
 /** Pairs the points at which two runs did the same work, and lists what cannot be compared. */
 
-import type { Point, Result, Series, Settings } from "../results/format.ts";
+import type { Settings } from "../../src/harness/results/header.ts";
+import type { Point, Result, Series } from "../results/format.ts";
 import {
   entryName,
   seriesKey,

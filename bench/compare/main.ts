@@ -10,9 +10,12 @@ import { print, printable, printError } from "../../src/harness/terminal.ts";
 import { renderCsv } from "../report/csv.ts";
 import { renderMarkdown } from "../report/markdown.ts";
 import { renderTerminal } from "../report/terminal.ts";
-import { FileError } from "../results/file_error.ts";
+import { FileError } from "../../src/harness/results/file_error.ts";
 import { readResult } from "../results/read.ts";
-import { checkWritable, writeAtomically } from "../results/write.ts";
+import {
+  checkWritable,
+  writeAtomically,
+} from "../../src/harness/results/write.ts";
 import { compareAll, withDistinctLabels } from "./comparison.ts";
 import { findRegressions, type Regressions } from "./regressions.ts";
 

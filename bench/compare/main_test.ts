@@ -5,12 +5,12 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { runProgram } from "../../src/harness/program.ts";
+import { withFolder } from "../../src/harness/folder_fixture.ts";
 import {
   syntheticResult,
   syntheticSeries,
-  withFolder,
 } from "../results/synthetic_fixture.ts";
-import { writeResult } from "../results/write.ts";
+import { writeResult } from "../../src/harness/results/write.ts";
 
 /** Through the task, so that Deno has only the permissions that the task grants. */
 function compare(...args: string[]) {

@@ -1,9 +1,10 @@
 /** Finds the regressions for which `--fail-below` exits 1. */
 
 import { UsageError } from "../../src/harness/flags.ts";
+import { counted } from "../../src/harness/format.ts";
 import { printable } from "../../src/harness/terminal.ts";
 import { isOurs, seriesName } from "../results/names.ts";
-import { counted, formatNumber } from "../results/quantity.ts";
+import { formatNumber } from "../results/quantity.ts";
 import type { Comparison, Pair } from "./comparison.ts";
 
 /** What `--fail-below` found, one line of text for each finding. */

@@ -6,8 +6,8 @@
  * N / X(N) is linear in 1/λ, σ/λ and κ/λ, so least squares solves it with no starting guess.
  */
 
-import type { Machine } from "../results/format.ts";
-import { counted } from "../results/quantity.ts";
+import { counted } from "../../src/harness/format.ts";
+import type { Machine } from "../../src/harness/results/machine.ts";
 
 /** Three parameters fit any three points; only a fourth can show that they are wrong. */
 const MIN_POINTS = 4;

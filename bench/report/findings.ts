@@ -1,17 +1,15 @@
 /** The few sentences that answer: which is faster, is that real, and where does it stop scaling? */
 
+import { counted } from "../../src/harness/format.ts";
+import { signOfLoad } from "../../src/harness/results/machine.ts";
 import type { Comparison, Pair } from "../compare/comparison.ts";
 import { curvesOf } from "../compare/throughput_curves.ts";
 import { CONFIDENCE, MIN_PROCESSES, verdictOf } from "../compare/ratio.ts";
 import type { Result } from "../results/format.ts";
 import { caseName, isOurs, metricName } from "../results/names.ts";
-import { counted } from "../results/quantity.ts";
 import { median } from "../results/summary.ts";
 import type { Section } from "./section.ts";
 import { formatFactor, isSpeed } from "./ratio_text.ts";
-
-/** A load of this share of the cores or more means that something else was running. */
-const BUSY = 0.5;
 
 /** The findings on our own code. Peers and the bare machine appear only in charts and tables. */
 export function findingsSection(
@@ -23,7 +21,7 @@ export function findingsSection(
     items: [
       ...comparisons.map(whichIsFaster),
       ...results.flatMap(howItScales),
-      ...warnings(results),
+      ...results.flatMap(warnings),
     ],
   };
 }
@@ -113,20 +111,13 @@ function howItScales(result: Result): string[] {
   ];
 }
 
-function warnings(results: readonly Result[]): string[] {
-  return results.flatMap((
-    { label, complete, series, machine: { load, logicalCores } },
-  ) =>
-    [
-      series.length === 0 ? `${label} holds no measurements.` : [],
-      complete
-        ? []
-        : `${label} did not finish, and holds only part of its work.`,
-      load !== null && load >= logicalCores * BUSY
-        ? `${label} began on a busy machine (load ${load} on ${
-          counted(logicalCores, "core")
-        }), which may have slowed it.`
-        : [],
-    ].flat()
-  );
+function warnings({ label, complete, series, machine }: Result): string[] {
+  const load = signOfLoad(machine);
+  return [
+    series.length === 0 ? `${label} holds no measurements.` : [],
+    complete ? [] : `${label} did not finish, and holds only part of its work.`,
+    load === undefined
+      ? []
+      : `${label} began on a busy machine (${load}), which may have slowed it.`,
+  ].flat();
 }

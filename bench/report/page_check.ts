@@ -5,11 +5,8 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { realRuns } from "../results/stored_files_fixture.ts";
-import {
-  HOSTILE,
-  hostileResults,
-  withFolder,
-} from "../results/synthetic_fixture.ts";
+import { withFolder } from "../../src/harness/folder_fixture.ts";
+import { HOSTILE, hostileResults } from "../results/synthetic_fixture.ts";
 import { type Tab, withChromium } from "./chromium_fixture.ts";
 import { renderPage } from "./html_page.ts";
 import { namedCharts, renderSvg } from "./svg.ts";

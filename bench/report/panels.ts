@@ -1,5 +1,6 @@
 /** Decides which charts a report shows, and what is in each. */
 
+import { counted } from "../../src/harness/format.ts";
 import { isThroughputCurve } from "../compare/throughput_curves.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
@@ -8,7 +9,6 @@ import {
   seriesKey,
   sortedSettings,
 } from "../results/names.ts";
-import { counted } from "../results/quantity.ts";
 import { scalingOf, type ScalingPoint } from "../results/summary.ts";
 import { groupBy } from "./group_by.ts";
 

@@ -1,10 +1,10 @@
 /** One chart as an SVG file that stands alone, as in a README. */
 
 import { UsageError } from "../../src/harness/flags.ts";
+import { counted } from "../../src/harness/format.ts";
 import { printable } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
 import { unusedName } from "../results/names.ts";
-import { counted } from "../results/quantity.ts";
 import { drawChart, drawSwatch } from "./draw_chart.ts";
 import { markup } from "./markup.ts";
 import { type Chart, type Panel, panelsOf } from "./panels.ts";

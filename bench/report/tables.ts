@@ -33,7 +33,8 @@ const FACTS: Record<string, (result: Result) => string | number | null> = {
   "Physical cores": ({ machine }) => machine.physicalCores,
   "Logical cores": ({ machine }) => machine.logicalCores,
   "Usable cores": ({ machine }) => machine.usableCores,
-  "Memory": ({ machine }) => formatQuantity(machine.memoryBytes, "bytes"),
+  "Memory": ({ machine }) =>
+    machine.memoryBytes ? formatQuantity(machine.memoryBytes, "bytes") : null,
   "System": ({ machine }) => `${machine.os} ${machine.osRelease}`,
   "Runtime": ({ software }) => `${software.runtime} ${software.runtimeVersion}`,
   "Quiesce": ({ software }) => software.libraryVersion,

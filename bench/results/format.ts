@@ -4,6 +4,8 @@
  * Files outlive releases: a field may be added, but changing or removing one takes a new version.
  */
 
+import type { Header, Settings } from "../../src/harness/results/header.ts";
+
 /** The value of `format`, which tells a result file from any other JSON. */
 export const FORMAT = "quiesce-bench";
 
@@ -11,52 +13,12 @@ export const FORMAT = "quiesce-bench";
 export const VERSION = 1;
 
 /** One run of the benchmarks, on one machine and one runtime. */
-export interface Result {
+export interface Result extends Header {
   format: typeof FORMAT;
   version: typeof VERSION;
-  /** What reports call this run. */
-  label: string;
-  /** ISO 8601, in UTC. */
-  startedAt: string;
-  /** False until the run has done all that it set out to do. */
-  complete: boolean;
-  machine: Machine;
-  software: Software;
-  /** How the run was sampled: flags, warm-up, sample length. Runs may differ in these. */
-  settings: Settings;
   series: Series[];
   skipped: Skipped[];
 }
-
-/** The hardware and its limits. Null stands for what the platform does not tell. */
-export interface Machine {
-  cpu: string | null;
-  architecture: string;
-  physicalCores: number | null;
-  logicalCores: number;
-  /** What affinity and the cgroup quota leave. More threads than this are oversubscribed. */
-  usableCores: number;
-  memoryBytes: number;
-  os: string;
-  osRelease: string;
-  /** The one-minute load average before the run. */
-  load: number | null;
-}
-
-/** What ran the benchmarks. */
-export interface Software {
-  /** "deno", "bun" or "node". */
-  runtime: string;
-  runtimeVersion: string;
-  /** The version of Quiesce. */
-  libraryVersion: string;
-}
-
-/** Named values, flat so that any difference between two files can be listed. */
-export type Settings = Record<string, Setting>;
-
-/** One value of {@link Settings}. */
-export type Setting = string | number | boolean | (string | number)[];
 
 /** Who did what. Series that share `benchmark` and `case` are drawn side by side. */
 export interface Entry {

@@ -1,6 +1,7 @@
 /** What the parts of a result are called, and what makes two of them the same. */
 
-import type { Entry, Metric, Series, Settings } from "./format.ts";
+import type { Settings } from "../../src/harness/results/header.ts";
+import type { Entry, Metric, Series } from "./format.ts";
 
 /** Whether this measures the library, and not a peer, a baseline or the bare machine. */
 export function isOurs({ subject, rival }: Series): boolean {

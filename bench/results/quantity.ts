@@ -44,8 +44,3 @@ export function formatQuantity(value: number, unit: string): string {
     name.startsWith("%") ? "" : " "
   }${name}`;
 }
-
-/** Such as "1 thread" or "2 processes". */
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`;
-}

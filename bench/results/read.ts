@@ -2,7 +2,8 @@
 
 import { Buffer, isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
-import { causeOf, FileError } from "./file_error.ts";
+import { causeOf } from "../../src/harness/describe_error.ts";
+import { FileError } from "../../src/harness/results/file_error.ts";
 import { FORMAT, type Result } from "./format.ts";
 import { toResult } from "./schema.ts";
 

@@ -3,13 +3,10 @@ import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { FileError } from "./file_error.ts";
+import { FileError } from "../../src/harness/results/file_error.ts";
 import { MAX_FILE_BYTES, readResult } from "./read.ts";
-import {
-  syntheticResult,
-  syntheticSeries,
-  withFolder,
-} from "./synthetic_fixture.ts";
+import { withFolder } from "../../src/harness/folder_fixture.ts";
+import { syntheticResult, syntheticSeries } from "./synthetic_fixture.ts";
 
 const RESULT = syntheticResult('büro 服务器 🚀 "{"', [
   syntheticSeries({ 1: 100, 2: 180 }),

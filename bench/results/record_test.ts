@@ -1,21 +1,7 @@
-import { hostname } from "node:os";
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { addProcess, startResult } from "./record.ts";
-import { toResult } from "./schema.ts";
+import { addProcess } from "./record.ts";
 import { syntheticResult, syntheticSeries } from "./synthetic_fixture.ts";
-
-test("startResult() describes this machine and runtime in a valid, unfinished result", () => {
-  const result = startResult({ settings: {} });
-  const { machine, software } = result;
-  assert.deepEqual(toResult(JSON.parse(JSON.stringify(result))), result);
-  assert.equal(result.complete, false);
-  assert.equal(software.runtime, "Bun" in globalThis ? "bun" : "deno");
-  assert.equal(result.label, `${software.runtime} ${software.runtimeVersion}`);
-  assert.ok(machine.usableCores <= machine.logicalCores);
-  assert.ok(machine.memoryBytes > 2 ** 26);
-  assert.ok(!JSON.stringify(result).includes(`"${hostname()}"`));
-});
 
 test("addProcess() groups samples by series, thread count and process", () => {
   const result = syntheticResult("run", []);

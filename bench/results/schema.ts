@@ -78,6 +78,7 @@ const result: v.GenericSchema<unknown, Result> = v.object({
     os: v.string(),
     osRelease: v.string(),
     load: v.nullable(amount),
+    busyCores: v.optional(amount),
   }),
   software: v.object({
     runtime: v.string(),

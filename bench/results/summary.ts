@@ -1,6 +1,7 @@
 /** The figures that stand for a point's samples, the same in every report. */
 
-import type { Machine, Point, Series } from "./format.ts";
+import type { Machine } from "../../src/harness/results/machine.ts";
+import type { Point, Series } from "./format.ts";
 
 /** The median of the process medians, between the lowest and the highest of them. */
 export interface Summary {

@@ -1,11 +1,8 @@
 /** Synthetic results for tests. None of these figures was measured. */
 
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import type { Machine } from "../../src/harness/results/machine.ts";
 import {
   FORMAT,
-  type Machine,
   type Point,
   type Result,
   type Series,
@@ -114,16 +111,4 @@ export function hostileResults(): Result[] {
       skipped: [{ ...entry, reason: HOSTILE }],
     })
   );
-}
-
-/** Calls `use` with an empty folder, and removes it afterwards. */
-export async function withFolder(
-  use: (folder: string) => unknown,
-): Promise<void> {
-  const folder = mkdtempSync(join(tmpdir(), "quiesce-"));
-  try {
-    await use(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
 }

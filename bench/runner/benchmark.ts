@@ -6,7 +6,8 @@
  * one fresh process. It runs iterations: each does a given number of units of
  * work and is timed, first to warm up and then to take one sample each.
  */
-import type { Metric, Settings } from "../results/format.ts";
+import type { Settings } from "../../src/harness/results/header.ts";
+import type { Metric } from "../results/format.ts";
 
 /** What one name on the command line runs. */
 export interface Benchmark {

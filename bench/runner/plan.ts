@@ -1,7 +1,7 @@
 /** Turns names and flags into the list of what to measure. */
 import { pick, UsageError } from "../../src/harness/flags.ts";
+import type { Settings } from "../../src/harness/results/header.ts";
 import { BENCHMARKS } from "../benchmarks/mod.ts";
-import type { Settings } from "../results/format.ts";
 import { isTargetPoint } from "../targets/score.ts";
 import type { Benchmark, Subject } from "./benchmark.ts";
 import { casesOf, type Peer, type SubjectId } from "./catalog.ts";

@@ -7,9 +7,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type ChildOutcome, runChild } from "../../src/harness/child.ts";
+import { counted } from "../../src/harness/format.ts";
 import type { Result } from "../results/format.ts";
 import { entryName } from "../results/names.ts";
-import { counted } from "../results/quantity.ts";
 import { addProcess } from "../results/record.ts";
 import {
   type Measurement,

@@ -1,9 +1,11 @@
 /** A result as the terminal shows it: one table for each benchmark. */
+import { counted } from "../../src/harness/format.ts";
+import type { Machine } from "../../src/harness/results/machine.ts";
 import { bar, table } from "../../src/harness/table.ts";
 import { style } from "../../src/harness/terminal.ts";
-import type { Machine, Point, Result, Series } from "../results/format.ts";
+import type { Point, Result, Series } from "../results/format.ts";
 import { entryName, metricName } from "../results/names.ts";
-import { counted, formatQuantity } from "../results/quantity.ts";
+import { formatQuantity } from "../results/quantity.ts";
 import {
   median,
   processMedians,

@@ -1,5 +1,5 @@
 /** The thread counts of a scaling curve, when none are asked for. */
-import type { Machine } from "../results/format.ts";
+import type { Machine } from "../../src/harness/results/machine.ts";
 
 /** The most threads that a benchmark runs. */
 export const MAX_THREADS = 256;

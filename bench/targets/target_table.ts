@@ -1,8 +1,9 @@
 /** The targets as a Markdown table, padded so that it reads well in a terminal too. */
+import { counted } from "../../src/harness/format.ts";
 import { table } from "../../src/harness/table.ts";
 import { style } from "../../src/harness/terminal.ts";
 import type { Result } from "../results/format.ts";
-import { counted, formatNumber, formatQuantity } from "../results/quantity.ts";
+import { formatNumber, formatQuantity } from "../results/quantity.ts";
 import { type Figure, type Score, scoresOf } from "./score.ts";
 
 const HEADER = ["Work", "Quiesce", "Against", "Ratio", "Target", "Verdict"];

@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { withFolder } from "../../bench/results/synthetic_fixture.ts";
+import { withFolder } from "../../src/harness/folder_fixture.ts";
 import { runProgram } from "../../src/harness/program.ts";
 import { commandFor } from "../runtimes.ts";
 import { allExamples, save } from "./examples.ts";

@@ -29,10 +29,10 @@ const MAY_IMPORT: readonly Rule[] = [
   ["mod.ts", LIBRARY],
   ["mod_test.ts", ["mod.ts"]],
   ["src/internal.ts", LIBRARY],
-  ["src/harness/", ["src/runtime/"]],
+  ["src/harness/", ["src/runtime/", "deno.json"]],
   ["src/explore/", ["src/harness/", "src/runtime/"]],
   ["stress/", [...FOR_SUITES, "src/explore/"]],
-  ["bench/", [...FOR_SUITES, "deno.json"]],
+  ["bench/", FOR_SUITES],
   ["docs/", ["mod.ts", "src/runtime/"]],
   ["scripts/", [""]],
 ];

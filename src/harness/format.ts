@@ -14,6 +14,11 @@ export function formatCount(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+/** Such as "1 thread" or "2,000 processes". */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
 /** `12_345_678` is "12.3 M/s". */
 export function formatRate(perSecond: number): string {
   return scaled(perSecond, ["/s", "k/s", "M/s", "G/s"]);

@@ -1,14 +1,10 @@
 /** How to start this program again in a new process, on each runtime. */
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { isPermitted } from "./permissions.ts";
 
 interface Hosts {
-  readonly Deno?: {
-    readonly build: { readonly standalone?: boolean };
-    readonly permissions: {
-      querySync(permission: { name: string }): { state: string };
-    };
-  };
+  readonly Deno?: { readonly build: { readonly standalone?: boolean } };
   readonly Bun?: { readonly main: string };
 }
 
@@ -31,7 +27,7 @@ export function relaunchCommand(entry: URL): string[] {
   if (deno === undefined) return [process.execPath, fileURLToPath(entry)];
 
   const flags = DENO_PERMISSIONS
-    .filter((name) => deno.permissions.querySync({ name }).state === "granted")
+    .filter(isPermitted)
     .map((name) => `--allow-${name}`);
   const root = new URL("../../", import.meta.url);
   if (root.protocol === "file:" && !flags.includes("--allow-read")) {

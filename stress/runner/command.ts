@@ -9,12 +9,15 @@ import {
   parseFlags,
   pick,
 } from "../../src/harness/flags.ts";
-import { formatCount, formatDuration } from "../../src/harness/format.ts";
+import {
+  counted,
+  formatCount,
+  formatDuration,
+} from "../../src/harness/format.ts";
 import { randomSeed } from "../../src/harness/random.ts";
 import { bar } from "../../src/harness/table.ts";
 import { print, printError, Progress } from "../../src/harness/terminal.ts";
 import {
-  counted,
   describeCurve,
   describeRun,
   describeScenarios,

@@ -1,5 +1,6 @@
 /** Results as text for people. */
 import {
+  counted,
   formatCount,
   formatDuration,
   formatRate,
@@ -13,11 +14,6 @@ const BAR_WIDTH = 24;
 
 function indent(text: string): string {
   return text.replace(/^/gm, "      ");
-}
-
-/** `3, "thread"` is "3 threads". */
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function describeScenarios(scenarios: readonly Scenario[]): string {

@@ -1,7 +1,7 @@
 /** Needs a C compiler, libgc, a JDK and the Disruptor. */
 import { test } from "node:test";
 import { assert } from "../../../src/harness/assert_fixture.ts";
-import { withFolder } from "../../results/synthetic_fixture.ts";
+import { withFolder } from "../../../src/harness/folder_fixture.ts";
 import { planSteps } from "../../runner/plan.ts";
 import { assertMeasures } from "../../runner/trials_fixture.ts";
 import { PEERS } from "../mod.ts";

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert } from "../../src/harness/assert_fixture.ts";
+import { assert } from "../assert_fixture.ts";
 import { countListedCores } from "./physical_cores.ts";
 
 test("countListedCores() counts a core once, and the same number on two sockets twice", () => {

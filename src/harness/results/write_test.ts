@@ -2,23 +2,16 @@ import * as fs from "node:fs";
 import { devNull } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
-import { assert } from "../../src/harness/assert_fixture.ts";
-import { readResult } from "./read.ts";
-import {
-  syntheticResult,
-  syntheticSeries,
-  withFolder,
-} from "./synthetic_fixture.ts";
+import { assert } from "../assert_fixture.ts";
+import { withFolder } from "../folder_fixture.ts";
 import { checkWritable, writeAtomically, writeResult } from "./write.ts";
 
 test("writeResult() keeps every digit and every character", () =>
   withFolder((folder) => {
-    const result = syntheticResult("[\n 1,  2\n]", [
-      syntheticSeries({ 1: 1 / 3 }),
-    ]);
-    result.series[0].points[0].processes[0].samples.push(0, 1e-9, 2e21);
-    writeResult(join(folder, "a.json"), result);
-    assert.deepEqual(readResult(join(folder, "a.json")), result);
+    const path = join(folder, "a.json");
+    const result = { label: "[\n 1,  2\n]", samples: [1 / 3, 0, 1e-9, 2e21] };
+    writeResult(path, result);
+    assert.deepEqual(JSON.parse(fs.readFileSync(path, "utf8")), result);
     assert.deepEqual(fs.readdirSync(folder), ["a.json"]);
   }));
 

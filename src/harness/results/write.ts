@@ -3,8 +3,9 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { causeOf, FileError } from "./file_error.ts";
-import type { Result } from "./format.ts";
+import { causeOf } from "../describe_error.ts";
+import { FileError } from "./file_error.ts";
+import type { Header } from "./header.ts";
 
 /** `--out deno.json` is a natural choice beside `--out bun.json`, but Deno would then not start. */
 const MANIFEST = /^(deno\.jsonc?|package\.json)$/i;
@@ -20,7 +21,7 @@ export function writeAtomically(path: string, text: string): void {
 }
 
 /** Saves a run. Called after each process, it lets an interrupted run keep what it finished. */
-export function writeResult(path: string, result: Result): void {
+export function writeResult(path: string, result: Header): void {
   // One line for each list of samples. Strings cannot match: JSON escapes their line breaks.
   const text = JSON.stringify(result, null, 2).replace(
     /\[\n[\s\d.,e+-]+\]/g,
