@@ -12,7 +12,12 @@ import { counted } from "../src/harness/format.ts";
 import { createHeader } from "../src/harness/results/header.ts";
 import { warnAbout } from "../src/harness/results/machine.ts";
 import { table } from "../src/harness/table.ts";
-import { print, printError, Progress } from "../src/harness/terminal.ts";
+import {
+  print,
+  printError,
+  printJson,
+  Progress,
+} from "../src/harness/terminal.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import { FORMAT, type Result, VERSION } from "./results/format.ts";
 import { entryName } from "./results/names.ts";
@@ -167,7 +172,7 @@ function checkOutputs({ out, html }: Flags): void {
 
 /** Prints and saves the result. After an interruption it reports what was finished. */
 async function report(result: Result, flags: Flags): Promise<void> {
-  if (flags.json) print(JSON.stringify(result, null, 2));
+  if (flags.json) printJson(result);
   else {
     const blocks = [renderTables(result), renderTargets(result)];
     for (const block of blocks) if (block !== "") print(`\n${block}`);

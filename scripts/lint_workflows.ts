@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { createLinter } from "actionlint";
+import { print, printError } from "../src/harness/terminal.ts";
 
 const FOLDER = ".github/workflows";
 
@@ -30,9 +31,9 @@ for (const path of paths) {
         message.startsWith(`label "${runner}" is unknown`)
       )
     ) continue;
-    console.error(`${path}:${line}:${column}: ${message}`);
+    printError(`${path}:${line}:${column}: ${message}`);
     problems++;
   }
 }
-console.log(`Workflows checked: ${paths.length}. Problems: ${problems}.`);
+print(`Workflows checked: ${paths.length}. Problems: ${problems}.`);
 process.exitCode = problems > 0 ? 1 : 0;

@@ -11,6 +11,7 @@
 import process from "node:process";
 import { relaunchCommand } from "../runtime/relaunch.ts";
 import { describeError } from "./describe_error.ts";
+import { write } from "./output.ts";
 import { lineSplitter, runProgram } from "./program.ts";
 
 /** The `quiesce` command line. */
@@ -94,9 +95,7 @@ export function serveChild<Input, Value, Event = never>(
   job: (input: Input, send: (event: Event) => void) => Value | Promise<Value>,
 ): Promise<number> {
   const post = (message: Message<Value, Event>) =>
-    void process.stdout.write(
-      `\n${MESSAGE_PREFIX}${JSON.stringify(message)}\n`,
-    );
+    write("stdout", `\n${MESSAGE_PREFIX}${JSON.stringify(message)}\n`);
   const serve = async (line: string) => {
     try {
       const send = (event: Event) => post({ kind: "event", event });

@@ -2,8 +2,9 @@
 import process from "node:process";
 import { describeError } from "./describe_error.ts";
 import { UsageError } from "./flags.ts";
+import { flush } from "./output.ts";
 import { InterruptedError } from "./program.ts";
-import { printError } from "./terminal.ts";
+import { printableLines, printError } from "./terminal.ts";
 
 function reportFailure(error: unknown): number {
   if (error instanceof InterruptedError) {
@@ -11,7 +12,8 @@ function reportFailure(error: unknown): number {
     return 130;
   }
   const isUsage = error instanceof UsageError;
-  printError(`error: ${isUsage ? error.message : describeError(error)}`);
+  const message = isUsage ? error.message : describeError(error);
+  printError(`error: ${printableLines(message)}`);
   return isUsage ? 2 : 1;
 }
 
@@ -19,13 +21,8 @@ function reportFailure(error: unknown): number {
 export async function runCommand(
   main: (args: string[]) => Promise<number>,
 ): Promise<never> {
-  // The reader of a pipe has gone, as after `| head`: end as SIGPIPE would.
-  process.stdout.on("error", () => process.exit(141));
   const code = await main(process.argv.slice(2)).catch(reportFailure);
-  // Workers may keep the process alive, so it exits; but not before a slow
-  // pipe has taken all of the output.
-  for (const stream of [process.stdout, process.stderr]) {
-    await new Promise((resolve) => stream.write("", resolve));
-  }
+  await flush();
+  // Workers may keep the process alive.
   process.exit(code);
 }

@@ -1,5 +1,6 @@
 /** Output: colour and live progress on a terminal, plain lines in a pipe. */
 import process from "node:process";
+import { write } from "./output.ts";
 
 const ERASE_LINE = "\r\x1b[K";
 
@@ -27,28 +28,38 @@ export const style = {
 /** Spells out control characters, so that foreign text cannot steer a terminal. */
 export function printable(text: string): string {
   return text.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
+}
+
+/** {@linkcode printable} for text that keeps its line breaks. */
+export function printableLines(text: string): string {
+  return text.split("\n").map(printable).join("\n");
 }
 
 let progressShown = false;
 
 function eraseProgress(): void {
-  if (progressShown) process.stderr.write(ERASE_LINE);
+  if (progressShown) write("stderr", ERASE_LINE);
   progressShown = false;
 }
 
 /** Writes a line to standard output. */
 export function print(text = ""): void {
   eraseProgress();
-  process.stdout.write(`${text}\n`);
+  write("stdout", `${text}\n`);
+}
+
+/** Writes `value` to standard output. JSON itself leaves some control characters as they are. */
+export function printJson(value: unknown): void {
+  print(printableLines(JSON.stringify(value, null, 2)));
 }
 
 /** Writes a line to standard error. */
 export function printError(text = ""): void {
   eraseProgress();
-  process.stderr.write(`${text}\n`);
+  write("stderr", `${text}\n`);
 }
 
 /** One line that is redrawn in place on a terminal, and left out in a pipe. */
@@ -60,7 +71,7 @@ export class Progress {
     if (!this.#live) return;
     // A line that wraps cannot be erased.
     const room = (process.stderr.columns || 80) - 1;
-    process.stderr.write(ERASE_LINE + [...line].slice(0, room).join(""));
+    write("stderr", ERASE_LINE + [...line].slice(0, room).join(""));
     progressShown = true;
   }
 

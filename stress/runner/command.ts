@@ -16,7 +16,12 @@ import {
 } from "../../src/harness/format.ts";
 import { randomSeed } from "../../src/harness/random.ts";
 import { bar } from "../../src/harness/table.ts";
-import { print, printError, Progress } from "../../src/harness/terminal.ts";
+import {
+  print,
+  printError,
+  printJson,
+  Progress,
+} from "../../src/harness/terminal.ts";
 import {
   describeCurve,
   describeRun,
@@ -185,7 +190,7 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
   const scenarios = runs.map(({ result }) => result);
   const verdict = scenarios.some(({ failure }) => failure) ? "fail" : "pass";
   if (options.json) {
-    print(JSON.stringify({ verdict, seed, cores, scenarios }, null, 2));
+    printJson({ verdict, seed, cores, scenarios });
   }
   return verdict === "pass" ? 0 : 1;
 }
