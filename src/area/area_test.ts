@@ -256,9 +256,12 @@ test("a single writer's onDrop may write, in the middle of that writer's own cla
   });
   writer.writeMany([1, 2, 3, 4, 5, 6, 7, 8, 9]);
   reader.read();
-  writer.writeMany([10, 11, 12, 13]);
+  // Nothing here needs to wait. If the cursors cross, a call without a timeout would never return.
+  writer.writeMany([10, 11, 12, 13], SHORT_TIMEOUT);
+  const expected = [101, 102, 10, 11, 12, 13];
+  assert.deepEqual(expected.map(() => reader.tryRead()), expected);
   writer.close();
-  assert.deepEqual([...reader], [101, 102, 10, 11, 12, 13]);
+  assert.equal(reader.done, true);
 });
 
 test("a single writer's messages are not blamed for a reader's timeout", () => {
