@@ -1,17 +1,29 @@
 /**
  * Runs the tests on Deno and then on Bun, and ends with the totals of both.
- * Arguments narrow the run to some files or folders.
+ * Arguments narrow the run to some files or folders. After a failure, each runtime's whole output
+ * and its report are kept in a folder that the last lines name.
  *
  * @module
  */
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import {
+  appendFileSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { write } from "../src/harness/output.ts";
+import { runCommand } from "../src/harness/run_command.ts";
+import { print } from "../src/harness/terminal.ts";
 import { commandFor, type RuntimeName } from "./runtimes.ts";
 
 const DEADLINE_MS = 15 * 60_000;
+const DRAIN_MS = 5_000;
 
 const TEST_COMMANDS: Record<RuntimeName, (report: string) => string[]> = {
   deno: (report) => [
@@ -30,48 +42,90 @@ const TEST_COMMANDS: Record<RuntimeName, (report: string) => string[]> = {
   ],
 };
 
-interface Totals {
-  passed: number;
-  failed: number;
+interface Outcome {
+  readonly passed: number;
+  /** The names of the tests that failed, or else what went wrong with the run. */
+  readonly failures: string[];
 }
 
-function totalsOf(junit: string): Totals {
+function outcomeOf(junit: string): Outcome {
   const cases = junit.split("<testcase ").slice(1);
   // A test that did not run has shown nothing, so a skip counts as a failure.
-  const failed = cases.filter((text) =>
-    /<(failure|error|skipped)\b/.test(text)
-  );
-  return { passed: cases.length - failed.length, failed: failed.length };
+  const failures = cases
+    .filter((text) => /<(failure|error|skipped)\b/.test(text))
+    .map((text) => unescapeXml(/\bname="([^"]*)"/.exec(text)?.[1] ?? ""));
+  return { passed: cases.length - failures.length, failures };
 }
 
-function testOn(runtime: RuntimeName, paths: string[], report: string): Totals {
-  const [command, ...prefix] = commandFor(runtime);
-  const { status, error } = spawnSync(
-    command,
-    [...prefix, ...TEST_COMMANDS[runtime](report), ...paths],
-    { stdio: "inherit", timeout: DEADLINE_MS, killSignal: "SIGKILL" },
+function unescapeXml(text: string): string {
+  const entities = { amp: "&", apos: "'", gt: ">", lt: "<", quot: '"' };
+  return text.replace(
+    /&(amp|apos|gt|lt|quot);/g,
+    (_, name: keyof typeof entities) => entities[name],
   );
-  if (error) console.error(`${runtime} did not finish: ${error.message}`);
-  const { passed, failed } = totalsOf(
+}
+
+/** Shows the output as it comes, and adds it to `log` at once, so that a kill loses none. */
+async function runLogged(
+  [command, ...args]: string[],
+  log: string,
+): Promise<string | undefined> {
+  const child = spawn(command, args, {
+    stdio: ["ignore", "pipe", "pipe"],
+    timeout: DEADLINE_MS,
+    killSignal: "SIGKILL",
+  });
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].setEncoding("utf8").on("data", (text: string) => {
+      appendFileSync(log, text);
+      write(name, text);
+    });
+  }
+  const closed = once(child, "close").catch(() => {});
+  const [code, killedBy] = await once(child, "exit");
+  // A process that a test left behind may hold the pipes open.
+  await Promise.race([closed, sleep(DRAIN_MS)]);
+  if (code !== 0) {
+    return `the run ended with ${killedBy ?? `exit code ${code}`}`;
+  }
+}
+
+async function testOn(
+  runtime: RuntimeName,
+  paths: string[],
+  folder: string,
+): Promise<Outcome> {
+  const report = join(folder, `${runtime}.xml`);
+  const trouble = await runLogged(
+    [...commandFor(runtime), ...TEST_COMMANDS[runtime](report), ...paths],
+    join(folder, `${runtime}.log`),
+  ).catch((error) => `the run did not start: ${error.message}`);
+  const { passed, failures } = outcomeOf(
     existsSync(report) ? readFileSync(report, "utf8") : "",
   );
-  const sound = status === 0 && passed > 0;
-  return { passed, failed: sound ? failed : Math.max(failed, 1) };
+  if (failures.length === 0 && (trouble || passed === 0)) {
+    failures.push(trouble ?? "no test ran");
+  }
+  return { passed, failures };
 }
 
-const paths = process.argv.slice(2).map((path) => resolve(path));
-const reports = mkdtempSync(join(tmpdir(), "quiesce-test-"));
-const results = (["deno", "bun"] as const).map((runtime) => ({
-  runtime,
-  ...testOn(runtime, paths, join(reports, `${runtime}.xml`)),
-}));
-rmSync(reports, { recursive: true });
+await runCommand(async (args) => {
+  const paths = args.map((path) => resolve(path));
+  const folder = mkdtempSync(join(tmpdir(), "quiesce-test-"));
+  const outcomes = new Map<RuntimeName, Outcome>();
+  for (const runtime of ["deno", "bun"] as const) {
+    outcomes.set(runtime, await testOn(runtime, paths, folder));
+  }
 
-const sum: Totals = { passed: 0, failed: 0 };
-for (const { runtime, passed, failed } of results) {
-  console.log(`${runtime}: ${passed} of ${passed + failed}`);
-  sum.passed += passed;
-  sum.failed += failed;
-}
-console.log(`${sum.passed} passed, ${sum.failed} failed`);
-process.exit(sum.failed === 0 ? 0 : 1);
+  const sum = { passed: 0, failed: 0 };
+  for (const [runtime, { passed, failures }] of outcomes) {
+    print(`${runtime}: ${passed} of ${passed + failures.length}`);
+    for (const failure of failures) print(`  failed: ${failure}`);
+    sum.passed += passed;
+    sum.failed += failures.length;
+  }
+  if (sum.failed === 0) rmSync(folder, { recursive: true });
+  else print(`The output is kept in ${folder}`);
+  print(`${sum.passed} passed, ${sum.failed} failed`);
+  return sum.failed === 0 ? 0 : 1;
+});
