@@ -22,17 +22,36 @@ public final class Broadcast {
     int value;
   }
 
-  static final class Reader implements EventHandler<Slot> {
-    // Readers are allocated side by side; these keep their sums on separate cache lines.
-    long p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12, p13, p14, p15;
-    int sum;
-    int left;
+  /*
+   * Readers are allocated side by side, so their counters need padding. The JVM orders the fields of
+   * one class as it likes, and moves an int into the gap after the object's header. It cannot move
+   * a long ahead of the longs of a superclass.
+   */
+  static class LeadingPadding {
+    long a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11, a12, a13, a14, a15;
+  }
+
+  static class Counters extends LeadingPadding {
+    long sum;
+    long left;
+  }
+
+  static final class Reader extends Counters implements EventHandler<Slot> {
+    long b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11, b12, b13, b14, b15;
     CountDownLatch done;
+    CountDownLatch nextStart;
 
     @Override
-    public void onEvent(Slot slot, long sequence, boolean endOfBatch) {
+    public void onEvent(Slot slot, long sequence, boolean endOfBatch) throws InterruptedException {
       sum += slot.value;
-      if (--left == 0) done.countDown();
+      if (--left == 0) sleepUntilNextIteration();
+    }
+
+    /* A reader that went back to the ring would spin through the turns of the other subjects. */
+    private void sleepUntilNextIteration() throws InterruptedException {
+      CountDownLatch start = nextStart;
+      done.countDown();
+      start.await();
     }
   }
 
@@ -70,14 +89,19 @@ public final class Broadcast {
     RingBuffer<Slot> ring = disruptor.start();
     ExecutorService pool = Executors.newFixedThreadPool(writers, DaemonThreadFactory.INSTANCE);
 
+    CountDownLatch nextStart = new CountDownLatch(1);
     for (Scanner input = new Scanner(System.in); input.hasNextInt(); ) {
       int count = input.nextInt();
       CountDownLatch done = new CountDownLatch(readers.length);
+      CountDownLatch thisStart = nextStart;
+      nextStart = new CountDownLatch(1);
       for (Reader reader : readers) {
         reader.sum = 0;
         reader.left = count;
         reader.done = done;
+        reader.nextStart = nextStart;
       }
+      thisStart.countDown();
       long start = System.nanoTime();
       for (long writer = 0; writer < writers; writer++) {
         int first = 1 + (int) (count * writer / writers);
@@ -86,7 +110,7 @@ public final class Broadcast {
       }
       if (!done.await(60, TimeUnit.SECONDS)) throw new IllegalStateException("the iteration hangs");
       StringBuilder answer = new StringBuilder().append(System.nanoTime() - start);
-      for (Reader reader : readers) answer.append(' ').append(Integer.toUnsignedLong(reader.sum));
+      for (Reader reader : readers) answer.append(' ').append(reader.sum & 0xffffffffL);
       System.out.println(answer);
     }
   }

@@ -7,7 +7,9 @@ import { throughput } from "../../runner/sampling.ts";
 import { verifyStream } from "../../workloads/message_stream.ts";
 import { runTool, sampleDriver, sourcePath } from "./driver.ts";
 
-const JAR = process.env.DISRUPTOR_JAR || "/usr/share/java/disruptor.jar";
+/** The path of the Disruptor's classes. */
+export const JAR: string = process.env.DISRUPTOR_JAR ||
+  "/usr/share/java/disruptor.jar";
 const HINT = "install a JDK and the Disruptor (on Debian, apt install " +
   "default-jdk-headless libdisruptor-java), or set DISRUPTOR_JAR";
 /** The JVM's optimizing compiler starts later than those of the JavaScript engines. */

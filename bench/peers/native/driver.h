@@ -15,10 +15,12 @@ static uint64_t now_ns(void) {
   return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
 }
 
-/* The alarm ends an iteration that hangs, even if the runner is gone. */
+/* The alarm ends an iteration that hangs, even if the runner is gone. Waiting has no limit. */
 static int next_count(uint32_t *count) {
+  alarm(0);
+  if (scanf("%u", count) != 1) return 0;
   alarm(60);
-  return scanf("%u", count) == 1;
+  return 1;
 }
 
 static void answer(uint64_t elapsed_ns, uint32_t checksum) {
