@@ -14,28 +14,37 @@ import { warnAbout } from "../src/harness/results/machine.ts";
 import { table } from "../src/harness/table.ts";
 import {
   print,
+  printableLines,
   printError,
   printJson,
   Progress,
 } from "../src/harness/terminal.ts";
+import { planAgainst, withRatios } from "./against.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
+import { compareSides, sidesOf } from "./compare/comparison.ts";
+import {
+  FAIL_BELOW,
+  findRegressions,
+  reportRegressions,
+} from "./compare/regressions.ts";
 import { FORMAT, type Result, VERSION } from "./results/format.ts";
-import { entryName } from "./results/names.ts";
+import { caseName, entryName } from "./results/names.ts";
 import {
   checkWritable,
   writeAtomically,
   writeResult,
 } from "../src/harness/results/write.ts";
+import type { Timing } from "./runner/benchmark.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
+import { groupsOf } from "./runner/groups.ts";
+import { limitsFor, type RoundLimits } from "./runner/round_limits.ts";
 import { describeRun, renderTables } from "./runner/terminal_tables.ts";
-import { budgetFor, FULL_TIMING, QUICK_TIMING } from "./runner/timing.ts";
-import { planSteps } from "./runner/plan.ts";
+import { FULL_TIMING, QUICK_TIMING } from "./runner/timing.ts";
+import { planSteps, type Step } from "./runner/plan.ts";
 import { runRounds } from "./runner/rounds.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
 import { runTrial, type TrialSpec } from "./runner/trial.ts";
 import { renderTargets } from "./targets/target_table.ts";
-
-const ROUNDS = 5;
 
 const FLAGS = {
   list: flag.boolean("List the benchmarks"),
@@ -46,12 +55,14 @@ const FLAGS = {
   quick: flag.boolean("One process for each point, short samples, small heaps"),
   processes: flag.integer(
     "N",
-    `Fresh processes for each point (default 3 to ${ROUNDS}, as time allows)`,
+    "Fresh processes for each point (by default, as time and noise call for)",
     { min: 1, max: 1000 },
   ),
   peers: flag.boolean(
     "Also measure other libraries; without names, run the table of targets",
   ),
+  against: flag.string("DIR", "Measure this checkout beside the one in DIR"),
+  "fail-below": FAIL_BELOW,
   json: flag.boolean("Print the result as JSON instead of tables"),
   out: flag.string("FILE", "Save the result, for `compare`"),
   label: flag.string("NAME", "What reports call this run"),
@@ -64,9 +75,13 @@ const ABOUT = "Measures how the primitives scale, each point in fresh " +
   "processes.\nA name is a benchmark. Narrow it to a subject or a case with a " +
   "slash: queue/quiesce, marker/list.";
 
-/** Resolves to 0, or to 1 if a benchmark computed a wrong result or hung. */
+/** Resolves to 0, or to 1 after a wrong result, a hang, or a loss that `--fail-below` finds. */
 export async function main(args: string[]): Promise<number> {
-  if (isChild(args)) return serveChild((spec: TrialSpec) => runTrial(spec));
+  if (isChild(args)) {
+    return serveChild((spec: TrialSpec, _, nextTurn) =>
+      runTrial(spec, nextTurn)
+    );
+  }
   const { flags, names } = parseFlags(args, FLAGS);
   if (flags.help) print(helpText("bench [name…] [flags]", ABOUT, FLAGS));
   else if (flags.list) print(listing(flags.json));
@@ -84,19 +99,17 @@ function listing(json: boolean): string {
 }
 
 async function bench(names: string[], flags: Flags): Promise<number> {
-  const { quick, peers, label } = flags;
+  const { quick, peers, against, "fail-below": limit } = flags;
+  checkFlags(flags);
   const timing = quick ? QUICK_TIMING : FULL_TIMING;
-  const rounds = flags.processes ?? (quick ? 1 : ROUNDS);
   const result: Result = {
     format: FORMAT,
     version: VERSION,
-    ...await createHeader(label),
+    ...await createHeader(flags.label ?? (against && "this checkout")),
     series: [],
     skipped: [],
   };
-  result.settings = { names, quick, peers, processes: rounds, ...timing };
   const threads = flags.threads ?? defaultThreadCounts(result.machine);
-  result.settings.threads = threads;
   const steps = planSteps({
     names,
     threads,
@@ -107,49 +120,87 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   if (steps.length === 0) {
     throw new UsageError(`nothing runs at --threads ${threads}`);
   }
-  checkOutputs(flags);
-  warnAbout(result.machine, flags.json || flags.out !== undefined);
+  const { groups, limits } = against === undefined
+    ? { groups: groupsOf(steps), limits: limitsFor(result.machine, flags) }
+    : await planAgainst(against, steps, result, { ...flags, limit });
+  const processes = limits.rounds;
+  result.settings = { names, quick, peers, processes, ...timing, threads };
 
+  if (!flags.json) print(describeRun(result));
+  warnAbout(result.machine, flags.json || flags.out !== undefined);
+  try {
+    await measure(groups, result, { ...limits, timing }, flags);
+  } finally {
+    await report(result, flags);
+  }
+  if (!result.complete) return 1;
+  if (limit === undefined) return 0;
+  return reportRegressions(
+    findRegressions([compareSides(result)], limit),
+    limit,
+  );
+}
+
+function checkFlags(flags: Flags): void {
+  const { out, html, against } = flags;
+  if (flags["fail-below"] !== undefined && against === undefined) {
+    throw new UsageError("--fail-below needs --against DIR to compare with");
+  }
+  if (flags.peers && against !== undefined) {
+    throw new UsageError(
+      "--against measures only our own code: run --peers by itself",
+    );
+  }
+  if (out && html && resolve(out) === resolve(html)) {
+    throw new UsageError(`--out and --html both name ${out}`);
+  }
+  for (const path of [out, html]) if (path) checkWritable(path);
+}
+
+/** Runs the rounds, and tells the user how they go. */
+async function measure(
+  groups: readonly Step[][],
+  result: Result,
+  options: RoundLimits & { timing: Timing },
+  { json, out }: Flags,
+): Promise<void> {
+  const { rounds, looks, isDone } = options;
   const progress = new Progress();
   let failed = false;
   let announcedRound = 0;
-  if (!flags.json) print(describeRun(result));
-  try {
-    const done = await runRounds(steps, result, {
-      rounds,
-      budgetMs: flags.processes === undefined
-        ? budgetFor(result.machine.usableCores, peers)
-        : Infinity,
-      timing,
-      onTrial(step, round) {
-        if (round > announcedRound && !flags.json) {
-          printError(`Round ${announcedRound = round} of ${rounds}`);
-        }
-        progress.update(
-          `${steps.indexOf(step) + 1}/${steps.length} ` +
-            `${entryName(step.subjectId)}, ${counted(step.threads, "thread")}`,
-        );
-      },
-      onChange() {
-        if (flags.out) writeResult(flags.out, result);
-      },
-      onFailure(message) {
-        failed = true;
-        printError(message);
-      },
-    });
-    result.settings.processes = done;
-    result.complete = !failed;
-    if (done < rounds) {
-      printError(
-        `Time is up after ${done} rounds; --processes ${rounds} runs all.`,
+  const done = await runRounds(groups, result, {
+    ...options,
+    onGroup([{ subjectId, threads }], group, round) {
+      if (round > announcedRound && !json) {
+        const total = looks.length > 0 ? `at most ${rounds}` : rounds;
+        printError(`Round ${announcedRound = round} of ${total}`);
+      }
+      progress.update(
+        `${group + 1}/${groups.length} ` +
+          `${caseName(subjectId)}, ${counted(threads, "thread")}`,
       );
-    }
-  } finally {
-    progress.clear();
-    await report(result, flags);
+    },
+    onChange() {
+      if (out) writeResult(out, result);
+    },
+    onFailure({ subjectId, checkout }, reason, output) {
+      // An older library may answer a newer benchmark in any way, so that is no failure.
+      const message = checkout === undefined
+        ? `${entryName(subjectId)} ${reason}\n${output}`.trimEnd()
+        : `Not compared: in the base checkout, ${entryName(subjectId)} ${
+          reason.split("\n")[0]
+        }`;
+      failed ||= checkout === undefined;
+      printError(printableLines(message));
+    },
+  }).finally(() => progress.clear());
+  result.settings.processes = done;
+  result.complete = !failed;
+  if (done < rounds && !groups.every((_, group) => isDone?.(group))) {
+    printError(
+      `Time is up after ${done} rounds; --processes ${rounds} runs all.`,
+    );
   }
-  return failed ? 1 : 0;
 }
 
 async function availablePeers(): Promise<readonly Peer[]> {
@@ -163,25 +214,26 @@ async function availablePeers(): Promise<readonly Peer[]> {
   return peers ?? [];
 }
 
-function checkOutputs({ out, html }: Flags): void {
-  if (out && html && resolve(out) === resolve(html)) {
-    throw new UsageError(`--out and --html both name ${out}`);
-  }
-  for (const path of [out, html]) if (path) checkWritable(path);
-}
-
-/** Prints and saves the result. After an interruption it reports what was finished. */
+/** Saves and prints the result. After an interruption it reports what was finished. */
 async function report(result: Result, flags: Flags): Promise<void> {
-  if (flags.json) printJson(result);
-  else {
-    const blocks = [renderTables(result), renderTargets(result)];
-    for (const block of blocks) if (block !== "") print(`\n${block}`);
-  }
-  // Do not overwrite an earlier run's file with an empty result.
-  if (result.series.length === 0 && !result.complete) return;
-  if (flags.out) writeResult(flags.out, result);
-  if (flags.html) {
-    const { renderPage } = await import("./report/html_page.ts");
-    writeAtomically(flags.html, renderPage([result]));
+  const sides = sidesOf(result);
+  const stored = withRatios(result);
+  try {
+    // Do not overwrite an earlier run's file with an empty result.
+    if (result.series.length === 0 && !result.complete) return;
+    if (flags.out) writeResult(flags.out, stored);
+    if (flags.html) {
+      const { renderPage } = await import("./report/html_page.ts");
+      writeAtomically(flags.html, renderPage(sides));
+    }
+  } finally {
+    // Last, since output that cannot be written ends the process.
+    if (flags.json) printJson(stored);
+    else {
+      const blocks = result.against
+        ? [(await import("./report/terminal.ts")).renderPairedRun(sides)]
+        : [renderTables(result), renderTargets(result)];
+      for (const block of blocks) if (block !== "") print(`\n${block}`);
+    }
   }
 }

@@ -5,10 +5,10 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { quiesce } from "../src/harness/cli_fixture.ts";
 import { relaunchCommand } from "../src/runtime/relaunch.ts";
 import { assert } from "../src/harness/assert_fixture.ts";
 import { CLI_ENTRY } from "../src/harness/child.ts";
-import { runProgram } from "../src/harness/program.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import { readResult } from "./results/read.ts";
 import { withFolder } from "../src/harness/folder_fixture.ts";
@@ -17,7 +17,7 @@ const [PROGRAM, ...START] = [...relaunchCommand(CLI_ENTRY), "bench"];
 const DEADLINE_MS = 100_000;
 
 function bench(...args: string[]) {
-  return runProgram(PROGRAM, [...START, ...args], { deadlineMs: DEADLINE_MS });
+  return quiesce("bench", ...args);
 }
 
 test("--list names every benchmark, and so does the manual", async () => {
@@ -63,7 +63,10 @@ test("a run prints its curve, and saves its samples and its page", () =>
     assert.match(stdout, /\| Guard, 2 threads .* \| (met|missed) +\|/);
     const { label, complete, series: [{ points }] } = readResult(out);
     assert.deepEqual([label, complete], ["my laptop", true]);
-    assert.deepEqual(points.map(({ threads }) => threads), [1, 2]);
+    assert.deepEqual(points.map(({ threads, group }) => [threads, group]), [[
+      1,
+      0,
+    ], [2, 0]]);
     assert.match(readFileSync(html, "utf8"), /my laptop[^]*<svg/);
   }));
 

@@ -35,7 +35,7 @@ const COMMANDS: readonly Command[] = [
   },
   {
     name: "compare",
-    summary: "Compare result files of bench, as text or charts",
+    summary: "Compare result files of bench and stress, as text or charts",
     load: () => import("../bench/compare/main.ts"),
   },
 ];

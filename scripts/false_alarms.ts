@@ -10,9 +10,9 @@ import {
 } from "../bench/compare/ratio.ts";
 import { groupBy } from "../bench/report/group_by.ts";
 import type { Result } from "../bench/results/format.ts";
+import { median } from "../bench/results/median.ts";
 import { formatNumber } from "../bench/results/quantity.ts";
 import { readResult } from "../bench/results/read.ts";
-import { median } from "../bench/results/summary.ts";
 import { relaunchCommand } from "../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../src/harness/child.ts";
 import { flag, helpText, parseFlags } from "../src/harness/flags.ts";

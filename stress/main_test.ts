@@ -1,10 +1,14 @@
 /** The command, as a user runs it. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
+import { quiesce } from "../src/harness/cli_fixture.ts";
+import { withFolder } from "../src/harness/folder_fixture.ts";
+import type { ScenarioResult } from "../src/harness/results/stress_format.ts";
 import { relaunchCommand } from "../src/runtime/relaunch.ts";
 import { assert } from "../src/harness/assert_fixture.ts";
 import { CLI_ENTRY } from "../src/harness/child.ts";
 import { runProgram } from "../src/harness/program.ts";
-import type { RunResult } from "./runner/run.ts";
 import { SCENARIOS } from "./scenarios/registry.ts";
 import { PLANTED_CLI } from "./testdata/planted_scenarios.ts";
 
@@ -15,7 +19,7 @@ function stress(args: string, entry = CLI_ENTRY) {
   });
 }
 
-function resultsIn(json: string): RunResult[] {
+function resultsIn(json: string): ScenarioResult[] {
   return JSON.parse(json).scenarios;
 }
 
@@ -43,8 +47,9 @@ test("--list names every scenario, and --help every flag", async () => {
   const { code, stdout } = await stress("--help");
   assert.equal(code, 0);
   for (
-    const flag of "list threads cycles seed duration patience quick json trace"
-      .split(" ")
+    const flag
+      of "list threads cycles seed duration patience quick json trace out label"
+        .split(" ")
   ) {
     assert.match(stdout, new RegExp(`^  --${flag}\\b`, "m"));
   }
@@ -54,6 +59,7 @@ test("a bad flag, value or name exits 2 with the valid ones", async () => {
   const mistakes = {
     "--thread 2": /unknown flag --thread\. Valid flags: .*--threads/,
     "--threads 0": /--threads takes whole numbers from 1 to 256/,
+    "--out none/a.json": /a\.json: cannot write: no such file/,
     "queue": /unknown scenario "queue"\. Valid names: queue-sequence, /,
   };
   for (const [args, message] of Object.entries(mistakes)) {
@@ -137,3 +143,75 @@ test("a default run that did too little fails, and the next one still runs", asy
     undefined,
   ]);
 });
+
+test("--out saves what --json prints, and compare reads it beside a file of bench", () =>
+  withFolder(async (folder) => {
+    const [out, benchOut] = ["stress.json", "bench.json"].map((name) =>
+      join(folder, name)
+    );
+    const label = "服\x1b[5m\x9b\u202e";
+    const { code, stdout } = await quiesce(
+      ...["stress", "gc-lock", "--threads=1,2", "--cycles=5", "--seed=7"],
+      ...["--json", "--out", out, "--label", label],
+    );
+    const saved = JSON.parse(readFileSync(out, "utf8"));
+    assert.deepEqual([code, saved.label, saved.complete], [0, label, true]);
+    assert.deepEqual(JSON.parse(stdout), saved);
+    assert.doesNotMatch(stdout, /[^\P{Cc}\n]|\u202e/u);
+
+    await quiesce("bench", "footprint/queue", "--quick", "--out", benchOut);
+    const machines = [saved, JSON.parse(readFileSync(benchOut, "utf8"))]
+      .map(({ machine }) => ({ ...machine, load: 0, busyCores: 0 }));
+    assert.deepEqual(machines[0], machines[1]);
+
+    const report = await quiesce("compare", out, benchOut, out);
+    assert.equal(report.code, 0, report.stderr);
+    assert.match(
+      report.stdout,
+      /GC lock +stress: gc-lock, .* 1\.00× +too few processes/,
+    );
+    assert.match(
+      report.stdout,
+      /seed 7\n.*\n +gc-lock +1 +5 +1 +pass\n +gc-lock +2 /,
+    );
+  }));
+
+test("a failure is saved with a command that keeps --patience, and only passed rounds have a rate", () =>
+  withFolder(async (folder) => {
+    const out = join(folder, "a.json");
+    await stress(`few-cycles enough --patience 1m --out ${out}`, PLANTED_CLI);
+    const { verdict, scenarios: [failed, passed] } = JSON.parse(
+      readFileSync(out, "utf8"),
+    );
+    assert.equal(verdict, "fail");
+    assert.match(failed.failure.command, /--seed \d+ --patience 60000ms$/);
+    assert.deepEqual(failed.rate.perSecond, []);
+    assert.deepEqual(passed.rate, {
+      figure: "values",
+      cycles: 1,
+      perSecond: [1e3 / passed.durationMs],
+    });
+  }));
+
+test("a run that is killed has saved the scenarios that it finished, and no others", () =>
+  withFolder(async (folder) => {
+    const out = join(folder, "a.json");
+    const [program, ...start] = relaunchCommand(CLI_ENTRY);
+    const args = [
+      "stress",
+      "gc-lock",
+      "--threads=1,2,3,256",
+      "--cycles=5",
+      "--out",
+      out,
+    ];
+    await runProgram(program, [...start, ...args], {
+      deadlineMs: 110_000,
+      onLine: (line, child) => / 2 threads/.test(line) && child.kill(),
+    });
+    const { complete, scenarios } = JSON.parse(readFileSync(out, "utf8"));
+    assert.equal(complete, false);
+    assert.ok(
+      scenarios.length < 4 && scenarios.every(({ cycles }) => cycles >= 5),
+    );
+  }));

@@ -55,12 +55,13 @@ jobs:
         run: ${{ matrix.task }} bench --label "$LABEL" --out "$LABEL.json"
       - name: Stress
         if: ${{ !cancelled() }}
-        run: ${{ matrix.task }} stress
+        # Long enough for three rounds of each scenario, which a verdict on its rate needs.
+        run: ${{ matrix.task }} stress --duration 5m --label "$LABEL" --out "$LABEL.stress.json"
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
         with:
           name: result-${{ env.LABEL }}
-          path: ${{ env.LABEL }}.json
+          path: ${{ env.LABEL }}*.json
 
   report:
     needs: measure
@@ -85,7 +86,7 @@ jobs:
           files=()
           for file in report/*.json; do
             case "$file" in
-              */linux-x64-deno.json) files=("$file" "${files[@]}") ;;
+              */linux-x64-deno*.json) files=("$file" "${files[@]}") ;;
               *) files+=("$file") ;;
             esac
           done

@@ -1,5 +1,5 @@
-import { Area, Queue } from "../../mod.ts";
 import type { Benchmark, Case } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 
 const CAPACITY = 2 ** 16;
 
@@ -27,11 +27,12 @@ export const footprint: Benchmark = {
   cases: () => [
     slotCase(
       "queue",
-      (capacity) => Queue.byteLength({ capacity, type: "int32" }),
+      (capacity) => library.Queue.byteLength({ capacity, type: "int32" }),
     ),
     slotCase(
       "area",
-      (capacity) => Area.byteLength({ capacity, maxReaders: 1, type: "int32" }),
+      (capacity) =>
+        library.Area.byteLength({ capacity, maxReaders: 1, type: "int32" }),
     ),
   ],
 };

@@ -1,5 +1,5 @@
-import { GcGuard } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { operationRate } from "../workloads/operation_rate.ts";
 import { sharedWords } from "../../src/harness/shared_words.ts";
 
@@ -7,11 +7,11 @@ const ours = operationRate({
   name: "quiesce",
   unit: "entries",
   create: (threads) => ({
-    handle: GcGuard.create({ maxThreads: threads + 1 }).handle,
+    handle: library.GcGuard.create({ maxThreads: threads + 1 }).handle,
     one: sharedWords(1, 1),
   }),
   attach({ handle, one }) {
-    const guard = GcGuard.attach(handle);
+    const guard = library.GcGuard.attach(handle);
     const read = () => one[0];
     return (count) => {
       let sum = 0;

@@ -2,13 +2,9 @@
  * One thread sends the same tree again and again, and another reads it: ours by
  * reference, through a queue in the heap, and `postMessage` as plain objects.
  */
-import {
-  Heap,
-  type HeapHandle,
-  type Mutator,
-  type RefQueueHandle,
-} from "../../mod.ts";
+import type { HeapHandle, Mutator, RefQueueHandle } from "../../mod.ts";
 import type { Benchmark, Case } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { postMessages } from "../workloads/post_message.ts";
 import { QUEUE_CAPACITY } from "../workloads/queue_transports.ts";
 import {
@@ -78,7 +74,7 @@ interface End {
 }
 
 function attach(end: End) {
-  const mutator = Heap.attach(end.heap).mutator();
+  const mutator = library.Heap.attach(end.heap).mutator();
   return { mutator, queue: mutator.attachQueue(end.queue) };
 }
 
@@ -87,7 +83,7 @@ function byReference(reader: Reader): Transport<End> {
   return {
     name: "quiesce",
     open(...sides) {
-      const heap = Heap.create({ maxBytes: 2 ** 22 });
+      const heap = library.Heap.create({ maxBytes: 2 ** 22 });
       const queue = heap.mutator().createQueue({ capacity: QUEUE_CAPACITY });
       return sameEnds({ heap: heap.handle, queue: queue.handle }, ...sides);
     },

@@ -1,5 +1,6 @@
-import { Heap, Queue, type QueueHandle } from "../../mod.ts";
+import type { QueueHandle } from "../../mod.ts";
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { cpuShare } from "../workloads/cpu_share.ts";
 import { sumTo, verify, verifyChecksum } from "../workloads/verify.ts";
 
@@ -8,7 +9,7 @@ const THREADS = 10;
 const consumers: Subject<QueueHandle<"int32">, number> = {
   name: "quiesce",
   async measure({ threads, timing, startWorkers }) {
-    const queue = Queue.create({ capacity: threads, type: "int32" });
+    const queue = library.Queue.create({ capacity: threads, type: "int32" });
     const workers = await startWorkers(Array(threads).fill(queue.handle));
     const wakeAll = async () => {
       const measurement = await cpuShare(timing);
@@ -23,7 +24,7 @@ const consumers: Subject<QueueHandle<"int32">, number> = {
     return [measurement];
   },
   setUpWorker(handle) {
-    const queue = Queue.attach(handle);
+    const queue = library.Queue.attach(handle);
     return () => queue.pop()!;
   },
 };
@@ -31,7 +32,10 @@ const consumers: Subject<QueueHandle<"int32">, number> = {
 const sweepers: Subject = {
   name: "quiesce",
   async measure({ threads, timing }) {
-    const heap = Heap.create({ maxBytes: 2 ** 20, marking: "parallel" });
+    const heap = library.Heap.create({
+      maxBytes: 2 ** 20,
+      marking: "parallel",
+    });
     const pool = await heap.startSweepers({ count: threads });
     const mutator = heap.mutator();
     const collect = () =>

@@ -1,5 +1,5 @@
-import { GcLock } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { operationRate } from "../workloads/operation_rate.ts";
 import { sharedWords } from "../../src/harness/shared_words.ts";
 
@@ -7,11 +7,11 @@ const ours = operationRate({
   name: "quiesce",
   unit: "entries",
   create: (threads) => ({
-    handle: GcLock.create({ maxThreads: threads + 1 }).handle,
+    handle: library.GcLock.create({ maxThreads: threads + 1 }).handle,
     one: sharedWords(1, 1),
   }),
   attach({ handle, one }) {
-    const lock = GcLock.attach(handle);
+    const lock = library.GcLock.attach(handle);
     return (count) => {
       let sum = 0;
       for (let i = 0; i < count; i++) {

@@ -15,6 +15,7 @@ function markingCase(name: string, graph: Graph, small: boolean): Case {
   return {
     name,
     work: collectedWork(small),
+    pairsWholeCurve: true,
     // A pool of one marks serially.
     subjects: [{ ...subject, name: "serial", threads: () => [1] }, {
       ...subject,

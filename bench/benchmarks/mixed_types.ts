@@ -1,5 +1,6 @@
-import { Area, type BatchTarget, type PayloadType, Queue } from "../../mod.ts";
+import type { BatchTarget, PayloadType } from "../../mod.ts";
 import type { Benchmark, Case } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { areaSingles } from "../workloads/area_transports.ts";
 import { ALL_PAYLOADS, INT32 } from "../workloads/payloads.ts";
 import { queueBatches, queueSingles } from "../workloads/queue_transports.ts";
@@ -12,8 +13,8 @@ const WARM_UP_CALLS = 500;
 /** Returns a function that uses a queue and an Area of each type, singly and in batches. */
 function useEveryType(): () => void {
   const uses = ALL_PAYLOADS.map(({ options, make, read }) => {
-    const queue = Queue.create({ capacity: 4, ...options });
-    const { writer, reader } = Area.create({
+    const queue = library.Queue.create({ capacity: 4, ...options });
+    const { writer, reader } = library.Area.create({
       capacity: 4,
       maxReaders: 1,
       ...options,

@@ -10,7 +10,8 @@ import {
 } from "../results/names.ts";
 import { isOversubscribed } from "../results/summary.ts";
 import { driftOf, isTimed } from "./drift.ts";
-import { type Ratio, ratioOf } from "./ratio.ts";
+import { CONFIDENCE, pairedRatioOf, type Ratio, ratioOf } from "./ratio.ts";
+import { LOOK_CONFIDENCE } from "./stopping.ts";
 
 /** The same work at the same thread count, in two runs. */
 export interface Pair {
@@ -26,6 +27,8 @@ export interface Pair {
 export interface Comparison {
   base: Result;
   other: Result;
+  /** True for the two sides of `bench --against`. */
+  isPaired: boolean;
   pairs: Pair[];
   /** Work that was left out, each with the cause. */
   notCompared: string[];
@@ -33,20 +36,42 @@ export interface Comparison {
   differences: string[];
 }
 
-/** Compares each of the runs after the first with the first. */
-export function compareAll([base, ...others]: readonly Result[]): Comparison[] {
-  return others.map((other) => compare(base, other));
+/** The runs of each suite: those of `bench`, and those of `stress`. */
+export function bySuite(results: readonly Result[]): Result[][] {
+  return [
+    ...Map.groupBy(results, ({ stress }) => stress === undefined).values(),
+  ];
+}
+
+/** Compares each run with the first of its suite. */
+export function compareAll(results: readonly Result[]): Comparison[] {
+  return bySuite(results).flatMap(([base, ...others]) =>
+    others.map((other) => compare(base, other))
+  );
+}
+
+/** Compares a run of `bench --against` with its base checkout. */
+export function compareSides(result: Result): Comparison {
+  return compareAll(withDistinctLabels(sidesOf(result)))[0];
+}
+
+/** A run of `bench --against` as two runs, the base checkout first. Any other run is one. */
+export function sidesOf(result: Result): Result[] {
+  const { against, ...shared } = result;
+  if (against === undefined) return [result];
+  const { label, libraryVersion, series, skipped } = against;
+  const software = { ...shared.software, libraryVersion };
+  return [{ ...shared, label, software, series, skipped }, result];
 }
 
 /** Numbers the labels that repeat, so that every run can be told from the others. */
 export function withDistinctLabels(results: readonly Result[]): Result[] {
   const taken = new Set<string>();
+  const isMixed = bySuite(results).length > 1;
   return results.map((result) => {
-    const label = unusedName(
-      result.label.normalize().trim() || "unnamed",
-      " #",
-      taken,
-    );
+    const given = result.label.normalize().trim() || "unnamed";
+    const suite = isMixed && result.stress ? " (stress)" : "";
+    const label = unusedName(given + suite, " #", taken);
     taken.add(label);
     return { ...result, label };
   });
@@ -61,6 +86,11 @@ function compare(base: Result, other: Result): Comparison {
   ];
   const counterparts = byKey(other);
   const drift = driftOf(base, other);
+  const isPaired = other.against?.series === base.series;
+  const confidence = other.against?.stopsEarly ? LOOK_CONFIDENCE : CONFIDENCE;
+  const ratioAt = (series: Series, a: Point, b: Point): Ratio =>
+    (isPaired && pairedRatioOf(a, b, series.metric.better, confidence)) ||
+    ratioOf(a, b, series.metric.better, isTimed(series) ? drift : undefined);
   for (const series of base.series) {
     const counterpart = counterparts.get(seriesKey(series));
     if (counterpart === undefined) continue;
@@ -89,21 +119,16 @@ function compare(base: Result, other: Result): Comparison {
         series,
         base: point,
         other: match,
-        ratio: ratioOf(
-          point,
-          match,
-          series.metric.better,
-          isTimed(series) ? drift : undefined,
-        ),
-        oversubscribed: [base, other].some((run) =>
-          isOversubscribed(point.threads, run.machine)
-        ),
+        ratio: ratioAt(series, point, match),
+        oversubscribed: isOversubscribed(point, base.machine) ||
+          isOversubscribed(match, other.machine),
       });
     }
   }
   return {
     base,
     other,
+    isPaired,
     pairs,
     notCompared: [...new Set(notCompared)],
     differences: [...new Set(differences)],

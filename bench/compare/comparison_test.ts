@@ -2,11 +2,17 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
+  pointOf,
   syntheticMachine,
   syntheticResult,
   syntheticSeries,
 } from "../results/synthetic_fixture.ts";
-import { compareAll, withDistinctLabels } from "./comparison.ts";
+import {
+  compareAll,
+  compareSides,
+  sidesOf,
+  withDistinctLabels,
+} from "./comparison.ts";
 
 function compare(
   base: Series[],
@@ -85,4 +91,26 @@ test("withDistinctLabels() numbers the labels that repeat", () => {
     "a #3",
     "unnamed",
   ]);
+});
+
+test("only the two sides of one file are paired, more cautiously if it stopped early", () => {
+  const side = (
+    values,
+  ) => [syntheticSeries({}, { points: [{ ...pointOf(values), group: 0 }] })];
+  const run = (stopsEarly) =>
+    syntheticResult("new", side([79, 40, 162, 81]), {
+      against: {
+        label: "old",
+        libraryVersion: "0.0.0",
+        stopsEarly,
+        series: side([100, 50, 200, 100]),
+        skipped: [],
+      },
+    });
+  const [fixed, early] = [false, true].map((stopsEarly) =>
+    compareSides(run(stopsEarly)).pairs[0].ratio.interval.high
+  );
+  assert.ok(fixed < early && early < 0.9, `${fixed}, ${early}`);
+  const [{ isPaired, pairs }] = compareAll([sidesOf(run(true))[0], run(true)]);
+  assert.deepEqual([isPaired, pairs[0].ratio.interval.high > 1], [false, true]);
 });

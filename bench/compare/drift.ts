@@ -5,7 +5,8 @@
  * one. Other points of the run then span both, so the run as a whole shows how much they differ.
  */
 import type { Result, Series } from "../results/format.ts";
-import { median, processMedians } from "../results/summary.ts";
+import { median } from "../results/median.ts";
+import { processMedians } from "../results/summary.ts";
 import { meanOf, MIN_DRIFT, MIN_PROCESSES } from "./ratio.ts";
 
 /** Two speeds that each last half the time lie this many standard deviations apart. */

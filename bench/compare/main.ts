@@ -6,7 +6,7 @@ import {
   parseFlags,
   UsageError,
 } from "../../src/harness/flags.ts";
-import { print, printable, printError } from "../../src/harness/terminal.ts";
+import { print } from "../../src/harness/terminal.ts";
 import { renderCsv } from "../report/csv.ts";
 import { renderMarkdown } from "../report/markdown.ts";
 import { renderTerminal } from "../report/terminal.ts";
@@ -16,14 +16,18 @@ import {
   checkWritable,
   writeAtomically,
 } from "../../src/harness/results/write.ts";
-import { compareAll, withDistinctLabels } from "./comparison.ts";
-import { findRegressions, type Regressions } from "./regressions.ts";
+import { compareAll, sidesOf, withDistinctLabels } from "./comparison.ts";
+import {
+  FAIL_BELOW,
+  findRegressions,
+  reportRegressions,
+} from "./regressions.ts";
 
 const USAGE = "compare A.json [B.json…] [flags]";
 
 const ABOUT =
-  "Compares result files of `bench --out` with the first: which is faster, whether the\n" +
-  "difference is real, and where scaling stops.";
+  "Compares result files of `bench --out` and `stress --out`, each with the first of its\n" +
+  "suite: which is faster, whether the difference is real, and where scaling stops.";
 
 const FLAGS = {
   "html": flag.string(
@@ -37,16 +41,15 @@ const FLAGS = {
   ),
   "csv": flag.boolean("Print CSV"),
   "markdown": flag.boolean("Print Markdown"),
-  "fail-below": flag.number(
-    "RATIO",
-    "Exit 1 if a ratio is clearly below this, such as 0.9",
-  ),
+  "summary": flag.boolean("Print only the table with a row for each primitive"),
+  "fail-below": FAIL_BELOW,
 };
 
 /** Resolves to the exit code: 1 if `--fail-below` finds a regression. */
 export async function main(args: string[]): Promise<number> {
   const { flags, names: paths } = parseFlags(args, FLAGS);
-  const { html, svg, chart, csv, markdown, "fail-below": limit } = flags;
+  const { html, svg, chart, csv, markdown, summary, "fail-below": limit } =
+    flags;
   if (flags.help) {
     print(helpText(USAGE, ABOUT, FLAGS));
     return 0;
@@ -58,17 +61,23 @@ export async function main(args: string[]): Promise<number> {
     throw new UsageError("--csv and --markdown both print: give only one");
   }
   if (chart && !svg) throw new UsageError("--chart needs --svg FILE");
-  if (limit !== undefined && paths.length < 2) {
+
+  const files = paths.map(readResult);
+  const results = withDistinctLabels(
+    files.length > 1 ? files : sidesOf(files[0]),
+  );
+  const comparisons = compareAll(results);
+  if (comparisons.length === 0 && (summary || limit !== undefined)) {
     throw new UsageError(
-      "--fail-below needs a second file to compare with the first",
+      `--${
+        summary ? "summary" : "fail-below"
+      } needs a second file of the same suite, to compare with the first`,
     );
   }
-
-  const results = withDistinctLabels(paths.map(readResult));
   for (const output of [html, svg]) if (output) checkOutput(output);
   const regressions = limit === undefined
     ? undefined
-    : findRegressions(compareAll(results), limit);
+    : findRegressions(comparisons, limit);
   // Imported late, so that the chart library is loaded only when a chart is wanted.
   if (svg) {
     writeAtomically(
@@ -83,11 +92,9 @@ export async function main(args: string[]): Promise<number> {
     );
   }
 
-  print(
-    (csv ? renderCsv : markdown ? renderMarkdown : renderTerminal)(results),
-  );
-  if (regressions) printRegressions(regressions, limit!);
-  return regressions?.failures.length ? 1 : 0;
+  const render = csv ? renderCsv : markdown ? renderMarkdown : renderTerminal;
+  print(render(results, summary));
+  return regressions ? reportRegressions(regressions, limit!) : 0;
 }
 
 /** `compare --html A.json B.json` is an easy mistake, and would overwrite a result. */
@@ -99,20 +106,4 @@ function checkOutput(path: string): void {
     return;
   }
   throw new FileError(path, "cannot write: it is a result file");
-}
-
-/** On standard error, so that CSV and Markdown stay clean. */
-function printRegressions(
-  { failures, withinNoise }: Regressions,
-  limit: number,
-): void {
-  const list = (title: string, lines: string[]) =>
-    printError(
-      [`\n${title}`, ...lines.map((line) => `- ${printable(line)}`)].join("\n"),
-    );
-  if (withinNoise.length > 0) {
-    list(`Below ${limit}, but within the noise:`, withinNoise);
-  }
-  const verdict = failures.length > 0 ? "failed:" : "passed.";
-  list(`--fail-below ${limit} ${verdict}`, failures);
 }

@@ -7,7 +7,9 @@
  */
 
 import type { Metric, Point } from "../results/format.ts";
-import { median, processMedians } from "../results/summary.ts";
+import { median } from "../results/median.ts";
+import { pairedRatios } from "../results/pairing.ts";
+import { processMedians } from "../results/summary.ts";
 import { criticalValue } from "./student_t.ts";
 
 /** The confidence level of an interval. */
@@ -46,13 +48,35 @@ export function ratioOf(
   const { low, high } = [...below, ...above].includes(0)
     ? intervalNearZero(below, above)
     : intervalOfLogs(below, above);
-  // The interval is computed from means. A median can jump between two modes and fall outside it.
+  return around(value, low / drift, high * drift);
+}
+
+/**
+ * Compares two points of one file by their paired samples, or gives `undefined` if they have none.
+ * Each round counts once. Drift has hit both sides alike, so nothing is allowed for it.
+ */
+export function pairedRatioOf(
+  base: Point,
+  other: Point,
+  better: Metric["better"],
+  confidence: number = CONFIDENCE,
+): Ratio | undefined {
+  const ratios = better === "higher"
+    ? pairedRatios(other, base)
+    : pairedRatios(base, other);
+  if (ratios === undefined) return undefined;
+  const value = median(ratios);
+  if (ratios.length < MIN_PROCESSES) return { value };
+  const { mean, variance, freedom } = meanOf(ratios.map(Math.log));
+  const margin = marginOf(variance, freedom, confidence);
+  return around(value, Math.exp(mean - margin), Math.exp(mean + margin));
+}
+
+/** An interval is computed from means. A median can jump between two modes and fall outside it. */
+function around(value: number, low: number, high: number): Ratio {
   return {
     value,
-    interval: {
-      low: Math.min(low / drift, value),
-      high: Math.max(high * drift, value),
-    },
+    interval: { low: Math.min(low, value), high: Math.max(high, value) },
   };
 }
 
@@ -98,8 +122,12 @@ export function meanOf(
   return { mean, variance: squares / freedom / values.length, freedom };
 }
 
-function marginOf(variance: number, freedom: number): number {
-  return criticalValue(CONFIDENCE, freedom) * Math.sqrt(variance);
+function marginOf(
+  variance: number,
+  freedom: number,
+  confidence: number = CONFIDENCE,
+): number {
+  return criticalValue(confidence, freedom) * Math.sqrt(variance);
 }
 
 /** 0 divided by 0 counts as no change. */

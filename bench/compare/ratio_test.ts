@@ -4,28 +4,10 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { Random } from "../../src/harness/random.ts";
 import type { Point } from "../results/format.ts";
 import { pointOf } from "../results/synthetic_fixture.ts";
-import { MIN_DRIFT, ratioOf, verdictOf } from "./ratio.ts";
+import { type Noise, NOISES, spread } from "./noise_fixture.ts";
+import { MIN_DRIFT, pairedRatioOf, ratioOf, verdictOf } from "./ratio.ts";
 
 const TRIALS = 2000;
-
-/** Synthetic noise: the factor by which one process is off. */
-type Noise = (random: Random) => number;
-
-function normal(random: Random): number {
-  return Math.sqrt(-2 * Math.log(1 - random.fraction())) *
-    Math.cos(2 * Math.PI * random.fraction());
-}
-
-const spread = (deviation: number): Noise => (random) =>
-  Math.exp(deviation * normal(random));
-
-const NOISES: Record<string, Noise> = {
-  "quiet": spread(0.01),
-  "noisy": spread(0.3),
-  "two modes": (random) => spread(0.03)(random) * (random.chance(0.5) ? 1 : 2),
-  "rare stalls": (random) =>
-    spread(0.05)(random) * (random.chance(0.1) ? 0.2 : 1),
-};
 
 /** A run that drifts by 2% as a whole, and whose processes each take ten close samples. */
 function run(
@@ -129,5 +111,33 @@ test("the interval holds the ratio, and swapping the runs mirrors the verdict", 
       assert.equal(verdictOf(forth) === "faster", verdictOf(back) === "slower");
     }),
     { seed: 1, numRuns: 500 },
+  );
+});
+
+test("pairedRatioOf() gives the t interval of the rounds' logarithms, and needs one group", () => {
+  // The mean is 2 and its variance 1/3: 2 degrees of freedom, and 2 ± 4.303 × √(1/3).
+  const levels = [1, 50, 7];
+  const base = { ...pointOf(levels), group: 3 };
+  const other = {
+    ...pointOf(levels.map((x, i) => x * Math.exp(i + 1))),
+    group: 3,
+  };
+  const { value, interval } = pairedRatioOf(base, other, "higher");
+  assert.deepEqual(
+    [value, interval.low, interval.high].map((x) => Math.log(x).toFixed(3)),
+    ["2.000", "-0.484", "4.484"],
+  );
+  assert.ok(pairedRatioOf(base, other, "lower").value < 1);
+  assert.equal(
+    pairedRatioOf(base, { ...other, group: 4 }, "higher"),
+    undefined,
+  );
+  assert.equal(
+    pairedRatioOf(pointOf(levels), pointOf(levels), "higher"),
+    undefined,
+  );
+  assert.equal(
+    pairedRatioOf(base, { ...pointOf([1, 0, 1]), group: 3 }, "lower"),
+    undefined,
   );
 });

@@ -1,11 +1,18 @@
 /** Finds the regressions for which `--fail-below` exits 1. */
 
-import { UsageError } from "../../src/harness/flags.ts";
+import { type Flag, flag, UsageError } from "../../src/harness/flags.ts";
 import { counted } from "../../src/harness/format.ts";
-import { printable } from "../../src/harness/terminal.ts";
+import { printable, printError } from "../../src/harness/terminal.ts";
 import { isOurs, seriesName } from "../results/names.ts";
 import { formatNumber } from "../results/quantity.ts";
+import { failedScenarios } from "../results/stress_results.ts";
 import type { Comparison, Pair } from "./comparison.ts";
+
+/** The flag, as `compare` and `bench --against` take it. */
+export const FAIL_BELOW: Flag<number> = flag.number(
+  "RATIO",
+  "Exit 1 if a ratio is clearly below this, such as 0.9",
+);
 
 /** What `--fail-below` found, one line of text for each finding. */
 export interface Regressions {
@@ -25,7 +32,8 @@ export function findRegressions(
   const outcome: Regressions = { failures: [], withinNoise: [] };
   for (const { base, other, pairs } of comparisons) {
     const ours = pairs.filter(({ series }) => isOurs(series));
-    if (ours.length === 0) {
+    const failed = failedScenarios(other);
+    if (ours.length === 0 && failed.length === 0) {
       throw new UsageError(printable(
         `--fail-below has nothing to judge: ${other.label} and ${base.label} have no work of ours in common`,
       ));
@@ -33,14 +41,39 @@ export function findRegressions(
     if (!other.complete) {
       outcome.failures.push(`${other.label}: the run did not finish`);
     }
+    for (const { name, threads } of failed) {
+      outcome.failures.push(
+        `${other.label}: ${name} failed on ${counted(threads, "thread")}`,
+      );
+    }
+    // A scenario's rate varies too much for one round of it to decide anything.
+    const trustsBareRatio = other.stress === undefined;
     for (const pair of ours.filter(({ ratio }) => ratio.value < limit)) {
-      const isClear = (pair.ratio.interval?.high ?? pair.ratio.value) < limit;
+      const { interval } = pair.ratio;
+      const isClear = interval ? interval.high < limit : trustsBareRatio;
       outcome[isClear ? "failures" : "withinNoise"].push(
         `${other.label}: ${describe(pair)}`,
       );
     }
   }
   return outcome;
+}
+
+/** Prints the outcome on standard error, so that other output stays clean. Gives the exit code. */
+export function reportRegressions(
+  { failures, withinNoise }: Regressions,
+  limit: number,
+): number {
+  const list = (title: string, lines: string[]) =>
+    printError(
+      [`\n${title}`, ...lines.map((line) => `- ${printable(line)}`)].join("\n"),
+    );
+  if (withinNoise.length > 0) {
+    list(`Below ${limit}, but within the noise:`, withinNoise);
+  }
+  const verdict = failures.length > 0 ? "failed:" : "passed.";
+  list(`--fail-below ${limit} ${verdict}`, failures);
+  return failures.length > 0 ? 1 : 0;
 }
 
 function describe({ series, base, ratio }: Pair): string {

@@ -1,10 +1,12 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Result } from "../results/format.ts";
+import { fromStress } from "../results/stress_results.ts";
 import {
   pointOf,
   syntheticResult,
   syntheticSeries,
+  syntheticStress,
 } from "../results/synthetic_fixture.ts";
 import { compareAll } from "./comparison.ts";
 import { findRegressions } from "./regressions.ts";
@@ -48,4 +50,30 @@ test("--fail-below fails an interrupted run", () => {
 
 test("--fail-below refuses to pass runs that have nothing in common", () => {
   assert.throws(() => countFindings([100], { series: [] }), /nothing to judge/);
+});
+
+test("--fail-below judges the marker, whose subjects have other names", () => {
+  const run = (value) =>
+    syntheticResult("run", [
+      syntheticSeries({ 2: value }, { subject: "parallel" }),
+    ]);
+  const { failures } = findRegressions(compareAll([run(100), run(50)]), 0.9);
+  assert.equal(failures.length, 1);
+});
+
+test("--fail-below fails a scenario that failed or clearly slowed, but not on one round's rate", () => {
+  const counts = (rates) => {
+    const runs = [[99, 100, 101], rates].map((rates) =>
+      fromStress(syntheticStress("run", { "gc-lock": rates }))
+    );
+    return Object.values(findRegressions(compareAll(runs), 0.9)).map((
+      { length },
+    ) => length);
+  };
+  assert.deepEqual([[], [49, 50, 51], [50], [99, 100, 101]].map(counts), [
+    [1, 0],
+    [1, 0],
+    [0, 1],
+    [0, 0],
+  ]);
 });

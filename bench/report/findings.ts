@@ -6,8 +6,9 @@ import type { Comparison, Pair } from "../compare/comparison.ts";
 import { curvesOf } from "../compare/throughput_curves.ts";
 import { CONFIDENCE, MIN_PROCESSES, verdictOf } from "../compare/ratio.ts";
 import type { Result } from "../results/format.ts";
+import { median } from "../results/median.ts";
 import { caseName, isOurs, metricName } from "../results/names.ts";
-import { median } from "../results/summary.ts";
+import { scenariosFinding } from "./scenarios.ts";
 import type { Section } from "./section.ts";
 import { formatFactor, isSpeed } from "./ratio_text.ts";
 
@@ -19,6 +20,7 @@ export function findingsSection(
   return {
     title: "Findings",
     items: [
+      ...results.flatMap(scenariosFinding),
       ...comparisons.map(whichIsFaster),
       ...results.flatMap(howItScales),
       ...results.flatMap(warnings),
@@ -41,7 +43,9 @@ function whichIsFaster({ base, other, pairs }: Comparison): string {
   );
   if (judged.length === 0) {
     return `For ${other.label} against ${base.label} ${typical}. ` +
-      `Whether that is real cannot be told: run bench with --processes ${MIN_PROCESSES} or more.`;
+      "Whether that is real cannot be told: " + (other.stress
+        ? `give stress a --duration that allows ${MIN_PROCESSES} rounds or more.`
+        : `run bench with --processes ${MIN_PROCESSES} or more.`);
   }
   const [faster, slower] = ["faster", "slower"].map((verdict) =>
     judged.filter(({ ratio }) => verdictOf(ratio) === verdict)

@@ -12,13 +12,13 @@ import type { Section, Table } from "./section.ts";
 
 const HOW_TO_READ =
   "Each point or bar is a median; its band or whisker runs from the lowest to the " +
-  "highest process. Dashed curves are peers and baselines. Hollow points, and bars with a *, " +
+  "highest process. Dashed curves are peers. Hollow points, and bars with a *, " +
   "have more threads than usable cores.";
 
 /** The page for one run, or for several, which are compared with the first. */
 export function renderPage(runs: readonly Result[]): string {
   const results = withDistinctLabels(runs);
-  const { findings, machines, details } = contentsOf(results);
+  const { summary, findings, machines, details } = contentsOf(results);
   const labels = results.map(({ label }) => label).join(", ");
   const benchmarks = groupBy(panelsOf(results), ({ benchmark }) => benchmark);
   const links = benchmarks.map(([{ benchmark }], index) =>
@@ -37,7 +37,7 @@ export function renderPage(runs: readonly Result[]): string {
 <body>
 <header><h1>Quiesce benchmarks</h1><p class="note">${labels}</p></header>
 <main>
-${[findings, machines].map(renderOpenSection)}
+${[...summary, findings, ...machines].map(renderOpenSection)}
 <h2>Charts</h2>
 <p class="note">${HOW_TO_READ}</p>
 <nav>${links}<a href="#figures">all figures</a></nav>

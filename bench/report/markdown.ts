@@ -10,9 +10,13 @@ const MARKUP =
   /[\\`*_~[\]<>|&#$@]|:(?=[^\s\d])|(?<=www)\.|^[-+]|(?<=^\d+)[.)](?=\s)/gi;
 
 /** For a pull request or a job summary. */
-export function renderMarkdown(results: readonly Result[]): string {
-  const { findings, machines, details } = contentsOf(results);
-  return [findings, machines, ...details].flatMap(renderSection).filter(Boolean)
+export function renderMarkdown(
+  results: readonly Result[],
+  summaryOnly = false,
+): string {
+  const { summary, findings, machines, details } = contentsOf(results);
+  const rest = summaryOnly ? [] : [findings, ...machines, ...details];
+  return [...summary, ...rest].flatMap(renderSection).filter(Boolean)
     .join("\n\n");
 }
 

@@ -45,9 +45,9 @@ async function checkCharts(
   }
   assert.deepEqual(
     await tab.evaluate(
-      `[...document.querySelectorAll("h2")].slice(0, 2).map((h) => h.textContent)`,
+      `[...document.querySelectorAll("h2")].slice(0, 3).map((h) => h.textContent)`,
     ),
-    ["Findings", "Machines"],
+    ["Summary: bun against deno", "Findings", "Machines"],
   );
   await tab.evaluate(
     `document.querySelectorAll("details").forEach((fold) => fold.open = true)`,

@@ -1,6 +1,7 @@
 /** Decides which charts a report shows, and what is in each. */
 
 import { counted } from "../../src/harness/format.ts";
+import { bySuite } from "../compare/comparison.ts";
 import { isThroughputCurve } from "../compare/throughput_curves.ts";
 import type { Result, Series } from "../results/format.ts";
 import {
@@ -74,6 +75,10 @@ type Styled = Source & { key: LegendKey };
 
 /** The panels for runs whose labels are distinct. */
 export function panelsOf(results: readonly Result[]): Panel[] {
+  return bySuite(results).flatMap(panelsOfSuite);
+}
+
+function panelsOfSuite(results: readonly Result[]): Panel[] {
   const sources = results.flatMap((result, run) =>
     result.series.map((series) => ({
       run,
@@ -254,7 +259,11 @@ function scaling(curves: Styled[]): Chart[] {
       dots: points.map((point) =>
         dotOf(
           point,
-          factor(point.threads) * points[0].threads / points[0].median,
+          // Where points took turns, a speed-up is not the quotient of their medians.
+          factor(point.threads) * points[0].threads *
+            (point.median
+              ? point.speedup / point.median
+              : 1 / points[0].median),
         )
       ),
     }));

@@ -3,6 +3,7 @@
 import { type Ratio, verdictOf } from "../compare/ratio.ts";
 import type { Metric } from "../results/format.ts";
 import { formatNumber, isTime } from "../results/quantity.ts";
+import type { Row } from "./section.ts";
 
 /** The verdict as people would say it: fewer bytes are better, not faster. */
 export function verdictText(ratio: Ratio, metric: Metric): string {
@@ -20,4 +21,24 @@ export function isSpeed({ unit }: Metric): boolean {
 /** Such as "1.85×". */
 export function formatFactor(factor: number): string {
   return `${formatNumber(factor)}×`;
+}
+
+/** Such as "0.950–1.10". */
+export function formatRange(
+  { low, high }: { low: number; high: number },
+  format: (value: number) => string = formatNumber,
+): string {
+  return `${format(low)}–${format(high)}`;
+}
+
+/** Such as "1.02× (0.950–1.10)". */
+export function formatRatio({ value, interval }: Ratio): string {
+  return formatFactor(value) + (interval ? ` (${formatRange(interval)})` : "");
+}
+
+/** The colour of a row with this ratio. */
+export function toneOf(ratio: Ratio): Row["tone"] {
+  const verdict = verdictOf(ratio);
+  if (verdict === "no clear difference") return undefined;
+  return verdict === "faster" ? "good" : "bad";
 }

@@ -6,7 +6,7 @@ import {
   curvesOf,
   MIN_GAIN,
 } from "../compare/throughput_curves.ts";
-import { CONFIDENCE, verdictOf } from "../compare/ratio.ts";
+import { CONFIDENCE } from "../compare/ratio.ts";
 import { fitUsl, type UslFit } from "../compare/usl.ts";
 import type { Point, Result, Series } from "../results/format.ts";
 import { entryName, seriesName } from "../results/names.ts";
@@ -18,14 +18,14 @@ import {
 import { scalingOf, summarize } from "../results/summary.ts";
 import { groupBy } from "./group_by.ts";
 import type { Section } from "./section.ts";
-import { formatFactor, verdictText } from "./ratio_text.ts";
+import {
+  formatFactor,
+  formatRange,
+  toneOf,
+  verdictText,
+} from "./ratio_text.ts";
 
 const OVERSUBSCRIBED = "* means more threads than usable cores.";
-const TONES = {
-  "faster": "good",
-  "slower": "bad",
-  "no clear difference": undefined,
-} as const;
 
 const FACTS: Record<string, (result: Result) => string | number | null> = {
   "CPU": ({ machine }) => machine.cpu,
@@ -35,7 +35,7 @@ const FACTS: Record<string, (result: Result) => string | number | null> = {
   "Usable cores": ({ machine }) => machine.usableCores,
   "Memory": ({ machine }) =>
     machine.memoryBytes ? formatQuantity(machine.memoryBytes, "bytes") : null,
-  "System": ({ machine }) => `${machine.os} ${machine.osRelease}`,
+  "System": ({ machine }) => `${machine.os} ${machine.osRelease}`.trim(),
   "Runtime": ({ software }) => `${software.runtime} ${software.runtimeVersion}`,
   "Quiesce": ({ software }) => software.libraryVersion,
   "Load before": ({ machine }) => machine.load,
@@ -48,7 +48,8 @@ export function machinesSection(results: readonly Result[]): Section {
     cells: [name, ...results.map((result) => String(of(result) ?? "unknown"))],
   }));
   return {
-    title: results.length > 1 ? "Machines" : "Machine",
+    title: (results.length > 1 ? "Machines" : "Machine") +
+      (results[0].stress ? ", stress" : ""),
     table: {
       header: ["", ...results.map(({ label }) => label)],
       align: [],
@@ -58,7 +59,9 @@ export function machinesSection(results: readonly Result[]): Section {
 }
 
 /** Every ratio of one run to the first, with its interval and verdict. */
-export function ratiosSection({ base, other, pairs }: Comparison): Section {
+export function ratiosSection(
+  { base, other, isPaired, pairs }: Comparison,
+): Section {
   const title = `${other.label} against ${base.label}`;
   if (pairs.length === 0) {
     return { title, note: "These runs have no work in common." };
@@ -75,10 +78,10 @@ export function ratiosSection({ base, other, pairs }: Comparison): Section {
           show(summarize(base).median),
           show(summarize(other).median),
           formatNumber(ratio.value),
-          ratio.interval ? rangeText(ratio.interval, formatNumber) : "",
+          ratio.interval ? formatRange(ratio.interval) : "",
           verdictText(ratio, series.metric),
         ],
-        tone: TONES[verdictOf(ratio)],
+        tone: toneOf(ratio),
       }));
       return { name, rows };
     },
@@ -86,7 +89,11 @@ export function ratiosSection({ base, other, pairs }: Comparison): Section {
   return {
     title,
     note:
-      `A ratio above 1 favours ${other.label}, also where less is better. ${OVERSUBSCRIBED}`,
+      `A ratio above 1 favours ${other.label}, also where less is better. ` +
+      (isPaired
+        ? "It comes from samples taken in turns, not from the two medians. "
+        : "") +
+      OVERSUBSCRIBED,
     table: {
       header: [
         "Threads",
@@ -110,13 +117,13 @@ export function mediansSection(result: Result): Section {
       cells: [
         threadsText(point.threads, point.oversubscribed),
         show(point.median),
-        rangeText(point, show),
+        formatRange(point, show),
       ],
     }));
     return { name, rows };
   });
   return {
-    title: "Medians",
+    title: `Medians of ${result.label}`,
     note:
       `The spread runs from the lowest to the highest process. ${OVERSUBSCRIBED}`,
     table: {
@@ -133,7 +140,10 @@ export function scalingSections(results: readonly Result[]): Section[] {
     curvesOf(result).map((curve) => ({
       ...curve,
       label: result.label,
-      fit: fitUsl(curve.points, result.machine),
+      fit: fitUsl(
+        curve.points.filter((point) => !point.oversubscribed),
+        result.machine,
+      ),
     }))
   );
   if (curves.length === 0) return [];
@@ -237,13 +247,6 @@ function scaleFor(series: Series, points: Point[]) {
 
 function threadsText(threads: number, oversubscribed: boolean): string {
   return `${oversubscribed ? "*" : ""}${threads}`;
-}
-
-function rangeText(
-  { low, high }: { low: number; high: number },
-  show: (value: number) => string,
-) {
-  return `${show(low)}–${show(high)}`;
 }
 
 /** PowerShell rewrites a time in the local zone when it saves JSON. */

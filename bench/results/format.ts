@@ -5,6 +5,7 @@
  */
 
 import type { Header, Settings } from "../../src/harness/results/header.ts";
+import type { StressResult } from "../../src/harness/results/stress_format.ts";
 
 /** The value of `format`, which tells a result file from any other JSON. */
 export const FORMAT = "quiesce-bench";
@@ -13,11 +14,27 @@ export const FORMAT = "quiesce-bench";
 export const VERSION = 1;
 
 /** One run of the benchmarks, on one machine and one runtime. */
-export interface Result extends Header {
+export interface Result extends Header, Measurements {
   format: typeof FORMAT;
   version: typeof VERSION;
+  /** Present after `--against`. */
+  against?: BaseCheckout;
+  /** In no file of this format: a file of `stress` is read into a result that has it. */
+  stress?: Pick<StressResult, "seed" | "scenarios">;
+}
+
+/** What was measured of one checkout, and what was not. */
+export interface Measurements {
   series: Series[];
   skipped: Skipped[];
+}
+
+/** The checkout that `--against` named, whose trials took turns with those of the run. */
+export interface BaseCheckout extends Measurements {
+  label: string;
+  libraryVersion: string;
+  /** Whether a point stopped once its answer was clear, which calls for wider intervals. */
+  stopsEarly: boolean;
 }
 
 /** Who did what. Series that share `benchmark` and `case` are drawn side by side. */
@@ -60,8 +77,15 @@ export interface Metric {
 export interface Point {
   /** How many threads work at once, in total: one producer and one consumer are 2. */
   threads: number;
+  /** Of a stress scenario, whose `threads` are only its main group: all that ran at once. */
+  workers?: number;
   /** One item for each fresh process, since samples of one process are not independent. */
   processes: Process[];
+  /**
+   * Points of one file with the same number took turns. Their processes match by index, and so do
+   * the samples of matching processes, where there are equally many.
+   */
+  group?: number;
 }
 
 /** What one fresh process measured at one point. */

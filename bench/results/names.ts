@@ -3,9 +3,13 @@
 import type { Settings } from "../../src/harness/results/header.ts";
 import type { Entry, Metric, Series } from "./format.ts";
 
-/** Whether this measures the library, and not a peer, a baseline or the bare machine. */
-export function isOurs({ subject, rival }: Series): boolean {
-  return subject === "quiesce" && !rival;
+const OUR_SUBJECTS = ["quiesce", "serial", "parallel", "int32 alone"];
+
+/** Whether this measures the library, and not a peer or the bare machine. */
+export function isOurs(
+  { subject, rival }: Pick<Series, "subject" | "rival">,
+): boolean {
+  return OUR_SUBJECTS.includes(subject) && !rival;
 }
 
 /** Such as "queue: int32, batches of 64". */

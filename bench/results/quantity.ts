@@ -44,3 +44,9 @@ export function formatQuantity(value: number, unit: string): string {
     name.startsWith("%") ? "" : " "
   }${name}`;
 }
+
+/** For a row that says what is counted, where a rate is just "12.3 M/s". */
+export function formatBriefly(value: number, unit: string): string {
+  return formatQuantity(value, unit.endsWith("/s") ? "/s" : unit)
+    .replace(" /s", "/s");
+}

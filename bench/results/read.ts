@@ -4,6 +4,7 @@ import { Buffer, isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
 import { causeOf } from "../../src/harness/describe_error.ts";
 import { FileError } from "../../src/harness/results/file_error.ts";
+import { STRESS_FORMAT } from "../../src/harness/results/stress_format.ts";
 import { FORMAT, type Result } from "./format.ts";
 import { toResult } from "./schema.ts";
 
@@ -48,7 +49,8 @@ function decode(bytes: Buffer): string {
   const text = bytes.toString("utf8");
   // A cut through the last character, or a foreign file, is better reported as what it is.
   if (
-    !isUtf8(bytes) && text.includes(FORMAT) &&
+    !isUtf8(bytes) &&
+    [FORMAT, STRESS_FORMAT].some((format) => text.includes(format)) &&
     text.slice(0, -1).includes("\ufffd")
   ) {
     throw new Error("the text is neither UTF-8 nor UTF-16: save it as UTF-8");

@@ -6,23 +6,33 @@ import { assert } from "../../src/harness/assert_fixture.ts";
 import { FileError } from "../../src/harness/results/file_error.ts";
 import { MAX_FILE_BYTES, readResult } from "./read.ts";
 import { withFolder } from "../../src/harness/folder_fixture.ts";
-import { syntheticResult, syntheticSeries } from "./synthetic_fixture.ts";
+import { fromStress } from "./stress_results.ts";
+import {
+  syntheticResult,
+  syntheticSeries,
+  syntheticStress,
+} from "./synthetic_fixture.ts";
 
 const RESULT = syntheticResult('büro 服务器 🚀 "{"', [
   syntheticSeries({ 1: 100, 2: 180 }),
 ]);
 const TEXT = JSON.stringify(RESULT, null, 2);
+const STRESS = syntheticStress(RESULT.label, {
+  "gc-lock": [5, 6],
+  "area-churn": [],
+});
 const BANNER =
   "\x1b[32mTask\x1b[0m bench deno run cli.ts {x}\n$ bun cli.ts\n\n> quiesce@0.1.0 bench\n";
 
 const utf16 = (text: string) => Buffer.from(text, "utf16le");
 
 function reshaped(
+  file: object,
   change: (entries: [string, unknown][]) => [string, unknown][],
   except = "",
 ) {
   return JSON.stringify(
-    RESULT,
+    file,
     (key, value) =>
       value?.constructor === Object &&
         !(except && except.split(" ").includes(key))
@@ -31,24 +41,26 @@ function reshaped(
   );
 }
 
-const ACCEPTED: Record<string, string | Buffer> = {
-  "a byte-order mark": `\ufeff${TEXT}`,
-  "CRLF": TEXT.replaceAll("\n", "\r\n"),
-  "UTF-16LE": utf16(`\ufeff${TEXT}`),
-  "UTF-16BE": utf16(`\ufeff${TEXT}`).swap16(),
-  "UTF-16LE without a byte-order mark": utf16(TEXT),
-  "UTF-16BE without a byte-order mark": utf16(TEXT).swap16(),
-  "a banner": BANNER + TEXT,
-  "a banner above one line": `[bench] {started}\n${JSON.stringify(RESULT)}`,
+/** The forms of `file` that must give the same result. */
+const formsOf = (file: object, text = JSON.stringify(file, null, 2)) => ({
+  "a byte-order mark": `\ufeff${text}`,
+  "CRLF": text.replaceAll("\n", "\r\n"),
+  "UTF-16LE": utf16(`\ufeff${text}`),
+  "UTF-16BE": utf16(`\ufeff${text}`).swap16(),
+  "UTF-16LE without a byte-order mark": utf16(text),
+  "UTF-16BE without a byte-order mark": utf16(text).swap16(),
+  "a banner": BANNER + text,
+  "a banner above one line": `[bench] {started}\n${JSON.stringify(file)}`,
   "all that PowerShell does": utf16(
-    `\ufeff${BANNER}${TEXT}\n`.replaceAll("\n", "\r\n"),
+    `\ufeff${BANNER}${text}\n`.replaceAll("\n", "\r\n"),
   ),
-  "reordered keys": reshaped((entries) => entries.reverse()),
+  "reordered keys": reshaped(file, (entries) => entries.reverse()),
   "unknown keys": reshaped(
+    file,
     (entries) => [...entries, ["note", { by: null }]],
-    "work settings note",
+    "work settings figures note",
   ),
-};
+});
 
 const REFUSED: Record<string, [contents: string | Buffer, cause: RegExp]> = {
   "an empty file": ["\ufeff\r\n", /empty/],
@@ -69,6 +81,22 @@ const REFUSED: Record<string, [contents: string | Buffer, cause: RegExp]> = {
   "a newer version": [
     '{"format": "quiesce-bench", "version": 2}',
     /version 2 is newer/,
+  ],
+  "a stress file in a legacy code page": [
+    Buffer.from(JSON.stringify({ ...STRESS, label: "büro" }), "latin1"),
+    /save it as UTF-8/,
+  ],
+  "a newer stress file": [
+    '{"format": "quiesce-stress", "version": 2}',
+    /version 2 is newer/,
+  ],
+  "an unknown verdict": [
+    JSON.stringify(STRESS).replace('"pass"', '"ok"'),
+    /scenarios\.0\.verdict must be/,
+  ],
+  "a repeated scenario": [
+    JSON.stringify(STRESS).replace("area-churn", "gc-lock"),
+    /gc-lock at the thread count 2 twice/,
   ],
   "a missing field": [
     TEXT.replace('"usableCores"', '"x"'),
@@ -115,13 +143,16 @@ function assertRefused(path: string, cause: RegExp): void {
   });
 }
 
-for (const [name, contents] of Object.entries(ACCEPTED)) {
-  test(`readResult() gives the same result for ${name}`, () =>
-    withFile(
-      contents,
-      (path) =>
-        assert.equal(JSON.stringify(readResult(path)), JSON.stringify(RESULT)),
-    ));
+for (
+  const [file, expected] of [[RESULT, RESULT], [STRESS, fromStress(STRESS)]]
+) {
+  for (const [name, contents] of Object.entries(formsOf(file))) {
+    test(`readResult() gives the same ${file.format} result for ${name}`, () =>
+      withFile(
+        contents,
+        (path) => assert.deepEqual(readResult(path), expected),
+      ));
+  }
 }
 
 for (const [name, [contents, cause]] of Object.entries(REFUSED)) {

@@ -1,13 +1,13 @@
 /** Builds up a result while the benchmarks run. */
 
-import type { Result, Series } from "./format.ts";
+import type { Measurements, Point, Series } from "./format.ts";
 import { seriesKey, seriesName } from "./names.ts";
 
 /** Adds what one fresh process measured. Refuses samples that would make the file unreadable. */
 export function addProcess(
-  result: Result,
+  result: Measurements,
   description: Omit<Series, "points">,
-  threads: number,
+  place: Omit<Point, "processes">,
   samples: readonly number[],
 ): void {
   if (
@@ -25,9 +25,9 @@ export function addProcess(
   if (series === undefined) {
     result.series.push(series = { ...description, points: [] });
   }
-  let point = series.points.find((point) => point.threads === threads);
+  let point = series.points.find((point) => point.threads === place.threads);
   if (point === undefined) {
-    series.points.push(point = { threads, processes: [] });
+    series.points.push(point = { ...place, processes: [] });
   }
   point.processes.push({ samples: [...samples] });
 }

@@ -1,18 +1,23 @@
-/** The checks behind format.ts. Unknown keys are dropped, so that later releases may add some. */
+/** The checks behind both formats. Unknown keys are dropped, so that later releases may add some. */
 
 import * as v from "valibot";
+import {
+  type ScenarioResult,
+  STRESS_FORMAT,
+  STRESS_VERSION,
+  type StressResult,
+} from "../../src/harness/results/stress_format.ts";
 import { FORMAT, type Result, VERSION } from "./format.ts";
 import { seriesKey, seriesName, sortedSettings } from "./names.ts";
+import { fromStress } from "./stress_results.ts";
 
 /** Far beyond any measurement, and small enough that sums of squares stay finite. */
 const MAX_AMOUNT = 1e30;
 
 const amount = v.pipe(v.number(), v.minValue(0), v.maxValue(MAX_AMOUNT));
-const count = v.pipe(
-  v.number(),
-  v.safeInteger("must be a whole number"),
-  v.minValue(1),
-);
+const integer = v.pipe(v.number(), v.safeInteger("must be a whole number"));
+const whole = v.pipe(integer, v.minValue(0));
+const count = v.pipe(integer, v.minValue(1));
 const scalar = v.union([v.string(), v.number()]);
 const settings = v.pipe(
   v.record(v.string(), v.union([scalar, v.boolean(), v.array(scalar)])),
@@ -40,6 +45,7 @@ function distinct<T>(keyOf: (item: T) => unknown, nameOf: (item: T) => string) {
 const point = v.object({
   threads: count,
   processes: nonEmptyArray(v.object({ samples: nonEmptyArray(amount) })),
+  group: v.optional(whole),
 });
 
 const series = v.object({
@@ -62,9 +68,7 @@ const series = v.object({
   ),
 });
 
-const result: v.GenericSchema<unknown, Result> = v.object({
-  format: v.literal(FORMAT),
-  version: v.literal(VERSION),
+const header = {
   label: v.string(),
   startedAt: v.string(),
   complete: v.boolean(),
@@ -86,27 +90,92 @@ const result: v.GenericSchema<unknown, Result> = v.object({
     libraryVersion: v.string(),
   }),
   settings,
+};
+
+const measurements = {
   series: v.pipe(
     v.array(series),
     distinct<v.InferOutput<typeof series>>(seriesKey, seriesName),
   ),
   skipped: v.array(v.object({ ...entry, reason: v.string() })),
+};
+
+const benchResult: v.GenericSchema<unknown, Result> = v.object({
+  format: v.literal(FORMAT),
+  version: v.literal(VERSION),
+  ...header,
+  ...measurements,
+  against: v.optional(v.object({
+    label: v.string(),
+    libraryVersion: v.string(),
+    stopsEarly: v.boolean(),
+    ...measurements,
+  })),
+});
+
+const verdict = v.picklist(["pass", "fail"]);
+
+const scenario = v.object({
+  name: v.string(),
+  verdict,
+  threads: count,
+  cycles: whole,
+  workers: whole,
+  rounds: count,
+  durationMs: amount,
+  figures: v.record(v.string(), v.number()),
+  rate: v.object({
+    figure: v.string(),
+    cycles: count,
+    perSecond: v.array(amount),
+  }),
+  failure: v.optional(
+    v.object({ message: v.string(), seed: whole, command: v.string() }),
+  ),
+  trace: v.optional(v.array(v.string())),
+});
+
+const stressResult: v.GenericSchema<unknown, StressResult> = v.object({
+  format: v.literal(STRESS_FORMAT),
+  version: v.literal(STRESS_VERSION),
+  ...header,
+  verdict,
+  seed: whole,
+  cores: count,
+  scenarios: v.pipe(
+    v.array(scenario),
+    distinct<ScenarioResult>(
+      ({ name, threads }) => `${threads} ${name}`,
+      ({ name, threads }) => `${name} at the thread count ${threads}`,
+    ),
+  ),
 });
 
 /** Returns the result that `data` holds, or throws an error that names the first bad field. */
 export function toResult(data: unknown): Result {
-  const { format, version } = Object(data) as Record<string, unknown>;
-  if (format !== FORMAT) {
+  const { format } = Object(data) as Record<string, unknown>;
+  if (format === FORMAT) return check(benchResult, VERSION, data);
+  if (format === STRESS_FORMAT) {
+    return fromStress(check(stressResult, STRESS_VERSION, data));
+  }
+  throw new Error(
+    `not a result file: its "format" is neither "${FORMAT}" nor "${STRESS_FORMAT}" ` +
+      "(write one with bench --out or stress --out)",
+  );
+}
+
+function check<T>(
+  schema: v.GenericSchema<unknown, T>,
+  newest: number,
+  data: unknown,
+): T {
+  const { version } = data as Record<string, unknown>;
+  if (typeof version === "number" && version > newest) {
     throw new Error(
-      `not a result file: it lacks "format": "${FORMAT}" (write one with bench --out)`,
+      `format version ${version} is newer than ${newest}, the newest known here: update Quiesce`,
     );
   }
-  if (typeof version === "number" && version > VERSION) {
-    throw new Error(
-      `format version ${version} is newer than ${VERSION}, the newest known here: update Quiesce`,
-    );
-  }
-  const parsed = v.safeParse(result, data, {
+  const parsed = v.safeParse(schema, data, {
     abortEarly: true,
     message: explain,
   });

@@ -2,6 +2,8 @@
 
 import type { Machine } from "../../src/harness/results/machine.ts";
 import type { Point, Series } from "./format.ts";
+import { median } from "./median.ts";
+import { pairedRatios } from "./pairing.ts";
 
 /** The median of the process medians, between the lowest and the highest of them. */
 export interface Summary {
@@ -20,12 +22,6 @@ export interface ScalingPoint extends Summary {
   oversubscribed: boolean;
 }
 
-/** The middle value, or the mean of the middle two. */
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
 /** One figure for each process. These, not the samples, are independent of each other. */
 export function processMedians(point: Point): number[] {
   return point.processes.map(({ samples }) => median(samples));
@@ -37,26 +33,36 @@ export function summarize(point: Point): Summary {
   return { median: median(medians), low: medians[0], high: medians.at(-1)! };
 }
 
-/** Whether that many threads must take turns on the machine's cores. */
-export function isOversubscribed(threads: number, machine: Machine): boolean {
-  return threads > machine.usableCores;
+/** Whether the threads of a point must share the machine's cores. */
+export function isOversubscribed(
+  { threads, workers = threads }: Point,
+  machine: Machine,
+): boolean {
+  return Math.max(threads, workers) > machine.usableCores;
 }
 
 /** The points of a series, from the fewest threads to the most. */
 export function scalingOf(series: Series, machine: Machine): ScalingPoint[] {
-  const points = series.points
-    .map((point) => ({ threads: point.threads, ...summarize(point) }))
-    .sort((a, b) => a.threads - b.threads);
+  const points = series.points.toSorted((a, b) => a.threads - b.threads);
   const [first] = points;
   return points.map((point) => {
     const speedup = series.metric.better === "higher"
-      ? point.median / first.median
-      : first.median / point.median;
+      ? quotient(point, first)
+      : quotient(first, point);
     return {
-      ...point,
+      threads: point.threads,
+      ...summarize(point),
       speedup,
       efficiency: speedup * first.threads / point.threads,
-      oversubscribed: isOversubscribed(point.threads, machine),
+      oversubscribed: isOversubscribed(point, machine),
     };
   });
+}
+
+/** One point of a run divided by another: sample by sample if they took turns, else by medians. */
+export function quotient(above: Point, below: Point): number {
+  const paired = pairedRatios(above, below);
+  return paired
+    ? median(paired)
+    : summarize(above).median / summarize(below).median;
 }

@@ -31,3 +31,17 @@ test("scalingOf() counts a shorter time as a speed-up", () => {
   });
   assert.equal(scalingOf(series, syntheticMachine())[1].speedup, 2);
 });
+
+test("a speed-up between points that took turns comes from neighbouring samples", () => {
+  // The machine's speed halves between the two sides of the second turn.
+  const points = [[100, 50, 50], [180, 180, 90]].map((samples, i) => (
+    { threads: i + 1, group: 0, processes: [{ samples }] }
+  ));
+  const speedup = (points) =>
+    scalingOf(syntheticSeries({}, { points }), syntheticMachine())[1].speedup;
+  assert.equal(speedup(points), 1.8);
+  assert.equal(
+    speedup(points.map((point, group) => ({ ...point, group }))),
+    3.6,
+  );
+});

@@ -2,6 +2,12 @@
 
 import type { Machine } from "../../src/harness/results/machine.ts";
 import {
+  type ScenarioResult,
+  STRESS_FORMAT,
+  STRESS_VERSION,
+  type StressResult,
+} from "../../src/harness/results/stress_format.ts";
+import {
   FORMAT,
   type Point,
   type Result,
@@ -78,6 +84,40 @@ export function syntheticResult(
     series,
     skipped: [],
     ...changes,
+  };
+}
+
+/** A stress file with one scenario for each of `rates`, on 2 threads. No rates stand for a failure. */
+export function syntheticStress(
+  label: string,
+  rates: Record<string, number[]>,
+  message = "lost: 13\n    at a line",
+): StressResult {
+  const { series: _, skipped: __, ...header } = syntheticResult(label, []);
+  const scenarios = Object.entries(rates).map((
+    [name, perSecond],
+  ): ScenarioResult => ({
+    name,
+    verdict: perSecond.length > 0 ? "pass" : "fail",
+    threads: 2,
+    cycles: 1000 * perSecond.length,
+    workers: 9,
+    rounds: perSecond.length || 1,
+    durationMs: 1000,
+    figures: { values: 5 },
+    rate: { figure: "values", cycles: 1000, perSecond },
+    ...perSecond.length > 0
+      ? {}
+      : { failure: { message, seed: 4000000008, command: "stress again" } },
+  }));
+  return {
+    ...header,
+    format: STRESS_FORMAT,
+    version: STRESS_VERSION,
+    verdict: scenarios.some(({ failure }) => failure) ? "fail" : "pass",
+    seed: 4000000007,
+    cores: 8,
+    scenarios,
   };
 }
 

@@ -26,6 +26,8 @@ export interface Case {
   readonly work: Settings;
   /** A fixed thread count. Without it, the case runs at every count of the scaling curve. */
   readonly threads?: number;
+  /** Whether its points take turns across thread counts too, and not only at each count. */
+  readonly pairsWholeCurve?: boolean;
   readonly subjects: readonly Subject[];
 }
 
@@ -72,7 +74,7 @@ export interface Trial<Input = unknown, Output = unknown> {
   readonly threads: number;
   readonly usableCores: number;
   readonly work: Settings;
-  readonly timing: Timing;
+  readonly timing: TrialTiming;
   /** The folder that `prepare` was given. */
   readonly scratch: string;
   /** Starts a worker for each input. Ports among an input's values are moved to it. */
@@ -92,6 +94,15 @@ export interface Timing {
   readonly warmUpMs: number;
   readonly sampleMs: number;
   readonly samples: number;
+}
+
+/** A {@link Timing}, with the means to share the machine with the other trials of a group. */
+export interface TrialTiming extends Timing {
+  /**
+   * Resolves once the others have had a turn. No thread of this trial may work meanwhile. A trial
+   * that never calls it runs whole in its first turn.
+   */
+  nextTurn(): Promise<void>;
 }
 
 /** The samples of one metric from one trial. */

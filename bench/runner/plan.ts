@@ -12,6 +12,9 @@ export interface Step {
   readonly subject: Subject;
   readonly work: Settings;
   readonly threads: number;
+  readonly pairsWholeCurve?: boolean;
+  /** The URL of the checkout whose library it measures, if not this one. */
+  readonly checkout?: string;
 }
 
 /** What was asked for. */
@@ -27,10 +30,7 @@ export interface Request {
   readonly peers?: readonly Peer[];
 }
 
-/**
- * The steps of one round. Subjects that are compared follow each other, so
- * that the machine is in the same state for both.
- */
+/** The steps of one round. */
 export function planSteps(request: Request): Step[] {
   const { names, peers } = request;
   if (names.length > 0) {
@@ -83,6 +83,7 @@ function namedSteps(name: string, request: Request): Step[] {
 function stepsOf(benchmark: Benchmark, request: Request): Step[] {
   const { small, peers = [] } = request;
   return casesOf(benchmark, small, peers).flatMap((one) => {
+    const { work, pairsWholeCurve } = one;
     const asked = one.threads === undefined ? request.threads : [one.threads];
     return one.subjects.flatMap((subject) => {
       const subjectId = {
@@ -93,7 +94,13 @@ function stepsOf(benchmark: Benchmark, request: Request): Step[] {
         isPeer: subject.isPeer ?? false,
       };
       return (subject.threads?.(asked) ?? asked)
-        .map((threads) => ({ subjectId, subject, work: one.work, threads }));
+        .map((threads) => ({
+          subjectId,
+          subject,
+          work,
+          threads,
+          pairsWholeCurve,
+        }));
     }).sort((a, b) => a.threads - b.threads);
   });
 }

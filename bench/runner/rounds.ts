@@ -1,149 +1,139 @@
 /**
- * Runs a plan in rounds. Each round measures every step once, in a fresh
- * process, so a point's processes are distributed over the whole run, and any
- * drift in the machine's speed shows in their spread.
+ * Runs a plan in rounds. Each round measures every step once, in a fresh process, so a point's
+ * processes are distributed over the whole run, and any drift in the machine's speed shows in their
+ * spread. The trials of a group take turns, so that drift does not show in their ratios.
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type ChildOutcome, runChild } from "../../src/harness/child.ts";
+import {
+  type ChildOptions,
+  type ChildOutcome,
+  runChild,
+} from "../../src/harness/child.ts";
 import { counted } from "../../src/harness/format.ts";
 import type { Result } from "../results/format.ts";
-import { entryName } from "../results/names.ts";
-import { addProcess } from "../results/record.ts";
-import {
-  type Measurement,
-  type Timing,
-  UnavailableError,
-} from "./benchmark.ts";
-import type { SubjectId } from "./catalog.ts";
-import { deadlineFor, timingFor } from "./timing.ts";
+import type { Measurement, Timing } from "./benchmark.ts";
 import type { Step } from "./plan.ts";
+import { prepareSteps } from "./prepare.ts";
+import { recordSkip, recordTrial } from "./record_steps.ts";
+import type { RoundLimits } from "./round_limits.ts";
+import { deadlineFor, pairedTiming, timingFor } from "./timing.ts";
 import type { TrialSpec } from "./trial.ts";
-
-/** The fewest processes from which `compare` gives a verdict. */
-const MIN_ROUNDS = 3;
+import { takeTurns } from "./turns.ts";
 
 /** How the rounds are run and watched. */
-export interface RoundOptions {
-  readonly rounds: number;
-  /** Rounds after the third are left out if they would end later than this. */
-  readonly budgetMs: number;
+export interface RoundOptions extends RoundLimits {
   readonly timing: Timing;
-  /** Called before each trial; rounds count from 1. */
-  onTrial(step: Step, round: number): void;
+  /** Called before the trials of each group; rounds count from 1. */
+  onGroup(steps: readonly Step[], group: number, round: number): void;
   /** Called whenever the result has changed. */
   onChange(): void;
   /** Called for a trial that went wrong or hung. Its step is not tried again. */
-  onFailure(message: string): void;
+  onFailure(step: Step, reason: string, output: string): void;
   /** Stands in for the fresh process, in tests. */
   readonly launch?: typeof launchTrial;
 }
 
 function launchTrial(
   spec: TrialSpec,
-  deadlineMs: number,
+  options: ChildOptions<never>,
 ): Promise<ChildOutcome<Measurement[]>> {
-  return runChild("bench", spec, { deadlineMs });
+  return runChild("bench", spec, options);
 }
 
-/** Adds each trial's samples to `result` as it ends. Resolves to the number of rounds run. */
+/** Adds each group's samples to `result` as it ends. Resolves to the number of rounds run. */
 export async function runRounds(
-  steps: readonly Step[],
+  groups: readonly (readonly Step[])[],
   result: Result,
   options: RoundOptions,
 ): Promise<number> {
-  const { usableCores } = result.machine;
+  const steps = groups.flat();
   const needsScratch = steps.some(({ subject }) => subject.prepare);
   const scratch = needsScratch
     ? mkdtempSync(join(tmpdir(), "quiesce-bench-"))
     : "";
   try {
-    const ready = await prepare(steps, result, scratch);
+    const ready = await prepareSteps(steps, result, scratch);
+    const run = { result, options, scratch, ready };
     const start = performance.now();
     for (let round = 1;; round++) {
-      for (const [step, version] of ready) {
-        options.onTrial(step, round);
-        const { subjectId, threads } = step;
-        const timing = timingFor(options.timing, threads, usableCores);
-        const spec = { subjectId, threads, usableCores, timing, scratch };
-        const measurements = await attempt(spec, result, options);
-        if (measurements) record(result, step, version, measurements);
-        else ready.delete(step);
-        options.onChange();
+      const roundStart = performance.now();
+      for (const [group, members] of groups.entries()) {
+        await runGroup(run, members, group, round);
       }
-      const nextEndsMs = (performance.now() - start) * (round + 1) / round;
-      const isOutOfTime = round >= MIN_ROUNDS && nextEndsMs > options.budgetMs;
-      if (round === options.rounds || isOutOfTime) return round;
+      if (round === options.rounds) return round;
+      const look = options.looks.indexOf(round);
+      if (look < 0) continue;
+      for (const [group, members] of groups.entries()) {
+        if (options.isDone?.(group)) {
+          members.forEach((one) => ready.delete(one));
+        }
+      }
+      const now = performance.now();
+      const ahead = (options.looks[look + 1] ?? options.rounds) - round;
+      const nextLookMs = now - start + ahead * (now - roundStart);
+      if (ready.size === 0 || nextLookMs > options.budgetMs) return round;
     }
   } finally {
     if (needsScratch) rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-/** Resolves to the trial's measurements, or records in `result` why there are none. */
-async function attempt(
-  spec: TrialSpec,
-  result: Result,
-  { launch = launchTrial, onFailure }: RoundOptions,
-): Promise<Measurement[] | undefined> {
-  const { subjectId, threads, usableCores } = spec;
-  const deadlineMs = deadlineFor(threads, usableCores);
-  const outcome = await launch(spec, deadlineMs);
-  if (outcome.kind === "done") return outcome.value;
-  const cause = outcome.kind === "failed"
-    ? outcome.message
-    : `no answer within ${deadlineMs / 1e3} s`;
-  const reason = `failed on ${counted(threads, "thread")}: ${cause}`;
-  // The rest is a stack trace, whose paths may hold a user's name.
-  skip(result, subjectId, reason.split("\n")[0]);
-  onFailure(`${entryName(subjectId)} ${reason}\n${outcome.output}`.trimEnd());
+interface Run {
+  readonly result: Result;
+  readonly options: RoundOptions;
+  readonly scratch: string;
+  /** The steps that are still measured, each with its subject's version. */
+  readonly ready: Map<Step, string | undefined>;
 }
 
-/** The steps that can run here, each with its subject's version. */
-async function prepare(
-  steps: readonly Step[],
-  result: Result,
-  scratch: string,
-): Promise<Map<Step, string | undefined>> {
-  const versions = new Map<string, Promise<string | undefined>>();
-  const ready = new Map<Step, string | undefined>();
-  for (const step of steps) {
-    const { subject } = step;
-    if (!versions.has(subject.name)) {
-      versions.set(
-        subject.name,
-        (async () => await subject.prepare?.(scratch))(),
-      );
+async function runGroup(
+  { result, options, scratch, ready }: Run,
+  members: readonly Step[],
+  group: number,
+  round: number,
+): Promise<void> {
+  const { launch = launchTrial } = options;
+  const { usableCores } = result.machine;
+  const steps = members.filter((step) => ready.has(step));
+  if (steps.length === 0) return;
+  options.onGroup(steps, group, round);
+  const isPaired = members.length > 1;
+  const timing = isPaired ? pairedTiming(options.timing) : options.timing;
+
+  const trials = steps.map((step) => async (onWait: () => Promise<void>) => {
+    const { subjectId, threads, checkout } = step;
+    const deadlineMs = deadlineFor(threads, usableCores);
+    const outcome = await launch({
+      subjectId,
+      threads,
+      usableCores,
+      timing: timingFor(timing, threads, usableCores),
+      scratch,
+      checkout,
+    }, { deadlineMs, onWait });
+    return { step, deadlineMs, outcome };
+  });
+  // Whatever it is worth to start first, each end of the group gets it in half of the rounds.
+  const ended = round % 2 === 1
+    ? await takeTurns(trials)
+    : await takeTurns(trials.reverse());
+
+  for (const { step, deadlineMs, outcome } of ended) {
+    if (outcome.kind === "done") {
+      const number = isPaired ? group : undefined;
+      recordTrial(result, step, ready.get(step), number, outcome.value);
+      continue;
     }
-    try {
-      ready.set(step, await versions.get(subject.name));
-    } catch (error) {
-      if (!(error instanceof UnavailableError)) throw error;
-      skip(result, step.subjectId, error.message);
-    }
+    const cause = outcome.kind === "failed"
+      ? outcome.message
+      : `no answer within ${deadlineMs / 1e3} s`;
+    const reason = `failed on ${counted(step.threads, "thread")}: ${cause}`;
+    // The rest is a stack trace, whose paths may hold a user's name.
+    recordSkip(result, step, reason.split("\n")[0]);
+    ready.delete(step);
+    options.onFailure(step, reason, outcome.output);
   }
-  return ready;
-}
-
-function record(
-  result: Result,
-  { subjectId, work, threads }: Step,
-  subjectVersion: string | undefined,
-  measurements: readonly Measurement[],
-): void {
-  const { small: _, isPeer, ...entry } = subjectId;
-  const version = subjectVersion === undefined ? {} : { subjectVersion };
-  for (const { metric, samples } of measurements) {
-    const series = { ...entry, rival: isPeer, ...version, work, metric };
-    addProcess(result, series, threads, samples);
-  }
-}
-
-function skip(result: Result, subjectId: SubjectId, reason: string): void {
-  const { small: _, isPeer: __, ...entry } = subjectId;
-  const known = result.skipped.some((other) =>
-    entryName(other) === entryName(entry) && other.reason === reason
-  );
-  if (!known) result.skipped.push({ ...entry, reason });
+  options.onChange();
 }

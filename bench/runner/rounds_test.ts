@@ -12,17 +12,22 @@ const METRIC = {
   better: "higher",
 } as const;
 
-async function run(options: Partial<RoundOptions>, steps = STEPS) {
+async function run(
+  options: Partial<RoundOptions>,
+  groups = STEPS.map((step) => [step]),
+) {
   const result = syntheticResult("synthetic", []);
   const seen: string[] = [];
-  const rounds = await runRounds(steps, result, {
+  const rounds = await runRounds(groups, result, {
     rounds: 2,
+    looks: [],
     budgetMs: Infinity,
     timing: { warmUpMs: 1, sampleMs: 1, samples: 1 },
-    onTrial: ({ subjectId }, round) =>
+    onGroup: ([{ subjectId }], _, round) =>
       seen.push(`${round} ${subjectId.subject}`),
     onChange() {},
-    onFailure: (message) => seen.push(message),
+    onFailure: ({ subjectId }, reason) =>
+      seen.push(`${subjectId.subject} ${reason}`),
     launch: () =>
       Promise.resolve({
         kind: "done",
@@ -49,8 +54,46 @@ test("each round gives every step one process", async () => {
 });
 
 test("a run that is out of time stops after three rounds", async () => {
-  const { rounds, seen } = await run({ rounds: 5, budgetMs: -1 });
+  const { rounds, seen } = await run({
+    rounds: 5,
+    looks: [3, 4],
+    budgetMs: -1,
+  });
   assert.deepEqual([rounds, seen.at(-1)], [3, "3 postMessage"]);
+});
+
+test("the trials of a group take turns, and each goes first in every other round", async () => {
+  let turns = "";
+  const { result } = await run({
+    async launch({ subjectId, timing }, { onWait }) {
+      const name = subjectId.subject[0];
+      turns += ` ${name}`;
+      for (let sample = 0; sample < timing.samples; sample++) {
+        await onWait();
+        turns += name.toUpperCase();
+      }
+      return {
+        kind: "done",
+        value: [{ metric: METRIC, samples: [1] }],
+        output: "",
+      };
+    },
+  }, [STEPS]);
+  assert.equal(turns, " q pPQQP p qQPPQ");
+  assert.deepEqual(result.series.map(({ points }) => points[0].group), [0, 0]);
+});
+
+test("a group stops at the first look at which it is done, and the run with the last group", async () => {
+  const asked = [0, 0];
+  const { result, rounds } = await run({
+    rounds: 9,
+    looks: [2, 4, 6],
+    isDone: (group) => ++asked[group] > group,
+  });
+  const processes = result.series.map(({ points }) =>
+    points[0].processes.length
+  );
+  assert.deepEqual([processes, rounds], [[2, 4], 4]);
 });
 
 test("a wrong result or a hang is reported once, and records no figure", async () => {
@@ -72,7 +115,7 @@ test("a wrong result or a hang is reported once, and records no figure", async (
   assert.equal(seen.length, 4);
   assert.match(
     seen[1],
-    /^queue: .* \(quiesce\) failed on 2 threads: wrong result\n/,
+    /^quiesce failed on 2 threads: wrong result\n/,
   );
 });
 
@@ -81,10 +124,10 @@ test("a peer that is not installed is skipped with its hint, and the rest runs",
     throw new UnavailableError("install it");
   };
   const [ours, peer] = STEPS;
-  const { result, seen } = await run({}, [{
+  const { result, seen } = await run({}, [[{
     ...peer,
     subject: { ...peer.subject, prepare },
-  }, ours]);
+  }, ours]]);
   assert.deepEqual(seen, ["1 quiesce", "2 quiesce"]);
   assert.deepEqual(
     result.skipped.map(({ subject, reason }) => [subject, reason]),

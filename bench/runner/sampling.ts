@@ -1,6 +1,6 @@
 /** Warm-up, sizing and sampling of iterations, the same for every subject. */
 import type { Metric } from "../results/format.ts";
-import type { Measurement, Timing } from "./benchmark.ts";
+import type { Measurement, Timing, TrialTiming } from "./benchmark.ts";
 
 /** Keeps the loop counters and message numbers of an iteration within a small integer. */
 const MAX_COUNT = 2 ** 30 - 1;
@@ -29,9 +29,12 @@ export type RunIteration<L extends Iteration = Iteration> = (
   count: number,
 ) => L | Promise<L>;
 
-/** Warms up, then returns the sampled iterations, which all do the same amount of work. */
+/**
+ * Warms up, then returns the sampled iterations, which all do the same amount of work. Each is
+ * taken in a turn of its own.
+ */
 export async function sampleIterations<L extends Iteration>(
-  timing: Timing,
+  timing: TrialTiming,
   runIteration: RunIteration<L>,
 ): Promise<CountedIteration<L>[]> {
   // Work that cannot be cut shorter than a sample gets fewer samples, not more time.
@@ -41,7 +44,13 @@ export async function sampleIterations<L extends Iteration>(
   if (count > 1) await runIteration(count);
   let sampled: CountedIteration<L>[] = [];
   let spentMs = 0;
+  let turns = 0;
   while (sampled.length < timing.samples && spentMs < budgetMs) {
+    // After a restart it catches up within one turn, so that the later samples keep their turns.
+    if (sampled.length === turns) {
+      await timing.nextTurn();
+      turns++;
+    }
     const iteration = await runIteration(count);
     if (
       iteration.elapsedMs < timing.sampleMs / SHORTFALL && count < MAX_COUNT
@@ -54,6 +63,8 @@ export async function sampleIterations<L extends Iteration>(
       spentMs += iteration.elapsedMs;
     }
   }
+  // What the subject does next must not come between the last samples of a group.
+  await timing.nextTurn();
   return sampled;
 }
 

@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { percentiles, sampleIterations, throughput } from "./sampling.ts";
 
-const TIMING = { warmUpMs: 100, sampleMs: 40, samples: 3 };
+const TIMING = { warmUpMs: 100, sampleMs: 40, samples: 3, nextTurn() {} };
 
 test("samples come after the warm-up, and fill their time", async () => {
   let spentMs = 0;
@@ -50,6 +50,15 @@ test("a slow barrier is not mistaken for the work", async () => {
     (count) => ({ elapsedMs: 10 + count / 1000 }),
   );
   assert.ok(iterations.every(({ count }) => count >= 10_000));
+});
+
+test("each sample has a turn of its own, and keeps it after a restart", async () => {
+  let turn = 0;
+  const sampled = await sampleIterations(
+    { ...TIMING, samples: 4, nextTurn: () => turn++ },
+    (count) => ({ elapsedMs: count / (turn < 2 ? 1000 : 3000), turn }),
+  );
+  assert.deepEqual([sampled.map(({ turn }) => turn), turn], [[2, 2, 3, 4], 5]);
 });
 
 test("a percentile is the time of that rank, in nanoseconds", () => {

@@ -4,14 +4,10 @@ import type { Machine } from "../../src/harness/results/machine.ts";
 import { bar, table } from "../../src/harness/table.ts";
 import { style } from "../../src/harness/terminal.ts";
 import type { Point, Result, Series } from "../results/format.ts";
+import { median } from "../results/median.ts";
 import { entryName, metricName } from "../results/names.ts";
 import { formatQuantity } from "../results/quantity.ts";
-import {
-  median,
-  processMedians,
-  scalingOf,
-  summarize,
-} from "../results/summary.ts";
+import { processMedians, scalingOf, summarize } from "../results/summary.ts";
 
 const BAR_WIDTH = 14;
 

@@ -1,4 +1,4 @@
-/** How long a run, and each trial in it, may take. */
+/** How long a trial takes. */
 import type { Timing } from "./benchmark.ts";
 
 /** The timing when each thread has a core to itself. */
@@ -27,12 +27,12 @@ export function timingFor(
   };
 }
 
-/** The time after which a trial counts as hung. */
-export function deadlineFor(threads: number, cores: number): number {
-  return MINUTE_MS * oversubscriptionFactor(threads, cores);
+/** For trials that take turns: more samples, and an even number, so that the order is balanced. */
+export function pairedTiming(timing: Timing): Timing {
+  return { ...timing, samples: 2 * timing.samples };
 }
 
-/** The time that a whole run may take when `--processes` is not given. */
-export function budgetFor(cores: number, withPeers: boolean): number {
-  return MINUTE_MS * (cores > 4 ? 10 : withPeers ? 5 : 3);
+/** The time after which a trial's turn counts as hung. */
+export function deadlineFor(threads: number, cores: number): number {
+  return MINUTE_MS * oversubscriptionFactor(threads, cores);
 }

@@ -2,15 +2,23 @@
 import type { RoleContext } from "../../src/harness/roles.ts";
 import type { IterationBody } from "./benchmark.ts";
 import { findSubject, type SubjectId } from "./catalog.ts";
+import { loadLibrary } from "./library.ts";
+
+interface SetUp {
+  readonly subjectId: SubjectId;
+  readonly checkout?: string;
+  readonly input: unknown;
+}
 
 let body: IterationBody<unknown>;
 
 /** The roles that bench_worker.ts serves. */
 export const roles = {
   async setUp(
-    { subjectId, input }: { subjectId: SubjectId; input: unknown },
+    { subjectId, checkout, input }: SetUp,
     { index, count }: RoleContext,
   ): Promise<void> {
+    await loadLibrary(checkout);
     const { subject } = await findSubject(subjectId);
     body = await subject.setUpWorker!(input, { index, count });
   },

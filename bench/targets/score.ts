@@ -1,10 +1,12 @@
 /** Checks a run against the targets. */
-import type { Entry, Result } from "../results/format.ts";
+import { pairedRatioOf, type Ratio } from "../compare/ratio.ts";
+import type { Entry, Point, Result } from "../results/format.ts";
 import { summarize } from "../results/summary.ts";
 import { type Goal, type Selector, type Target, TARGETS } from "./targets.ts";
 
-/** The median of the point that a selector picked. */
+/** The point that a selector picked, with its median. */
 export interface Figure {
+  readonly point: Point;
   readonly median: number;
   readonly unit: string;
 }
@@ -16,6 +18,8 @@ export interface Score {
   readonly against?: Figure;
   /** The ratio, or our own median where the target has none. Missing without `against`. */
   readonly value?: number;
+  /** Around a ratio, if enough rounds were paired. */
+  readonly interval?: Ratio["interval"];
   /** The bound on this runtime. */
   readonly goal?: number;
   readonly verdict: "met" | "missed" | "no target" | "not measured";
@@ -37,6 +41,17 @@ export function isTargetPoint(entry: Entry, threads?: number): boolean {
   );
 }
 
+/** Whether any target divides the point `a` by the point `b`. */
+export function isTargetPair(
+  a: Entry & { threads: number },
+  b: Entry & { threads: number },
+): boolean {
+  return TARGETS.some(({ ours, against }) =>
+    matches(ours, a) && ours.threads === a.threads &&
+    against && matches(against, b) && against.threads === b.threads
+  );
+}
+
 function figureOf(result: Result, selector: Selector): Figure | undefined {
   const series = result.series.find((series) =>
     matches(selector, series) &&
@@ -46,7 +61,7 @@ function figureOf(result: Result, selector: Selector): Figure | undefined {
     threads === selector.threads
   );
   return point &&
-    { median: summarize(point).median, unit: series!.metric.unit };
+    { point, median: summarize(point).median, unit: series!.metric.unit };
 }
 
 function goalOn(runtime: string, goal: Goal | undefined): number | undefined {
@@ -67,8 +82,10 @@ export function scoresOf(
     if (target.against && !against) {
       return [{ target, ours, goal, verdict: "not measured" }];
     }
-    const value = ours.median / (against?.median ?? 1);
-    const score = { target, ours, against, value, goal };
+    const { value, interval }: Ratio = against &&
+        pairedRatioOf(against.point, ours.point, "higher") ||
+      { value: ours.median / (against?.median ?? 1) };
+    const score = { target, ours, against, value, interval, goal };
     if (goal === undefined) return [{ ...score, verdict: "no target" }];
     const met = atLeast === undefined ? value <= goal : value >= goal;
     return [{ ...score, verdict: met ? "met" : "missed" }];

@@ -2,8 +2,9 @@
 import { counted } from "../../src/harness/format.ts";
 import { table } from "../../src/harness/table.ts";
 import { style } from "../../src/harness/terminal.ts";
+import { formatRatio } from "../report/ratio_text.ts";
 import type { Result } from "../results/format.ts";
-import { formatNumber, formatQuantity } from "../results/quantity.ts";
+import { formatBriefly, formatQuantity } from "../results/quantity.ts";
 import { type Figure, type Score, scoresOf } from "./score.ts";
 
 const HEADER = ["Work", "Quiesce", "Against", "Ratio", "Target", "Verdict"];
@@ -31,12 +32,13 @@ export function renderTargets(result: Result): string {
 }
 
 function rowOf(
-  { target, ours, against, value, goal, verdict }: Score,
+  { target, ours, against, value, interval, goal, verdict }: Score,
 ): string[] {
   const sign = target.atLeast === undefined ? "≤" : "≥";
   const bound = target.against
     ? `${goal}×`
     : formatQuantity(goal ?? 0, ours.unit);
+  const brief = ({ median, unit }: Figure) => formatBriefly(median, unit);
   const paint = { met: style.green, missed: style.red }[verdict as string];
   return [
     target.work,
@@ -44,13 +46,8 @@ function rowOf(
     [target.against?.name, against && brief(against)].filter(Boolean).join(
       ": ",
     ),
-    against ? `${formatNumber(value!)}×` : "",
+    against ? formatRatio({ value: value!, interval }) : "",
     goal === undefined ? "" : `${sign} ${bound}`,
     verdict === "no target" ? "" : paint?.(verdict) ?? verdict,
   ];
-}
-
-/** The row says what is counted, so a rate is just "12.3 M/s". */
-function brief({ median, unit }: Figure): string {
-  return formatQuantity(median, unit).replace(/([kMG])? ?\w+\/s$/, "$1/s");
 }

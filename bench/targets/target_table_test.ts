@@ -3,6 +3,7 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import type { Series } from "../results/format.ts";
 import {
+  pointOf,
   syntheticResult,
   syntheticSeries,
 } from "../results/synthetic_fixture.ts";
@@ -85,4 +86,17 @@ test("a run that touches no target prints no table", () => {
     lines("deno", [series("counter", "contended", { 2: 1 })]),
     [],
   );
+});
+
+test("a ratio between points that took turns is that of the pairs, with its interval", () => {
+  const paired = (subject, threads, values) =>
+    series("marker", subject, {}, {
+      case: "a heap for each owner",
+      points: [{ ...pointOf(values, threads), group: 0 }],
+    });
+  const [row] = lines("deno", [
+    paired("serial", 1, [100, 50, 50]),
+    paired("parallel", 2, [170, 170, 85]),
+  ]);
+  assert.match(row, /\| 1\.70× \(0\.79\d–5\.\d\d\) \| ≥ 1\.8× \| missed \|/);
 });

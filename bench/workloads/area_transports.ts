@@ -1,11 +1,6 @@
 /** Our Area, through its blocking calls, as a transport. */
-import {
-  Area,
-  type AreaHandle,
-  AreaReader,
-  AreaWriter,
-  type PayloadType,
-} from "../../mod.ts";
+import type { AreaHandle, PayloadType } from "../../mod.ts";
+import { library } from "../runner/library.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
 import type { Transport } from "./message_stream.ts";
@@ -27,7 +22,7 @@ export function areaSingles<T extends PayloadType>(
     checksum,
     open(senders, receivers) {
       const maxReaders = receivers + 1;
-      const { writer, reader } = Area.create({
+      const { writer, reader } = library.Area.create({
         capacity,
         maxReaders,
         ...options,
@@ -41,13 +36,13 @@ export function areaSingles<T extends PayloadType>(
       return ends;
     },
     sender(handle: Writer<T>) {
-      const writer = AreaWriter.attach(handle);
+      const writer = library.AreaWriter.attach(handle);
       return (first, end) => {
         for (let n = first; n < end; n++) writer.write(make(n));
       };
     },
     receiver(handle: Reader<T>) {
-      const reader = AreaReader.attach(handle);
+      const reader = library.AreaReader.attach(handle);
       return (count) => {
         let sum = 0;
         for (let i = 0; i < count; i++) sum = (sum + read(reader.read()!)) | 0;
@@ -62,11 +57,11 @@ export function areaBatches(): Transport<Writer<"int32"> | Reader<"int32">> {
   return {
     ...areaSingles(INT32),
     sender(handle: Writer<"int32">) {
-      const writer = AreaWriter.attach(handle);
+      const writer = library.AreaWriter.attach(handle);
       return sendBatches((batch) => writer.writeMany(batch));
     },
     receiver(handle: Reader<"int32">) {
-      const reader = AreaReader.attach(handle);
+      const reader = library.AreaReader.attach(handle);
       return receiveBatches((into) => reader.readMany(into));
     },
   };

@@ -2,6 +2,9 @@
 import type { Case } from "../runner/benchmark.ts";
 import { verify } from "./verify.ts";
 
+/** One measurement takes about as long as this many samples of another benchmark. */
+const SAMPLES_PER_MEASUREMENT = 3;
+
 /** Makes the call once, and says whether it gave the right answer. */
 export type Call = () => boolean;
 
@@ -28,7 +31,11 @@ export function cost(name: string, subject: string, setUp: () => Call): Case {
         // Each measurement compiles a loop of its own, and its median leaves out
         // that loop's warm-up, so one long measurement is better than several short ones.
         await medianNs(timing.warmUpMs / 4);
-        const samples = [await medianNs(timing.sampleMs * 2)];
+        const samples: number[] = [];
+        while (samples.length < timing.samples / SAMPLES_PER_MEASUREMENT) {
+          await timing.nextTurn();
+          samples.push(await medianNs(timing.sampleMs * 2));
+        }
         verify("the number of wrong answers", wrong, 0);
         return [{
           metric: { name: "cost", unit: "ns", better: "lower" },

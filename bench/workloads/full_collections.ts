@@ -1,6 +1,7 @@
 /** Collects a heap that holds one live graph, again and again. */
-import { Heap, type HeapStats, type SweeperOptions } from "../../mod.ts";
+import type { HeapStats, SweeperOptions } from "../../mod.ts";
 import type { Subject } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import { sampleIterations, throughput } from "../runner/sampling.ts";
 import type { Graph } from "./object_graphs.ts";
 import { countNodes, nodesAtDepth } from "./trees.ts";
@@ -28,7 +29,7 @@ export function collections(
     name: "quiesce",
     async measure({ threads, work, timing }) {
       const nodes = Number(work.nodes);
-      const heap = Heap.create({
+      const heap = library.Heap.create({
         maxBytes: nodes * NODE_BYTES + SPARE_BYTES,
         marking: "parallel",
       });

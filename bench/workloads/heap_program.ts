@@ -1,6 +1,7 @@
 /** Threads run one program together in one heap, and its collections are timed. */
-import { Heap, type HeapHandle, type Mutator } from "../../mod.ts";
+import type { HeapHandle, Mutator } from "../../mod.ts";
 import type { Subject, ThreadParams } from "../runner/benchmark.ts";
+import { library } from "../runner/library.ts";
 import {
   percentiles,
   sampleIterations,
@@ -30,7 +31,7 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
   return {
     name: "quiesce",
     async measure({ threads, usableCores, timing, startWorkers }) {
-      const heap = Heap.create({
+      const heap = library.Heap.create({
         maxBytes: program.heapBytes,
         maxThreads: threads + 1,
       });
@@ -59,7 +60,7 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
       ];
     },
     setUpWorker(handle, thread) {
-      const heap = Heap.attach(handle);
+      const heap = library.Heap.attach(handle);
       return (count) => {
         const pausesMs: number[] = [];
         const mutator = heap.mutator({

@@ -1,6 +1,6 @@
 /** Large live graphs whose pages have chosen owners, as if many threads had made them. */
 import type { Mutator } from "../../mod.ts";
-import { allocateAs } from "../../src/internal.ts";
+import { library } from "../runner/library.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
 /** Builds `nodes` nodes of two references in an empty heap that fits them. Returns the root. */
@@ -44,7 +44,7 @@ function tree(childOwner: ChildOwner): Graph {
     const refs = new Int32Array(nodes);
     const next = new Int32Array(OWNERS);
     for (let owner = 0, made = 0; made < nodes; owner++) {
-      allocateAs(mutator, owner);
+      library.allocateAs(mutator, owner);
       next[owner] = made;
       for (let i = 0; i < counts[owner]; i++) {
         refs[made++] = mutator.alloc(2, 0);

@@ -2,6 +2,7 @@ import { test } from "node:test";
 import { Heap } from "../../mod.ts";
 import { PAGE_SHIFT } from "../../src/internal.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
+import { loadLibrary } from "../runner/library.ts";
 import { crossing, type Graph, subtreePerOwner } from "./object_graphs.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
@@ -25,7 +26,8 @@ function crossingShare(graph: Graph) {
   return crossings / NODES;
 }
 
-test("references cross owners hardly ever in one graph, and half the time in the other", () => {
+test("references cross owners hardly ever in one graph, and half the time in the other", async () => {
+  await loadLibrary();
   assert.ok(crossingShare(subtreePerOwner) < 0.01);
   const share = crossingShare(crossing);
   assert.ok(Math.abs(share - 0.5) < 0.01, `${share}`);

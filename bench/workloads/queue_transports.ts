@@ -1,5 +1,6 @@
 /** Our queue, through its blocking calls, as a transport. */
-import { type PayloadType, Queue, type QueueHandle } from "../../mod.ts";
+import type { PayloadType, QueueHandle } from "../../mod.ts";
+import { library } from "../runner/library.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
 import { INT32, type RingPayload } from "./payloads.ts";
 import { sameEnds, type Transport } from "./message_stream.ts";
@@ -16,15 +17,15 @@ export function queueSingles<T extends PayloadType>(
     name: "quiesce",
     checksum,
     open: (...sides) =>
-      sameEnds(Queue.create({ capacity, ...options }).handle, ...sides),
+      sameEnds(library.Queue.create({ capacity, ...options }).handle, ...sides),
     sender(handle) {
-      const queue = Queue.attach(handle);
+      const queue = library.Queue.attach(handle);
       return (first, end) => {
         for (let n = first; n < end; n++) queue.push(make(n));
       };
     },
     receiver(handle) {
-      const queue = Queue.attach(handle);
+      const queue = library.Queue.attach(handle);
       return (count) => {
         let sum = 0;
         for (let i = 0; i < count; i++) sum = (sum + read(queue.pop()!)) | 0;
@@ -39,11 +40,11 @@ export function queueBatches(): Transport<QueueHandle<"int32">> {
   return {
     ...queueSingles(INT32),
     sender(handle) {
-      const queue = Queue.attach(handle);
+      const queue = library.Queue.attach(handle);
       return sendBatches((batch) => queue.pushMany(batch));
     },
     receiver(handle) {
-      const queue = Queue.attach(handle);
+      const queue = library.Queue.attach(handle);
       return receiveBatches((into) => queue.popMany(into));
     },
   };

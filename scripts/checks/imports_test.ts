@@ -7,6 +7,7 @@ import { mayImport } from "./layers.ts";
 import {
   filesIn,
   importsOf,
+  isForTests,
   reachableFrom,
   readCode,
   releasedModules,
@@ -78,6 +79,16 @@ test("mod.ts reaches neither the explorer nor the harness", () => {
     reached.filter((path) => /^src\/(explore|harness)\//.test(path)),
     [],
   );
+});
+
+// With --against, such an import would measure this checkout on both sides.
+test("a benchmark takes nothing but types from the library directly", () => {
+  const direct = filesIn(["bench"], ".ts").filter((path) =>
+    !isForTests(path) &&
+    /(^import (?!type )[^;]*|import\(\s*)"(\.\.\/)+(mod|src\/internal)\.ts"/m
+      .test(readCode(path))
+  );
+  assert.deepEqual(direct, ["bench/runner/library.ts"]);
 });
 
 test("imports form no cycle, not even of types", () => {

@@ -7,6 +7,8 @@
  * child once it has the answer, and the child exits when its standard input
  * ends, which is how it learns that the parent was killed outright. That needs
  * the child's event loop, so open-ended blocking belongs in workers.
+ *
+ * A job may wait for its parent, which lets it go on with one more line of input.
  */
 import process from "node:process";
 import { relaunchCommand } from "../runtime/relaunch.ts";
@@ -26,6 +28,7 @@ type Answer<Value> =
 
 type Message<Value, Event> =
   | Answer<Value>
+  | { readonly kind: "waiting" }
   | { readonly kind: "event"; readonly event: Event };
 
 /** How a child ended, with whatever else it printed. */
@@ -37,6 +40,8 @@ export type ChildOutcome<Value> =
 export interface ChildOptions<Event> {
   readonly deadlineMs: number;
   readonly onEvent?: (event: Event) => void;
+  /** The job waits until this resolves. Its deadline then counts anew. */
+  readonly onWait?: () => Promise<void>;
   /** The program to run, if not the `quiesce` command line. */
   readonly entry?: URL;
 }
@@ -53,15 +58,20 @@ export async function runChild<Value, Event = never>(
   const ended = await runProgram(program, [...args, command, CHILD_FLAG], {
     deadlineMs: options.deadlineMs,
     input: `${JSON.stringify(input ?? null)}\n`,
-    onLine(line, kill) {
+    async onLine(line, child) {
       const message = parseMessage<Value, Event>(line);
       if (message === undefined) {
         if (line !== "") stray += `${line}\n`;
       } else if (message.kind === "event") {
         options.onEvent?.(message.event);
+      } else if (message.kind === "waiting") {
+        child.setDeadline(Infinity);
+        await options.onWait?.();
+        child.setDeadline(options.deadlineMs);
+        child.write("\n");
       } else {
         answer ??= message;
-        kill();
+        child.kill();
       }
     },
   });
@@ -92,21 +102,31 @@ export function isChild(args: readonly string[]): boolean {
 
 /** Does the parent's job. Resolves, to an exit code, only if the parent dies. */
 export function serveChild<Input, Value, Event = never>(
-  job: (input: Input, send: (event: Event) => void) => Value | Promise<Value>,
+  job: (
+    input: Input,
+    send: (event: Event) => void,
+    waitForParent: () => Promise<void>,
+  ) => Value | Promise<Value>,
 ): Promise<number> {
   const post = (message: Message<Value, Event>) =>
     write("stdout", `\n${MESSAGE_PREFIX}${JSON.stringify(message)}\n`);
-  const serve = async (line: string) => {
+  const send = (event: Event) => post({ kind: "event", event });
+  const waitForParent = () =>
+    new Promise<void>((resolve) => {
+      onLine = () => resolve();
+      post({ kind: "waiting" });
+    });
+  let onLine: (line: string) => void = async (line: string) => {
     try {
-      const send = (event: Event) => post({ kind: "event", event });
-      post({ kind: "done", value: await job(JSON.parse(line), send) });
+      const value = await job(JSON.parse(line), send, waitForParent);
+      post({ kind: "done", value });
     } catch (error) {
       post({ kind: "failed", message: describeError(error) });
     }
   };
   return new Promise((resolve) => {
     process.stdin.setEncoding("utf8")
-      .on("data", lineSplitter(serve))
+      .on("data", lineSplitter((line) => onLine(line)))
       .on("end", () => resolve(1))
       .on("error", () => resolve(1));
   });

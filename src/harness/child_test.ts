@@ -1,5 +1,6 @@
 import process from "node:process";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { relaunchCommand } from "../runtime/relaunch.ts";
 import { assert } from "./assert_fixture.ts";
 import { runChild } from "./child.ts";
@@ -7,6 +8,8 @@ import { runProgram } from "./program.ts";
 
 const entry = new URL("./testdata/jobs_cli.ts", import.meta.url);
 const deadlineMs = 60_000;
+/** For a child that is running already, and has only to print a line. */
+const TURN_DEADLINE_MS = 3_000;
 
 async function assertEnds(pid: number): Promise<void> {
   const isAlive = () => {
@@ -44,6 +47,32 @@ test("a child that throws, crashes or hangs is told apart", async () => {
   assert.match(await run("throw", deadlineMs), /^Error: planted/);
   assert.match(await run("crash", deadlineMs), /without an answer.*code 7/);
   assert.equal(await run("hang", 200), "timeout");
+});
+
+test("a job waits for its parent, and its deadline counts only between waits", async () => {
+  const seen = [];
+  const options = {
+    entry,
+    deadlineMs,
+    onEvent: (turn) => seen.push(turn),
+    async onWait() {
+      seen.push("waits");
+      // Were it not suspended, this deadline would end the job during its second wait.
+      options.deadlineMs = TURN_DEADLINE_MS;
+      await sleep(seen.length > 1 ? TURN_DEADLINE_MS + 100 : 50);
+      seen.push("goes");
+    },
+  };
+  const { kind } = await runChild("job", "wait", options);
+  assert.deepEqual([kind, ...seen], [
+    "timeout",
+    "waits",
+    "goes",
+    0,
+    "waits",
+    "goes",
+    1,
+  ]);
 });
 
 // On Windows every signal that one process sends another is a plain kill.

@@ -19,7 +19,16 @@ export interface ProgramOptions {
   /** Written to its standard input, which stays open while it runs. */
   readonly input?: string;
   /** Takes the lines of standard output, which are then not collected. */
-  readonly onLine?: (line: string, kill: () => void) => void;
+  readonly onLine?: (line: string, program: RunningProgram) => void;
+}
+
+/** What can be done to a program that has not ended yet. */
+export interface RunningProgram {
+  kill(): void;
+  /** Adds to its standard input. */
+  write(text: string): void;
+  /** Replaces its deadline with one that counts from now. */
+  setDeadline(deadlineMs: number): void;
 }
 
 /** How a program ended. */
@@ -88,12 +97,21 @@ export function runProgram(
     watchForInterrupts();
     const child = spawn(command, args, { cwd, env, windowsHide: true });
     running.add(child);
-    const kill = () => void child.kill("SIGKILL");
     const seen = { timedOut: false, stdout: "", stderr: "" };
-    const timer = setTimeout(() => {
-      seen.timedOut = true;
-      kill();
-    }, Math.min(deadlineMs, LONGEST_TIMER_MS));
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const program: RunningProgram = {
+      kill: () => void child.kill("SIGKILL"),
+      write: (text) => void child.stdin?.write(text),
+      setDeadline(deadlineMs) {
+        clearTimeout(timer);
+        if (!running.has(child)) return;
+        timer = setTimeout(() => {
+          seen.timedOut = true;
+          program.kill();
+        }, Math.min(deadlineMs, LONGEST_TIMER_MS));
+      },
+    };
+    program.setDeadline(deadlineMs);
     const forget = () => {
       clearTimeout(timer);
       running.delete(child);
@@ -112,7 +130,7 @@ export function runProgram(
     child.stdout?.setEncoding("utf8").on(
       "data",
       onLine
-        ? lineSplitter((line) => onLine(line, kill))
+        ? lineSplitter((line) => onLine(line, program))
         : (chunk: string) => seen.stdout += chunk,
     );
     child.stderr?.setEncoding("utf8")
@@ -120,6 +138,6 @@ export function runProgram(
     // A program that ends without reading its input is judged by how it ended.
     child.stdin?.on("error", () => {});
     if (input === undefined) child.stdin?.end();
-    else child.stdin?.write(input);
+    else program.write(input);
   });
 }

@@ -7,16 +7,18 @@ export interface TableOptions {
   readonly header?: readonly string[];
   /** For each column; "left" where none is given. */
   readonly align?: readonly ("left" | "right")[];
+  /** How many columns a cell takes. Needed for text that may be wide, like Chinese or emoji. */
+  readonly widthOf?: (cell: string) => number;
 }
 
-function widthOf(cell: string): number {
+function countCharacters(cell: string): number {
   return [...stripVTControlCharacters(cell)].length;
 }
 
 /** Aligns rows of cells, which may be coloured. */
 export function table(
   rows: readonly (readonly string[])[],
-  { header, align = [] }: TableOptions = {},
+  { header, align = [], widthOf = countCharacters }: TableOptions = {},
 ): string {
   const all = header ? [header.map(style.bold), ...rows] : rows;
   const widths: number[] = [];

@@ -1,18 +1,13 @@
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { relaunchCommand } from "../../src/runtime/relaunch.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { CLI_ENTRY } from "../../src/harness/child.ts";
-import { runProgram } from "../../src/harness/program.ts";
 import { CASES_URL } from "../../src/explore/workers_fixture.ts";
+import { quiesce } from "../../src/harness/cli_fixture.ts";
 
 const FILE = fileURLToPath(CASES_URL);
 
 async function explore(code, ...args) {
-  const [program, ...rest] = relaunchCommand(CLI_ENTRY);
-  const ended = await runProgram(program, [...rest, "explore", ...args], {
-    deadlineMs: 100_000,
-  });
+  const ended = await quiesce("explore", ...args);
   const output = ended.stdout + ended.stderr;
   assert.equal(ended.code, code, output);
   return output;

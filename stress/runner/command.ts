@@ -1,5 +1,7 @@
 /** The `stress` command, over any registry of scenarios. */
-import { usableCores } from "../../src/runtime/cores.ts";
+import { createHeader } from "../../src/harness/results/header.ts";
+import { warnAbout } from "../../src/harness/results/machine.ts";
+import { checkWritable, writeResult } from "../../src/harness/results/write.ts";
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { isChild, serveChild } from "../../src/harness/child.ts";
 import {
@@ -28,8 +30,9 @@ import {
   describeScenarios,
   describeTotals,
 } from "./report.ts";
+import { resultOf } from "./result.ts";
 import { type Round, runRound } from "./round.ts";
-import { Run } from "./run.ts";
+import { DEFAULT_HANG_TIMEOUT_MS, Run } from "./run.ts";
 import type { Scenario } from "./scenario.ts";
 
 /** A list of scenarios, with the entry files that can run them. */
@@ -42,8 +45,6 @@ export interface Suite {
 }
 
 const QUICK_DIVISOR = 10;
-const LONGEST_ROUND_FACTOR = 10;
-const DEFAULT_HANG_TIMEOUT_MS = 20_000;
 
 const FLAGS = {
   list: flag.boolean("Name the scenarios, and run none"),
@@ -67,6 +68,8 @@ const FLAGS = {
   quick: flag.boolean("Run a tenth of the cycles, on half of the threads"),
   trace: flag.boolean("Show one pause, thread by thread"),
   json: flag.boolean("Print the results as one JSON object"),
+  out: flag.string("FILE", "Save the results, for `compare`"),
+  label: flag.string("NAME", "What reports call this run"),
 };
 
 type Options = FlagValues<typeof FLAGS>;
@@ -74,7 +77,7 @@ type Options = FlagValues<typeof FLAGS>;
 const ABOUT =
   "Drives the library from real threads, and checks it with independent oracles.\n" +
   "With no names it runs every scenario.\n" +
-  "Exits 0 on a pass, 1 on a violation or a hang, and 2 on a bad flag or name.";
+  "Exits 0 on a pass, 1 on a violation or a hang, and 2 on a bad flag, name or output.";
 
 /** Runs all the cycles of `run`, split into rounds to bound the memory of each process. */
 async function runCycles(
@@ -83,11 +86,8 @@ async function runCycles(
   firstSeed: number,
   suffix: () => string,
 ): Promise<void> {
-  const { scenario, result } = run;
-  const total = options.cycles ??
-    Math.ceil(scenario.cycles / (options.quick ? QUICK_DIVISOR : 1));
-  const longest = scenario.longestRound ??
-    scenario.cycles * LONGEST_ROUND_FACTOR;
+  const { scenario, result, cycles: total } = run;
+  const longest = result.rate.cycles;
   const progress = new Progress();
   for (let done = 0; done < total && !result.failure; done += longest) {
     const show = (cycles: number) => {
@@ -115,18 +115,17 @@ async function runAll(
   runs: readonly Run[],
   options: Options,
   seed: number,
-  say: (text: string) => void,
+  onDone: (run: Run, isFirst: boolean) => void,
 ): Promise<void> {
   const endsAt = performance.now() + (options.duration ?? 0);
   const leftMs = () => Math.max(0, endsAt - performance.now());
   const suffix = () => leftMs() > 0 ? `, ${formatDuration(leftMs())} left` : "";
-  const nameWidth = Math.max(...runs.map(({ result }) => result.name.length));
   for (let turn = 0;; turn++) {
     const isOver = leftMs() === 0 || runs.some(({ result }) => result.failure);
     if (turn >= runs.length && isOver) return;
     const run = runs[turn % runs.length];
     await runCycles(run, options, seed, suffix);
-    say(describeRun(run, nameWidth, turn < runs.length));
+    onDone(run, turn < runs.length);
   }
 }
 
@@ -163,16 +162,34 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
   }
   if (options.trace) noteMissingTrace(chosen, suite);
 
-  const { entry } = suite;
+  if (options.out) checkWritable(options.out);
+  return await runScenarios(chosen, suite, options);
+}
+
+/** A run of `scenario` at each thread count. */
+function runsOf(scenario: Scenario, { entry }: Suite, options: Options): Run[] {
+  const { quick } = options;
   const launcher = { entry, commandLine: commandLineFor(entry, "stress") };
-  const curves = chosen.map((scenario) =>
-    (options.threads ?? [Math.ceil(scenario.threads / (options.quick ? 2 : 1))])
-      .map((threads) => new Run(scenario, threads, launcher))
-  );
+  const cycles = options.cycles ??
+    Math.ceil(scenario.cycles / (quick ? QUICK_DIVISOR : 1));
+  return (options.threads ?? [Math.ceil(scenario.threads / (quick ? 2 : 1))])
+    .map((threads) => new Run(scenario, threads, cycles, launcher));
+}
+
+async function runScenarios(
+  chosen: readonly Scenario[],
+  suite: Suite,
+  options: Options,
+): Promise<number> {
+  const { out, json, quick } = options;
+  const curves = chosen.map((scenario) => runsOf(scenario, suite, options));
   const runs = curves.flat();
   const seed = options.seed ?? randomSeed();
-  const cores = usableCores();
-  const say = options.json ? () => {} : print;
+  const header = await createHeader(options.label);
+  header.settings = { quick, durationMs: options.duration ?? 0 };
+  const cores = header.machine.usableCores;
+  const say = json ? () => {} : print;
+  const nameWidth = Math.max(...chosen.map(({ name }) => name.length));
   const startedAt = performance.now();
 
   say(
@@ -180,17 +197,19 @@ export async function stress(args: string[], suite: Suite): Promise<number> {
       counted(cores, "core")
     }, seed ${seed}`,
   );
-  await runAll(runs, options, seed, say);
+  warnAbout(header.machine, out !== undefined);
+  await runAll(runs, options, seed, (run, isFirst) => {
+    say(describeRun(run, nameWidth, isFirst));
+    if (out) writeResult(out, resultOf(header, seed, runs));
+  });
+  const result = resultOf({ ...header, complete: true }, seed, runs);
+  if (out) writeResult(out, result);
+
   for (const curve of curves) {
     const passed = curve.filter(({ result }) => !result.failure);
     if (passed.length > 1) say(`\n${describeCurve(passed, cores)}\n`);
   }
   say(describeTotals(runs, performance.now() - startedAt));
-
-  const scenarios = runs.map(({ result }) => result);
-  const verdict = scenarios.some(({ failure }) => failure) ? "fail" : "pass";
-  if (options.json) {
-    printJson({ verdict, seed, cores, scenarios });
-  }
-  return verdict === "pass" ? 0 : 1;
+  if (json) printJson(result);
+  return result.verdict === "pass" ? 0 : 1;
 }

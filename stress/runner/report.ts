@@ -6,7 +6,7 @@ import {
   formatRate,
 } from "../../src/harness/format.ts";
 import { bar, table } from "../../src/harness/table.ts";
-import { style } from "../../src/harness/terminal.ts";
+import { printableLines, style } from "../../src/harness/terminal.ts";
 import type { Run } from "./run.ts";
 import type { Scenario } from "./scenario.ts";
 
@@ -42,7 +42,7 @@ export function describeRun(
   }
   const lines = [columns.join("  "), ...(trace ?? []).map(indent)];
   if (failure !== undefined) {
-    lines.push(indent(failure.message));
+    lines.push(indent(printableLines(failure.message)));
     lines.push(indent(`Run it again: ${style.cyan(failure.command)}`));
   }
   return lines.join("\n");
@@ -50,8 +50,7 @@ export function describeRun(
 
 /** How one scenario's rate changes with its thread count. `runs` must not be empty. */
 export function describeCurve(runs: readonly Run[], cores: number): string {
-  const { name, atLeast } = runs[0].scenario;
-  const [figure] = Object.keys(atLeast);
+  const { name, rate: { figure } } = runs[0].result;
   const rates = runs.map(({ result }) =>
     (result.figures[figure] ?? 0) / (result.durationMs / 1000)
   );

@@ -1,23 +1,14 @@
 /** A run: one scenario at one thread count, as rounds in child processes. */
 import { runChild } from "../../src/harness/child.ts";
 import { formatDuration } from "../../src/harness/format.ts";
-import type { Figures } from "./worker_context.ts";
+import type { ScenarioResult } from "../../src/harness/results/stress_format.ts";
 import type { Round, RoundResult } from "./round.ts";
 import type { Scenario } from "./scenario.ts";
 
-/** One entry of the `--json` output. */
-export interface RunResult {
-  readonly name: string;
-  verdict: "pass" | "fail";
-  readonly threads: number;
-  cycles: number;
-  workers: number;
-  rounds: number;
-  durationMs: number;
-  readonly figures: Figures;
-  failure?: { message: string; seed: number; command: string };
-  trace?: string[];
-}
+/** The hang timeout without `--patience`. */
+export const DEFAULT_HANG_TIMEOUT_MS = 20_000;
+
+const LONGEST_ROUND_FACTOR = 10;
 
 /** How children are started, and the command line to show to a user. */
 export interface Launcher {
@@ -29,17 +20,27 @@ export interface Launcher {
 function deadlineOf(scenario: Scenario, round: Round): number {
   const size = Math.max(1, round.cycles / scenario.cycles) *
     Math.max(1, round.threads / scenario.threads);
-  return Math.max(round.hangTimeoutMs, 20_000) * 15 * size;
+  return Math.max(round.hangTimeoutMs, DEFAULT_HANG_TIMEOUT_MS) * 15 * size;
 }
 
 export class Run {
   readonly scenario: Scenario;
-  readonly result: RunResult;
+  /** The cycles that it is to run, or with `--duration` to repeat. */
+  readonly cycles: number;
+  readonly result: ScenarioResult;
   readonly #launcher: Launcher;
 
-  constructor(scenario: Scenario, threads: number, launcher: Launcher) {
+  constructor(
+    scenario: Scenario,
+    threads: number,
+    cycles: number,
+    launcher: Launcher,
+  ) {
     this.scenario = scenario;
+    this.cycles = cycles;
     this.#launcher = launcher;
+    const longestRound = scenario.longestRound ??
+      scenario.cycles * LONGEST_ROUND_FACTOR;
     this.result = {
       name: scenario.name,
       verdict: "pass",
@@ -49,6 +50,11 @@ export class Run {
       rounds: 0,
       durationMs: 0,
       figures: {},
+      rate: {
+        figure: Object.keys(scenario.atLeast)[0],
+        cycles: Math.min(cycles, longestRound),
+        perSecond: [],
+      },
     };
   }
 
@@ -71,13 +77,16 @@ export class Run {
       ? outcome.message
       : `hang: killed at its deadline of ${formatDuration(deadlineMs)}`;
     if (failure === undefined) return;
-    const { scenario, threads, cycles, seed } = round;
+    const { scenario, threads, cycles, seed, hangTimeoutMs } = round;
+    const patience = hangTimeoutMs === DEFAULT_HANG_TIMEOUT_MS
+      ? ""
+      : ` --patience ${hangTimeoutMs}ms`;
     this.result.verdict = "fail";
     this.result.failure = {
       message: `${failure}\n${outcome.output}`.trimEnd(),
       seed,
       command: `${this.#launcher.commandLine} ${scenario} ` +
-        `--threads ${threads} --cycles ${cycles} --seed ${seed}`,
+        `--threads ${threads} --cycles ${cycles} --seed ${seed}${patience}`,
     };
   }
 
@@ -89,6 +98,10 @@ export class Run {
     result.trace ??= round.trace;
     for (const [figure, amount] of Object.entries(round.figures)) {
       result.figures[figure] = (result.figures[figure] ?? 0) + amount;
+    }
+    if (round.failure === undefined && round.durationMs > 0) {
+      const amount = round.figures[result.rate.figure] ?? 0;
+      result.rate.perSecond.push(1e3 * amount / round.durationMs);
     }
   }
 }

@@ -6,7 +6,7 @@ import process from "node:process";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { InterruptedError, runProgram } from "../../../src/harness/program.ts";
-import { type Timing, UnavailableError } from "../../runner/benchmark.ts";
+import { type TrialTiming, UnavailableError } from "../../runner/benchmark.ts";
 import {
   type CountedIteration,
   sampleIterations,
@@ -52,7 +52,7 @@ export async function compileC(
 /** Samples the iterations of a driver, and has `check` verify the checksums of each. */
 export async function sampleDriver(
   [program, ...args]: readonly (string | number)[],
-  timing: Timing,
+  timing: TrialTiming,
   check: (checksums: number[], count: number) => void,
 ): Promise<CountedIteration[]> {
   const driver = spawn(`${program}`, args.map(String), {

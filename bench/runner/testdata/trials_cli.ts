@@ -16,7 +16,11 @@ await runCommand(() =>
         ? new URL("./faulty_worker.ts", import.meta.url)
         : undefined;
       for (const spec of specs) {
-        send(await runTrial(spec, worker).catch((error) => error.message));
+        send(
+          await runTrial(spec, () => Promise.resolve(), worker).catch((error) =>
+            error.message
+          ),
+        );
       }
     },
   )

@@ -1,5 +1,8 @@
+import process from "node:process";
 import { test } from "node:test";
+import { relaunchCommand } from "../../runtime/relaunch.ts";
 import { assert } from "../assert_fixture.ts";
+import { runProgram } from "../program.ts";
 import { signOfLoad } from "./machine.ts";
 
 test("the cores in use decide whether a machine is busy, and else the load average", () => {
@@ -14,4 +17,32 @@ test("the cores in use decide whether a machine is busy, and else the load avera
       [{ logicalCores: 2, load: null }, undefined],
     ]
   ) assert.equal(signOfLoad(machine), sign, JSON.stringify(machine));
+});
+
+test("bench and stress warn of a busy machine before they run, and of no idle one", async () => {
+  const [program, ...start] = relaunchCommand(
+    new URL("./testdata/busy_cli.ts", import.meta.url),
+  );
+  for (
+    const command of [
+      "bench footprint/queue --quick",
+      "stress gc-lock --threads=1 --cycles=1",
+    ]
+  ) {
+    for (
+      const [state, expected] of [
+        ["user", /^warning: the machine is busy \(/],
+        ["idle", /^(Round|$)/],
+      ]
+    ) {
+      const { stderr } = await runProgram(program, [
+        ...start,
+        ...command.split(" "),
+      ], {
+        deadlineMs: 60_000,
+        env: { ...process.env, CPU_STATE: state },
+      });
+      assert.match(stderr, expected);
+    }
+  }
 });

@@ -12,9 +12,20 @@ async function spinAWorker(): Promise<void> {
   group.launch([{ role: "spin", input: undefined }]);
 }
 
-async function job(input: string, send: (pid: number) => void) {
+async function job(
+  input: string,
+  send: (pid: number) => void,
+  waitForParent: () => Promise<void>,
+) {
   if (input === "throw") throw new Error("planted");
   if (input === "crash") process.exit(7);
+  if (input === "wait") {
+    for (let turn = 0; turn < 2; turn++) {
+      await waitForParent();
+      send(turn);
+    }
+    await new Promise(() => {});
+  }
   await spinAWorker();
   send(process.pid);
   if (input === "hang") await new Promise(() => {});

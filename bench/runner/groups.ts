@@ -1,0 +1,33 @@
+/** Decides which steps form a group: their trials take turns, and so give paired samples. */
+import { caseName } from "../results/names.ts";
+import { isTargetPair } from "../targets/score.ts";
+import type { Step } from "./plan.ts";
+
+/**
+ * Joins the steps whose figures get divided by each other, and no more, since all the processes of
+ * a group are alive at once.
+ */
+export function groupsOf(steps: readonly Step[]): Step[][] {
+  const left = new Set(steps);
+  const groups: Step[][] = [];
+  for (const first of left) {
+    const group = new Set([first]);
+    for (const member of group) {
+      left.delete(member);
+      for (const step of left) if (areCompared(member, step)) group.add(step);
+    }
+    groups.push(steps.filter((step) => group.has(step)));
+  }
+  return groups;
+}
+
+function areCompared(a: Step, b: Step): boolean {
+  if (
+    caseName(a.subjectId) === caseName(b.subjectId) &&
+    (a.threads === b.threads || a.pairsWholeCurve)
+  ) return true;
+  const [one, other] = [a, b].map(({ subjectId, threads }) => (
+    { ...subjectId, threads }
+  ));
+  return isTargetPair(one, other) || isTargetPair(other, one);
+}
