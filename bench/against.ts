@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { runChild } from "../src/harness/child.ts";
 import { causeOf } from "../src/harness/describe_error.ts";
 import { UsageError } from "../src/harness/flags.ts";
 import { FileError } from "../src/harness/results/file_error.ts";
@@ -10,7 +11,6 @@ import { isClear } from "./compare/stopping.ts";
 import { verdictText } from "./report/ratio_text.ts";
 import type { Result } from "./results/format.ts";
 import { isOurs } from "./results/names.ts";
-import { loadLibrary } from "./runner/library.ts";
 import type { Step } from "./runner/plan.ts";
 import {
   limitsAgainst,
@@ -18,25 +18,32 @@ import {
   type RoundLimits,
 } from "./runner/round_limits.ts";
 
+/** A child's job: only to load the library at this URL, which may print, throw or hang. */
+export interface LoadCheck {
+  readonly checkout: string;
+}
+
+const LOAD_DEADLINE_MS = 60_000;
+
 /** Pairs our own `steps` with the same steps in `folder`, and adds that side to `result`. */
 export async function planAgainst(
   folder: string,
   steps: readonly Step[],
   result: Result,
   options: RoundFlags & { readonly limit?: number },
-): Promise<{ groups: Step[][]; limits: RoundLimits }> {
+): Promise<{ rotations: Step[][]; limits: RoundLimits }> {
   const checkout = await openCheckout(folder);
-  const groups = steps
+  const rotations = steps
     .filter(({ subjectId: { subject, isPeer } }) =>
       isOurs({ subject, rival: isPeer })
     )
     .map((step) => [{ ...step, checkout }, step]);
-  if (groups.length === 0) {
+  if (rotations.length === 0) {
     throw new UsageError(
       "--against has nothing to compare: these subjects do not use the library",
     );
   }
-  const limits = limitsAgainst(groups.length, options);
+  const limits = limitsAgainst(rotations.length, options);
   result.against = {
     label: basename(resolve(folder)),
     libraryVersion: versionIn(folder),
@@ -44,10 +51,10 @@ export async function planAgainst(
     series: [],
     skipped: [],
   };
-  const isDone = (group: number) =>
-    compareSides(result).pairs.filter(({ base }) => base.group === group)
+  const isDone = (rotation: number) =>
+    compareSides(result).pairs.filter(({ base }) => base.rotation === rotation)
       .every(({ ratio }) => isClear(ratio, options.limit));
-  return { groups, limits: { ...limits, isDone } };
+  return { rotations, limits: { ...limits, isDone } };
 }
 
 /** `result` with the ratios of its two sides, if it has two, for scripts that read the JSON. */
@@ -78,10 +85,14 @@ async function openCheckout(folder: string): Promise<string> {
     );
   }
   const checkout = new URL(".", pathToFileURL(entry)).href;
-  await loadLibrary(checkout).catch((error) => {
-    throw new FileError(entry, `cannot load: ${causeOf(error).split("\n")[0]}`);
+  const outcome = await runChild("bench", { checkout } satisfies LoadCheck, {
+    deadlineMs: LOAD_DEADLINE_MS,
   });
-  return checkout;
+  if (outcome.kind === "done") return checkout;
+  const cause = outcome.kind === "failed"
+    ? outcome.message.split("\n")[0]
+    : `still loading after ${LOAD_DEADLINE_MS / 1e3} s`;
+  throw new FileError(entry, `cannot load: ${cause}`);
 }
 
 function versionIn(folder: string): string {

@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { assert } from "../src/harness/assert_fixture.ts";
 import { quiesce } from "../src/harness/cli_fixture.ts";
 import { withFolder } from "../src/harness/folder_fixture.ts";
+import { syntheticStress } from "./results/synthetic_fixture.ts";
 
 const CHECKOUT = fileURLToPath(new URL("../", import.meta.url));
 const OURS = JSON.stringify(new URL("../mod.ts", import.meta.url).href);
@@ -53,7 +54,9 @@ test("a clear loss stops the run at its first look, exits 1, and is in every out
       [0.75, "worse"],
       [1, "no clear difference"],
     ]);
-    const again = await quiesce("compare", out, "--fail-below", "0.9");
+    const stress = join(folder, "stress.json");
+    writeFileSync(stress, JSON.stringify(syntheticStress("beside", {})));
+    const again = await quiesce("compare", out, stress, "--fail-below", "0.9");
     assert.match(again.stdout, row);
     assert.equal(again.code, 1);
     assert.equal(
@@ -86,7 +89,7 @@ test("workers load their side's library too, and peers are left out", () =>
       ]);
       assert.match(against.skipped[0].reason, /worker .* an old attach/);
       const [[ours], [theirs]] = [series[1].points, against.series[0].points];
-      assert.deepEqual([ours.group, theirs.group], [1, 1]);
+      assert.deepEqual([ours.rotation, theirs.rotation], [1, 1]);
     },
   ));
 
@@ -102,7 +105,11 @@ test("what the base lacks is listed as not compared, and the rest is judged", ()
       /Not compared .*\n- footprint: area \(quiesce\): missing from old/,
     );
     assert.match(stdout, /old: footprint: area .* does not export Area/);
-    assert.equal(stderr.match(/Not compared/g).length, 1);
+    assert.equal(stderr.match(/It is not compared/g).length, 1);
+    assert.match(
+      stderr,
+      /Not judged:\n- footprint: area .* does not export Area/,
+    );
 
     const alone = await bench(
       "footprint/area",
@@ -112,6 +119,25 @@ test("what the base lacks is listed as not compared, and the rest is judged", ()
     assert.match(alone.stderr, /nothing to judge/);
     assert.equal(alone.code, 2);
   }));
+
+test("a base that fails where it has worked before fails the run, and ends that point", () =>
+  withBase(
+    `import { existsSync, writeFileSync } from "node:fs";
+     import { Queue } from ${OURS};
+     export * from ${OURS};
+     console.log("a line that must not reach the JSON");
+     const used = new URL("used", import.meta.url);
+     if (existsSync(used)) Queue.byteLength = undefined;
+     else Queue.byteLength = ({ capacity }) => (writeFileSync(used, ""), capacity);`,
+    async (bench) => {
+      const { code, stdout, stderr } = await bench("footprint/queue", "--json");
+      assert.match(stderr, /In the base checkout, footprint: queue .* failed/);
+      const { complete, series: [{ points: [{ processes }] }] } = JSON.parse(
+        stdout,
+      );
+      assert.deepEqual([code, complete, processes.length], [1, false, 2]);
+    },
+  ));
 
 test("a bad folder or a flag that does not fit exits 2 before anything runs", () =>
   withBase("export const = 1;", async (bench, folder) => {

@@ -14,12 +14,13 @@ import { warnAbout } from "../src/harness/results/machine.ts";
 import { table } from "../src/harness/table.ts";
 import {
   print,
+  printable,
   printableLines,
   printError,
   printJson,
   Progress,
 } from "../src/harness/terminal.ts";
-import { planAgainst, withRatios } from "./against.ts";
+import { type LoadCheck, planAgainst, withRatios } from "./against.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import { compareSides, sidesOf } from "./compare/comparison.ts";
 import {
@@ -36,10 +37,11 @@ import {
 } from "../src/harness/results/write.ts";
 import type { Timing } from "./runner/benchmark.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
-import { groupsOf } from "./runner/groups.ts";
+import { rotationsOf } from "./runner/rotations.ts";
+import { loadLibrary } from "./runner/library.ts";
 import { limitsFor, type RoundLimits } from "./runner/round_limits.ts";
 import { describeRun, renderTables } from "./runner/terminal_tables.ts";
-import { FULL_TIMING, QUICK_TIMING } from "./runner/timing.ts";
+import { FULL_TIMING, pairedTiming, QUICK_TIMING } from "./runner/timing.ts";
 import { planSteps, type Step } from "./runner/plan.ts";
 import { runRounds } from "./runner/rounds.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
@@ -78,8 +80,8 @@ const ABOUT = "Measures how the primitives scale, each point in fresh " +
 /** Resolves to 0, or to 1 after a wrong result, a hang, or a loss that `--fail-below` finds. */
 export async function main(args: string[]): Promise<number> {
   if (isChild(args)) {
-    return serveChild((spec: TrialSpec, _, nextTurn) =>
-      runTrial(spec, nextTurn)
+    return serveChild<TrialSpec | LoadCheck, unknown>((job, _, nextTurn) =>
+      "subjectId" in job ? runTrial(job, nextTurn) : loadLibrary(job.checkout)
     );
   }
   const { flags, names } = parseFlags(args, FLAGS);
@@ -120,16 +122,28 @@ async function bench(names: string[], flags: Flags): Promise<number> {
   if (steps.length === 0) {
     throw new UsageError(`nothing runs at --threads ${threads}`);
   }
-  const { groups, limits } = against === undefined
-    ? { groups: groupsOf(steps), limits: limitsFor(result.machine, flags) }
+  const { rotations, limits } = against === undefined
+    ? {
+      rotations: rotationsOf(steps),
+      limits: limitsFor(result.machine, flags),
+    }
     : await planAgainst(against, steps, result, { ...flags, limit });
   const processes = limits.rounds;
-  result.settings = { names, quick, peers, processes, ...timing, threads };
+  const pairedSamples = pairedTiming(timing).samples;
+  result.settings = {
+    names,
+    quick,
+    peers,
+    processes,
+    ...timing,
+    pairedSamples,
+    threads,
+  };
 
   if (!flags.json) print(describeRun(result));
   warnAbout(result.machine, flags.json || flags.out !== undefined);
   try {
-    await measure(groups, result, { ...limits, timing }, flags);
+    await measure(rotations, result, { ...limits, timing }, flags);
   } finally {
     await report(result, flags);
   }
@@ -159,44 +173,45 @@ function checkFlags(flags: Flags): void {
 
 /** Runs the rounds, and tells the user how they go. */
 async function measure(
-  groups: readonly Step[][],
+  rotations: readonly Step[][],
   result: Result,
   options: RoundLimits & { timing: Timing },
   { json, out }: Flags,
 ): Promise<void> {
-  const { rounds, looks, isDone } = options;
+  const { rounds, looks } = options;
   const progress = new Progress();
   let failed = false;
   let announcedRound = 0;
-  const done = await runRounds(groups, result, {
+  const { rounds: done, isOutOfTime } = await runRounds(rotations, result, {
     ...options,
-    onGroup([{ subjectId, threads }], group, round) {
+    onRotation([{ subjectId, threads }], rotation, round) {
       if (round > announcedRound && !json) {
         const total = looks.length > 0 ? `at most ${rounds}` : rounds;
         printError(`Round ${announcedRound = round} of ${total}`);
       }
       progress.update(
-        `${group + 1}/${groups.length} ` +
+        `${rotation + 1}/${rotations.length} ` +
           `${caseName(subjectId)}, ${counted(threads, "thread")}`,
       );
     },
     onChange() {
       if (out) writeResult(out, result);
     },
-    onFailure({ subjectId, checkout }, reason, output) {
-      // An older library may answer a newer benchmark in any way, so that is no failure.
-      const message = checkout === undefined
-        ? `${entryName(subjectId)} ${reason}\n${output}`.trimEnd()
-        : `Not compared: in the base checkout, ${entryName(subjectId)} ${
-          reason.split("\n")[0]
-        }`;
-      failed ||= checkout === undefined;
-      printError(printableLines(message));
+    onFailure({ subjectId, checkout }, round, reason, output) {
+      const side = checkout === undefined ? "" : "In the base checkout, ";
+      const message = `${side}${entryName(subjectId)} ${reason}`;
+      // An older library may answer a newer benchmark in any way, but not if it has run it before.
+      if (checkout !== undefined && round === 1) {
+        printError(printable(`${message.split("\n")[0]}. It is not compared.`));
+      } else {
+        failed = true;
+        printError(printableLines(`${message}\n${output}`.trimEnd()));
+      }
     },
   }).finally(() => progress.clear());
   result.settings.processes = done;
   result.complete = !failed;
-  if (done < rounds && !groups.every((_, group) => isDone?.(group))) {
+  if (isOutOfTime) {
     printError(
       `Time is up after ${done} rounds; --processes ${rounds} runs all.`,
     );

@@ -63,10 +63,13 @@ test("a run prints its curve, and saves its samples and its page", () =>
     assert.match(stdout, /\| Guard, 2 threads .* \| (met|missed) +\|/);
     const { label, complete, series: [{ points }] } = readResult(out);
     assert.deepEqual([label, complete], ["my laptop", true]);
-    assert.deepEqual(points.map(({ threads, group }) => [threads, group]), [[
-      1,
-      0,
-    ], [2, 0]]);
+    assert.deepEqual(
+      points.map(({ threads, rotation }) => [threads, rotation]),
+      [[
+        1,
+        0,
+      ], [2, 0]],
+    );
     assert.match(readFileSync(html, "utf8"), /my laptop[^]*<svg/);
   }));
 

@@ -86,11 +86,20 @@ function compare(base: Result, other: Result): Comparison {
   ];
   const counterparts = byKey(other);
   const drift = driftOf(base, other);
+  // Only `sidesOf` makes a run that holds the very series of another's base.
   const isPaired = other.against?.series === base.series;
-  const confidence = other.against?.stopsEarly ? LOOK_CONFIDENCE : CONFIDENCE;
+  const confidence = isPaired && other.against?.stopsEarly
+    ? LOOK_CONFIDENCE
+    : CONFIDENCE;
   const ratioAt = (series: Series, a: Point, b: Point): Ratio =>
     (isPaired && pairedRatioOf(a, b, series.metric.better, confidence)) ||
-    ratioOf(a, b, series.metric.better, isTimed(series) ? drift : undefined);
+    ratioOf(
+      a,
+      b,
+      series.metric.better,
+      isTimed(series) ? drift : undefined,
+      confidence,
+    );
   for (const series of base.series) {
     const counterpart = counterparts.get(seriesKey(series));
     if (counterpart === undefined) continue;

@@ -96,7 +96,7 @@ test("withDistinctLabels() numbers the labels that repeat", () => {
 test("only the two sides of one file are paired, more cautiously if it stopped early", () => {
   const side = (
     values,
-  ) => [syntheticSeries({}, { points: [{ ...pointOf(values), group: 0 }] })];
+  ) => [syntheticSeries({}, { points: [{ ...pointOf(values), rotation: 0 }] })];
   const run = (stopsEarly) =>
     syntheticResult("new", side([79, 40, 162, 81]), {
       against: {

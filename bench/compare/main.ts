@@ -16,7 +16,12 @@ import {
   checkWritable,
   writeAtomically,
 } from "../../src/harness/results/write.ts";
-import { compareAll, sidesOf, withDistinctLabels } from "./comparison.ts";
+import {
+  bySuite,
+  compareAll,
+  sidesOf,
+  withDistinctLabels,
+} from "./comparison.ts";
 import {
   FAIL_BELOW,
   findRegressions,
@@ -62,9 +67,9 @@ export async function main(args: string[]): Promise<number> {
   }
   if (chart && !svg) throw new UsageError("--chart needs --svg FILE");
 
-  const files = paths.map(readResult);
   const results = withDistinctLabels(
-    files.length > 1 ? files : sidesOf(files[0]),
+    bySuite(paths.map(readResult))
+      .flatMap((files) => files.length > 1 ? files : sidesOf(files[0])),
   );
   const comparisons = compareAll(results);
   if (comparisons.length === 0 && (summary || limit !== undefined)) {

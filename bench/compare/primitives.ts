@@ -28,7 +28,7 @@ const PRIMITIVES: Record<string, readonly string[]> = {
     ...["stress: marker-", "stress: gc-contention", "stress: gc-handoff"],
     "stress: fault-sweeper",
   ],
-  "Several": [""],
+  "Several primitives": [""],
 };
 
 /** How one primitive compares. */
@@ -42,7 +42,7 @@ export interface PrimitiveSummary {
   failedIn: string[];
 }
 
-/** The primitive that `entry` measures, or "Several". */
+/** The primitive that `entry` measures, or "Several primitives". */
 export function primitiveOf(entry: Entry): string {
   return Object.keys(PRIMITIVES).find((name) => rankIn(name, entry) >= 0)!;
 }

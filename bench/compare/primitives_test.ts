@@ -21,7 +21,9 @@ test("every subject that is neither a peer nor the machine is ours, and has one 
         isLibrary,
         where,
       );
-      if (isLibrary) assert.notEqual(primitiveOf(subjectId), "Several", where);
+      if (isLibrary) {
+        assert.notEqual(primitiveOf(subjectId), "Several primitives", where);
+      }
     }
   }
 });

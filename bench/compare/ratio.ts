@@ -40,14 +40,15 @@ export function ratioOf(
   other: Point,
   better: Metric["better"],
   drift: number = MIN_DRIFT,
+  confidence: number = CONFIDENCE,
 ): Ratio {
   const [below, above] = (better === "higher" ? [base, other] : [other, base])
     .map(processMedians);
   const value = divide(median(above), median(below));
   if (Math.min(below.length, above.length) < MIN_PROCESSES) return { value };
   const { low, high } = [...below, ...above].includes(0)
-    ? intervalNearZero(below, above)
-    : intervalOfLogs(below, above);
+    ? intervalNearZero(below, above, confidence)
+    : intervalOfLogs(below, above, confidence);
   return around(value, low / drift, high * drift);
 }
 
@@ -88,14 +89,18 @@ export function verdictOf({ interval }: Ratio): Verdict {
 }
 
 /** Welch's interval. Noise in timings is a factor, not an amount, hence the logarithms. */
-function intervalOfLogs(below: number[], above: number[]) {
+function intervalOfLogs(below: number[], above: number[], confidence: number) {
   const a = meanOf(below.map(Math.log));
   const b = meanOf(above.map(Math.log));
   const variance = a.variance + b.variance;
   const freedom = variance ** 2 /
     (a.variance ** 2 / a.freedom + b.variance ** 2 / b.freedom);
   // With no spread at all the formula gives NaN; rounding errors must not cost a whole degree.
-  const margin = marginOf(variance, Math.floor(freedom + 1e-9) || 1);
+  const margin = marginOf(
+    variance,
+    Math.floor(freedom + 1e-9) || 1,
+    confidence,
+  );
   return {
     low: Math.exp(b.mean - a.mean - margin),
     high: Math.exp(b.mean - a.mean + margin),
@@ -103,10 +108,14 @@ function intervalOfLogs(below: number[], above: number[]) {
 }
 
 /** Bytes allocated or CPU used may be 0, which has no logarithm: bound each side by itself. */
-function intervalNearZero(below: number[], above: number[]) {
+function intervalNearZero(
+  below: number[],
+  above: number[],
+  confidence: number,
+) {
   const [a, b] = [below, above].map((values) => {
     const { mean, variance, freedom } = meanOf(values);
-    const margin = marginOf(variance, freedom);
+    const margin = marginOf(variance, freedom, confidence);
     return { low: Math.max(mean - margin, 0), high: mean + margin };
   });
   return { low: divide(b.low, a.high), high: divide(b.high, a.low) };
@@ -125,7 +134,7 @@ export function meanOf(
 function marginOf(
   variance: number,
   freedom: number,
-  confidence: number = CONFIDENCE,
+  confidence: number,
 ): number {
   return criticalValue(confidence, freedom) * Math.sqrt(variance);
 }

@@ -114,13 +114,13 @@ test("the interval holds the ratio, and swapping the runs mirrors the verdict", 
   );
 });
 
-test("pairedRatioOf() gives the t interval of the rounds' logarithms, and needs one group", () => {
+test("pairedRatioOf() gives the t interval of the rounds' logarithms, and needs one rotation", () => {
   // The mean is 2 and its variance 1/3: 2 degrees of freedom, and 2 ± 4.303 × √(1/3).
   const levels = [1, 50, 7];
-  const base = { ...pointOf(levels), group: 3 };
+  const base = { ...pointOf(levels), rotation: 3 };
   const other = {
     ...pointOf(levels.map((x, i) => x * Math.exp(i + 1))),
-    group: 3,
+    rotation: 3,
   };
   const { value, interval } = pairedRatioOf(base, other, "higher");
   assert.deepEqual(
@@ -129,7 +129,7 @@ test("pairedRatioOf() gives the t interval of the rounds' logarithms, and needs 
   );
   assert.ok(pairedRatioOf(base, other, "lower").value < 1);
   assert.equal(
-    pairedRatioOf(base, { ...other, group: 4 }, "higher"),
+    pairedRatioOf(base, { ...other, rotation: 4 }, "higher"),
     undefined,
   );
   assert.equal(
@@ -137,7 +137,7 @@ test("pairedRatioOf() gives the t interval of the rounds' logarithms, and needs 
     undefined,
   );
   assert.equal(
-    pairedRatioOf(base, { ...pointOf([1, 0, 1]), group: 3 }, "lower"),
+    pairedRatioOf(base, { ...pointOf([1, 0, 1]), rotation: 3 }, "lower"),
     undefined,
   );
 });

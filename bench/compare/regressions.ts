@@ -3,10 +3,11 @@
 import { type Flag, flag, UsageError } from "../../src/harness/flags.ts";
 import { counted } from "../../src/harness/format.ts";
 import { printable, printError } from "../../src/harness/terminal.ts";
-import { isOurs, seriesName } from "../results/names.ts";
+import { entryName, isOurs, seriesName } from "../results/names.ts";
 import { formatNumber } from "../results/quantity.ts";
 import { failedScenarios } from "../results/stress_results.ts";
 import type { Comparison, Pair } from "./comparison.ts";
+import { MIN_PROCESSES } from "./ratio.ts";
 
 /** The flag, as `compare` and `bench --against` take it. */
 export const FAIL_BELOW: Flag<number> = flag.number(
@@ -19,6 +20,8 @@ export interface Regressions {
   failures: string[];
   /** Ratios below the limit that noise could explain. */
   withinNoise: string[];
+  /** What was measured or asked for, and has no say in the outcome. */
+  notJudged: string[];
 }
 
 /**
@@ -29,8 +32,8 @@ export function findRegressions(
   comparisons: readonly Comparison[],
   limit: number,
 ): Regressions {
-  const outcome: Regressions = { failures: [], withinNoise: [] };
-  for (const { base, other, pairs } of comparisons) {
+  const outcome: Regressions = { failures: [], withinNoise: [], notJudged: [] };
+  for (const { base, other, isPaired, pairs } of comparisons) {
     const ours = pairs.filter(({ series }) => isOurs(series));
     const failed = failedScenarios(other);
     if (ours.length === 0 && failed.length === 0) {
@@ -46,11 +49,23 @@ export function findRegressions(
         `${other.label}: ${name} failed on ${counted(threads, "thread")}`,
       );
     }
+    for (const entry of isPaired ? base.skipped : []) {
+      outcome.notJudged.push(
+        `${entryName(entry)}: in ${base.label} it ${entry.reason}`,
+      );
+    }
     // A scenario's rate varies too much for one round of it to decide anything.
-    const trustsBareRatio = other.stress === undefined;
-    for (const pair of ours.filter(({ ratio }) => ratio.value < limit)) {
-      const { interval } = pair.ratio;
-      const isClear = interval ? interval.high < limit : trustsBareRatio;
+    const judged = ours.filter(({ ratio }) => !other.stress || ratio.interval);
+    if (judged.length < ours.length) {
+      outcome.notJudged.push(
+        `${other.label}: ${
+          counted(ours.length - judged.length, "rate")
+        } of scenarios ` +
+          `with fewer than ${MIN_PROCESSES} rounds; give stress a --duration`,
+      );
+    }
+    for (const pair of judged.filter(({ ratio }) => ratio.value < limit)) {
+      const isClear = (pair.ratio.interval?.high ?? pair.ratio.value) < limit;
       outcome[isClear ? "failures" : "withinNoise"].push(
         `${other.label}: ${describe(pair)}`,
       );
@@ -61,7 +76,7 @@ export function findRegressions(
 
 /** Prints the outcome on standard error, so that other output stays clean. Gives the exit code. */
 export function reportRegressions(
-  { failures, withinNoise }: Regressions,
+  { failures, withinNoise, notJudged }: Regressions,
   limit: number,
 ): number {
   const list = (title: string, lines: string[]) =>
@@ -71,6 +86,7 @@ export function reportRegressions(
   if (withinNoise.length > 0) {
     list(`Below ${limit}, but within the noise:`, withinNoise);
   }
+  if (notJudged.length > 0) list("Not judged:", notJudged);
   const verdict = failures.length > 0 ? "failed:" : "passed.";
   list(`--fail-below ${limit} ${verdict}`, failures);
   return failures.length > 0 ? 1 : 0;

@@ -70,10 +70,11 @@ test("--fail-below fails a scenario that failed or clearly slowed, but not on on
       { length },
     ) => length);
   };
+  // Failures, losses within the noise, and what was not judged.
   assert.deepEqual([[], [49, 50, 51], [50], [99, 100, 101]].map(counts), [
-    [1, 0],
-    [1, 0],
-    [0, 1],
-    [0, 0],
+    [1, 0, 0],
+    [1, 0, 0],
+    [0, 0, 1],
+    [0, 0, 0],
   ]);
 });

@@ -15,7 +15,7 @@ function run(
 ) {
   const [base, other] = [0, 1].map(() => ({
     threads: 2,
-    group: 0,
+    rotation: 0,
     processes: [],
   }));
   for (const look of LOOKS) {

@@ -85,7 +85,7 @@ export interface Point {
    * Points of one file with the same number took turns. Their processes match by index, and so do
    * the samples of matching processes, where there are equally many.
    */
-  group?: number;
+  rotation?: number;
 }
 
 /** What one fresh process measured at one point. */

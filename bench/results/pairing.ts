@@ -7,7 +7,7 @@ import { median } from "./median.ts";
  * `below`. `undefined` if these points of one file did not take turns, or if a sample is 0.
  */
 export function pairedRatios(above: Point, below: Point): number[] | undefined {
-  if (above.group === undefined || above.group !== below.group) {
+  if (above.rotation === undefined || above.rotation !== below.rotation) {
     return undefined;
   }
   const rounds = Math.min(above.processes.length, below.processes.length);

@@ -45,7 +45,7 @@ function distinct<T>(keyOf: (item: T) => unknown, nameOf: (item: T) => string) {
 const point = v.object({
   threads: count,
   processes: nonEmptyArray(v.object({ samples: nonEmptyArray(amount) })),
-  group: v.optional(whole),
+  rotation: v.optional(whole),
 });
 
 const series = v.object({

@@ -35,13 +35,13 @@ test("scalingOf() counts a shorter time as a speed-up", () => {
 test("a speed-up between points that took turns comes from neighbouring samples", () => {
   // The machine's speed halves between the two sides of the second turn.
   const points = [[100, 50, 50], [180, 180, 90]].map((samples, i) => (
-    { threads: i + 1, group: 0, processes: [{ samples }] }
+    { threads: i + 1, rotation: 0, processes: [{ samples }] }
   ));
   const speedup = (points) =>
     scalingOf(syntheticSeries({}, { points }), syntheticMachine())[1].speedup;
   assert.equal(speedup(points), 1.8);
   assert.equal(
-    speedup(points.map((point, group) => ({ ...point, group }))),
+    speedup(points.map((point, rotation) => ({ ...point, rotation }))),
     3.6,
   );
 });

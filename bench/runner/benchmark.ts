@@ -96,7 +96,7 @@ export interface Timing {
   readonly samples: number;
 }
 
-/** A {@link Timing}, with the means to share the machine with the other trials of a group. */
+/** A {@link Timing}, with the means to share the machine with the other trials of a rotation. */
 export interface TrialTiming extends Timing {
   /**
    * Resolves once the others have had a turn. No thread of this trial may work meanwhile. A trial

@@ -5,17 +5,17 @@ import { addProcess } from "../results/record.ts";
 import type { Measurement } from "./benchmark.ts";
 import type { Step } from "./plan.ts";
 
-/** Adds one trial's samples. `group` is the number of its group, if it took turns. */
+/** Adds one trial's samples. `rotation` is the number of its rotation, if it took turns. */
 export function recordTrial(
   result: Result,
   step: Step,
   subjectVersion: string | undefined,
-  group: number | undefined,
+  rotation: number | undefined,
   measurements: readonly Measurement[],
 ): void {
   const { subjectId: { small: _, isPeer, ...entry }, work, threads } = step;
   const version = subjectVersion === undefined ? {} : { subjectVersion };
-  const place = group === undefined ? { threads } : { threads, group };
+  const place = rotation === undefined ? { threads } : { threads, rotation };
   for (const { metric, samples } of measurements) {
     const series = { ...entry, rival: isPeer, ...version, work, metric };
     addProcess(sideOf(result, step), series, place, samples);

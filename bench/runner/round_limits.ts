@@ -5,12 +5,12 @@ import { LOOKS } from "../compare/stopping.ts";
 /** When a run ends. */
 export interface RoundLimits {
   readonly rounds: number;
-  /** The rounds after which it may stop early, in rising order. */
+  /** The looks: the rounds after which it may stop early, in rising order. */
   readonly looks: readonly number[];
   /** It stops at a look if the next one would come later than this. */
   readonly budgetMs: number;
-  /** Asked at each look: whether the group with this number needs no more rounds. */
-  isDone?(group: number): boolean;
+  /** Asked at each look: whether the rotation with this number needs no more rounds. */
+  isDone?(rotation: number): boolean;
 }
 
 /** The flags that bear on it. */

@@ -1,7 +1,7 @@
 /**
  * Runs a plan in rounds. Each round measures every step once, in a fresh process, so a point's
  * processes are distributed over the whole run, and any drift in the machine's speed shows in their
- * spread. The trials of a group take turns, so that drift does not show in their ratios.
+ * spread. The trials of a rotation take turns, so that drift does not show in their ratios.
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -25,12 +25,12 @@ import { takeTurns } from "./turns.ts";
 /** How the rounds are run and watched. */
 export interface RoundOptions extends RoundLimits {
   readonly timing: Timing;
-  /** Called before the trials of each group; rounds count from 1. */
-  onGroup(steps: readonly Step[], group: number, round: number): void;
+  /** Called before the trials of each rotation; rounds count from 1. */
+  onRotation(steps: readonly Step[], rotation: number, round: number): void;
   /** Called whenever the result has changed. */
   onChange(): void;
   /** Called for a trial that went wrong or hung. Its step is not tried again. */
-  onFailure(step: Step, reason: string, output: string): void;
+  onFailure(step: Step, round: number, reason: string, output: string): void;
   /** Stands in for the fresh process, in tests. */
   readonly launch?: typeof launchTrial;
 }
@@ -42,13 +42,13 @@ function launchTrial(
   return runChild("bench", spec, options);
 }
 
-/** Adds each group's samples to `result` as it ends. Resolves to the number of rounds run. */
+/** Adds each rotation's samples to `result` as it ends. */
 export async function runRounds(
-  groups: readonly (readonly Step[])[],
+  rotations: readonly (readonly Step[])[],
   result: Result,
   options: RoundOptions,
-): Promise<number> {
-  const steps = groups.flat();
+): Promise<{ rounds: number; isOutOfTime: boolean }> {
+  const steps = rotations.flat();
   const needsScratch = steps.some(({ subject }) => subject.prepare);
   const scratch = needsScratch
     ? mkdtempSync(join(tmpdir(), "quiesce-bench-"))
@@ -59,21 +59,25 @@ export async function runRounds(
     const start = performance.now();
     for (let round = 1;; round++) {
       const roundStart = performance.now();
-      for (const [group, members] of groups.entries()) {
-        await runGroup(run, members, group, round);
+      for (const [rotation, members] of rotations.entries()) {
+        await runRotation(run, members, rotation, round);
       }
-      if (round === options.rounds) return round;
+      if (round === options.rounds) {
+        return { rounds: round, isOutOfTime: false };
+      }
       const look = options.looks.indexOf(round);
       if (look < 0) continue;
-      for (const [group, members] of groups.entries()) {
-        if (options.isDone?.(group)) {
+      for (const [rotation, members] of rotations.entries()) {
+        if (options.isDone?.(rotation)) {
           members.forEach((one) => ready.delete(one));
         }
       }
       const now = performance.now();
       const ahead = (options.looks[look + 1] ?? options.rounds) - round;
       const nextLookMs = now - start + ahead * (now - roundStart);
-      if (ready.size === 0 || nextLookMs > options.budgetMs) return round;
+      if (ready.size === 0 || nextLookMs > options.budgetMs) {
+        return { rounds: round, isOutOfTime: ready.size > 0 };
+      }
     }
   } finally {
     if (needsScratch) rmSync(scratch, { recursive: true, force: true });
@@ -88,17 +92,17 @@ interface Run {
   readonly ready: Map<Step, string | undefined>;
 }
 
-async function runGroup(
+async function runRotation(
   { result, options, scratch, ready }: Run,
   members: readonly Step[],
-  group: number,
+  rotation: number,
   round: number,
 ): Promise<void> {
   const { launch = launchTrial } = options;
   const { usableCores } = result.machine;
   const steps = members.filter((step) => ready.has(step));
   if (steps.length === 0) return;
-  options.onGroup(steps, group, round);
+  options.onRotation(steps, rotation, round);
   const isPaired = members.length > 1;
   const timing = isPaired ? pairedTiming(options.timing) : options.timing;
 
@@ -115,14 +119,14 @@ async function runGroup(
     }, { deadlineMs, onWait });
     return { step, deadlineMs, outcome };
   });
-  // Whatever it is worth to start first, each end of the group gets it in half of the rounds.
+  // Whatever it is worth to start first, each end of the rotation gets it in half of the rounds.
   const ended = round % 2 === 1
     ? await takeTurns(trials)
     : await takeTurns(trials.reverse());
 
   for (const { step, deadlineMs, outcome } of ended) {
     if (outcome.kind === "done") {
-      const number = isPaired ? group : undefined;
+      const number = isPaired ? rotation : undefined;
       recordTrial(result, step, ready.get(step), number, outcome.value);
       continue;
     }
@@ -132,8 +136,10 @@ async function runGroup(
     const reason = `failed on ${counted(step.threads, "thread")}: ${cause}`;
     // The rest is a stack trace, whose paths may hold a user's name.
     recordSkip(result, step, reason.split("\n")[0]);
-    ready.delete(step);
-    options.onFailure(step, reason, outcome.output);
+    // One side of `--against` is of no use without the other.
+    const isAgainst = members.some(({ checkout }) => checkout !== undefined);
+    for (const one of isAgainst ? members : [step]) ready.delete(one);
+    options.onFailure(step, round, reason, outcome.output);
   }
   options.onChange();
 }

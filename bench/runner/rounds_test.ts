@@ -14,19 +14,19 @@ const METRIC = {
 
 async function run(
   options: Partial<RoundOptions>,
-  groups = STEPS.map((step) => [step]),
+  rotations = STEPS.map((step) => [step]),
 ) {
   const result = syntheticResult("synthetic", []);
   const seen: string[] = [];
-  const rounds = await runRounds(groups, result, {
+  const ending = await runRounds(rotations, result, {
     rounds: 2,
     looks: [],
     budgetMs: Infinity,
     timing: { warmUpMs: 1, sampleMs: 1, samples: 1 },
-    onGroup: ([{ subjectId }], _, round) =>
+    onRotation: ([{ subjectId }], _, round) =>
       seen.push(`${round} ${subjectId.subject}`),
     onChange() {},
-    onFailure: ({ subjectId }, reason) =>
+    onFailure: ({ subjectId }, _, reason) =>
       seen.push(`${subjectId.subject} ${reason}`),
     launch: () =>
       Promise.resolve({
@@ -36,7 +36,7 @@ async function run(
       }),
     ...options,
   });
-  return { result, seen, rounds };
+  return { result, seen, ...ending };
 }
 
 test("each round gives every step one process", async () => {
@@ -54,15 +54,19 @@ test("each round gives every step one process", async () => {
 });
 
 test("a run that is out of time stops after three rounds", async () => {
-  const { rounds, seen } = await run({
+  const { rounds, isOutOfTime, seen } = await run({
     rounds: 5,
     looks: [3, 4],
     budgetMs: -1,
   });
-  assert.deepEqual([rounds, seen.at(-1)], [3, "3 postMessage"]);
+  assert.deepEqual([rounds, isOutOfTime, seen.at(-1)], [
+    3,
+    true,
+    "3 postMessage",
+  ]);
 });
 
-test("the trials of a group take turns, and each goes first in every other round", async () => {
+test("the trials of a rotation take turns, and each goes first in every other round", async () => {
   let turns = "";
   const { result } = await run({
     async launch({ subjectId, timing }, { onWait }) {
@@ -80,20 +84,23 @@ test("the trials of a group take turns, and each goes first in every other round
     },
   }, [STEPS]);
   assert.equal(turns, " q pPQQP p qQPPQ");
-  assert.deepEqual(result.series.map(({ points }) => points[0].group), [0, 0]);
+  assert.deepEqual(result.series.map(({ points }) => points[0].rotation), [
+    0,
+    0,
+  ]);
 });
 
-test("a group stops at the first look at which it is done, and the run with the last group", async () => {
+test("a rotation stops at the first look at which it is done, and the run with the last rotation", async () => {
   const asked = [0, 0];
-  const { result, rounds } = await run({
+  const { result, rounds, isOutOfTime } = await run({
     rounds: 9,
     looks: [2, 4, 6],
-    isDone: (group) => ++asked[group] > group,
+    isDone: (rotation) => ++asked[rotation] > rotation,
   });
   const processes = result.series.map(({ points }) =>
     points[0].processes.length
   );
-  assert.deepEqual([processes, rounds], [[2, 4], 4]);
+  assert.deepEqual([processes, rounds, isOutOfTime], [[2, 4], 4, false]);
 });
 
 test("a wrong result or a hang is reported once, and records no figure", async () => {

@@ -63,7 +63,7 @@ export async function sampleIterations<L extends Iteration>(
       spentMs += iteration.elapsedMs;
     }
   }
-  // What the subject does next must not come between the last samples of a group.
+  // What the subject does next must not come between the last samples of a rotation.
   await timing.nextTurn();
   return sampled;
 }

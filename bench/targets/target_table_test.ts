@@ -92,7 +92,7 @@ test("a ratio between points that took turns is that of the pairs, with its inte
   const paired = (subject, threads, values) =>
     series("marker", subject, {}, {
       case: "a heap for each owner",
-      points: [{ ...pointOf(values, threads), group: 0 }],
+      points: [{ ...pointOf(values, threads), rotation: 0 }],
     });
   const [row] = lines("deno", [
     paired("serial", 1, [100, 50, 50]),

@@ -24,9 +24,6 @@ const CAUSES: Record<string, string> = {
 
 /** Describes a file system's error the same way on every runtime. */
 export function causeOf(error: unknown): string {
-  const { code, message } = Object(error) as {
-    code?: string;
-    message?: string;
-  };
-  return CAUSES[code ?? ""] ?? message ?? String(error);
+  const { code, message } = error as { code?: string; message: string };
+  return CAUSES[code ?? ""] ?? message;
 }

@@ -27,7 +27,7 @@ export function relaunchCommand(entry: URL): string[] {
   if (deno === undefined) return [process.execPath, fileURLToPath(entry)];
 
   const flags = DENO_PERMISSIONS
-    .filter(isPermitted)
+    .filter((name) => isPermitted(name))
     .map((name) => `--allow-${name}`);
   const root = new URL("../../", import.meta.url);
   if (root.protocol === "file:" && !flags.includes("--allow-read")) {

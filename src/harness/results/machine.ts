@@ -32,6 +32,13 @@ const BUSY_LOAD = 0.5;
 /** So does this share of the cores at work, if it is at least half a core. */
 const BUSY_SHARE = 0.25;
 
+/** Deno's names for what a description reads. */
+const SYSTEM_FACTS = ["cpus", "loadavg", "osRelease", "systemMemoryInfo"];
+
+function mayAskSystem(): boolean {
+  return SYSTEM_FACTS.every((kind) => isPermitted("sys", kind));
+}
+
 /** The machine as it is now: call it before putting load on it. */
 export async function describeMachine(): Promise<Machine> {
   const usable = usableCores();
@@ -46,7 +53,7 @@ export async function describeMachine(): Promise<Machine> {
     osRelease: "",
     load: null,
   };
-  if (!isPermitted("sys")) return withoutSystem;
+  if (!mayAskSystem()) return withoutSystem;
   const cpus = os.cpus();
   const model = cpus[0]?.model.trim().replace(/\s+/g, " ");
   const busyCores = await measureBusyCores();
@@ -88,7 +95,7 @@ export function warnAbout(machine: Machine, isSaved: boolean): void {
       `warning: the machine is busy (${sign}), which will lower the figures and widen their spread`,
     );
   }
-  if (isSaved && !isPermitted("sys")) {
+  if (isSaved && !mayAskSystem()) {
     printError(
       "warning: without --allow-sys, the result will not describe the machine's CPU and memory",
     );

@@ -1,24 +1,26 @@
-/** Decides which steps form a group: their trials take turns, and so give paired samples. */
+/** Decides which steps form a rotation: their trials take turns, and so give paired samples. */
 import { caseName } from "../results/names.ts";
 import { isTargetPair } from "../targets/score.ts";
 import type { Step } from "./plan.ts";
 
 /**
  * Joins the steps whose figures get divided by each other, and no more, since all the processes of
- * a group are alive at once.
+ * a rotation are alive at once.
  */
-export function groupsOf(steps: readonly Step[]): Step[][] {
+export function rotationsOf(steps: readonly Step[]): Step[][] {
   const left = new Set(steps);
-  const groups: Step[][] = [];
+  const rotations: Step[][] = [];
   for (const first of left) {
-    const group = new Set([first]);
-    for (const member of group) {
+    const rotation = new Set([first]);
+    for (const member of rotation) {
       left.delete(member);
-      for (const step of left) if (areCompared(member, step)) group.add(step);
+      for (const step of left) {
+        if (areCompared(member, step)) rotation.add(step);
+      }
     }
-    groups.push(steps.filter((step) => group.has(step)));
+    rotations.push(steps.filter((step) => rotation.has(step)));
   }
-  return groups;
+  return rotations;
 }
 
 function areCompared(a: Step, b: Step): boolean {

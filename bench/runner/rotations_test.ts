@@ -2,17 +2,19 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { PEERS } from "../peers/mod.ts";
 import { TARGETS } from "../targets/targets.ts";
-import { groupsOf } from "./groups.ts";
+import { rotationsOf } from "./rotations.ts";
 import { planSteps } from "./plan.ts";
 
-const groups = (request) =>
-  groupsOf(
+const rotations = (request) =>
+  rotationsOf(
     planSteps({ names: [], threads: [1, 2, 4], small: false, ...request }),
   );
 
 test("subjects are paired at each thread count, and the marker along its whole curve", () => {
-  const names = groups({ names: ["queue", "guard", "marker"] }).map((group) =>
-    group.map(({ subjectId, threads }) => `${subjectId.subject} ${threads}`)
+  const names = rotations({ names: ["queue", "guard", "marker"] }).map((
+    rotation,
+  ) =>
+    rotation.map(({ subjectId, threads }) => `${subjectId.subject} ${threads}`)
       .join(", ")
   );
   assert.deepEqual(names, [
@@ -25,11 +27,11 @@ test("subjects are paired at each thread count, and the marker along its whole c
   ]);
 });
 
-test("both sides of every target are in one group", () => {
-  const all = groups({ peers: PEERS });
+test("both sides of every target are in one rotation", () => {
+  const all = rotations({ peers: PEERS });
   const indexOf = (selector) =>
-    all.findIndex((group) =>
-      group.some(({ subjectId, threads }) =>
+    all.findIndex((rotation) =>
+      rotation.some(({ subjectId, threads }) =>
         subjectId.benchmark === selector.benchmark &&
         subjectId.subject === selector.subject &&
         subjectId.case === (selector.case ?? subjectId.case) &&
