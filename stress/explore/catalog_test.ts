@@ -15,6 +15,8 @@ const RUN_EXHAUSTIVELY = [
   "heap-handoff-try",
 ];
 
+const CASES_PER_TEST = 12;
+
 const FLAW_MESSAGES = [
   /entered while/,
   /consumer threw .* entered while a collector/,
@@ -29,25 +31,41 @@ function assertPasses(name, result) {
   assert.equal(result.verdict, "pass", `${name}: ${formatResult(result)}`);
 }
 
-test(
-  "the shipped code passes random schedules of every case, and an exhaustive search of some",
-  withExplorerWorkers(async (run) => {
-    const names = CASES.map(({ name }) => name);
-    assert.equal(new Set(names).size, names.length);
-    for (const [seed, name] of names.entries()) {
-      const options = {
-        strategy: "random",
-        preemptions: 3,
-        schedules: 40,
-        seed,
-      };
-      assertPasses(name, await run(CATALOG_URL, name, options));
-    }
-    for (const name of RUN_EXHAUSTIVELY) {
+test("no two cases have the same name", () => {
+  assert.equal(new Set(CASES.map(({ name }) => name)).size, CASES.length);
+});
+
+// A test has one deadline, which all the cases together can miss on a loaded machine.
+for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
+  const names = CASES.slice(first, first + CASES_PER_TEST).map(({ name }) =>
+    name
+  );
+  test(
+    `the shipped code passes random schedules of ${names[0]} to ${
+      names.at(-1)
+    }`,
+    withExplorerWorkers(async (run) => {
+      for (const [index, name] of names.entries()) {
+        const options = {
+          strategy: "random",
+          preemptions: 3,
+          schedules: 40,
+          seed: first + index,
+        };
+        assertPasses(name, await run(CATALOG_URL, name, options));
+      }
+    }, CATALOG_WORKER),
+  );
+}
+
+for (const name of RUN_EXHAUSTIVELY) {
+  test(
+    `the shipped code passes an exhaustive search of ${name}`,
+    withExplorerWorkers(async (run) => {
       assertPasses(name, await run(CATALOG_URL, name));
-    }
-  }, CATALOG_WORKER),
-);
+    }, CATALOG_WORKER),
+  );
+}
 
 test(
   "each flaw of the original algorithms is caught, and its case passes once it is fixed",
