@@ -8,18 +8,10 @@ import {
   parseFlags,
   UsageError,
 } from "../src/harness/flags.ts";
-import { counted } from "../src/harness/format.ts";
 import { createHeader } from "../src/harness/results/header.ts";
 import { warnAbout } from "../src/harness/results/machine.ts";
 import { table } from "../src/harness/table.ts";
-import {
-  print,
-  printable,
-  printableLines,
-  printError,
-  printJson,
-  Progress,
-} from "../src/harness/terminal.ts";
+import { print, printError, printJson } from "../src/harness/terminal.ts";
 import { type LoadCheck, planAgainst, withRatios } from "./against.ts";
 import { BENCHMARKS } from "./benchmarks/mod.ts";
 import { compareSides, sidesOf } from "./compare/comparison.ts";
@@ -29,21 +21,19 @@ import {
   reportRegressions,
 } from "./compare/regressions.ts";
 import { FORMAT, type Result, VERSION } from "./results/format.ts";
-import { caseName, entryName } from "./results/names.ts";
 import {
   checkWritable,
   writeAtomically,
   writeResult,
 } from "../src/harness/results/write.ts";
-import type { Timing } from "./runner/benchmark.ts";
 import { loadPeers, type Peer } from "./runner/catalog.ts";
+import { measure } from "./runner/measure.ts";
 import { rotationsOf } from "./runner/rotations.ts";
 import { loadLibrary } from "./runner/library.ts";
-import { limitsFor, type RoundLimits } from "./runner/round_limits.ts";
+import { limitsFor } from "./runner/round_limits.ts";
 import { describeRun, renderTables } from "./runner/terminal_tables.ts";
 import { FULL_TIMING, pairedTiming, QUICK_TIMING } from "./runner/timing.ts";
-import { planSteps, type Step } from "./runner/plan.ts";
-import { runRounds } from "./runner/rounds.ts";
+import { planSteps } from "./runner/plan.ts";
 import { defaultThreadCounts, MAX_THREADS } from "./runner/thread_counts.ts";
 import { runTrial, type TrialSpec } from "./runner/trial.ts";
 import { renderTargets } from "./targets/target_table.ts";
@@ -169,53 +159,6 @@ function checkFlags(flags: Flags): void {
     throw new UsageError(`--out and --html both name ${out}`);
   }
   for (const path of [out, html]) if (path) checkWritable(path);
-}
-
-/** Runs the rounds, and tells the user how they go. */
-async function measure(
-  rotations: readonly Step[][],
-  result: Result,
-  options: RoundLimits & { timing: Timing },
-  { json, out }: Flags,
-): Promise<void> {
-  const { rounds, looks } = options;
-  const progress = new Progress();
-  let failed = false;
-  let announcedRound = 0;
-  const { rounds: done, isOutOfTime } = await runRounds(rotations, result, {
-    ...options,
-    onRotation([{ subjectId, threads }], rotation, round) {
-      if (round > announcedRound && !json) {
-        const total = looks.length > 0 ? `at most ${rounds}` : rounds;
-        printError(`Round ${announcedRound = round} of ${total}`);
-      }
-      progress.update(
-        `${rotation + 1}/${rotations.length} ` +
-          `${caseName(subjectId)}, ${counted(threads, "thread")}`,
-      );
-    },
-    onChange() {
-      if (out) writeResult(out, result);
-    },
-    onFailure({ subjectId, checkout }, round, reason, output) {
-      const side = checkout === undefined ? "" : "In the base checkout, ";
-      const message = `${side}${entryName(subjectId)} ${reason}`;
-      // An older library may answer a newer benchmark in any way, but not if it has run it before.
-      if (checkout !== undefined && round === 1) {
-        printError(printable(`${message.split("\n")[0]}. It is not compared.`));
-      } else {
-        failed = true;
-        printError(printableLines(`${message}\n${output}`.trimEnd()));
-      }
-    },
-  }).finally(() => progress.clear());
-  result.settings.processes = done;
-  result.complete = !failed;
-  if (isOutOfTime) {
-    printError(
-      `Time is up after ${done} rounds; --processes ${rounds} runs all.`,
-    );
-  }
 }
 
 async function availablePeers(): Promise<readonly Peer[]> {

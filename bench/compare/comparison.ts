@@ -64,14 +64,18 @@ export function sidesOf(result: Result): Result[] {
   return [{ ...shared, label, software, series, skipped }, result];
 }
 
-/** Numbers the labels that repeat, so that every run can be told from the others. */
+/** Names the suite where needed and numbers the labels that repeat, so that all runs differ. */
 export function withDistinctLabels(results: readonly Result[]): Result[] {
   const taken = new Set<string>();
   const isMixed = bySuite(results).length > 1;
   return results.map((result) => {
     const given = result.label.normalize().trim() || "unnamed";
-    const suite = isMixed && result.stress ? " (stress)" : "";
-    const label = unusedName(given + suite, " #", taken);
+    const needsSuite = isMixed && result.stress && !given.includes("stress");
+    const label = unusedName(
+      needsSuite ? `${given} (stress)` : given,
+      " #",
+      taken,
+    );
     taken.add(label);
     return { ...result, label };
   });

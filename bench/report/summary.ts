@@ -19,7 +19,7 @@ export function summarySection(comparisons: readonly Comparison[]): Section {
   const groups = comparisons.map((comparison) => ({
     name: isOne
       ? undefined
-      : `${comparison.other.label} (B) against ${comparison.base.label} (A)`,
+      : `A: ${comparison.base.label}; B: ${comparison.other.label}`,
     rows: summarizePrimitives(comparison).map(rowOf),
   })).filter(({ rows }) => rows.length > 0);
   if (groups.length === 0) {

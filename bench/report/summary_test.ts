@@ -80,11 +80,15 @@ test("each suite is compared within itself, in whatever order the files come", (
     [
       "Summary",
       "Primitive|Measured by|A|B|Ratio|Verdict",
-      "B (B) against A (A)",
-      "B (stress) (B) against A (stress) (A)",
+      "A: A; B: B",
+      "A: A (stress); B: B (stress)",
       "GC lock|stress: gc-lock, 2 threads|100/s|50.0/s|0.500×|slower",
       "Area|failed in B (stress)",
     ],
+  );
+  assert.match(
+    renderPage(withDistinctLabels([A, STRESS_A])),
+    />A, A \(stress\)</,
   );
   assert.deepEqual(opening(A, STRESS_B), [
     "Summary",
