@@ -42,12 +42,13 @@ test("jobs of any lengths get all their turns, and never overlap", () =>
 
 test("a job that fails between its turns holds no other up", async () => {
   const log = [];
-  const killed = async (nextTurn) => {
-    nextTurn();
-    await sleep(0);
-    throw new Error("killed");
-  };
-  const [survivor] = jobsOf([3], log, () => sleep(2));
+  const { promise, reject } = Promise.withResolvers();
+  const killed = (nextTurn) => Promise.race([nextTurn(), promise]);
+  // The kill comes in the survivor's second turn, just before the other's would begin.
+  const [survivor] = jobsOf([3], log, () => {
+    if (log.length > 1) reject(new Error("killed"));
+    return sleep(1);
+  });
   await assert.rejects(takeTurns([killed, survivor]), /killed/);
   assert.equal(log.join(""), "AaAaAa");
 });

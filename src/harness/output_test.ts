@@ -50,6 +50,13 @@ if (process.platform === "linux") {
       ]);
     }));
 
+  test("a slow reader gets all of an output that is larger than its pipe", async () => {
+    const label = "x".repeat(100_000);
+    const line =
+      `"$@" bench footprint/queue --quick --json --label ${label} | (sleep 2; tail -c 2 >&2)`;
+    assert.deepEqual(await inShell(line), [0, "}\n"]);
+  });
+
   test("a command that cannot write its errors ends too", async () => {
     assert.deepEqual(await inShell(`exec "$@" nope 2>/dev/full`), [2, ""]);
   });
