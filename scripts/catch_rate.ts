@@ -19,6 +19,7 @@ import { CHECKOUT } from "./checks/sources.ts";
 
 const GATE = ["queue/quiesce", "--threads=2", "--fail-below=0.9"];
 const PARTS = ["deno.json", "mod.ts", "src", "bench", "stress", "scripts"];
+const SLOW_QUEUE = "./scripts/testdata/slow_queue.ts";
 const RUNS = 20;
 const RUN_DEADLINE_MS = 10 * 60_000;
 const LEAST_CAUGHT = 0.9;
@@ -28,8 +29,8 @@ const FLAGS = {
   runs: flag.integer("N", `Runs of each copy (default ${RUNS})`, { min: 1 }),
 };
 
-const ABOUT = `Runs bench ${GATE.join(" ")} against this checkout,\n` +
-  "from an identical copy and from one whose queue is a quarter slower. Exits 1 if the first\n" +
+const ABOUT = `Runs bench ${GATE.join(" ")} --against,\n` +
+  "on an identical copy and on one whose queue is a quarter slower. Exits 1 if the first\n" +
   "fails more than 1 run in 20, or the second fewer than 9 in 10.";
 
 interface Outcome {
@@ -38,21 +39,28 @@ interface Outcome {
   readonly seconds: number;
 }
 
-function copyCheckout(folder: string): string {
+/** With `lostShare`, the copy's queue loses that share of its speed. */
+function copyCheckout(folder: string, lostShare?: number): string {
   for (const part of PARTS) {
     cpSync(join(CHECKOUT, part), join(folder, part), { recursive: true });
+  }
+  if (lostShare !== undefined) {
+    appendFileSync(
+      join(folder, "mod.ts"),
+      `import { slowPush } from "${SLOW_QUEUE}";\nslowPush(${lostShare});\n`,
+    );
   }
   return folder;
 }
 
-async function runGate(copy: string): Promise<Outcome> {
+async function runGate(copy: string, base: string): Promise<Outcome> {
   const [program, ...prefix] = relaunchCommand(
     pathToFileURL(join(copy, "scripts/cli.ts")),
   );
   const start = performance.now();
   const { code, stdout, stderr } = await runProgram(
     program,
-    [...prefix, "bench", ...GATE, "--against", CHECKOUT, "--json"],
+    [...prefix, "bench", ...GATE, "--against", base, "--json"],
     { deadlineMs: RUN_DEADLINE_MS },
   );
   const seconds = (performance.now() - start) / 1e3;
@@ -94,17 +102,13 @@ await runCommand(async (args) => {
   const slower: Outcome[] = [];
   const folder = mkdtempSync(join(tmpdir(), "quiesce-"));
   try {
-    const [same, slow] = ["same", "slow"].map((name) =>
-      copyCheckout(join(folder, name))
-    );
-    appendFileSync(
-      join(slow, "mod.ts"),
-      'import "./scripts/testdata/slow_queue.ts";\n',
-    );
+    const same = copyCheckout(join(folder, "same"));
+    const slow = copyCheckout(join(folder, "slow"), 0.25);
+    const control = copyCheckout(join(folder, "control"), 0);
     for (let run = 1; run <= runs; run++) {
       printError(`Run ${run} of ${runs}`);
-      identical.push(await runGate(same));
-      slower.push(await runGate(slow));
+      identical.push(await runGate(same, CHECKOUT));
+      slower.push(await runGate(slow, control));
     }
   } finally {
     rmSync(folder, { recursive: true });

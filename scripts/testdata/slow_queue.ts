@@ -1,23 +1,24 @@
 /**
- * Loaded in a thread, this takes a quarter off the rate of `push`, whatever the machine's speed:
- * the producer now and then stalls for a third of the time that it has worked.
+ * Makes a producer stall now and then, which takes a set share off the rate of `push` whatever the
+ * machine's speed. The wrapper costs some more, so compare it with a copy that loses a share of 0.
  */
 import { Queue } from "../../src/queue/queue.ts";
 
 /** A longer time since the last stall includes the wait between two iterations. */
-const LONGEST_WORK_MS = 10;
+const LONGEST_WORK_MS = 20;
 
-const { push } = Queue.prototype;
-const calls = new Int32Array(1);
-let since = 0;
-
-function stall() {
-  const now = performance.now();
-  const until = now + (now - since < LONGEST_WORK_MS ? (now - since) / 3 : 0);
-  while ((since = performance.now()) < until);
+export function slowPush(lostShare) {
+  const { push } = Queue.prototype;
+  const calls = new Int32Array(1);
+  let since = 0;
+  const stall = () => {
+    const now = performance.now();
+    const workedMs = now - since < LONGEST_WORK_MS ? now - since : 0;
+    const until = now + workedMs * lostShare / (1 - lostShare);
+    while ((since = performance.now()) < until);
+  };
+  Queue.prototype.push = function (value, options) {
+    if ((++calls[0] & 0xffff) === 0) stall();
+    push.call(this, value, options);
+  };
 }
-
-Queue.prototype.push = function (value, options) {
-  if ((++calls[0] & 0x7fff) === 0) stall();
-  push.call(this, value, options);
-};
