@@ -7,7 +7,7 @@ import { Queue } from "../../src/queue/queue.ts";
 /** A longer time since the last stall includes the wait between two iterations. */
 const LONGEST_WORK_MS = 20;
 
-export function slowPush(lostShare) {
+export function slowPush(lostShare: number): void {
   const { push } = Queue.prototype;
   const calls = new Int32Array(1);
   let since = 0;
