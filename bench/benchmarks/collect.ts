@@ -8,6 +8,7 @@ export const collect: Benchmark = {
   cases: (small) => [{
     name: "one live tree",
     work: collectedWork(small),
+    pairsWholeCurve: true,
     subjects: [collections(oneOwner, "whole collection")],
   }],
 };
