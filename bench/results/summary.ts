@@ -60,7 +60,7 @@ export function scalingOf(series: Series, machine: Machine): ScalingPoint[] {
 }
 
 /** One point of a run divided by another: sample by sample if they took turns, else by medians. */
-export function quotient(above: Point, below: Point): number {
+function quotient(above: Point, below: Point): number {
   const paired = pairedRatios(above, below);
   return paired
     ? median(paired)
