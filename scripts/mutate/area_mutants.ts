@@ -165,6 +165,21 @@ export const AREA_MUTANTS: readonly Mutant[] = [
     first: "area-solo",
   },
   {
+    name: "area-single-writer-resumes-old-run",
+    file: "area/single_writer.ts",
+    from: "this.#position = position; this.#limit",
+    to: "this.#position ||= position; this.#limit",
+    first: "area-solo-restarts",
+  },
+  {
+    name: "area-single-writer-restart-never-catches-up",
+    file: "area/single_writer.ts",
+    from: "return this.#isRunning = room > 0;",
+    to:
+      "this.#isRunning = room > 0 && this.#ring.capacity < 8 || room === 1; return room > 0;",
+    first: "area-solo-restarts-shares",
+  },
+  {
     name: "area-single-writer-ignores-close",
     file: "area/single_writer.ts",
     from: "this.#writes.lastSeenFlags === 0",

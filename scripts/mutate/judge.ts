@@ -15,12 +15,16 @@ const PREEMPTION_BOUND = 2;
 const BROKEN_CODE_ERRORS =
   /ReferenceError|SyntaxError|is not a function|is not an object|of undefined/;
 
+function attemptOf({ races }: Mutant, name: string): Attempt {
+  return { name, preemptions: PREEMPTION_BOUND, races };
+}
+
 function attemptsFor(mutant: Mutant): Attempt[] {
   const group = selectCases(CASES, groupOf(mutant)).map(({ name }) => name);
   const names = new Set([mutant.first ?? group[0], ...group]);
   // An equivalent mutant rests on its written argument. One case shows that it still runs.
   const tried = [...names].slice(0, mutant.equivalent ? 1 : undefined);
-  return tried.map((name) => ({ name, preemptions: PREEMPTION_BOUND }));
+  return tried.map((name) => attemptOf(mutant, name));
 }
 
 export class Judge {
@@ -51,17 +55,17 @@ export class Judge {
     mutant: Mutant,
     found: Finding,
   ): Promise<string | undefined> {
-    const { name } = found;
     if (found.verdict !== "fail") return "no verdict";
     if (BROKEN_CODE_ERRORS.test(found.message)) {
       return "the mutant does not run";
     }
     if (mutant.equivalent) return "it is listed as equivalent, and is not";
-    if (!this.#baselines.has(name)) {
-      const attempt = { name, preemptions: PREEMPTION_BOUND };
-      this.#baselines.set(name, await this.#copy.explore([attempt]));
+    const attempt = attemptOf(mutant, found.name);
+    const key = JSON.stringify(attempt);
+    if (!this.#baselines.has(key)) {
+      this.#baselines.set(key, await this.#copy.explore([attempt]));
     }
-    if (this.#baselines.get(name)) {
+    if (this.#baselines.get(key)) {
       return "the real source does not pass either";
     }
   }

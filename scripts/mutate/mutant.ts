@@ -10,6 +10,8 @@ export interface Mutant {
   readonly to: string;
   /** The case to try before the rest of the group, which only saves time. */
   readonly first?: string;
+  /** Whether the cases are to be explored with `races`. */
+  readonly races?: boolean;
   /** Why no case can tell it from the original. */
   readonly equivalent?: string;
 }

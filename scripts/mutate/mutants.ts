@@ -3,10 +3,12 @@ import { GATE_MUTANTS } from "./gate_mutants.ts";
 import { HEAP_MUTANTS } from "./heap_mutants.ts";
 import type { Mutant } from "./mutant.ts";
 import { QUEUE_MUTANTS } from "./queue_mutants.ts";
+import { RACE_MUTANTS } from "./race_mutants.ts";
 
 export const MUTANTS: readonly Mutant[] = [
   ...QUEUE_MUTANTS,
   ...GATE_MUTANTS,
   ...AREA_MUTANTS,
   ...HEAP_MUTANTS,
+  ...RACE_MUTANTS,
 ];

@@ -33,6 +33,21 @@ test("a mutant's text is matched across line breaks, and must occur once", () =>
   assert.throws(() => mutate("a.b(c,d);a.b(c,d);", mutant), /2 times/);
 });
 
+test("a plain access that should be atomic is caught as a race", async () => {
+  const mutant = MUTANTS.find(({ name }) =>
+    name === "queue-finished-read-plainly"
+  );
+  const copy = new Copy();
+  try {
+    assert.match(
+      (await new Judge(copy).judge(mutant)).detail,
+      /^queue-.*: race/,
+    );
+  } finally {
+    copy.remove();
+  }
+});
+
 test("a real mutant is caught in a copy, and one that does not run counts for nothing", async () => {
   const mutant = MUTANTS.find(({ name }) =>
     name === "marker-no-last-interrupt"

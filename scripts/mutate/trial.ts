@@ -20,14 +20,15 @@ export interface Finding {
 export interface Attempt {
   readonly name: string;
   readonly preemptions: number;
+  readonly races?: boolean;
 }
 
 async function trial(attempts: readonly Attempt[]): Promise<Finding | null> {
   const workers = new ExplorerWorkers(CATALOG_WORKER);
-  for (const { name, preemptions } of attempts) {
+  for (const { name, ...options } of attempts) {
     const result = await workers.explore(
       { url: CATALOG_URL, name },
-      resolveSettings({ preemptions }),
+      resolveSettings(options),
     );
     if (result.verdict === "pass") continue;
     const message = result.verdict === "fail"

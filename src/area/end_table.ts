@@ -102,8 +102,8 @@ export class EndTable<T extends PayloadType> {
   /** Whether one writer is left, and all others have closed. An evicted one might not be dead. */
   get hasOneWriter(): boolean {
     const words = this.#words;
-    // The load orders the plain read after any eviction.
-    return Atomics.load(words, COUNT + WRITER) === 1 && words[EVICTED] === 0;
+    return Atomics.load(words, COUNT + WRITER) === 1 &&
+      Atomics.load(words, EVICTED) === 0;
   }
 
   /** Like `remove`, on behalf of another thread. */

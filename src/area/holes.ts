@@ -12,6 +12,7 @@
  *
  * The recorder writes the entry that is not in use, so no reader ever waits for it.
  */
+import { declareHint } from "../memory/hints.ts";
 import type { Region } from "../memory/region.ts";
 import { FLAGS, POSITION } from "../ring/ring.ts";
 import { HOLE, type Sequence } from "../ring/sequence.ts";
@@ -47,6 +48,12 @@ export class Holes {
     );
     this.#stamps = stamps;
     this.#writes = writes;
+    declareHint?.(
+      region.words,
+      this.#versionAt,
+      1,
+      "only holes before the cursor matter, and reading the cursor orders those",
+    );
   }
 
   /** Counts the hole that is next to be published. False if another thread takes care of it. */
@@ -76,7 +83,6 @@ export class Holes {
 
   /** Whether a hole may lie between `position` and the published cursor that the caller has read. */
   mayFollow(position: number): boolean {
-    // That read orders this plain one after the recording of every hole before the cursor.
     if (this.#words[this.#versionAt] !== this.#version) this.#refresh();
     return this.#lastEnd !== 0 &&
       this.#lastEnd > this.#writes.countBefore(position);

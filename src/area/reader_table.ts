@@ -9,6 +9,7 @@
  * An empty entry counts as a suspended reader. A cleaner pushes every suspended entry forward before
  * it drops anything, so whatever position a joining or resuming reader wins by CAS is still there.
  */
+import { declareHint } from "../memory/hints.ts";
 import { POSITION, precedes } from "../ring/ring.ts";
 import type { Sequence } from "../ring/sequence.ts";
 import type { EventCount } from "../wait/event_count.ts";
@@ -21,6 +22,10 @@ const WANTED = 2;
 /** In place of a position: another cleaner has gone ahead. */
 export const OVERTAKEN = -1;
 
+function holdsBefore(word: number, position: number): boolean {
+  return !(word & SUSPENDED) && precedes(word & POSITION, position);
+}
+
 export class ReaderTable {
   readonly #words: Int32Array;
   readonly #map: ProbeMap;
@@ -30,6 +35,14 @@ export class ReaderTable {
     this.#words = words;
     this.#map = map;
     this.#room = room;
+    for (let index = 0; declareHint && index < map.capacity; index++) {
+      declareHint(
+        words,
+        map.valueAt(index),
+        1,
+        "an atomic read confirms it, both before a write is refused and before a drop",
+      );
+    }
   }
 
   /** Sets up a table that no other thread knows yet. */
@@ -71,13 +84,14 @@ export class ReaderTable {
     }
   }
 
-  /** The oldest position that an active reader holds, up to `limit`. Only a hint: see `secure`. */
+  /** The oldest position that an active reader holds, up to `limit`. It may be too late: see `secure`. */
   oldestHeld(limit: number): number {
     for (let index = 0; index < this.#map.capacity; index++) {
-      const word = this.#words[this.#map.valueAt(index)];
-      if (!(word & SUSPENDED) && precedes(word & POSITION, limit)) {
-        limit = word & POSITION;
-      }
+      const at = this.#map.valueAt(index);
+      if (!holdsBefore(this.#words[at], limit)) continue;
+      // A stale position would have a write refused that there is room for.
+      const word = Atomics.load(this.#words, at);
+      if (holdsBefore(word, limit)) limit = word & POSITION;
     }
     return limit;
   }

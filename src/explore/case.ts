@@ -16,7 +16,8 @@ export interface Thread extends Recorder {
   readonly name: string;
   /**
    * Runs `fn` with no preemption inside it. Meant for steps that are not under
-   * test, such as attaching: it saves schedules, and hides any race in them.
+   * test, such as attaching: it saves schedules, and hides the bugs that
+   * need a preemption there.
    */
   uninterrupted<T>(fn: () => T): T;
 }
@@ -28,13 +29,29 @@ export interface Review extends Recorder {
 }
 
 /**
+ * Words on which a data race is no failure. In return, a plain read of one may
+ * give any older value that the memory model permits.
+ */
+export interface Hint {
+  /** The words, such as `flags.subarray(2, 3)`. */
+  readonly words: ArrayBufferView | SharedArrayBuffer;
+  /** Why a stale value does no harm. A trace shows it with each stale read. */
+  readonly reason: string;
+  /**
+   * Which races are allowed: `"any"` (the default), only those of plain `"reads"`,
+   * or those and also `"same-value"` writes.
+   */
+  readonly allows?: "any" | "reads" | "same-value";
+}
+
+/**
  * A small concurrent program. It must do the same whenever it is scheduled the
  * same, and each thread must end under every schedule.
  */
 export interface Case<Shared = unknown> {
   /**
-   * Allocates the shared memory, afresh for each schedule. It may return plain
-   * data, `SharedArrayBuffer`s and typed arrays; each thread gets a copy.
+   * Allocates the shared memory, afresh for each schedule. Each thread gets a
+   * copy of the result on that same memory, class instances included.
    */
   setup(): Shared;
   /** One to eight threads, by name. A thread that throws fails the case. */
@@ -43,6 +60,14 @@ export interface Case<Shared = unknown> {
   >;
   /** Runs once all threads have ended, and throws to fail the case. */
   check?(shared: Shared, review: Review): void;
+  /**
+   * The words that the case accesses racily on purpose, for the option `races`.
+   * `buffers` are all that `setup` allocated, in order, also for private fields.
+   */
+  hints?(
+    shared: Shared,
+    buffers: readonly SharedArrayBuffer[],
+  ): readonly Hint[];
   /** A sequential specification, against which the recorded calls must be linearizable. */
   readonly model?: Model<unknown>;
 }

@@ -1,4 +1,4 @@
-import { isIntercepting } from "./engine/intercept.ts";
+import { isIntercepting } from "./engine/intercept/mod.ts";
 import { resolveSettings } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
 import { ExplorerWorkers } from "./workers.ts";

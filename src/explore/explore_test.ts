@@ -34,7 +34,7 @@ test("a case that passes reports its bound and schedules, and the caller's Atomi
   const result = await explore(CASES_URL.href, { name: "uninterrupted" });
   assert.equal(
     formatResult(result),
-    "pass: 2 schedules, exhaustive up to 2 preemptions",
+    "pass: 2 schedules, exhaustive up to 2 preemptions; plain accesses were not checked",
   );
   assert.equal(Atomics.load, load);
 });
@@ -47,6 +47,9 @@ test("bad options are refused by name", async () => {
     [{ seed: 2 ** 32 }, /seed must be a whole number/],
     [{ timeoutMs: NaN }, /timeoutMs must be a number above 0/],
     [{ prune: "no" }, /prune must be true or false/],
+    [{ races: 1 }, /races must be true or false/],
+    [{ staleReads: 1 }, /staleReads needs the option races/],
+    [{ races: true, staleReads: -1 }, /staleReads must be a whole number/],
     [{ replay: "nonsense" }, /a token looks like/],
   ];
   for (const [options, message] of refusals) {
@@ -60,7 +63,8 @@ test("a malformed case is refused with its cause", async () => {
     default: /exports no case as "default"; its cases: .*lostUpdate/,
     noThreads: /threads must hold 1 to 8 functions/,
     setupThrows: /setup threw AssertionError: no memory today/,
-    setupReturnsClass: /must return plain data.* received a Queue/,
+    setupReturnsLock:
+      /a GcLock as lock, which belongs to one thread; return its handle/,
     setupReturnsForeignMemory:
       /must come from a `new SharedArrayBuffer` inside setup/,
   };

@@ -1,41 +1,41 @@
 /** Formats a verdict as text. */
-import { formatCount } from "../harness/format.ts";
+import { counted } from "../harness/format.ts";
 import { table } from "../harness/table.ts";
+import { shortSite } from "./engine/call_sites.ts";
 import { describeCall } from "./engine/describe.ts";
 import type { ExploreResult, Failure, Step } from "./result.ts";
 
 /** The middle of a longer trace, such as a livelock's, is left out. */
 const MAX_ROWS = 400;
-/** A file is named by this many of the last parts of its path. */
-const PATH_PARTS = 2;
-
-function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 /** What follows the verdict on its line. */
 export function summarize(result: ExploreResult): string {
-  const { strategy, seed } = result;
+  const { strategy, seed, races, staleReads = 0 } = result;
   const schedules = counted(result.schedules, "schedule");
-  const preemptions = counted(result.preemptions, "preemption");
+  const stale = staleReads > 0
+    ? ` and ${counted(staleReads, "stale read")}`
+    : "";
+  const preemptions = counted(result.preemptions, "preemption") + stale;
   if (result.verdict === "inconclusive") {
     return `after ${schedules}: ${result.reason}`;
   }
   if (result.verdict === "fail") {
     return `${result.failure.kind} with ${preemptions}, after ${schedules}`;
   }
-  if (strategy === "replay") return `the one schedule, with ${preemptions}`;
-  return strategy === "random"
-    ? `${schedules} at random from seed ${seed}, up to ${
-      counted(result.preemptions, "priority change")
-    }`
-    : `${schedules}, exhaustive up to ${preemptions}`;
+  const changes = counted(result.preemptions, "priority change") + stale;
+  const searched = {
+    replay: `the one schedule, with ${preemptions}`,
+    random: `${schedules} at random from seed ${seed}, up to ${changes}`,
+    exhaustive: `${schedules}, exhaustive up to ${preemptions}`,
+  }[strategy];
+  return `${searched}; ${
+    races ? "no data race" : "plain accesses were not checked"
+  }`;
 }
 
 function rowOf(step: Step, index: number): string[] {
   const { thread, operation, word = "", value = "", source = "" } = step;
-  const place = source.split(/[\\/]/).slice(-PATH_PARTS).join("/");
-  return [`${index + 1}`, thread, operation, word, value, place];
+  return [`${index + 1}`, thread, operation, word, value, shortSite(source)];
 }
 
 /** The header is given as a plain row: styling it would read the environment and add colours. */
@@ -43,7 +43,7 @@ function numbered(header: string[], rows: string[][]): string {
   return table([header, ...rows], { align: ["right"] });
 }
 
-/** The message, the trace and, for a failure of the kind `"history"`, the recorded calls. */
+/** The message, the trace, the hints that were read stale and, for a failure of the kind `"history"`, the recorded calls. */
 export function formatFailure(failure: Failure): string {
   const rows = failure.trace.map(rowOf);
   const excess = rows.length - MAX_ROWS;
@@ -52,6 +52,9 @@ export function formatFailure(failure: Failure): string {
   }
   const header = ["step", "thread", "operation", "word", "value", "source"];
   const parts = [failure.message, numbered(header, rows)];
+  const hints = failure.trace.filter(({ hint }) => hint !== undefined)
+    .map(({ word, hint }) => `${word} is a hint: ${hint}`);
+  if (hints.length > 0) parts.push([...new Set(hints)].join("\n"));
   if (failure.kind === "history") {
     const calls = failure.history.map((call) => [
       `${call.end}`,

@@ -2,7 +2,7 @@
  * Runs a small concurrent program under every schedule, up to a bound, and shows one that fails.
  *
  * The code under test runs as it is, on real workers, one at a time. Each `Atomics` call is a point
- * at which another thread may take over.
+ * at which another thread may take over. With `races: true`, a data race is a failure too.
  *
  * ```ts
  * import { defineCase } from "@quiesce/quiesce/explore";
@@ -25,7 +25,7 @@
  * @module
  */
 export { type Case, defineCase } from "./case.ts";
-export type { Recorder, Review, Thread } from "./case.ts";
+export type { Hint, Recorder, Review, Thread } from "./case.ts";
 export { explore } from "./explore.ts";
 export { formatResult } from "./format.ts";
 export type { Call, Model } from "./history.ts";

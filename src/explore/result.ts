@@ -24,13 +24,17 @@ export interface ExploreOptions {
   readonly seed?: number;
   /**
    * Whether `"exhaustive"` skips schedules that only reorder independent atomic
-   * steps of another. It cannot see plain accesses, so turn it off for a complete
-   * search of code in which they race. Default true.
+   * steps of another. With `races` that loses nothing; without, it may hide an
+   * outcome of plain accesses that race. Default true.
    */
   readonly prune?: boolean;
+  /** Whether to watch plain accesses too, and fail on a data race. Default false. */
+  readonly races?: boolean;
+  /** With `races`, how many reads of hints in a schedule may be stale. Default 1. */
+  readonly staleReads?: number;
   /** The time after which the verdict is inconclusive. Default: no limit. */
   readonly timeoutMs?: number;
-  /** A failure's token: runs that one schedule instead of searching. */
+  /** A failure's token: runs that one schedule instead of searching, with the `races` that found it. */
   readonly replay?: string;
 }
 
@@ -38,7 +42,7 @@ export interface ExploreOptions {
 export interface Step {
   /** The name of the thread that took it. */
   readonly thread: string;
-  /** The `Atomics` method with its operands, or an event such as `"wakes"`. */
+  /** The `Atomics` method with its operands, a plain access, or an event such as `"wakes"`. */
   readonly operation: string;
   /** The word, by its place in the result of `setup`: `lock[0]`, or `queue+128` in bytes. */
   readonly word?: string;
@@ -46,14 +50,18 @@ export interface Step {
   readonly value?: string;
   /** Where the call is in the source, as `file:line`. */
   readonly source?: string;
+  /** For a stale read, the reason that was given for the hint. */
+  readonly hint?: string;
 }
 
 /** A schedule under which a case went wrong. */
 export interface Failure {
   /** What went wrong; `"assertion"` covers anything thrown. */
-  readonly kind: "assertion" | "deadlock" | "livelock" | "history";
+  readonly kind: "assertion" | "deadlock" | "livelock" | "history" | "race";
   /** A description of what went wrong. */
   readonly message: string;
+  /** For a `"race"`, the two steps that nothing orders, as they came. */
+  readonly accesses?: readonly [Step, Step];
   /** The steps of the shortest failing schedule found. */
   readonly trace: readonly Step[];
   /** The calls that had been recorded. */
@@ -70,6 +78,10 @@ export interface Search {
   readonly preemptions: number;
   /** How many schedules were run. */
   readonly schedules: number;
+  /** True if plain accesses were watched. */
+  readonly races?: boolean;
+  /** With `races`, the bound on stale reads; after a failure, how many that schedule has. */
+  readonly staleReads?: number;
   /** The seed, if the strategy was random. */
   readonly seed?: number;
 }

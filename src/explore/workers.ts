@@ -5,11 +5,10 @@
 import { type Assignment, WorkerGroup } from "../harness/worker_group.ts";
 import { createControlBlock, SCHEDULE } from "./engine/control_block.ts";
 import type { CaseSource } from "./engine/load_case.ts";
-import type {
-  CaseLayout,
-  ExplorerRoles,
-  RoleResult,
-} from "./engine/worker_roles.ts";
+import { bufferOf } from "./engine/allocations.ts";
+import type { CaseLayout } from "./engine/case_layout.ts";
+import { shadowWordsFor } from "./engine/races/shadow_memory.ts";
+import type { ExplorerRoles, RoleResult } from "./engine/worker_roles.ts";
 import type { Settings } from "./engine/settings.ts";
 import { watch } from "./engine/watchdog.ts";
 import type { ExploreResult } from "./result.ts";
@@ -21,8 +20,10 @@ export class ExplorerWorkers {
   closed = false;
   readonly #entry: URL;
   #workers: Promise<WorkerGroup<ExplorerRoles>>[] = [];
+  /** The module and the option `races` that the workers have loaded, which neither can undo. */
+  #loaded: string | undefined;
 
-  /** `entry` is a worker script that serves `explorerRoles`. */
+  /** `entry` is a worker script that calls `serveExplorer`. */
   constructor(entry: URL) {
     this.#entry = entry;
   }
@@ -38,6 +39,10 @@ export class ExplorerWorkers {
     settings: Settings,
     onProgress?: (schedules: number) => void,
   ): Promise<ExploreResult> {
+    const { races } = settings;
+    const wanted = `${races} ${source.url}`;
+    if ((this.#loaded ?? wanted) !== wanted) this.#stopWorkers();
+    this.#loaded = wanted;
     const layout = await this.#runRole<CaseLayout>(0, {
       role: "layout",
       input: source,
@@ -45,11 +50,13 @@ export class ExplorerWorkers {
     // A worker that is still loading would use up the budget, and look like a thread that hangs.
     await Promise.all(
       layout.threads.map((_, thread) =>
-        this.#runRole(1 + thread, { role: "load", input: source })
+        this.#runRole(1 + thread, { role: "load", input: { source, races } })
       ),
     );
-    const control = createControlBlock();
-    const exploration = { ...layout, source, control };
+    const control = createControlBlock(
+      races ? shadowWordsFor(layout.allocations.map(bufferOf)) : 0,
+    );
+    const exploration = { layout, source, control };
     const finished = Promise.all([
       this.#runRole<ExploreResult>(0, {
         role: "search",
@@ -66,12 +73,17 @@ export class ExplorerWorkers {
     let reusable = false;
     try {
       return await Promise.race([
-        finished.then(([result]) => (reusable = true, result)),
+        finished.then(([result]) => {
+          // What the explorer could not follow may still be pending in a worker.
+          reusable = result.verdict !== "inconclusive";
+          return result;
+        }),
         watchdog.stalled.then((reason): ExploreResult => ({
           verdict: "inconclusive",
           strategy: settings.replay ? "replay" : settings.strategy,
           preemptions: settings.preemptions,
           schedules: control.header[SCHEDULE],
+          ...(races && { races, staleReads: settings.staleReads }),
           reason,
         })),
       ]);

@@ -1,4 +1,6 @@
 /** Lets a test run many explorations on one set of workers. */
+import { assert } from "../harness/assert_fixture.ts";
+import { formatResult } from "./format.ts";
 import { resolveSettings } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
 import { ExplorerWorkers } from "./workers.ts";
@@ -10,7 +12,15 @@ export type Run = (
   options?: ExploreOptions,
 ) => Promise<ExploreResult>;
 
-export const CASES_URL: URL = new URL("./testdata/cases.ts", import.meta.url);
+export function testdata(name: string): URL {
+  return new URL(`./testdata/${name}.ts`, import.meta.url);
+}
+
+export const CASES_URL: URL = testdata("cases");
+
+export function assertPasses(name: string, result: ExploreResult): void {
+  assert.equal(result.verdict, "pass", `${name}: ${formatResult(result)}`);
+}
 
 /** Makes the body of a test, which reuses its workers from one exploration to the next. */
 export function withExplorerWorkers(

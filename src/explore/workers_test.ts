@@ -1,7 +1,11 @@
 import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { formatResult } from "./format.ts";
-import { CASES_URL, withExplorerWorkers } from "./workers_fixture.ts";
+import {
+  assertPasses,
+  CASES_URL,
+  withExplorerWorkers,
+} from "./workers_fixture.ts";
 
 const FAILING = {
   lostUpdate: ["assertion", 1, /^check threw AssertionError/],
@@ -9,10 +13,16 @@ const FAILING = {
   publishesEarly: ["assertion", 1, /^reader threw/],
   inMicrotasks: ["assertion", 1, /^b threw/],
   reliesOnTimer: ["assertion", 1, /^a threw/],
+  lostAcrossImmediate: ["assertion", 1, /^check threw AssertionError/],
+  throwsInTick: ["assertion", 0, /^a threw/],
+  throwsInInterval: ["assertion", 0, /^a threw/],
+  growsMemory: ["assertion", 0, /cannot grow; allocate all of it in setup/],
   checkBlocks: ["assertion", 0, /no thread left to wake it/],
   checkSpins: ["assertion", 0, /no thread left to stop it/],
   lostWakeUp: ["deadlock", 1, /^sleeper sleeps/],
   lostAsyncWakeUp: ["deadlock", 1, /^sleeper awaits a promise/],
+  neverSettles: ["deadlock", 0, /^a awaits a promise/],
+  pollsForGood: ["livelock", 0, /^a spins/],
   neverUnlocked: ["livelock", 0, /^b spins/],
   endless: ["livelock", 0, /had not ended after 20000 steps/],
   strictQueue: ["history", 1, /no order of the calls/],
@@ -56,8 +66,7 @@ test(
   withExplorerWorkers(async (run) => {
     for (const name of PASSING) {
       for (const options of [{}, { strategy: "random", schedules: 30 }]) {
-        const result = await run(CASES_URL, name, options);
-        assert.equal(result.verdict, "pass", `${name} ${formatResult(result)}`);
+        assertPasses(name, await run(CASES_URL, name, options));
       }
     }
   }),

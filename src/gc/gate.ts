@@ -21,6 +21,7 @@
  * follows.
  */
 import { checkObject } from "../memory/checks.ts";
+import { declareHint } from "../memory/hints.ts";
 import {
   CACHE_LINE_BYTES,
   CACHE_LINE_WORDS,
@@ -127,6 +128,12 @@ export class Gate {
     const { words, handle, settings: [maxThreads] } = region;
     this.handle = handle;
     this.#words = words;
+    declareHint?.(
+      words,
+      STATE,
+      1,
+      "a collector waits for a thread that takes the gate for open",
+    );
     this.opened = new EventCount(words, EVENTS, "all");
     this.ended = new EventCount(words, EVENTS + EventCount.WORDS, "all");
     this.#threadLeft = new EventCount(

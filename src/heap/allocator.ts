@@ -28,13 +28,13 @@ export class Allocator {
   readonly #runsByOwner = new Map<number, Int32Array>();
   #runs: Int32Array = new Int32Array(0);
   #owner = 0;
-  #epoch = 0;
+  /** Unknown until the mutator first has the thread lock. */
+  #epoch: number | undefined;
 
   constructor(space: Space, owner: number) {
     this.pages = new Pages(space);
     this.#space = space;
     this.#words = space.words;
-    this.#epoch = space.control[EPOCH];
     this.workFor(owner);
   }
 
@@ -46,7 +46,7 @@ export class Allocator {
     this.#runsByOwner.set(owner, this.#runs);
   }
 
-  /** To be called whenever a collection may have run. True if one has. */
+  /** To be called whenever a collection may have run. True if one has, and at first. */
   catchUp(): boolean {
     const epoch = this.#space.control[EPOCH];
     if (epoch === this.#epoch) return false;

@@ -5,6 +5,7 @@ import {
   markSerially,
 } from "../marker/marking.ts";
 import type { RootSource } from "../marker/object_model.ts";
+import { declareHint } from "../memory/hints.ts";
 import type { Deadline } from "../wait/deadline.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { AREA, FREE, PAGE_BYTES, PAGE_SHIFT } from "./geometry.ts";
@@ -106,6 +107,16 @@ export class Collector {
     const { poolState, marks } = this.#space;
     const length = this.#end << PAGE_SHIFT;
     const shared = isQuiescent(poolState);
+    if (!shared && declareHint) {
+      for (const part of [this.#space.words, this.#space.owners]) {
+        declareHint(
+          part,
+          0,
+          part.length,
+          "a stalled sweeper writes only marks that nobody uses",
+        );
+      }
+    }
     this.marks = shared ? marks.subarray(0, length) : new Uint8Array(length);
     return shared;
   }

@@ -6,9 +6,10 @@ import type { PoolSettings } from "../marker/pool_defaults.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
 import type { MutatorCore } from "./mutator_core.ts";
-import { AREA, PAGE_SHIFT, QUEUE } from "./geometry.ts";
+import { AREA, PAGE_SHIFT, PAGE_WORDS, QUEUE } from "./geometry.ts";
 import { type Heap, openMutators } from "./heap.ts";
 import type { Mutator } from "./mutator.ts";
+import { CHUNK_SLOTS, RootChunks } from "./roots/root_chunks.ts";
 import { Space } from "./space.ts";
 
 function coreOf(mutator: Mutator): MutatorCore {
@@ -25,6 +26,15 @@ function spaceOf(heap: Heap): Space {
 /** Puts the mutator's next objects into pages of `owner`, as if that thread had made them. */
 export function allocateAs(mutator: Mutator, owner: number): void {
   coreOf(mutator).allocator.workFor(owner);
+}
+
+/** Claims all the room that is set aside for roots, for a thread `id` that does not exist. */
+export function occupyRootPages(mutator: Mutator, id: number): void {
+  const { space, allocator } = coreOf(mutator);
+  const chunks = new RootChunks(space, allocator, id);
+  const count = space.firstPage * PAGE_WORDS / (1 + CHUNK_SLOTS);
+  // The last one is its spare.
+  for (let claimed = 1; claimed < count; claimed++) chunks.claim();
 }
 
 /** The objects that the mutator's own last collection marked. No other may have run since. */

@@ -4,6 +4,7 @@
  * A free page is claimed by a CAS on its kind. A page with free cells is popped from its kind's
  * list; only the sweep pushes, with the world stopped, so a pop cannot meet the same head twice.
  */
+import { declareHint } from "../memory/hints.ts";
 import { FREE, GRANULE_WORDS, LARGE, NEXT_PAGE, TAIL } from "./geometry.ts";
 import type { Space } from "./space.ts";
 
@@ -17,6 +18,12 @@ export class Pages {
 
   constructor(space: Space) {
     this.#space = space;
+    declareHint?.(
+      space.kinds,
+      0,
+      space.kinds.length,
+      "a CAS confirms that a page is free",
+    );
   }
 
   /** Starts again after a sweep. */
@@ -29,8 +36,14 @@ export class Pages {
     const { partial, words } = this.#space;
     let run = Atomics.load(partial, kind);
     while (run !== 0) {
-      // If another thread has the page this is anything, and the CAS fails.
-      const next = words[run * GRANULE_WORDS + NEXT_PAGE];
+      const at = run * GRANULE_WORDS + NEXT_PAGE;
+      declareHint?.(
+        words,
+        at,
+        1,
+        "if another thread has the page, the CAS fails",
+      );
+      const next = words[at];
       const seen = Atomics.compareExchange(partial, kind, run, next);
       if (seen === run) break;
       run = seen;

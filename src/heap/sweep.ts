@@ -168,6 +168,7 @@ function clearAllocEpochs(
   end: number,
 ): void {
   for (let at = 0; at < end * MARK_WORDS_PER_PAGE; at++) {
+    if (allocEpochs[at] === 0) continue;
     allocEpochs[at] &= Math.imul(marks[at] & MARK_BITS, 255);
   }
 }

@@ -1,3 +1,4 @@
+import { declareHint } from "../memory/hints.ts";
 import { Counter, WorkCounters } from "./work_counters.ts";
 import type { Inboxes, Receiver } from "./inboxes.ts";
 import type { PoolState } from "./pool_state.ts";
@@ -47,6 +48,13 @@ export class Sweeper {
     this.#outboxes = new Int32Array(count * forwardBatch);
     this.#lengths = new Int32Array(count);
     this.#stolenBatch = new Int32Array(forwardBatch);
+    declareHint?.(
+      model.marks,
+      0,
+      model.marks.length,
+      "all write the same mark, and at worst two scan one object",
+      "same-value",
+    );
   }
 
   /** Works and sleeps in turn, until the pool is stopped or the work throws. */

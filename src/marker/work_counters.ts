@@ -4,6 +4,7 @@
  * During a marking, only a sweeper writes its own counters, with plain accesses. So a total is
  * exact once `running` has reached 0, and is only a hint before.
  */
+import { declareHint } from "../memory/hints.ts";
 import { COUNTERS, SLOTS, SWEEPERS, wordsPerSweeper } from "./pool_layout.ts";
 
 /** The counters, in the order of their words. */
@@ -25,6 +26,14 @@ export class WorkCounters {
     this.#words = words;
     this.#count = count;
     this.#wordsPerSweeper = wordsPerSweeper(words, count);
+    for (let i = 0; declareHint && i < count; i++) {
+      declareHint(
+        words,
+        this.#at(i),
+        SLOTS - COUNTERS,
+        "an old count can only make the collector give up and mark alone",
+      );
+    }
   }
 
   /** Zeroes all counters, while no sweeper is working. */

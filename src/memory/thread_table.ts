@@ -71,13 +71,12 @@ export class ThreadTable {
     const words = this.#words;
     for (let index = 0; index < this.count; index++) {
       const at = this.#stateAt(index);
-      // A hint, which the CAS confirms.
-      const state = words[at];
+      const state = Atomics.load(words, at);
       if ((state & STATUS) !== FREE) continue;
       if (Atomics.compareExchange(words, at, state, state | TAKEN) !== state) {
         continue;
       }
-      for (let used = words[this.#usedAt], seen;; used = seen) {
+      for (let used = this.used, seen;; used = seen) {
         const most = Math.max(used, index + 1);
         seen = Atomics.compareExchange(words, this.#usedAt, used, most);
         if (seen === used) return idOf(index, state);

@@ -28,8 +28,8 @@ import type { Source } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
-const PUSHES = 1 * CACHE_LINE_WORDS;
-const POPS = 2 * CACHE_LINE_WORDS;
+export const PUSHES = 1 * CACHE_LINE_WORDS;
+export const POPS = 2 * CACHE_LINE_WORDS;
 const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
 const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
 const PAUSE = 5 * CACHE_LINE_WORDS;

@@ -4,6 +4,10 @@
  * The claimer remembers how far upstream had finished, and looks again only when it gets there, so
  * the two sides rarely touch each other's cache lines. A remembered limit is merely cautious until
  * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
+ *
+ * No CAS confirms a plain read of `era`, so that read comes after an atomic read of `claimed`. The
+ * exception is a cursor that is still where this thread left it. It can have wrapped only to the
+ * very same value, which no CAS of 32 bits can tell, and an atomic there costs a fifth of the speed.
  */
 import { backOff, backOffIfClose } from "../wait/backoff.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
@@ -62,8 +66,8 @@ export class Claimer {
   claimSlot(): number {
     const words = this.#words;
     const at = this.#claimedAt;
-    // A hint, which the CAS confirms.
-    const start = words[at] & POSITION;
+    let start = this.#end;
+    if (words[at] !== start) start = Atomics.load(words, at) & POSITION;
     if (((this.#limit - start) | 0) > 0 && words[this.#eraAt] === this.#era) {
       const end = this.#ring.advance(start, 1);
       if (Atomics.compareExchange(words, at, start, end) === start) {
@@ -91,11 +95,8 @@ export class Claimer {
     const sequence = this.#sequence;
     const { words, at, ring } = sequence;
     for (let retries = 0;; retries++) {
-      let start = words[at + CLAIMED];
-      if ((start & FLAGS) !== 0) {
-        start = sequence.claimWord;
-        if ((start & FLAGS) !== 0) return REFUSED;
-      }
+      const start = sequence.claimWord;
+      if ((start & FLAGS) !== 0) return REFUSED;
       let room = words[at + ERA] === this.#era
         ? ring.distance(start, this.#limit)
         : 0;
@@ -106,7 +107,7 @@ export class Claimer {
           this.#replenish();
           room = this.refreshLimit(start);
         }
-        // A stale `start` can only make the room look larger, unless a claim is being given back.
+        // An old `start` can only make the room look larger, unless a claim is being given back.
         if (room < least) return REFUSED;
       }
       const count = Math.min(room, most, ring.capacity);
@@ -127,7 +128,8 @@ export class Claimer {
   /** Like `roomAfter`, and keeps the era, for a thread that is about to use that room. */
   refreshLimit(start: number): number {
     const { words, at, ring } = this.#sequence;
-    let era = words[at + ERA];
+    // Atomic, so that it is never later than the limit that it vouches for.
+    let era = Atomics.load(words, at + ERA);
     const limit = (this.#upstream.finished + this.#lead) | 0;
     // Every claim ends within a limit that some thread saw here, so no era is skipped.
     if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {

@@ -17,6 +17,7 @@
  *
  * The two sequences of a ring share one table of stamps, since a slot belongs to one at a time.
  */
+import { declareHint } from "../memory/hints.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
 
 export const CLAIMED = 0;
@@ -67,6 +68,18 @@ export class Sequence {
     this.#tag = options.tag;
     this.#wake = options.wake;
     this.#beforeHole = options.beforeHole;
+    declareHint?.(
+      this.words,
+      this.at + CLAIMED,
+      1,
+      "a CAS confirms it, or has just ordered all of it that matters",
+    );
+    declareHint?.(
+      this.words,
+      this.at + ERA,
+      1,
+      "it is no older than the position that the CAS confirms",
+    );
   }
 
   /** Sets the cursors of a ring that no other thread knows yet. */

@@ -90,8 +90,9 @@ export function parentPort(): Port {
 }
 
 function portOf(host: HostPort): Port {
+  const postMessage = host.postMessage.bind(host);
   return {
-    post: (message, transfer = []) => host.postMessage(message, transfer),
+    post: (message, transfer = []) => postMessage(message, transfer),
     onMessage(listener) {
       if (host.on) host.on("message", listener);
       else host.addEventListener("message", (event) => listener(event.data));

@@ -2,8 +2,10 @@ import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { CASES, FLAWS } from "./catalog.ts";
 import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
-import { formatResult } from "../../src/explore/format.ts";
-import { withExplorerWorkers } from "../../src/explore/workers_fixture.ts";
+import {
+  assertPasses,
+  withExplorerWorkers,
+} from "../../src/explore/workers_fixture.ts";
 
 /** The smallest case of each group that has a race in it. `deno task explore` runs them all. */
 const RUN_EXHAUSTIVELY = [
@@ -12,7 +14,9 @@ const RUN_EXHAUSTIVELY = [
   "lock-holders-meet",
   "area-join",
   "marker-stealing",
-  "heap-handoff-try",
+  "heap-partial-pages",
+  "queue-wrap-while-idle",
+  "heap-root-page-freed",
 ];
 
 const CASES_PER_TEST = 12;
@@ -26,10 +30,6 @@ const FLAW_MESSAGES = [
   /destroyed under the new reader/,
   /dropped message 2, not 1/,
 ];
-
-function assertPasses(name, result) {
-  assert.equal(result.verdict, "pass", `${name}: ${formatResult(result)}`);
-}
 
 test("no two cases have the same name", () => {
   assert.equal(new Set(CASES.map(({ name }) => name)).size, CASES.length);
@@ -45,14 +45,17 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
       names.at(-1)
     }`,
     withExplorerWorkers(async (run) => {
-      for (const [index, name] of names.entries()) {
-        const options = {
-          strategy: "random",
-          preemptions: 3,
-          schedules: 40,
-          seed: first + index,
-        };
-        assertPasses(name, await run(CATALOG_URL, name, options));
+      for (const races of [false, true]) {
+        for (const [index, name] of names.entries()) {
+          const options = {
+            races,
+            strategy: "random",
+            preemptions: 3,
+            schedules: 40,
+            seed: first + index,
+          };
+          assertPasses(name, await run(CATALOG_URL, name, options));
+        }
       }
     }, CATALOG_WORKER),
   );
@@ -60,9 +63,9 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
 
 for (const name of RUN_EXHAUSTIVELY) {
   test(
-    `the shipped code passes an exhaustive search of ${name}`,
+    `the shipped code passes an exhaustive search of ${name}, with races`,
     withExplorerWorkers(async (run) => {
-      assertPasses(name, await run(CATALOG_URL, name));
+      assertPasses(name, await run(CATALOG_URL, name, { races: true }));
     }, CATALOG_WORKER),
   );
 }

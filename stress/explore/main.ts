@@ -38,6 +38,12 @@ const FLAGS = {
     "The preemption bound (default 2)",
     LIMITS.preemptions,
   ),
+  races: flag.boolean("Watch plain accesses too, and fail on a data race"),
+  "stale-reads": flag.integer(
+    "N",
+    "With --races, the most stale reads of hints in a schedule (default 1)",
+    LIMITS.staleReads,
+  ),
   schedules: flag.integer(
     "N",
     "The most schedules for a case (default 1000000; at random, 10000)",
@@ -117,6 +123,9 @@ function settingsFrom(options: ExploreOptions): Settings {
   if (options.seed !== undefined && options.strategy !== "random") {
     throw new UsageError("--seed needs --strategy random");
   }
+  if (options.staleReads !== undefined && !options.races) {
+    throw new UsageError("--stale-reads needs --races");
+  }
   try {
     return resolveSettings(options);
   } catch (error) {
@@ -132,7 +141,13 @@ export async function main(args: string[]): Promise<number> {
     return 0;
   }
   const { timeout: timeoutMs, "no-prune": all, flawed, bail } = flags;
-  const settings = settingsFrom({ ...flags, timeoutMs, prune: !all });
+  const staleReads = flags["stale-reads"];
+  const settings = settingsFrom({
+    ...flags,
+    timeoutMs,
+    staleReads,
+    prune: !all,
+  });
   const concurrency = flags.jobs ?? Math.min(usableCores(), MAX_DEFAULT_JOBS);
   try {
     const jobs = await jobsFor(names, flawed);

@@ -1,7 +1,10 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { CASES_URL } from "../../src/explore/workers_fixture.ts";
+import { withFolder } from "../../src/harness/folder_fixture.ts";
+import { CASES_URL, testdata } from "../../src/explore/workers_fixture.ts";
 import { quiesce } from "../../src/harness/cli_fixture.ts";
 
 const FILE = fileURLToPath(CASES_URL);
@@ -53,8 +56,58 @@ test("a loop with no Atomics is inconclusive with exit code 3, and the next case
   assert.match(output, /#spinLock +inconclusive .* the budget of /);
 });
 
+test("--races finds a race, and its token needs no flag", async () => {
+  const name = `${fileURLToPath(testdata("race_twins"))}#counterRacy`;
+  const [, token] = (await explore(1, name, "--races")).match(/--replay (\S+)/);
+  assert.match(
+    await explore(1, name, "--replay", token),
+    /data race on data\[0\]/,
+  );
+});
+
+test("what a thread logs is not printed", async () => {
+  const output = await explore(
+    0,
+    `${fileURLToPath(testdata("everyday"))}#chatty`,
+  );
+  assert.doesNotMatch(output, /must not print/);
+});
+
+const PROJECT = {
+  "node_modules/modern/package.json":
+    '{ "name": "modern", "type": "module", "exports": { "./*": { "import": "./lib/*.js" } } }',
+  "node_modules/modern/lib/later.js":
+    'export { setImmediate as later } from "timers"; export { add } from "@old/words";',
+  "node_modules/@old/words/package.json":
+    '{ "name": "@old/words", "main": "main.js" }',
+  "node_modules/@old/words/main.js":
+    "exports.add = (words) => Atomics.add(words, 0, 1);",
+  "missing.ts": 'export * from "not-installed";',
+  "case.ts": `import { defineCase } from "@quiesce/quiesce/explore";
+    import { add, later } from "modern/later";
+    export default defineCase({
+      setup: () => new Int32Array(new SharedArrayBuffer(4)),
+      threads: { a: add, b: (words: Int32Array) => later(add, words) },
+      check(words) { if (words[0] !== 2) throw new Error("an add is missing"); },
+    });`,
+};
+
+test("a case in another project imports that project's packages, and the explorer itself", () =>
+  withFolder(async (folder) => {
+    for (const [path, text] of Object.entries(PROJECT)) {
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      writeFileSync(join(folder, path), text);
+    }
+    await explore(0, join(folder, "case.ts"), "--races");
+    assert.match(
+      await explore(2, join(folder, "missing.ts")),
+      /Cannot find .*package .not-installed/,
+    );
+  }));
+
 test("bad usage exits 2 and names the cause", async () => {
   assert.match(await explore(2, "queues"), /unknown case "queues".*queue-try/);
+  assert.match(await explore(2, "lock", "--stale-reads", "1"), /needs --races/);
   assert.match(await explore(2, "./missing.ts"), /there is no file/);
   assert.match(await explore(2, "lock", "--replay", "q1.0"), /needs one case/);
   assert.match(await explore(2, `${FILE}#noThreads`), /threads must hold/);

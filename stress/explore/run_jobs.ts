@@ -1,7 +1,11 @@
 /** Explores cases in parallel, and prints their verdicts in order. */
 import { commandLineFor } from "../../src/runtime/relaunch.ts";
 import { CLI_ENTRY } from "../../src/harness/child.ts";
-import { formatCount, formatDuration } from "../../src/harness/format.ts";
+import {
+  counted,
+  formatCount,
+  formatDuration,
+} from "../../src/harness/format.ts";
 import { print, Progress, style } from "../../src/harness/terminal.ts";
 import type { CaseSource } from "../../src/explore/engine/load_case.ts";
 import type { Settings } from "../../src/explore/engine/settings.ts";
@@ -134,6 +138,6 @@ export async function runJobs(
     counts.inconclusive && `${counts.inconclusive} inconclusive`,
   ].filter(Boolean).join(", ");
   const time = formatDuration(performance.now() - began);
-  print(`\n${totals}; ${formatCount(schedules)} schedules in ${time}`);
+  print(`\n${totals}; ${counted(schedules, "schedule")} in ${time}`);
   return counts.bad > 0 ? 1 : counts.inconclusive > 0 ? 3 : 0;
 }

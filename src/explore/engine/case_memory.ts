@@ -1,13 +1,17 @@
 /**
  * The shared memory of a case, and the data that points into it.
  *
- * `setup` runs for every schedule, but sleeping workers cannot be sent new
- * buffers. So its nth `new SharedArrayBuffer` gets the same buffer each time,
- * zeroed, and what it returns travels as text that names buffers by number.
+ * Plain data that `setup` returns travels to the threads as text that names buffers by number.
+ * Anything else, such as an instance with private fields, cannot be copied. Each thread then makes
+ * its own by running `setup` again on the same buffers, and puts their contents back afterwards.
  */
+import { addressIn, PRIVATE } from "./address.ts";
+import { bufferOf, forbidGrowth, setUpAgain } from "./allocations.ts";
+import type { CaseLayout } from "./case_layout.ts";
 import type { ControlBlock } from "./control_block.ts";
+import { native } from "./natives.ts";
+import { bufferBehind } from "./shared_data.ts";
 import { SharedLog } from "./shared_log.ts";
-import { runSingleThreaded } from "./single_thread_platform.ts";
 import { nameWord } from "./word_names.ts";
 
 type ViewConstructor = new (
@@ -18,123 +22,80 @@ type ViewConstructor = new (
 
 interface Pointer {
   readonly $buffer: number;
+  readonly isWasmMemory?: boolean;
   readonly view?: readonly [kind: string, byteOffset: number, length: number];
 }
 
-const RealSharedArrayBuffer = SharedArrayBuffer;
-
-/** An address is a buffer's number above these bits, and a byte offset below. */
-const OFFSET_BITS = 24;
-const MAX_BYTES = 2 ** OFFSET_BITS;
-const MAX_BUFFERS = 127;
-
-/** The address of a word that the threads do not share. */
-export const PRIVATE = -1;
-
-function withAllocator<T>(
-  allocate: (byteLength: number) => SharedArrayBuffer,
-  fn: () => T,
-): T {
-  globalThis.SharedArrayBuffer = new Proxy(RealSharedArrayBuffer, {
-    construct: (_target, [byteLength = 0]) => allocate(byteLength),
-  });
-  try {
-    return runSingleThreaded("setup", fn);
-  } finally {
-    globalThis.SharedArrayBuffer = RealSharedArrayBuffer;
-  }
-}
-
-/** Runs `setup` once, to learn which buffers it allocates. */
-export function allocateBuffers(setup: () => unknown): SharedArrayBuffer[] {
-  const buffers: SharedArrayBuffer[] = [];
-  withAllocator((byteLength) => {
-    if (byteLength > MAX_BYTES || buffers.length === MAX_BUFFERS) {
-      throw new RangeError(
-        `setup may allocate ${MAX_BUFFERS} buffers of up to ${MAX_BYTES} bytes, received ${byteLength} bytes for buffer ${buffers.length}`,
-      );
-    }
-    buffers.push(new RealSharedArrayBuffer(byteLength));
-    return buffers[buffers.length - 1];
-  }, setup);
-  return buffers;
-}
-
 export class CaseMemory {
-  readonly #buffers: readonly SharedArrayBuffer[];
+  readonly layout: CaseLayout;
+  readonly buffers: readonly SharedArrayBuffer[];
+  /** Each buffer, through a view that nothing watches. */
+  readonly bytes: readonly Uint8Array[];
   readonly #data: SharedLog<{ shared: unknown }>;
 
-  constructor(control: ControlBlock, buffers: readonly SharedArrayBuffer[]) {
-    this.#buffers = buffers;
+  constructor(control: ControlBlock, layout: CaseLayout) {
+    this.layout = layout;
+    this.buffers = layout.allocations.map(forbidGrowth).map(bufferOf);
+    this.bytes = this.buffers.map((buffer) => new native.Uint8Array(buffer));
     this.#data = new SharedLog(control.sharedData, "the result of setup");
   }
 
-  /** Runs `setup` on zeroed buffers and stores its result for the threads. */
+  /** Runs `setup` on zeroed buffers, for a new schedule. */
   setUp(setup: () => unknown): void {
-    let next = 0;
-    const shared = withAllocator((byteLength) => {
-      const buffer = this.#buffers[next++];
-      if (buffer?.byteLength !== byteLength) {
-        throw new Error(
-          "setup must allocate the same buffers every time",
-        );
-      }
-      new Uint8Array(buffer).fill(0);
-      return buffer;
-    }, setup);
+    const shared = setUpAgain(this.layout.allocations, setup);
+    if (!this.layout.isPlain) return;
     this.#data.clear();
     this.#data.append({ shared }, (_key, value) => this.#serialize(value));
   }
 
   /** A fresh copy of what `setup` returned. */
-  shared(): unknown {
-    return this.#deserialize(this.#data.entries()[0].shared);
+  shared(setup: () => unknown): unknown {
+    if (this.layout.isPlain) {
+      return this.#deserialize(this.#data.entries()[0].shared);
+    }
+    const saved = this.bytes.map((bytes) => bytes.slice());
+    try {
+      return setUpAgain(this.layout.allocations, setup);
+    } finally {
+      this.bytes.forEach((bytes, number) => bytes.set(saved[number]));
+    }
   }
 
   addressOf(array: Int32Array, index: number): number {
-    const buffer = this.#buffers.indexOf(array?.buffer as SharedArrayBuffer);
-    if (buffer < 0 || !(index >= 0 && index < array.length)) return PRIVATE;
-    return buffer << OFFSET_BITS |
-      array.byteOffset + index * array.BYTES_PER_ELEMENT;
+    const start = addressIn(this.buffers, array?.buffer);
+    if (start === PRIVATE || !(index >= 0 && index < array.length)) {
+      return PRIVATE;
+    }
+    return start + array.byteOffset + (index | 0) * array.BYTES_PER_ELEMENT;
   }
 
   nameOf(address: number): string {
-    if (address === PRIVATE) return "not shared";
-    const buffer = this.#buffers[address >> OFFSET_BITS];
-    return nameWord(this.shared(), buffer, address % MAX_BYTES);
+    return nameWord(this.layout.names, address);
   }
 
   #serialize(value: unknown): unknown {
-    if (value instanceof RealSharedArrayBuffer) return this.#pointTo(value);
-    if (ArrayBuffer.isView(value)) {
-      const { buffer, byteOffset, byteLength, length } = value as Int32Array;
-      const view = [value.constructor.name, byteOffset, length ?? byteLength];
-      return { ...this.#pointTo(buffer), view };
+    const buffer = bufferBehind(value);
+    if (buffer === undefined) return value;
+    const $buffer = this.buffers.indexOf(buffer as SharedArrayBuffer);
+    if ($buffer < 0) {
+      throw new TypeError("setup must return the same buffers every time");
     }
-    const kind = Object(value) === value ? value!.constructor?.name : undefined;
-    if (kind === undefined || kind === "Object" || kind === "Array") {
-      return value;
+    if (!ArrayBuffer.isView(value)) {
+      return { $buffer, isWasmMemory: value !== buffer || undefined };
     }
-    throw new TypeError(
-      `setup must return plain data, shared buffers and typed arrays, received a ${kind}`,
-    );
-  }
-
-  #pointTo(buffer: ArrayBufferLike): Pointer {
-    const $buffer = this.#buffers.indexOf(buffer as SharedArrayBuffer);
-    if ($buffer >= 0) return { $buffer };
-    throw new TypeError(
-      "memory that setup returns must come from a `new SharedArrayBuffer` inside setup",
-    );
+    const { byteOffset, byteLength, length } = value as Int32Array;
+    const view = [value.constructor.name, byteOffset, length ?? byteLength];
+    return { $buffer, view };
   }
 
   #deserialize(value: unknown): unknown {
     if (typeof value !== "object" || value === null) return value;
     if ("$buffer" in value) {
-      const { $buffer, view } = value as Pointer;
-      if (view === undefined) return this.#buffers[$buffer];
+      const { $buffer, isWasmMemory, view } = value as Pointer;
+      if (isWasmMemory) return this.layout.allocations[$buffer];
+      if (view === undefined) return this.buffers[$buffer];
       const View: ViewConstructor = Reflect.get(globalThis, view[0]);
-      return new View(this.#buffers[$buffer], view[1], view[2]);
+      return new View(this.buffers[$buffer], view[1], view[2]);
     }
     const fields = value as Record<string, unknown>;
     for (const key in fields) fields[key] = this.#deserialize(fields[key]);

@@ -14,11 +14,12 @@
  * | `points`    | the choices at each point, and the one taken       | `choice_points.ts`  |
  * | `waiters`   | who waits on which word, oldest first              | `waiters.ts`        |
  * | `stateHash` | hashes of each thread's past and each word's write | `state_hash.ts`     |
+ * | `shadow`    | who accessed and wrote each byte, with `races`     | `shadow_memory.ts`  |
  * | the logs    | the shared data, the calls, the trace, the problem | `shared_log.ts`     |
  */
 import { MAX_STEPS, MAX_THREADS } from "./schedule.ts";
 
-/** What a thread does when its turn comes: `CONTINUE`, `UNWIND` or `EXIT`. */
+/** What a thread does when its turn comes: `CONTINUE`, `UNWIND`, `LISTEN` or `EXIT`. */
 export const COMMAND = 0;
 /** The number of the schedule being run. */
 export const SCHEDULE = 1;
@@ -29,11 +30,21 @@ export const RETURNED_CALLS = 4;
 export const TRACING = 5;
 /** The worker whose turn it is. */
 export const RUNNING_WORKER = 6;
-const HEADER_WORDS = 7;
+/** How many reads of this schedule were stale, and how many the search allows. */
+export const STALE_READS = 7;
+export const MAX_STALE_READS = 8;
+/** 1 once any schedule has made a plain access that was watched. */
+export const SAW_PLAIN_ACCESS = 9;
+/** The byte of the last data race, whose plain accesses a trace shows. */
+export const RACED_ADDRESS = 10;
+export const TRACE_LENGTH = 11;
+const HEADER_WORDS = 12;
 
 export const CONTINUE = 0;
 export const UNWIND = 1;
 export const EXIT = 2;
+/** Like `UNWIND`, but first see whether the real event loop wakes the thread. */
+export const LISTEN = 3;
 
 /** The number of the worker that sets up each schedule and checks its outcome. */
 export const CONTROLLER = MAX_THREADS;
@@ -47,6 +58,7 @@ export interface ControlBlock {
   readonly points: Float64Array;
   readonly waiters: Float64Array;
   readonly stateHash: Int32Array;
+  readonly shadow: Int32Array;
   readonly sharedData: Uint16Array;
   readonly history: Uint16Array;
   readonly trace: Uint16Array;
@@ -54,7 +66,7 @@ export interface ControlBlock {
 }
 
 /** Sizes are generous: pages that are never touched cost nothing. */
-export function createControlBlock(): ControlBlock {
+export function createControlBlock(shadowWords: number): ControlBlock {
   const bytes = (count: number) => new SharedArrayBuffer(count);
   const header = new Int32Array(bytes(4 * HEADER_WORDS));
   header[RUNNING_WORKER] = CONTROLLER;
@@ -67,6 +79,7 @@ export function createControlBlock(): ControlBlock {
     points: new Float64Array(bytes(256 * MAX_STEPS)),
     waiters: new Float64Array(bytes(64 * MAX_STEPS)),
     stateHash: new Int32Array(bytes(2 ** 21)),
+    shadow: new Int32Array(bytes(4 * shadowWords)),
     sharedData: new Uint16Array(bytes(2 ** 20)),
     history: new Uint16Array(bytes(2 ** 22)),
     trace: new Uint16Array(bytes(2 ** 25)),

@@ -1,6 +1,8 @@
-/** Formats values, calls and errors for messages and traces. */
+/** Formats values, calls, races and errors for messages and traces. */
 import { inspect } from "node:util";
 import type { Call } from "../history.ts";
+import type { Step } from "../result.ts";
+import { shortSite } from "./call_sites.ts";
 
 const MAX_MESSAGE = 2_000;
 
@@ -21,4 +23,26 @@ export function describeError(error: unknown): string {
     ? `${error.name}: ${error.message}`
     : describeValue(error);
   return text.trim().slice(0, MAX_MESSAGE);
+}
+
+export function describeRace(first: Step, second: Step): string {
+  const [earlier, later] = [first, second].map((
+    { thread, operation, source },
+  ) =>
+    `the ${operation} by ${thread}${source ? ` at ${shortSite(source)}` : ""}`
+  );
+  return `data race on ${second.word}: nothing orders ${earlier} and ${later}`;
+}
+
+/** A plain access as a step shows it. `method` is empty for one by index. */
+export function describeAccess(
+  verb: string,
+  method: string,
+  value: unknown,
+): Pick<Step, "operation" | "value"> {
+  const isNumber = typeof value === "number" || typeof value === "bigint";
+  return {
+    operation: method === "" ? verb : `${verb} (${method})`,
+    value: isNumber ? `${value}` : undefined,
+  };
 }

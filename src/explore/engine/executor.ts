@@ -6,13 +6,20 @@ import {
   type ControlBlock,
   CONTROLLER,
   EXIT,
+  LISTEN,
+  MAX_STALE_READS,
   MEMORY_HASH,
+  RACED_ADDRESS,
   RETURNED_CALLS,
+  SAW_PLAIN_ACCESS,
   SCHEDULE,
+  STALE_READS,
   STEPS,
+  TRACE_LENGTH,
   TRACING,
   UNWIND,
 } from "./control_block.ts";
+import { PRIVATE } from "./address.ts";
 import type { Case, Review } from "../case.ts";
 import type { CaseMemory } from "./case_memory.ts";
 import { describeError } from "./describe.ts";
@@ -22,6 +29,8 @@ import type { ChoicePoints } from "./choice_points.ts";
 import { CallRecorder, historyOf } from "./call_recorder.ts";
 import type { Step } from "../result.ts";
 import type { Outcome, Plan, Problem } from "./schedule.ts";
+import { clearShadow } from "./races/shadow_memory.ts";
+import type { Settings } from "./settings.ts";
 import { Scheduler } from "./scheduler.ts";
 import { runSingleThreaded } from "./single_thread_platform.ts";
 import { traceOf } from "./step_tracer.ts";
@@ -32,6 +41,9 @@ const MAX_CACHED_HISTORIES = 20_000;
 export class Executor {
   /** The steps of all schedules so far. */
   totalSteps = 0;
+  /** Set once a schedule has met something that the explorer cannot follow. */
+  whyInconclusive: string | undefined;
+  readonly #settings: Settings;
   readonly #control: ControlBlock;
   readonly #memory: CaseMemory;
   readonly #case: Case;
@@ -40,11 +52,19 @@ export class Executor {
   readonly #history: SharedLog<Call>;
   readonly #review: Review;
   readonly #linearizableHistories = new Set<string>();
+  #hasListened = false;
 
-  constructor(control: ControlBlock, memory: CaseMemory, definition: Case) {
+  constructor(
+    control: ControlBlock,
+    memory: CaseMemory,
+    definition: Case,
+    settings: Settings,
+  ) {
+    control.header[MAX_STALE_READS] = settings.staleReads;
     const names = Object.keys(definition.threads);
     const recorder = new CallRecorder(control, "check");
     const history = historyOf(control);
+    this.#settings = settings;
     this.#control = control;
     this.#memory = memory;
     this.#case = definition;
@@ -64,10 +84,17 @@ export class Executor {
     return this.#scheduler.points;
   }
 
+  /** Whether any thread has used the memory of the case so far, as far as the explorer can see. */
+  get sawSharing(): boolean {
+    return this.totalSteps > 0 || this.#control.header[SAW_PLAIN_ACCESS] === 1;
+  }
+
   run(plan: Plan): Outcome {
     const { header } = this.#control;
     header[SCHEDULE]++;
     header[STEPS] = header[MEMORY_HASH] = header[RETURNED_CALLS] = 0;
+    header[STALE_READS] = 0;
+    clearShadow(this.#control);
     this.#history.clear();
     this.#scheduler.reset(plan);
     this.#memory.setUp(() => this.#case.setup());
@@ -75,18 +102,23 @@ export class Executor {
 
     this.totalSteps += header[STEPS];
     const state = this.#scheduler.stateHash.value();
-    const problem = this.#scheduler.problem() ?? this.#checkOutcome();
-    if (problem !== undefined) this.#unwind();
+    const steps = header[STEPS];
+    const problem = this.#conclude();
     const history = problem === undefined ? [] : this.#history.entries();
-    return { problem, steps: header[STEPS], state, history };
+    return { problem, steps, staleReads: header[STALE_READS], state, history };
   }
 
   trace(plan: Plan): Outcome & { readonly trace: Step[] } {
+    const { header } = this.#control;
     const trace = traceOf(this.#control);
+    // Only a first run can tell which byte's plain accesses are worth tracing.
+    header[RACED_ADDRESS] = PRIVATE;
+    if (this.#settings.races) this.run(plan);
     trace.clear();
-    this.#control.header[TRACING] = 1;
+    header[TRACE_LENGTH] = 0;
+    header[TRACING] = 1;
     const outcome = this.run(plan);
-    this.#control.header[TRACING] = 0;
+    header[TRACING] = 0;
     return { ...outcome, trace: trace.entries() };
   }
 
@@ -103,19 +135,36 @@ export class Executor {
     awaitTurn(this.#control, CONTROLLER);
   }
 
-  #unwind(): void {
-    this.#control.header[COMMAND] = UNWIND;
+  /** Ends the threads that are left, and returns the failure of the schedule, if it has one. */
+  #conclude(): Outcome["problem"] {
+    const found = this.#scheduler.problem() ?? this.#checkOutcome();
+    // Listening takes real time. If the first hang is a true one, the case fails anyway.
+    const listens = !this.#hasListened &&
+      (found?.kind === "deadlock" || found?.kind === "livelock");
+    this.#hasListened ||= listens;
+    this.#unwind(listens);
+    const problem = listens ? this.#scheduler.problem() : found;
+    if (problem?.kind !== "inconclusive") return problem as Outcome["problem"];
+    this.whyInconclusive = problem.message;
+  }
+
+  #unwind(listens: boolean): void {
+    const { header } = this.#control;
     for (let thread = 0; thread < this.#threadCount; thread++) {
-      if (this.#scheduler.isUnfinished(thread)) this.#runThreadsFrom(thread);
+      if (!this.#scheduler.isUnfinished(thread)) continue;
+      const isAsked = listens && this.#scheduler.mayBeAwaiting(thread);
+      header[COMMAND] = isAsked ? LISTEN : UNWIND;
+      this.#runThreadsFrom(thread);
     }
-    this.#control.header[COMMAND] = CONTINUE;
+    header[COMMAND] = CONTINUE;
   }
 
   #checkOutcome(): Problem | undefined {
     try {
+      const copy = () => this.#memory.shared(() => this.#case.setup());
       runSingleThreaded(
         "check",
-        () => this.#case.check?.(this.#memory.shared(), this.#review),
+        () => this.#case.check?.(copy(), this.#review),
       );
     } catch (error) {
       const message = `check threw ${describeError(error)}`;

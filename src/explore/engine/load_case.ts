@@ -36,7 +36,7 @@ function checkCase(definition: Case): Case {
   const refuse = (rule: string, received: unknown): never => {
     throw new TypeError(`${rule}, received ${describeValue(received)}`);
   };
-  const { setup, threads, check, model } = definition;
+  const { setup, threads, check, hints, model } = definition;
   if (typeof setup !== "function") refuse("setup must be a function", setup);
   const bodies = Object.values(threads ?? {});
   if (
@@ -45,6 +45,9 @@ function checkCase(definition: Case): Case {
   ) refuse(`threads must hold 1 to ${MAX_THREADS} functions`, threads);
   if (check !== undefined && typeof check !== "function") {
     refuse("check must be a function", check);
+  }
+  if (hints !== undefined && typeof hints !== "function") {
+    refuse("hints must be a function that returns an array", hints);
   }
   if (model !== undefined && typeof model?.apply !== "function") {
     refuse("model must have an apply method", model);

@@ -28,6 +28,8 @@ const ENTRY_WORDS = 2;
 
 /** A random plan ends a timed wait early at one point in this many. */
 const TIMEOUT_ODDS = 16;
+/** It makes one read in this many stale, of those that may be. */
+const STALE_ODDS = 3;
 
 export class PlanFollower {
   readonly #words: Int32Array;
@@ -63,15 +65,35 @@ export class PlanFollower {
   /** `enabled` has a bit for each choice. A deviation that is not enabled is skipped. */
   choose(point: number, enabled: number, defaultChoice: number): number {
     const words = this.#words;
+    const deviation = this.#follow(point, enabled, defaultChoice % TIME_OUT);
+    if (words[IS_RANDOM] === 0) return deviation ?? defaultChoice;
+    return this.#byPriority(point, enabled) ?? defaultChoice;
+  }
+
+  /** Picks one of `count` values for a read by `thread`. A replay is not held to `mayBeStale`. */
+  chooseValue(
+    point: number,
+    count: number,
+    thread: number,
+    mayBeStale: boolean,
+  ): number {
+    const words = this.#words;
+    const deviation = this.#follow(point, (1 << count) - 1, thread);
+    if (words[IS_RANDOM] === 0) return deviation ?? 0;
+    const draw = mixHigh(words[SEED], point) >>> 8;
+    if (!mayBeStale || draw % STALE_ODDS !== 0) return 0;
+    return 1 + draw / STALE_ODDS % (count - 1);
+  }
+
+  /** Uses up the entry for `point`, if there is one: demotes `thread`, or returns the deviation. */
+  #follow(point: number, enabled: number, thread: number): number | undefined {
+    const words = this.#words;
     const entry = words[NEXT];
-    const due = entry < words[END] && words[entry] === point;
-    if (due) words[NEXT] += ENTRY_WORDS;
-    if (words[IS_RANDOM] === 1) {
-      if (due) words[PRIORITIES + defaultChoice % TIME_OUT] = -entry;
-      return this.#byPriority(point, enabled) ?? defaultChoice;
-    }
+    if (entry === words[END] || words[entry] !== point) return;
+    words[NEXT] += ENTRY_WORDS;
     const deviation = words[entry + ENTRY_CHOICE];
-    return due && enabled >> deviation & 1 ? deviation : defaultChoice;
+    if (words[IS_RANDOM] === 1) words[PRIORITIES + thread] = -entry;
+    else if (enabled >> deviation & 1) return deviation;
   }
 
   #byPriority(point: number, enabled: number): number | undefined {

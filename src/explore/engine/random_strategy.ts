@@ -13,7 +13,8 @@ export function* randomPlans(
   let length = 1;
   for (let run = 0; run < count; run++) {
     const demotions = new Set<number>();
-    for (let i = 0; i < bound; i++) demotions.add(random.below(length));
+    // One may fall past the end, or a short schedule would always be demoted alike and stay short.
+    for (let i = 0; i < bound; i++) demotions.add(random.below(length + 1));
     yield {
       seed: random.uint32(),
       demotions: [...demotions].sort((a, b) => a - b),

@@ -1,15 +1,20 @@
 /**
- * The replay token: `q1`, a fingerprint of the steps taken, and the schedule's
- * deviations, all in base 36 and joined by dots.
+ * The replay token: a prefix, then a fingerprint of the steps taken and the schedule's deviations in
+ * base 36, all joined by dots. The prefix tells whether races were watched, which moves the points.
  */
 import { CHOICES, type Deviation } from "./schedule.ts";
 
 export interface Token {
   readonly deviations: readonly Deviation[];
   readonly fingerprint: number;
+  readonly races: boolean;
 }
 
 const PREFIX = "q1";
+const RACES_PREFIX = "r1";
+const TOKEN = new RegExp(
+  `^(${PREFIX}|${RACES_PREFIX})(\\.[0-9a-z]{1,4}){1,10000}$`,
+);
 const FINGERPRINTS = 36 ** 4;
 
 /** Cuts the hash of a schedule's last state down to what a token holds. */
@@ -17,16 +22,19 @@ export function fingerprintOf(state: number): number {
   return state % FINGERPRINTS;
 }
 
-export function formatToken({ deviations, fingerprint }: Token): string {
+export function formatToken({ deviations, fingerprint, races }: Token): string {
   const numbers = deviations.map(({ point, choice }) =>
     point * CHOICES + choice
   );
-  return [PREFIX, ...[fingerprint, ...numbers].map((n) => n.toString(36))]
+  return [
+    races ? RACES_PREFIX : PREFIX,
+    ...[fingerprint, ...numbers].map((n) => n.toString(36)),
+  ]
     .join(".");
 }
 
 export function parseToken(text: string): Token {
-  if (!/^q1(\.[0-9a-z]{1,4}){1,10000}$/.test(text)) {
+  if (!TOKEN.test(text)) {
     throw new TypeError(
       `Cannot replay: a token looks like "${PREFIX}.7kq2.1d.4h", received "${text}"`,
     );
@@ -37,5 +45,5 @@ export function parseToken(text: string): Token {
     point: Math.floor(n / CHOICES),
     choice: n % CHOICES,
   }));
-  return { deviations, fingerprint };
+  return { deviations, fingerprint, races: text.startsWith(RACES_PREFIX) };
 }

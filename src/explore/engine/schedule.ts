@@ -5,6 +5,9 @@
  * choice `t` runs thread `t`, and `TIME_OUT + t` first ends a timed wait of that thread. The
  * *default* choice continues the running thread, or else the next one that can run. A schedule is
  * described by its *deviations*: the points at which it does not take the default choice.
+ *
+ * A plain read of a hint is a point too, if it may return more than one value. There the default
+ * choice is 0, the newest value, and each other choice is a *stale read* of an older one.
  */
 import type { Call } from "../history.ts";
 import type { Failure } from "../result.ts";
@@ -31,12 +34,16 @@ export interface RandomPlan {
 
 export type Plan = readonly Deviation[] | RandomPlan;
 
-export type Problem = Pick<Failure, "kind" | "message">;
+/** Why a schedule was cut short or went wrong. */
+export interface Problem extends Pick<Failure, "message" | "accesses"> {
+  readonly kind: Failure["kind"] | "inconclusive";
+}
 
 /** The result of running one schedule. */
 export interface Outcome {
-  readonly problem: Problem | undefined;
+  readonly problem: Pick<Failure, keyof Problem> | undefined;
   readonly steps: number;
+  readonly staleReads: number;
   /** The hash of the state in which it ended. */
   readonly state: number;
   /** Only filled in when there is a problem. */

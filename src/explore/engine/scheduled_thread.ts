@@ -4,13 +4,22 @@ import {
   COMMAND,
   CONTINUE,
   type ControlBlock,
+  CONTROLLER,
   MEMORY_HASH,
   STEPS,
 } from "./control_block.ts";
 import { mixLow } from "./hash.ts";
-import { RUNNABLE, type Scheduler, SPINNING, STUCK } from "./scheduler.ts";
-import { SpinDetector } from "./spin_detector.ts";
+import type { Problem } from "./schedule.ts";
+import {
+  POLLING,
+  RUNNABLE,
+  type Scheduler,
+  SPINNING,
+  STUCK,
+} from "./scheduler.ts";
+import { IMMEDIATE, PAUSE, PLAIN_READ, SpinDetector } from "./spin_detector.ts";
 import type { StepTracer } from "./step_tracer.ts";
+import { TICK_MS } from "./waiters.ts";
 
 /** Thrown through a thread's code to end it when its schedule has failed. */
 export const UNWINDING = Symbol("the schedule is over");
@@ -28,6 +37,7 @@ export class ScheduledThread {
   #uninterruptedDepth = 0;
   #yieldCount = 0;
   #hasStepped = false;
+  #owesPoint = false;
 
   constructor(
     control: ControlBlock,
@@ -44,6 +54,10 @@ export class ScheduledThread {
 
   get isUnwinding(): boolean {
     return this.#header[COMMAND] !== CONTINUE;
+  }
+
+  get isSpinning(): boolean {
+    return this.#spin.repeats > 0;
   }
 
   start(): void {
@@ -65,21 +79,32 @@ export class ScheduledThread {
 
   /** `step` is a hash of the next step. Returns false for a repeat (see `spin_detector.ts`). */
   beforeStep(step: number): boolean {
-    this.#checkCommand();
-    this.#scheduler.stateHash.note(this.#thread, step);
-    // Small enough to be a map key that needs no allocation.
-    if (this.#spin.isRepeat(mixLow(this.#header[MEMORY_HASH], step) >> 2)) {
-      return this.#spin.shouldYield(this.#yieldCount) &&
-        this.#yieldWhileSpinning();
-    }
+    if (this.#isRepeat(step)) return this.#afterRepeat();
     this.#header[STEPS]++;
     this.#hasStepped = true;
     this.allowPreemption();
     return true;
   }
 
+  /** Like `beforeStep`, for a plain access to a hint. All those between two steps share a point. */
+  beforeHint(access: number, isFirst: boolean): boolean {
+    if (isFirst) this.#scheduler.stateHash.note(this.#thread, access);
+    else if (this.#isRepeat(access)) return this.#afterRepeat();
+    this.#takeOwedPoint();
+    return true;
+  }
+
+  /**
+   * Puts off the point after a step until the thread could tell that it was preempted, at a hint,
+   * the clock or an immediate. If it gets to its next step first, the point before that will do.
+   */
+  owePoint(): void {
+    this.#owesPoint = true;
+  }
+
   /** Lets the schedule preempt the thread here. */
   allowPreemption(isAfterRead = false): void {
+    this.#owesPoint = false;
     if (this.#uninterruptedDepth > 0 && !this.#scheduler.isPastStepLimit) {
       return;
     }
@@ -87,8 +112,48 @@ export class ScheduledThread {
   }
 
   pause(): void {
-    this.#checkCommand();
-    if (this.#spin.pause()) this.#yieldWhileSpinning();
+    this.checkCommand();
+    if (this.#spin.pause(PAUSE)) this.#yieldWhileSpinning();
+  }
+
+  /** Before an immediate. */
+  poll(): void {
+    this.#takeOwedPoint();
+    if (this.#spin.pause(IMMEDIATE)) this.#yieldWhileSpinning(POLLING);
+  }
+
+  /** After a plain read of what the thread has read before. */
+  reread(): void {
+    if (this.#spin.count(PLAIN_READ)) this.#yieldWhileSpinning();
+  }
+
+  /** The virtual time. */
+  readClock(): number {
+    this.#takeOwedPoint();
+    const [now] = this.#control.clock;
+    this.#scheduler.stateHash.note(this.#thread, now / TICK_MS);
+    return now;
+  }
+
+  /** Starts a wait on `address`, and returns its waiter. */
+  addWaiter(address: number, timeoutMs: number): number {
+    this.checkCommand();
+    if (timeoutMs < Infinity) this.readClock();
+    this.#header[STEPS]++;
+    return this.#scheduler.waiters.add(this.#thread, address, timeoutMs);
+  }
+
+  /** Ends the schedule here. */
+  abort(problem: Problem): never {
+    this.checkCommand();
+    this.#scheduler.report(problem);
+    switchTo(this.#control, CONTROLLER);
+    awaitTurn(this.#control, this.#thread);
+    throw UNWINDING;
+  }
+
+  checkCommand(): void {
+    if (this.isUnwinding) throw UNWINDING;
   }
 
   /** Keeps later steps from counting as repeats of earlier ones. */
@@ -103,8 +168,25 @@ export class ScheduledThread {
     this.#resume();
   }
 
+  #isRepeat(step: number): boolean {
+    this.checkCommand();
+    this.#scheduler.stateHash.note(this.#thread, step);
+    // Small enough to be a map key that needs no allocation.
+    return this.#spin.isRepeat(mixLow(this.#header[MEMORY_HASH], step) >> 2);
+  }
+
+  /** Returns whether the step is no repeat after all. */
+  #afterRepeat(): boolean {
+    return this.#spin.shouldYield(this.#yieldCount) &&
+      this.#yieldWhileSpinning();
+  }
+
+  #takeOwedPoint(): void {
+    if (this.#owesPoint) this.allowPreemption();
+  }
+
   /** Returns whether `MEMORY_HASH` changed while the others ran. */
-  #yieldWhileSpinning(): boolean {
+  #yieldWhileSpinning(status = SPINNING): boolean {
     const memoryHash = this.#header[MEMORY_HASH];
     const { isLastTry, repeats } = this.#spin;
     this.#yieldCount++;
@@ -112,7 +194,7 @@ export class ScheduledThread {
     this.#tracer.event(isLastTry ? "spins for good" : "spins");
     this.#scheduler.setStatus(
       this.#thread,
-      isLastTry ? STUCK : SPINNING,
+      isLastTry ? STUCK : status,
       memoryHash,
     );
     this.#reschedule();
@@ -132,16 +214,13 @@ export class ScheduledThread {
     if (next === this.#thread) return false;
     switchTo(this.#control, next);
     awaitTurn(this.#control, this.#thread);
-    this.#checkCommand();
+    this.checkCommand();
     return true;
   }
 
   #resume(): void {
     this.#scheduler.setStatus(this.#thread, RUNNABLE);
     this.#spin.reset();
-  }
-
-  #checkCommand(): void {
-    if (this.isUnwinding) throw UNWINDING;
+    this.#owesPoint = false;
   }
 }

@@ -10,14 +10,22 @@
 import {
   type ControlBlock,
   CONTROLLER,
+  MAX_STALE_READS,
   MEMORY_HASH,
+  STALE_READS,
   STEPS,
 } from "./control_block.ts";
 import { StateHash } from "./state_hash.ts";
 import { SharedLog } from "./shared_log.ts";
 import { PlanFollower } from "./plan_follower.ts";
 import { ChoicePoints } from "./choice_points.ts";
-import { MAX_STEPS, type Plan, type Problem, TIME_OUT } from "./schedule.ts";
+import {
+  CHOICES,
+  MAX_STEPS,
+  type Plan,
+  type Problem,
+  TIME_OUT,
+} from "./schedule.ts";
 import { Waiters } from "./waiters.ts";
 
 const DETAIL = 1;
@@ -30,17 +38,30 @@ export const ASLEEP = 2;
 export const AWAITING = 3;
 /** Has repeated a loop many times, and is not run until `MEMORY_HASH` changes. */
 export const SPINNING = 4;
+/** Spins through its event loop, so its timers and `waitAsync` calls may resume it too. */
+export const POLLING = 5;
 /** Is still spinning after a far longer last try, made when no other thread could run. */
-export const STUCK = 5;
-export const FINISHED = 6;
+export const STUCK = 6;
+/** Has returned, and only a timer that never fires keeps it alive. A schedule may end so. */
+export const IDLE = 7;
+export const FINISHED = 8;
 
 const TIMED_OUT_EVENT = -1;
+const VALUE_EVENT = -4;
 
 const HANG_MESSAGES: Readonly<Record<number, string>> = {
   [ASLEEP]: "sleeps with nobody left to wake it",
   [AWAITING]: "awaits a promise with nobody left to settle it",
   [STUCK]: "spins with nobody left to stop it",
 };
+
+function runsTasks(status: number): boolean {
+  return status === AWAITING || status === POLLING || status === IDLE;
+}
+
+function getsLastTry(status: number): boolean {
+  return status === SPINNING || status === POLLING;
+}
 
 export class Scheduler {
   readonly stateHash: StateHash;
@@ -86,23 +107,30 @@ export class Scheduler {
     return status !== UNSTARTED && status !== FINISHED;
   }
 
+  /** Whether `thread` has stopped in its event loop, or in a loop of any kind. */
+  mayBeAwaiting(thread: number): boolean {
+    const status = this.#threads[2 * thread];
+    return runsTasks(status) || status === STUCK;
+  }
+
   /** Makes `thread` runnable, if it was blocked on a wait that has just ended. */
   wake(thread: number): void {
     const status = this.#threads[2 * thread];
     const waiter = this.#threads[2 * thread + DETAIL];
     if (
-      status === AWAITING || status === ASLEEP && this.waiters.hasEnded(waiter)
+      status === ASLEEP ? this.waiters.hasEnded(waiter) : runsTasks(status)
     ) {
       this.setStatus(thread, RUNNABLE);
     }
   }
 
+  /** A later report replaces an earlier one. */
   report(problem: Problem): void {
     this.#problems.append(problem);
   }
 
   problem(): Problem | undefined {
-    return this.#problems.entries()[0];
+    return this.#problems.entries().at(-1);
   }
 
   /** The worker to run after `current`: the controller once the schedule is over. */
@@ -147,16 +175,48 @@ export class Scheduler {
     return thread;
   }
 
+  /** Which of `count` values, newest first, a plain read by `thread` returns. */
+  chooseValue(thread: number, count: number): number {
+    const header = this.#header;
+    const mayBeStale = header[STALE_READS] < header[MAX_STALE_READS];
+    header[STEPS]++;
+    let chosen = this.#chooseAmong(thread, count, mayBeStale);
+    if (chosen > 0) header[STALE_READS]++;
+    // A point has only so many choices, so its last one leads to a further point.
+    for (let last = CHOICES - 1; chosen === last; last += CHOICES - 1) {
+      chosen += this.#chooseAmong(thread, count - chosen, true);
+    }
+    return chosen;
+  }
+
+  #chooseAmong(thread: number, values: number, mayBeStale: boolean): number {
+    if (values === 1) return 0;
+    const { points, stateHash } = this;
+    const count = Math.min(values, CHOICES);
+    const choice = this.#planFollower.chooseValue(
+      points.count,
+      count,
+      thread,
+      mayBeStale,
+    );
+    stateHash.note(thread, VALUE_EVENT);
+    const allowed = mayBeStale ? (1 << count) - 1 : 1;
+    points.add(allowed, 0, choice, 0, stateHash.value(), false);
+    stateHash.note(thread, choice);
+    return choice;
+  }
+
   #canRun(thread: number): boolean {
     const status = this.#threads[2 * thread];
-    if (status !== SPINNING && status !== STUCK) return status <= RUNNABLE;
+    if (!getsLastTry(status) && status !== STUCK) return status <= RUNNABLE;
     return this.#threads[2 * thread + DETAIL] !== this.#header[MEMORY_HASH];
   }
 
   #deadlineOf(thread: number): number {
     const status = this.#threads[2 * thread];
-    if (status !== ASLEEP && status !== AWAITING) return Infinity;
-    return this.waiters.deadlineOf(thread);
+    const isTimed = status === ASLEEP || status === AWAITING ||
+      status === POLLING;
+    return isTimed ? this.waiters.deadlineOf(thread) : Infinity;
   }
 
   #earliestTimeouts(): number {
@@ -178,14 +238,15 @@ export class Scheduler {
   /** No thread can run. A spinning one gets a last try, since its loop may only be long. */
   #retrySpinnerOrEnd(current: number): number {
     const statuses = this.#names.map((_, thread) => this.#threads[2 * thread]);
-    if (statuses.includes(SPINNING)) {
-      const later = statuses.indexOf(SPINNING, current + 1);
-      return later >= 0 ? later : statuses.indexOf(SPINNING);
+    const spinners = statuses.map(getsLastTry);
+    if (spinners.includes(true)) {
+      const later = spinners.indexOf(true, current + 1);
+      return later >= 0 ? later : spinners.indexOf(true);
     }
     const hangs = statuses.flatMap((status, thread) =>
-      status === FINISHED
-        ? []
-        : `${this.#names[thread]} ${HANG_MESSAGES[status]}`
+      status in HANG_MESSAGES
+        ? `${this.#names[thread]} ${HANG_MESSAGES[status]}`
+        : []
     );
     if (hangs.length > 0) {
       const kind = statuses.includes(STUCK) ? "livelock" : "deadlock";

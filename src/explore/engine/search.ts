@@ -21,8 +21,10 @@ const SHORTENING_STEPS = 100_000;
 
 const DIVERGED =
   "the case took different steps under the same schedule: it depends on something besides its shared memory";
+const CHANGED =
+  "nothing failed, but the steps are not those of the token: the code or the case has changed";
 const NO_STEPS =
-  "no thread called Atomics on memory from setup; memory made anywhere else is not shared";
+  "no thread called Atomics on memory from setup; memory made anywhere else is not shared, and only the option races sees plain accesses";
 
 export function searchOrReplay(
   executor: Executor,
@@ -67,11 +69,13 @@ class Searcher {
       }
       const found = this.#try(plan);
       if (found !== undefined) return this.#report(found);
+      const { whyInconclusive } = this.#executor;
+      if (whyInconclusive) return this.#inconclusive(whyInconclusive);
     }
     if (strategy === "exhaustive" && this.#completedBound < preemptions) {
       return this.#giveUp(tooMany);
     }
-    if (this.#executor.totalSteps === 0) return this.#inconclusive(NO_STEPS);
+    if (!this.#executor.sawSharing) return this.#inconclusive(NO_STEPS);
     return { verdict: "pass", ...this.#search() };
   }
 
@@ -127,12 +131,13 @@ class Searcher {
   }
 
   #search(): Search {
-    const { strategy, preemptions, seed } = this.#settings;
+    const { strategy, preemptions, seed, races, staleReads } = this.#settings;
     const schedules = this.#schedules;
     return {
       strategy,
       preemptions,
       schedules,
+      ...(races && { races, staleReads }),
       ...(strategy === "random" && { seed }),
     };
   }
@@ -145,37 +150,51 @@ function shorteningBudget(executor: Executor): () => boolean {
 }
 
 function replay(executor: Executor, token: Token): ExploreResult {
-  const once = { strategy: "replay", preemptions: 0, schedules: 1 } as const;
-  const { failed, fingerprint } = traceSchedule(
+  const { failed, fingerprint, search } = traceSchedule(
     executor,
     token.deviations,
-    once,
+    {
+      strategy: "replay",
+      preemptions: 0,
+      schedules: 1,
+      ...(token.races && { races: true }),
+    },
   );
   if (failed) return failed;
-  const search = { ...once, preemptions: executor.points.preemptions() };
-  if (fingerprint === token.fingerprint) return { verdict: "pass", ...search };
-  const reason =
-    "nothing failed, but the steps are not those of the token: the code or the case has changed";
-  return { verdict: "inconclusive", ...search, reason };
+  const reason = executor.whyInconclusive ??
+    (fingerprint === token.fingerprint ? undefined : CHANGED);
+  return reason === undefined
+    ? { verdict: "pass", ...search }
+    : { verdict: "inconclusive", ...search, reason };
 }
 
-/** Runs one schedule with the tracer on. */
+/** Runs one schedule with the tracer on. In the `search` returned, the counts are that schedule's. */
 function traceSchedule(
   executor: Executor,
   deviations: readonly Deviation[],
-  search: Search,
-): { fingerprint: number; failed?: ExploreResult } {
-  const { problem, state, trace, history } = executor.trace(deviations);
+  bounded: Search,
+): { fingerprint: number; search: Search; failed?: ExploreResult } {
+  const { problem, state, staleReads, trace, history } = executor.trace(
+    deviations,
+  );
+  const { points } = executor;
+  const races = bounded.races ?? false;
   const fingerprint = fingerprintOf(state);
-  if (problem === undefined) return { fingerprint };
+  const search = {
+    ...bounded,
+    preemptions: points.preemptions(),
+    ...(races && { staleReads }),
+  };
+  if (problem === undefined) return { fingerprint, search };
   const token = formatToken({
-    deviations: executor.points.deviations(),
+    deviations: points.deviations(),
     fingerprint,
+    races,
   });
   const failure = { ...problem, trace, history, token };
-  const preemptions = executor.points.preemptions();
   return {
     fingerprint,
-    failed: { verdict: "fail", ...search, preemptions, failure },
+    search,
+    failed: { verdict: "fail", ...search, failure },
   };
 }

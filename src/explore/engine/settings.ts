@@ -8,12 +8,15 @@ export interface Settings {
   readonly schedules: number;
   readonly seed: number;
   readonly prune: boolean;
+  readonly races: boolean;
+  readonly staleReads: number;
   readonly timeoutMs: number;
   readonly replay: Token | undefined;
 }
 
 export const LIMITS = {
   preemptions: { min: 0, max: 100 },
+  staleReads: { min: 0, max: 100 },
   schedules: { min: 1, max: 1_000_000_000 },
   seed: { min: 0, max: 2 ** 32 - 1 },
 } as const;
@@ -26,13 +29,19 @@ function checkInteger(name: keyof typeof LIMITS, value: number): number {
   );
 }
 
+function checkFlag(name: string, value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw new TypeError(
+    `Cannot explore: ${name} must be true or false, received ${value}`,
+  );
+}
+
 export function resolveSettings(options: ExploreOptions): Settings {
   const { strategy = "exhaustive", timeoutMs = Infinity, replay } = options;
-  const { prune = true } = options;
-  if (typeof prune !== "boolean") {
-    throw new TypeError(
-      `Cannot explore: prune must be true or false, received ${prune}`,
-    );
+  const token = replay === undefined ? undefined : parseToken(replay);
+  const races = checkFlag("races", options.races ?? false);
+  if (options.staleReads !== undefined && !(token?.races ?? races)) {
+    throw new TypeError("Cannot explore: staleReads needs the option races");
   }
   if (strategy !== "exhaustive" && strategy !== "random") {
     throw new TypeError(
@@ -50,8 +59,10 @@ export function resolveSettings(options: ExploreOptions): Settings {
     preemptions: checkInteger("preemptions", options.preemptions ?? 2),
     schedules: checkInteger("schedules", options.schedules ?? schedules),
     seed: checkInteger("seed", options.seed ?? 1),
-    prune,
+    prune: checkFlag("prune", options.prune ?? true),
+    races: token?.races ?? races,
+    staleReads: checkInteger("staleReads", options.staleReads ?? 1),
     timeoutMs,
-    replay: replay === undefined ? undefined : parseToken(replay),
+    replay: token,
   };
 }

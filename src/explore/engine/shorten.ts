@@ -5,6 +5,7 @@ import type { Executor } from "./executor.ts";
 export interface Counterexample {
   readonly deviations: readonly Deviation[];
   readonly preemptions: number;
+  readonly staleReads: number;
   readonly steps: number;
 }
 
@@ -13,23 +14,25 @@ export function findCounterexample(
   executor: Executor,
   plan: Plan,
 ): Counterexample | undefined {
-  const { problem, steps } = executor.run(plan);
+  const { problem, staleReads, steps } = executor.run(plan);
   if (problem === undefined) return;
   const { points } = executor;
   return {
     deviations: points.deviations(),
     preemptions: points.preemptions(),
+    staleReads,
     steps,
   };
 }
 
-/** Fewer preemptions count first, then fewer steps, then fewer deviations. */
+/** Fewer preemptions count first, then fewer stale reads, then fewer steps, then fewer deviations. */
 export function shorter(
   best: Counterexample,
   other: Counterexample | undefined,
 ): Counterexample {
   if (other === undefined) return best;
   const gain = best.preemptions - other.preemptions ||
+    best.staleReads - other.staleReads ||
     best.steps - other.steps ||
     best.deviations.length - other.deviations.length;
   return gain > 0 ? other : best;

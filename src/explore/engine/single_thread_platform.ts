@@ -1,6 +1,6 @@
 /** The platform as `setup` and `check` see it: no other thread, and the same every time. */
 import { fractionOf } from "./hash.ts";
-import { type Operation, type Platform, usePlatform } from "./intercept.ts";
+import { type Operation, type Platform, withPlatform } from "./platform.ts";
 import { TICK_MS, timeoutOf } from "./waiters.ts";
 
 const MAX_CALLS = 2_000_000;
@@ -42,11 +42,11 @@ class SingleThreadPlatform implements Platform {
     return fractionOf(-1, ++this.#draws);
   }
 
-  setTimer(): number {
+  setTimer(): never {
     throw new Error("Only the threads of a case may set timers");
   }
 
-  clearTimer(): void {}
+  findTimer(): undefined {}
 
   uncaught(error: unknown): void {
     throw error;
@@ -55,13 +55,10 @@ class SingleThreadPlatform implements Platform {
 
 /** Runs the `setup` or the `check` of a case. */
 export function runSingleThreaded<T>(name: string, fn: () => T): T {
-  usePlatform(new SingleThreadPlatform());
-  try {
-    const result = fn();
-    if (!(result instanceof Promise)) return result;
-    result.catch(() => {});
-    throw new TypeError(`${name} must be synchronous, received a promise`);
-  } finally {
-    usePlatform(undefined);
-  }
+  const result = withPlatform(new SingleThreadPlatform(), fn);
+  if (!(result instanceof Promise)) return result;
+  result.catch(() => {});
+  throw new TypeError(
+    `${name} must be synchronous, received a promise; await at the top of the module instead`,
+  );
 }

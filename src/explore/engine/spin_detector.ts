@@ -15,7 +15,10 @@ const REPEAT_LIMIT = 2_000;
 /** The same when nobody else can run, so that a long bounded loop can end. */
 const LAST_TRY_REPEAT_LIMIT = 1_000_000;
 
-const PAUSES_PER_REPEAT = 16;
+/** How many repeats each of these counts for, in rough proportion to its time. */
+export const PAUSE = 1 / 16;
+export const PLAIN_READ = 1 / 16;
+export const IMMEDIATE = 8;
 
 export class SpinDetector {
   readonly #visits = new Map<number, number>();
@@ -54,10 +57,15 @@ export class SpinDetector {
     return false;
   }
 
-  /** Returns whether the thread should now yield to the others. */
-  pause(): boolean {
+  /** Like `count`, for something that shows that the thread is waiting. */
+  pause(repeats: number): boolean {
     this.#paused = true;
-    this.#repeats += 1 / PAUSES_PER_REPEAT;
+    return this.count(repeats);
+  }
+
+  /** Adds to the repeats. Returns whether the thread should now yield to the others. */
+  count(repeats: number): boolean {
+    this.#repeats += repeats;
     return this.#repeats >= this.#repeatLimit;
   }
 

@@ -1,43 +1,46 @@
-/** `Atomics`, the clock, timers and `Math.random` as one thread of a case sees them. */
-import { type ControlBlock, MEMORY_HASH, STEPS } from "./control_block.ts";
-import { type CaseMemory, PRIVATE } from "./case_memory.ts";
+/** The runtime as one thread of a case sees it. */
+import { format } from "node:util";
+import { PRIVATE } from "./address.ts";
+import { callSite, shortSite } from "./call_sites.ts";
+import { MEMORY_HASH } from "./control_block.ts";
+import { EventLoop } from "./event_loop.ts";
 import { fractionOf, mixLow, mixValue } from "./hash.ts";
-import type { Operation, Platform } from "./intercept.ts";
 import { native } from "./natives.ts";
-import type { CallRecorder } from "./call_recorder.ts";
-import { ASLEEP, AWAITING, type Scheduler } from "./scheduler.ts";
-import type { StepTracer } from "./step_tracer.ts";
-import type { ScheduledThread } from "./scheduled_thread.ts";
-import { NO_WORD, TICK_MS, timeoutOf, type WaitResult } from "./waiters.ts";
+import { type Operation, type Platform, withPlatform } from "./platform.ts";
+import type { AccessWatcher } from "./races/access_watcher.ts";
+import { ASLEEP } from "./scheduler.ts";
+import type { ThreadParts } from "./thread_parts.ts";
+import type { Timer, TimerKind } from "./timer.ts";
+import { TICK_MS, timeoutOf } from "./waiters.ts";
 
-/** A timer of the longest delay that runtimes take is a keep-alive, and never fires. */
-const KEEP_ALIVE_MS = 2 ** 31 - 1;
-
-export interface ThreadParts {
-  readonly thread: number;
-  readonly control: ControlBlock;
-  readonly memory: CaseMemory;
-  readonly scheduler: Scheduler;
-  readonly scheduled: ScheduledThread;
-  readonly tracer: StepTracer;
-  readonly recorder: CallRecorder;
-  readonly onError: (error: unknown) => void;
-}
+/** A trace shows this much of what is logged or posted, in this many calls of each thread. */
+const OUTPUT_LENGTH = 60;
+const MAX_OUTPUTS = 1_000;
 
 export class ThreadPlatform implements Platform {
+  readonly accesses: AccessWatcher | undefined;
+  readonly loop: EventLoop;
+  readonly uncaught: (error: unknown) => void;
   readonly #parts: ThreadParts;
-  /** What to call when a `waitAsync` or a timer ends, by waiter. */
-  readonly #callbacks = new Map<number, (result: WaitResult) => void>();
   #clockReads = 0;
   #draws = 0;
+  #outputs = 0;
 
-  constructor(parts: ThreadParts) {
+  constructor(
+    parts: ThreadParts,
+    accesses: AccessWatcher | undefined,
+    uncaught: (error: unknown) => void,
+  ) {
+    this.accesses = accesses;
+    this.loop = new EventLoop(parts);
+    this.uncaught = uncaught;
     this.#parts = parts;
   }
 
   reset(): void {
-    if (this.#callbacks.size > 0) this.#callbacks.clear();
-    this.#clockReads = this.#draws = 0;
+    this.loop.reset();
+    this.accesses?.reset();
+    this.#clockReads = this.#draws = this.#outputs = 0;
   }
 
   atomic(
@@ -64,11 +67,13 @@ export class ThreadPlatform implements Platform {
     if (name === "notify") return this.#notify(address, first);
     if (isWait) return this.#wait(name, array, index, address, first, second);
 
+    const size = array.BYTES_PER_ELEMENT;
+    this.accesses?.beforeAtomic(address);
     const before = array[index];
     const result = real(array, index, first, second);
     const after = array[index];
     const wrote = before !== after;
-    this.#touch(address, array.BYTES_PER_ELEMENT, wrote);
+    this.#touch(address, size, wrote);
     if (wrote) {
       this.#parts.control.header[MEMORY_HASH] ^= mixValue(address, before) ^
         mixValue(address, after);
@@ -77,8 +82,15 @@ export class ThreadPlatform implements Platform {
       const value = wrote ? `${before} → ${after}` : `${before}`;
       tracer.call(name, address, [first, second], value);
     }
-    // Preempting after the step too exposes plain accesses that should precede it.
-    if (isFresh) scheduled.allowPreemption(!wrote);
+    if (this.accesses === undefined) {
+      // Preempting after the step too exposes plain accesses that should precede it.
+      if (isFresh) scheduled.allowPreemption(!wrote);
+      return result;
+    }
+    const isRead = name === "load" ||
+      name === "compareExchange" && !hasSameBits(before, first, size);
+    this.accesses.atomic(address, size, name !== "store", !isRead, isFresh);
+    if (isFresh) scheduled.owePoint();
     return result;
   }
 
@@ -87,40 +99,36 @@ export class ThreadPlatform implements Platform {
   }
 
   now(): number {
-    return this.#readClock() + ++this.#clockReads * TICK_MS;
+    return this.#parts.scheduled.readClock() + ++this.#clockReads * TICK_MS;
   }
 
   random(): number {
     return fractionOf(this.#parts.thread, ++this.#draws);
   }
 
-  setTimer(callback: () => void, delayMs: number): number {
-    const timeoutMs = delayMs < KEEP_ALIVE_MS ? Math.max(0, delayMs) : Infinity;
-    const waiter = this.#addWaiter(NO_WORD, timeoutMs);
-    this.#callbacks.set(waiter, callback);
-    return waiter;
+  setTimer(kind: TimerKind, callback: () => void, delayMs: unknown): Timer {
+    this.#parts.scheduled.checkCommand();
+    return this.loop.setTimer(kind, callback, delayMs);
   }
 
-  clearTimer(timer: unknown): void {
-    if (typeof timer !== "number" || !this.#callbacks.delete(timer)) return;
-    this.#parts.scheduler.waiters.cancel(timer);
+  findTimer(id: unknown): Timer | undefined {
+    return this.loop.findTimer(id);
   }
 
-  uncaught(error: unknown): void {
-    this.#parts.onError(error);
+  output(operation: string, values: readonly unknown[]): void {
+    const { tracer } = this.#parts;
+    if (!tracer.isOn || ++this.#outputs > MAX_OUTPUTS) return;
+    // Formatting may read shared memory, which the schedule did not do when it was not traced.
+    const text = withPlatform(undefined, () => format(...values));
+    tracer.output(operation, text.replace(/\s+/g, " ").slice(0, OUTPUT_LENGTH));
   }
 
-  /** Sleeps until a `waitAsync` or a timer of this thread ends, and runs its callback. */
-  sleepUntilNextTask(): void {
-    const { scheduler: { waiters }, scheduled, tracer } = this.#parts;
-    const ended = () =>
-      [...this.#callbacks].filter(([waiter]) => waiters.hasEnded(waiter));
-    if (ended().length === 0) scheduled.block(AWAITING);
-    // Each is a task of its own, and its promise jobs run before the next.
-    const [[waiter, resolve]] = ended();
-    tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
-    this.#callbacks.delete(waiter);
-    resolve(waiters.resultOf(waiter));
+  giveUp(reason: string): never {
+    const { scheduled, tracer } = this.#parts;
+    const site = callSite();
+    const place = site === undefined ? "" : `, at ${shortSite(site)},`;
+    const message = `${tracer.name}${place} ${reason}`;
+    return scheduled.abort({ kind: "inconclusive", message });
   }
 
   #wait(
@@ -132,6 +140,7 @@ export class ThreadPlatform implements Platform {
     timeout: unknown,
   ): unknown {
     const { scheduler: { waiters }, scheduled, tracer } = this.#parts;
+    const accesses = address === PRIVATE ? undefined : this.accesses;
     const timeoutMs = timeoutOf(timeout);
     // The real call, with no time to wait, checks the arguments and compares.
     const atOnce = native.wait(array, index, expected as number, 0);
@@ -144,27 +153,26 @@ export class ThreadPlatform implements Platform {
         : undefined;
       tracer.call(name, address, [expected, limit], sleeps ? "sleeps" : atOnce);
     }
+    accesses?.enterWaiterList(address);
+    accesses?.atomic(address, array.BYTES_PER_ELEMENT, true, false, true);
     if (!sleeps) {
       return name === "wait" ? atOnce : { async: false, value: atOnce };
     }
-    const waiter = this.#addWaiter(address, timeoutMs);
+    const waiter = scheduled.addWaiter(address, timeoutMs);
     if (name === "waitAsync") {
       const value = new Promise((resolve) =>
-        this.#callbacks.set(waiter, resolve)
+        this.loop.onEnd(waiter, (result) => {
+          accesses?.enterWaiterList(address);
+          resolve(result);
+        })
       );
       return { async: true, value };
     }
     // A `waitAsync` of this thread may time out first, which wakes nobody.
     while (!waiters.hasEnded(waiter)) scheduled.block(ASLEEP, waiter);
     tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
+    accesses?.enterWaiterList(address);
     return waiters.resultOf(waiter);
-  }
-
-  #addWaiter(address: number, timeoutMs: number): number {
-    const { thread, control, scheduler } = this.#parts;
-    if (timeoutMs < Infinity) this.#readClock();
-    control.header[STEPS]++;
-    return scheduler.waiters.add(thread, address, timeoutMs);
   }
 
   #notify(address: number, count: unknown): number {
@@ -172,6 +180,7 @@ export class ThreadPlatform implements Platform {
     const limit = count === undefined ? Infinity : Math.trunc(Number(count));
     let woken = 0;
     this.#touch(address, 4, false);
+    this.accesses?.enterWaiterList(address);
     for (; woken < limit; woken++) {
       const sleeper = scheduler.waiters.notifyOne(address);
       if (sleeper === undefined) break;
@@ -189,10 +198,15 @@ export class ThreadPlatform implements Platform {
     stateHash.access(thread, address, wrote);
     if (byteLength === 8) stateHash.access(thread, address + 4, wrote);
   }
+}
 
-  #readClock(): number {
-    const { thread, control, scheduler } = this.#parts;
-    scheduler.stateHash.note(thread, control.clock[0] / TICK_MS);
-    return control.clock[0];
-  }
+/** Whether `operand`, cut down to an element of `size` bytes, is `value`. */
+function hasSameBits(
+  value: number | bigint,
+  operand: unknown,
+  size: number,
+): boolean {
+  return typeof value === "bigint"
+    ? BigInt.asIntN(64, value ^ BigInt(operand as bigint)) === 0n
+    : (value ^ operand as number) << 32 - 8 * size === 0;
 }

@@ -94,6 +94,11 @@ export class Waiters {
     return this.#words[waiter + STATE] !== WAITING;
   }
 
+  /** When a wait that has ended did so. One that was notified counts as earlier than any other. */
+  endOf(waiter: number): number {
+    return this.resultOf(waiter) === "ok" ? 0 : this.#words[waiter + DEADLINE];
+  }
+
   resultOf(waiter: number): WaitResult {
     return this.#words[waiter + STATE] === NOTIFIED ? "ok" : "timed-out";
   }

@@ -43,7 +43,7 @@ export function watch(
     resolve(
       `${culprit} ran for ${
         stalledPolls * POLL_MS / 1000
-      } s without reaching a scheduling point; a loop that waits must use Atomics`,
+      } s without reaching a scheduling point; a loop that waits must use Atomics, and the option races finds one that does not`,
     );
   }, POLL_MS);
   return { stalled, stop: () => clearInterval(timer) };

@@ -1,49 +1,56 @@
 /** Names a shared word after the part of `setup`'s result that holds it. */
+import { addressIn, PRIVATE } from "./address.ts";
+import { bufferOf, type FirstRun } from "./allocations.ts";
+import { shortSite } from "./call_sites.ts";
+import { bufferBehind, type Part } from "./shared_data.ts";
 
-interface Container {
-  readonly path: string;
-  readonly buffer: ArrayBufferLike;
-  readonly byteOffset: number;
+/** A range of a case's memory that has a name. */
+export interface NamedRange {
+  readonly name: string;
+  readonly address: number;
   readonly byteLength: number;
   /** Only a typed array has elements. */
-  readonly BYTES_PER_ELEMENT?: number;
+  readonly elementBytes?: number;
 }
 
-function* containersIn(value: unknown, path: string): Generator<Container> {
-  if (typeof value !== "object" || value === null) return;
-  if (ArrayBuffer.isView(value)) {
-    const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT } =
-      value as Int32Array;
-    yield { path, buffer, byteOffset, byteLength, BYTES_PER_ELEMENT };
-  } else if (value instanceof SharedArrayBuffer) {
-    yield { path, buffer: value, byteOffset: 0, byteLength: value.byteLength };
-  } else {
-    for (const [key, field] of Object.entries(value)) {
-      // A handle is better known by its own name than by that of its buffer.
-      const step = key === "buffer" ? "" : key;
-      yield* containersIn(
-        field,
-        path && step ? `${path}.${step}` : path + step,
-      );
-    }
-  }
+/** The ranges, the most specific first. A buffer that no part shows is named by its allocation. */
+export function nameRanges(
+  parts: readonly Part[],
+  { allocations, sites }: FirstRun,
+): NamedRange[] {
+  const buffers = allocations.map(bufferOf);
+  const ranges = parts.flatMap(({ path, value }) => {
+    const buffer = bufferBehind(value);
+    if (buffer === undefined) return [];
+    const view = value as Partial<Int32Array>;
+    return {
+      name: path || "shared",
+      address: addressIn(buffers, buffer, view.byteOffset),
+      byteLength: view.byteLength ?? buffer.byteLength,
+      elementBytes: view.BYTES_PER_ELEMENT,
+    };
+  }).filter(({ address }) => address !== PRIVATE);
+  return [
+    ...ranges.sort((a, b) => a.byteLength - b.byteLength),
+    ...buffers.map((buffer, number) => ({
+      name: `buffer${number}(${shortSite(sites[number] ?? "setup")})`,
+      address: addressIn(buffers, buffer),
+      byteLength: buffer.byteLength,
+    })),
+  ];
 }
 
 /** `lock[0]` for an element of a typed array; `queue+128` for a byte offset in a buffer. */
 export function nameWord(
-  shared: unknown,
-  buffer: SharedArrayBuffer,
-  byteOffset: number,
+  ranges: readonly NamedRange[],
+  address: number,
 ): string {
-  const [container] = [...containersIn(shared, "")]
-    .filter((container) =>
-      container.buffer === buffer && byteOffset >= container.byteOffset &&
-      byteOffset < container.byteOffset + container.byteLength
-    )
-    .sort((a, b) => a.byteLength - b.byteLength);
-  const name = container?.path || "shared";
-  const offset = byteOffset - (container?.byteOffset ?? 0);
-  return container?.BYTES_PER_ELEMENT === undefined
-    ? `${name}+${offset}`
-    : `${name}[${Math.floor(offset / container.BYTES_PER_ELEMENT)}]`;
+  const range = ranges.find((range) =>
+    address >= range.address && address < range.address + range.byteLength
+  );
+  if (range === undefined) return "not shared";
+  const offset = address - range.address;
+  return range.elementBytes === undefined
+    ? `${range.name}+${offset}`
+    : `${range.name}[${Math.floor(offset / range.elementBytes)}]`;
 }

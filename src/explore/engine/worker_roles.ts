@@ -1,23 +1,20 @@
 /** The roles that the explorer's workers run when `ExplorerWorkers` asks them to. */
+import { serveRoles } from "../../harness/roles.ts";
 import type { Case } from "../case.ts";
 import type { ExploreResult } from "../result.ts";
 import { runThread } from "./run_thread.ts";
 import type { ControlBlock } from "./control_block.ts";
-import { allocateBuffers, CaseMemory } from "./case_memory.ts";
-import { describeError } from "./describe.ts";
+import { type CaseLayout, layoutOf } from "./case_layout.ts";
+import { CaseMemory } from "./case_memory.ts";
+import { intercept, interceptForThreads } from "./intercept/mod.ts";
 import { searchOrReplay } from "./search.ts";
-import { type CaseSource, listCases } from "./load_case.ts";
+import { type CaseSource, listCases, loadCase } from "./load_case.ts";
 import type { Settings } from "./settings.ts";
 import { Executor } from "./executor.ts";
 
-/** What is known of a case before its first schedule. */
-export interface CaseLayout {
-  readonly threads: readonly string[];
-  readonly buffers: readonly SharedArrayBuffer[];
-}
-
 /** What all the workers of one exploration share. */
-export interface Exploration extends CaseLayout {
+export interface Exploration {
+  readonly layout: CaseLayout;
   readonly source: CaseSource;
   readonly control: ControlBlock;
 }
@@ -34,29 +31,20 @@ function catchingErrors<Input, T>(
     }));
 }
 
-function layoutOf(definition: Case): CaseLayout {
-  const threads = Object.keys(definition.threads);
-  try {
-    return { threads, buffers: allocateBuffers(() => definition.setup()) };
-  } catch (error) {
-    throw new Error(`setup threw ${describeError(error)}`);
-  }
-}
-
 async function runCaseThread(
   definition: Case,
-  { control, buffers, thread }: Exploration & { thread: number },
+  { control, layout, thread }: Exploration & { thread: number },
 ): Promise<void> {
-  const memory = new CaseMemory(control, buffers);
+  const memory = new CaseMemory(control, layout);
   await runThread(control, memory, definition, thread);
 }
 
 function search(
   definition: Case,
-  { control, buffers, settings }: Exploration & { settings: Settings },
+  { control, layout, settings }: Exploration & { settings: Settings },
 ): ExploreResult {
-  const memory = new CaseMemory(control, buffers);
-  const executor = new Executor(control, memory, definition);
+  const memory = new CaseMemory(control, layout);
+  const executor = new Executor(control, memory, definition, settings);
   try {
     return searchOrReplay(executor, settings);
   } finally {
@@ -68,21 +56,35 @@ function search(
 export type ExplorerRoles = {
   list(url: string): Promise<RoleResult<string[]>>;
   layout(source: CaseSource): Promise<RoleResult<CaseLayout>>;
-  load(source: CaseSource): Promise<RoleResult<void>>;
+  load(
+    input: { source: CaseSource; races: boolean },
+  ): Promise<RoleResult<void>>;
   runThread(input: Exploration & { thread: number }): Promise<RoleResult<void>>;
   search(
     input: Exploration & { settings: Settings },
   ): Promise<RoleResult<ExploreResult>>;
 };
 
-/** The roles of a worker that finds its cases with `load`. */
-export function explorerRoles(
-  load: (source: CaseSource) => Promise<Case>,
+/** Makes this thread one of the explorer's workers, which finds its cases with `load` and `list`. */
+export function serveExplorer(
+  load: (source: CaseSource) => Promise<Case> = loadCase,
+  list: (url: string) => Promise<string[]> = listCases,
+): void {
+  serveRoles(explorerRoles(load, list));
+  intercept();
+}
+
+function explorerRoles(
+  load: typeof loadCase,
+  list: typeof listCases,
 ): ExplorerRoles {
   return {
-    list: catchingErrors(listCases),
+    list: catchingErrors(list),
     layout: catchingErrors(async (source) => layoutOf(await load(source))),
-    load: catchingErrors(async (source) => void await load(source)),
+    load: catchingErrors(async ({ source, races }) => {
+      interceptForThreads(races);
+      await load(source);
+    }),
     runThread: catchingErrors(async (input) =>
       runCaseThread(await load(input.source), input)
     ),

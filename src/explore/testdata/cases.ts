@@ -1,6 +1,8 @@
 /** Small cases with known verdicts, which test the explorer itself. */
 import assert from "node:assert/strict";
-import { Queue } from "../../../mod.ts";
+import process from "node:process";
+import { parentPort } from "node:worker_threads";
+import { GcLock, Queue } from "../../../mod.ts";
 import { sharedWords } from "../../harness/shared_words.ts";
 import { defineCase, queueModel, type Thread } from "../mod.ts";
 
@@ -100,6 +102,34 @@ export const strayRejection = caseOf({
   },
 });
 
+export const neverSettles = caseOf({ a: () => new Promise(() => {}) });
+export const throwsInTick = caseOf({ a: () => process.nextTick(assert.fail) });
+export const throwsInInterval = caseOf({
+  a: () => setInterval(assert.fail, 5),
+});
+export const pollsForGood = caseOf({
+  async a(words) {
+    while (Atomics.load(words, 0) === 0) {
+      await new Promise((r) => setImmediate(r));
+    }
+  },
+});
+
+/** Yielding to the event loop between the load and the store does not hide the lost update. */
+export const lostAcrossImmediate = twice(async (words) => {
+  const seen = Atomics.load(words, 0);
+  await new Promise((resolve) => setImmediate(resolve));
+  Atomics.store(words, 0, seen + 1);
+});
+
+export const logsAndThrows = caseOf({
+  a(words) {
+    console.log("word %d", words[0]);
+    parentPort!.postMessage({ done: false });
+    throw new Error("after the output");
+  },
+});
+
 export const inMicrotasks = caseOf({
   a: (words) =>
     queueMicrotask(() => [1, 0].map((value) => Atomics.store(words, 0, value))),
@@ -178,13 +208,17 @@ export const setupThrows = defineCase({
   setup: () => assert.fail("no memory today"),
   threads: { a() {} },
 });
-export const setupReturnsClass = defineCase({
-  setup: () => Queue.create({ capacity: 1, type: "int32" }),
+export const setupReturnsLock = defineCase({
+  setup: () => ({ lock: GcLock.create() }),
   threads: { a() {} },
 });
 export const setupReturnsForeignMemory = defineCase({
   setup: () => unshared,
   threads: { a() {} },
+});
+export const growsMemory = defineCase({
+  setup: () => new WebAssembly.Memory({ initial: 1, maximum: 2, shared: true }),
+  threads: { a: (memory) => memory.grow(1) },
 });
 export const checkSpins = caseOf({ a: increment }, (words) => {
   while (Atomics.load(words, 1) === 0);

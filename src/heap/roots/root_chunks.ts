@@ -10,6 +10,7 @@
  * A chunk is in use only while its tag is in the table of mutators. So one store gives up all of a
  * mutator's roots, with no lock, whether it closes or is evicted.
  */
+import { declareHint } from "../../memory/hints.ts";
 import { MAX_THREADS, threadIndexOf } from "../../memory/thread_table.ts";
 import type { Allocator } from "../allocator.ts";
 import { OutOfMemoryError } from "../errors.ts";
@@ -21,6 +22,15 @@ const CHUNK_WORDS = 64;
 export const CHUNK_SLOTS = CHUNK_WORDS - 1;
 /** A mutator that has claimed this many chunks keeps another ready. */
 const SPARE_FROM = 2;
+
+function declareRootHints(words: Int32Array, page: number): void {
+  declareHint?.(
+    words,
+    page * PAGE_WORDS,
+    PAGE_WORDS,
+    "what is given up without the lock is read again atomically before it is traced or claimed",
+  );
+}
 
 function isOpen(space: Space, tag: number): boolean {
   return tag !== 0 &&
@@ -51,7 +61,9 @@ export function visitRoots(
   const { words } = space;
   for (const chunk of chunksInUse(space, page)) {
     for (let at = chunk + 1; at < chunk + CHUNK_WORDS; at++) {
-      const ref = words[at];
+      if (words[at] <= 0) continue;
+      // An earlier collection may have seen this root go, and freed its object.
+      const ref = Atomics.load(words, at);
       if (ref > 0) visit(ref);
     }
   }
@@ -77,10 +89,13 @@ export function sweepRoots(
 function chunksInUse(space: Space, page: number): number[] {
   const { words } = space;
   const chunks = [];
+  declareRootHints(words, page);
   const end = (page + 1) * PAGE_WORDS;
   for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
-    // A chunk is claimed under the thread lock; one given up without it may be read as either.
-    const tag = words[chunk];
+    // A borrowed page may be freed, and must then come after the last write of its last owner.
+    const tag = page < space.firstPage
+      ? words[chunk]
+      : Atomics.load(words, chunk);
     if (isOpen(space, tag)) chunks.push(chunk);
     // Or else the tag would come back into use when the serial numbers wrap.
     else if (tag !== 0) words[chunk] = 0;
@@ -187,6 +202,7 @@ export class RootChunks {
   #claimIn(page: number): number {
     const { kinds, words } = this.#space;
     if (Atomics.load(kinds, page) !== ROOTS) return 0;
+    declareRootHints(words, page);
     const end = (page + 1) * PAGE_WORDS;
     for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
       if (words[chunk] === this.#tag) continue;

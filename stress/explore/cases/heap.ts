@@ -2,27 +2,18 @@ import assert from "node:assert/strict";
 import { Heap, type Mutator, type RefQueue } from "../../../mod.ts";
 import { allocateAs, stopSweepers } from "../../../src/internal.ts";
 import { openSweepers, serveAsSweeper } from "../../../src/internal.ts";
-import type { Case, Thread } from "../../../src/explore/case.ts";
+import type { Case } from "../../../src/explore/case.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { checkPair, heapCase, type HeapScript } from "../helpers/heap_case.ts";
 import {
-  type HeapSetup,
   type HeapShared,
   makePair,
+  NO_CHANNEL,
+  pair,
 } from "../helpers/heap_case.ts";
 import { THROUGH_AREA, throughQueue } from "../helpers/heap_case.ts";
 import { SMALLEST_POOL } from "./marker.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
-
-const NO_CHANNEL: HeapSetup<null, HeapShared<null>> = {
-  prepare: () => null,
-  open: (_mutator, shared) => shared,
-};
-
-/** Making a pair is not under test, and takes many steps before the handoff. */
-function pair(mutator: Mutator, thread: Thread, value: number): number {
-  return thread.uninterrupted(() => makePair(mutator, value));
-}
 
 function pushing(value: number): HeapScript<RefQueue> {
   return (mutator, queue, thread) => queue.push(pair(mutator, thread, value));

@@ -147,6 +147,15 @@ export const MARKER_CASES: readonly CatalogEntry[] = [
     ),
   ),
   entry(
+    "marker-shared-child",
+    "Two sweepers may both mark a child that their stolen and their own work share",
+    markerCase(
+      [[0, 2, 3], [0, 4, 5], [0, 4, 5], [0], [0]],
+      { count: 2 },
+      completes("stolen"),
+    ),
+  ),
+  entry(
     "marker-back-to-back",
     "A second marking starts while a sweeper is still leaving the first",
     markerCase([[0, 2], [1]], { count: 2 }, (mark) => {

@@ -93,6 +93,21 @@ export const QUEUE_CASES: readonly CatalogEntry[] = [
     }),
   ),
   entry(
+    "queue-wrap-while-idle",
+    "A consumer that is idle while positions wrap does not trust the limit that it remembers",
+    queueCase({ capacity: 4, values: [1, 2, 3] }, {
+      idle(q, { uninterrupted }) {
+        uninterrupted(() => q.tryPop());
+        uninterrupted(() => q.tryPop());
+      },
+      busy: (q, { uninterrupted }) =>
+        uninterrupted(() => {
+          while (q.tryPop() !== undefined);
+          q.skipAlmostAWrap();
+        }),
+    }),
+  ),
+  entry(
     "queue-batches",
     "Batches race with single values across the end of the ring",
     queueCase({ capacity: 3, values: [1], wrapAt: 2 ** 32 }, {

@@ -8,5 +8,5 @@ export function announce(words: Int32Array, at: number, value = 1): void {
 
 export function awaitWord(words: Int32Array, at: number): number {
   Atomics.wait(words, at, 0);
-  return words[at];
+  return Atomics.load(words, at);
 }

@@ -18,7 +18,7 @@ import { mapScripts, startBelow } from "./scripts.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Messages are numbers from 1 to this. */
-const MAX_MESSAGE = 7;
+const MAX_MESSAGE = 12;
 
 export interface AreaCaseOptions {
   readonly capacity: number;

@@ -2,7 +2,13 @@
 import assert from "node:assert/strict";
 import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
-import { collect, collections, createOracle, use } from "./exclusion_oracle.ts";
+import {
+  collect,
+  collections,
+  createOracle,
+  hintsOf,
+  use,
+} from "./exclusion_oracle.ts";
 import { mapScripts } from "./scripts.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
 import { announce, awaitWord } from "./announce.ts";
@@ -74,6 +80,7 @@ function gateCaseBuilder<Kind extends string, G extends Gate<Kind>>(
       const syncWords = sharedWords(DEATH + 1);
       return { gate: gate.handle, oracle: createOracle(), syncWords };
     },
+    hints: ({ oracle }) => hintsOf(oracle),
     threads: mapScripts(scripts, (script) => (shared, thread) => {
       const attach = () => kind.attach(shared.gate);
       const gate = expected.raceAttach

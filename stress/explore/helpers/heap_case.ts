@@ -70,7 +70,7 @@ export function heapCase<Extra, Opened>(
       const mutator = heap.mutator();
       const extra = prepare(mutator, heap);
       mutator.close();
-      return { heap: heap.handle, syncWords: sharedWords(1), extra };
+      return { heap: heap.handle, syncWords: sharedWords(2), extra };
     },
     threads: {
       ...mapScripts(scripts, (script) => (shared, thread) => {
@@ -125,3 +125,13 @@ export const THROUGH_AREA: HeapSetup<AreaHandles, AreaHandles> = {
   },
   open: (_mutator, { extra }) => extra,
 };
+
+export const NO_CHANNEL: HeapSetup<null, HeapShared<null>> = {
+  prepare: () => null,
+  open: (_mutator, shared) => shared,
+};
+
+/** Making a pair is not under test, and takes many steps before the handoff. */
+export function pair(mutator: Mutator, thread: Thread, value: number): number {
+  return thread.uninterrupted(() => makePair(mutator, value));
+}

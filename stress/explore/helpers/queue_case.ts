@@ -1,10 +1,14 @@
 /** Turns scripts of queue calls into a case whose history must be linearizable as a queue. */
 import { Queue, type QueueHandle } from "../../../mod.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
-import type { Case, Recorder } from "../../../src/explore/case.ts";
+import { CLAIMED, ERA, FINISHED, POPS, PUSHES } from "../../../src/internal.ts";
+import type { Case, Recorder, Thread } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
 import { mapScripts, startBelow } from "./scripts.ts";
 import { mayBeClosed } from "./timeouts.ts";
+
+const ERAS_PER_WRAP = 4;
+const POSITIONS_PER_SLOT = 4;
 
 /** A queue whose calls go into the history. */
 export class RecordedQueue {
@@ -77,6 +81,17 @@ export class RecordedQueue {
       }, options));
   }
 
+  /** Leaves an empty queue, which nobody is in, as one value short of 2^32 positions would. */
+  skipAlmostAWrap(): void {
+    const { buffer, byteOffset } = this.queue.handle;
+    const words = new Int32Array(buffer, byteOffset);
+    for (const at of [PUSHES, POPS]) {
+      Atomics.add(words, at + ERA, ERAS_PER_WRAP);
+      Atomics.sub(words, at + CLAIMED, POSITIONS_PER_SLOT);
+      Atomics.sub(words, at + FINISHED, POSITIONS_PER_SLOT);
+    }
+  }
+
   close(): void {
     this.#record("close", undefined, () => this.queue.close());
   }
@@ -92,7 +107,9 @@ export interface QueueCaseOptions {
 
 export function queueCase(
   { capacity, values = [], wrapAt }: QueueCaseOptions,
-  scripts: Readonly<Record<string, (queue: RecordedQueue) => unknown>>,
+  scripts: Readonly<
+    Record<string, (queue: RecordedQueue, thread: Thread) => unknown>
+  >,
 ): Case<{ queue: QueueHandle<"int32"> }> {
   return {
     setup() {
@@ -111,7 +128,7 @@ export function queueCase(
     threads: mapScripts(
       scripts,
       (script) => (shared, thread) =>
-        script(new RecordedQueue(shared.queue, thread)),
+        script(new RecordedQueue(shared.queue, thread), thread),
     ),
     // Emptying and filling it shows a lost value, a stuck cursor and a pause that never ended.
     check(shared, review) {

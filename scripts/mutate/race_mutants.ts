@@ -1,0 +1,229 @@
+/** Mutants that leave a plain access unordered, which the explorer looks for with `races`. */
+import type { Mutant } from "./mutant.ts";
+
+/** An atomic access has become a plain one. */
+const WEAKENED: readonly Mutant[] = [
+  {
+    name: "queue-finished-read-plainly",
+    file: "ring/sequence.ts",
+    from: "Atomics.load(this.words, this.at + FINISHED) & POSITION",
+    to: "this.words[this.at + FINISHED] & POSITION",
+    first: "queue-values-uint32",
+  },
+  {
+    name: "queue-claimed-read-plainly",
+    file: "ring/sequence.ts",
+    from: "return Atomics.load(this.words, this.at + CLAIMED);",
+    to: "return this.words[this.at + CLAIMED];",
+    first: "queue-close",
+  },
+  {
+    name: "queue-stamp-written-plainly",
+    file: "ring/sequence.ts",
+    from: "Atomics.store(this.#stamps, this.ring.slotOf(start), stamp);",
+    to: "this.#stamps[this.ring.slotOf(start)] = stamp;",
+    first: "queue-try",
+  },
+  {
+    name: "queue-stamp-read-plainly",
+    file: "ring/sequence.ts",
+    from: "Atomics.load(this.#stamps, slot)",
+    to: "this.#stamps[slot]",
+    first: "queue-try",
+  },
+  {
+    name: "queue-era-unordered",
+    file: "ring/claimer.ts",
+    from: "start = Atomics.load(words, at) & POSITION;",
+    to: "start = words[at] & POSITION;",
+    first: "queue-wrap-while-idle",
+  },
+  {
+    name: "queue-sleepers-read-plainly",
+    file: "wait/event_count.ts",
+    from: "Atomics.load(this.#words, this.#at + WAITING)",
+    to: "this.#words[this.#at + WAITING]",
+    first: "queue-close-wakes-producers",
+  },
+  {
+    name: "queue-pause-ended-plainly",
+    file: "queue/pause.ts",
+    from: "Atomics.store(words, heldAt, 0);",
+    to: "words[heldAt] = 0;",
+    first: "queue-pauses",
+  },
+  {
+    name: "guard-state-read-plainly",
+    file: "gc/gate.ts",
+    from: "Atomics.load(this.#words, STATE) & ~RESCAN",
+    to: "this.#words[STATE] & ~RESCAN",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-status-written-plainly",
+    file: "gc/gate.ts",
+    from: "Atomics.store(this.#words, this.#statusAt, flags | WATCHED);",
+    to: "this.#words[this.#statusAt] = flags | WATCHED;",
+    first: "guard-back-to-back",
+  },
+  {
+    name: "guard-entry-freed-plainly",
+    file: "memory/thread_table.ts",
+    from: "Atomics.store(this.#words, at, state + REUSE_UNIT);",
+    to: "this.#words[at] = state + REUSE_UNIT;",
+    first: "guard-seats",
+  },
+  {
+    name: "lock-requests-read-plainly",
+    file: "gc/gate.ts",
+    from:
+      "const word = Atomics.load(this.#words, this.#threads.wordsAt(index));",
+    to: "const word = this.#words[this.#threads.wordsAt(index)];",
+    first: "lock-holders-meet",
+  },
+  {
+    name: "area-secure-reads-plainly",
+    file: "area/reader_table.ts",
+    from: "let word = Atomics.load(this.#words, at); // A lost",
+    to: "let word = this.#words[at]; // A lost",
+    first: "area-values-in-place",
+  },
+  {
+    name: "area-refusal-unconfirmed",
+    file: "area/reader_table.ts",
+    from: "const word = Atomics.load(this.#words, at); if (holdsBefore",
+    to: "const word = this.#words[at]; if (holdsBefore",
+    first: "area-try",
+  },
+  {
+    name: "area-hole-recorded-plainly",
+    file: "area/holes.ts",
+    from: "Atomics.store(words, this.#versionAt, version + 2);",
+    to: "words[this.#versionAt] = version + 2;",
+    first: "area-holes",
+  },
+  {
+    name: "marker-running-read-plainly",
+    file: "marker/inboxes.ts",
+    from: "const running = Atomics.load(this.#words, RUNNING);",
+    to: "const running = this.#words[RUNNING];",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-marks-differ",
+    file: "marker/tracer.ts",
+    from: "marks[child] = MARKED;",
+    to: "marks[child] = 3; marks[child] = MARKED;",
+    first: "marker-shared-child",
+  },
+  {
+    name: "heap-epoch-read-unlocked",
+    file: "heap/allocator.ts",
+    from: "this.#words = space.words;",
+    to: "this.#words = space.words; this.#epoch = space.control[EPOCH];",
+    first: "heap-allocate",
+  },
+  {
+    name: "heap-root-unconfirmed",
+    file: "heap/roots/root_chunks.ts",
+    from: "const ref = Atomics.load(words, at);",
+    to: "const ref = words[at];",
+    first: "heap-root-released",
+  },
+  {
+    name: "heap-root-page-freed-unordered",
+    file: "heap/roots/root_chunks.ts",
+    from: "page < space.firstPage ? words[chunk]",
+    to: "page >= 0 ? words[chunk]",
+    first: "heap-root-page-freed",
+  },
+  {
+    name: "heap-page-claimed-plainly",
+    file: "heap/pages.ts",
+    from:
+      "Atomics.compareExchange(this.#space.kinds, page, FREE, kind) === FREE;",
+    to:
+      "this.#space.kinds[page] === FREE && (this.#space.kinds[page] = kind) > 0;",
+    first: "heap-large-objects",
+  },
+];
+
+/** A copy has moved across the access that publishes it, or that gives its slot away. */
+const MOVED: readonly Mutant[] = [
+  {
+    name: "queue-write-after-finish",
+    file: "queue/core.ts",
+    from: "this.payloads.write(slot, encoded); pusher.finish();",
+    to: "pusher.finish(); this.payloads.write(slot, encoded);",
+    first: "queue-values-bytes",
+  },
+  {
+    name: "queue-read-after-finish",
+    file: "queue/core.ts",
+    from: "const value = this.payloads.read(slot); this.popper.finish();",
+    to: "this.popper.finish(); const value = this.payloads.read(slot);",
+    first: "queue-values-string",
+  },
+  {
+    name: "queue-batch-written-after-finish",
+    file: "queue/core.ts",
+    from:
+      "this.payloads.writeMany(this.ring.slotOf(start), batch, from, count); this.#pushes.finish(start, this.ring.advance(start, count));",
+    to:
+      "this.#pushes.finish(start, this.ring.advance(start, count)); this.payloads.writeMany(this.ring.slotOf(start), batch, from, count);",
+    first: "queue-values-long-batches",
+  },
+  {
+    name: "queue-batch-read-before-claim",
+    file: "queue/core.ts",
+    from: "const start = this.popper.claim(1, into.length);",
+    to:
+      "this.payloads.readMany(0, into, 0, 1); const start = this.popper.claim(1, into.length);",
+    first: "queue-values-long-batches",
+  },
+  {
+    name: "area-write-after-finish",
+    file: "area/writer_core.ts",
+    from: "this.payloads.write(slot, encoded); claimer.finish();",
+    to: "claimer.finish(); this.payloads.write(slot, encoded);",
+    first: "area-claim-given-back",
+  },
+  {
+    name: "area-single-write-after-finish",
+    file: "area/single_writer.ts",
+    from:
+      "this.#payloads.write(this.#ring.slotOf(start), encoded); if (this.#writes.finishUnclaimed(start, end)) return true;",
+    to:
+      "const isIn = this.#writes.finishUnclaimed(start, end); this.#payloads.write(this.#ring.slotOf(start), encoded); if (isIn) return true;",
+    first: "area-solo",
+  },
+  {
+    name: "area-read-after-move",
+    file: "area/reader_core.ts",
+    from:
+      "const value = this.payloads.read(this.#ring.slotOf(position)); this.#moveTo(this.#ring.advance(position, 1));",
+    to:
+      "this.#moveTo(this.#ring.advance(position, 1)); const value = this.payloads.read(this.#ring.slotOf(position));",
+    first: "area-solo",
+  },
+  {
+    name: "marker-batch-written-after-delivery",
+    file: "marker/inboxes.ts",
+    from:
+      "for (let i = from; i < to; i++) words[next++] = refs[i]; return this.#deliver(at, status, slot);",
+    to:
+      "const isSent = this.#deliver(at, status, slot); for (let i = from; i < to; i++) words[next++] = refs[i]; return isSent;",
+    first: "marker-forwarding",
+  },
+  {
+    name: "marker-slot-freed-before-read",
+    file: "marker/inboxes.ts",
+    from: "const full = status >> FULL_SHIFT & SLOT_BITS;",
+    to:
+      "const full = status >> FULL_SHIFT & SLOT_BITS; Atomics.and(words, at, ~(full << CLAIMED_SHIFT));",
+    first: "marker-two-slots",
+  },
+];
+
+export const RACE_MUTANTS: readonly Mutant[] = [...WEAKENED, ...MOVED]
+  .map((mutant) => ({ ...mutant, races: true }));

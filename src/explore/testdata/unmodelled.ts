@@ -1,0 +1,42 @@
+/** Correct programs that await what the explorer does not model. */
+import { readFile } from "node:fs";
+import * as fs from "node:fs/promises";
+import timers from "node:timers";
+import { parentPort } from "node:worker_threads";
+import { sharedWords } from "../../harness/shared_words.ts";
+import { type Case, defineCase } from "../mod.ts";
+
+const HERE = new URL(import.meta.url);
+
+function after(start: () => Promise<unknown>): Case<Int32Array> {
+  return defineCase({
+    setup: () => sharedWords(1),
+    threads: {
+      async producer(words) {
+        await start();
+        Atomics.store(words, 0, 1);
+        Atomics.notify(words, 0);
+      },
+      consumer: (words) => Atomics.wait(words, 0, 0),
+    },
+  });
+}
+
+export const promisedRead = after(() => fs.readFile(HERE));
+export const callbackRead = after(() => new Promise((r) => readFile(HERE, r)));
+export const fetches = after(() => fetch("data:,"));
+export const digests = after(() =>
+  crypto.subtle.digest("SHA-1", new Uint8Array(1))
+);
+export const channel = after(() =>
+  new Promise((resolve) => new MessageChannel().port1.onmessage = resolve)
+);
+
+export const parentMessage = after(() =>
+  new Promise((resolve) => parentPort!.once("message", resolve))
+);
+
+/** A timer that was started outside the threads is a real one, and stands for any unknown source. */
+let wake: (() => void) | undefined;
+timers.setInterval(() => wake?.(), 50).unref();
+export const unknownSource = after(() => new Promise<void>((r) => wake = r));
