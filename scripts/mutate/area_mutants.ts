@@ -172,14 +172,6 @@ export const AREA_MUTANTS: readonly Mutant[] = [
     first: "area-solo-restarts",
   },
   {
-    name: "area-single-writer-restart-never-catches-up",
-    file: "area/single_writer.ts",
-    from: "return this.#isRunning = room > 0;",
-    to:
-      "this.#isRunning = room > 0 && this.#ring.capacity < 8 || room === 1; return room > 0;",
-    first: "area-solo-restarts-shares",
-  },
-  {
     name: "area-single-writer-ignores-close",
     file: "area/single_writer.ts",
     from: "this.#writes.lastSeenFlags === 0",

@@ -124,6 +124,13 @@ const WEAKENED: readonly Mutant[] = [
     first: "heap-allocate",
   },
   {
+    name: "heap-ring-kind-read-plainly",
+    file: "heap/channels/ring_object.ts",
+    from: "Atomics.load(space.kinds, page)",
+    to: "space.kinds[page]",
+    first: "heap-freed-handle",
+  },
+  {
     name: "heap-root-unconfirmed",
     file: "heap/roots/root_chunks.ts",
     from: "const ref = Atomics.load(words, at);",

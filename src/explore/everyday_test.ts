@@ -34,6 +34,11 @@ test(
       promisedRead:
         /^producer, at testdata\/unmodelled.ts:\d+, calls fs.promises.readFile,/,
       callbackRead: /calls fs.readFile,/,
+      streams: /calls fs.createReadStream,/,
+      callsWasm: /calls the WebAssembly function set,/,
+      hidesModuleMemory: /was made as the module loaded, .* make it in setup/,
+      lateCallback:
+        /^producer awaits something that the explorer does not model/,
       fetches: /calls fetch,/,
       digests: /calls crypto.subtle.digest,/,
       channel: /calls MessageChannel,/,

@@ -38,7 +38,11 @@ test(
 
       const twin = name.replace("Racy", "Correct");
       for (const options of [{}, { strategy: "random", schedules: 20 }]) {
-        assertPasses(twin, await run(TWINS_URL, twin, { races, ...options }));
+        const preemptions = name === "longReadRacy" ? 0 : 2;
+        assertPasses(
+          twin,
+          await run(TWINS_URL, twin, { races, preemptions, ...options }),
+        );
       }
     }
   }),
@@ -59,6 +63,8 @@ test(
         at("if (isRacy) data[0] = 1")
       } and the plain read by reader at ${at("=== 1 && data[0]")}`,
     );
+    const repeated = await run(TWINS_URL, "repeatedLoadRacy", { races });
+    assert.ok(repeated.failure.message.includes(at("// the last load")));
     assert.match(
       formatResult(await run(TWINS_URL, "publishFirstCorrect", { races })),
       /^pass: .* 2 preemptions and 1 stale read; no data race$/,
@@ -90,6 +96,10 @@ test(
       ["anyWrites", "pass"],
       ["sameWrites", "pass"],
       ["privateWord", "pass"],
+      ["ownWriteKept", "pass"],
+      ["hiddenByEqualWrite", "pass"],
+      ["neighbourIsStale", "assertion"],
+      ["raceBehindHints", "race"],
       ["otherWrites", "race"],
       ["onlyReads", "race"],
       ["besideHint", "race"],

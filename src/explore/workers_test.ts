@@ -24,6 +24,11 @@ const FAILING = {
   neverSettles: ["deadlock", 0, /^a awaits a promise/],
   pollsForGood: ["livelock", 0, /^a spins/],
   neverUnlocked: ["livelock", 0, /^b spins/],
+  lostBesideHeartbeat: [
+    "livelock",
+    0,
+    /sleeper waits, and was not woken; heart has a timer/,
+  ],
   endless: ["livelock", 0, /had not ended after 20000 steps/],
   strictQueue: ["history", 1, /no order of the calls/],
 };

@@ -26,8 +26,6 @@ export const WEAK_TARGET = HEADER_WORDS;
 export const RUN_END = 2;
 /** The next run in this page, or 0. */
 export const NEXT_RUN = 3;
-/** In a page's first run: the first run of the next page of this kind, or 0. */
-export const NEXT_PAGE = 4;
 
 // What a page holds. The kinds from `WEAK` up are pages of equal cells.
 export const FREE = 0;

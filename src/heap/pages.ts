@@ -5,7 +5,7 @@
  * list; only the sweep pushes, with the world stopped, so a pop cannot meet the same head twice.
  */
 import { declareHint } from "../memory/hints.ts";
-import { FREE, GRANULE_WORDS, LARGE, NEXT_PAGE, TAIL } from "./geometry.ts";
+import { FREE, LARGE, PAGE_SHIFT, TAIL } from "./geometry.ts";
 import type { Space } from "./space.ts";
 
 /** One thread's search for pages. Every result is 0 if there is none. */
@@ -33,17 +33,10 @@ export class Pages {
 
   /** Takes a page of `kind` that has free cells, and returns its first run. */
   takePartial(kind: number): number {
-    const { partial, words } = this.#space;
+    const { partial, nextPartial } = this.#space;
     let run = Atomics.load(partial, kind);
     while (run !== 0) {
-      const at = run * GRANULE_WORDS + NEXT_PAGE;
-      declareHint?.(
-        words,
-        at,
-        1,
-        "if another thread has the page, the CAS fails",
-      );
-      const next = words[at];
+      const next = nextPartial[run >> PAGE_SHIFT];
       const seen = Atomics.compareExchange(partial, kind, run, next);
       if (seen === run) break;
       run = seen;

@@ -12,6 +12,7 @@
  * | `reuseCounts` | each mutator          | by thread index, the rest of that mutator's id     |
  * | `kinds`       | allocators; the sweep | by page, what it holds                             |
  * | `owners`      | allocators            | by page, the index of the last thread to allocate  |
+ * | `nextPartial` | the sweep             | by page, the first run of the next in its list     |
  * | `marks`       | the marker            | a byte a granule, meaningful only in a collection  |
  * | `allocEpochs` | allocators; the sweep | only in checked mode: see references.ts            |
  * | `words`       |                       | the pages; the first few are kept for roots        |
@@ -84,6 +85,7 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
     reuseCounts: part(maxThreads * 4),
     kinds: part(pages),
     owners: part(pages * 2),
+    nextPartial: part(pages * 4),
     marks: part(granules),
     allocEpochs: part(checked ? granules : 0),
     words: part(pages * PAGE_BYTES),
@@ -109,6 +111,7 @@ export class Space {
   readonly reuseCounts: Int32Array;
   readonly kinds: Uint8Array;
   readonly owners: Uint16Array;
+  readonly nextPartial: Int32Array;
   readonly marks: Uint8Array;
   readonly allocEpochs: Uint8Array;
   readonly words: Int32Array;
@@ -150,6 +153,7 @@ export class Space {
     this.reuseCounts = view(Int32Array, "reuseCounts");
     this.kinds = view(Uint8Array, "kinds");
     this.owners = view(Uint16Array, "owners");
+    this.nextPartial = view(Int32Array, "nextPartial");
     this.marks = view(Uint8Array, "marks");
     this.allocEpochs = view(Uint8Array, "allocEpochs");
     this.words = view(Int32Array, "words");

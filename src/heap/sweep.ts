@@ -12,7 +12,6 @@ import {
   GRANULE_WORDS,
   KINDS,
   LARGE,
-  NEXT_PAGE,
   NEXT_RUN,
   PAGE_GRANULES,
   PAGE_SHIFT,
@@ -94,7 +93,8 @@ export function sweep(
       const size = CELL_GRANULES[kind];
       const free = Math.floor(PAGE_GRANULES / size) - live;
       if (free > 0) {
-        lists[kind] = linkRuns(words, marks, page, size, lists[kind]);
+        space.nextPartial[page] = lists[kind];
+        lists[kind] = linkRuns(words, marks, page, size);
       }
       liveObjects += live;
       liveGranules += live * size;
@@ -129,7 +129,6 @@ function linkRuns(
   marks: Uint8Array,
   page: number,
   size: number,
-  nextPage: number,
 ): number {
   const first = page << PAGE_SHIFT;
   let run = 0;
@@ -146,7 +145,6 @@ function linkRuns(
     }
     cell -= size;
   }
-  words[run * GRANULE_WORDS + NEXT_PAGE] = nextPage;
   return run;
 }
 

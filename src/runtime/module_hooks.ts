@@ -6,10 +6,10 @@
  */
 import Module from "node:module";
 import { dirname } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { builtin } from "./builtin.ts";
 import { NAMESPACE } from "./namespace.ts";
-import { findPackageFile } from "./packages.ts";
+import { findImport, isCommonJs } from "./packages.ts";
 
 interface BunApi {
   resolveSync(specifier: string, folder: string): string;
@@ -23,12 +23,14 @@ interface BunApi {
 export type ModuleLoaders = Readonly<Record<string, () => Promise<object>>>;
 
 const SCHEME = "quiesce-module:";
-const IS_PACKAGE = /^[@\w][^:]*$/;
+const IS_BARE = /^[@#\w][^:]*$/;
 
 /** The names that have been replaced in each `node:` module. */
 const replaced = new Map<string, Set<string>>();
 /** The source of each module under `SCHEME`. */
 const sources = new Map<string, string>();
+/** The modules of the packages that Deno did not find by itself. */
+const foreignFiles = new Set<string>();
 
 /** Replaces exports of a `node:` module, for `require` and for imports that are yet to be made. */
 export function replaceExports(name: `node:${string}`, exports: object): void {
@@ -77,10 +79,10 @@ function hookDeno(): void {
       }
       let { url } = next(specifier, context);
       // A package that Deno does not know is taken for a relative path.
-      if (
-        IS_PACKAGE.test(specifier) &&
-        url === URL.parse(specifier, parentURL)?.href
-      ) url = packageUrl(specifier, parentURL);
+      const isUnknown = IS_BARE.test(specifier) &&
+        url === URL.parse(specifier, parentURL)?.href;
+      if (isUnknown) url = findImport(specifier, parentURL);
+      if (isUnknown || foreignFiles.has(parentURL)) url = foreignUrl(url);
       if (replaced.has(url)) url = withReplacements(url);
       return { url, shortCircuit: true };
     },
@@ -124,16 +126,21 @@ function withReplacements(name: string): string {
   );
 }
 
-/** The URL of a package in the `node_modules` above `parentURL`. */
-function packageUrl(specifier: string, parentURL: string): string {
-  const { path, isModule } = findPackageFile(specifier, parentURL);
-  if (isModule) return pathToFileURL(path).href;
-  // Outside the packages that it installed itself, Deno imports no CommonJS.
-  const quoted = JSON.stringify(path);
+/** Where to import a file of such a package from: Deno would take CommonJS for a module. */
+function foreignUrl(url: string): string {
+  if (!url.startsWith("file:")) return url;
+  foreignFiles.add(url);
+  if (!isCommonJs(url)) return url;
+  const quoted = JSON.stringify(fileURLToPath(url));
+  const exports = Object(Module.createRequire(url)(fileURLToPath(url)));
+  // A file with the syntax of a module is one, whatever its package says.
+  if (
+    exports[Symbol.toStringTag] === "Module" && !Object.isExtensible(exports)
+  ) return url;
   return defineModule(
-    path,
+    url,
     'import { createRequire } from "node:module"',
     `createRequire(${quoted})(${quoted})`,
-    Object.keys(Object(Module.createRequire(path)(path))),
+    Object.keys(exports),
   );
 }

@@ -1,7 +1,7 @@
 /** Finds the file that an import of an npm package means, where Deno does not look for it. */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import Module from "node:module";
-import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 
 /** The `exports` of a package.json, or a part of them. */
 type Exports = string | null | readonly Exports[] | {
@@ -20,12 +20,12 @@ function select(target: Exports | undefined): string | undefined {
     .find((file) => file !== undefined);
 }
 
-/** The file that `exports` give for `entry`, such as `.` or `./sync`. */
+/** The file that `exports` or `imports` give for `entry`, such as `./sync` or `#impl`. */
 export function exportedFile(
   exports: Exports,
   entry: string,
 ): string | undefined {
-  const hasEntries = Object.keys(Object(exports))[0]?.startsWith(".");
+  const hasEntries = Object.keys(Object(exports))[0]?.match(/^[.#]/);
   const entries = (hasEntries ? exports : { ".": exports }) as Record<
     string,
     Exports
@@ -44,9 +44,24 @@ export function exportedFile(
   return select(entries[`${prefix}*${suffix}`])?.replaceAll("*", matched);
 }
 
-function findManifest(name: string, parentURL: string): string {
+function readManifest(
+  url: URL,
+): { type?: string; exports?: Exports; imports?: Exports } {
+  return existsSync(url) ? JSON.parse(readFileSync(url, "utf8")) : {};
+}
+
+/** The package.json that a file belongs to. */
+function manifestAbove(url: string): URL {
+  for (let at = new URL("package.json", url);;) {
+    const above = new URL("../package.json", at);
+    if (existsSync(at) || above.href === at.href) return at;
+    at = above;
+  }
+}
+
+function manifestOf(name: string, parentURL: string): URL {
   try {
-    return Module.findPackageJSON(name, parentURL)!;
+    return pathToFileURL(Module.findPackageJSON(name, parentURL)!);
   } catch (cause) {
     throw new Error(
       `Cannot find the package "${name}" that ${parentURL} imports; install it in a node_modules folder above that file`,
@@ -55,18 +70,27 @@ function findManifest(name: string, parentURL: string): string {
   }
 }
 
-export function findPackageFile(
-  specifier: string,
-  parentURL: string,
-): { path: string; isModule: boolean } {
-  const manifest = findManifest(specifier.match(PACKAGE_NAME)![0], parentURL);
-  const { exports = null, type } = JSON.parse(readFileSync(manifest, "utf8"));
-  const file = exportedFile(exports, specifier.replace(PACKAGE_NAME, "."));
+/** The URL of what `specifier`, a package or a `#` name, means in the module at `parentURL`. */
+export function findImport(specifier: string, parentURL: string): string {
+  const isOwn = specifier.startsWith("#");
+  const manifest = isOwn
+    ? manifestAbove(parentURL)
+    : manifestOf(specifier.match(PACKAGE_NAME)![0], parentURL);
+  const { exports = null, imports = null } = readManifest(manifest);
+  const file = isOwn
+    ? exportedFile(imports, specifier)
+    : exportedFile(exports, specifier.replace(PACKAGE_NAME, "."));
+  if (file !== undefined) {
+    const isPackage = !/^\.|:/.test(file);
+    return isPackage
+      ? findImport(file, parentURL)
+      : new URL(file, manifest).href;
+  }
   // Without `exports` an import finds what `require` does; for a missing entry, that has the words.
-  const path = file === undefined
-    ? Module.createRequire(parentURL).resolve(specifier)
-    : join(dirname(manifest), file);
-  const isModule = /\.m[jt]s$/.test(path) ||
-    type === "module" && !path.endsWith(".cjs");
-  return { path, isModule };
+  return pathToFileURL(Module.createRequire(parentURL).resolve(specifier)).href;
+}
+
+export function isCommonJs(url: string): boolean {
+  return url.endsWith(".cjs") ||
+    url.endsWith(".js") && readManifest(manifestAbove(url)).type !== "module";
 }

@@ -75,19 +75,24 @@ test("what a thread logs is not printed", async () => {
 
 const PROJECT = {
   "node_modules/modern/package.json":
-    '{ "name": "modern", "type": "module", "exports": { "./*": { "import": "./lib/*.js" } } }',
+    '{ "name": "modern", "exports": { "./*": { "import": "./lib/*.js" } } }',
+  "node_modules/modern/lib/package.json":
+    '{ "type": "module", "imports": { "#words": "./words.cjs" } }',
+  "node_modules/modern/lib/words.cjs":
+    'module.exports = require("@old/words");',
   "node_modules/modern/lib/later.js":
-    'export { setImmediate as later } from "timers"; export { add } from "@old/words";',
+    'export { setImmediate as later } from "timers"; import words from "#words"; export const { add } = words;',
   "node_modules/@old/words/package.json":
     '{ "name": "@old/words", "main": "main.js" }',
   "node_modules/@old/words/main.js":
     "exports.add = (words) => Atomics.add(words, 0, 1);",
   "missing.ts": 'export * from "not-installed";',
   "case.ts": `import { defineCase } from "@quiesce/quiesce/explore";
-    import { add, later } from "modern/later";
+    import { add } from "@old/words";
+    import { add as sameAdd, later } from "modern/later";
     export default defineCase({
       setup: () => new Int32Array(new SharedArrayBuffer(4)),
-      threads: { a: add, b: (words: Int32Array) => later(add, words) },
+      threads: { a: add, b: (words: Int32Array) => later(sameAdd, words) },
       check(words) { if (words[0] !== 2) throw new Error("an add is missing"); },
     });`,
 };

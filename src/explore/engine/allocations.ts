@@ -38,6 +38,28 @@ export function forbidGrowth<T extends Allocation>(allocation: T): T {
   });
 }
 
+const moduleBuffers = new WeakSet<object>();
+
+/** Notes the shared buffers that `load` makes. */
+export async function noteModuleBuffers(
+  load: () => Promise<unknown>,
+): Promise<void> {
+  globalThis.SharedArrayBuffer = new Proxy(RealSharedArrayBuffer, {
+    construct(Real, args) {
+      const buffer = Reflect.construct(Real, args);
+      moduleBuffers.add(buffer);
+      return buffer;
+    },
+  });
+  await load().finally(() =>
+    globalThis.SharedArrayBuffer = RealSharedArrayBuffer
+  );
+}
+
+export function isFromModule(buffer: ArrayBufferLike): boolean {
+  return moduleBuffers.has(buffer);
+}
+
 function withAllocator<T>(allocate: Allocator, setup: () => T): T {
   globalThis.SharedArrayBuffer = new Proxy(RealSharedArrayBuffer, {
     construct: (Real, [byteLength = 0]) =>

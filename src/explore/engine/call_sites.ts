@@ -11,6 +11,10 @@ const PATH_PARTS = 2;
 const ENGINE_FOLDER = [...String(new Error().stack).matchAll(FRAME)][0]?.[2]
   .replace(/[^\\/]*$/, "");
 
+const stackHere = (): string => String(new Error().stack);
+const tailCaller = (): string => stackHere();
+const DROPS_TAIL_CALLERS = !tailCaller().includes(tailCaller.name);
+
 /** The methods whose lookups `noteLookups` watches. */
 const tracked: [holder: object, name: string][] = [];
 /** Where the innermost call of such a method looked it up. */
@@ -68,6 +72,7 @@ export function replaceTracked(
  * Bun drops the frame of a function that ends in a call, but it is still there at the lookup.
  */
 export function noteLookups(isWanted: () => boolean): () => void {
+  if (!DROPS_TAIL_CALLERS) return () => {};
   const undo = tracked.flatMap(([holder, name]) => {
     const descriptor = Object.getOwnPropertyDescriptor(holder, name)!;
     if (!descriptor.configurable) return [];

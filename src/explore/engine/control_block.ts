@@ -38,12 +38,16 @@ export const SAW_PLAIN_ACCESS = 9;
 /** The byte of the last data race, whose plain accesses a trace shows. */
 export const RACED_ADDRESS = 10;
 export const TRACE_LENGTH = 11;
-const HEADER_WORDS = 12;
+/** How many threads have returned, or have had their promise settle. */
+export const RETURNED_THREADS = 12;
+/** How many waits have timed out for want of a thread to run, while one was spinning. */
+export const TIMEOUTS_BESIDE_SPIN = 13;
+const HEADER_WORDS = 14;
 
 export const CONTINUE = 0;
 export const UNWIND = 1;
 export const EXIT = 2;
-/** Like `UNWIND`, but first see whether the real event loop wakes the thread. */
+/** After a hang: see whether the real event loop still runs any code of the thread. */
 export const LISTEN = 3;
 
 /** The number of the worker that sets up each schedule and checks its outcome. */

@@ -1,10 +1,11 @@
 /** Formats values, calls, races and errors for messages and traces. */
-import { inspect } from "node:util";
+import { format, inspect } from "node:util";
 import type { Call } from "../history.ts";
 import type { Step } from "../result.ts";
 import { shortSite } from "./call_sites.ts";
 
 const MAX_MESSAGE = 2_000;
+const MAX_OUTPUT = 60;
 
 export function describeValue(value: unknown): string {
   return inspect(value, { breakLength: Infinity, compact: true });
@@ -45,4 +46,13 @@ export function describeAccess(
     operation: method === "" ? verb : `${verb} (${method})`,
     value: isNumber ? `${value}` : undefined,
   };
+}
+
+/** What a thread has logged, on one short line. */
+export function describeOutput(values: readonly unknown[]): string {
+  try {
+    return format(...values).replace(/\s+/g, " ").slice(0, MAX_OUTPUT);
+  } catch (error) {
+    return describeError(error).slice(0, MAX_OUTPUT);
+  }
 }

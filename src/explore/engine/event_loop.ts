@@ -20,6 +20,8 @@ export class EventLoop implements TimerQueue {
   readonly #parts: ThreadParts;
   /** What to call when a `waitAsync` or a timer ends, by waiter. */
   readonly #callbacks = new Map<number, Callback>();
+  /** The timeout of each pending `waitAsync`, by waiter. */
+  readonly #waits = new Map<number, number>();
   /** The pending timers and immediates, oldest first, each with its waiter if it has one. */
   readonly #timers = new Map<Timer, number | undefined>();
   #lastId = 0;
@@ -32,17 +34,20 @@ export class EventLoop implements TimerQueue {
 
   reset(): void {
     if (this.#callbacks.size > 0) this.#callbacks.clear();
+    if (this.#waits.size > 0) this.#waits.clear();
     if (this.#timers.size > 0) this.#timers.clear();
     this.#lastId = this.#busyTurns = this.#memoryHash = 0;
   }
 
-  /** Whether a worker would live on with nothing but this loop: a timer with a ref is pending. */
+  /** Whether a `waitAsync` is pending, or a timer with a ref. */
   get isAlive(): boolean {
-    return this.#findTimer((timer) => timer.hasRef()) !== undefined;
+    return this.#waits.size > 0 ||
+      this.#findTimer((timer) => timer.hasRef()) !== undefined;
   }
 
-  /** Has `callback` run as a task once `waiter` has ended. */
-  onEnd(waiter: number, callback: Callback): void {
+  /** Has `callback` run as a task once the `waitAsync` of `waiter` has ended. */
+  addWait(waiter: number, timeoutMs: number, callback: Callback): void {
+    this.#waits.set(waiter, timeoutMs);
     this.#callbacks.set(waiter, callback);
   }
 
@@ -63,7 +68,7 @@ export class EventLoop implements TimerQueue {
     }
     const waiter = this.#parts.scheduled.addWaiter(NO_WORD, timer.delayMs);
     this.#timers.set(timer, waiter);
-    this.onEnd(waiter, () => this.#fire(timer));
+    this.#callbacks.set(waiter, () => this.#fire(timer));
   }
 
   cancel(timer: Timer): void {
@@ -84,8 +89,9 @@ export class EventLoop implements TimerQueue {
       if (!this.#runEndedWait()) this.#fire(immediate);
       return;
     }
-    const isDue = (timer: Timer) => timer.hasRef() && timer.delayMs < Infinity;
-    scheduled.block(isAwaited || this.#findTimer(isDue) ? AWAITING : IDLE);
+    const isTimed = Math.min(...this.#waits.values()) < Infinity ||
+      this.#findTimer((timer) => timer.hasRef() && timer.delayMs < Infinity);
+    scheduled.block(isAwaited || isTimed ? AWAITING : IDLE);
     this.#runEndedWait();
   }
 
@@ -110,6 +116,7 @@ export class EventLoop implements TimerQueue {
     if (waiter === undefined) return false;
     const callback = this.#callbacks.get(waiter)!;
     this.#callbacks.delete(waiter);
+    this.#waits.delete(waiter);
     tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
     scheduled.madeProgress();
     callback(waiters.resultOf(waiter));

@@ -11,6 +11,7 @@ import {
   MEMORY_HASH,
   RACED_ADDRESS,
   RETURNED_CALLS,
+  RETURNED_THREADS,
   SAW_PLAIN_ACCESS,
   SCHEDULE,
   STALE_READS,
@@ -93,7 +94,7 @@ export class Executor {
     const { header } = this.#control;
     header[SCHEDULE]++;
     header[STEPS] = header[MEMORY_HASH] = header[RETURNED_CALLS] = 0;
-    header[STALE_READS] = 0;
+    header[RETURNED_THREADS] = 0;
     clearShadow(this.#control);
     this.#history.clear();
     this.#scheduler.reset(plan);
@@ -142,21 +143,19 @@ export class Executor {
     const listens = !this.#hasListened &&
       (found?.kind === "deadlock" || found?.kind === "livelock");
     this.#hasListened ||= listens;
-    this.#unwind(listens);
+    this.#command(UNWIND, (thread) => this.#scheduler.isUnfinished(thread));
+    if (listens) this.#command(LISTEN, () => true);
     const problem = listens ? this.#scheduler.problem() : found;
     if (problem?.kind !== "inconclusive") return problem as Outcome["problem"];
     this.whyInconclusive = problem.message;
   }
 
-  #unwind(listens: boolean): void {
-    const { header } = this.#control;
+  #command(command: number, isFor: (thread: number) => boolean): void {
+    this.#control.header[COMMAND] = command;
     for (let thread = 0; thread < this.#threadCount; thread++) {
-      if (!this.#scheduler.isUnfinished(thread)) continue;
-      const isAsked = listens && this.#scheduler.mayBeAwaiting(thread);
-      header[COMMAND] = isAsked ? LISTEN : UNWIND;
-      this.#runThreadsFrom(thread);
+      if (isFor(thread)) this.#runThreadsFrom(thread);
     }
-    header[COMMAND] = CONTINUE;
+    this.#control.header[COMMAND] = CONTINUE;
   }
 
   #checkOutcome(): Problem | undefined {

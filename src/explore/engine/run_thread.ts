@@ -18,31 +18,40 @@ import {
   EXIT,
   LISTEN,
   MEMORY_HASH,
+  RETURNED_THREADS,
 } from "./control_block.ts";
 import { describeCall, describeError } from "./describe.ts";
 import { mixLow } from "./hash.ts";
-import { listensToParent } from "./intercept/output.ts";
+import { forgetListeners, listensToParent } from "./intercept/output.ts";
 import { native } from "./natives.ts";
 import { usePlatform } from "./platform.ts";
 import { createWatcher } from "./races/mod.ts";
 import { ScheduledThread, UNWINDING } from "./scheduled_thread.ts";
 import { FINISHED, Scheduler } from "./scheduler.ts";
+import { SingleThreadPlatform } from "./single_thread_platform.ts";
 import { StepTracer } from "./step_tracer.ts";
 import type { ThreadParts } from "./thread_parts.ts";
 import { ThreadPlatform } from "./thread_platform.ts";
 
 const FINISH_EVENT = -3;
 /** How long, in real time, a thread that seems to hang may take to show that it does not. */
-const LISTEN_MS = 500;
+const LISTEN_MS = 300;
+/** Once all threads have returned, each runs this many more tasks: an interval may never be cleared. */
+const MAX_LATE_TASKS = 200;
+
+const PARENT =
+  "a message from its parent, which the explorer does not model; return that data from setup";
+const UNKNOWN =
+  "something that the explorer does not model, such as I/O or import(); do that at the top of the module";
 
 type Turns = Generator<void, void, void>;
 
 function partsOf(
   control: ControlBlock,
   memory: CaseMemory,
-  names: readonly string[],
   thread: number,
 ): ThreadParts {
+  const names = memory.layout.threads;
   const scheduler = new Scheduler(control, names);
   const tracer = new StepTracer(control, memory, names[thread]);
   const scheduled = new ScheduledThread(control, scheduler, tracer, thread);
@@ -64,8 +73,8 @@ class ThreadRunner {
   readonly #platform: ThreadPlatform;
   readonly #self: Thread;
   #thrown: { error: unknown } | undefined;
-  /** Counts the signs that code of the case has run: its promise settled, or something threw. */
-  #signs = 0;
+  /** How often its promise has settled, or its code has thrown. */
+  #signsOfLife = 0;
 
   constructor(definition: Case, parts: ThreadParts) {
     const { recorder, scheduled, tracer } = parts;
@@ -84,68 +93,74 @@ class ThreadRunner {
   }
 
   readonly onError = (error: unknown): void => {
-    this.#signs++;
+    this.#signsOfLife++;
     if (error !== UNWINDING) this.#thrown ??= { error };
   };
 
   *runSchedules(): Turns {
-    const { control, thread, scheduled, tracer } = this.#parts;
+    const { control, thread } = this.#parts;
     for (awaitTurn(control, thread); control.header[COMMAND] !== EXIT;) {
-      this.#thrown = undefined;
-      this.#platform.reset();
-      scheduled.start();
-      const stopNoting = tracer.isOn &&
-        noteLookups(() => !scheduled.isSpinning);
-      usePlatform(this.#platform);
-      yield* this.#runTasks();
-      if (control.header[COMMAND] === LISTEN) yield* this.#listen();
+      const isListening = control.header[COMMAND] === LISTEN;
+      yield* isListening ? this.#listen() : this.#runSchedule();
       usePlatform(undefined);
-      if (stopNoting) stopNoting();
       switchTo(control, this.#finish());
       awaitTurn(control, thread);
     }
   }
 
-  /** Like a worker, the thread lives until its promise has settled and its timers have fired. */
-  *#runTasks(): Turns {
-    const { memory, scheduled } = this.#parts;
-    const { loop } = this.#platform;
-    let isAwaited = true;
+  *#runSchedule(): Turns {
+    const { scheduled, tracer } = this.#parts;
+    this.#thrown = undefined;
+    this.#platform.reset();
+    forgetListeners();
+    scheduled.start();
+    usePlatform(this.#platform);
+    const stopNoting = tracer.isOn && noteLookups(() => !scheduled.isSpinning);
     try {
-      const shared = memory.shared(() => this.#case.setup());
-      Promise.resolve(this.#case.threads[this.#self.name](shared, this.#self))
-        .catch(this.onError).then(() => (isAwaited = false, this.#signs++));
-      for (yield; isAwaited || loop.isAlive; yield) {
-        if (this.#thrown !== undefined || scheduled.isUnwinding) return;
-        loop.runNextTask(isAwaited);
-      }
+      yield* this.#runTasks();
     } catch (error) {
       this.onError(error);
+      // What was unwound may have a promise yet to reject.
+      yield;
+    }
+    if (stopNoting) stopNoting();
+  }
+
+  /** Like a worker, the thread lives until its promise has settled and its timers have fired. */
+  *#runTasks(): Turns {
+    const { control: { header }, memory, scheduled } = this.#parts;
+    const { loop } = this.#platform;
+    const shared = memory.shared(() => this.#case.setup());
+    let isAwaited = true;
+    let lateTasks = 0;
+    Promise.resolve(this.#case.threads[this.#self.name](shared, this.#self))
+      .catch(this.onError).then(() => {
+        isAwaited = false;
+        header[RETURNED_THREADS]++;
+        this.#signsOfLife++;
+      });
+    for (yield; isAwaited || loop.isAlive; yield) {
+      if (this.#thrown !== undefined || scheduled.isUnwinding) return;
+      const haveAllReturned =
+        header[RETURNED_THREADS] === memory.layout.threads.length;
+      if (haveAllReturned && ++lateTasks > MAX_LATE_TASKS) return;
+      loop.runNextTask(isAwaited);
     }
   }
 
-  /** Reports it if something that the explorer does not model can still wake the thread. */
+  /** Reports it if something that the explorer does not model can still run code of the thread. */
   *#listen(): Turns {
     const { scheduler, tracer } = this.#parts;
-    const giveUp = (awaited: string) =>
-      scheduler.report({
-        kind: "inconclusive",
-        message: `${tracer.name} awaits ${awaited}`,
-      });
-    if (listensToParent()) {
-      return giveUp(
-        "a message from its parent, which the explorer does not model; return that data from setup",
-      );
-    }
-    // What was unwound may have a promise yet to reject.
-    yield;
-    const signs = this.#signs;
+    const platform = new SingleThreadPlatform();
+    const before = this.#signsOfLife;
+    usePlatform(platform);
     const end = native.now() + LISTEN_MS;
-    while (this.#signs === signs && native.now() < end) yield;
-    if (this.#signs === signs) return;
-    giveUp(
-      "something that the explorer does not model, such as I/O or import(); do that at the top of the module",
-    );
+    let awaited = listensToParent() && PARENT;
+    for (; !awaited && native.now() < end; yield) {
+      awaited = (platform.calls > 0 || this.#signsOfLife !== before) && UNKNOWN;
+    }
+    const message = `${tracer.name} awaits ${awaited}`;
+    if (awaited) scheduler.report({ kind: "inconclusive", message });
   }
 
   /** Returns the worker that runs next. */
@@ -168,19 +183,22 @@ class ThreadRunner {
   }
 }
 
+/** The thread that this worker ran last. What it has left behind may throw at any later time. */
+let runner: ThreadRunner | undefined;
+
 export function runThread(
   control: ControlBlock,
   memory: CaseMemory,
   definition: Case,
   thread: number,
 ): Promise<void> {
-  const names = Object.keys(definition.threads);
-  const parts = partsOf(control, memory, names, thread);
-  const runner = new ThreadRunner(definition, parts);
+  if (runner === undefined) {
+    process.on("unhandledRejection", (error) => runner!.onError(error));
+    process.on("uncaughtException", (error) => runner!.onError(error));
+  }
+  runner = new ThreadRunner(definition, partsOf(control, memory, thread));
   const turns = runner.runSchedules();
-  const events = ["unhandledRejection", "uncaughtException"];
-  for (const event of events) process.on(event, runner.onError);
-  return new Promise<void>((resolve, reject) => {
+  return new Promise((resolve, reject) => {
     native.setImmediate(function turn() {
       try {
         if (turns.next().done) resolve();
@@ -189,7 +207,5 @@ export function runThread(
         reject(error);
       }
     });
-  }).finally(() => {
-    for (const event of events) process.off(event, runner.onError);
   });
 }

@@ -26,6 +26,7 @@ export const UNWINDING = Symbol("the schedule is over");
 
 const POINT_EVENT = -2;
 const REPEATS_PER_STEP = 1_000;
+const TRACED_REPEATS = 16;
 
 export class ScheduledThread {
   readonly #control: ControlBlock;
@@ -56,8 +57,9 @@ export class ScheduledThread {
     return this.#header[COMMAND] !== CONTINUE;
   }
 
+  /** Whether the thread has repeated itself so often that its steps are not worth tracing. */
   get isSpinning(): boolean {
-    return this.#spin.repeats > 0;
+    return this.#spin.repeats > TRACED_REPEATS;
   }
 
   start(): void {
@@ -86,7 +88,7 @@ export class ScheduledThread {
     return true;
   }
 
-  /** Like `beforeStep`, for a plain access to a hint. All those between two steps share a point. */
+  /** Like `beforeStep`, for a plain access to a hint. The reads after a step or a write share a point. */
   beforeHint(access: number, isFirst: boolean): boolean {
     if (isFirst) this.#scheduler.stateHash.note(this.#thread, access);
     else if (this.#isRepeat(access)) return this.#afterRepeat();

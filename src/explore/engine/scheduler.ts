@@ -14,6 +14,7 @@ import {
   MEMORY_HASH,
   STALE_READS,
   STEPS,
+  TIMEOUTS_BESIDE_SPIN,
 } from "./control_block.ts";
 import { StateHash } from "./state_hash.ts";
 import { SharedLog } from "./shared_log.ts";
@@ -42,12 +43,14 @@ export const SPINNING = 4;
 export const POLLING = 5;
 /** Is still spinning after a far longer last try, made when no other thread could run. */
 export const STUCK = 6;
-/** Has returned, and only a timer that never fires keeps it alive. A schedule may end so. */
+/** Has returned, but a `waitAsync` may still have a callback to run. A schedule may end so. */
 export const IDLE = 7;
 export const FINISHED = 8;
 
 const TIMED_OUT_EVENT = -1;
 const VALUE_EVENT = -4;
+
+const TIMEOUTS_PER_LAST_TRY = 256;
 
 const HANG_MESSAGES: Readonly<Record<number, string>> = {
   [ASLEEP]: "sleeps with nobody left to wake it",
@@ -95,6 +98,7 @@ export class Scheduler {
     this.#planFollower.load(plan);
     this.#problems.clear();
     this.#threads.fill(UNSTARTED);
+    this.#header[STALE_READS] = this.#header[TIMEOUTS_BESIDE_SPIN] = 0;
   }
 
   setStatus(thread: number, status: number, detail = 0): void {
@@ -105,12 +109,6 @@ export class Scheduler {
   isUnfinished(thread: number): boolean {
     const status = this.#threads[2 * thread];
     return status !== UNSTARTED && status !== FINISHED;
-  }
-
-  /** Whether `thread` has stopped in its event loop, or in a loop of any kind. */
-  mayBeAwaiting(thread: number): boolean {
-    const status = this.#threads[2 * thread];
-    return runsTasks(status) || status === STUCK;
   }
 
   /** Makes `thread` runnable, if it was blocked on a wait that has just ended. */
@@ -136,7 +134,8 @@ export class Scheduler {
   /** The worker to run after `current`: the controller once the schedule is over. */
   next(current: number, isAfterRead = false): number {
     if (this.isPastStepLimit) {
-      const message = `the threads had not ended after ${MAX_STEPS} steps`;
+      const message =
+        `the threads had not ended after ${MAX_STEPS} steps${this.#describeTimers()}`;
       this.report({ kind: "livelock", message });
       return CONTROLLER;
     }
@@ -149,7 +148,9 @@ export class Scheduler {
       }
     }
     const enabled = runnable | timeouts;
-    if (enabled === 0) return this.#retrySpinnerOrEnd(current);
+    if (enabled === 0 || runnable === 0 && this.#isSpinnerOverdue()) {
+      return this.#retrySpinnerOrEnd(current);
+    }
 
     const continues = runnable & 1 << current;
     const nonPreempting = continues || runnable || this.#earliestTimeouts();
@@ -233,6 +234,25 @@ export class Scheduler {
   #roundRobin(choices: number, current: number): number {
     const ahead = choices >> current << current || choices;
     return 31 - Math.clz32(ahead & -ahead);
+  }
+
+  /** A loop of timeouts would otherwise keep a spinning thread from its last try for good. */
+  #isSpinnerOverdue(): boolean {
+    return this.#names.some((_, thread) =>
+      this.#threads[2 * thread] === SPINNING
+    ) &&
+      ++this.#header[TIMEOUTS_BESIDE_SPIN] % TIMEOUTS_PER_LAST_TRY === 0;
+  }
+
+  /** Names a timer that keeps a livelock going, and the threads that wait for good beside it. */
+  #describeTimers(): string {
+    return this.#names.map((name, thread) => {
+      const status = this.#threads[2 * thread];
+      if (status !== ASLEEP && status !== AWAITING) return "";
+      return this.#deadlineOf(thread) < Infinity
+        ? `; ${name} has a timer or a timeout pending`
+        : `; ${name} waits, and was not woken`;
+    }).join("");
   }
 
   /** No thread can run. A spinning one gets a last try, since its loop may only be long. */

@@ -20,7 +20,7 @@ const EXTRA_SCHEDULES = 200;
 const SHORTENING_STEPS = 100_000;
 
 const DIVERGED =
-  "the case took different steps under the same schedule: it depends on something besides its shared memory";
+  "the case took different steps under the same schedule: it depends on something besides its shared memory, such as a variable of its module";
 const CHANGED =
   "nothing failed, but the steps are not those of the token: the code or the case has changed";
 const NO_STEPS =

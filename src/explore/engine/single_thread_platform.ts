@@ -5,8 +5,9 @@ import { TICK_MS, timeoutOf } from "./waiters.ts";
 
 const MAX_CALLS = 2_000_000;
 
-class SingleThreadPlatform implements Platform {
-  #calls = 0;
+export class SingleThreadPlatform implements Platform {
+  /** How many `Atomics` calls it has had. */
+  calls = 0;
   #clock = 0;
   #draws = 0;
 
@@ -17,7 +18,7 @@ class SingleThreadPlatform implements Platform {
     first: unknown,
     second: unknown,
   ): unknown {
-    if (++this.#calls > MAX_CALLS) {
+    if (++this.calls > MAX_CALLS) {
       throw new Error("A loop spins with no thread left to stop it");
     }
     if (name !== "wait") return real(array, index, first, second);

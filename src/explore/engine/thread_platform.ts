@@ -1,8 +1,9 @@
 /** The runtime as one thread of a case sees it. */
-import { format } from "node:util";
 import { PRIVATE } from "./address.ts";
+import { isFromModule } from "./allocations.ts";
 import { callSite, shortSite } from "./call_sites.ts";
-import { MEMORY_HASH } from "./control_block.ts";
+import { MEMORY_HASH, RACED_ADDRESS } from "./control_block.ts";
+import { describeOutput } from "./describe.ts";
 import { EventLoop } from "./event_loop.ts";
 import { fractionOf, mixLow, mixValue } from "./hash.ts";
 import { native } from "./natives.ts";
@@ -13,9 +14,11 @@ import type { ThreadParts } from "./thread_parts.ts";
 import type { Timer, TimerKind } from "./timer.ts";
 import { TICK_MS, timeoutOf } from "./waiters.ts";
 
-/** A trace shows this much of what is logged or posted, in this many calls of each thread. */
-const OUTPUT_LENGTH = 60;
+/** A trace shows what a thread logs or posts in this many of its calls. */
 const MAX_OUTPUTS = 1_000;
+
+const FROM_MODULE =
+  "uses a SharedArrayBuffer that was made as the module loaded, so each worker has its own; make it in setup";
 
 export class ThreadPlatform implements Platform {
   readonly accesses: AccessWatcher | undefined;
@@ -55,6 +58,10 @@ export class ThreadPlatform implements Platform {
     const address = memory.addressOf(array, index);
     // A wait on a word of the thread's own is a way to sleep, and takes virtual time.
     if (address === PRIVATE && name !== "wait") {
+      // `setup` is refused if it returns such memory, but a private field can hide it.
+      if (!memory.layout.isPlain && isFromModule(array?.buffer)) {
+        this.giveUp(FROM_MODULE);
+      }
       return real(array, index, first, second);
     }
     const isWait = name === "wait" || name === "waitAsync";
@@ -78,7 +85,10 @@ export class ThreadPlatform implements Platform {
       this.#parts.control.header[MEMORY_HASH] ^= mixValue(address, before) ^
         mixValue(address, after);
     }
-    if (isFresh && tracer.isOn) {
+    // A repeat may be one of the two accesses of a race.
+    const isTraced = tracer.isOn &&
+      (isFresh || !scheduled.isSpinning && this.#isRaced(address, size));
+    if (isTraced) {
       const value = wrote ? `${before} → ${after}` : `${before}`;
       tracer.call(name, address, [first, second], value);
     }
@@ -89,7 +99,7 @@ export class ThreadPlatform implements Platform {
     }
     const isRead = name === "load" ||
       name === "compareExchange" && !hasSameBits(before, first, size);
-    this.accesses.atomic(address, size, name !== "store", !isRead, isFresh);
+    this.accesses.atomic(address, size, name !== "store", !isRead, isTraced);
     if (isFresh) scheduled.owePoint();
     return result;
   }
@@ -119,8 +129,8 @@ export class ThreadPlatform implements Platform {
     const { tracer } = this.#parts;
     if (!tracer.isOn || ++this.#outputs > MAX_OUTPUTS) return;
     // Formatting may read shared memory, which the schedule did not do when it was not traced.
-    const text = withPlatform(undefined, () => format(...values));
-    tracer.output(operation, text.replace(/\s+/g, " ").slice(0, OUTPUT_LENGTH));
+    const text = withPlatform(undefined, () => describeOutput(values));
+    tracer.output(operation, text);
   }
 
   giveUp(reason: string): never {
@@ -161,7 +171,7 @@ export class ThreadPlatform implements Platform {
     const waiter = scheduled.addWaiter(address, timeoutMs);
     if (name === "waitAsync") {
       const value = new Promise((resolve) =>
-        this.loop.onEnd(waiter, (result) => {
+        this.loop.addWait(waiter, timeoutMs, (result) => {
           accesses?.enterWaiterList(address);
           resolve(result);
         })
@@ -191,6 +201,11 @@ export class ThreadPlatform implements Platform {
     if (tracer.isOn) tracer.call("notify", address, [count], `woke ${woken}`);
     if (woken > 0) scheduled.madeProgress();
     return woken;
+  }
+
+  #isRaced(address: number, size: number): boolean {
+    const raced = this.#parts.control.header[RACED_ADDRESS];
+    return raced >= address && raced < address + size;
   }
 
   #touch(address: number, byteLength: number, wrote: boolean): void {

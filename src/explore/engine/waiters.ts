@@ -1,7 +1,7 @@
 /**
  * The model of `Atomics.wait`, `waitAsync` and `notify`: a list of waiters,
  * oldest first as the specification demands, and a clock that moves only when one of
- * them times out. Word 0 is the length of the list; a waiter has these words:
+ * them times out. Word 0 is the end of the waiters, and word 1 the first that still waits. Each has these words:
  *
  * | word       | meaning                                          |
  * | ---------- | ------------------------------------------------ |
@@ -9,17 +9,20 @@
  * | `ADDRESS`  | on which word; `NO_WORD` for a timer             |
  * | `DEADLINE` | until when, by the virtual clock                 |
  * | `STATE`    | `WAITING`, `NOTIFIED` or `TIMED_OUT`             |
+ * | `NEXT`     | the next that still waits, or 0                  |
  */
 import type { ControlBlock } from "./control_block.ts";
 
 const LENGTH = 0;
-const FIRST = 1;
+const HEAD = 1;
+const FIRST = 2;
 
 const THREAD = 0;
 const ADDRESS = 1;
 const DEADLINE = 2;
 const STATE = 3;
-const WAITER_WORDS = 4;
+const NEXT = 4;
+const WAITER_WORDS = 5;
 
 const WAITING = 0;
 const NOTIFIED = 1;
@@ -49,6 +52,7 @@ export class Waiters {
 
   reset(): void {
     this.#words[LENGTH] = FIRST;
+    this.#words[HEAD] = 0;
     this.#clock[0] = 0;
   }
 
@@ -61,16 +65,17 @@ export class Waiters {
     words[waiter + ADDRESS] = address;
     words[waiter + DEADLINE] = this.#clock[0] + timeoutMs;
     words[waiter + STATE] = WAITING;
+    words[waiter + NEXT] = 0;
+    words[this.#linkTo(0)] = waiter;
     return waiter;
   }
 
   /** Ends the oldest wait on `address`, and returns its thread. */
   notifyOne(address: number): number | undefined {
     const words = this.#words;
-    for (let at = FIRST; at < words[LENGTH]; at += WAITER_WORDS) {
-      if (words[at + STATE] !== WAITING) continue;
+    for (let at = words[HEAD]; at !== 0; at = words[at + NEXT]) {
       if (words[at + ADDRESS] !== address) continue;
-      words[at + STATE] = NOTIFIED;
+      this.#end(at, NOTIFIED);
       return words[at + THREAD];
     }
   }
@@ -83,11 +88,11 @@ export class Waiters {
 
   timeOut(thread: number): void {
     this.#clock[0] = Math.max(this.#clock[0], this.deadlineOf(thread));
-    this.#words[this.#earliestWaiter(thread)! + STATE] = TIMED_OUT;
+    this.#end(this.#earliestWaiter(thread)!, TIMED_OUT);
   }
 
   cancel(waiter: number): void {
-    this.#words[waiter + STATE] = TIMED_OUT;
+    if (!this.hasEnded(waiter)) this.#end(waiter, TIMED_OUT);
   }
 
   hasEnded(waiter: number): boolean {
@@ -103,13 +108,24 @@ export class Waiters {
     return this.#words[waiter + STATE] === NOTIFIED ? "ok" : "timed-out";
   }
 
+  #end(waiter: number, state: number): void {
+    this.#words[waiter + STATE] = state;
+    this.#words[this.#linkTo(waiter)] = this.#words[waiter + NEXT];
+  }
+
+  /** The word that points to `waiter`, or for 0 the one that ends the list. */
+  #linkTo(waiter: number): number {
+    let link = HEAD;
+    while (this.#words[link] !== waiter) link = this.#words[link] + NEXT;
+    return link;
+  }
+
   #earliestWaiter(thread: number): number | undefined {
     const words = this.#words;
     let found: number | undefined;
     let deadline = Infinity;
-    for (let at = FIRST; at < words[LENGTH]; at += WAITER_WORDS) {
+    for (let at = words[HEAD]; at !== 0; at = words[at + NEXT]) {
       if (words[at + THREAD] !== thread) continue;
-      if (words[at + STATE] !== WAITING) continue;
       if (words[at + DEADLINE] >= deadline) continue;
       found = at;
       deadline = words[at + DEADLINE];

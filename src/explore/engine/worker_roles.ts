@@ -4,6 +4,7 @@ import type { Case } from "../case.ts";
 import type { ExploreResult } from "../result.ts";
 import { runThread } from "./run_thread.ts";
 import type { ControlBlock } from "./control_block.ts";
+import { noteModuleBuffers } from "./allocations.ts";
 import { type CaseLayout, layoutOf } from "./case_layout.ts";
 import { CaseMemory } from "./case_memory.ts";
 import { intercept, interceptForThreads } from "./intercept/mod.ts";
@@ -83,7 +84,7 @@ function explorerRoles(
     layout: catchingErrors(async (source) => layoutOf(await load(source))),
     load: catchingErrors(async ({ source, races }) => {
       interceptForThreads(races);
-      await load(source);
+      await noteModuleBuffers(() => load(source));
     }),
     runThread: catchingErrors(async (input) =>
       runCaseThread(await load(input.source), input)

@@ -107,6 +107,10 @@ export const throwsInTick = caseOf({ a: () => process.nextTick(assert.fail) });
 export const throwsInInterval = caseOf({
   a: () => setInterval(assert.fail, 5),
 });
+export const lostBesideHeartbeat = caseOf({
+  sleeper: (words) => Atomics.wait(words, 0, 0),
+  heart: () => setInterval(() => {}, 5),
+});
 export const pollsForGood = caseOf({
   async a(words) {
     while (Atomics.load(words, 0) === 0) {
@@ -121,6 +125,9 @@ export const lostAcrossImmediate = twice(async (words) => {
   await new Promise((resolve) => setImmediate(resolve));
   Atomics.store(words, 0, seen + 1);
 });
+
+// As the file of a worker would. It must not make a hang look like a wait for a message.
+parentPort?.on("message", () => {});
 
 export const logsAndThrows = caseOf({
   a(words) {

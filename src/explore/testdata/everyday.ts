@@ -1,5 +1,6 @@
 /** Programs that use the timers and objects of everyday JavaScript. All of them are correct. */
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import process, { nextTick } from "node:process";
 import * as timers from "node:timers";
 import * as promised from "node:timers/promises";
@@ -56,10 +57,13 @@ export const interval = signalled((then) => {
 });
 
 export const promisedInterval = awaiting(async () => {
+  const start = Date.now();
   let count = 0;
-  for await (const step of promised.setInterval(9e6, 2)) {
+  for await (const step of promised.setInterval(100, 2)) {
     if ((count += step) === 6) break;
+    await promised.setTimeout(60);
   }
+  assert.ok(Date.now() - start < 310);
 });
 
 export const abortedSleep = awaiting(async () => {
@@ -118,6 +122,7 @@ export const dated = signalled((then) => {
   setTimeout(() => {
     assert.ok(Number(new Date()) - start[0] >= 9e6);
     assert.ok(process.hrtime.bigint() - start[1] >= 9e12);
+    assert.ok(new Date().getFullYear() > 2025);
     assert.equal(new Date(5).constructor, Date);
     then();
   }, 9e6);
@@ -125,10 +130,35 @@ export const dated = signalled((then) => {
 
 export const chatty = signalled((then) => {
   console.log("a line that the explorer must not print");
+  console.count("a count that the explorer must not print");
   parentPort!.postMessage({ error: "not for the explorer" });
   parentPort!.on("message", () => assert.fail("the explorer's own message"));
   Reflect.get(globalThis, "postMessage")?.(null);
   then();
+});
+
+export const neverCleared = signalled((
+  then,
+) => [setInterval(() => {}, 5), then()]);
+
+export const keepsContext = signalled((then) => {
+  const storage = new AsyncLocalStorage();
+  storage.run(
+    7,
+    () => setTimeout(() => [assert.equal(storage.getStore(), 7), then()], 1),
+  );
+});
+
+export const waitsInCallback = defineCase({
+  setup: () => sharedWords(2),
+  threads: {
+    relay(words) {
+      Promise.resolve(Atomics.waitAsync(words, 0, 0).value).then(() =>
+        announce(words.subarray(1))
+      );
+    },
+    asker: (words) => [announce(words), Atomics.wait(words, 1, 0)],
+  },
 });
 
 function polling(turn: () => Promise<unknown>): Case<Int32Array> {

@@ -118,3 +118,39 @@ export const noWords = declaring((
 export const noAllowance = declaring((
   words: Int32Array,
 ) => [{ words, reason, allows: "all" }]);
+
+/** Words 0 to 2 are hints. */
+function threeHints(threads: Record<string, Body>): Case<Int32Array> {
+  return {
+    ...caseOf(threads),
+    hints: (words) => [{ words: words.subarray(0, 3), reason }],
+  };
+}
+
+export const ownWriteKept = threeHints({
+  a: (words) => Atomics.store(words, 1, 7),
+  b: (words) => [Atomics.store(words, 0, 1), assert.equal(words.slice()[0], 1)],
+});
+
+export const neighbourIsStale = threeHints({
+  a: (words) => Atomics.store(words, 1, 7),
+  b: (
+    words,
+  ) => [Atomics.store(words, 0, 1), assert.ok(words[1] <= words.slice()[1])],
+});
+
+export const raceBehindHints = threeHints({
+  a: (words) => [words[0] = 1, words[2] && words[3]++],
+  b: (words) => [words[2] = 1, words[0] && words[3]++],
+});
+
+/** The second 1 changes nothing, but it hides the 5 that its thread has seen since the first. */
+export const hiddenByEqualWrite = caseOf({
+  a: (words) => [words[0] = 5, Atomics.store(words, 1, 1)],
+  b(words) {
+    words[0] = 1;
+    if (Atomics.load(words, 1) !== 1) return;
+    [words[0] = 1, Atomics.store(words, 2, 1), words[0] = 2];
+  },
+  c: (words) => assert.ok(Atomics.load(words, 2) === 0 || words[0] !== 5),
+});

@@ -215,6 +215,36 @@ export const [relayRacy, relayCorrect] = twins((isRacy) => ({
   last: ({ flags, data }) => Atomics.load(flags, 1) === 1 && data[0],
 }));
 
+/** The explorer takes the last load for part of a spin, and must still name its line. */
+export const [repeatedLoadRacy, repeatedLoadCorrect] = twins((isRacy) => ({
+  reader({ flags, data }) {
+    Atomics.store(flags, 2, 1);
+    for (let i = 0; i < 3; i++) Atomics.load(data, 0);
+    Atomics.store(flags, 0, 0);
+    if (isRacy) Atomics.load(data, 0); // the last load
+    Atomics.store(flags, 1, 1);
+  },
+  writer({ flags, data }) {
+    if (Atomics.load(flags, isRacy ? 2 : 1) === 1) {
+      data[0] = Atomics.load(flags, 0);
+    }
+  },
+}));
+
+/** A long loop of plain reads is no spin, also beside a thread that waits with a timeout. */
+export const [longReadRacy, longReadCorrect] = twins((isRacy) => ({
+  reader({ flags, data }) {
+    let sum = 0;
+    for (let i = 0; i < 40_000; i++) sum += data[i & 3];
+    data[4] = sum;
+    Atomics.store(flags, 0, 1);
+  },
+  waiter({ flags, data }) {
+    while (!isRacy && Atomics.wait(flags, 0, 0, 100) !== "not-equal");
+    return data[4];
+  },
+}));
+
 export const [neighboursRacy, neighboursCorrect] = twins((isRacy) => ({
   a: ({ data }) => new Uint16Array(data.buffer)[2] = 1,
   b: ({ data }) => new Uint8Array(data.buffer, 2)[isRacy ? 3 : 4] = 1,
@@ -235,7 +265,11 @@ const ACCESSES: Record<string, (buffer: SharedArrayBuffer) => unknown> = {
   NodeBuffer: (buffer) => Buffer.from(buffer).readInt32LE(8),
   NodeBufferWrite: (buffer) => Buffer.from(buffer).subarray(4).write("abc", 4),
   DeepEqual: (buffer) =>
-    assert.deepEqual(new Uint8Array(buffer, 8, 8), new Uint8Array(8)),
+    assert.deepEqual({ bytes: [new Uint8Array(buffer, 8, 8)] }, {
+      bytes: [new Uint8Array(8)],
+    }),
+  Concat: (buffer) =>
+    assert.equal(Buffer.concat([new Uint8Array(buffer, 8, 8)]).length, 8),
 };
 
 function against(name: string): Case<Shared>[] {
@@ -259,3 +293,4 @@ export const [bufferSliceRacy, bufferSliceCorrect] = against("BufferSlice");
 export const [nodeBufferRacy, nodeBufferCorrect] = against("NodeBuffer");
 export const [nodeWriteRacy, nodeWriteCorrect] = against("NodeBufferWrite");
 export const [deepEqualRacy, deepEqualCorrect] = against("DeepEqual");
+export const [concatRacy, concatCorrect] = against("Concat");

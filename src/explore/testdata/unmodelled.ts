@@ -1,5 +1,5 @@
 /** Correct programs that await what the explorer does not model. */
-import { readFile } from "node:fs";
+import { createReadStream, readFile } from "node:fs";
 import * as fs from "node:fs/promises";
 import timers from "node:timers";
 import { parentPort } from "node:worker_threads";
@@ -24,6 +24,9 @@ function after(start: () => Promise<unknown>): Case<Int32Array> {
 
 export const promisedRead = after(() => fs.readFile(HERE));
 export const callbackRead = after(() => new Promise((r) => readFile(HERE, r)));
+export const streams = after(() =>
+  new Promise((r) => createReadStream(HERE).on("close", () => r(0)))
+);
 export const fetches = after(() => fetch("data:,"));
 export const digests = after(() =>
   crypto.subtle.digest("SHA-1", new Uint8Array(1))
@@ -40,3 +43,33 @@ export const parentMessage = after(() =>
 let wake: (() => void) | undefined;
 timers.setInterval(() => wake?.(), 50).unref();
 export const unknownSource = after(() => new Promise<void>((r) => wake = r));
+
+/** Its thread has returned by the time that the callback comes. */
+export const lateCallback = defineCase({
+  setup: () => sharedWords(1),
+  threads: {
+    producer: (words) => void (wake = () => Atomics.notify(words, 0)),
+    consumer: (words) => Atomics.wait(words, 0, 0),
+  },
+});
+
+/** A module that imports a shared memory as `e.m`, and exports `set`, which does nothing. */
+const WASM = new WebAssembly.Module(Uint8Array.fromHex(
+  "0061736d01000000010401600000" + "0209010165016d02030101" + "03020100" +
+    "07070103736574" + "0000" + "0a040102000b",
+));
+
+export const callsWasm = defineCase({
+  setup() {
+    const m = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+    return new WebAssembly.Instance(WASM, { e: { m } });
+  },
+  threads: { a: ({ exports }) => (exports.set as () => void)() },
+});
+
+const MODULE_WORDS = sharedWords(1);
+
+export const hidesModuleMemory = defineCase({
+  setup: () => () => Atomics.add(MODULE_WORDS, 0, 1),
+  threads: { a: (add) => add() },
+});

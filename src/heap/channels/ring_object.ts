@@ -61,8 +61,10 @@ export class RingObject {
     if (identity !== space.region.identity) {
       throw new TypeError(`Cannot ${action}: it belongs to another heap`);
     }
+    // Another thread may be making a ring in the page of a freed one; the load orders its serial.
+    const isInHeap = space.kinds[page] !== undefined;
     if (
-      space.kinds[page] !== kind ||
+      !isInHeap || Atomics.load(space.kinds, page) !== kind ||
       space.words[page * PAGE_WORDS + SERIAL] !== serial
     ) {
       throw new Error(

@@ -104,6 +104,23 @@ export const HEAP_HINT_CASES: readonly CatalogEntry[] = [
     }),
   ),
   entry(
+    "heap-freed-handle",
+    "The handle of a freed queue is refused while another thread makes a queue in its page",
+    heapCase({
+      prepare(mutator) {
+        const queue = mutator.createQueue({ capacity: 1 });
+        queue[Symbol.dispose]();
+        mutator.collect();
+        return queue.handle;
+      },
+      open: (_mutator, { extra }) => extra,
+    }, {
+      maker: (mutator) => mutator.createQueue({ capacity: 1 }),
+      late: (mutator, freed) =>
+        assert.throws(() => mutator.attachQueue(freed), /has been freed/),
+    }),
+  ),
+  entry(
     "heap-weak",
     "A collection by another thread empties a weak cell, and its finalizer runs once",
     heapCase(NO_CHANNEL, {

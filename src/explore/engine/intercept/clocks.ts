@@ -4,6 +4,8 @@ import { replaceExports } from "../../../runtime/module_hooks.ts";
 import { native } from "../natives.ts";
 import { platform } from "../platform.ts";
 
+/** When a schedule starts: later than any real time that a module may have noted. */
+const EPOCH_MS = Date.UTC(2100, 0);
 const NS_PER_MS = 1e6;
 const NS_PER_SECOND = 1_000_000_000n;
 
@@ -17,7 +19,7 @@ export function interceptClocks(): void {
 
 function interceptDate(): void {
   const { now } = Date;
-  Date.now = () => Math.floor(platform?.now() ?? now());
+  Date.now = () => platform ? Math.floor(EPOCH_MS + platform.now()) : now();
   globalThis.Date = Date.prototype.constructor = new Proxy(Date, {
     apply: () => String(new Date()),
     construct: (RealDate, args, target) =>
@@ -38,5 +40,8 @@ function interceptHrtime(): void {
     const time = bigint() - since;
     return [Number(time / NS_PER_SECOND), Number(time % NS_PER_SECOND)];
   }
-  replaceExports("node:process", { hrtime: Object.assign(hrtime, { bigint }) });
+  replaceExports("node:process", {
+    hrtime: Object.assign(hrtime, { bigint }),
+    uptime: () => performance.now() / 1000,
+  });
 }

@@ -6,8 +6,6 @@ import { EventEmitter } from "node:events";
 import { replaceExports } from "../../../runtime/module_hooks.ts";
 import { platform } from "../platform.ts";
 
-const CONSOLE_METHODS = ["log", "info", "warn", "error", "debug"] as const;
-
 function postMessage(message: unknown): void {
   platform?.output?.("posts", [message]);
 }
@@ -24,20 +22,31 @@ class ParentPort extends EventEmitter {
   unref(): void {}
 }
 
-// A thread that listens does so again in each schedule.
-const parentPort = new ParentPort().setMaxListeners(0);
+const parentPort = new ParentPort();
 
-/** Whether the code of the case has asked for messages from its parent. */
+/** Before a schedule. Those that a module added as it loaded are no sign that a thread waits. */
+export function forgetListeners(): void {
+  parentPort.onmessage = null;
+  parentPort.removeAllListeners();
+}
+
+/** Whether the thread has asked for messages from its parent. */
 export function listensToParent(): boolean {
   return Boolean(parentPort.onmessage) ||
     parentPort.listenerCount("message") > 0;
 }
 
 export function interceptOutput(): void {
-  for (const name of CONSOLE_METHODS) {
-    const real = console[name].bind(console);
-    console[name] = (...values) =>
-      platform?.output ? platform.output("logs", values) : real(...values);
+  for (const [name, real] of Object.entries(console)) {
+    if (typeof real !== "function" || name === "Console") continue;
+    Reflect.set(
+      console,
+      name,
+      (...values: unknown[]) =>
+        platform?.output
+          ? platform.output("logs", values)
+          : real.apply(console, values),
+    );
   }
   replaceExports("node:worker_threads", { parentPort });
   if ("postMessage" in globalThis) interceptWorkerScope();
@@ -53,6 +62,7 @@ function interceptWorkerScope(): void {
       : listen(...args);
   Object.defineProperties(globalThis, {
     postMessage: { value: postMessage },
+    close: { value: () => {}, writable: true },
     addEventListener: { value: addEventListener, writable: true },
     onmessage: {
       get: () => parentPort.onmessage,

@@ -55,7 +55,11 @@ async function* setInterval<T>(
   value?: T,
   options?: Options,
 ): AsyncGenerator<T | undefined> {
-  for (;;) yield await setTimeout(delayMs, value, options);
+  // The ticks keep their pace, however long the loop over them takes.
+  const periodMs = Math.max(1, delayMs ?? 0);
+  for (let due = performance.now() + periodMs;; due += periodMs) {
+    yield await setTimeout(Math.round(due - performance.now()), value, options);
+  }
 }
 
 function delayUntil(time: number | Date): number {

@@ -1,4 +1,5 @@
 /** The functions that run a callback later, as globals and in `node:timers`. */
+import { AsyncLocalStorage } from "node:async_hooks";
 import process from "node:process";
 import timers from "node:timers";
 import { replaceExports } from "../../../runtime/module_hooks.ts";
@@ -15,9 +16,10 @@ function setter(kind: TimerKind, real: CallableFunction): CallableFunction {
       return real(callback, ...args);
     }
     const delayMs = kind === "immediate" ? 0 : args.shift();
+    const inContext = AsyncLocalStorage.snapshot();
     const timer: Timer = platform.setTimer(
       kind,
-      () => callback.apply(timer, args),
+      () => inContext(() => callback.apply(timer, args)),
       delayMs,
     );
     return timer;

@@ -22,7 +22,8 @@ const CHANNELS = named(/^(Worker|MessageChannel|BroadcastChannel)$/);
 const NETWORK = named(/^(connect|create(Connection|Server)|get|request)$/);
 
 const MODULES: Readonly<Record<`node:${string}`, Filter>> = {
-  "node:fs": hasSyncTwin,
+  "node:fs": (name, fs) =>
+    hasSyncTwin(name, fs) || /^(create|watch)/.test(name),
   "node:fs/promises": all,
   "node:child_process": hasSyncTwin,
   "node:crypto": hasSyncTwin,
@@ -75,7 +76,30 @@ function guard(prefix: string, holder: object, matches: Filter): void {
   }
 }
 
+/** Neither the plain accesses of WebAssembly code nor its atomic ones can be seen. */
+function guardWebAssembly(): void {
+  const isShared = (value: unknown) =>
+    value instanceof WebAssembly.Memory &&
+    value.buffer instanceof SharedArrayBuffer;
+  WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+    construct(Instance, [module, imports]) {
+      const instance = new Instance(module, imports);
+      const imported = Object.values<object>(imports ?? {}).flatMap(
+        Object.values,
+      );
+      if (!imported.some(isShared)) return instance;
+      const { exports } = instance;
+      const value = {
+        ...exports,
+        ...guarded("the WebAssembly function ", exports, all),
+      };
+      return Object.defineProperty(instance, "exports", { value });
+    },
+  });
+}
+
 export function interceptUnmodelled(): void {
+  guardWebAssembly();
   for (const name of Object.keys(MODULES) as (keyof typeof MODULES)[]) {
     const prefix = `${name.slice("node:".length).replace("/", ".")}.`;
     replaceExports(name, guarded(prefix, builtin(name)!, MODULES[name]));

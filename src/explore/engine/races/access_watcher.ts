@@ -20,15 +20,26 @@ import type { ThreadParts } from "../thread_parts.ts";
 import { ATOMIC, READ, WRITE } from "./access_history.ts";
 import { ALLOWANCES, type HintRange } from "./hints.ts";
 import { RaceChecker } from "./race_checker.ts";
-import { CELL_BYTES, HINTS, maskOf, ShadowMemory } from "./shadow_memory.ts";
+import {
+  CELL_BYTES,
+  firstByteOf,
+  HINTS,
+  maskOf,
+  ShadowMemory,
+} from "./shadow_memory.ts";
 import { VectorClock } from "./vector_clock.ts";
 import { WriteHistory } from "./write_history.ts";
 
 const TOO_MANY =
   "makes more accesses in one schedule than the explorer can keep; make the case smaller";
 
-/** The contents of a cell, with its address. */
-type CellValue = readonly [address: number, bytes: ArrayLike<number>];
+/** The bytes `mask` of the cell at `at`, which a read is to find as they were. */
+interface StaleBytes {
+  readonly at: number;
+  readonly mask: number;
+  readonly older: readonly number[];
+  readonly newest: readonly number[];
+}
 
 export class AccessWatcher implements PlainAccesses {
   readonly #parts: ThreadParts;
@@ -128,14 +139,14 @@ export class AccessWatcher implements PlainAccesses {
   write<T>(address: number, length: number, method: string, make: () => T): T {
     const end = address + length;
     const isHint = this.#touchesHint(address, end);
-    if (isHint) {
-      this.#beforeHint(address, end, WRITE);
-      this.#hashHints(address, end, true);
-    }
+    const isFresh = isHint && this.#beforeHint(address, end, WRITE);
+    if (isHint) this.#hashHints(address, end, true);
     const value = make();
     if (isHint) this.#hashHints(address, end, false);
     this.#afterPlain(address, end, WRITE, method, value);
     if (isHint) this.#clock.advance();
+    // Another thread may answer it before this one looks.
+    if (isFresh) this.#parts.scheduled.owePoint();
     return value;
   }
 
@@ -209,38 +220,53 @@ export class AccessWatcher implements PlainAccesses {
     }
   }
 
-  /** The older contents that the schedule picks for a read, if it picks any. */
-  #chooseValues(start: number, end: number): CellValue[] | undefined {
+  /** The older bytes that the schedule picks for a read, if it picks any. */
+  #chooseValues(start: number, end: number): StaleBytes[] | undefined {
     const { scheduler, thread } = this.#parts;
-    let stale: CellValue[] | undefined;
+    let stale: StaleBytes[] | undefined;
     for (let at = start & -CELL_BYTES; at < end; at += CELL_BYTES) {
-      const values = this.#writes.visibleValues(
-        at,
-        this.#hintMask(at, start, end),
-      );
-      if (values.length === 0) continue;
-      const choice = scheduler.chooseValue(thread, values.length);
-      if (choice > 0) (stale ??= []).push([at, values[choice]]);
+      const cell = this.#shadow.cellOf(at);
+      for (
+        const mask of this.#writes.groupsOf(
+          cell,
+          this.#hintMask(at, start, end),
+        )
+      ) {
+        const values = this.#writes.visibleValues(at, mask);
+        const choice = values.length > 1 &&
+          scheduler.chooseValue(thread, values.length);
+        if (choice) {
+          (stale ??= []).push({
+            at,
+            mask,
+            older: values[choice],
+            newest: values[0],
+          });
+        }
+      }
     }
     return stale;
   }
 
-  #readStale<T>(stale: readonly CellValue[], method: string, make: () => T): T {
+  #readStale<T>(
+    stale: readonly StaleBytes[],
+    method: string,
+    make: () => T,
+  ): T {
     const { tracer } = this.#parts;
-    const newest = stale.map(([at]) => {
-      this.#shadow.load(at, this.#bytes);
-      return [at, [...this.#bytes]] as const;
-    });
     let value: T;
-    for (const [at, bytes] of stale) this.#shadow.store(at, bytes);
+    for (const { at, mask, older } of stale) {
+      this.#shadow.store(at, mask, older);
+    }
     try {
       value = make();
     } finally {
-      for (const [at, bytes] of newest) this.#shadow.store(at, bytes);
+      for (const { at, mask, newest } of stale) {
+        this.#shadow.store(at, mask, newest);
+      }
     }
     if (!tracer.isOn) return value;
-    const [[at, older]] = stale;
-    const address = at + newest[0][1].findIndex((byte, i) => byte !== older[i]);
+    const address = stale[0].at + firstByteOf(stale[0].mask);
     const hint = this.#hints.find((hint) =>
       address >= hint.address && address < hint.address + hint.byteLength
     )?.reason;

@@ -10,12 +10,15 @@ import {
   TypedArray,
   unwatched,
   type View,
+  watched,
 } from "./views.ts";
 
 /** A method as it is for a watched array. */
 export type Watching = (view: View, ...args: never[]) => unknown;
 
 const { fill, set, slice } = TypedArray.prototype;
+
+const COPY_DEPTH = 4;
 
 const BY_ELEMENT = [
   "at",
@@ -89,6 +92,28 @@ export function copyOf(
   );
 }
 
+/** `value`, with a copy for each watched array in it, down to `depth` arrays and plain objects. */
+function copied(method: string, value: unknown, depth: number): unknown {
+  if (isWatched(value)) return copyOf(method, value);
+  const isData = Array.isArray(value) || value?.constructor === Object;
+  if (!isData || depth === 0) return value;
+  const changes = Object.entries(value as object)
+    .map(([key, field]) => [key, copied(method, field, depth - 1), field])
+    .filter(([, copy, field]) => !Object.is(copy, field));
+  if (changes.length === 0) return value;
+  const shell = Array.isArray(value) ? [] : {};
+  return Object.assign(shell, value, Object.fromEntries(changes));
+}
+
+/** For a function that only reads its arguments, and would not know a proxy for a typed array. */
+export function withCopies(
+  method: string,
+  real: CallableFunction,
+): (...args: unknown[]) => unknown {
+  return (...args) =>
+    real(...args.map((arg) => copied(method, arg, COPY_DEPTH)));
+}
+
 /** Writes `values`, which are not watched, to `view`, which may be. */
 function writeAt(
   method: string,
@@ -133,7 +158,11 @@ const BY_RANGE: Readonly<Record<string, Watching>> = {
     const [from, to] = selected(view, start, end);
     const { buffer, byteOffset, BYTES_PER_ELEMENT } = unwatched(view);
     const args = [buffer, byteOffset + from * BYTES_PER_ELEMENT, to - from];
-    return Reflect.construct(view.constructor, args);
+    const made: View = Reflect.construct(
+      Reflect.get(view.constructor, Symbol.species),
+      args,
+    );
+    return isWatched(made) ? made : watched(made);
   },
   toSorted: (view, compare?: (a: number, b: number) => number) =>
     copyOf("toSorted", view).sort(compare),

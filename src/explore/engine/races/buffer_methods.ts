@@ -8,6 +8,7 @@ import {
   selected,
   type Watching,
   watchMethod,
+  withCopies,
   writeThrough,
 } from "./array_methods.ts";
 import { isWatched, unwatched, watched } from "./views.ts";
@@ -47,14 +48,21 @@ const WATCHED: Readonly<Record<string, (real: CallableFunction) => Watching>> =
     subarray: viewOf,
     toString:
       (real: CallableFunction): Watching =>
-      (view, encoding?: string, start?: number, end?: number) =>
+      (view, encoding?: string, start = 0, end = view.length) =>
         Reflect.apply(
           real,
-          copyOf("toString", view, selected(view, start, end)),
+          copyOf(
+            "toString",
+            view,
+            selected(view, Math.max(0, start), Math.max(0, end)),
+          ),
           [encoding],
         ),
     write: (real) => (view, text: string, ...args: unknown[]) => {
       const offset = typeof args[0] === "number" ? args.shift() as number : 0;
+      if (!(offset >= 0 && offset <= view.length)) {
+        return Reflect.apply(real, unwatched(view), [text, offset]);
+      }
       return writeThrough(
         "write",
         view.subarray(offset),
@@ -90,10 +98,13 @@ export function watchBufferMethods(): void {
       watchMethod(Buffer.prototype, name, WATCHED[name]);
     } else refuseWatched(name, real);
   }
-  const { from } = Buffer;
-  Buffer.from = (source: unknown, ...args: unknown[]) =>
-    watched(Reflect.apply(from, Buffer, [
-      isWatched(source) ? copyOf("Buffer.from", source) : source,
-      ...args,
-    ]));
+  const from = withCopies("Buffer.from", Buffer.from.bind(Buffer));
+  Buffer.from = (...args: unknown[]) => watched(from(...args) as Buffer<never>);
+  for (const name of ["byteLength", "compare", "concat", "copyBytesFrom"]) {
+    Reflect.set(
+      Buffer,
+      name,
+      withCopies(`Buffer.${name}`, Reflect.get(Buffer, name)),
+    );
+  }
 }

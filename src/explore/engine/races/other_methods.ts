@@ -3,8 +3,8 @@ import { builtin } from "../../../runtime/builtin.ts";
 import { replaceExports } from "../../../runtime/module_hooks.ts";
 import { PRIVATE } from "../address.ts";
 import { replaceTracked } from "../call_sites.ts";
-import { copyOf, selected, writeThrough } from "./array_methods.ts";
-import { accesses, addressOfView, isWatched, type View } from "./views.ts";
+import { copyOf, selected, withCopies, writeThrough } from "./array_methods.ts";
+import { accesses, addressOfView, type View } from "./views.ts";
 
 /** Functions that would take a proxy for a different kind of object, and are given a copy. */
 const COMPARISONS = {
@@ -103,11 +103,9 @@ function watchComparisons(): void {
     );
     replaceExports(
       name,
-      Object.fromEntries(keys.map((key) => {
-        const real = module[key];
-        const copy = (arg: unknown) => isWatched(arg) ? copyOf(key, arg) : arg;
-        return [key, (...args: unknown[]) => real(...args.map(copy))];
-      })),
+      Object.fromEntries(
+        keys.map((key) => [key, withCopies(key, module[key])]),
+      ),
     );
   }
 }

@@ -4,7 +4,7 @@ import { describeRace } from "../describe.ts";
 import type { ThreadParts } from "../thread_parts.ts";
 import { AccessHistory, READ, WRITE } from "./access_history.ts";
 import { ALLOWANCES } from "./hints.ts";
-import { HINTS, type ShadowMemory } from "./shadow_memory.ts";
+import { firstByteOf, HINTS, type ShadowMemory } from "./shadow_memory.ts";
 import type { VectorClock } from "./vector_clock.ts";
 import type { WriteHistory } from "./write_history.ts";
 
@@ -39,7 +39,7 @@ export class RaceChecker {
         ~this.#allowed(address, cell, record, other, raced);
       if (forbidden !== 0) {
         this.#fail(
-          address + 31 - Math.clz32(forbidden & -forbidden),
+          address + firstByteOf(forbidden),
           other,
           record,
         );

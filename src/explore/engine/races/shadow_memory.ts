@@ -9,7 +9,7 @@
  * | `CELL_SCHEDULE`    | the schedule that the other words belong to      |                     |
  * | `HINTS`            | a mask for each of `ALLOWANCES`, from the lowest | `access_watcher.ts` |
  * | `ACCESSES`         | a list of each thread's last accesses            | `access_history.ts` |
- * | `WRITES`           | a list of the atomic writes, and those to hints  | `write_history.ts`  |
+ * | `WRITES` × 2       | for each half, its atomic writes and hint writes | `write_history.ts`  |
  * | `WAITER_LISTS` × 2 | the last `wait` or `notify` on each half         | `write_history.ts`  |
  */
 import { bufferNumberOf, offsetOf } from "../address.ts";
@@ -22,13 +22,13 @@ const CELL_SCHEDULE = 0;
 export const HINTS = 1;
 export const ACCESSES = 2;
 export const WRITES = 3;
-export const WAITER_LISTS = 4;
-const CELL_WORDS = 6;
+export const WAITER_LISTS = 5;
+const CELL_WORDS = 7;
 
 export const CELL_BYTES = 8;
 
 /** Room for records: enough for every step of a schedule, and for several accesses to each cell. */
-const RECORD_WORDS = 2 ** 23;
+const RECORD_WORDS = 2 ** 24;
 const RECORD_WORDS_PER_CELL = 24;
 const MAX_RECORD_WORDS = 2 ** 27;
 
@@ -55,6 +55,10 @@ export function maskOf(
 ): number {
   return 0xff << Math.max(0, start - cellAddress) &
     0xff >> Math.max(0, cellAddress + CELL_BYTES - end);
+}
+
+export function firstByteOf(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
 }
 
 export class ShadowMemory {
@@ -100,17 +104,19 @@ export class ShadowMemory {
     return record;
   }
 
-  /** Copies the case's own bytes in the cell of `address` to `into`, from `at`. */
-  load(address: number, into: Uint8Array, at = 0): void {
+  /** Copies the case's own bytes in the cell of `address` to `into`. */
+  load(address: number, into: Uint8Array): void {
     const bytes = this.#bytes[bufferNumberOf(address)];
     const start = offsetOf(address) & -CELL_BYTES;
-    for (let i = 0; i < CELL_BYTES; i++) into[at + i] = bytes[start + i];
+    for (let i = 0; i < CELL_BYTES; i++) into[i] = bytes[start + i];
   }
 
-  /** Overwrites them with `from`. */
-  store(address: number, from: ArrayLike<number>): void {
+  /** Overwrites those of `mask` with `from`. */
+  store(address: number, mask: number, from: ArrayLike<number>): void {
     const bytes = this.#bytes[bufferNumberOf(address)];
     const start = offsetOf(address) & -CELL_BYTES;
-    for (let i = 0; i < CELL_BYTES; i++) bytes[start + i] = from[i];
+    for (let i = 0; i < CELL_BYTES; i++) {
+      if (mask >> i & 1) bytes[start + i] = from[i];
+    }
   }
 }

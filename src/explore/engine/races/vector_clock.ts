@@ -29,6 +29,16 @@ export class VectorClock {
     return tick <= this.#ticks[thread];
   }
 
+  /** Whether the thread has learnt nothing since it saved its clock at `words[at]`. */
+  knowsNoMoreThan(words: Int32Array, at: number): boolean {
+    for (let thread = 0; thread < CLOCK_WORDS; thread++) {
+      if (thread !== this.thread && this.#ticks[thread] > words[at + thread]) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   /** Learns all that the clock saved at `words[at]` knew. */
   join(words: Int32Array, at: number): void {
     const ticks = this.#ticks;

@@ -11,7 +11,7 @@
  *
  * | word         | meaning                                    |
  * | ------------ | ------------------------------------------ |
- * | `NEXT`       | the write before it, or 0                  |
+ * | `NEXT` × 2   | the write before it to each half, or 0     |
  * | `KEY`        | the mask, `IS_ATOMIC` and the thread       |
  * | `BEFORE` × 2 | the bytes of the cell before it            |
  * | `CLOCK` × 8  | its thread's vector clock                  |
@@ -29,16 +29,16 @@ import {
 import { CLOCK_WORDS, VectorClock } from "./vector_clock.ts";
 
 const NEXT = 0;
-const KEY = 1;
-const BEFORE = 2;
-const CLOCK = 4;
+const KEY = 2;
+const BEFORE = 3;
+const CLOCK = 5;
 const RECORD_WORDS = CLOCK + CLOCK_WORDS;
 
 const MASK = 0xff;
+const LOW_HALF = 0x0f;
+const HIGH_HALF = 0xf0;
 const IS_ATOMIC = 1 << 8;
 const THREAD_SHIFT = 9;
-
-const NO_VALUES: readonly number[][] = [];
 
 export class WriteHistory {
   readonly #shadow: ShadowMemory;
@@ -57,16 +57,20 @@ export class WriteHistory {
     this.#clock = clock;
   }
 
-  /** Tells the newest write to any of `mask` from every other write of the schedule. */
+  /** Tells the newest write to any of `mask` from every other write to the cell. */
   newestId(cell: number, mask: number): number {
-    return this.#idOf(this.#overlapping(this.#words[cell + WRITES], mask));
+    return this.#idOf(this.#follow(cell + WRITES, mask));
   }
 
   /** For an atomic read. */
   acquire(cell: number, mask: number): void {
     const words = this.#words;
-    let at = words[cell + WRITES];
-    for (let left = mask; (at = this.#overlapping(at, left)) !== 0;) {
+    let left = mask;
+    for (
+      let at = this.#follow(cell + WRITES, left);
+      at !== 0;
+      at = this.#follow(at + NEXT, left)
+    ) {
       if ((words[at + KEY] & (IS_ATOMIC | MASK)) === (IS_ATOMIC | mask)) {
         return this.#clock.join(words, at + CLOCK);
       }
@@ -79,16 +83,14 @@ export class WriteHistory {
     const words = this.#words;
     const key = this.#clock.thread << THREAD_SHIFT |
       (isAtomic ? IS_ATOMIC : 0) | mask;
-    let record = words[cell + WRITES];
-    // A loop of writes that change nothing needs only its first and its last.
-    const isIdle = record !== 0 && words[record + KEY] === key &&
-      words[record + NEXT] !== 0 && words[words[record + NEXT] + KEY] === key &&
-      !this.#differs(record, before);
-    if (!isIdle) {
+    let record = this.#follow(cell + WRITES, MASK);
+    if (!this.#isSuperseded(record, key, before)) {
       record = this.#shadow.allocate(RECORD_WORDS);
       words[record + NEXT] = words[cell + WRITES];
+      words[record + NEXT + 1] = words[cell + WRITES + 1];
       words[record + KEY] = key;
-      words[cell + WRITES] = record;
+      if (mask & LOW_HALF) words[cell + WRITES] = record;
+      if (mask & HIGH_HALF) words[cell + WRITES + 1] = record;
       const start = (record + BEFORE) * 4;
       for (let i = 0; i < CELL_BYTES; i++) this.#bytes[start + i] = before[i];
     }
@@ -109,73 +111,105 @@ export class WriteHistory {
     return id;
   }
 
-  /**
-   * The contents of the cell that a plain read of `mask` may see, newest first and no two alike. It
-   * is empty if only the newest may be seen.
-   */
-  visibleValues(address: number, mask: number): readonly number[][] {
+  /** Splits `mask` into groups of bytes that were always written together; none if never. */
+  groupsOf(cell: number, mask: number): number[] {
+    let groups: number[] = [];
+    for (
+      let at = this.#follow(cell + WRITES, mask);
+      at !== 0;
+      at = this.#follow(at + NEXT, mask)
+    ) {
+      const written = this.#words[at + KEY] & mask;
+      if (groups.includes(written)) continue;
+      const fresh = groups.reduce((rest, group) => rest & ~group, written);
+      groups = [
+        ...groups.flatMap((group) => [group & written, group & ~written]),
+        fresh,
+      ]
+        .filter((group) => group !== 0);
+    }
+    return groups;
+  }
+
+  /** The contents of the cell that a plain read of a group may see, newest first and no two alike. */
+  visibleValues(address: number, group: number): number[][] {
     const words = this.#words;
-    const newest = this.#overlapping(
-      words[this.#shadow.cellOf(address) + WRITES],
-      mask,
-    );
-    if (newest === 0) return NO_VALUES;
     const hidden = this.#hidden;
-    const values = new Map<string, number[]>();
+    const values: number[][] = [];
     const offer = () => {
-      const value = [...this.#value];
-      if (!values.has(`${value}`)) values.set(`${value}`, value);
+      const isAlike = (bytes: number[]) =>
+        bytes.every((byte, i) => byte === this.#value[i]);
+      if (!values.some(isAlike)) values.push(copy(this.#value));
     };
     let sawAny = false;
     let sawAtomic = false;
     hidden.reset();
     this.#shadow.load(address, this.#value);
+    const head = this.#shadow.cellOf(address) + WRITES;
     for (
-      let at = newest;
+      let at = this.#follow(head, group);
       at !== 0;
-      at = this.#overlapping(words[at + NEXT], mask)
+      at = this.#follow(at + NEXT, group)
     ) {
       const isSeen = this.#isSeenBy(this.#clock, at);
       const isSeenAtomic = isSeen && (words[at + KEY] & IS_ATOMIC) !== 0;
-      const isHidden = isSeenAtomic && sawAtomic || this.#isSeenBy(hidden, at);
-      if (!isHidden && at !== newest) offer();
+      if (!(isSeenAtomic && sawAtomic || this.#isSeenBy(hidden, at))) offer();
       if (isSeen) hidden.join(words, at + CLOCK);
       sawAny ||= isSeen;
       sawAtomic ||= isSeenAtomic;
-      this.#undo(at, mask);
+      this.#undo(at, group);
     }
     if (!sawAny) offer();
-    if (values.size === 0) return NO_VALUES;
-    this.#shadow.load(address, this.#value);
-    const now = [...this.#value];
-    values.delete(`${now}`);
-    return values.size === 0 ? NO_VALUES : [now, ...values.values()];
+    return values;
   }
 
   /** The bytes of `mask` in which a write that this thread has not seen differs from the present. */
   unorderedDifferences(address: number, mask: number): number {
-    const words = this.#words;
     this.#shadow.load(address, this.#value);
-    const now = [...this.#value];
+    const now = copy(this.#value);
+    const head = this.#shadow.cellOf(address) + WRITES;
     let differences = 0;
-    let at = words[this.#shadow.cellOf(address) + WRITES];
-    for (; (at = this.#overlapping(at, mask)) !== 0; at = words[at + NEXT]) {
-      for (let i = 0; !this.#isSeenBy(this.#clock, at) && i < CELL_BYTES; i++) {
-        if (this.#value[i] !== now[i]) differences |= 1 << i & words[at + KEY];
+    for (
+      let at = this.#follow(head, mask);
+      at !== 0;
+      at = this.#follow(at + NEXT, mask)
+    ) {
+      const unseen = this.#isSeenBy(this.#clock, at)
+        ? 0
+        : this.#words[at + KEY];
+      for (let i = 0; i < CELL_BYTES; i++) {
+        if (this.#value[i] !== now[i]) differences |= 1 << i & unseen;
       }
       this.#undo(at, mask);
     }
     return differences;
   }
 
-  /** The first write from `record` on to any of `mask`, or 0. */
-  #overlapping(record: number, mask: number): number {
-    if (mask === 0) return 0;
+  /** The newest write to any of `mask` that the two words at `links` lead to, or 0. */
+  #follow(links: number, mask: number): number {
     const words = this.#words;
-    while (record !== 0 && (words[record + KEY] & mask) === 0) {
-      record = words[record + NEXT];
+    for (;;) {
+      // A newer record lies after an older one.
+      const record = Math.max(
+        mask & LOW_HALF && words[links],
+        mask & HIGH_HALF && words[links + 1],
+      );
+      if (record === 0 || (words[record + KEY] & mask) !== 0) return record;
+      links = record + NEXT;
     }
-    return record;
+  }
+
+  /** Of a spin's writes, which change nothing and learn nothing, only the first and the last count. */
+  #isSuperseded(record: number, key: number, now: Uint8Array): boolean {
+    const words = this.#words;
+    if (record === 0 || words[record + KEY] !== key) return false;
+    const start = (record + BEFORE) * 4;
+    for (let i = 0; i < CELL_BYTES; i++) {
+      if (this.#bytes[start + i] !== now[i]) return false;
+    }
+    const first = this.#follow(record + NEXT, MASK);
+    return first !== 0 && words[first + KEY] === key &&
+      this.#clock.knowsNoMoreThan(words, first + CLOCK);
   }
 
   #idOf(record: number): number {
@@ -189,15 +223,6 @@ export class WriteHistory {
     return clock.hasSeen(thread, this.#words[record + CLOCK + thread]);
   }
 
-  /** Whether the write at `record` found other bytes than `after`. */
-  #differs(record: number, after: Uint8Array): boolean {
-    const start = (record + BEFORE) * 4;
-    for (let i = 0; i < CELL_BYTES; i++) {
-      if (this.#bytes[start + i] !== after[i]) return true;
-    }
-    return false;
-  }
-
   /** Takes the write at `record` out of `#value`, as far as it is in `mask`. */
   #undo(record: number, mask: number): void {
     const start = (record + BEFORE) * 4;
@@ -206,4 +231,11 @@ export class WriteHistory {
       if (written >> i & 1) this.#value[i] = this.#bytes[start + i];
     }
   }
+}
+
+/** With the iterators replaced, spreading a typed array is many times slower. */
+function copy(bytes: Uint8Array): number[] {
+  const values = [];
+  for (let i = 0; i < bytes.length; i++) values.push(bytes[i]);
+  return values;
 }
