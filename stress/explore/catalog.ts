@@ -6,7 +6,7 @@ import { AREA_RESTART_CASES } from "./cases/area_restart.ts";
 import type { CatalogEntry } from "./catalog_entry.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
-import { HEAP_HINT_CASES } from "./cases/heap_hints.ts";
+import { HEAP_RACE_CASES } from "./cases/heap_races.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
 import { AREA_PAYLOAD_CASES, QUEUE_PAYLOAD_CASES } from "./cases/payloads.ts";
@@ -24,7 +24,7 @@ export const CASES: readonly CatalogEntry[] = [
   ...AREA_PAYLOAD_CASES,
   ...MARKER_CASES,
   ...HEAP_CASES,
-  ...HEAP_HINT_CASES,
+  ...HEAP_RACE_CASES,
 ];
 
 /** Small versions of the original algorithms, with one flaw each. All must fail. */

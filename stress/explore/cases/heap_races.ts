@@ -1,4 +1,4 @@
-/** The places where a thread touches a heap's words without the lock that orders the rest. */
+/** Cases for the option `races`, which reach the plain accesses of a heap that the others do not. */
 import assert from "node:assert/strict";
 import { Heap, type Mutator } from "../../../mod.ts";
 import {
@@ -10,13 +10,47 @@ import { serveAsSweeper, stopSweepers } from "../../../src/internal.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { checkPair, heapCase, makePair } from "../helpers/heap_case.ts";
-import { NO_CHANNEL, pair } from "../helpers/heap_case.ts";
+import { NO_CHANNEL, pair, throughQueue } from "../helpers/heap_case.ts";
 import { letOthersRun, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 import { SMALLEST_POOL } from "./marker.ts";
 
 const TWO_PAGES = 20_000;
 /** The id of a thread that a case of two does not have. */
 const ABSENT = 2;
+
+/** More references than the marker scans at once. */
+const WIDE = 300;
+const NUMBERS = [
+  "Int8",
+  "Uint8",
+  "Int16",
+  "Uint16",
+  "Int32",
+  "Uint32",
+  "Float32",
+  "Float64",
+] as const;
+
+function makeWide(mutator: Mutator): number {
+  const wide = mutator.alloc(WIDE, 8 * (NUMBERS.length + 1));
+  mutator.setRef(wide, WIDE - 1, wide);
+  NUMBERS.forEach((type, i) => mutator[`set${type}`](wide, 8 * i, i));
+  mutator.setBigInt64(wide, 8 * NUMBERS.length, -1n);
+  return wide;
+}
+
+function checkWide(mutator: Mutator, wide: number): void {
+  assert.deepEqual([mutator.refCount(wide), mutator.getRef(wide, WIDE - 1)], [
+    WIDE,
+    wide,
+  ]);
+  NUMBERS.forEach((type, i) =>
+    assert.equal(mutator[`get${type}`](wide, 8 * i), i)
+  );
+  assert.equal(mutator.getBigInt64(wide, 8 * NUMBERS.length), -1n);
+  assert.equal(mutator.getInt32(wide, 1), 0);
+  assert.deepEqual(mutator.getBytes(wide, 8, 1), Uint8Array.of(1));
+}
 
 function makesPair(value: number): (mutator: Mutator) => void {
   return (mutator) => checkPair(mutator, makePair(mutator, value), value);
@@ -43,7 +77,30 @@ function releaseParked(
   mutator.blocking(letOthersRun);
 }
 
-export const HEAP_HINT_CASES: readonly CatalogEntry[] = [
+export const HEAP_RACE_CASES: readonly CatalogEntry[] = [
+  entry(
+    "heap-handoff-fields",
+    "Fields of every type arrive whole in a heap that is not checked, across a collection",
+    heapCase({ ...throughQueue(), options: { checked: false } }, {
+      producer: (mutator, queue, { uninterrupted }) =>
+        queue.push(uninterrupted(() => makeWide(mutator))),
+      consumer(mutator, queue) {
+        mutator.collect();
+        checkWide(mutator, queue.pop()!);
+      },
+    }),
+  ),
+  entry(
+    "heap-pool-opens",
+    "A collection sees the whole settings of a pool that another thread has just opened, or no pool",
+    heapCase({ ...NO_CHANNEL, options: { marking: "parallel" } }, {
+      opener(mutator, { heap }) {
+        mutator.safepoint();
+        openSweepers(Heap.attach(heap), { ...SMALLEST_POOL, count: 2 });
+      },
+      collector: (mutator) => mutator.collect(),
+    }),
+  ),
   entry(
     "heap-partial-pages",
     "Two mutators take pages with free cells from one list, and each gets its own",
