@@ -74,5 +74,10 @@ test(
     }
     const { failure } = await run(url, "escapesGuard", { races: true });
     assert.equal(failure.kind, "race");
+    const wrong = await run(url, "textsAfterCompaction", { races: true });
+    assert.match(
+      wrong.failure.message,
+      /^receiver threw[^]*buffer: 1[^]*buffer: 5/,
+    );
   }),
 );

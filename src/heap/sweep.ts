@@ -60,7 +60,7 @@ export function sweep(
     }
   }
   if (space.settings.checked) {
-    clearAllocEpochs(asWords(space.allocEpochs), markWords, end);
+    clearAllocEpochs(space, markWords, end);
   }
 
   const lists = new Int32Array(KINDS);
@@ -94,7 +94,7 @@ export function sweep(
       const free = Math.floor(PAGE_GRANULES / size) - live;
       if (free > 0) {
         space.nextPartial[page] = lists[kind];
-        lists[kind] = linkRuns(words, marks, page, size);
+        lists[kind] = linkRuns(words, marks, page, size, live);
       }
       liveObjects += live;
       liveGranules += live * size;
@@ -123,29 +123,31 @@ function countMarks(markWords: Int32Array, page: number): number {
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
 
-/** Links the free cells of a page that has some, and returns its first run. */
+/** Links the free cells of a page that has some besides its `live` ones, and returns its first run. */
 function linkRuns(
   words: Int32Array,
   marks: Uint8Array,
   page: number,
   size: number,
+  live: number,
 ): number {
-  const first = page << PAGE_SHIFT;
-  let run = 0;
-  let cell = first + PAGE_GRANULES - PAGE_GRANULES % size;
-  while (cell > first) {
-    const end = cell;
-    while (cell > first && marks[cell - size] !== 1) cell -= size;
-    if (cell < end) {
-      const start = cell * GRANULE_WORDS;
-      words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
-      words[start + RUN_END] = end;
-      words[start + NEXT_RUN] = run;
-      run = cell;
-    }
-    cell -= size;
+  const end = (page + 1 << PAGE_SHIFT) - PAGE_GRANULES % size;
+  let first = 0;
+  let last = 0;
+  for (let cell = page << PAGE_SHIFT; cell < end; cell += size, live--) {
+    const run = cell;
+    if (live === 0) cell = end;
+    while (cell < end && marks[cell] !== 1) cell += size;
+    if (cell === run) continue;
+    const start = run * GRANULE_WORDS;
+    words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
+    words[start + RUN_END] = cell;
+    words[start + NEXT_RUN] = 0;
+    if (last === 0) first = run;
+    else words[last * GRANULE_WORDS + NEXT_RUN] = run;
+    last = run;
   }
-  return run;
+  return first;
 }
 
 function clearWeakCells(
@@ -160,13 +162,15 @@ function clearWeakCells(
   }
 }
 
-function clearAllocEpochs(
-  allocEpochs: Int32Array,
-  marks: Int32Array,
-  end: number,
-): void {
-  for (let at = 0; at < end * MARK_WORDS_PER_PAGE; at++) {
-    if (allocEpochs[at] === 0) continue;
-    allocEpochs[at] &= Math.imul(marks[at] & MARK_BITS, 255);
+function clearAllocEpochs(space: Space, marks: Int32Array, end: number): void {
+  const allocEpochs = asWords(space.allocEpochs);
+  for (let page = 0; page < end; page++) {
+    // In any other kind of page, only the first granule can start an object.
+    const count = space.kinds[page] >= WEAK ? MARK_WORDS_PER_PAGE : 1;
+    const first = page * MARK_WORDS_PER_PAGE;
+    for (let at = first; at < first + count; at++) {
+      if (allocEpochs[at] === 0) continue;
+      allocEpochs[at] &= Math.imul(marks[at] & MARK_BITS, 255);
+    }
   }
 }

@@ -17,6 +17,8 @@ const SLEEP_MS = 1;
 type Callback = (result: WaitResult) => void;
 
 export class EventLoop implements TimerQueue {
+  /** True between two tasks, while no code of the case is on the stack. */
+  isWaiting = false;
   readonly #parts: ThreadParts;
   /** What to call when a `waitAsync` or a timer ends, by waiter. */
   readonly #callbacks = new Map<number, Callback>();
@@ -37,6 +39,7 @@ export class EventLoop implements TimerQueue {
     if (this.#waits.size > 0) this.#waits.clear();
     if (this.#timers.size > 0) this.#timers.clear();
     this.#lastId = this.#busyTurns = this.#memoryHash = 0;
+    this.isWaiting = false;
   }
 
   /** Whether a `waitAsync` is pending, or a timer with a ref. */
@@ -83,6 +86,7 @@ export class EventLoop implements TimerQueue {
   runNextTask(isAwaited: boolean): void {
     const { scheduled } = this.#parts;
     const immediate = this.#findTimer(({ kind }) => kind === "immediate");
+    this.isWaiting = true;
     if (this.#runEndedWait()) return;
     if (immediate !== undefined) {
       this.#beforeImmediate();
@@ -119,12 +123,14 @@ export class EventLoop implements TimerQueue {
     this.#waits.delete(waiter);
     tracer.event(waiters.resultOf(waiter) === "ok" ? "wakes" : "times out");
     scheduled.madeProgress();
+    this.isWaiting = false;
     callback(waiters.resultOf(waiter));
     return true;
   }
 
   #fire(timer: Timer): void {
     this.#timers.delete(timer);
+    this.isWaiting = false;
     timer.fire();
   }
 

@@ -120,8 +120,8 @@ class ThreadRunner {
       yield* this.#runTasks();
     } catch (error) {
       this.onError(error);
-      // What was unwound may have a promise yet to reject.
-      yield;
+      // Code that was unwound may have left microtasks. Any other turn is for `#listen` to see.
+      if (!this.#platform.loop.isWaiting) yield;
     }
     if (stopNoting) stopNoting();
   }
@@ -156,7 +156,9 @@ class ThreadRunner {
     usePlatform(platform);
     const end = native.now() + LISTEN_MS;
     let awaited = listensToParent() && PARENT;
-    for (; !awaited && native.now() < end; yield) {
+    for (let isLast = false; !awaited && !isLast;) {
+      isLast = native.now() >= end;
+      yield;
       awaited = (platform.calls > 0 || this.#signsOfLife !== before) && UNKNOWN;
     }
     const message = `${tracer.name} awaits ${awaited}`;

@@ -52,6 +52,23 @@ export const condvar = defineCase({
   },
 });
 
+const TEXTS = [1, 2, 3, 4, 5].map((n) =>
+  `a message that fills the buffer: ${n}`
+);
+
+/** Version 0.3.52 delivers an old text once the buffer has been compacted, on real threads too. */
+export const textsAfterCompaction = defineCase({
+  setup: () => library.channel<string>(2, { size: 256 }),
+  threads: {
+    sender: ([sender]) => TEXTS.forEach((text) => sender.blockingSend(text)),
+    receiver([, receiver]) {
+      for (const value of TEXTS) {
+        assert.deepEqual(receiver.blockingRecv(), { ok: true, value });
+      }
+    },
+  },
+});
+
 export const channel = defineCase({
   setup: () => library.channel<number>(1),
   threads: {

@@ -40,18 +40,36 @@ export const parentMessage = after(() =>
 );
 
 /** A timer that was started outside the threads is a real one, and stands for any unknown source. */
-let wake: (() => void) | undefined;
-timers.setInterval(() => wake?.(), 50).unref();
-export const unknownSource = after(() => new Promise<void>((r) => wake = r));
+let onTick: (() => void) | undefined;
+timers.setInterval(() => onTick?.(), 1).unref();
+
+/** Calls `then` at the first tick after the consumer has gone to sleep. */
+function whenAsleep(words: Int32Array, then: () => void): void {
+  onTick = () => {
+    if (words[1] === 0) return;
+    onTick = undefined;
+    then();
+  };
+}
+
+function wokenBy(producer: (words: Int32Array) => unknown): Case<Int32Array> {
+  return defineCase({
+    setup: () => sharedWords(2),
+    threads: {
+      producer,
+      consumer: (words) => [words[1] = 1, Atomics.wait(words, 0, 0)],
+    },
+  });
+}
+
+export const unknownSource = wokenBy((words) =>
+  new Promise<void>((resolve) => whenAsleep(words, resolve))
+);
 
 /** Its thread has returned by the time that the callback comes. */
-export const lateCallback = defineCase({
-  setup: () => sharedWords(1),
-  threads: {
-    producer: (words) => void (wake = () => Atomics.notify(words, 0)),
-    consumer: (words) => Atomics.wait(words, 0, 0),
-  },
-});
+export const lateCallback = wokenBy((words) =>
+  whenAsleep(words, () => Atomics.notify(words, 0))
+);
 
 /** A module that imports a shared memory as `e.m`, and exports `set`, which does nothing. */
 const WASM = new WebAssembly.Module(Uint8Array.fromHex(
