@@ -91,8 +91,9 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "area-refusal-unconfirmed",
     file: "area/reader_table.ts",
-    from: "const word = Atomics.load(this.#words, at); if (holdsBefore",
-    to: "const word = this.#words[at]; if (holdsBefore",
+    from:
+      "if (!holdsBefore(this.#words[at], limit)) continue; // A stale position would have a write refused that there is room for. const word = Atomics.load(this.#words, at);",
+    to: "const word = this.#words[at];",
     first: "area-try",
   },
   {
@@ -133,7 +134,8 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "heap-root-unconfirmed",
     file: "heap/roots/root_chunks.ts",
-    from: "const ref = Atomics.load(words, at);",
+    from:
+      "if (words[at] <= 0) continue; // An earlier collection may have seen this root go, and freed its object. const ref = Atomics.load(words, at);",
     to: "const ref = words[at];",
     first: "heap-root-released",
   },
@@ -145,13 +147,11 @@ const WEAKENED: readonly Mutant[] = [
     first: "heap-root-page-freed",
   },
   {
-    name: "heap-page-claimed-plainly",
-    file: "heap/pages.ts",
-    from:
-      "Atomics.compareExchange(this.#space.kinds, page, FREE, kind) === FREE;",
-    to:
-      "this.#space.kinds[page] === FREE && (this.#space.kinds[page] = kind) > 0;",
-    first: "heap-large-objects",
+    name: "heap-ring-published-plainly",
+    file: "heap/channels/ring_object.ts",
+    from: "Atomics.store(kinds, this.#page, kind);",
+    to: "kinds[this.#page] = kind;",
+    first: "heap-freed-handle",
   },
 ];
 
@@ -162,7 +162,7 @@ const MOVED: readonly Mutant[] = [
     file: "queue/core.ts",
     from: "this.payloads.write(slot, encoded); pusher.finish();",
     to: "pusher.finish(); this.payloads.write(slot, encoded);",
-    first: "queue-values-bytes",
+    first: "queue-capacity-1",
   },
   {
     name: "queue-read-after-finish",
