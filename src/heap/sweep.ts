@@ -94,7 +94,8 @@ export function sweep(
       const free = Math.floor(PAGE_GRANULES / size) - live;
       if (free > 0) {
         space.nextPartial[page] = lists[kind];
-        lists[kind] = linkRuns(words, marks, page, size, live);
+        const marksEnd = endOfMarks(markWords, page);
+        lists[kind] = linkRuns(words, marks, page, size, marksEnd);
       }
       liveObjects += live;
       liveGranules += live * size;
@@ -123,31 +124,37 @@ function countMarks(markWords: Int32Array, page: number): number {
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
 
-/** Links the free cells of a page that has some besides its `live` ones, and returns its first run. */
+/** A granule of a page in use from which on nothing is marked, found four marks at a time. */
+function endOfMarks(markWords: Int32Array, page: number): number {
+  let at = (page + 1) * MARK_WORDS_PER_PAGE;
+  while ((markWords[at - 1] & MARK_BITS) === 0) at--;
+  return at * 4;
+}
+
+/** Links the free cells of a page that has some, and returns its first run. */
 function linkRuns(
   words: Int32Array,
   marks: Uint8Array,
   page: number,
   size: number,
-  live: number,
+  marksEnd: number,
 ): number {
-  const end = (page + 1 << PAGE_SHIFT) - PAGE_GRANULES % size;
-  let first = 0;
-  let last = 0;
-  for (let cell = page << PAGE_SHIFT; cell < end; cell += size, live--) {
-    const run = cell;
-    if (live === 0) cell = end;
-    while (cell < end && marks[cell] !== 1) cell += size;
-    if (cell === run) continue;
-    const start = run * GRANULE_WORDS;
-    words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
-    words[start + RUN_END] = cell;
-    words[start + NEXT_RUN] = 0;
-    if (last === 0) first = run;
-    else words[last * GRANULE_WORDS + NEXT_RUN] = run;
-    last = run;
+  const first = page << PAGE_SHIFT;
+  let run = 0;
+  let end = first + PAGE_GRANULES - PAGE_GRANULES % size;
+  // The scan starts at the first boundary between cells from `marksEnd` on.
+  let cell = Math.min(end, marksEnd + size - 1 - (marksEnd - first - 1) % size);
+  for (; cell > first; end = cell -= size) {
+    while (cell > first && marks[cell - size] !== 1) cell -= size;
+    if (cell < end) {
+      const start = cell * GRANULE_WORDS;
+      words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
+      words[start + RUN_END] = end;
+      words[start + NEXT_RUN] = run;
+      run = cell;
+    }
   }
-  return first;
+  return run;
 }
 
 function clearWeakCells(
