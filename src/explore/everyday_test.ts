@@ -39,6 +39,7 @@ test(
       hidesModuleMemory: /was made as the module loaded, .* make it in setup/,
       lateCallback:
         /^producer awaits something that the explorer does not model/,
+      lateTimer: /^producer awaits something that the explorer does not model/,
       fetches: /calls fetch,/,
       digests: /calls crypto.subtle.digest,/,
       channel: /calls MessageChannel,/,

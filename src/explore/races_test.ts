@@ -155,3 +155,12 @@ test(
     }
   }),
 );
+
+test(
+  "a race that does not come again under its schedule is inconclusive",
+  withExplorerWorkers(async (run) => {
+    const result = await run(testdata("unmodelled"), "movingRace", { races });
+    assert.equal(result.verdict, "inconclusive", formatResult(result));
+    assert.match(result.reason, /different steps under the same schedule/);
+  }),
+);

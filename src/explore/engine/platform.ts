@@ -35,6 +35,7 @@ export interface Platform {
   pause(): void;
   now(): number;
   random(): number;
+  /** In a thread, an immediate must not throw: Node sets one after each uncaught exception. */
   setTimer(kind: TimerKind, callback: () => void, delayMs: unknown): Timer;
   /** The pending timer with this id. */
   findTimer(id: unknown): Timer | undefined;

@@ -28,7 +28,7 @@ import { usePlatform } from "./platform.ts";
 import { createWatcher } from "./races/mod.ts";
 import { ScheduledThread, UNWINDING } from "./scheduled_thread.ts";
 import { FINISHED, Scheduler } from "./scheduler.ts";
-import { SingleThreadPlatform } from "./single_thread_platform.ts";
+import { ListeningPlatform } from "./single_thread_platform.ts";
 import { StepTracer } from "./step_tracer.ts";
 import type { ThreadParts } from "./thread_parts.ts";
 import { ThreadPlatform } from "./thread_platform.ts";
@@ -151,7 +151,7 @@ class ThreadRunner {
   /** Reports it if something that the explorer does not model can still run code of the thread. */
   *#listen(): Turns {
     const { scheduler, tracer } = this.#parts;
-    const platform = new SingleThreadPlatform();
+    const platform = new ListeningPlatform();
     const before = this.#signsOfLife;
     usePlatform(platform);
     const end = native.now() + LISTEN_MS;

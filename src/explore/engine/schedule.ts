@@ -19,6 +19,9 @@ export const CHOICES = 2 * MAX_THREADS;
 /** A schedule that has not ended after this many steps is a livelock. */
 export const MAX_STEPS = 20_000;
 
+export const DIVERGED =
+  "the case took different steps under the same schedule: it depends on something besides its shared memory, such as a variable of its module";
+
 export interface Deviation {
   /** The number of the point, counted from the start of the schedule. */
   readonly point: number;

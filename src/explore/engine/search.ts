@@ -3,7 +3,7 @@ import type { ExploreResult, Search } from "../result.ts";
 import { DivergenceError, exhaustivePlans } from "./exhaustive_strategy.ts";
 import { native } from "./natives.ts";
 import { randomPlans } from "./random_strategy.ts";
-import type { Deviation, Plan } from "./schedule.ts";
+import { type Deviation, DIVERGED, type Plan } from "./schedule.ts";
 import type { Settings } from "./settings.ts";
 import {
   type Counterexample,
@@ -19,8 +19,6 @@ const EXTRA_SCHEDULES = 200;
 /** The budget of each shortening phase. It is in steps, so that a search always gives one trace. */
 const SHORTENING_STEPS = 100_000;
 
-const DIVERGED =
-  "the case took different steps under the same schedule: it depends on something besides its shared memory, such as a variable of its module";
 const CHANGED =
   "nothing failed, but the steps are not those of the token: the code or the case has changed";
 const NO_STEPS =

@@ -1,6 +1,7 @@
 /** The platform as `setup` and `check` see it: no other thread, and the same every time. */
 import { fractionOf } from "./hash.ts";
 import { type Operation, type Platform, withPlatform } from "./platform.ts";
+import { Timer, type TimerKind } from "./timer.ts";
 import { TICK_MS, timeoutOf } from "./waiters.ts";
 
 const MAX_CALLS = 2_000_000;
@@ -43,7 +44,7 @@ export class SingleThreadPlatform implements Platform {
     return fractionOf(-1, ++this.#draws);
   }
 
-  setTimer(): never {
+  setTimer(_kind: TimerKind, _callback: () => void, _delayMs: unknown): Timer {
     throw new Error("Only the threads of a case may set timers");
   }
 
@@ -51,6 +52,18 @@ export class SingleThreadPlatform implements Platform {
 
   uncaught(error: unknown): void {
     throw error;
+  }
+}
+
+/** For a thread whose schedule is over: a timer counts as a call, and never fires. */
+export class ListeningPlatform extends SingleThreadPlatform {
+  override setTimer(
+    kind: TimerKind,
+    callback: () => void,
+    delayMs: unknown,
+  ): Timer {
+    this.calls++;
+    return new Timer({ start() {}, cancel() {} }, 0, kind, callback, delayMs);
   }
 }
 

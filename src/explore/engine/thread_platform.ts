@@ -117,7 +117,6 @@ export class ThreadPlatform implements Platform {
   }
 
   setTimer(kind: TimerKind, callback: () => void, delayMs: unknown): Timer {
-    this.#parts.scheduled.checkCommand();
     return this.loop.setTimer(kind, callback, delayMs);
   }
 

@@ -71,6 +71,10 @@ export const lateCallback = wokenBy((words) =>
   whenAsleep(words, () => Atomics.notify(words, 0))
 );
 
+export const lateTimer = wokenBy((words) =>
+  whenAsleep(words, () => setTimeout(() => Atomics.notify(words, 0)))
+);
+
 /** A module that imports a shared memory as `e.m`, and exports `set`, which does nothing. */
 const WASM = new WebAssembly.Module(Uint8Array.fromHex(
   "0061736d01000000010401600000" + "0209010165016d02030101" + "03020100" +
@@ -83,6 +87,15 @@ export const callsWasm = defineCase({
     return new WebAssembly.Instance(WASM, { e: { m } });
   },
   threads: { a: ({ exports }) => (exports.set as () => void)() },
+});
+
+let runs = 0;
+const writeNext = (words: Int32Array) => words[runs++ % 16] = 1;
+
+/** It races on another word in each run. */
+export const movingRace = defineCase({
+  setup: () => sharedWords(16),
+  threads: { a: writeNext, b: (words) => words.fill(2) },
 });
 
 const MODULE_WORDS = sharedWords(1);

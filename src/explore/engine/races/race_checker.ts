@@ -1,6 +1,7 @@
 /** Checks one thread's accesses against those before them, and ends the schedule at a data race. */
 import { RACED_ADDRESS } from "../control_block.ts";
 import { describeRace } from "../describe.ts";
+import { DIVERGED } from "../schedule.ts";
 import type { ThreadParts } from "../thread_parts.ts";
 import { AccessHistory, READ, WRITE } from "./access_history.ts";
 import { ALLOWANCES } from "./hints.ts";
@@ -68,8 +69,13 @@ export class RaceChecker {
   /** Only the traced run of the schedule can name the two accesses. */
   #fail(address: number, earlier: number, later: number): never {
     const { control, scheduled, tracer } = this.#parts;
-    control.header[RACED_ADDRESS] = address;
-    if (!tracer.isOn) return scheduled.abort({ kind: "race", message: "" });
+    if (!tracer.isOn) {
+      control.header[RACED_ADDRESS] = address;
+      return scheduled.abort({ kind: "race", message: "" });
+    }
+    if (control.header[RACED_ADDRESS] !== address) {
+      return scheduled.abort({ kind: "inconclusive", message: DIVERGED });
+    }
     const first = tracer.stepAt(this.accesses.stepOf(earlier));
     const second = tracer.stepAt(this.accesses.stepOf(later));
     const message = describeRace(first, second);
