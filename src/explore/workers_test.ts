@@ -17,6 +17,7 @@ const FAILING = {
   throwsInTick: ["assertion", 0, /^a threw/],
   throwsInInterval: ["assertion", 0, /^a threw/],
   growsMemory: ["assertion", 0, /cannot grow; allocate all of it in setup/],
+  growsBuffer: ["assertion", 0, /cannot grow; allocate all of it in setup/],
   checkBlocks: ["assertion", 0, /no thread left to wake it/],
   checkSpins: ["assertion", 0, /no thread left to stop it/],
   lostWakeUp: ["deadlock", 1, /^sleeper sleeps/],

@@ -62,8 +62,8 @@ export function isFromModule(buffer: ArrayBufferLike): boolean {
 
 function withAllocator<T>(allocate: Allocator, setup: () => T): T {
   globalThis.SharedArrayBuffer = new Proxy(RealSharedArrayBuffer, {
-    construct: (Real, [byteLength = 0]) =>
-      allocate(byteLength, () => new Real(byteLength)),
+    construct: (Real, [byteLength = 0, options]) =>
+      allocate(byteLength, () => new Real(byteLength, options)),
   });
   WebAssembly.Memory = new Proxy(RealMemory, {
     construct(Real, [descriptor]) {

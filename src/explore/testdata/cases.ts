@@ -227,6 +227,10 @@ export const growsMemory = defineCase({
   setup: () => new WebAssembly.Memory({ initial: 1, maximum: 2, shared: true }),
   threads: { a: (memory) => memory.grow(1) },
 });
+export const growsBuffer = defineCase({
+  setup: () => new SharedArrayBuffer(4, { maxByteLength: 16 }),
+  threads: { a: (buffer) => buffer.grow(8) },
+});
 export const checkSpins = caseOf({ a: increment }, (words) => {
   while (Atomics.load(words, 1) === 0);
 });

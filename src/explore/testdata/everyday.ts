@@ -256,3 +256,14 @@ export const wasmMemory = defineCase({
   threads: { a: addToMemory, b: addToMemory },
   check: ({ buffer }) => assert.equal(new Int32Array(buffer)[0], 2),
 });
+
+function addToGrowable(buffer: SharedArrayBuffer): void {
+  assert.deepEqual([buffer.growable, buffer.maxByteLength], [true, 16]);
+  Atomics.add(new Int32Array(buffer), 0, 1);
+}
+
+export const growableBuffer = defineCase({
+  setup: () => new SharedArrayBuffer(4, { maxByteLength: 16 }),
+  threads: { a: addToGrowable, b: addToGrowable },
+  check: (buffer) => assert.deepEqual([...new Int32Array(buffer)], [2]),
+});
