@@ -12,6 +12,8 @@ export interface Call {
   readonly output: unknown;
   /** The name of the error it threw, if it threw. */
   readonly error?: string;
+  /** True if its thread was killed before it returned. Its `end` is then `Infinity`. */
+  readonly killed?: boolean;
   /** How many calls had returned when it began. */
   readonly start: number;
   /** How many calls had returned once it had. */
@@ -32,6 +34,12 @@ export interface Model<State> {
     call: Call,
     overlapping: readonly Call[],
   ): State | undefined;
+  /**
+   * The outputs that a call might have had in `state`, had its thread not been killed. The call
+   * then either has no effect, or is applied with one of these at any time after it began. Without
+   * this method, a history that has such a call is not checked.
+   */
+  possibleOutputs?(state: State, call: Call): readonly unknown[];
 }
 
 function precedes(earlier: Call, later: Call): boolean {
@@ -46,16 +54,28 @@ export function isLinearizable<State>(
   history: readonly Call[],
   model: Model<State>,
 ): boolean {
+  if (!model.possibleOutputs && history.some(({ killed }) => killed)) {
+    return true;
+  }
+  const outcomesOf = (state: State, call: Call): Call[] =>
+    call.killed
+      ? model.possibleOutputs!(state, call).map((output) => ({
+        ...call,
+        output,
+      }))
+      : [call];
   const overlapsOf = (call: Call) =>
     history.filter((other) =>
       other !== call && !precedes(other, call) && !precedes(call, other)
     );
   const completes = (state: State, rest: readonly Call[]): boolean =>
-    rest.length === 0 || rest.some((call) => {
+    rest.every(({ killed }) => killed) || rest.some((call) => {
       if (rest.some((other) => precedes(other, call))) return false;
-      const next = model.apply(state, call, overlapsOf(call));
-      return next !== undefined &&
-        completes(next, rest.filter((other) => other !== call));
+      return outcomesOf(state, call).some((outcome) => {
+        const next = model.apply(state, outcome, overlapsOf(call));
+        return next !== undefined &&
+          completes(next, rest.filter((other) => other !== call));
+      });
     });
   return completes(model.initial, history);
 }

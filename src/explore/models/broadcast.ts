@@ -1,6 +1,7 @@
 import type { Call, Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
 import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
+import { outputsOfAdding, outputsOfTaking } from "./rules.ts";
 
 /** Options of {@linkcode broadcastModel}. */
 export interface BroadcastModelOptions {
@@ -55,6 +56,14 @@ function readerRule(
     return reader?.active === active && !call.error &&
       withReader(state, call, rule(reader.positions, state, call, overlapping));
   };
+}
+
+function possibleOutputs({ log }: State, call: Call): readonly unknown[] {
+  if (/^(try)?write/i.test(call.name)) return outputsOfAdding(call);
+  if (/^(try)?read/i.test(call.name)) {
+    return log.flatMap((_, at) => outputsOfTaking(call, log.slice(at)));
+  }
+  return call.name === "resume" ? [...log.keys(), log.length] : [undefined];
 }
 
 /**
@@ -151,5 +160,5 @@ export function broadcastModel(options: BroadcastModelOptions): Model<unknown> {
     },
     closeWriter: (state) => ({ ...state, writers: state.writers - 1 }),
     cleanup: (state) => state,
-  });
+  }, possibleOutputs);
 }

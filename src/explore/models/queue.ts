@@ -1,6 +1,7 @@
-import type { Model } from "../history.ts";
+import type { Call, Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
 import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
+import { outputsOfAdding, outputsOfTaking } from "./rules.ts";
 
 /** Options of {@linkcode queueModel}. */
 export interface QueueModelOptions {
@@ -18,6 +19,11 @@ export interface QueueModelOptions {
 interface State {
   readonly values: readonly unknown[];
   readonly closed: boolean;
+}
+
+function possibleOutputs({ values }: State, call: Call): readonly unknown[] {
+  if (/push/i.test(call.name)) return outputsOfAdding(call);
+  return /pop/i.test(call.name) ? outputsOfTaking(call, values) : [undefined];
 }
 
 /**
@@ -80,5 +86,5 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
         matchesAt(output, state.values, 0) && state;
     },
     close: (state) => ({ ...state, closed: true }),
-  });
+  }, possibleOutputs);
 }

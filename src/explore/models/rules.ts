@@ -14,9 +14,11 @@ export function modelOf<State>(
   kind: string,
   initial: State,
   rules: Readonly<Record<string, Rule<State>>>,
+  possibleOutputs: Model<State>["possibleOutputs"],
 ): Model<State> {
   return {
     initial,
+    possibleOutputs,
     apply(state, call, overlapping) {
       if (!Object.hasOwn(rules, call.name)) {
         const names = Object.keys(rules).join(", ");
@@ -61,6 +63,22 @@ export function acceptedBy(call: Call): readonly unknown[] {
   return call.name.startsWith("try")
     ? offered.slice(0, Number(call.output))
     : offered;
+}
+
+/** What a push or a write may return if it adds anything. */
+export function outputsOfAdding(call: Call): readonly unknown[] {
+  if (!call.name.startsWith("try")) return [undefined];
+  if (!call.name.endsWith("Many")) return [true];
+  return offeredBy(call).map((_, index) => index + 1);
+}
+
+/** What a pop or a read may return if it takes from the start of `values`. */
+export function outputsOfTaking(
+  { name }: Call,
+  values: readonly unknown[],
+): readonly unknown[] {
+  if (!name.endsWith("Many")) return values.slice(0, 1);
+  return values.map((_, index) => values.slice(0, index + 1));
 }
 
 /** The values that a pop or a read, single or batched, returned. */
