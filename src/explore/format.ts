@@ -3,26 +3,37 @@ import { counted } from "../harness/format.ts";
 import { table } from "../harness/table.ts";
 import { shortSite } from "./engine/call_sites.ts";
 import { describeCall } from "./engine/describe.ts";
-import type { ExploreResult, Failure, Step } from "./result.ts";
+import type { ExploreResult, Failure, Search, Step } from "./result.ts";
 
 /** The middle of a longer trace, such as a livelock's, is left out. */
 const MAX_ROWS = 400;
 
+/** `first` with the other counts of a search, as in "2 preemptions, 1 stale read and 1 kill". */
+function withCounts(first: string, { staleReads = 0, kills }: Search): string {
+  const counts = [first];
+  if (staleReads > 0) counts.push(counted(staleReads, "stale read"));
+  if (kills !== undefined) counts.push(counted(kills, "kill"));
+  return counts.join(", ").replace(/, (?=[^,]*$)/, " and ");
+}
+
 /** What follows the verdict on its line. */
 export function summarize(result: ExploreResult): string {
-  const { strategy, seed, races, staleReads = 0 } = result;
+  const { strategy, seed, races } = result;
   const schedules = counted(result.schedules, "schedule");
-  const stale = staleReads > 0
-    ? ` and ${counted(staleReads, "stale read")}`
-    : "";
-  const preemptions = counted(result.preemptions, "preemption") + stale;
+  const preemptions = withCounts(
+    counted(result.preemptions, "preemption"),
+    result,
+  );
   if (result.verdict === "inconclusive") {
     return `after ${schedules}: ${result.reason}`;
   }
   if (result.verdict === "fail") {
     return `${result.failure.kind} with ${preemptions}, after ${schedules}`;
   }
-  const changes = counted(result.preemptions, "priority change") + stale;
+  const changes = withCounts(
+    counted(result.preemptions, "priority change"),
+    result,
+  );
   const searched = {
     replay: `the one schedule, with ${preemptions}`,
     random: `${schedules} at random from seed ${seed}, up to ${changes}`,
@@ -57,7 +68,7 @@ export function formatFailure(failure: Failure): string {
   if (hints.length > 0) parts.push([...new Set(hints)].join("\n"));
   if (failure.kind === "history") {
     const calls = failure.history.map((call) => [
-      `${call.end}`,
+      call.killed ? "" : `${call.end}`,
       call.thread,
       describeCall(call),
       call.start === 0 ? "" : `${call.start}`,

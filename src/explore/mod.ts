@@ -25,7 +25,7 @@
  * @module
  */
 export { type Case, defineCase } from "./case.ts";
-export type { Hint, Recorder, Review, Thread } from "./case.ts";
+export type { Hint, Recorder, Review, Thread, ThreadWorker } from "./case.ts";
 export { explore } from "./explore.ts";
 export { formatResult } from "./format.ts";
 export type { Call, Model } from "./history.ts";

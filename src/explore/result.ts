@@ -32,6 +32,8 @@ export interface ExploreOptions {
   readonly races?: boolean;
   /** With `races`, how many reads of hints in a schedule may be stale. Default 1. */
   readonly staleReads?: number;
+  /** How many of the case's `killable` threads the explorer may kill in a schedule. Default 1. */
+  readonly kills?: number;
   /** The time after which the verdict is inconclusive. Default: no limit. */
   readonly timeoutMs?: number;
   /** A failure's token: runs that one schedule instead of searching, with the `races` that found it. */
@@ -82,6 +84,8 @@ export interface Search {
   readonly races?: boolean;
   /** With `races`, the bound on stale reads; after a failure, how many that schedule has. */
   readonly staleReads?: number;
+  /** For a case with `killable` threads, the bound on kills; after a failure, how many that schedule has. */
+  readonly kills?: number;
   /** The seed, if the strategy was random. */
   readonly seed?: number;
 }

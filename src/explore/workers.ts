@@ -50,7 +50,10 @@ export class ExplorerWorkers {
     // A worker that is still loading would use up the budget, and look like a thread that hangs.
     await Promise.all(
       layout.threads.map((_, thread) =>
-        this.#runRole(1 + thread, { role: "load", input: { source, races } })
+        this.#runRole(1 + thread, {
+          role: "load",
+          input: { source, races, thread },
+        })
       ),
     );
     const control = createControlBlock(
@@ -84,6 +87,7 @@ export class ExplorerWorkers {
           preemptions: settings.preemptions,
           schedules: control.header[SCHEDULE],
           ...(races && { races, staleReads: settings.staleReads }),
+          ...(layout.killable !== 0 && { kills: settings.kills }),
           reason,
         })),
       ]);

@@ -44,6 +44,11 @@ const FLAGS = {
     "With --races, the most stale reads of hints in a schedule (default 1)",
     LIMITS.staleReads,
   ),
+  kills: flag.integer(
+    "N",
+    "The most killable threads to kill in a schedule (default 1)",
+    LIMITS.kills,
+  ),
   schedules: flag.integer(
     "N",
     "The most schedules for a case (default 1000000; at random, 10000)",

@@ -38,6 +38,15 @@ test("a rejection that nobody handles fails its thread", async () => {
   );
 });
 
+test("--kills bounds the kills, and a promise that a kill rejects is no failure", async () => {
+  const file = fileURLToPath(testdata("kills"));
+  const names = [`${file}#floatingPromise`, `${file}#needsTwoKills`];
+  assert.match(
+    await explore(1, ...names, "--kills", "2", "--jobs", "1"),
+    /#floatingPromise +pass .* and 2 kills.*\n.*FAIL[^]*a +is killed/,
+  );
+});
+
 test("--flawed exits 0 only if its cases are caught", async () => {
   const caught = await explore(0, "--flawed", "flaw-7");
   assert.match(

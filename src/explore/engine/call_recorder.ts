@@ -13,6 +13,8 @@ export interface CallListener {
 }
 
 interface PendingCall {
+  readonly name: string;
+  readonly input: unknown;
   start: number;
 }
 
@@ -22,6 +24,8 @@ export class CallRecorder {
   readonly #thread: string;
   readonly #listener: CallListener | undefined;
   readonly #notBegun: PendingCall[] = [];
+  /** The calls that have begun, and not ended. */
+  readonly #inFlight: PendingCall[] = [];
 
   constructor(control: ControlBlock, thread: string, listener?: CallListener) {
     this.#header = control.header;
@@ -30,11 +34,31 @@ export class CallRecorder {
     this.#listener = listener;
   }
 
+  /** Forgets the calls that the last schedule left unfinished. */
+  reset(): void {
+    this.#notBegun.length = this.#inFlight.length = 0;
+  }
+
+  /** Adds the calls in flight to the history, for a thread that was killed. */
+  recordKilled(): void {
+    for (const call of this.#inFlight) {
+      this.#history.append({
+        thread: this.#thread,
+        ...call,
+        output: undefined,
+        killed: true,
+        end: Infinity,
+      });
+    }
+  }
+
   record<T>(name: string, input: unknown, fn: () => T): T {
-    const pending = { start: 0 };
+    const pending = { name, input, start: 0 };
     this.#notBegun.push(pending);
     const end = (output: unknown, error?: string) => {
       this.begin();
+      const index = this.#inFlight.indexOf(pending);
+      if (index >= 0) this.#inFlight.splice(index, 1);
       const call = {
         thread: this.#thread,
         name,
@@ -68,7 +92,9 @@ export class CallRecorder {
    */
   begin(): void {
     while (this.#notBegun.length > 0) {
-      this.#notBegun.pop()!.start = this.#header[RETURNED_CALLS];
+      const call = this.#notBegun.pop()!;
+      call.start = this.#header[RETURNED_CALLS];
+      this.#inFlight.push(call);
       this.#listener?.began();
     }
   }

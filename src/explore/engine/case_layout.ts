@@ -13,6 +13,8 @@ import { type NamedRange, nameRanges } from "./word_names.ts";
 
 export interface CaseLayout {
   readonly threads: readonly string[];
+  /** A bit for each thread that the explorer may kill. */
+  readonly killable: number;
   readonly allocations: readonly Allocation[];
   /** Whether the result of `setup` is plain data, which can be sent to the threads. */
   readonly isPlain: boolean;
@@ -33,8 +35,13 @@ export function layoutOf(definition: Case): CaseLayout {
   const { shared, allocations } = run;
   const { parts, isPlain } = partsOf(shared);
   checkParts(parts, allocations);
+  const threads = Object.keys(definition.threads);
   return {
-    threads: Object.keys(definition.threads),
+    threads,
+    killable: (definition.killable ?? []).reduce(
+      (bits, name) => bits | 1 << threads.indexOf(name),
+      0,
+    ),
     allocations,
     isPlain,
     names: nameRanges(parts, run),

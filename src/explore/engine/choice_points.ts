@@ -9,6 +9,7 @@
  * | `DEFAULT_CHOICE` | the default choice                          |
  * | `STATE`          | the hash of the state (see `state_hash.ts`) |
  * | `AFTER_READ`     | 1 right after a step that only read         |
+ * | `REDUNDANT`      | a bit for each choice that pruning skips    |
  */
 import type { ControlBlock } from "./control_block.ts";
 import type { Deviation } from "./schedule.ts";
@@ -21,7 +22,8 @@ const TAKEN = 3;
 const DEFAULT_CHOICE = 4;
 const STATE = 5;
 const AFTER_READ = 6;
-const POINT_WORDS = 6;
+const REDUNDANT = 7;
+const POINT_WORDS = 7;
 
 export class ChoicePoints {
   readonly #words: Float64Array;
@@ -45,6 +47,7 @@ export class ChoicePoints {
     defaultChoice: number,
     state: number,
     isAfterRead: boolean,
+    redundant = 0,
   ): void {
     const words = this.#words;
     const at = words[COUNT]++ * POINT_WORDS;
@@ -54,6 +57,7 @@ export class ChoicePoints {
     words[at + DEFAULT_CHOICE] = defaultChoice;
     words[at + STATE] = state;
     words[at + AFTER_READ] = isAfterRead ? 1 : 0;
+    words[at + REDUNDANT] = redundant;
   }
 
   nonPreempting(point: number): number {
@@ -62,6 +66,10 @@ export class ChoicePoints {
 
   preempting(point: number): number {
     return this.#words[point * POINT_WORDS + PREEMPTING];
+  }
+
+  redundant(point: number): number {
+    return this.#words[point * POINT_WORDS + REDUNDANT];
   }
 
   taken(point: number): number {

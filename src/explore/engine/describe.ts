@@ -11,8 +11,11 @@ export function describeValue(value: unknown): string {
   return inspect(value, { breakLength: Infinity, compact: true });
 }
 
-export function describeCall({ name, input, output, error }: Call): string {
+export function describeCall(
+  { name, input, output, error, killed }: Call,
+): string {
   const call = `${name}(${input === undefined ? "" : describeValue(input)})`;
+  if (killed) return `${call} was cut short by a kill`;
   if (error !== undefined) return `${call} threw ${error}`;
   return `${call} returned${
     output === undefined ? "" : ` ${describeValue(output)}`

@@ -1,5 +1,6 @@
 /**
- * The event loop of one thread of a case: its timers, its immediates and its `waitAsync` calls.
+ * The event loop of one thread of a case: its timers, its immediates and its *waits*, which are its
+ * `waitAsync` calls and its listeners for the exits of other threads.
  *
  * A timer is a waiter on no word, so it fires by the virtual clock. An immediate runs at once, which
  * needs two exceptions if a loop of them is not to starve the other threads and the timers. One that
@@ -20,9 +21,9 @@ export class EventLoop implements TimerQueue {
   /** True between two tasks, while no code of the case is on the stack. */
   isWaiting = false;
   readonly #parts: ThreadParts;
-  /** What to call when a `waitAsync` or a timer ends, by waiter. */
+  /** What to call when a wait or a timer ends, by waiter. */
   readonly #callbacks = new Map<number, Callback>();
-  /** The timeout of each pending `waitAsync`, by waiter. */
+  /** The timeout of each pending wait, by waiter. */
   readonly #waits = new Map<number, number>();
   /** The pending timers and immediates, oldest first, each with its waiter if it has one. */
   readonly #timers = new Map<Timer, number | undefined>();
@@ -42,16 +43,22 @@ export class EventLoop implements TimerQueue {
     this.isWaiting = false;
   }
 
-  /** Whether a `waitAsync` is pending, or a timer with a ref. */
+  /** Whether a wait is pending, or a timer with a ref. */
   get isAlive(): boolean {
     return this.#waits.size > 0 ||
       this.#findTimer((timer) => timer.hasRef()) !== undefined;
   }
 
-  /** Has `callback` run as a task once the `waitAsync` of `waiter` has ended. */
+  /** Has `callback` run as a task once the wait of `waiter` has ended. */
   addWait(waiter: number, timeoutMs: number, callback: Callback): void {
     this.#waits.set(waiter, timeoutMs);
     this.#callbacks.set(waiter, callback);
+  }
+
+  cancelWait(waiter: number): void {
+    this.#waits.delete(waiter);
+    this.#callbacks.delete(waiter);
+    this.#parts.scheduler.waiters.cancel(waiter);
   }
 
   setTimer(kind: TimerKind, callback: () => void, delayMs: unknown): Timer {
@@ -77,9 +84,7 @@ export class EventLoop implements TimerQueue {
   cancel(timer: Timer): void {
     const waiter = this.#timers.get(timer);
     this.#timers.delete(timer);
-    if (waiter === undefined) return;
-    this.#callbacks.delete(waiter);
-    this.#parts.scheduler.waiters.cancel(waiter);
+    if (waiter !== undefined) this.cancelWait(waiter);
   }
 
   /** Waits for a task, and runs it. `isAwaited` tells whether the thread's own promise is pending. */

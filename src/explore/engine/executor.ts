@@ -6,10 +6,13 @@ import {
   type ControlBlock,
   CONTROLLER,
   EXIT,
+  KILLS,
   LISTEN,
+  MAX_KILLS,
   MAX_STALE_READS,
   MEMORY_HASH,
   RACED_ADDRESS,
+  REPORT,
   RETURNED_CALLS,
   RETURNED_THREADS,
   SAW_PLAIN_ACCESS,
@@ -29,7 +32,12 @@ import type { SharedLog } from "./shared_log.ts";
 import type { ChoicePoints } from "./choice_points.ts";
 import { CallRecorder, historyOf } from "./call_recorder.ts";
 import type { Step } from "../result.ts";
-import type { Outcome, Plan, Problem } from "./schedule.ts";
+import {
+  MAX_THREADS,
+  type Outcome,
+  type Plan,
+  type Problem,
+} from "./schedule.ts";
 import { clearShadow } from "./races/shadow_memory.ts";
 import type { Settings } from "./settings.ts";
 import { Scheduler } from "./scheduler.ts";
@@ -62,7 +70,10 @@ export class Executor {
     settings: Settings,
   ) {
     control.header[MAX_STALE_READS] = settings.staleReads;
-    const names = Object.keys(definition.threads);
+    // A token does not tell the bound that it was found with.
+    control.header[MAX_KILLS] = settings.replay ? MAX_THREADS : settings.kills;
+    const names = memory.layout.threads;
+    const scheduler = new Scheduler(control, memory.layout);
     const recorder = new CallRecorder(control, "check");
     const history = historyOf(control);
     this.#settings = settings;
@@ -70,12 +81,15 @@ export class Executor {
     this.#memory = memory;
     this.#case = definition;
     this.#threadCount = names.length;
-    this.#scheduler = new Scheduler(control, names);
+    this.#scheduler = scheduler;
     this.#history = history;
     this.#review = {
       record: (name, input, fn) => recorder.record(name, input, fn),
       get history() {
         return history.entries();
+      },
+      get killed() {
+        return names.filter((_, thread) => scheduler.wasKilled(thread));
       },
     };
   }
@@ -83,6 +97,10 @@ export class Executor {
   /** The points of the schedule that ran last. */
   get points(): ChoicePoints {
     return this.#scheduler.points;
+  }
+
+  get hasKillable(): boolean {
+    return this.#memory.layout.killable !== 0;
   }
 
   /** Whether any thread has used the memory of the case so far, as far as the explorer can see. */
@@ -106,7 +124,8 @@ export class Executor {
     const steps = header[STEPS];
     const problem = this.#conclude();
     const history = problem === undefined ? [] : this.#history.entries();
-    return { problem, steps, staleReads: header[STALE_READS], state, history };
+    const staleReads = header[STALE_READS];
+    return { problem, steps, staleReads, kills: header[KILLS], state, history };
   }
 
   trace(plan: Plan): Outcome & { readonly trace: Step[] } {
@@ -143,8 +162,11 @@ export class Executor {
     const listens = !this.#hasListened &&
       (found?.kind === "deadlock" || found?.kind === "livelock");
     this.#hasListened ||= listens;
+    // Only now do the `catch` and `finally` blocks of killed threads run, when nothing can see them.
     this.#command(UNWIND, (thread) => this.#scheduler.isUnfinished(thread));
-    if (listens) this.#command(LISTEN, () => true);
+    if (listens) {
+      this.#command(LISTEN, (thread) => !this.#scheduler.wasKilled(thread));
+    }
     const problem = listens ? this.#scheduler.problem() : found;
     if (problem?.kind !== "inconclusive") return problem as Outcome["problem"];
     this.whyInconclusive = problem.message;
@@ -171,6 +193,12 @@ export class Executor {
     }
     const { model } = this.#case;
     if (model === undefined) return;
+    this.#command(
+      REPORT,
+      (thread) =>
+        this.#scheduler.wasKilled(thread) &&
+        this.#scheduler.isUnfinished(thread),
+    );
     const text = this.#history.text();
     if (this.#linearizableHistories.has(text)) return;
     if (!isLinearizable(this.#history.entries(), model)) {

@@ -62,7 +62,8 @@ export function* exhaustivePlans(
       const taken = points.taken(point);
       const nonPreempting = points.nonPreempting(point);
       const preempting = mayPreempt ? points.preempting(point) : 0;
-      const others = (nonPreempting | preempting) & ~(1 << taken);
+      const skipped = 1 << taken | (prune ? points.redundant(point) : 0);
+      const others = (nonPreempting | preempting) & ~skipped;
       for (let choice = 0; others >> choice !== 0; choice++) {
         if ((others >> choice & 1) === 0) continue;
         const transition = extend(state, choice);

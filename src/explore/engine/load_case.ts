@@ -36,13 +36,21 @@ function checkCase(definition: Case): Case {
   const refuse = (rule: string, received: unknown): never => {
     throw new TypeError(`${rule}, received ${describeValue(received)}`);
   };
-  const { setup, threads, check, hints, model } = definition;
+  const { setup, threads, check, hints, model, killable = [] } = definition;
   if (typeof setup !== "function") refuse("setup must be a function", setup);
   const bodies = Object.values(threads ?? {});
   if (
     bodies.length === 0 || bodies.length > MAX_THREADS ||
     bodies.some((body) => typeof body !== "function")
   ) refuse(`threads must hold 1 to ${MAX_THREADS} functions`, threads);
+  if (!Array.isArray(killable)) {
+    refuse("killable must be an array of names of threads", killable);
+  }
+  const names = Object.keys(threads);
+  for (const name of killable) {
+    if (names.includes(name)) continue;
+    refuse(`killable must name only the threads ${names.join(", ")}`, name);
+  }
   if (check !== undefined && typeof check !== "function") {
     refuse("check must be a function", check);
   }

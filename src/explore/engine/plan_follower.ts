@@ -10,18 +10,20 @@
  * | `SEED`            | its seed                                        |
  * | `NEXT`, `END`     | the entries still ahead                         |
  * | from `PRIORITIES` | each thread's priority                          |
+ * | from `KILLS_AT`   | the point from which each random kill is due    |
  * | from `ENTRIES`    | a point, and the deviation to take there if any |
  */
 import type { ControlBlock } from "./control_block.ts";
 import { mixHigh, mixLow } from "./hash.ts";
-import { MAX_THREADS, type Plan, TIME_OUT } from "./schedule.ts";
+import { KILL, MAX_THREADS, NO_KILL, type Plan, TIME_OUT } from "./schedule.ts";
 
 const IS_RANDOM = 0;
 const SEED = 1;
 const NEXT = 2;
 const END = 3;
 const PRIORITIES = 4;
-const ENTRIES = PRIORITIES + MAX_THREADS;
+const KILLS_AT = PRIORITIES + MAX_THREADS;
+const ENTRIES = KILLS_AT + MAX_THREADS;
 
 const ENTRY_CHOICE = 1;
 const ENTRY_WORDS = 2;
@@ -47,6 +49,7 @@ export class PlanFollower {
       for (let thread = 0; thread < MAX_THREADS; thread++) {
         words[PRIORITIES + thread] = mixLow(plan.seed, thread) >>> 1;
       }
+      words.set(plan.kills, KILLS_AT);
       for (const point of plan.demotions) {
         words[end] = point;
         end += ENTRY_WORDS;
@@ -83,6 +86,28 @@ export class PlanFollower {
     const draw = mixHigh(words[SEED], point) >>> 8;
     if (!mayBeStale || draw % STALE_ODDS !== 0) return 0;
     return 1 + draw / STALE_ODDS % (count - 1);
+  }
+
+  /**
+   * Picks one of the `allowed` choices at a kill point that `thread` has reached, after `kills`
+   * kills. A random plan takes none that is `redundant`.
+   */
+  chooseKill(
+    point: number,
+    allowed: number,
+    redundant: number,
+    thread: number,
+    kills: number,
+  ): number {
+    const words = this.#words;
+    const deviation = this.#follow(point, allowed, thread % MAX_THREADS);
+    if (words[IS_RANDOM] === 0) return deviation ?? NO_KILL;
+    const choices = allowed & ~redundant & ~(1 << NO_KILL);
+    if (choices === 0 || point < words[KILLS_AT + kills]) return NO_KILL;
+    for (let draw = mixHigh(words[SEED], point);; draw = mixLow(draw, point)) {
+      const choice = KILL + (draw >>> 8) % MAX_THREADS;
+      if (choices >> choice & 1) return choice;
+    }
   }
 
   /** Uses up the entry for `point`, if there is one: demotes `thread`, or returns the deviation. */

@@ -23,6 +23,8 @@ export interface PlainAccesses {
 
 /** Stands in for the runtime. */
 export interface Platform {
+  /** The index of the thread plus 1, or 0 for `setup` and `check`. */
+  readonly threadId: number;
   /** Only a thread has this, and only with the option `races`. */
   readonly accesses?: PlainAccesses;
   atomic(

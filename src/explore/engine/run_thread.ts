@@ -17,11 +17,9 @@ import {
   CONTROLLER,
   EXIT,
   LISTEN,
-  MEMORY_HASH,
   RETURNED_THREADS,
 } from "./control_block.ts";
-import { describeCall, describeError } from "./describe.ts";
-import { mixLow } from "./hash.ts";
+import { describeCall, describeError, describeValue } from "./describe.ts";
 import { forgetListeners, listensToParent } from "./intercept/output.ts";
 import { native } from "./natives.ts";
 import { usePlatform } from "./platform.ts";
@@ -32,8 +30,8 @@ import { ListeningPlatform } from "./single_thread_platform.ts";
 import { StepTracer } from "./step_tracer.ts";
 import type { ThreadParts } from "./thread_parts.ts";
 import { ThreadPlatform } from "./thread_platform.ts";
+import { WorkerStandIn } from "./worker_stand_in.ts";
 
-const FINISH_EVENT = -3;
 /** How long, in real time, a thread that seems to hang may take to show that it does not. */
 const LISTEN_MS = 300;
 /** Once all threads have returned, each runs this many more tasks: an interval may never be cleared. */
@@ -52,9 +50,16 @@ function partsOf(
   thread: number,
 ): ThreadParts {
   const names = memory.layout.threads;
-  const scheduler = new Scheduler(control, names);
+  const scheduler = new Scheduler(control, memory.layout);
   const tracer = new StepTracer(control, memory, names[thread]);
-  const scheduled = new ScheduledThread(control, scheduler, tracer, thread);
+  const scheduled: ScheduledThread = new ScheduledThread(
+    control,
+    scheduler,
+    tracer,
+    thread,
+    memory.layout.killable,
+    () => recorder.recordKilled(),
+  );
   const recorder = new CallRecorder(control, names[thread], {
     began: () => scheduler.stateHash.beginCall(thread),
     ended(call) {
@@ -72,6 +77,8 @@ class ThreadRunner {
   readonly #parts: ThreadParts;
   readonly #platform: ThreadPlatform;
   readonly #self: Thread;
+  /** Those of this schedule, by name. */
+  readonly #standIns = new Map<string, WorkerStandIn>();
   #thrown: { error: unknown } | undefined;
   /** How often its promise has settled, or its code has thrown. */
   #signsOfLife = 0;
@@ -89,6 +96,7 @@ class ThreadRunner {
       name: tracer.name,
       record: (call, input, fn) => recorder.record(call, input, fn),
       uninterrupted: (fn) => scheduled.uninterrupted(fn),
+      worker: (name) => this.#standInFor(name),
     };
   }
 
@@ -108,8 +116,26 @@ class ThreadRunner {
     }
   }
 
+  #standInFor(name: string): WorkerStandIn {
+    const { threads } = this.#parts.memory.layout;
+    const others = threads.filter((other) => other !== this.#self.name);
+    if (!others.includes(name)) {
+      throw new TypeError(
+        `Cannot get a worker: the name must be that of another thread (${
+          others.join(", ") || "there is none"
+        }), received ${describeValue(name)}`,
+      );
+    }
+    const standIn = this.#standIns.get(name) ??
+      new WorkerStandIn(this.#parts, this.#platform, threads.indexOf(name));
+    this.#standIns.set(name, standIn);
+    return standIn;
+  }
+
   *#runSchedule(): Turns {
-    const { scheduled, tracer } = this.#parts;
+    const { recorder, scheduled, tracer } = this.#parts;
+    if (this.#standIns.size > 0) this.#standIns.clear();
+    recorder.reset();
     this.#thrown = undefined;
     this.#platform.reset();
     forgetListeners();
@@ -118,6 +144,9 @@ class ThreadRunner {
     const stopNoting = tracer.isOn && noteLookups(() => !scheduled.isSpinning);
     try {
       yield* this.#runTasks();
+      if (this.#thrown === undefined && !scheduled.isUnwinding) {
+        scheduled.beforeExit();
+      }
     } catch (error) {
       this.onError(error);
       // Code that was unwound may have left microtasks. Any other turn is for `#listen` to see.
@@ -128,7 +157,7 @@ class ThreadRunner {
 
   /** Like a worker, the thread lives until its promise has settled and its timers have fired. */
   *#runTasks(): Turns {
-    const { control: { header }, memory, scheduled } = this.#parts;
+    const { control: { header }, memory, scheduled, thread } = this.#parts;
     const { loop } = this.#platform;
     const shared = memory.shared(() => this.#case.setup());
     let isAwaited = true;
@@ -136,13 +165,13 @@ class ThreadRunner {
     Promise.resolve(this.#case.threads[this.#self.name](shared, this.#self))
       .catch(this.onError).then(() => {
         isAwaited = false;
-        header[RETURNED_THREADS]++;
+        header[RETURNED_THREADS] |= 1 << thread;
         this.#signsOfLife++;
       });
     for (yield; isAwaited || loop.isAlive; yield) {
       if (this.#thrown !== undefined || scheduled.isUnwinding) return;
       const haveAllReturned =
-        header[RETURNED_THREADS] === memory.layout.threads.length;
+        header[RETURNED_THREADS] === 2 ** memory.layout.threads.length - 1;
       if (haveAllReturned && ++lateTasks > MAX_LATE_TASKS) return;
       loop.runNextTask(isAwaited);
     }
@@ -167,7 +196,7 @@ class ThreadRunner {
 
   /** Returns the worker that runs next. */
   #finish(): number {
-    const { control, thread, scheduler, scheduled, tracer } = this.#parts;
+    const { thread, scheduler, scheduled, tracer } = this.#parts;
     scheduler.setStatus(thread, FINISHED);
     if (scheduled.isUnwinding) return CONTROLLER;
     if (this.#thrown !== undefined) {
@@ -178,9 +207,7 @@ class ThreadRunner {
       return CONTROLLER;
     }
     tracer.event("ends");
-    scheduler.stateHash.note(thread, FINISH_EVENT);
-    // Its last plain writes may be what another thread spins on.
-    control.header[MEMORY_HASH] ^= mixLow(thread, FINISH_EVENT);
+    scheduler.finish(thread);
     return scheduler.next(thread);
   }
 }

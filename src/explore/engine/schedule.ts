@@ -8,13 +8,21 @@
  *
  * A plain read of a hint is a point too, if it may return more than one value. There the default
  * choice is 0, the newest value, and each other choice is a *stale read* of an older one.
+ *
+ * While a killable thread lives, there are *kill points* as well: see `kill_points.ts`.
  */
 import type { Call } from "../history.ts";
 import type { Failure } from "../result.ts";
 
 export const MAX_THREADS = 8;
+/** A bit for each thread. */
+export const ALL_THREADS = 2 ** MAX_THREADS - 1;
 export const TIME_OUT = MAX_THREADS;
 export const CHOICES = 2 * MAX_THREADS;
+
+/** The choices at a kill point: `KILL + t` kills thread `t`. */
+export const NO_KILL = 0;
+export const KILL = 1;
 
 /** A schedule that has not ended after this many steps is a livelock. */
 export const MAX_STEPS = 20_000;
@@ -33,6 +41,8 @@ export interface RandomPlan {
   readonly seed: number;
   /** The points at which the running thread drops to the lowest priority. */
   readonly demotions: readonly number[];
+  /** For each kill, in order, the point from which on it is made at the first chance. */
+  readonly kills: readonly number[];
 }
 
 export type Plan = readonly Deviation[] | RandomPlan;
@@ -47,6 +57,8 @@ export interface Outcome {
   readonly problem: Pick<Failure, keyof Problem> | undefined;
   readonly steps: number;
   readonly staleReads: number;
+  /** The kills that the explorer chose, without those by `terminate`. */
+  readonly kills: number;
   /** The hash of the state in which it ended. */
   readonly state: number;
   /** Only filled in when there is a problem. */

@@ -6,10 +6,11 @@ import {
   type ControlBlock,
   CONTROLLER,
   MEMORY_HASH,
+  REPORT,
   STEPS,
 } from "./control_block.ts";
 import { mixLow } from "./hash.ts";
-import type { Problem } from "./schedule.ts";
+import { ALL_THREADS, type Problem } from "./schedule.ts";
 import {
   POLLING,
   RUNNABLE,
@@ -21,10 +22,11 @@ import { IMMEDIATE, PAUSE, PLAIN_READ, SpinDetector } from "./spin_detector.ts";
 import type { StepTracer } from "./step_tracer.ts";
 import { TICK_MS } from "./waiters.ts";
 
-/** Thrown through a thread's code to end it when its schedule has failed. */
+/** Thrown through a thread's code to end it once its schedule is over. */
 export const UNWINDING = Symbol("the schedule is over");
 
 const POINT_EVENT = -2;
+const KILL_POINT_EVENT = -7;
 const REPEATS_PER_STEP = 1_000;
 const TRACED_REPEATS = 16;
 
@@ -34,23 +36,30 @@ export class ScheduledThread {
   readonly #scheduler: Scheduler;
   readonly #tracer: StepTracer;
   readonly #thread: number;
+  readonly #killable: number;
+  readonly #report: () => void;
   readonly #spin = new SpinDetector();
   #uninterruptedDepth = 0;
   #yieldCount = 0;
   #hasStepped = false;
   #owesPoint = false;
 
+  /** `killable` has a bit for each such thread of the case. `report` obeys the command `REPORT`. */
   constructor(
     control: ControlBlock,
     scheduler: Scheduler,
     tracer: StepTracer,
     thread: number,
+    killable: number,
+    report: () => void,
   ) {
     this.#control = control;
     this.#header = control.header;
     this.#scheduler = scheduler;
     this.#tracer = tracer;
     this.#thread = thread;
+    this.#killable = killable;
+    this.#report = report;
   }
 
   get isUnwinding(): boolean {
@@ -72,11 +81,15 @@ export class ScheduledThread {
     // The steps inside count as one, and the thread may still be preempted before it.
     if (this.#hasStepped) this.allowPreemption();
     this.#uninterruptedDepth++;
+    let result: T;
     try {
-      return fn();
+      result = fn();
     } finally {
       this.#uninterruptedDepth--;
     }
+    // It may have woken any thread.
+    this.allowKill(ALL_THREADS);
+    return result;
   }
 
   /** `step` is a hash of the next step. Returns false for a repeat (see `spin_detector.ts`). */
@@ -106,11 +119,30 @@ export class ScheduledThread {
 
   /** Lets the schedule preempt the thread here. */
   allowPreemption(isAfterRead = false): void {
+    this.checkCommand();
     this.#owesPoint = false;
     if (this.#uninterruptedDepth > 0 && !this.#scheduler.isPastStepLimit) {
       return;
     }
     if (this.#reschedule(isAfterRead)) this.#spin.reset();
+  }
+
+  /** Lets the schedule kill the thread here, or one that it has `woken`, but not preempt it. */
+  allowKill(woken = 0): void {
+    const affected = woken | 1 << this.#thread;
+    if ((affected & this.#killable) === 0 || this.#uninterruptedDepth > 0) {
+      return;
+    }
+    this.checkCommand();
+    this.#scheduler.stateHash.note(this.#thread, KILL_POINT_EVENT);
+    this.#scheduler.offerKills(this.#thread, affected);
+    if (this.#scheduler.wasKilled(this.#thread)) this.#reschedule();
+  }
+
+  /** The exit is a step of its own if a thread listens for it, or is likely to. */
+  beforeExit(): void {
+    const awaited = this.#scheduler.waiters.awaitedExits(ALL_THREADS);
+    if ((awaited | this.#killable) >> this.#thread & 1) this.allowPreemption();
   }
 
   pause(): void {
@@ -216,6 +248,11 @@ export class ScheduledThread {
     if (next === this.#thread) return false;
     switchTo(this.#control, next);
     awaitTurn(this.#control, this.#thread);
+    if (this.#header[COMMAND] === REPORT) {
+      this.#report();
+      switchTo(this.#control, CONTROLLER);
+      awaitTurn(this.#control, this.#thread);
+    }
     this.checkCommand();
     return true;
   }

@@ -10,8 +10,11 @@
 import {
   type ControlBlock,
   CONTROLLER,
+  KILLED_THREADS,
+  KILLS,
   MAX_STALE_READS,
   MEMORY_HASH,
+  RETURNED_THREADS,
   STALE_READS,
   STEPS,
   TIMEOUTS_BESIDE_SPIN,
@@ -21,13 +24,18 @@ import { SharedLog } from "./shared_log.ts";
 import { PlanFollower } from "./plan_follower.ts";
 import { ChoicePoints } from "./choice_points.ts";
 import {
+  ALL_THREADS,
   CHOICES,
   MAX_STEPS,
   type Plan,
   type Problem,
   TIME_OUT,
 } from "./schedule.ts";
-import { Waiters } from "./waiters.ts";
+import type { CaseLayout } from "./case_layout.ts";
+import { mixLow } from "./hash.ts";
+import { KillPoints } from "./kill_points.ts";
+import { traceEvent } from "./step_tracer.ts";
+import { exitOf, Waiters } from "./waiters.ts";
 
 const DETAIL = 1;
 
@@ -46,9 +54,14 @@ export const STUCK = 6;
 /** Has returned, but a `waitAsync` may still have a callback to run. A schedule may end so. */
 export const IDLE = 7;
 export const FINISHED = 8;
+/** Is never run again. Its worker stays where it stood, and unwinds once the schedule is judged. */
+const KILLED = 9;
 
 const TIMED_OUT_EVENT = -1;
+const FINISH_EVENT = -3;
 const VALUE_EVENT = -4;
+const KILL_EVENT = -5;
+const TERMINATE_EVENT = -6;
 
 const TIMEOUTS_PER_LAST_TRY = 256;
 
@@ -71,20 +84,31 @@ export class Scheduler {
   readonly waiters: Waiters;
   readonly points: ChoicePoints;
   readonly #planFollower: PlanFollower;
+  readonly #killPoints: KillPoints;
+  readonly #control: ControlBlock;
   readonly #problems: SharedLog<Problem>;
   readonly #header: Int32Array;
   readonly #threads: Int32Array;
   readonly #names: readonly string[];
+  readonly #killable: number;
 
-  constructor(control: ControlBlock, names: readonly string[]) {
+  constructor(control: ControlBlock, layout: CaseLayout) {
     this.stateHash = new StateHash(control);
     this.waiters = new Waiters(control);
     this.points = new ChoicePoints(control);
     this.#planFollower = new PlanFollower(control);
+    this.#killPoints = new KillPoints(
+      control,
+      this.points,
+      this.#planFollower,
+      this.stateHash,
+    );
+    this.#control = control;
     this.#problems = new SharedLog(control.problem, "an error message");
     this.#header = control.header;
     this.#threads = control.threads;
-    this.#names = names;
+    this.#names = layout.threads;
+    this.#killable = layout.killable;
   }
 
   get isPastStepLimit(): boolean {
@@ -99,6 +123,7 @@ export class Scheduler {
     this.#problems.clear();
     this.#threads.fill(UNSTARTED);
     this.#header[STALE_READS] = this.#header[TIMEOUTS_BESIDE_SPIN] = 0;
+    this.#header[KILLS] = this.#header[KILLED_THREADS] = 0;
   }
 
   setStatus(thread: number, status: number, detail = 0): void {
@@ -109,6 +134,56 @@ export class Scheduler {
   isUnfinished(thread: number): boolean {
     const status = this.#threads[2 * thread];
     return status !== UNSTARTED && status !== FINISHED;
+  }
+
+  wasKilled(thread: number): boolean {
+    return (this.#header[KILLED_THREADS] >> thread & 1) === 1;
+  }
+
+  hasExited(thread: number): boolean {
+    return this.#threads[2 * thread] >= FINISHED;
+  }
+
+  /** For a thread that has ended by itself. */
+  finish(thread: number): void {
+    this.#exit(thread, FINISHED, FINISH_EVENT);
+  }
+
+  /** Kills `thread` for another thread of the case, unless it has exited. */
+  terminate(thread: number): void {
+    if (!this.hasExited(thread)) this.#kill(thread, TERMINATE_EVENT);
+  }
+
+  /** Ends every wait for the exit of `thread`. */
+  announceExit(thread: number): void {
+    for (;;) {
+      const listener = this.waiters.notifyOne(exitOf(thread));
+      if (listener === undefined) return;
+      this.stateHash.wake(listener, thread);
+      this.wake(listener);
+    }
+  }
+
+  /**
+   * Lets the schedule kill threads while `current` runs. `affected` has a bit for each thread
+   * that has run or was woken since the last kill point.
+   */
+  offerKills(current: number, affected: number, isAfterRead = false): void {
+    for (let victims; (victims = this.#livingKillable()) !== 0;) {
+      const goesOn = current !== CONTROLLER &&
+        this.#threads[2 * current] === RUNNABLE;
+      const due = goesOn
+        ? affected | this.waiters.awaitedExits(1 << current)
+        : ALL_THREADS;
+      const victim = this.#killPoints.choose(
+        current,
+        victims,
+        due,
+        isAfterRead,
+      );
+      if (victim === undefined) return;
+      this.#kill(victim, KILL_EVENT);
+    }
   }
 
   /** Makes `thread` runnable, if it was blocked on a wait that has just ended. */
@@ -138,6 +213,9 @@ export class Scheduler {
         `the threads had not ended after ${MAX_STEPS} steps${this.#describeTimers()}`;
       this.report({ kind: "livelock", message });
       return CONTROLLER;
+    }
+    if (this.#killable !== 0) {
+      this.offerKills(current, 1 << current, isAfterRead);
     }
     let runnable = 0;
     let timeouts = 0;
@@ -205,6 +283,31 @@ export class Scheduler {
     points.add(allowed, 0, choice, 0, stateHash.value(), false);
     stateHash.note(thread, choice);
     return choice;
+  }
+
+  #livingKillable(): number {
+    let living = this.#killable;
+    for (let thread = 0; living >> thread !== 0; thread++) {
+      if (this.hasExited(thread)) living &= ~(1 << thread);
+    }
+    return living;
+  }
+
+  #kill(thread: number, event: number): void {
+    this.#header[KILLED_THREADS] |= 1 << thread;
+    this.#header[RETURNED_THREADS] |= 1 << thread;
+    this.waiters.cancelAllOf(thread);
+    traceEvent(this.#control, this.#names[thread], "is killed");
+    // One that has not started has nothing to unwind.
+    this.#exit(thread, this.isUnfinished(thread) ? KILLED : FINISHED, event);
+  }
+
+  #exit(thread: number, status: number, event: number): void {
+    this.setStatus(thread, status);
+    this.stateHash.note(thread, event);
+    // Its last plain writes may be what another thread spins on.
+    this.#header[MEMORY_HASH] ^= mixLow(thread, event);
+    this.announceExit(thread);
   }
 
   #canRun(thread: number): boolean {

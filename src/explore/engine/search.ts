@@ -43,12 +43,12 @@ class Searcher {
   #completedBound = -1;
 
   constructor(executor: Executor, settings: Settings) {
-    const { strategy, preemptions, seed, schedules, timeoutMs } = settings;
+    const { strategy, kills, timeoutMs } = settings;
     this.#executor = executor;
     this.#settings = settings;
     this.#deadline = native.now() + timeoutMs;
     this.#plans = strategy === "random"
-      ? randomPlans(executor.points, preemptions, seed, schedules)
+      ? randomPlans(executor.points, settings, executor.hasKillable ? kills : 0)
       : exhaustivePlans(
         executor.points,
         settings,
@@ -136,6 +136,7 @@ class Searcher {
       preemptions,
       schedules,
       ...(races && { races, staleReads }),
+      ...(this.#executor.hasKillable && { kills: this.#settings.kills }),
       ...(strategy === "random" && { seed }),
     };
   }
@@ -172,7 +173,7 @@ function traceSchedule(
   deviations: readonly Deviation[],
   bounded: Search,
 ): { fingerprint: number; search: Search; failed?: ExploreResult } {
-  const { problem, state, staleReads, trace, history } = executor.trace(
+  const { problem, state, kills, staleReads, trace, history } = executor.trace(
     deviations,
   );
   const { points } = executor;
@@ -182,6 +183,7 @@ function traceSchedule(
     ...bounded,
     preemptions: points.preemptions(),
     ...(races && { staleReads }),
+    ...(executor.hasKillable && { kills }),
   };
   if (problem === undefined) return { fingerprint, search };
   const token = formatToken({

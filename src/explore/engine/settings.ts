@@ -1,6 +1,7 @@
 /** Checks the options of an exploration and fills in their defaults. */
 import type { ExploreOptions } from "../result.ts";
 import { parseToken, type Token } from "./replay_token.ts";
+import { MAX_THREADS } from "./schedule.ts";
 
 export interface Settings {
   readonly strategy: "exhaustive" | "random";
@@ -10,6 +11,7 @@ export interface Settings {
   readonly prune: boolean;
   readonly races: boolean;
   readonly staleReads: number;
+  readonly kills: number;
   readonly timeoutMs: number;
   readonly replay: Token | undefined;
 }
@@ -17,6 +19,7 @@ export interface Settings {
 export const LIMITS = {
   preemptions: { min: 0, max: 100 },
   staleReads: { min: 0, max: 100 },
+  kills: { min: 0, max: MAX_THREADS },
   schedules: { min: 1, max: 1_000_000_000 },
   seed: { min: 0, max: 2 ** 32 - 1 },
 } as const;
@@ -62,6 +65,7 @@ export function resolveSettings(options: ExploreOptions): Settings {
     prune: checkFlag("prune", options.prune ?? true),
     races: token?.races ?? races,
     staleReads: checkInteger("staleReads", options.staleReads ?? 1),
+    kills: checkInteger("kills", options.kills ?? 1),
     timeoutMs,
     replay: token,
   };

@@ -5,6 +5,7 @@ import type { Executor } from "./executor.ts";
 export interface Counterexample {
   readonly deviations: readonly Deviation[];
   readonly preemptions: number;
+  readonly kills: number;
   readonly staleReads: number;
   readonly steps: number;
 }
@@ -14,24 +15,26 @@ export function findCounterexample(
   executor: Executor,
   plan: Plan,
 ): Counterexample | undefined {
-  const { problem, staleReads, steps } = executor.run(plan);
+  const { problem, kills, staleReads, steps } = executor.run(plan);
   if (problem === undefined) return;
   const { points } = executor;
   return {
     deviations: points.deviations(),
     preemptions: points.preemptions(),
+    kills,
     staleReads,
     steps,
   };
 }
 
-/** Fewer preemptions count first, then fewer stale reads, then fewer steps, then fewer deviations. */
+/** Fewer preemptions count first, then fewer kills, stale reads, steps and deviations. */
 export function shorter(
   best: Counterexample,
   other: Counterexample | undefined,
 ): Counterexample {
   if (other === undefined) return best;
   const gain = best.preemptions - other.preemptions ||
+    best.kills - other.kills ||
     best.staleReads - other.staleReads ||
     best.steps - other.steps ||
     best.deviations.length - other.deviations.length;

@@ -7,6 +7,7 @@ import { TICK_MS, timeoutOf } from "./waiters.ts";
 const MAX_CALLS = 2_000_000;
 
 export class SingleThreadPlatform implements Platform {
+  readonly threadId = 0;
   /** How many `Atomics` calls it has had. */
   calls = 0;
   #clock = 0;

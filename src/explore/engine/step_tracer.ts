@@ -9,6 +9,17 @@ export function traceOf(control: ControlBlock): SharedLog<Step> {
   return new SharedLog(control.trace, "the trace");
 }
 
+/** Adds an event to the trace, if one is wanted. Its thread need not be the one that runs. */
+export function traceEvent(
+  control: ControlBlock,
+  thread: string,
+  operation: string,
+): void {
+  if (control.header[TRACING] !== 1) return;
+  traceOf(control).append({ thread, operation });
+  control.header[TRACE_LENGTH]++;
+}
+
 export class StepTracer {
   readonly name: string;
   readonly #header: Int32Array;

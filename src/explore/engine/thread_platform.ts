@@ -21,6 +21,7 @@ const FROM_MODULE =
   "uses a SharedArrayBuffer that was made as the module loaded, so each worker has its own; make it in setup";
 
 export class ThreadPlatform implements Platform {
+  readonly threadId: number;
   readonly accesses: AccessWatcher | undefined;
   readonly loop: EventLoop;
   readonly uncaught: (error: unknown) => void;
@@ -34,6 +35,7 @@ export class ThreadPlatform implements Platform {
     accesses: AccessWatcher | undefined,
     uncaught: (error: unknown) => void,
   ) {
+    this.threadId = parts.thread + 1;
     this.accesses = accesses;
     this.loop = new EventLoop(parts);
     this.uncaught = uncaught;
@@ -101,6 +103,8 @@ export class ThreadPlatform implements Platform {
       name === "compareExchange" && !hasSameBits(before, first, size);
     this.accesses.atomic(address, size, name !== "store", !isRead, isTraced);
     if (isFresh) scheduled.owePoint();
+    // A preemption can be put off past the plain writes that follow, but a kill loses them.
+    if (isFresh && wrote) scheduled.allowKill();
     return result;
   }
 
@@ -188,6 +192,7 @@ export class ThreadPlatform implements Platform {
     const { thread, scheduler, tracer, scheduled } = this.#parts;
     const limit = count === undefined ? Infinity : Math.trunc(Number(count));
     let woken = 0;
+    let sleepers = 0;
     this.#touch(address, 4, false);
     this.accesses?.enterWaiterList(address);
     for (; woken < limit; woken++) {
@@ -196,9 +201,13 @@ export class ThreadPlatform implements Platform {
       this.#touch(address, 4, true);
       scheduler.stateHash.wake(sleeper, thread);
       scheduler.wake(sleeper);
+      sleepers |= 1 << sleeper;
     }
     if (tracer.isOn) tracer.call("notify", address, [count], `woke ${woken}`);
-    if (woken > 0) scheduled.madeProgress();
+    if (woken > 0) {
+      scheduled.madeProgress();
+      scheduled.allowKill(sleepers);
+    }
     return woken;
   }
 

@@ -6,7 +6,7 @@
  * | word       | meaning                                          |
  * | ---------- | ------------------------------------------------ |
  * | `THREAD`   | who waits                                        |
- * | `ADDRESS`  | on which word; `NO_WORD` for a timer             |
+ * | `ADDRESS`  | on which word, or `NO_WORD`, or an `exitOf`      |
  * | `DEADLINE` | until when, by the virtual clock                 |
  * | `STATE`    | `WAITING`, `NOTIFIED` or `TIMED_OUT`             |
  * | `NEXT`     | the next that still waits, or 0                  |
@@ -28,7 +28,14 @@ const WAITING = 0;
 const NOTIFIED = 1;
 const TIMED_OUT = 2;
 
+/** What a timer waits on. */
 export const NO_WORD = -1;
+const FIRST_EXIT = -2;
+
+/** What a listener for the exit of `thread` waits on. */
+export function exitOf(thread: number): number {
+  return FIRST_EXIT - thread;
+}
 
 /** Each reading moves a thread's clock on, so that a timed spin ends. */
 export const TICK_MS = 1 / 128;
@@ -93,6 +100,26 @@ export class Waiters {
 
   cancel(waiter: number): void {
     if (!this.hasEnded(waiter)) this.#end(waiter, TIMED_OUT);
+  }
+
+  cancelAllOf(thread: number): void {
+    const words = this.#words;
+    for (let at = words[HEAD]; at !== 0; at = words[at + NEXT]) {
+      if (words[at + THREAD] === thread) this.#end(at, TIMED_OUT);
+    }
+  }
+
+  /** A bit for each thread whose exit is awaited by one of `listeners`, which has a bit for each. */
+  awaitedExits(listeners: number): number {
+    const words = this.#words;
+    let threads = 0;
+    for (let at = words[HEAD]; at !== 0; at = words[at + NEXT]) {
+      const thread = FIRST_EXIT - words[at + ADDRESS];
+      if (thread >= 0 && listeners >> words[at + THREAD] & 1) {
+        threads |= 1 << thread;
+      }
+    }
+    return threads;
   }
 
   hasEnded(waiter: number): boolean {

@@ -58,7 +58,7 @@ export type ExplorerRoles = {
   list(url: string): Promise<RoleResult<string[]>>;
   layout(source: CaseSource): Promise<RoleResult<CaseLayout>>;
   load(
-    input: { source: CaseSource; races: boolean },
+    input: { source: CaseSource; races: boolean; thread: number },
   ): Promise<RoleResult<void>>;
   runThread(input: Exploration & { thread: number }): Promise<RoleResult<void>>;
   search(
@@ -82,8 +82,8 @@ function explorerRoles(
   return {
     list: catchingErrors(list),
     layout: catchingErrors(async (source) => layoutOf(await load(source))),
-    load: catchingErrors(async ({ source, races }) => {
-      interceptForThreads(races);
+    load: catchingErrors(async ({ source, races, thread }) => {
+      interceptForThreads(thread, races);
       await noteModuleBuffers(() => load(source));
     }),
     runThread: catchingErrors(async (input) =>

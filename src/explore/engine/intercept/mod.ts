@@ -7,6 +7,7 @@ import { watchPlainAccesses } from "../races/mod.ts";
 import { interceptAtomics } from "./atomics.ts";
 import { interceptClocks } from "./clocks.ts";
 import { interceptOutput } from "./output.ts";
+import { interceptThreadId } from "./thread_id.ts";
 import { interceptTimerPromises } from "./timer_promises.ts";
 import { interceptTimers } from "./timers.ts";
 import { interceptUnmodelled } from "./unmodelled.ts";
@@ -27,13 +28,15 @@ export function intercept(): void {
   interceptTimers();
   interceptTimerPromises();
   interceptOutput();
+  interceptThreadId(0);
   syncExports();
 }
 
-/** For a worker that is to run threads of cases, all with the same `races`. */
-export function interceptForThreads(races: boolean): void {
+/** For a worker that is to run the thread number `thread` of cases, all with the same `races`. */
+export function interceptForThreads(thread: number, races: boolean): void {
   if (isThreadWorker) return;
   isThreadWorker = true;
+  interceptThreadId(thread + 1);
   interceptUnmodelled();
   if (races) watchPlainAccesses();
   syncExports();

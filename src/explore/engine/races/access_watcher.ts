@@ -27,7 +27,7 @@ import {
   maskOf,
   ShadowMemory,
 } from "./shadow_memory.ts";
-import { VectorClock } from "./vector_clock.ts";
+import { CLOCK_WORDS, VectorClock } from "./vector_clock.ts";
 import { WriteHistory } from "./write_history.ts";
 
 const TOO_MANY =
@@ -56,7 +56,12 @@ export class AccessWatcher implements PlainAccesses {
     const { control, memory, thread } = parts;
     this.#parts = parts;
     this.#header = control.header;
-    this.#clock = new VectorClock(thread);
+    // The clock is in shared memory, since a killed thread has no chance to pass it on.
+    const start = thread * CLOCK_WORDS;
+    this.#clock = new VectorClock(
+      thread,
+      control.ticks.subarray(start, start + CLOCK_WORDS),
+    );
     this.#shadow = new ShadowMemory(
       control,
       memory,
@@ -123,6 +128,11 @@ export class AccessWatcher implements PlainAccesses {
   enterWaiterList(address: number): void {
     this.#note(this.#writes.enterWaiterList(address));
     this.#parts.scheduled.owePoint();
+  }
+
+  /** Makes all that `thread` did happen before this thread's present. */
+  learnOfExit(thread: number): void {
+    this.#clock.join(this.#parts.control.ticks, thread * CLOCK_WORDS);
   }
 
   read<T>(address: number, length: number, method: string, make: () => T): T {

@@ -42,9 +42,11 @@ export function shadowWordsFor(buffers: readonly SharedArrayBuffer[]): number {
   return 1 + cells * CELL_WORDS + Math.min(records, MAX_RECORD_WORDS);
 }
 
-/** Drops the records of the last schedule. Its cells need no clearing. */
-export function clearShadow({ shadow }: ControlBlock): void {
-  if (shadow.length > 0) shadow[RECORDS_END] = 0;
+/** Drops the records and the vector clocks of the last schedule. Its cells need no clearing. */
+export function clearShadow({ shadow, ticks }: ControlBlock): void {
+  if (shadow.length === 0) return;
+  shadow[RECORDS_END] = 0;
+  ticks.fill(0);
 }
 
 /** The bytes of the cell at `cellAddress` that lie from `start` up to `end`. */

@@ -8,10 +8,11 @@ export const CLOCK_WORDS = MAX_THREADS;
 
 export class VectorClock {
   readonly thread: number;
-  readonly #ticks = new Int32Array(CLOCK_WORDS);
+  readonly #ticks: Int32Array;
 
-  constructor(thread: number) {
+  constructor(thread: number, ticks: Int32Array = new Int32Array(CLOCK_WORDS)) {
     this.thread = thread;
+    this.#ticks = ticks;
   }
 
   get tick(): number {
