@@ -53,7 +53,7 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     const accepted = acceptedBy(call);
     const values = [...state.values, ...accepted];
     const isCountAllowed = accepted.length === offeredBy(call).length ||
-      values.length === capacity ||
+      values.length === capacity || call.killed ||
       lenient && anyNamed(overlapping, /pop|mark/i);
     if (accepted.length === 0 && lenient) return isCountAllowed && state;
     return isCountAllowed && !state.closed && values.length <= capacity &&
