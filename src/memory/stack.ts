@@ -1,0 +1,15 @@
+/**
+ * Any call may overflow the stack, one in a `finally` block too, and V8 wants 40 KiB more for the
+ * first call of a function. So a rare call that changes several words makes sure of its stack
+ * before the first. That takes some microseconds; the frequent calls repair what they left instead.
+ */
+
+const STACK_BYTES = 48 * 1024;
+const FILLER = new Array<number>(STACK_BYTES / 8).fill(0);
+
+function takeArguments(): void {}
+
+/** Throws the runtime's `RangeError` now, unless the stack is deep enough for any step of a call. */
+export function requireStack(): void {
+  Reflect.apply(takeArguments, undefined, FILLER);
+}
