@@ -10,7 +10,8 @@
  * | {@linkcode Heap}      | sharing object graphs by reference, with a parallel marker   |
  *
  * One thread calls `create` and posts the `handle`; the others call `attach`. A call that can wait
- * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise.
+ * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise. A worker that ends
+ * holds nobody up; {@linkcode watch} sees to that for one that is killed.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
@@ -29,7 +30,9 @@ export type { AreaHandle } from "./src/area/end.ts";
 export { AreaReader } from "./src/area/reader.ts";
 export type { Reservation } from "./src/area/reservation.ts";
 export { AreaWriter } from "./src/area/writer.ts";
-export type { GateOptions, GcLockState, GcPhase } from "./src/gc/gate.ts";
+export type { GcLockState, GcPhase } from "./src/gc/gate.ts";
+export type { Hold } from "./src/gc/hold.ts";
+export type { GateOptions } from "./src/gc/options.ts";
 export { GcGuard, type GcGuardState } from "./src/gc/guard.ts";
 export { type GcHold, GcLock } from "./src/gc/lock.ts";
 export type {
@@ -45,6 +48,15 @@ export type {
   PayloadType,
   PayloadValues,
 } from "./src/payload/types.ts";
+export type { FailureOptions } from "./src/ring/failure.ts";
+export type { QueueOptions } from "./src/queue/options.ts";
+export type { StallWarningOptions } from "./src/wait/stall_warning.ts";
+export {
+  type Watch,
+  watch,
+  watchedAs,
+  type WatchHandle,
+} from "./src/threads/watch.ts";
 export type { RingOptions } from "./src/ring/options.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";

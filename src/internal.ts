@@ -17,5 +17,5 @@ export type { ObjectModel } from "./marker/object_model.ts";
 export { Sweeper } from "./marker/sweeper.ts";
 export { PAGE_SHIFT } from "./heap/geometry.ts";
 export { Mutator } from "./heap/mutator.ts";
-export { POPS, PUSHES } from "./queue/core.ts";
-export { CLAIMED, ERA, FINISHED } from "./ring/sequence.ts";
+export { POPS, PUSHES } from "./queue/options.ts";
+export { CLAIMED, ERA, FINISHED, VERSION } from "./ring/sequence.ts";

@@ -4,7 +4,7 @@ import { isForTests } from "./sources.ts";
 /** The library, from the bottom up. A folder may import the layers below it, and not its own. */
 const LAYERS = [
   ["src/memory/", "src/runtime/"],
-  ["src/payload/", "src/wait/"],
+  ["src/payload/", "src/wait/", "src/threads/"],
   ["src/ring/"],
   ["src/queue/", "src/area/", "src/gc/", "src/marker/"],
   ["src/heap/"],

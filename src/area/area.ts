@@ -1,12 +1,13 @@
 import { checkInteger } from "../memory/checks.ts";
+import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
 import { type RingOptions, shapeOf } from "../ring/options.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
 import { checkMaxThreads, MAX_THREADS } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
-import { type AreaHandle, hookBits, shareEnd } from "./end.ts";
-import { EndTable, READER, WRITER } from "./end_table.ts";
+import { AREA_OPTIONS, type AreaHandle, hookBits, shareEnd } from "./end.ts";
+import { READER, WRITER } from "./end_table.ts";
 import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 
@@ -29,32 +30,44 @@ export interface AreaEnds<T extends PayloadType> {
 
 const CREATE = "create the Area";
 
-function layOut<T extends PayloadType>(
+/** Validates `options`. An Area in a heap gives its own number of `failureLines`. */
+export function layOutArea<T extends PayloadType>(
   options: AreaOptions<T>,
+  failureLines: number = FAILURE_CACHE_LINES,
 ): { byteLength: number; settings: number[] } {
-  const shape = shapeOf(CREATE, options);
+  const shape = shapeOf(CREATE, options, AREA_OPTIONS);
   const { maxReaders } = options;
   checkInteger(CREATE, "maxReaders", maxReaders, 1, MAX_THREADS);
   const maxWriters = checkMaxThreads(CREATE, options.maxThreads);
   return {
-    byteLength: ringByteLength(slotsAt(maxReaders, maxWriters), shape),
-    settings: [...shape, maxReaders, maxWriters, hookBits(CREATE, options)],
+    byteLength: ringByteLength(
+      slotsAt(maxReaders, maxWriters, failureLines),
+      shape,
+    ),
+    settings: [
+      ...shape,
+      maxReaders,
+      maxWriters,
+      failureLines,
+      throwsOnFailure(CREATE, options),
+      hookBits(CREATE, options),
+    ],
   };
 }
 
 /** Makes an empty Area, and returns the handles of its first two ends. */
 export function initArea<T extends PayloadType>(
   options: AreaOptions<T>,
+  failureLines?: number,
 ): {
   writer: AreaHandle<"AreaWriter", T>;
   reader: AreaHandle<"AreaReader", T>;
 } {
-  const { byteLength, settings } = layOut(options);
+  const { byteLength, settings } = layOutArea(options, failureLines);
   const core = new AreaCore<T>(
     Region.create("Area", byteLength, options, settings),
   );
   core.startAt(core.ring.origin(options));
-  new EndTable(core).start();
   return {
     writer: shareEnd(core, "AreaWriter", WRITER),
     reader: shareEnd(core, "AreaReader", READER),
@@ -80,15 +93,16 @@ export class Area {
 
   /** The bytes that an Area with these options takes in a buffer. */
   static byteLength<T extends PayloadType>(options: AreaOptions<T>): number {
-    return layOut(options).byteLength;
+    return layOutArea(options).byteLength;
   }
 
   /** Makes an empty Area with one writer and one reader. */
   static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T> {
     const { writer, reader } = initArea(options);
+    const hooks = { onDrop: options.onDrop, onDestroy: options.onDestroy };
     return {
-      writer: AreaWriter.attach(writer, options),
-      reader: AreaReader.attach(reader, options),
+      writer: AreaWriter.attach(writer, hooks),
+      reader: AreaReader.attach(reader, hooks),
     };
   }
 }

@@ -17,13 +17,20 @@ import type { PayloadSlots } from "../payload/slots.ts";
 import { checkSynchronous } from "../memory/checks.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { CACHE_LINE_WORDS, type Region } from "../memory/region.ts";
+import { ThreadTable } from "../memory/thread_table.ts";
+import { type ClaimNotes, EMPTYING, FILLING } from "../ring/claim_notes.ts";
+import { NO_NOTE, notesAt, privateNotes } from "../ring/claim_notes.ts";
+import { Failure } from "../ring/failure.ts";
+import { RepairedSequence } from "../ring/repair.ts";
 import { POSITION, precedes, type Ring } from "../ring/ring.ts";
 import { viewRing } from "../ring/ring_memory.ts";
-import { EMPTIED, FILLED, Sequence } from "../ring/sequence.ts";
+import { DAMAGED, startSequence } from "../ring/sequence.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
+import { threadLocal } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { Holes } from "./holes.ts";
-import { ProbeMap } from "./probe_map.ts";
 import { OVERTAKEN, ReaderTable } from "./reader_table.ts";
+import { isReservation } from "./reservation_stamps.ts";
 
 const WRITES = 1 * CACHE_LINE_WORDS;
 const DROPS = 2 * CACHE_LINE_WORDS;
@@ -31,12 +38,15 @@ const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
 const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
 const HOLES = 5 * CACHE_LINE_WORDS;
 export const END_TABLE = 6 * CACHE_LINE_WORDS;
+/** The readers' table and the writers' are followed by the failure, and then by the slots. */
 const TABLES = 7 * CACHE_LINE_WORDS;
 
 // The header's settings, after the three of the ring's shape.
 const MAX_READERS = 3;
 const MAX_WRITERS = 4;
-export const HOOKS = 5;
+const FAILURE_LINES = 5;
+const THROW_ON_FAILURE = 6;
+export const HOOKS = 7;
 
 /**
  * Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again.
@@ -50,11 +60,20 @@ export interface AreaHooks<T extends PayloadType> {
 }
 
 /** The Areas whose `onDrop` is on this thread's stack. */
-const dropsHere: string[] = [];
+const dropsHere = threadLocal<string[]>("drops", () => []);
+
+function afterTable(at: number, count: number): number {
+  return at + ThreadTable.cacheLines(count) * CACHE_LINE_WORDS;
+}
 
 /** The word at which the slots start. */
-export function slotsAt(maxReaders: number, maxWriters: number): number {
-  return TABLES + (maxReaders + maxWriters) * CACHE_LINE_WORDS;
+export function slotsAt(
+  maxReaders: number,
+  maxWriters: number,
+  failureLines: number,
+): number {
+  return afterTable(afterTable(TABLES, maxReaders), maxWriters) +
+    failureLines * CACHE_LINE_WORDS;
 }
 
 /** One thread's view of an Area. It is not a reader or a writer, and keeps nothing alive. */
@@ -64,24 +83,34 @@ export class AreaCore<T extends PayloadType> {
   readonly ring: Ring;
   readonly payloads: PayloadSlots<T>;
   readonly stamps: Int32Array;
-  readonly writes: Sequence;
-  readonly drops: Sequence;
+  readonly writes: RepairedSequence;
+  readonly drops: RepairedSequence;
   readonly filled: EventCount;
   readonly room: EventCount;
   readonly holes: Holes;
-  readonly readerMap: ProbeMap;
-  readonly writerMap: ProbeMap;
+  readonly failure: Failure;
+  /** The places of the ends, by role. */
+  readonly tables: readonly [readers: ThreadTable, writers: ThreadTable];
   readonly readers: ReaderTable;
   /** How many calls of `onDrop` are on this view's stack. */
   dropping = 0;
+  #ownNotes = privateNotes();
+  #dropNote: Int32Array | undefined;
+  #dropEnd = 0;
 
-  constructor(region: Region<"Area">, hooks: AreaHooks<T> = {}) {
+  /** Claims are noted in the places of the ends, unless other `notes` are given. */
+  constructor(
+    region: Region<"Area">,
+    hooks: AreaHooks<T> = {},
+    notes?: ClaimNotes,
+  ) {
     const { words, settings } = region;
     const maxReaders = settings[MAX_READERS];
     const maxWriters = settings[MAX_WRITERS];
+    const failureLines = settings[FAILURE_LINES];
     const { ring, stamps, payloads } = viewRing<T>(
       region,
-      slotsAt(maxReaders, maxWriters),
+      slotsAt(maxReaders, maxWriters, failureLines),
     );
     this.region = region;
     this.hooks = { onDrop: hooks.onDrop, onDestroy: hooks.onDestroy };
@@ -92,37 +121,76 @@ export class AreaCore<T extends PayloadType> {
     this.stamps = stamps;
     this.filled = new EventCount(words, FILLED_EVENT, "all");
     this.room = new EventCount(words, ROOM_EVENT, "all");
-    this.writes = new Sequence({
-      ring,
-      words,
+    this.tables = [
+      new ThreadTable(words, TABLES, maxReaders),
+      new ThreadTable(words, afterTable(TABLES, maxReaders), maxWriters),
+    ];
+    notes ??= { tables: this.tables, own: () => this.#ownNotes };
+    const wakeAll = (): void => this.wakeAll();
+    const shared = { ring, words, stamps, notes, wakeAll };
+    this.writes = new RepairedSequence({
+      ...shared,
       at: WRITES,
-      stamps,
-      tag: FILLED,
-      wake: () => {
-        this.filled.wake();
-        this.room.wake();
-      },
+      side: FILLING,
+      wake: wakeAll,
       beforeHole: (start, end) => this.holes.record(start, end),
+      isReserved: isReservation,
     });
-    this.drops = new Sequence({
-      ring,
-      words,
+    this.drops = new RepairedSequence({
+      ...shared,
       at: DROPS,
-      stamps,
-      tag: EMPTIED,
+      side: EMPTYING,
       wake: () => this.room.wake(),
     });
     this.holes = new Holes(region, HOLES, stamps, this.writes);
-    this.readerMap = new ProbeMap(region, TABLES, maxReaders);
-    this.writerMap = new ProbeMap(region, slotsAt(maxReaders, 0), maxWriters);
-    this.readers = new ReaderTable(words, this.readerMap, this.room);
+    this.failure = new Failure(region, {
+      failureAt: slotsAt(maxReaders, maxWriters, 0),
+      failureLines,
+      throwOnFailure: settings[THROW_ON_FAILURE] === 1,
+    });
+    this.readers = new ReaderTable(
+      this.tables[0],
+      this.room,
+      this.writes.version,
+    );
   }
 
   /** Sets up an Area that no other thread knows yet. */
   startAt(position: number): void {
-    this.writes.startAt(position);
-    this.drops.startAt(position);
+    for (const at of [WRITES, DROPS]) {
+      startSequence(this.region.words, at, position);
+    }
     this.readers.startAt(position);
+  }
+
+  /** Notes this view's claims in a place of `table` from now on, or with no arguments, nowhere. */
+  noteClaimsAt(table?: ThreadTable, index = 0): void {
+    this.#ownNotes = table ? notesAt(table, index) : privateNotes();
+    this.#dropNote = undefined;
+  }
+
+  /** Has both sequences looked over for abandoned claims. */
+  markDamaged(): void {
+    this.writes.markDamaged();
+    this.drops.markDamaged();
+  }
+
+  /** Finishes abandoned claims, if the Area is damaged. */
+  repair(): void {
+    this.writes.repair();
+    this.drops.repair();
+  }
+
+  /** Repairs after the thread `ended`, and makes up for wake-ups that it owed. */
+  recover(ended: number): void {
+    this.writes.recover(ended);
+    this.drops.recover(ended);
+    this.wakeAll();
+  }
+
+  wakeAll(): void {
+    this.filled.wake();
+    this.room.wake();
   }
 
   /** Whether `cleanup` seems to have work. */
@@ -142,21 +210,31 @@ export class AreaCore<T extends PayloadType> {
 
   /** Drops what no reader can use any more, and returns the number of messages. */
   cleanup(): number {
-    const { drops, readers } = this;
-    // Only ever forward: a cleaner that has been overtaken starts again, since what it has seen may
-    // be so old that positions have wrapped past it.
-    for (;;) {
-      const start = drops.claimWord;
-      // Aiming at the oldest active reader pushes suspended ones no further than need be.
-      const target = readers.oldestHeld(this.writes.finished);
-      if (!precedes(start, target)) return 0;
-      const end = readers.secure(target, drops, start);
-      if (end === OVERTAKEN) continue;
-      if (!precedes(start, end)) return 0;
-      if (drops.exchangeClaim(start, end) === start) {
-        return this.#drop(start, end);
-      }
+    const { drops, writes } = this;
+    // The claim of an outer call is the earlier one, and so the one whose note a repair needs.
+    const note = this.dropping > 0
+      ? privateNotes()
+      : this.#dropNote ??= drops.ownNote();
+    let errors: unknown[] | undefined;
+    let count = 0;
+    try {
+      const start = this.#claimDrops(note);
+      if (start === undefined) return 0;
+      const end = this.#dropEnd;
+      if (this.hooks.onDrop === undefined && !this.holes.mayFollow(start)) {
+        count = this.ring.distance(start, end);
+      } else count = this.#dropEach(start, end, errors = []);
+      drops.finish(start, end);
+      note[0] = NO_NOTE;
+    } catch (error) {
+      // With no stack left for a call. Readers look at the writers' word alone.
+      note[0] = NO_NOTE;
+      drops.version[0] = drops.version[0] + 2 | DAMAGED;
+      writes.version[0] = writes.version[0] + 2 | DAMAGED;
+      throw error;
     }
+    if (errors?.length) throw errors[0];
+    return count;
   }
 
   /** Whether this thread is in `onDrop`, through any of its ends. */
@@ -170,34 +248,44 @@ export class AreaCore<T extends PayloadType> {
     this.#walk(this.drops.claimWord & POSITION, end, visitor, () => {});
   }
 
-  #drop(start: number, end: number): number {
-    const plain = this.hooks.onDrop === undefined &&
-      !this.holes.mayFollow(start);
-    if (!plain) return this.#dropEach(start, end);
-    this.drops.finish(start, end);
-    return this.ring.distance(start, end);
+  /** Claims all that can be dropped, up to `#dropEnd`, and returns where that starts. */
+  #claimDrops(note: Int32Array): number | undefined {
+    const { drops, readers } = this;
+    // Only ever forward: a cleaner that has been overtaken starts again, since what it has seen may
+    // be so old that positions have wrapped past it.
+    for (;;) {
+      const start = drops.claimWord;
+      // Aiming at the oldest active reader pushes suspended ones no further than need be.
+      const target = readers.oldestHeld(this.writes.finished);
+      if (!precedes(start, target)) return undefined;
+      const end = this.#dropEnd = readers.secure(target, drops, start);
+      if (end === OVERTAKEN) continue;
+      if (!precedes(start, end)) return undefined;
+      if (drops.tryClaim(note, start, end)) return start;
+    }
   }
 
   /** A hook that throws does not stop the others from running, nor the slots from being freed. */
-  #dropEach(start: number, end: number): number {
+  #dropEach(start: number, end: number, errors: unknown[]): number {
     const { onDrop } = this.hooks;
-    const errors: unknown[] = [];
     let count = 0;
     const drop = (value: PayloadValues[T]): void => {
       count++;
       try {
         checkSynchronous("onDrop", onDrop?.(value));
       } catch (error) {
-        if (errors.length === 0) errors.push(error);
+        if (errors.length === 0) errors[0] = error;
       }
+      stopIfTerminated();
     };
+    const depth = dropsHere.push(this.region.identity);
     this.dropping++;
-    dropsHere.push(this.region.identity);
-    this.#walk(start, end, drop, (hole) => this.holes.erase(hole));
-    dropsHere.pop();
-    this.dropping--;
-    this.drops.finish(start, end);
-    if (errors.length > 0) throw errors[0];
+    try {
+      this.#walk(start, end, drop, (hole) => this.holes.erase(hole));
+    } finally {
+      dropsHere.length = depth - 1;
+      this.dropping--;
+    }
     return count;
   }
 
@@ -207,8 +295,9 @@ export class AreaCore<T extends PayloadType> {
     onMessage: (value: PayloadValues[T]) => void,
     onHole: (position: number) => void,
   ): void {
+    const mayHaveHoles = this.holes.mayFollow(position);
     while (position !== end) {
-      const past = this.holes.skip(position);
+      const past = mayHaveHoles ? this.holes.skip(position) : position;
       if (past === position) {
         onMessage(this.payloads.read(this.ring.slotOf(position)));
         position = this.ring.advance(position, 1);

@@ -1,169 +1,247 @@
 /**
  * The ends of an Area: how they join and leave, and which of them tears it down.
  *
- * | word         | meaning                                                     |
- * | ------------ | ----------------------------------------------------------- |
- * | `serial`     | ends ever made; keys derive from it, so none is reused      |
- * | `count` × 2  | the open readers, and the open writers                      |
- * | `openRoles`  | how many of those two counts are still above 0              |
- * | `evicted`    | 1 once a writer has been evicted                            |
- * | `unattached` | in each end's entry: a token from its id, until it is taken |
+ * Each end has a place in the thread table of its role. `share()` reserves and offers it, and
+ * `attach` takes it.
  *
- * A new end comes only from `share()` on an open one of its role, so a count that has reached 0
- * stays there. Whoever takes it there lowers `openRoles`, and whoever takes that to 0 tears down.
+ * | word        | meaning                                 |
+ * | ----------- | --------------------------------------- |
+ * | `evicted`   | 1 once a writer has been evicted        |
+ * | `destroyed` | 1 once a thread has begun the teardown  |
  *
- * The original design counts only writers, and finds the last reader by scanning the table. A scan
- * is no snapshot: it can miss both a reader that closes ahead of it and the one which that reader
- * made behind it, and then tears down under a live reader. So readers are counted too.
+ * A new end comes only from `share()` on an open one of its role, so a role that has no end left
+ * never has one again. Whoever has freed a place looks whether that is so. Nothing is counted, since
+ * a thread that dies between two words would leave the count wrong; every step can be made again.
+ *
+ * The original design finds the last reader by one scan of the table. That can miss both a reader
+ * that closes ahead of it and the one which that reader made behind it, and then tears down under a
+ * live reader. `ThreadTable.hasNone` does not.
  */
+import { FREE, FREEING, MAX_THREADS } from "../memory/thread_table.ts";
+import { OFFERED, type Place, RESERVED } from "../memory/thread_table.ts";
+import { reuseCountOf, TAKEN, threadIndexOf } from "../memory/thread_table.ts";
+import type { ThreadTable } from "../memory/thread_table.ts";
 import type { PayloadType } from "../payload/types.ts";
-import { MAX_THREADS } from "../memory/thread_table.ts";
+import { eraseNotes } from "../ring/claim_notes.ts";
 import { CLOSED } from "../ring/sequence.ts";
+import { threadId } from "../runtime/this_thread.ts";
+import type { Ending } from "../threads/open_primitives.ts";
 import { type AreaCore, END_TABLE } from "./core.ts";
-import type { Placement, ProbeMap } from "./probe_map.ts";
 import { abandonAllOf } from "./reservation_stamps.ts";
 
 export const READER = 0;
 export const WRITER = 1;
 export type Role = typeof READER | typeof WRITER;
-const ROLES = 2;
+const ROLES = [READER, WRITER] as const;
 
-const SERIAL = END_TABLE;
-const COUNT = END_TABLE + 2;
-const OPEN_ROLES = END_TABLE + 4;
-const EVICTED = END_TABLE + 5;
-/** In an entry's value, after the reader's position. */
-const UNATTACHED = 1;
+const EVICTED = END_TABLE;
+const DESTROYED = END_TABLE + 1;
+
+/** The owner of an offered end whose maker has ended. */
+const NOBODY = 2 ** 32 - 1;
+
+/** Why an end goes. */
+interface Removal {
+  readonly mayHaveReserved: boolean;
+  /** Whether its thread has ended, and whether that may have been in the middle of a call. */
+  readonly hasEnded?: boolean;
+  readonly mayBeInCall?: boolean;
+}
+
+/** The public id of the end at `place`, which also tells its role. */
+export function endIdOf(role: Role, { id, index }: Place): number {
+  return ((reuseCountOf(id) + 1) * ROLES.length + role) * MAX_THREADS + index;
+}
+
+function roleOf(endId: number): Role {
+  return reuseCountOf(endId) % ROLES.length as Role;
+}
+
+function placeIdOf(endId: number): number {
+  const reuseCount = Math.floor(reuseCountOf(endId) / ROLES.length) - 1;
+  return reuseCount * MAX_THREADS + threadIndexOf(endId);
+}
+
+function isInUse({ status }: Place): boolean {
+  return status !== FREE;
+}
 
 export class EndTable<T extends PayloadType> {
   readonly #core: AreaCore<T>;
   readonly #words: Int32Array;
-  readonly #serial: BigInt64Array;
 
   constructor(core: AreaCore<T>) {
-    const { region } = core;
     this.#core = core;
-    this.#words = region.words;
-    this.#serial = new BigInt64Array(
-      region.handle.buffer,
-      region.byteOffsetOf(SERIAL),
-      1,
+    this.#words = core.region.words;
+  }
+
+  /** Whether an end is left that `matches`. */
+  hasEnd(matches: (place: Place) => boolean = () => true): boolean {
+    return this.#core.tables.some((table) =>
+      !table.hasNone((place) => isInUse(place) && matches(place))
     );
   }
 
-  /** Sets up an Area that no other thread knows yet. */
-  start(): void {
-    this.#words[OPEN_ROLES] = ROLES;
-  }
-
-  /** Registers a new end and returns its id: a folded key, which also tells its role. */
+  /** Registers a new end and returns its id. */
   add(role: Role): number {
-    const map = this.#mapOf(role);
-    this.#admit(role, map.capacity);
-    const probing = { probeLimit: map.capacity, insert: true, fold: true };
-    let entry: Placement | undefined;
-    // An entry is free for each admitted end, but other ends may come and go around the probe.
-    while (entry === undefined) {
-      const serial = Number(Atomics.add(this.#serial, 0, 1n)) + 1;
-      entry = map.getOrInsert((serial * ROLES + role) * MAX_THREADS, probing);
-    }
-    const at = map.valueAt(entry.index);
-    // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
-    if (role === READER) this.#core.readers.activate(at);
-    Atomics.store(this.#words, at + UNATTACHED, attachTokenOf(entry.key));
-    map.finishInit(entry.index);
-    return entry.key;
-  }
-
-  /** Takes the end `id` for the calling thread, and returns its index in its map. */
-  take(role: Role, id: number, action: string): number {
-    const map = this.#mapOf(role);
-    const entry = roleOf(id) === role && id >= MAX_THREADS
-      ? map.getOrInsert(id, { probeLimit: 1, insert: false, fold: true })
-      : undefined;
-    if (entry === undefined || entry.inProgress) {
-      throw new Error(`Cannot ${action}: end ${id} is closed or evicted`);
-    }
-    const at = map.valueAt(entry.index) + UNATTACHED;
-    const token = attachTokenOf(id);
-    if (Atomics.compareExchange(this.#words, at, token, 0) !== token) {
-      throw new Error(
-        `Cannot ${action}: end ${id} is attached already; call share() once for each thread`,
+    const table = this.#core.tables[role];
+    const place = table.take(threadId(), RESERVED);
+    if (place === undefined) {
+      const [name, option] = role === READER
+        ? ["reader", "maxReaders"]
+        : ["writer", "maxThreads"];
+      throw new RangeError(
+        `Cannot share the ${name}: the Area has as many as ${option} allows, ${table.count}`,
       );
     }
-    return entry.index;
+    // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
+    if (role === READER) {
+      this.#core.readers.activate(table.wordsAt(place.index));
+    }
+    table.change(place, OFFERED, place.owner);
+    return endIdOf(role, place);
   }
 
-  /** Whether the end `id` is still registered, at `index`. */
-  has(id: number, index: number): boolean {
-    return this.#mapOf(roleOf(id)).keyAt(index) === id;
+  /** Takes the end `id` for the calling thread, and returns its index in its table. */
+  take(role: Role, id: number, action: string): number {
+    for (;;) {
+      const place = roleOf(id) === role ? this.#find(id) : undefined;
+      if (place === undefined) {
+        throw new Error(`Cannot ${action}: end ${id} is closed or evicted`);
+      }
+      if (place.status === TAKEN) {
+        throw new Error(
+          `Cannot ${action}: end ${id} is attached already; call share() once for each thread`,
+        );
+      }
+      if (this.#tableOf(id).change(place, TAKEN, threadId())) {
+        return place.index;
+      }
+    }
   }
 
-  /** Whether one writer is left, and all others have closed. An evicted one might not be dead. */
-  get hasOneWriter(): boolean {
-    const words = this.#words;
-    return Atomics.load(words, COUNT + WRITER) === 1 &&
-      Atomics.load(words, EVICTED) === 0;
+  /** Whether the end `id` is still registered. */
+  has(id: number): boolean {
+    return this.#find(id) !== undefined;
   }
 
-  /** Like `remove`, on behalf of another thread. */
+  /** Whether the writer at `index` is the only one. */
+  isOnlyWriter(index: number): boolean {
+    return this.#core.tables[WRITER]
+      .hasNone((place) => place.index !== index && isInUse(place));
+  }
+
+  /** Whether a writer has been evicted, which might not be dead. */
+  get hasEvictedWriter(): boolean {
+    return Atomics.load(this.#words, EVICTED) !== 0;
+  }
+
+  /** Removes the calling thread's end `id`, unless it has been evicted. */
+  close(id: number, mayHaveReserved: boolean): void {
+    const place = this.#find(id);
+    if (place !== undefined) {
+      this.#remove(roleOf(id), place, { mayHaveReserved });
+    }
+    this.#settle();
+  }
+
+  /** Removes the end `id` on behalf of a dead thread. False if it is gone already. */
   evict(id: number): boolean {
-    if (roleOf(id) === WRITER) Atomics.store(this.#words, EVICTED, 1);
-    return this.remove(id, true);
+    const role = roleOf(id);
+    for (let place; (place = this.#find(id)) !== undefined;) {
+      if (role === WRITER) {
+        Atomics.store(this.#words, EVICTED, 1);
+        // One that nobody had attached has cut nothing short.
+        if (place.status === TAKEN) {
+          this.#core.failure.record(`The writer ${id} was evicted`, false);
+        }
+      }
+      const mayBeInCall = place.status === TAKEN;
+      if (this.#remove(role, place, { mayHaveReserved: true, mayBeInCall })) {
+        this.#core.repair();
+        this.#settle();
+        return true;
+      }
+    }
+    return placeIdOf(id) >= 0 && this.#tableOf(id).forgetEnded(placeIdOf(id));
   }
 
-  /** Removes the end `id`, and tears down if it was the last. False if it is gone already. */
-  remove(id: number, mayHaveReserved: boolean): boolean {
+  /** Removes the ends of a thread that has ended, and repairs what it left half done. */
+  recover({ threadId: ended, wasKilled, failure }: Ending): void {
     const core = this.#core;
-    const role = roleOf(id);
-    const map = this.#mapOf(role);
-    const removed = map.remove(id, 0, (index) => {
-      if (role === READER) core.readers.abandon(map.valueAt(index));
-      else if (mayHaveReserved) abandonAllOf(core, index);
-    });
-    if (!removed) return false;
-    if (Atomics.sub(this.#words, COUNT + role, 1) > 1) return true;
+    for (const role of ROLES) {
+      const table = core.tables[role];
+      for (const place of table.placesOf(ended)) {
+        // A thread that ended by itself has sent the handle on. One that was killed may not have.
+        if (place.status === OFFERED && !wasKilled) {
+          table.change(place, OFFERED, NOBODY);
+          continue;
+        }
+        if (role === WRITER && place.status === TAKEN && failure) {
+          core.failure.record(failure.reason, false);
+        }
+        this.#remove(role, place, {
+          mayHaveReserved: true,
+          hasEnded: true,
+          mayBeInCall: wasKilled,
+        });
+      }
+    }
+    core.recover(ended);
+    this.#settle();
+  }
 
-    // An evicted writer may have died in the middle of a single-writer run.
-    if (role === WRITER) core.writes.catchUp();
+  #remove(role: Role, place: Place, removal: Removal): boolean {
+    const core = this.#core;
+    const table = core.tables[role];
+    const { mayHaveReserved, hasEnded = false, mayBeInCall } = removal;
+    return table.release(place, threadId(), hasEnded, () => {
+      // One that has ended by itself may have called `process.exit` in `onDrop`.
+      const isDamaged = mayBeInCall ||
+        (hasEnded && core.drops.isClaiming(table, place.index));
+      eraseNotes(table, place.index);
+      if (isDamaged) core.markDamaged();
+      if (role === WRITER) {
+        if (mayHaveReserved) abandonAllOf(core, place.index);
+        return;
+      }
+      // First, or a writer would take the room that the last reader leaves.
+      if (
+        table.hasNone((other) => isInUse(other) && other.status !== FREEING)
+      ) {
+        core.writes.raise(CLOSED);
+        // A single writer does not touch that word, and must fail too.
+        core.writes.arm();
+        core.room.wake();
+      }
+      core.readers.abandon(table.wordsAt(place.index));
+    });
+  }
+
+  /** Ends the messages if no writer is left, and tears down if no reader is either. */
+  #settle(): void {
+    const core = this.#core;
+    if (!core.tables[WRITER].hasNone(isInUse)) return;
+    // A dead writer may have been in the middle of a single-writer run.
+    core.writes.catchUp();
     core.writes.raise(CLOSED);
-    // A single writer does not touch that word, and must fail too.
-    if (role === READER) core.writes.arm();
-    (role === READER ? core.room : core.filled).wake();
-    if (Atomics.sub(this.#words, OPEN_ROLES, 1) > 1) return true;
+    core.repair();
+    core.filled.wake();
+    if (!core.tables[READER].hasNone(isInUse)) return;
+    if (Atomics.exchange(this.#words, DESTROYED, 1) === 1) return;
     try {
       core.cleanup();
     } finally {
       core.hooks.onDestroy?.();
     }
-    return true;
   }
 
-  #admit(role: Role, most: number): void {
-    const at = COUNT + role;
-    for (let count = Atomics.load(this.#words, at); count < most;) {
-      const found = Atomics.compareExchange(this.#words, at, count, count + 1);
-      if (found === count) return;
-      count = found;
-    }
-    const [name, option] = role === READER
-      ? ["reader", "maxReaders"]
-      : ["writer", "maxThreads"];
-    throw new RangeError(
-      `Cannot share the ${name}: the Area has as many as ${option} allows, ${most}`,
-    );
+  #find(id: number): Place | undefined {
+    const placeId = placeIdOf(id);
+    return placeId < 0 ? undefined : this.#tableOf(id).find(placeId);
   }
 
-  #mapOf(role: Role): ProbeMap {
-    return role === READER ? this.#core.readerMap : this.#core.writerMap;
+  #tableOf(id: number): ThreadTable {
+    return this.#core.tables[roleOf(id)];
   }
-}
-
-function roleOf(id: number): Role {
-  return Math.floor(id / MAX_THREADS) % ROLES as Role;
-}
-
-/** Never 0, and not the same for any two ends that use one entry close in time. */
-function attachTokenOf(id: number): number {
-  return (id / MAX_THREADS) << 1 | 1;
 }

@@ -7,10 +7,11 @@
  *
  * | word          | meaning                                                             |
  * | ------------- | ------------------------------------------------------------------- |
- * | `version`     | twice the holes recorded, plus 1 while a thread records another     |
+ * | `version`     | the holes recorded                                                  |
  * | `entries` × 2 | the slot count at the end of a hole, and all hole slots up to there |
  *
- * The recorder writes the entry that is not in use, so no reader ever waits for it.
+ * Recording writes the entry that is not in use, and then moves the version. Every thread that
+ * records a hole writes the same values, and both only rise, so any may stall or die meanwhile.
  */
 import { declareHint } from "../memory/hints.ts";
 import type { Region } from "../memory/region.ts";
@@ -20,7 +21,6 @@ import { HOLE, type Sequence } from "../ring/sequence.ts";
 const VERSION = 0;
 const ENTRIES = 2;
 const ENTRY_LENGTH = 2;
-const RECORDING = 1;
 
 export class Holes {
   readonly #words: Int32Array;
@@ -56,29 +56,20 @@ export class Holes {
     );
   }
 
-  /** Counts the hole that is next to be published. False if another thread takes care of it. */
-  record(start: number, end: number): boolean {
-    const words = this.#words;
+  /** Counts the hole that is next to be published, unless another thread has. */
+  record(start: number, end: number): void {
     const endCount = this.#writes.countBefore(end);
     this.#refresh();
     // Another thread may have published it, so long ago that `endCount` is wrong.
-    if (this.#writes.finished !== start) return false;
-    if (this.#lastEnd >= endCount) return true;
+    if (this.#writes.finished !== start || this.#lastEnd >= endCount) return;
     const version = this.#version;
-    if (
-      Atomics.compareExchange(
-        words,
-        this.#versionAt,
-        version,
-        version | RECORDING,
-      ) !== version
-    ) return false;
-    const total = this.#total + this.#writes.ring.distance(start, end);
-    const entry = entryOf(version + 2);
-    Atomics.store(this.#entries, entry, BigInt(endCount));
-    Atomics.store(this.#entries, entry + 1, BigInt(total));
-    Atomics.store(words, this.#versionAt, version + 2);
-    return true;
+    const entry = entryOf(version + 1);
+    this.#raise(entry, endCount);
+    this.#raise(
+      entry + 1,
+      this.#total + this.#writes.ring.distance(start, end),
+    );
+    Atomics.compareExchange(this.#words, this.#versionAt, version, version + 1);
   }
 
   /** Whether a hole may lie between `position` and the published cursor that the caller has read. */
@@ -90,7 +81,7 @@ export class Holes {
 
   /** The end of the hole that starts at `position`, which the caller holds; else `position`. */
   skip(position: number): number {
-    const stamp = this.#stamps[this.#writes.ring.slotOf(position)];
+    const stamp = this.#writes.stampAt(position);
     return (stamp & FLAGS) === HOLE ? stamp & POSITION : position;
   }
 
@@ -120,18 +111,34 @@ export class Holes {
       this.countAmong(position, this.#lastEnd - slots);
   }
 
+  #raise(at: number, to: number): void {
+    for (let seen = Atomics.load(this.#entries, at); seen < to;) {
+      const found = Atomics.compareExchange(
+        this.#entries,
+        at,
+        seen,
+        BigInt(to),
+      );
+      if (found === seen) return;
+      seen = found;
+    }
+  }
+
   #refresh(): void {
-    for (;;) {
-      const version = Atomics.load(this.#words, this.#versionAt) & ~RECORDING;
-      if (version === this.#version) return;
-      // These are kept only if the version is the same on the next turn.
+    let version = Atomics.load(this.#words, this.#versionAt);
+    while (version !== this.#version) {
+      const lastEnd = Number(Atomics.load(this.#entries, entryOf(version)));
+      const total = Number(Atomics.load(this.#entries, entryOf(version) + 1));
+      const before = version;
+      version = Atomics.load(this.#words, this.#versionAt);
+      if (version !== before) continue;
+      this.#lastEnd = lastEnd;
+      this.#total = total;
       this.#version = version;
-      this.#lastEnd = Number(Atomics.load(this.#entries, entryOf(version)));
-      this.#total = Number(Atomics.load(this.#entries, entryOf(version) + 1));
     }
   }
 }
 
 function entryOf(version: number): number {
-  return ((version >> 1) & 1) * ENTRY_LENGTH;
+  return (version & 1) * ENTRY_LENGTH;
 }

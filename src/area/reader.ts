@@ -2,7 +2,8 @@ import { checkBlocking } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
-import { iterate, iterateAsync, readableOf } from "../ring/source.ts";
+import { iterate, iterateAsync } from "../ring/iterators.ts";
+import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking, unboxed } from "../ring/source.ts";
 import type { AreaHooks } from "./core.ts";
@@ -15,7 +16,7 @@ import { ReaderCore } from "./reader_core.ts";
  * order that all other readers see.
  *
  * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
- * full, until it goes on. One whose thread is dead can be {@link AreaReader.evict evicted}.
+ * full, until it goes on. It closes when its thread ends, or is killed while {@link watch watched}.
  */
 export class AreaReader<T extends PayloadType = PayloadType>
   implements Disposable {
@@ -57,6 +58,14 @@ export class AreaReader<T extends PayloadType = PayloadType>
     return this.#core.done;
   }
 
+  /**
+   * Why the messages are incomplete: a writer has called {@linkcode AreaWriter.fail}, its writable
+   * stream was aborted, or its thread threw or was killed while it was open.
+   */
+  get failure(): Error | undefined {
+    return this.#core.failure.error;
+  }
+
   /** Whether this reader is suspended. */
   get suspended(): boolean {
     return this.#core.suspended;
@@ -64,7 +73,8 @@ export class AreaReader<T extends PayloadType = PayloadType>
 
   /** Reads the next message, if there is one. */
   tryRead(): PayloadValues[T] | undefined {
-    return this.#core.take();
+    const value = this.#core.take();
+    return value === undefined ? nothingTaken(this.#core) : value;
   }
 
   /** Reads the next message, waiting for one. Returns undefined once this reader is done. */
@@ -72,7 +82,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
     checkBlocking("read", options);
     const core = this.#core;
     if (core.hasWindow) return core.takeFromWindow();
-    return unboxed(takeBlocking(core, options));
+    return unboxed(takeBlocking(core, "read", options));
   }
 
   /** Like {@linkcode AreaReader.read}, without blocking. */
@@ -82,8 +92,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
 
   /** Reads up to `into.length` messages into the front of `into`, and returns their number. */
   tryReadMany(into: BatchTarget<T>): number {
-    this.#core.payloads.checkTarget(into);
-    return this.#core.takeMany(into);
+    return tryTakeMany(this.#core, into);
   }
 
   /** Like {@linkcode AreaReader.tryReadMany}, waiting for at least one. Returns 0 once done. */
@@ -105,7 +114,9 @@ export class AreaReader<T extends PayloadType = PayloadType>
    * past them, suspended or closed.
    */
   slice(): PayloadArrays[T] {
-    return this.#core.slice();
+    const slice = this.#core.slice();
+    if (slice.length === 0) nothingTaken(this.#core);
+    return slice;
   }
 
   /** Counts the first `count` messages of the last {@linkcode AreaReader.slice} as read. */
@@ -120,7 +131,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
 
   /** Reads until this reader is done, without blocking. */
   [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
-    return iterateAsync(() => this.readAsync());
+    return iterateAsync((options) => this.readAsync(options));
   }
 
   /** A stream that reads a message for each read. When it ends or is cancelled, this end closes. */

@@ -4,7 +4,7 @@
  * line.
  */
 import { backOffIfClose } from "../wait/backoff.ts";
-import type { PayloadSlots } from "../payload/slots.ts";
+import { isNumbers, type PayloadSlots } from "../payload/slots.ts";
 import { checkInteger } from "../memory/checks.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
@@ -12,13 +12,21 @@ import { POSITION, precedes, type Ring } from "../ring/ring.ts";
 import { CLOSED } from "../ring/sequence.ts";
 import type { Source } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
-import { type AreaHandle, type End, shareEnd } from "./end.ts";
+import { requireStack } from "../memory/stack.ts";
+import type { Failure } from "../ring/failure.ts";
+import * as termination from "../runtime/termination.ts";
+import type { AreaHandle, End } from "./end.ts";
 import { READER } from "./end_table.ts";
+import { describeWriterInTheWay } from "./obstacles.ts";
 import type { ReaderTable } from "./reader_table.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { stopIfTerminated } = termination;
 
 export class ReaderCore<T extends PayloadType> implements Source<T> {
   readonly end: End<T>;
   readonly payloads: PayloadSlots<T>;
+  readonly failure: Failure;
   readonly filled: Condition;
   readonly readOrderKey: string;
   readonly #ring: Ring;
@@ -31,15 +39,18 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   #sliceEnd: number;
   /** While suspended, the messages before the first unread one. */
   #suspendedAfter: number | undefined;
+  /** Whether a batch is being put into a target, whose setters may call back. */
+  #isDelivering = false;
 
   constructor(end: End<T>) {
     const { core } = end;
     this.end = end;
     this.payloads = core.payloads;
+    this.failure = core.failure;
     this.readOrderKey = `${core.region.identity} ${end.id}`;
     this.#ring = core.ring;
     this.#table = core.readers;
-    this.#at = core.readerMap.valueAt(end.index);
+    this.#at = core.tables[READER].wordsAt(end.index);
     this.#position = this.#limit = core.readers.positionAt(this.#at);
     this.#sliceEnd = this.#position;
     this.filled = {
@@ -50,7 +61,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
       arm: () => core.writes.arm(),
       describe: () =>
         precedes(core.writes.finished, core.writes.claimWord & POSITION)
-          ? "a message in the Area, where a writer is in the middle of a write or has an unpublished reservation"
+          ? `a message in the Area, ${describeWriterInTheWay(core)}`
           : "a message in the Area",
     };
   }
@@ -66,7 +77,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     const published = writes.finished;
     const mayHaveHoles = holes.mayFollow(this.#position);
     // A reader that reads only when it lags would otherwise hold a hole's room for ever.
-    if (mayHaveHoles) this.#stopAtHole(published);
+    if (mayHaveHoles && !this.#isDelivering) this.#stopAtHole(published);
     const slots = this.#ring.distance(this.#position, published);
     return slots - (mayHaveHoles ? holes.countAmong(this.#position, slots) : 0);
   }
@@ -91,6 +102,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   takeFromWindow(): PayloadValues[T] {
+    stopIfTerminated();
     const position = this.#position;
     const value = this.payloads.read(this.#ring.slotOf(position));
     this.#moveTo(this.#ring.advance(position, 1));
@@ -98,8 +110,10 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   takeMany(into: BatchTarget<T>): number {
-    const ring = this.#ring;
     const wanted = into.length;
+    stopIfTerminated();
+    const { payloads } = this;
+    const ring = this.#ring;
     let taken = 0;
     do {
       let ready = ring.distance(this.#position, this.#limit);
@@ -108,7 +122,10 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
-      this.payloads.readMany(ring.slotOf(this.#position), into, taken, count);
+      const slot = ring.slotOf(this.#position);
+      if (isNumbers(into)) {
+        payloads.copyRun(slot, into, taken, count);
+      } else this.#deliver(slot, into, taken, count);
       this.#moveTo(ring.advance(this.#position, count));
       taken += count;
       // Only a hole can have cut the window short of what is published.
@@ -135,6 +152,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   suspend(): void {
     this.#checkActive("suspend");
+    requireStack();
     const { holes, filled } = this.end.core;
     const messages = holes.messagesBefore(this.#position);
     if (!this.#table.suspend(this.#at, this.#position)) {
@@ -151,6 +169,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     if (before === undefined) {
       throw new Error("Cannot resume: this reader is not suspended");
     }
+    requireStack();
     this.#suspendedAfter = undefined;
     this.#position = this.#limit = this.#table.activate(this.#at);
     return this.end.core.holes.messagesBefore(this.#position) - before;
@@ -158,7 +177,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   share(): AreaHandle<"AreaReader", T> {
     this.end.checkRegistered("share");
-    return shareEnd(this.end.core, "AreaReader", READER);
+    return this.end.share("AreaReader", READER);
   }
 
   close(): void {
@@ -166,8 +185,33 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.end.close(false);
   }
 
+  /** The messages count as read only afterwards, so a target that throws loses none. */
+  #deliver(
+    slot: number,
+    into: BatchTarget<T>,
+    at: number,
+    count: number,
+  ): void {
+    const copies = this.payloads.copyMany(slot, count);
+    const limit = this.#limit;
+    this.#limit = this.#position;
+    this.#isDelivering = true;
+    try {
+      this.payloads.decodeMany(copies, into, at, count);
+    } finally {
+      this.#isDelivering = false;
+    }
+    this.end.checkOpen("read");
+    this.#limit = limit;
+  }
+
   #checkActive(action: string): void {
     this.end.checkOpen(action);
+    if (this.#isDelivering) {
+      throw new Error(
+        `Cannot ${action}: this reader is in the middle of filling the target that has called it`,
+      );
+    }
     if (this.suspended) {
       throw new Error(
         `Cannot ${action}: this reader is suspended; call resume() first`,
@@ -191,6 +235,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#checkActive("read");
     const { writes, holes } = this.end.core;
     backOffIfClose(this.#lastFound, this.#ring.capacity);
+    writes.repairIfSeenDamaged();
     const published = writes.finished;
     if (holes.mayFollow(this.#position)) this.#stopAtHole(published);
     else this.#limit = published;

@@ -1,5 +1,5 @@
 /**
- * The position of each reader. These are the values of the readers' map.
+ * The position of each reader. It is the first word of its place in the readers' table.
  *
  * | word           | written by                      | meaning                                  |
  * | -------------- | ------------------------------- | ---------------------------------------- |
@@ -11,9 +11,9 @@
  */
 import { declareHint } from "../memory/hints.ts";
 import { POSITION, precedes } from "../ring/ring.ts";
-import type { Sequence } from "../ring/sequence.ts";
+import type { Place, ThreadTable } from "../memory/thread_table.ts";
+import { DAMAGED, type Sequence } from "../ring/sequence.ts";
 import type { EventCount } from "../wait/event_count.ts";
-import type { ProbeMap } from "./probe_map.ts";
 
 const SUSPENDED = 1;
 /** A writer sleeps until this reader moves. */
@@ -28,17 +28,20 @@ function holdsBefore(word: number, position: number): boolean {
 
 export class ReaderTable {
   readonly #words: Int32Array;
-  readonly #map: ProbeMap;
+  readonly #table: ThreadTable;
+  readonly #repairWord: Int32Array;
   readonly #room: EventCount;
 
-  constructor(words: Int32Array, map: ProbeMap, room: EventCount) {
-    this.#words = words;
-    this.#map = map;
+  /** `repairWord` is the version of a sequence whose repair wakes the writers. */
+  constructor(table: ThreadTable, room: EventCount, repairWord: Int32Array) {
+    const words = this.#words = table.words;
+    this.#table = table;
+    this.#repairWord = repairWord;
     this.#room = room;
-    for (let index = 0; declareHint && index < map.capacity; index++) {
+    for (let index = 0; declareHint && index < table.count; index++) {
       declareHint(
         words,
-        map.valueAt(index),
+        table.wordsAt(index),
         1,
         "an atomic read confirms it, both before a write is refused and before a drop",
       );
@@ -47,8 +50,8 @@ export class ReaderTable {
 
   /** Sets up a table that no other thread knows yet. */
   startAt(position: number): void {
-    for (let index = 0; index < this.#map.capacity; index++) {
-      this.#words[this.#map.valueAt(index)] = position | SUSPENDED;
+    for (let index = 0; index < this.#table.count; index++) {
+      this.#words[this.#table.wordsAt(index)] = position | SUSPENDED;
     }
   }
 
@@ -86,8 +89,8 @@ export class ReaderTable {
 
   /** The oldest position that an active reader holds, up to `limit`. It may be too late: see `secure`. */
   oldestHeld(limit: number): number {
-    for (let index = 0; index < this.#map.capacity; index++) {
-      const at = this.#map.valueAt(index);
+    for (let index = 0; index < this.#table.count; index++) {
+      const at = this.#table.wordsAt(index);
       if (!holdsBefore(this.#words[at], limit)) continue;
       // A stale position would have a write refused that there is room for.
       const word = Atomics.load(this.#words, at);
@@ -101,8 +104,8 @@ export class ReaderTable {
    * if the claims of `drops` have left `start`.
    */
   secure(target: number, drops: Sequence, start: number): number {
-    for (let index = 0; index < this.#map.capacity; index++) {
-      const at = this.#map.valueAt(index);
+    for (let index = 0; index < this.#table.count; index++) {
+      const at = this.#table.wordsAt(index);
       let word = Atomics.load(this.#words, at);
       // A lost CAS may mean that the reader has resumed, so its word is judged anew.
       while (precedes(word & POSITION, target)) {
@@ -121,20 +124,22 @@ export class ReaderTable {
 
   /** Asks the readers at `position` to wake the writers when they move. */
   arm(position: number): void {
-    for (let index = 0; index < this.#map.capacity; index++) {
-      const at = this.#map.valueAt(index);
+    for (let index = 0; index < this.#table.count; index++) {
+      const at = this.#table.wordsAt(index);
       Atomics.compareExchange(this.#words, at, position, position | WANTED);
     }
   }
 
-  /** The ids of the active readers at `position`. */
-  idsAt(position: number): number[] {
-    const ids = [];
-    for (let index = 0; index < this.#map.capacity; index++) {
-      const word = Atomics.load(this.#words, this.#map.valueAt(index));
-      if ((word & ~WANTED) === position) ids.push(this.#map.keyAt(index));
+  /** The places of the active readers at `position`. */
+  placesAt(position: number): Place[] {
+    const places = [];
+    for (let index = 0; index < this.#table.count; index++) {
+      const word = Atomics.load(this.#words, this.#table.wordsAt(index));
+      if ((word & ~WANTED) === position) {
+        places.push(this.#table.placeAt(index));
+      }
     }
-    return ids;
+    return places;
   }
 
   #moveWanted(at: number, found: number, from: number, to: number): boolean {
@@ -142,7 +147,12 @@ export class ReaderTable {
       found !== (from | WANTED) ||
       Atomics.compareExchange(this.#words, at, found, to) !== found
     ) return false;
-    this.#room.wake();
+    try {
+      this.#room.wake();
+    } catch {
+      // With no stack left. The reader has moved, and must know so.
+      this.#repairWord[0] = this.#repairWord[0] + 2 | DAMAGED;
+    }
     return true;
   }
 }

@@ -1,11 +1,9 @@
 import { checkInteger } from "../memory/checks.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import type { End } from "./end.ts";
-import {
-  abandonReservation,
-  noteReservation,
-  publishReservation,
-} from "./reservation_stamps.ts";
+import { NO_NOTE } from "../ring/claim_notes.ts";
+import { DAMAGED } from "../ring/sequence.ts";
+import { abandonReservation, stampOf } from "./reservation_stamps.ts";
 
 /**
  * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published
@@ -31,12 +29,14 @@ export interface Reservation<T extends PayloadType> extends Disposable {
 export class OpenReservation<T extends PayloadType> implements Reservation<T> {
   readonly length: number;
   readonly #end: End<T>;
+  readonly #note: Int32Array;
   readonly #start: number;
   readonly #filled: Uint8Array;
   #outcome: "published" | "abandoned" | undefined;
 
-  constructor(end: End<T>, start: number, length: number) {
-    noteReservation(end.core, end.index, start, length);
+  /** `note` is where its writer notes claims. */
+  constructor(end: End<T>, note: Int32Array, start: number, length: number) {
+    this.#note = note;
     this.length = length;
     this.#end = end;
     this.#start = start;
@@ -49,7 +49,10 @@ export class OpenReservation<T extends PayloadType> implements Reservation<T> {
     checkInteger(action, "index", index, 0, this.length - 1);
     const { payloads, ring } = this.#end.core;
     const slot = ring.slotOf(ring.advance(this.#start, index));
-    payloads.write(slot, payloads.encode(value));
+    const encoded = payloads.encode(value);
+    // A getter of the value may have ended the reservation.
+    this.#checkOpen(action);
+    payloads.write(slot, encoded);
     this.#filled[index] = 1;
   }
 
@@ -62,21 +65,42 @@ export class OpenReservation<T extends PayloadType> implements Reservation<T> {
         `Cannot ${action}: slot ${empty} of ${this.length} has not been set; set it, or abandon the reservation`,
       );
     }
-    this.#end.checkRegistered(action);
-    this.#outcome = "published";
-    publishReservation(this.#end.core, this.#start, this.length);
+    this.#finish(action, "published");
   }
 
   abandon(): void {
     const action = "abandon the reservation";
     this.#checkOpen(action);
-    this.#end.checkRegistered(action);
-    this.#outcome = "abandoned";
-    abandonReservation(this.#end.core, this.#start, this.length);
+    this.#finish(action, "abandoned");
   }
 
   [Symbol.dispose](): void {
     if (this.#outcome === undefined && !this.#end.closed) this.abandon();
+  }
+
+  #finish(action: string, outcome: "published" | "abandoned"): void {
+    this.#end.checkRegistered(action);
+    const { core, index } = this.#end;
+    const { ring, stamps, writes } = core;
+    const start = this.#start;
+    const slot = ring.slotOf(start);
+    const openStamp = stampOf(index, this.length);
+    try {
+      if (outcome === "abandoned") {
+        abandonReservation(core, this.#note, start, this.length);
+      } else {writes.finishByStamp(
+          start,
+          ring.advance(start, this.length),
+          false,
+        );}
+    } catch (error) {
+      // With no stack left for a call. It is still open, or else a repair does the rest.
+      if (stamps[slot] !== openStamp) this.#outcome = outcome;
+      this.#note[0] = NO_NOTE;
+      writes.version[0] = writes.version[0] + 2 | DAMAGED;
+      throw error;
+    }
+    this.#outcome = outcome;
   }
 
   #checkOpen(action: string): void {

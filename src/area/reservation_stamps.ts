@@ -1,18 +1,41 @@
 /**
  * Open reservations, noted in their own slots' stamps so that a survivor can find a dead writer's.
  *
- * The first slot's stamp holds the writer's entry in its map; if there is a second slot, its stamp
+ * The first slot's stamp holds the writer's index in its table; if there is a second slot, its stamp
  * holds the length. Neither has a flag bit set, so the sequences ignore both.
  */
-import type { PayloadType } from "../payload/types.ts";
-import type { AreaCore } from "./core.ts";
+import { NO_NOTE } from "../ring/claim_notes.ts";
+import type { RepairedSequence } from "../ring/repair.ts";
+import { FLAGS, type Ring } from "../ring/ring.ts";
+import type { EventCount } from "../wait/event_count.ts";
 
 const IS_OWNER = 4;
 const IS_SINGLE = 8;
 const OWNER_SHIFT = 4;
 const LENGTH_SHIFT = 3;
 
-type Core = Pick<AreaCore<PayloadType>, "stamps" | "ring" | "room" | "writes">;
+/** The parts of an Area that reservations need. */
+interface Core {
+  readonly stamps: Int32Array;
+  readonly ring: Ring;
+  readonly room: EventCount;
+  readonly writes: RepairedSequence;
+}
+
+/** Whether `stamp` is that of an open reservation. */
+export function isReservation(stamp: number): boolean {
+  return (stamp & (IS_OWNER | FLAGS)) === IS_OWNER;
+}
+
+/** The index of the writer whose reservation has `stamp`. */
+export function ownerOf(stamp: number): number {
+  return stamp >> OWNER_SHIFT;
+}
+
+/** The stamp of a reservation of `length` slots by the writer at `owner`. */
+export function stampOf(owner: number, length: number): number {
+  return (owner << OWNER_SHIFT) | IS_OWNER | (length > 1 ? 0 : IS_SINGLE);
+}
 
 /** Notes that the writer at `owner` has claimed `length` slots from `start`. */
 export function noteReservation(
@@ -25,31 +48,29 @@ export function noteReservation(
     const second = ring.slotOf(ring.advance(start, 1));
     Atomics.store(stamps, second, length << LENGTH_SHIFT);
   }
-  const stamp = (owner << OWNER_SHIFT) | IS_OWNER |
-    (length > 1 ? 0 : IS_SINGLE);
-  Atomics.store(stamps, ring.slotOf(start), stamp);
-}
-
-/** Publishes a reservation whose slots are all filled. */
-export function publishReservation(
-  { stamps, ring, writes }: Core,
-  start: number,
-  length: number,
-): void {
-  Atomics.store(stamps, ring.slotOf(start), 0);
-  writes.finish(start, ring.advance(start, length));
+  Atomics.store(stamps, ring.slotOf(start), stampOf(owner, length));
 }
 
 /** Gives a reservation's slots back at once if no later one has been made, and else leaves a hole. */
 export function abandonReservation(
   { stamps, ring, room, writes }: Core,
+  note: Int32Array,
   start: number,
   length: number,
 ): void {
   const end = ring.advance(start, length);
-  Atomics.store(stamps, ring.slotOf(start), 0);
-  if (writes.exchangeClaim(end, start) === end) room.wake();
-  else writes.finishHole(start, end);
+  // A repair must see the note, or else this must see that a repair may be under way.
+  Atomics.store(note, 0, start + writes.noteOffset);
+  if (!writes.isDamaged) {
+    Atomics.store(stamps, ring.slotOf(start), 0);
+    if (writes.exchangeClaim(end, start) === end) {
+      writes.withdrawNote(note);
+      room.wake();
+      return;
+    }
+  }
+  writes.finishByStamp(start, end, true);
+  note[0] = NO_NOTE;
 }
 
 /** Turns every open reservation of the writer at `owner` into a hole. It makes no more calls. */
@@ -73,6 +94,6 @@ export function abandonAllOf(
       ? 1
       : Atomics.load(stamps, ring.slotOf(ring.advance(start, 1))) >>
         LENGTH_SHIFT;
-    writes.finishHole(start, ring.advance(start, length));
+    writes.finishByStamp(start, ring.advance(start, length), true);
   }
 }

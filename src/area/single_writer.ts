@@ -16,6 +16,7 @@ import type { Claimer } from "../ring/claimer.ts";
 import type { PayloadType } from "../payload/types.ts";
 import type { Ring } from "../ring/ring.ts";
 import type { Sequence } from "../ring/sequence.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
 import type { End } from "./end.ts";
 
 /** Starting and stopping cost seven atomics, so a shorter run is a loss. */
@@ -31,19 +32,19 @@ export class SingleWriter<T extends PayloadType> {
 
   readonly #end: End<T>;
   readonly #claimer: Claimer;
-  readonly #writes: Sequence;
-  readonly #ring: Ring;
-  readonly #payloads: PayloadSlots<T>;
+  private readonly writes: Sequence;
+  private readonly ring: Ring;
+  private readonly payloads: PayloadSlots<T>;
   #isRunning = false;
-  #position = 0;
-  #limit = 0;
+  private position = 0;
+  private limit = 0;
 
   constructor(end: End<T>, claimer: Claimer) {
     this.#end = end;
     this.#claimer = claimer;
-    this.#writes = end.core.writes;
-    this.#ring = end.core.ring;
-    this.#payloads = end.core.payloads;
+    this.writes = end.core.writes;
+    this.ring = end.core.ring;
+    this.payloads = end.core.payloads;
   }
 
   /** Has the next write try a run, if enough slots have just been `freed`. */
@@ -55,12 +56,18 @@ export class SingleWriter<T extends PayloadType> {
    * Publishes `encoded`, or else ends the run and returns false: the caller must then claim a slot.
    */
   put(encoded: Encoded): boolean {
-    if (this.#position !== this.#limit || this.#start()) {
-      const start = this.#position;
-      if (this.#writes.lastSeenFlags === 0) {
-        const end = this.#position = this.#ring.advance(start, 1);
-        this.#payloads.write(this.#ring.slotOf(start), encoded);
-        if (this.#writes.finishUnclaimed(start, end)) return true;
+    if (this.position !== this.limit || this.start()) {
+      const start = this.position;
+      if (this.writes.lastSeenFlags === 0) {
+        const end = this.position = this.ring.advance(start, 1);
+        try {
+          this.payloads.write(this.ring.slotOf(start), encoded);
+          if (this.writes.finishUnclaimed(start, end)) return true;
+        } catch (error) {
+          // With no stack left. The next write ends the run, and repairs if need be.
+          this.limit = end;
+          throw error;
+        }
       }
     }
     this.stop();
@@ -68,22 +75,23 @@ export class SingleWriter<T extends PayloadType> {
   }
 
   stop(): void {
-    if (this.#isRunning) this.#writes.catchUp();
+    if (this.#isRunning) this.writes.catchUp();
     this.#isRunning = this.isWorthTrying = false;
-    this.#limit = this.#position;
+    this.limit = this.position;
   }
 
   /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
-  #start(): boolean {
+  private start(): boolean {
+    stopIfTerminated();
     // An `onDrop` may have been called from the middle of a claim.
     if (this.#end.core.dropping > 0) return false;
     if (!this.#end.isOnlyWriter) return false;
-    const position = this.#writes.finished;
+    const position = this.writes.finished;
     // They differ under an open reservation, once closed, and after a run that has yet to catch up.
-    if (this.#writes.claimWord !== position) return false;
+    if (this.writes.claimWord !== position) return false;
     const room = this.#claimer.refreshLimit(position);
-    this.#position = position;
-    this.#limit = this.#ring.advance(position, room);
+    this.position = position;
+    this.limit = this.ring.advance(position, room);
     return this.#isRunning = room > 0;
   }
 }

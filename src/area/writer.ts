@@ -17,8 +17,7 @@ import { WriterCore } from "./writer_core.ts";
  * reader, has closed.
  *
  * No call takes a lock. A writer that stalls in a write, or with a reservation, hides later messages
- * until it goes on. One whose thread has died between calls can be {@link AreaWriter.evict evicted};
- * a thread that dies in the middle of a write or a cleanup may stop the Area for good.
+ * until it goes on. It closes when its thread ends, or is killed while {@link watch watched}.
  */
 export class AreaWriter<T extends PayloadType = PayloadType>
   implements Disposable {
@@ -57,7 +56,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     checkBlocking("write", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
-    if (!core.put(encoded)) putBlocking(core, encoded, options);
+    if (!core.put(encoded)) putBlocking(core, "write", encoded, options);
   }
 
   /** Like {@linkcode AreaWriter.write}, without blocking. */
@@ -127,9 +126,13 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     return await this.#reserveAsync("reserveUpToAsync", 1, most, options);
   }
 
-  /** A stream that publishes each chunk. When it closes, aborts or fails, this end closes. */
+  /** A stream that publishes each chunk. When it ends, this end closes: with a `failure`, if it was aborted. */
   writable(): WritableStream<PayloadValues[T]> {
-    return writableOf(this.#core, () => this.close());
+    return writableOf(
+      this.#core,
+      () => this.close(),
+      (reason) => this.#core.fail(reason, false),
+    );
   }
 
   /** Drops the messages that no reader can use any more, and returns their number. */
@@ -148,6 +151,15 @@ export class AreaWriter<T extends PayloadType = PayloadType>
   /** Gives up this end and its open reservations. The last end to close destroys the Area. */
   close(): void {
     this.#core.close();
+  }
+
+  /**
+   * Closes this end as incomplete. Readers get every message; once all writers have closed, every
+   * form of reading throws an error with the name and message of `reason`. After `close` it does
+   * nothing.
+   */
+  fail(reason?: unknown): void {
+    this.#core.fail(reason, true);
   }
 
   /** The same as {@linkcode AreaWriter.close}. */
@@ -171,7 +183,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     if (reservation !== undefined) return reservation;
     core.checkMayBlock();
     const attempt = core.reserve.bind(core);
-    const deadline = Deadline.of(options);
+    const deadline = Deadline.of(method, options);
     return block(core.roomFor(least), deadline, attempt, least, most, 0);
   }
 

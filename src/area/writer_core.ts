@@ -4,13 +4,15 @@ import type { Encoded, PayloadSlots } from "../payload/slots.ts";
 import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import type { PayloadType } from "../payload/types.ts";
-import { POSITION, type Ring } from "../ring/ring.ts";
-import { CLOSED, type Sequence } from "../ring/sequence.ts";
+import { NO_NOTE } from "../ring/claim_notes.ts";
+import { CLOSED, DAMAGED, type Sequence } from "../ring/sequence.ts";
 import type { Sink } from "../ring/sink.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
-import { type AreaHandle, type End, shareEnd } from "./end.ts";
+import type { AreaHandle, End } from "./end.ts";
 import { WRITER } from "./end_table.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";
+import { describeOldestSlot } from "./obstacles.ts";
+import { noteReservation } from "./reservation_stamps.ts";
 import { SingleWriter } from "./single_writer.ts";
 
 export class WriterCore<T extends PayloadType> implements Sink {
@@ -18,10 +20,9 @@ export class WriterCore<T extends PayloadType> implements Sink {
   readonly payloads: PayloadSlots<T>;
   readonly room: Condition;
   readonly writeOrderKey: string;
-  readonly #ring: Ring;
   readonly #writes: Sequence;
-  readonly #claimer: Claimer;
-  readonly #singleWriter: SingleWriter<T>;
+  private readonly claimer: Claimer;
+  private readonly singleWriter: SingleWriter<T>;
   #hasReserved = false;
 
   constructor(end: End<T>) {
@@ -29,15 +30,19 @@ export class WriterCore<T extends PayloadType> implements Sink {
     this.end = end;
     this.payloads = core.payloads;
     this.writeOrderKey = `${core.region.identity} write`;
-    this.#ring = core.ring;
     this.#writes = core.writes;
-    this.#claimer = new Claimer(
+    this.claimer = new Claimer(
       core.writes,
       core.drops,
-      core.ring.lap,
-      () => this.#singleWriter.noteFreed(core.cleanup()),
+      {
+        lead: core.ring.lap,
+        replenish: () => {
+          this.singleWriter.noteFreed(core.cleanup());
+          return true;
+        },
+      },
     );
-    this.#singleWriter = new SingleWriter(end, this.#claimer);
+    this.singleWriter = new SingleWriter(end, this.claimer);
     this.room = this.roomFor(1);
   }
 
@@ -48,40 +53,48 @@ export class WriterCore<T extends PayloadType> implements Sink {
       holds: () => {
         const word = core.writes.claimWord;
         return this.end.closed || (word & CLOSED) !== 0 ||
-          this.#claimer.roomAfter(word) >= slots || core.cleanable;
+          this.claimer.roomAfter(word) >= slots || core.cleanable;
       },
       arm: () => core.armRoom(),
       checkCaller: () => this.#checkOpen(),
-      describe: () => `room in the Area, ${this.#describeObstacle()}`,
+      describe: () => `room in the Area, ${describeOldestSlot(core)}`,
     };
   }
 
   put(encoded: Encoded): boolean {
-    if (this.#singleWriter.isWorthTrying && this.#singleWriter.put(encoded)) {
+    if (this.singleWriter.isWorthTrying && this.singleWriter.put(encoded)) {
       return true;
     }
-    const claimer = this.#claimer;
-    const slot = claimer.claimSlot();
-    if (slot < 0) return this.#refuse();
-    this.payloads.write(slot, encoded);
-    claimer.finish();
-    return true;
+    return this.claimer.fillOne(this.payloads, encoded) || this.refuse();
   }
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
-    const start = this.#claim(1, batch.length - from);
-    if (start === REFUSED) return 0;
-    const { count } = this.#claimer;
-    this.payloads.writeMany(this.#ring.slotOf(start), batch, from, count);
-    this.#writes.finish(start, this.#ring.advance(start, count));
+    this.singleWriter.stop();
+    const count = this.claimer.fill(this.payloads, batch, from);
+    if (count === 0) this.refuse();
     return count;
   }
 
   reserve(least: number, most: number): Reservation<T> | undefined {
-    const start = this.#claim(least, most);
-    if (start === REFUSED) return undefined;
-    this.#hasReserved = true;
-    return new OpenReservation(this.end, start, this.#claimer.count);
+    const { end } = this;
+    const claimer = this.claimer;
+    this.singleWriter.stop();
+    try {
+      const start = claimer.claim(least, most);
+      if (start !== REFUSED) {
+        const { note, count } = claimer;
+        const reservation = new OpenReservation(end, note, start, count);
+        this.#hasReserved = true;
+        noteReservation(end.core, end.index, start, count);
+        note[0] = NO_NOTE;
+        return reservation;
+      }
+    } catch (error) {
+      claimer.note[0] = NO_NOTE;
+      claimer.version[0] = claimer.version[0] + 2 | DAMAGED;
+      throw error;
+    }
+    this.refuse();
   }
 
   checkMayBlock(): void {
@@ -94,25 +107,22 @@ export class WriterCore<T extends PayloadType> implements Sink {
 
   share(): AreaHandle<"AreaWriter", T> {
     this.end.checkRegistered("share");
-    this.#singleWriter.stop();
-    return shareEnd(this.end.core, "AreaWriter", WRITER);
+    this.singleWriter.stop();
+    return this.end.share("AreaWriter", WRITER);
   }
 
-  close(): void {
-    this.#singleWriter.stop();
-    recheckTurns(this.writeOrderKey);
-    try {
-      this.end.close(this.#hasReserved);
-    } finally {
-      if (this.end.closed) this.#claimer.stop();
-    }
+  close(beforeLeaving?: () => void): void {
+    this.end.close(this.#hasReserved, () => {
+      beforeLeaving?.();
+      this.singleWriter.stop();
+      this.claimer.stop();
+      recheckTurns(this.writeOrderKey);
+    });
   }
 
-  #claim(least: number, most: number): number {
-    this.#singleWriter.stop();
-    const start = most === 0 ? REFUSED : this.#claimer.claim(least, most);
-    if (start === REFUSED) this.#refuse();
-    return start;
+  /** Closes this end as incomplete. `isThrown` makes readers throw at the end. */
+  fail(reason: unknown, isThrown: boolean): void {
+    this.close(() => this.end.core.failure.record(reason, isThrown));
   }
 
   #checkOpen(): void {
@@ -121,21 +131,9 @@ export class WriterCore<T extends PayloadType> implements Sink {
     }
   }
 
-  #refuse(): false {
+  private refuse(): false {
     this.#checkOpen();
     if ((this.#writes.lastSeenFlags & CLOSED) === 0) return false;
     throw new ClosedError("Cannot write: every reader has closed");
-  }
-
-  #describeObstacle(): string {
-    const { drops, readers, writes } = this.end.core;
-    const oldest = drops.claimWord & POSITION;
-    if (drops.finished !== oldest) return "where a cleaner is still dropping";
-    if (writes.finished === oldest) {
-      return "where a writer is in the middle of a write or has an unpublished reservation";
-    }
-    return `whose oldest message is held by a reader (id ${
-      readers.idsAt(oldest).join(", ") || "unknown"
-    })`;
   }
 }

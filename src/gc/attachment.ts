@@ -7,65 +7,65 @@
  */
 import { checkSynchronous, disposedError } from "../memory/checks.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
-import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import type {
+  AsyncWaitOptions,
+  Outcome,
+  WaitOptions,
+} from "../wait/deadline.ts";
 import type { Region } from "../memory/region.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { awaitSteps, blockSteps, type Steps, trySteps } from "../wait/steps.ts";
-import { Gate } from "./gate.ts";
+import { requireStack } from "../memory/stack.ts";
+import * as termination from "../runtime/termination.ts";
+import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
+import { afterYield } from "../wait/event_loop.ts";
+import { type Gate, STATUS } from "./gate.ts";
+import { type Hold, holdUntil } from "./hold.ts";
+import { OpenGate } from "./open_gate.ts";
 
-/** Numbers only, so that an attachment which is never disposed does not keep its buffer alive. */
-interface ThreadState {
-  readonly id: number;
-  attachments: number;
-  depth: number;
-  /** From the start of a request for GC until its hold is released. */
-  requesting: boolean;
-  /**
-   * From the start of a request until it is granted. Meanwhile a collection may run although this
-   * thread holds the thread lock.
-   */
-  waiting: boolean;
-}
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { stopIfTerminated } = termination;
+const { KEPT, WATCHED } = STATUS;
 
-const threadStates = new Map<string, ThreadState>();
+/** In place of what a callback returned: it has not run. */
+const REFUSED: unique symbol = Symbol("refused");
 
 export class GateAttachment {
   readonly gate: Gate;
-  readonly #identity: string;
-  readonly #thread: ThreadState;
-  #disposed = false;
+  readonly #region: Region;
+  readonly #opened: Opened<OpenGate>;
+  private readonly thread: OpenGate;
+  private disposed = false;
 
   constructor(region: Region) {
-    this.#identity = region.identity;
-    const known = threadStates.get(this.#identity);
-    this.gate = new Gate(region, known?.id);
-    this.#thread = known ??
-      {
-        id: this.gate.id,
-        attachments: 0,
-        depth: 0,
-        requesting: false,
-        waiting: false,
-      };
-    this.#thread.attachments++;
-    threadStates.set(this.#identity, this.#thread);
+    requireStack();
+    this.#region = region;
+    this.#opened = openPrimitive(region, (own) => new OpenGate(own));
+    this.thread = this.#opened.primitive;
+    try {
+      this.gate = this.thread.join();
+    } catch (error) {
+      this.#opened.close();
+      throw error;
+    }
+    stopIfTerminated();
   }
 
   get depth(): number {
-    return this.#thread.depth;
+    return this.thread.depth;
   }
 
   get requesting(): boolean {
-    return this.#thread.requesting;
+    return this.thread.requesting;
   }
 
   checkAttached(method: string): void {
-    if (this.#disposed) throw disposedError(`call ${method}`);
+    if (this.disposed) throw disposedError(`call ${method}`);
   }
 
   /** Throws where blocking would wait for this thread's own request. */
   checkNotRequesting(method: string): void {
-    if (this.#thread.requesting) {
+    if (this.thread.requesting) {
       throw new Error(
         `Cannot call ${method}: this thread has asked for a collection or is running one, and would wait for itself`,
       );
@@ -73,8 +73,9 @@ export class GateAttachment {
   }
 
   tryEnter(method: string, mayDefer: boolean): boolean {
-    this.checkAttached(method);
-    const thread = this.#thread;
+    if (this.disposed) this.checkAttached(method);
+    stopIfTerminated();
+    const thread = this.thread;
     if (
       thread.depth === 0
         ? thread.requesting || !this.gate.tryEnter(mayDefer)
@@ -84,45 +85,88 @@ export class GateAttachment {
     return true;
   }
 
-  enter(method: string, options: WaitOptions | undefined): void {
+  /** Blocks until this thread is inside, for as long as `options` say, or else `deadline`. */
+  enter(
+    method: string,
+    options: WaitOptions | undefined,
+    deadline?: Deadline,
+  ): void {
     checkBlocking(method, options);
     if (this.tryEnter(method, true)) return;
-    this.checkNotRequesting(method);
-    blockSteps(this.enterSteps(method), Deadline.of(options));
+    try {
+      requireStack();
+    } catch (error) {
+      // This thread is deferred, and the next round would wait for it.
+      if (!this.thread.requesting) this.gate.status[0] = WATCHED;
+      throw error;
+    }
+    this.waitToEnter(method, options, deadline);
   }
 
   *enterSteps(method: string): Steps<void> {
     const { gate } = this;
-    const thread = this.#thread;
+    const thread = this.thread;
     try {
       while (!this.tryEnter(method, true)) {
         yield gate.until(
           gate.opened,
-          () => this.#disposed || (!thread.requesting && gate.admits),
+          () => this.disposed || (!thread.requesting && gate.admits),
         );
       }
     } catch (error) {
       // Another task of this thread may be using its status word, or may have detached it.
       const idle = thread.depth === 0 && !thread.requesting;
-      if (idle && thread.attachments > 0) gate.cancelDeferral();
+      if (idle && gate.threads.find(gate.id)) gate.cancelDeferral();
       throw error;
     }
   }
 
+  /** Undoes one entry, or throws and has changed nothing. */
   leave(method: string): void {
-    const thread = this.#thread;
-    if (thread.depth === 0) {
-      throw new Error(
-        `Cannot call ${method}: this thread does not hold the thread lock`,
-      );
-    }
-    if (--thread.depth > 0) return;
-    if (thread.requesting) this.gate.leaveRequesting();
-    else this.gate.leave();
+    const thread = this.thread;
+    if (thread.depth === 0) throw notHeldError(method);
+    stopIfTerminated();
+    if (thread.depth === 1) this.gate.leave();
+    thread.depth--;
   }
 
-  /** Runs `fn` for a caller that has just entered, and leaves. */
-  runInside<R>(method: string, fn: () => R): R {
+  /** Enters, if need be by blocking, runs `fn` and leaves. Without `mayWait`, it must enter at once. */
+  runInside<R>(
+    method: string,
+    fn: () => R,
+    mayWait: boolean,
+    options?: WaitOptions,
+  ): R | typeof REFUSED {
+    if (mayWait) this.enter(method, options);
+    else if (!this.tryEnter(method, false)) return REFUSED;
+    try {
+      return checkSynchronous(method, fn());
+    } finally {
+      const thread = this.thread;
+      try {
+        this.leave(method);
+      } catch (error) {
+        // deno-lint-ignore no-unsafe-finally
+        if (thread.depth === 0) throw error;
+        // With no stack left for a call. A collector looks again by itself.
+        const { status } = this.gate;
+        if (--thread.depth === 0) status[0] = status[0] & KEPT | WATCHED;
+      }
+    }
+  }
+
+  /** The `try` form of `runInside`. */
+  tryRunInside<R>(method: string, fn: () => R): Outcome<R> | undefined {
+    const value = this.runInside(method, fn, false);
+    return value === REFUSED ? undefined : { value };
+  }
+
+  /** The async form of `runInside`. */
+  *runInsideSteps<R>(method: string, fn: () => R): Steps<R> {
+    const outcome = this.gate.seemsOpen && this.tryRunInside(method, fn);
+    if (outcome) return outcome.value;
+    requireStack();
+    yield* this.enterSteps(method);
     try {
       return checkSynchronous(method, fn());
     } finally {
@@ -130,27 +174,48 @@ export class GateAttachment {
     }
   }
 
-  *runInsideSteps<R>(method: string, fn: () => R): Steps<R> {
-    yield* this.enterSteps(method);
-    return this.runInside(method, fn);
+  /** Enters until the hold is released, unless that takes waiting. */
+  tryHold(method: string): Hold | undefined {
+    const hold = holdUntil(() => this.leave("release"));
+    return this.tryEnter(method, false) ? hold : undefined;
+  }
+
+  /** Enters until the hold is released. */
+  hold(method: string, options: WaitOptions | undefined): Hold {
+    const hold = holdUntil(() => this.leave("release"));
+    this.enter(method, options);
+    return hold;
+  }
+
+  /** The async form of `hold`. */
+  async holdAsync(
+    method: string,
+    options: AsyncWaitOptions | undefined,
+  ): Promise<Hold> {
+    const hold = holdUntil(() => this.leave("release"));
+    const deadline = Deadline.ofHold(method, options);
+    await this.awaitEntry(this.enterSteps(method), deadline);
+    return hold;
   }
 
   /** Starts a request for GC, after any that another task of this thread still holds. */
   *beginRequest(method: string): Steps<void> {
-    const thread = this.#thread;
+    const thread = this.thread;
+    requireStack();
     while (thread.requesting) {
       yield this.gate.until(this.gate.opened, () => !thread.requesting);
     }
     this.checkAttached(method);
+    stopIfTerminated();
     thread.requesting = thread.waiting = true;
   }
 
   grantRequest(): void {
-    this.#thread.waiting = false;
+    this.thread.waiting = false;
   }
 
   endRequest(): void {
-    this.#thread.requesting = this.#thread.waiting = false;
+    this.thread.requesting = this.thread.waiting = false;
     this.gate.opened.awaiting.wake(Infinity);
   }
 
@@ -158,31 +223,23 @@ export class GateAttachment {
   blockRequest<R>(method: string, steps: Steps<R>, options?: WaitOptions): R {
     checkBlocking(method, options);
     this.checkNotRequesting(method);
-    return blockSteps(steps, Deadline.of(options));
+    return blockSteps(steps, Deadline.of(method, options));
   }
 
-  awaitSteps<R>(
-    method: string,
-    steps: Steps<R>,
-    options: AsyncWaitOptions | undefined,
-  ): Promise<R> {
-    return awaitSteps(this.#identity, steps, Deadline.ofAsync(method, options));
+  awaitSteps<R>(steps: Steps<R>, deadline: Deadline): Promise<R> {
+    return awaitSteps(this.#region.identity, steps, deadline);
   }
 
   /**
    * Like `awaitSteps`, for a call that enters. A nested one does not wait for its turn, since the
    * call before it may be waiting for the outer one to leave.
    */
-  async awaitEntry<R>(
-    method: string,
-    steps: Steps<R>,
-    options: AsyncWaitOptions | undefined,
-  ): Promise<R> {
-    if (this.#thread.depth === 0 || this.#thread.waiting) {
-      return await this.awaitSteps(method, steps, options);
+  async awaitEntry<R>(steps: Steps<R>, deadline: Deadline): Promise<R> {
+    if (this.thread.depth === 0 || this.thread.waiting) {
+      return await this.awaitSteps(steps, deadline);
     }
-    Deadline.ofAsync(method, options).signal?.throwIfAborted();
-    return trySteps(steps)!.value;
+    deadline.signal?.throwIfAborted();
+    return await afterYield(trySteps(steps)!.value);
   }
 
   evict(id: number): boolean {
@@ -190,23 +247,36 @@ export class GateAttachment {
     if (checkId(id) === this.gate.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own`);
     }
-    return this.gate.detach(id);
+    requireStack();
+    return this.gate.evict(id);
   }
 
   dispose(): void {
-    if (this.#disposed) return;
-    const thread = this.#thread;
-    if (thread.attachments === 1) {
-      if (thread.depth > 0 || thread.requesting) {
-        throw new Error(
-          `Cannot dispose the ${this.gate.handle.kind}: this thread still holds it`,
-        );
-      }
-      this.gate.detach(thread.id);
-      threadStates.delete(this.#identity);
+    if (this.disposed) return;
+    const thread = this.thread;
+    if (this.#opened.isLast() && (thread.depth > 0 || thread.requesting)) {
+      throw new Error(
+        `Cannot dispose the ${this.gate.handle.kind}: this thread still holds it`,
+      );
     }
-    thread.attachments--;
-    this.#disposed = true;
+    requireStack();
+    this.#opened.close();
+    this.disposed = true;
     this.gate.opened.awaiting.wake(Infinity);
   }
+
+  private waitToEnter(
+    method: string,
+    options: WaitOptions | undefined,
+    deadline = Deadline.of(method, options),
+  ): void {
+    this.checkNotRequesting(method);
+    blockSteps(this.enterSteps(method), deadline);
+  }
+}
+
+function notHeldError(method: string): Error {
+  return new Error(
+    `Cannot call ${method}: this thread does not hold the thread lock`,
+  );
 }

@@ -15,6 +15,7 @@
  * taken out. A round that is called off, by a timeout, a throw or an eviction, goes straight back
  * to `initial`; its other requesters see that it never finished, and start another.
  */
+import { stopIfTerminated } from "../runtime/termination.ts";
 import type { Steps } from "../wait/steps.ts";
 import {
   ENTRY,
@@ -52,7 +53,10 @@ export function* requestRound(
       if (!isCollector && !(mayJoin && (state & PHASE) === ENTRY)) {
         // Inside or deferred, this thread keeps the next round in `entry` until it has joined.
         if (attachment.depth === 0 && mayJoin) gate.defer(state);
-        yield gate.until(gate.opened, () => (gate.state & PHASE) <= ENTRY);
+        yield gate.requestUntil(
+          gate.opened,
+          () => (gate.state & PHASE) <= ENTRY,
+        );
         continue;
       }
       const round = isCollector ? gate.tryClose(state) : state;
@@ -70,6 +74,7 @@ export function* requestRound(
       return {
         isCollector,
         end(collected: boolean): void {
+          stopIfTerminated();
           if (isCollector && collected) gate.finish(round);
           else if (isCollector) gate.open(round, OPERATION);
           gate.withdrawRequest(attachment.depth > 0);
@@ -104,7 +109,7 @@ function* follow(attachment: GateAttachment, round: number): Steps<boolean> {
     const state = gate.state;
     return ((state ^ round) & ROUND_NUMBER) === 0 ? state & PHASE : INITIAL;
   };
-  const ended = gate.until(gate.ended, () => {
+  const ended = gate.requestUntil(gate.ended, () => {
     const now = phase();
     return now === INITIAL || now === FINISH;
   });

@@ -20,27 +20,20 @@
  * later round it counts as inside, so it gets in before that round starts, however soon that
  * follows.
  */
-import { checkObject } from "../memory/checks.ts";
 import { declareHint } from "../memory/hints.ts";
-import {
-  CACHE_LINE_BYTES,
-  CACHE_LINE_WORDS,
-  Region,
-} from "../memory/region.ts";
-import type { Handle, PlacementOptions } from "../memory/region.ts";
-import {
-  checkMaxThreads,
-  MAX_THREADS,
-  threadIndexOf,
-  ThreadTable,
-} from "../memory/thread_table.ts";
+import { CACHE_LINE_WORDS } from "../memory/region.ts";
+import type { Handle, Region } from "../memory/region.ts";
+import { MAX_THREADS, type Place } from "../memory/thread_table.ts";
+import { threadIndexOf, ThreadTable } from "../memory/thread_table.ts";
+import { threadId } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
+import { blame, listIds, warnIfStalled } from "../wait/stall_warning.ts";
 import type { Steps } from "../wait/steps.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 
 const STATE = 1 * CACHE_LINE_WORDS;
 const EVENTS = 2 * CACHE_LINE_WORDS;
-const THREADS = 3 * CACHE_LINE_WORDS;
+export const THREADS = 3 * CACHE_LINE_WORDS;
 
 // The state word, from the low bits up: phase, `RESCAN`, collector's index, round number.
 export const INITIAL = 0;
@@ -66,16 +59,15 @@ const REQUESTING = 8;
 /** Is deferred only for its own request, and will be inside again afterwards. */
 const PENDING = 16;
 
+/** The bits of a status that leaving keeps. */
+const KEPT = REQUESTING | WATCHED;
+/** The same for other modules: V8 loads an exported constant at each use, even in its own. */
+export const STATUS = { KEPT, WATCHED } as const;
+
 const PHASE_NAMES = ["initial", "entry", "operation", "finish"] as const;
 
 /** The phase of a round of collection. */
 export type GcPhase = "initial" | "entry" | "operation" | "finish";
-
-/** Options of a guard or a lock. */
-export interface GateOptions extends PlacementOptions {
-  /** How many threads may be attached at once, up to 4096. Default 256. */
-  maxThreads?: number;
-}
 
 /** The counters of a GC lock. They are read one after another, so they serve for diagnosis only. */
 export interface GcLockState {
@@ -89,45 +81,51 @@ export interface GcLockState {
   gcPending: number;
 }
 
-function maxThreadsOf(kind: string, options: GateOptions): number {
-  checkObject(`create the ${kind}`, "options", options);
-  return checkMaxThreads(`create the ${kind}`, options.maxThreads);
-}
-
-/** The bytes that a gate takes. */
-export function gateByteLength(kind: string, options: GateOptions): number {
-  return THREADS * 4 +
-    ThreadTable.cacheLines(maxThreadsOf(kind, options)) * CACHE_LINE_BYTES;
-}
-
-/** Makes the memory of an open gate. */
-export function createGate<Kind extends string>(
-  kind: Kind,
-  options: GateOptions,
-): Region<Kind> {
-  return Region.create(kind, gateByteLength(kind, options), options, [
-    maxThreadsOf(kind, options),
-  ]);
-}
-
 /** The shared words of a gate, as seen by one thread. */
 export class Gate {
   readonly handle: Handle;
   readonly id: number;
+  readonly threads: ThreadTable;
+  /** This thread's one status word, which it can write even with no stack left for a call. */
+  readonly status: Int32Array;
+  /** Whether this is the lock of a heap. */
+  readonly isInHeap: boolean;
   /** Woken when the gate opens. */
   readonly opened: EventCount;
   /** Woken when a round finishes or is called off. */
   readonly ended: EventCount;
-  readonly #threadLeft: EventCount;
-  readonly #words: Int32Array;
-  readonly #threads: ThreadTable;
-  readonly #statusAt: number;
+  private readonly threadLeft: EventCount;
+  private readonly words: Int32Array;
+  readonly #stallWarningMs: number;
+  private readonly statusAt: number;
 
-  /** Acts for the attached thread `id`, or else attaches this thread under a new id. */
-  constructor(region: Region, id: number | undefined) {
-    const { words, handle, settings: [maxThreads] } = region;
+  /** Attaches this thread under a new id. */
+  static join(region: Region): Gate {
+    const { threads, handle } = new Gate(region);
+    const place = threads.take(threadId());
+    if (place === undefined) {
+      const { count } = threads;
+      throw new RangeError(
+        `Cannot attach the ${handle.kind}: ${
+          count === 1 ? "1 thread is" : `${count} threads are`
+        } attached already, which is the limit; dispose attachments that are no longer used, or raise maxThreads`,
+      );
+    }
+    const gate = new Gate(region, place.id);
+    // A collector may have skipped this index as unused, so the first `tryEnter` must check the
+    // gate.
+    Atomics.store(gate.status, 0, WATCHED);
+    return gate;
+  }
+
+  /** Acts for the attached thread `id`. Without one, it only looks, and detaches others. */
+  constructor(region: Region, id = 0) {
+    const { words, handle } = region;
+    const [maxThreads, stallWarningMs, isInHeap] = region.settings;
+    this.#stallWarningMs = stallWarningMs;
+    this.isInHeap = isInHeap === 1;
     this.handle = handle;
-    this.#words = words;
+    this.words = words;
     declareHint?.(
       words,
       STATE,
@@ -136,41 +134,45 @@ export class Gate {
     );
     this.opened = new EventCount(words, EVENTS, "all");
     this.ended = new EventCount(words, EVENTS + EventCount.WORDS, "all");
-    this.#threadLeft = new EventCount(
+    this.threadLeft = new EventCount(
       words,
       EVENTS + 2 * EventCount.WORDS,
       "all",
     );
-    this.#threads = new ThreadTable(words, THREADS, maxThreads);
-    this.id = id ?? this.#threads.take(`attach the ${handle.kind}`);
-    this.#statusAt = this.#threads.wordsAt(threadIndexOf(this.id));
-    // A collector may have skipped this index as unused, so the first `tryEnter` must check the
-    // gate.
-    if (id === undefined) Atomics.store(words, this.#statusAt, WATCHED);
+    this.threads = new ThreadTable(words, THREADS, maxThreads);
+    this.id = id;
+    this.statusAt = this.threads.wordsAt(threadIndexOf(id));
+    this.status = words.subarray(this.statusAt, this.statusAt + 1);
   }
 
   get state(): number {
-    return Atomics.load(this.#words, STATE) & ~RESCAN;
+    return Atomics.load(this.words, STATE) & ~RESCAN;
   }
 
   /** A hint, by a plain read: whether no round is under way. */
   get seemsOpen(): boolean {
-    return (this.#words[STATE] & PHASE) === INITIAL;
+    return (this.words[STATE] & PHASE) === INITIAL;
   }
 
   /** Enters, or else backs out; if `mayDefer`, with the right to enter before the next round. */
   tryEnter(mayDefer: boolean): boolean {
-    const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE);
-    // The hint only lets a collector that has yet to reach this thread go first.
-    return (before === 0 && this.seemsOpen) ||
-      this.#checkGate(before, mayDefer);
+    const before = Atomics.exchange(this.words, this.statusAt, INSIDE);
+    try {
+      // The hint only lets a collector that has yet to reach this thread go first.
+      return (before === 0 && this.seemsOpen) ||
+        this.checkGate(before, mayDefer);
+    } catch (error) {
+      // With no stack left. A collector looks again by itself.
+      this.status[0] = WATCHED;
+      throw error;
+    }
   }
 
-  #checkGate(before: number, mayDefer: boolean): boolean {
+  private checkGate(before: number, mayDefer: boolean): boolean {
     const state = this.state;
     if ((state & PHASE) === INITIAL) return true;
     if ((before & DEFERRED) !== 0 && ((before ^ state) & ROUND_NUMBER) !== 0) {
-      Atomics.or(this.#words, this.#statusAt, WATCHED);
+      Atomics.or(this.words, this.statusAt, WATCHED);
       return true;
     }
     // An async call of this thread that was deferred here keeps its place.
@@ -179,16 +181,19 @@ export class Gate {
     return false;
   }
 
+  /** Leaves, or throws and has changed nothing. A request of this thread stays open. */
   leave(): void {
-    if ((Atomics.and(this.#words, this.#statusAt, ~INSIDE) & WATCHED) !== 0) {
-      this.#threadLeft.wake();
+    const before = Atomics.and(
+      this.words,
+      this.statusAt,
+      KEPT,
+    );
+    if ((before & WATCHED) === 0) return;
+    try {
+      this.threadLeft.wake();
+    } catch {
+      // With no stack left. A collector looks again by itself.
     }
-  }
-
-  /** Like `leave`, for a thread with a request open. The request stays. */
-  leaveRequesting(): void {
-    Atomics.and(this.#words, this.#statusAt, REQUESTING | WATCHED);
-    this.#threadLeft.wake();
   }
 
   /** Keeps any round after the one in `state` from starting without this thread. */
@@ -204,7 +209,7 @@ export class Gate {
   /** Whether `tryEnter` would now succeed, for a thread that it has deferred. */
   get admits(): boolean {
     const state = this.state;
-    const status = Atomics.load(this.#words, this.#statusAt);
+    const status = Atomics.load(this.words, this.statusAt);
     return (state & PHASE) === INITIAL || (status & DEFERRED) === 0 ||
       ((status ^ state) & ROUND_NUMBER) !== 0;
   }
@@ -245,16 +250,16 @@ export class Gate {
 
   /** Waits until nobody is inside, and starts the operation. False if `round` was called off. */
   *drain(round: number, holders: string): Steps<boolean> {
-    const threads = this.#threads;
+    const threads = this.threads;
     do {
       for (let index = 0, used = threads.used; index < used; index++) {
         if (!this.#mustWaitFor(index, round)) continue;
-        yield {
-          eventCount: this.#threadLeft,
+        yield this.#warning({
+          eventCount: this.threadLeft,
           holds: () => !this.#mustWaitFor(index, round) || this.state !== round,
           describe: () =>
-            `${holders} to leave (thread id ${threads.idAt(index)})`,
-        };
+            `${holders} to leave${this.#blame([index], this.#howToLeave)}`,
+        });
       }
       if (this.#move(round, withPhase(round, OPERATION))) return true;
     } while (this.#move(round | RESCAN, round));
@@ -279,7 +284,7 @@ export class Gate {
     }
     this.opened.wake();
     if (phase !== FINISH) this.ended.wake();
-    if (phase === ENTRY) this.#threadLeft.wake();
+    if (phase === ENTRY) this.threadLeft.wake();
   }
 
   /** A condition on the state, which `eventCount` announces. */
@@ -287,20 +292,53 @@ export class Gate {
     return { eventCount, holds, describe: () => this.#describeRound() };
   }
 
-  /** Detaches the thread `id`, and releases all that it holds. False if nobody has that id. */
-  detach(id: number): boolean {
-    return this.#threads.release(id, (index) => {
-      Atomics.store(this.#words, this.#threads.wordsAt(index), WATCHED);
-      this.#threadLeft.wake();
+  /** Like `until`, for a thread that has asked for a collection. */
+  requestUntil(eventCount: EventCount, holds: () => boolean): Condition {
+    return this.#warning(this.until(eventCount, holds));
+  }
+
+  /** Whether the thread at `index` is inside, or will be again after its request. */
+  isInside(index: number): boolean {
+    const status = Atomics.load(this.words, this.threads.wordsAt(index));
+    return (status & (INSIDE | PENDING)) !== 0;
+  }
+
+  /** Whether the thread at `index` has the gate to itself. */
+  isCollecting(index: number): boolean {
+    const state = this.state;
+    return (state & PHASE) === OPERATION && collectorOf(state) === index;
+  }
+
+  /**
+   * Frees `place` and releases all that its thread holds, after running `first`. False if the place
+   * has changed meanwhile.
+   */
+  detach(place: Place, hasEnded: boolean, first?: () => void): boolean {
+    const { index } = place;
+    return this.threads.release(place, threadId(), hasEnded, () => {
+      first?.();
+      Atomics.store(this.words, this.threads.wordsAt(index), WATCHED);
       const state = this.state;
       const phase = state & PHASE;
       const unfinished = phase === ENTRY || phase === OPERATION;
       if (unfinished && collectorOf(state) === index) this.open(state, phase);
       this.#openIfReleased();
       // A dead thread may have moved the state and never announced it.
-      this.opened.wake();
-      this.ended.wake();
+      this.wakeAll();
     });
+  }
+
+  /** Like `detach`, for the dead thread `id`. False if nobody has that id, nor had it until lately. */
+  evict(id: number, first?: (place: Place) => void): boolean {
+    const place = this.threads.find(id);
+    return (place && this.detach(place, false, () => first?.(place))) ||
+      this.threads.forgetEnded(id);
+  }
+
+  wakeAll(): void {
+    this.threadLeft.wake();
+    this.opened.wake();
+    this.ended.wake();
   }
 
   snapshot(): GcLockState {
@@ -317,16 +355,16 @@ export class Gate {
   }
 
   #exchange(from: number, to: number): number {
-    return Atomics.compareExchange(this.#words, STATE, from, to);
+    return Atomics.compareExchange(this.words, STATE, from, to);
   }
 
   #setStatus(flags: number): void {
-    Atomics.store(this.#words, this.#statusAt, flags | WATCHED);
-    this.#threadLeft.wake();
+    Atomics.store(this.words, this.statusAt, flags | WATCHED);
+    this.threadLeft.wake();
   }
 
   #mustWaitFor(index: number, round: number): boolean {
-    const word = Atomics.or(this.#words, this.#threads.wordsAt(index), WATCHED);
+    const word = Atomics.or(this.words, this.threads.wordsAt(index), WATCHED);
     return blocks(word, round);
   }
 
@@ -343,31 +381,50 @@ export class Gate {
 
   #threadsWhere(matches: (word: number) => boolean): number[] {
     const found = [];
-    for (let index = 0, used = this.#threads.used; index < used; index++) {
-      const word = Atomics.load(this.#words, this.#threads.wordsAt(index));
+    for (let index = 0, used = this.threads.used; index < used; index++) {
+      const word = Atomics.load(this.words, this.threads.wordsAt(index));
       if (matches(word)) found.push(index);
     }
     return found;
   }
 
+  #warning(condition: Condition): Condition {
+    return warnIfStalled(condition, "a collection", this.#stallWarningMs);
+  }
+
+  get #howToLeave(): string {
+    return this.isInHeap
+      ? "reach a safepoint, wrap its other waits in blocking() or idle(), or close its mutator"
+      : "release its hold";
+  }
+
+  #blame(indices: readonly number[], hasTo: string, doing = ""): string {
+    const places = indices.map((index) => this.threads.placeAt(index));
+    return listIds("thread id", places) + doing + blame(places, hasTo);
+  }
+
   #describeRound(): string {
     const state = this.state;
-    const idsOf = (indices: number[]): string =>
-      indices.map((index) => this.#threads.idAt(index)).join(", ");
-    const collector = `the collector (thread id ${
-      idsOf([collectorOf(state)])
-    })`;
+    const collector = [collectorOf(state)];
     switch (state & PHASE) {
-      case ENTRY:
-        return `${collector}, which waits for those inside to leave (thread id ${
-          idsOf(this.#threadsWhere((word) => blocks(word, state))) || "unknown"
-        })`;
+      case ENTRY: {
+        const inside = this.#threadsWhere((word) => blocks(word, state));
+        if (inside.length === 0) {
+          return `the collector${this.#blame(collector, "go on", " to begin")}`;
+        }
+        const { id } = this.threads.placeAt(collector[0]);
+        return `the collector (thread id ${id}), which waits for those inside to leave${
+          this.#blame(inside, this.#howToLeave)
+        }`;
+      }
       case OPERATION:
-        return `${collector} to finish`;
+        return `the collector${
+          this.#blame(collector, "end its collection", " to finish")
+        }`;
       case FINISH:
-        return `the requesters of a collection to release (thread id ${
-          idsOf(this.#threadsWith(REQUESTING))
-        })`;
+        return `the requesters of a collection to release${
+          this.#blame(this.#threadsWith(REQUESTING), "call release()")
+        }`;
       default:
         return "a collection to end";
     }

@@ -6,8 +6,12 @@ import type {
 } from "../wait/deadline.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
-import { createGate, ENTRY, gateByteLength, INITIAL } from "./gate.ts";
-import { type GateOptions, type GcPhase, OPERATION, PHASE } from "./gate.ts";
+import { requireStack } from "../memory/stack.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
+import { Deadline } from "../wait/deadline.ts";
+import { ENTRY, type GcPhase, INITIAL, OPERATION, PHASE } from "./gate.ts";
+import { type Hold, holdUntil } from "./hold.ts";
+import { createGate, gateByteLength, type GateOptions } from "./options.ts";
 import { GateAttachment } from "./attachment.ts";
 
 /** A guard at a glance, for diagnosis only. */
@@ -24,7 +28,7 @@ export interface GcGuardState {
  * A waiting collector shuts out new consumers, and those who waited get in before the next
  * collector, so neither side starves the other. Collectors are not served in order among
  * themselves. Consumers may nest. A thread that stalls inside holds up the other side until it
- * goes on; a dead one can be {@link GcGuard.evict evicted}. An async call that waits keeps its
+ * goes on, ends, or is killed while {@link watch watched}. An async call that waits keeps its
  * place in the same way, so its thread must not block before it has settled.
  *
  * ```ts
@@ -32,7 +36,8 @@ export interface GcGuardState {
  *
  * using guard = GcGuard.create();
  * guard.acquireAsConsumer(() => console.log("no collector is inside"));
- * guard.acquireAsGc(() => console.log("nobody else is inside"));
+ * using _hold = guard.holdAsGc();
+ * console.log("nobody else is inside");
  * ```
  */
 export class GcGuard implements Disposable {
@@ -73,16 +78,14 @@ export class GcGuard implements Disposable {
   tryAcquireAsConsumer<R>(fn: () => R): Outcome<R> | undefined {
     const method = "tryAcquireAsConsumer";
     checkCallback(method, fn);
-    if (!this.#attachment.tryEnter(method, false)) return undefined;
-    return { value: this.#attachment.runInside(method, fn) };
+    return this.#attachment.tryRunInside(method, fn);
   }
 
   /** Runs `fn` while no collector is inside, and returns its result. */
   acquireAsConsumer<R>(fn: () => R, options?: WaitOptions): R {
     const method = "acquireAsConsumer";
     checkCallback(method, fn);
-    this.#attachment.enter(method, options);
-    return this.#attachment.runInside(method, fn);
+    return this.#attachment.runInside(method, fn, true, options) as R;
   }
 
   /** Like {@linkcode GcGuard.acquireAsConsumer}, without blocking. `fn` itself is synchronous. */
@@ -93,7 +96,25 @@ export class GcGuard implements Disposable {
     const method = "acquireAsConsumerAsync";
     checkCallback(method, fn);
     const steps = this.#attachment.runInsideSteps(method, fn);
-    return await this.#attachment.awaitEntry(method, steps, options);
+    return await this.#attachment.awaitEntry(
+      steps,
+      Deadline.ofAsync(method, options),
+    );
+  }
+
+  /** Like {@linkcode GcGuard.holdAsConsumer}, unless a collector is inside or waiting. */
+  tryHoldAsConsumer(): Hold | undefined {
+    return this.#attachment.tryHold("tryHoldAsConsumer");
+  }
+
+  /** Enters as a consumer until the hold is disposed: the form for a `using` block. */
+  holdAsConsumer(options?: WaitOptions): Hold {
+    return this.#attachment.hold("holdAsConsumer", options);
+  }
+
+  /** Like {@linkcode GcGuard.holdAsConsumer}, without blocking. */
+  holdAsConsumerAsync(options?: AsyncWaitOptions): Promise<Hold> {
+    return this.#attachment.holdAsync("holdAsConsumerAsync", options);
   }
 
   /** Runs `fn` as the collector, unless anybody else is inside or waiting. */
@@ -118,7 +139,28 @@ export class GcGuard implements Disposable {
   ): Promise<R> {
     const method = "acquireAsGcAsync";
     const steps = this.#collect(method, fn);
-    return await this.#attachment.awaitSteps(method, steps, options);
+    return await this.#attachment.awaitSteps(
+      steps,
+      Deadline.ofAsync(method, options),
+    );
+  }
+
+  /** Like {@linkcode GcGuard.holdAsGc}, unless anybody else is inside or waiting. */
+  tryHoldAsGc(): Hold | undefined {
+    return trySteps(this.#hold("tryHoldAsGc"))?.value;
+  }
+
+  /** Enters as the collector until the hold is disposed: the form for a `using` block. */
+  holdAsGc(options?: WaitOptions): Hold {
+    const method = "holdAsGc";
+    return this.#attachment.blockRequest(method, this.#hold(method), options);
+  }
+
+  /** Like {@linkcode GcGuard.holdAsGc}, without blocking. */
+  async holdAsGcAsync(options?: AsyncWaitOptions): Promise<Hold> {
+    const method = "holdAsGcAsync";
+    const deadline = Deadline.ofHold(method, options);
+    return await this.#attachment.awaitSteps(this.#hold(method), deadline);
   }
 
   /**
@@ -137,37 +179,65 @@ export class GcGuard implements Disposable {
   }
 
   *#collect<R>(method: string, fn: () => R): Steps<R> {
+    checkCallback(method, fn);
+    const leave = yield* this.#enterAsGc(method);
+    try {
+      return checkSynchronous(method, fn());
+    } finally {
+      leave();
+    }
+  }
+
+  *#hold(method: string): Steps<Hold> {
+    const leave = yield* this.#enterAsGc(method);
+    return holdUntil(() => {
+      requireStack();
+      leave();
+    });
+  }
+
+  /** Returns how to leave. */
+  *#enterAsGc(method: string): Steps<() => void> {
     const attachment = this.#attachment;
     const { gate } = attachment;
-    checkCallback(method, fn);
-    if (attachment.depth > 0) {
-      throw new Error(
-        `Cannot call ${method}: this thread is inside as a consumer, and would wait for itself`,
-      );
-    }
+    this.#checkOutside(method);
     yield* attachment.beginRequest(method);
+    let round: number | undefined;
+    let phase = ENTRY;
+    const leave = (): void => {
+      stopIfTerminated();
+      if (round !== undefined) gate.open(round, phase);
+      attachment.endRequest();
+    };
     try {
+      // Another task may have taken a hold meanwhile.
+      this.#checkOutside(method);
       // An async consumer of this thread may be deferred, and cannot run before this ends.
       gate.cancelDeferral();
       for (;;) {
         const state = gate.state;
         if ((state & PHASE) !== INITIAL) {
-          yield gate.until(gate.opened, () => (gate.state & PHASE) === INITIAL);
+          yield gate.requestUntil(
+            gate.opened,
+            () => (gate.state & PHASE) === INITIAL,
+          );
           continue;
         }
-        const round = gate.tryClose(state);
-        if (round === state) continue;
-        let phase = ENTRY;
-        try {
-          if (!(yield* gate.drain(round, "a consumer"))) continue;
-          phase = OPERATION;
-          return checkSynchronous(method, fn());
-        } finally {
-          gate.open(round, phase);
-        }
+        const closed = gate.tryClose(state);
+        if (closed === state) continue;
+        if (!(yield* gate.drain(round = closed, "a consumer"))) continue;
+        phase = OPERATION;
+        return leave;
       }
     } finally {
-      attachment.endRequest();
+      if (phase !== OPERATION) leave();
     }
+  }
+
+  #checkOutside(method: string): void {
+    if (this.#attachment.depth === 0) return;
+    throw new Error(
+      `Cannot call ${method}: this thread is inside as a consumer, and would wait for itself`,
+    );
   }
 }

@@ -6,8 +6,11 @@ import type {
 } from "../wait/deadline.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
-import { createGate, gateByteLength, INITIAL, PHASE } from "./gate.ts";
-import type { GateOptions, GcLockState } from "./gate.ts";
+import { requireStack } from "../memory/stack.ts";
+import { Deadline } from "../wait/deadline.ts";
+import { type GcLockState, INITIAL, PHASE } from "./gate.ts";
+import { type Hold, holdUntil } from "./hold.ts";
+import { createGate, gateByteLength, type GateOptions } from "./options.ts";
 import { GateAttachment } from "./attachment.ts";
 import { requestRound } from "./collection_requests.ts";
 
@@ -28,8 +31,8 @@ export interface GcHold extends Disposable {
  * A request for GC goes before new thread locks, and threads that waited get in before the next
  * round. Requests that meet are served by one collection, which exactly one of them runs. A thread
  * may ask while it holds the thread lock; that lock then protects nothing until the collection has
- * ended. A holder or a collector that stalls holds up the other side until it goes on; a dead one
- * can be {@link GcLock.evict evicted}. An async call that waits keeps its place in the same way, so
+ * ended. A holder or a collector that stalls holds up the other side until it goes on, ends, or
+ * is killed while {@link watch watched}. An async call that waits keeps its place in the same way, so
  * its thread must not block before it has settled.
  *
  * ```ts
@@ -97,11 +100,22 @@ export class GcLock implements Disposable {
   /** Like {@linkcode GcLock.lockThread}, without blocking. */
   async lockThreadAsync(options?: AsyncWaitOptions): Promise<void> {
     const method = "lockThreadAsync";
-    await this.#attachment.awaitEntry(
-      method,
-      this.#attachment.enterSteps(method),
-      options,
-    );
+    await this.#attachment.holdAsync(method, options);
+  }
+
+  /** Like {@linkcode GcLock.holdThreadLock}, unless that would mean waiting for a collection. */
+  tryHoldThreadLock(): Hold | undefined {
+    return this.#attachment.tryHold("tryHoldThreadLock");
+  }
+
+  /** Takes the thread lock until the hold is disposed: the form for a `using` block. */
+  holdThreadLock(options?: WaitOptions): Hold {
+    return this.#attachment.hold("holdThreadLock", options);
+  }
+
+  /** Like {@linkcode GcLock.holdThreadLock}, without blocking. */
+  holdThreadLockAsync(options?: AsyncWaitOptions): Promise<Hold> {
+    return this.#attachment.holdAsync("holdThreadLockAsync", options);
   }
 
   /** Undoes one `lockThread`. It never waits. */
@@ -114,16 +128,14 @@ export class GcLock implements Disposable {
   tryWithThreadLock<R>(fn: () => R): Outcome<R> | undefined {
     const method = "tryWithThreadLock";
     checkCallback(method, fn);
-    if (!this.#attachment.tryEnter(method, false)) return undefined;
-    return { value: this.#attachment.runInside(method, fn) };
+    return this.#attachment.tryRunInside(method, fn);
   }
 
   /** Runs `fn` under the thread lock, and returns its result. */
   withThreadLock<R>(fn: () => R, options?: WaitOptions): R {
     const method = "withThreadLock";
     checkCallback(method, fn);
-    this.#attachment.enter(method, options);
-    return this.#attachment.runInside(method, fn);
+    return this.#attachment.runInside(method, fn, true, options) as R;
   }
 
   /** Like {@linkcode GcLock.withThreadLock}, without blocking. `fn` itself is synchronous. */
@@ -134,7 +146,10 @@ export class GcLock implements Disposable {
     const method = "withThreadLockAsync";
     checkCallback(method, fn);
     const steps = this.#attachment.runInsideSteps(method, fn);
-    return await this.#attachment.awaitEntry(method, steps, options);
+    return await this.#attachment.awaitEntry(
+      steps,
+      Deadline.ofAsync(method, options),
+    );
   }
 
   /** Becomes the collector, if no round is under way and no other thread holds the thread lock. */
@@ -165,7 +180,10 @@ export class GcLock implements Disposable {
   async lockGcAsync(options?: AsyncWaitOptions): Promise<GcHold> {
     const method = "lockGcAsync";
     const steps = this.#hold(method, true);
-    return await this.#attachment.awaitSteps(method, steps, options);
+    return await this.#attachment.awaitSteps(
+      steps,
+      Deadline.ofHold(method, options),
+    );
   }
 
   /** Runs `fn` as the collector and returns true, if that takes no waiting. */
@@ -188,7 +206,10 @@ export class GcLock implements Disposable {
     options?: AsyncWaitOptions,
   ): Promise<boolean> {
     const steps = this.#collect("collectAsync", fn, true);
-    return await this.#attachment.awaitSteps("collectAsync", steps, options);
+    return await this.#attachment.awaitSteps(
+      steps,
+      Deadline.ofAsync("collectAsync", options),
+    );
   }
 
   /**
@@ -209,19 +230,11 @@ export class GcLock implements Disposable {
 
   *#hold(method: string, mayJoin: boolean): Steps<GcHold> {
     const grant = yield* requestRound(this.#attachment, method, mayJoin);
-    let released = false;
-    const release = (): void => {
-      if (released) {
-        throw new Error("Cannot release: this hold has been released already");
-      }
-      released = true;
+    const hold = holdUntil(() => {
+      requireStack();
       grant.end(true);
-    };
-    return {
-      isCollector: grant.isCollector,
-      release,
-      [Symbol.dispose]: () => void (released || release()),
-    };
+    });
+    return { ...hold, isCollector: grant.isCollector };
   }
 
   *#collect(method: string, fn: () => void, mayJoin: boolean): Steps<boolean> {

@@ -50,9 +50,9 @@ export class Allocator {
   catchUp(): boolean {
     const epoch = this.#space.control[EPOCH];
     if (epoch === this.#epoch) return false;
-    this.#epoch = epoch;
     this.pages.rewind();
     this.dropRuns();
+    this.#epoch = epoch;
     return true;
   }
 

@@ -1,4 +1,5 @@
 /** One collection, with the world stopped: clear the marks, mark, sweep, and record what it cost. */
+import { now } from "../runtime/clock.ts";
 import {
   isQuiescent,
   markInParallel,
@@ -6,6 +7,7 @@ import {
 } from "../marker/marking.ts";
 import type { RootSource } from "../marker/object_model.ts";
 import { declareHint } from "../memory/hints.ts";
+import type { ClaimNotes } from "../ring/claim_notes.ts";
 import type { Deadline } from "../wait/deadline.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { AREA, FREE, PAGE_BYTES, PAGE_SHIFT } from "./geometry.ts";
@@ -42,10 +44,12 @@ export class Collector {
   /** The marks of this thread's last collection. */
   marks: Uint8Array;
   readonly #space: Space;
+  readonly #notes: ClaimNotes;
   /** The pages from here on are free. */
   #end = 0;
 
-  constructor(space: Space) {
+  constructor(space: Space, notes: ClaimNotes) {
+    this.#notes = notes;
     this.#space = space;
     this.marks = space.marks;
   }
@@ -57,11 +61,11 @@ export class Collector {
     this.#end = kinds.length;
     while (kinds[this.#end - 1] === FREE) this.#end--;
 
-    const started = performance.now();
+    const started = now();
     const markStats = this.#mark(request);
-    const marked = performance.now();
+    const marked = now();
     const sweepResult = sweep(space, this.marks, this.#end);
-    const swept = performance.now();
+    const swept = now();
 
     const last = lastStats(space.stats);
     const pauseMs = swept - request.since;
@@ -84,11 +88,14 @@ export class Collector {
 
   readonly #roots: RootSource = (visit) => {
     const space = this.#space;
+    const rings = [];
     for (let page = 0; page < this.#end; page++) {
       const kind = space.kinds[page];
       if (kind === ROOTS) visitRoots(space, page, visit);
-      else if (kind === QUEUE || kind === AREA) visitRing(space, page, visit);
+      else if (kind === QUEUE || kind === AREA) rings.push(page);
     }
+    // After the roots: an attachment that closes meanwhile passes from a root to its ring's count.
+    for (const page of rings) visitRing(space, page, this.#notes, visit);
   };
 
   #mark(request: CollectionRequest): MarkStats {

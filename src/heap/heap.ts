@@ -1,4 +1,3 @@
-import { Gate } from "../gc/gate.ts";
 import { GateAttachment } from "../gc/attachment.ts";
 import type { SweeperOptions } from "../marker/pool_options.ts";
 import { startPool, type SweeperPool } from "../marker/pool.ts";
@@ -8,7 +7,11 @@ import { MutatorCore } from "./mutator_core.ts";
 import { Mutator } from "./mutator.ts";
 import type { HeapOptions, MutatorOptions } from "./options.ts";
 import { mutatorSettings } from "./options.ts";
-import { dropRoots } from "./roots/root_chunks.ts";
+import { requireStack } from "../memory/stack.ts";
+import { threadLocal } from "../runtime/this_thread.ts";
+import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
+import { Deadline } from "../wait/deadline.ts";
+import { OpenHeap } from "./open_heap.ts";
 import { Space } from "./space.ts";
 import { type HeapStats, readStats } from "./stats.ts";
 
@@ -19,14 +22,18 @@ export type HeapHandle = Handle<"Heap">;
 export const openMutators: Map<
   string,
   { mutator: Mutator; core: MutatorCore }
-> = new Map();
+> = threadLocal("mutators", () => new Map());
+
+function openHeap(region: Region<"Heap">): Opened<OpenHeap> {
+  return openPrimitive(region, (own) => new OpenHeap(own));
+}
 
 /**
  * A mark-and-sweep heap in one shared buffer, so that threads can share object graphs by reference.
  *
  * Allocation takes no lock and objects never move. A collection stops every mutator, so one that
- * stalls between safepoints holds up all others from the next collection on, until it goes on or is
- * {@link Heap.evict evicted}. A sweeper that stalls or fails only makes marking serial.
+ * stalls between safepoints holds up all others from the next collection on, until it goes on, its
+ * thread ends, or that is killed while {@link watch watched}. A sweeper that stalls or fails only makes marking serial.
  *
  * ```ts
  * import { Heap } from "@quiesce/quiesce";
@@ -46,6 +53,7 @@ export class Heap implements Disposable {
   /** The room for objects: the option, rounded down to whole pages. */
   readonly maxBytes: number;
   readonly #space: Space;
+  readonly #open: Opened<OpenHeap>;
   /** The last mutator that was opened through this attachment. */
   #opened: Mutator | undefined;
 
@@ -53,6 +61,7 @@ export class Heap implements Disposable {
     this.handle = space.region.handle;
     this.maxBytes = space.maxBytes;
     this.#space = space;
+    this.#open = openHeap(space.region);
   }
 
   /** The bytes that a heap with these options takes in a buffer, metadata included. */
@@ -90,10 +99,12 @@ export class Heap implements Disposable {
       }
       return open.mutator;
     }
+    requireStack();
     const core = new MutatorCore(this.#space, settings);
     const mutator = this.#opened = new Mutator(core);
     openMutators.set(identity, { mutator, core });
     core.owned.add(() => openMutators.delete(identity));
+    core.owned.add(openHeap(this.#space.region).close);
     return mutator;
   }
 
@@ -109,14 +120,11 @@ export class Heap implements Disposable {
       options,
       async (open, wait) => {
         const method = "startSweepers";
-        const attachment = new GateAttachment(
-          Region.attach("GcLock", space.lock),
-        );
+        const attachment = new GateAttachment(space.lockRegion());
         try {
           await attachment.awaitSteps(
-            method,
             attachment.runInsideSteps(method, open),
-            wait,
+            Deadline.ofAsync(method, wait),
           );
         } finally {
           attachment.dispose();
@@ -127,21 +135,20 @@ export class Heap implements Disposable {
 
   /**
    * Gives up the thread lock and the roots of the mutator `id`, and calls off a collection that it
-   * was making. Its thread must never use the heap again. Returns false if no mutator has that id.
+   * was making; or the roots that it left when its thread ended. Its thread must never use the heap again. Returns false if no mutator has that id.
    */
   evict(id: number): boolean {
     const space = this.#space;
     if (checkId(id) === openMutators.get(space.region.identity)?.mutator.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own; close it`);
     }
-    // Before a collection can start: the thread may have died with a chunk of roots half set up.
-    dropRoots(space, id);
-    // It acts under the dead thread's own id, since the thread table may be full.
-    return new Gate(Region.attach("GcLock", space.lock), id).detach(id);
+    requireStack();
+    return this.#open.primitive.evict(id);
   }
 
   /** Closes the mutator that was opened through this attachment, if any. The heap lives on. */
   [Symbol.dispose](): void {
     this.#opened?.close();
+    this.#open.close();
   }
 }

@@ -1,5 +1,12 @@
 import { checkCallback, checkSynchronous, refusal } from "../memory/checks.ts";
-import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import { afterYield } from "../wait/event_loop.ts";
+import { requireStack } from "../memory/stack.ts";
+import {
+  ASYNC_WAIT_OPTIONS,
+  checkBlocking,
+  Deadline,
+  WAIT_OPTIONS,
+} from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
@@ -10,7 +17,7 @@ import type { Finalizer } from "./roots/finalizers.ts";
 import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
 import { type Fields, Layout } from "./values/layout.ts";
-import { checkMarking, type CollectOptions } from "./options.ts";
+import { checkMarking, type CollectOptions, waitOptionsOf } from "./options.ts";
 import type { SafepointState } from "./safepoint_state.ts";
 import type { StopMode } from "./stop_the_world.ts";
 import { attachReader, attachWriter, createArea } from "./channels/ref_area.ts";
@@ -115,8 +122,9 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Makes an object with no references, whose bytes are a copy of `value`. */
   allocBytes(value: Uint8Array): number {
-    const ref = this.alloc(0, bytes("allocBytes", value).length);
-    this.setBytes(ref, 0, value);
+    const source = bytes("allocBytes", value);
+    const ref = this.alloc(0, source.length);
+    this.setBytes(ref, 0, source);
     return ref;
   }
 
@@ -260,7 +268,9 @@ export class Mutator extends ObjectAccess implements Disposable {
     if (typeof promise?.then !== "function") {
       throw new TypeError(refusal("call idle", "it takes a promise", promise));
     }
-    return await this.#safepointState.parkDuring(() => promise);
+    return await this.#safepointState.parkDuring(async () =>
+      afterYield(await promise)
+    );
   }
 
   /**
@@ -276,6 +286,7 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Like {@linkcode Mutator.collect}, unless that would mean waiting for another mutator. */
   tryCollect(options: CollectOptions = {}): HeapStats | undefined {
+    waitOptionsOf("tryCollect", options, []);
     const steps = this.#collectSteps(
       "tryCollect",
       "at once",
@@ -295,8 +306,9 @@ export class Mutator extends ObjectAccess implements Disposable {
    * After a timeout, nothing has been freed.
    */
   collect(options?: CollectOptions & WaitOptions): HeapStats {
-    checkBlocking("collect", options);
-    const deadline = Deadline.of(options);
+    const waitOptions = waitOptionsOf("collect", options, WAIT_OPTIONS);
+    checkBlocking("collect", waitOptions);
+    const deadline = Deadline.of("collect", waitOptions);
     const mode = deadline.remainingMs < Infinity ? "parked" : "inside";
     const steps = this.#collectSteps("collect", mode, deadline, options);
     this.#safepointState.enter("collect", deadline);
@@ -311,7 +323,8 @@ export class Mutator extends ObjectAccess implements Disposable {
     options?: CollectOptions & AsyncWaitOptions,
   ): Promise<HeapStats> {
     const method = "collectAsync";
-    const deadline = Deadline.ofAsync(method, options);
+    const waitOptions = waitOptionsOf(method, options, ASYNC_WAIT_OPTIONS);
+    const deadline = Deadline.ofAsync(method, waitOptions);
     const steps = this.#collectSteps(method, "parked", deadline, options);
     return this.#finalized(await this.#awaitSteps(method, steps, deadline));
   }
@@ -324,6 +337,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   close(): void {
     if (this.closed) return;
     this.#safepointState.checkUsable("close");
+    requireStack();
     try {
       this.runFinalizers();
     } finally {
@@ -392,5 +406,5 @@ function deadlineOf(
 ): Deadline {
   if (options === undefined || !MAY_BLOCK) return Deadline.NEVER;
   checkBlocking(method, options);
-  return Deadline.of(options);
+  return Deadline.of(method, options);
 }

@@ -5,11 +5,13 @@
  * that has only joined a collection tries again, and collects if it must. So a thread is out of
  * memory only if the heap was, and never because others were quicker to the room that was freed.
  */
+import { now } from "../runtime/clock.ts";
 import { checkInteger } from "../memory/checks.ts";
 import type { Deadline } from "../wait/deadline.ts";
 import { threadIndexOf } from "../memory/thread_table.ts";
 import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import type { ClaimNotes } from "../ring/claim_notes.ts";
 import { Allocator } from "./allocator.ts";
 import { Collector } from "./collector.ts";
 import { OutOfMemoryError } from "./errors.ts";
@@ -41,6 +43,8 @@ export class MutatorCore {
   readonly safepointState: SafepointState;
   readonly references: References;
   readonly allocator: Allocator;
+  /** Where this thread notes its claims on the heap's rings. */
+  readonly claimNotes: ClaimNotes;
   readonly collector: Collector;
   readonly stack: RootStack;
   readonly table: RootTable;
@@ -61,7 +65,8 @@ export class MutatorCore {
     const { safepointState } = this;
     this.references = new References(space, safepointState);
     this.allocator = new Allocator(space, threadIndexOf(safepointState.id));
-    this.collector = new Collector(space);
+    this.claimNotes = space.claimNotes(safepointState.id);
+    this.collector = new Collector(space, this.claimNotes);
     const chunks = new RootChunks(space, this.allocator, safepointState.id);
     this.#chunks = chunks;
     this.stack = new RootStack(space.words, chunks);
@@ -232,7 +237,7 @@ export class MutatorCore {
   ): Steps<HeapStats | undefined> {
     this.table.flush();
     const atOnce = mode === "at once";
-    const collection = { since: performance.now(), deadline, marking, atOnce };
+    const collection = { since: now(), deadline, marking, atOnce };
     let stats!: HeapStats;
     const collected = yield* stopTheWorldSteps(
       this.safepointState,

@@ -1,13 +1,27 @@
 /** The options of a heap and of a mutator, and their checks. */
-import { checkFunction, checkInteger } from "../memory/checks.ts";
-import { checkObject, refusal } from "../memory/checks.ts";
-import type { PlacementOptions } from "../memory/region.ts";
+import { checkFlag, checkFunction, checkInteger } from "../memory/checks.ts";
+import { checkOptions, refusal } from "../memory/checks.ts";
+import {
+  checkStallWarning,
+  type StallWarningOptions,
+} from "../wait/stall_warning.ts";
+import { PLACEMENT_OPTIONS, type PlacementOptions } from "../memory/region.ts";
 import { checkMaxThreads } from "../memory/thread_table.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import type { HeapStats } from "./stats.ts";
 
 const LEAST_BYTES = 16 * 1024;
 const MOST_BYTES = 2 ** 31;
+const OPTIONS = [
+  "maxBytes",
+  "maxThreads",
+  "marking",
+  "checked",
+  "collectOnAlloc",
+  "stallWarningMs",
+  ...PLACEMENT_OPTIONS,
+];
 
 /** Who marks: the collector alone, the sweeper pool with it, or whichever suits the heap's size. */
 export type MarkingMode = "auto" | "serial" | "parallel";
@@ -20,7 +34,7 @@ export const MARKING_MODES: readonly MarkingMode[] = [
 ];
 
 /** Options of {@linkcode Heap.create}. */
-export interface HeapOptions extends PlacementOptions {
+export interface HeapOptions extends PlacementOptions, StallWarningOptions {
   /** Room for objects, from 16 KiB to 2 GiB, rounded down to whole pages of 12 KiB. */
   maxBytes: number;
   /** How many threads may have a mutator at once, up to 4096. Default 256. */
@@ -50,13 +64,26 @@ export interface CollectOptions {
   marking?: MarkingMode;
 }
 
+/** Those of a collection's `options` that say how long to wait, whose names are `names`. */
+export function waitOptionsOf(
+  method: string,
+  options: AsyncWaitOptions | undefined | CollectOptions,
+  names: readonly string[],
+): AsyncWaitOptions | undefined {
+  if (options === undefined) return undefined;
+  checkOptions(`call ${method}`, options, ["marking", ...names]);
+  return Object.fromEntries(
+    names.map((name) => [name, Reflect.get(options, name)]),
+  );
+}
+
 /** Validated options of a mutator. */
 export type MutatorSettings = MutatorOptions & { autoPark: boolean };
 
 /** Validates the options of a mutator and fills in their defaults. */
 export function mutatorSettings(options: MutatorOptions): MutatorSettings {
   const action = "open the Mutator";
-  checkObject(action, "options", options);
+  checkOptions(action, options, ["autoPark", "onCollect"]);
   const { autoPark = !MAY_BLOCK, onCollect } = options;
   if (onCollect !== undefined) checkFunction(action, "onCollect", onCollect);
   return { autoPark: checkFlag(action, "autoPark", autoPark), onCollect };
@@ -84,20 +111,11 @@ export function checkMarking(action: string, marking: unknown): MarkingMode {
   throw new TypeError(refusal(action, rule, marking));
 }
 
-/** Validates an option that is true, false or absent. */
-function checkFlag(
-  action: string,
-  name: string,
-  flag: unknown = false,
-): boolean {
-  if (typeof flag === "boolean") return flag;
-  throw new TypeError(refusal(action, `${name} must be true or false`, flag));
-}
-
 /** Validates `options`, and returns the words that {@linkcode settingsOf} reads. */
 export function settingWords(options: HeapOptions): number[] {
   const action = "create the Heap";
-  checkObject(action, "options", options);
+  checkOptions(action, options, OPTIONS);
+  checkStallWarning(action, options);
   const { maxBytes, marking = "auto" } = options;
   checkInteger(action, "maxBytes", maxBytes, LEAST_BYTES, MOST_BYTES);
   return [

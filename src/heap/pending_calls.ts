@@ -58,6 +58,7 @@ export class PendingCalls {
       const inner = step.value;
       const outer: Condition = {
         eventCount: inner.eventCount,
+        maxSleepMs: inner.maxSleepMs,
         holds: () => !this.#awaited.has(outer) || inner.holds(),
         arm: () => inner.arm?.(),
         describe: () => inner.describe(),

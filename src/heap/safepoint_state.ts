@@ -5,15 +5,19 @@
  * through the heap, or always with `autoPark`, it parks again in a microtask: by then the code that
  * used it has returned or reached an `await`, and holds no bare reference.
  */
+import { inMicrotask } from "../runtime/clock.ts";
 import { type Gate, INITIAL, PHASE } from "../gc/gate.ts";
 import { GateAttachment } from "../gc/attachment.ts";
 import { Deadline } from "../wait/deadline.ts";
-import { Region } from "../memory/region.ts";
-import { awaitSteps, blockSteps, type Steps } from "../wait/steps.ts";
+import * as termination from "../runtime/termination.ts";
+import { awaitSteps, type Steps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
 import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
+
+// A local constant, for the reason that accessors.ts gives.
+const { MAY_RUN_ON, stopIfTerminated } = termination;
 
 /**
  * How many collections an async call waits out before it has itself deferred, which makes the next
@@ -31,6 +35,8 @@ export class SafepointState {
   readonly onUnpark: () => void;
   closed = false;
   #inside = false;
+  /** Differs from `#inside` in a callback that must leave the heap alone, and after a stack overflow. */
+  #holdsLock = false;
   /** The references from `#first` up to this need no further check. It is 0 unless inside. */
   #uncheckedEnd = 0;
   readonly #first: number;
@@ -45,7 +51,7 @@ export class SafepointState {
   constructor(space: Space, autoPark: boolean, onUnpark: () => void) {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
-    this.attachment = new GateAttachment(Region.attach("GcLock", space.lock));
+    this.attachment = new GateAttachment(space.lockRegion());
     this.#gate = this.attachment.gate;
     this.id = this.#gate.id;
     this.#autoPark = autoPark;
@@ -58,12 +64,21 @@ export class SafepointState {
 
   /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
   needsNoCheck(ref: number): boolean {
+    // Written out, since JavaScriptCore inlines only four calls deep.
+    if (MAY_RUN_ON) stopIfTerminated();
+    return typeof ref === "number" && (ref | 0) === ref &&
+      ref < this.#uncheckedEnd && ref >= this.#first;
+  }
+
+  /** Like `needsNoCheck`, for a read, which does no harm in a thread that has been terminated. */
+  mayRead(ref: number): boolean {
     return typeof ref === "number" && (ref | 0) === ref &&
       ref < this.#uncheckedEnd && ref >= this.#first;
   }
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
   get mayProceed(): boolean {
+    if (MAY_RUN_ON) stopIfTerminated();
     return this.#inside && this.#gate.seemsOpen;
   }
 
@@ -85,6 +100,7 @@ export class SafepointState {
 
   /** Takes the thread lock, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
+    stopIfTerminated();
     if (this.#inside) return true;
     this.pendingCalls.noteTry();
     return this.#tryEnterFromParked(method);
@@ -92,27 +108,29 @@ export class SafepointState {
 
   #tryEnterFromParked(method: string): boolean {
     this.checkUsable(method);
-    if (!this.attachment.tryEnter(method, false)) return false;
-    this.#onEntered();
-    return true;
+    this.#holdsLock ||= this.attachment.tryEnter(method, false);
+    if (this.#holdsLock) this.#onEntered();
+    return this.#holdsLock;
   }
 
   /** Takes the thread lock, if the mutator is parked. */
   enter(method: string, deadline?: Deadline): void {
+    if (MAY_RUN_ON) stopIfTerminated();
     if (!this.#inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
   }
 
   #enterBlocking(method: string, deadline: Deadline): void {
     this.checkUsable(method);
     this.pendingCalls.cancelRequest();
-    if (this.attachment.tryEnter(method, MAY_BLOCK)) return this.#onEntered();
-    if (!MAY_BLOCK) {
+    if (MAY_BLOCK && !this.#holdsLock) {
+      this.attachment.enter(method, undefined, deadline);
+      this.#holdsLock = true;
+    }
+    if (!this.#tryEnterFromParked(method)) {
       throw new Error(
         `Cannot call ${method}: a collection is under way and this thread may not block; use it inside runAsync instead`,
       );
     }
-    blockSteps(this.attachment.enterSteps(method), deadline);
-    this.#onEntered();
   }
 
   /** The async form of `enter`. */
@@ -127,14 +145,16 @@ export class SafepointState {
       });
     }
     yield* this.attachment.enterSteps(method);
-    if (this.#inside) this.attachment.leave(method);
-    else this.#onEntered();
+    if (this.#holdsLock) this.attachment.leave(method);
+    this.#holdsLock = true;
+    if (!this.#inside) this.#onEntered();
   }
 
   park(): void {
-    if (!this.#inside) return;
+    if (!this.#holdsLock) return;
     this.#setInside(false);
     this.attachment.leave("park");
+    this.#holdsLock = false;
   }
 
   /**
@@ -143,7 +163,7 @@ export class SafepointState {
    */
   parkAllTasks(): void {
     this.pendingCalls.cancelRequest();
-    if (this.#inside) this.park();
+    if (this.#holdsLock) this.park();
     else if (this.#awaits > 0) this.#gate.cancelDeferral();
   }
 
@@ -162,14 +182,15 @@ export class SafepointState {
       return fn();
     } finally {
       this.#forbiddenIn = undefined;
-      this.#setInside(inside);
+      this.#inside = inside;
+      this.#uncheckedEnd = inside ? this.#end : 0;
     }
   }
 
   /** Parks after every use of the heap, until `wait` has settled. */
   async parkDuring<R>(wait: () => PromiseLike<R>): Promise<R> {
-    this.#awaits++;
     this.#parkSoon();
+    this.#awaits++;
     try {
       return await wait();
     } finally {
@@ -207,16 +228,23 @@ export class SafepointState {
 
   #onEntered(): void {
     this.#setInside(true);
-    this.onUnpark();
-    if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
+    try {
+      if (this.#autoPark || this.#awaits > 0) this.#parkSoon();
+      this.onUnpark();
+    } catch (error) {
+      // With no stack left. The next use must catch up with the collections that it has missed.
+      this.#inside = false;
+      this.#uncheckedEnd = 0;
+      throw error;
+    }
   }
 
   #parkSoon(): void {
     if (this.#parkQueued) return;
-    this.#parkQueued = true;
-    queueMicrotask(() => {
+    inMicrotask(() => {
       this.#parkQueued = false;
       this.park();
     });
+    this.#parkQueued = true;
   }
 }

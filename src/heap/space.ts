@@ -20,7 +20,10 @@
  * Mutators touch these only under the thread lock and the collector only under the GC lock, which
  * is what orders their plain accesses.
  */
-import { GcLock } from "../gc/lock.ts";
+import { Gate } from "../gc/gate.ts";
+import { createGate, gateByteLength } from "../gc/options.ts";
+import { type ClaimNotes, notesAt, privateNotes } from "../ring/claim_notes.ts";
+import { threadIndexOf } from "../memory/thread_table.ts";
 import { PoolState } from "../marker/pool_state.ts";
 import type { ObjectModel } from "../marker/object_model.ts";
 import {
@@ -76,7 +79,7 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
     control: part(CACHE_LINE_BYTES),
     partial: part(KINDS * 4),
     stats: part(STATS_WORDS * 4),
-    lock: part(GcLock.byteLength({ maxThreads })),
+    lock: part(gateByteLength("GcLock", { maxThreads })),
     poolState: part(Math.max(
       PoolState.wordsFor(Math.max(maxThreads, LEAST_SWEEPERS)) * 4,
       pages * POOL_BYTES_PER_PAGE,
@@ -130,7 +133,12 @@ export class Space {
     const space = new Space(region);
     const { maxThreads } = space.settings;
     const { buffer, byteOffset } = space.lock;
-    GcLock.create({ buffer, byteOffset, maxThreads })[Symbol.dispose]();
+    const { stallWarningMs } = options;
+    createGate(
+      "GcLock",
+      { buffer, byteOffset, maxThreads, stallWarningMs },
+      true,
+    );
     space.kinds.fill(ROOTS, 0, space.firstPage);
     return space;
   }
@@ -164,6 +172,19 @@ export class Space {
   /** The handle of a primitive that lies inside the heap. */
   handleAt<Kind extends string>(kind: Kind, byteOffset: number): Handle<Kind> {
     return { ...this.region.handle, kind, byteOffset };
+  }
+
+  lockRegion(): Region<"GcLock"> {
+    return Region.attach("GcLock", this.lock);
+  }
+
+  /** The notes of the heap's rings, which lie in the places of its lock: for the mutator `id`, if any. */
+  claimNotes(id?: number): ClaimNotes {
+    const { threads } = new Gate(this.lockRegion());
+    const own = id === undefined
+      ? privateNotes()
+      : notesAt(threads, threadIndexOf(id));
+    return { tables: [threads], own: () => own };
   }
 
   /** A number that nothing else in this heap has had lately. */

@@ -1,4 +1,5 @@
 /** The collector's side of a marking. */
+import { now } from "../runtime/clock.ts";
 import { Counter } from "./work_counters.ts";
 import { DEFAULT_SETTINGS } from "./pool_defaults.ts";
 import type { PoolState } from "./pool_state.ts";
@@ -46,7 +47,7 @@ export function markInParallel(
   roots: RootSource,
   options: MarkingOptions = {},
 ): Marking {
-  const deadline = performance.now() + (options.timeoutMs ?? Infinity);
+  const deadline = now() + (options.timeoutMs ?? Infinity);
   const sweeper = new Sweeper(poolState, model, 0);
   const { counters, inboxes } = sweeper;
   let complete = false;
@@ -92,11 +93,11 @@ function awaitOutcome(
   for (;;) {
     const running = inboxes.running;
     if (running <= 0) return running === 0 ? "complete" : "aborted";
-    const now = performance.now();
+    const time = now();
     const quanta = counters.total(Counter.quanta);
-    if (quanta !== progress) stalledAt = now + stallMs;
+    if (quanta !== progress) stalledAt = time + stallMs;
     progress = quanta;
-    const leftMs = Math.min(deadline, stalledAt) - now;
+    const leftMs = Math.min(deadline, stalledAt) - time;
     if (leftMs <= 0) return "late";
     // Waking early dates the last progress to within a quarter of the limit.
     const sleepMs = mayBlock ? Math.min(leftMs, stallMs / 4) : 0;

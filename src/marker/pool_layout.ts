@@ -5,6 +5,7 @@
  * | -------------- | ---------------- | ------------------------------------------------ |
  * | `running`      | inboxes.ts       | the count that ends a marking                    |
  * | `pool`         | pool_state.ts    | closed, open or stopping                         |
+ * | `maker`        | pool_state.ts    | the thread that opened it                        |
  * | `settings`     | pool_state.ts    | what the pool was opened with                    |
  * | `status` × n   | inboxes.ts       | a sweeper's state, and that of its inbox's slots |
  * | `counters` × n | work_counters.ts | what that sweeper has done in this marking       |
@@ -17,7 +18,8 @@ import type { PoolSettings } from "./pool_defaults.ts";
 
 export const RUNNING = 0;
 export const POOL = CACHE_LINE_WORDS;
-export const SETTINGS = POOL + 1;
+export const MAKER = POOL + 1;
+export const SETTINGS = POOL + 2;
 export const SWEEPERS = 2 * CACHE_LINE_WORDS;
 
 // Offsets from a sweeper's first word, which is its `status`.

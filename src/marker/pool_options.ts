@@ -1,6 +1,6 @@
 /** The options of a sweeper pool, and their checks. */
-import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
-import type { AsyncWaitOptions } from "../wait/deadline.ts";
+import { checkFunction, checkInteger, checkOptions } from "../memory/checks.ts";
+import { ASYNC_WAIT_OPTIONS, type AsyncWaitOptions } from "../wait/deadline.ts";
 import { usableCores } from "../runtime/cores.ts";
 import type { WorkerLike } from "../runtime/worker.ts";
 import {
@@ -10,6 +10,13 @@ import {
 import type { Fault } from "./fault.ts";
 
 const LARGEST_BATCH = 4096;
+const OPTIONS = [
+  "count",
+  "createWorker",
+  "forwardBatch",
+  "stallTimeoutMs",
+  ...ASYNC_WAIT_OPTIONS,
+];
 
 /** An option, for tests, that makes one sweeper fail. */
 export const PLANT_FAULT: unique symbol = Symbol("plant fault");
@@ -45,7 +52,7 @@ export function checkPoolOptions(
   maxCount: number,
 ): { settings: Partial<PoolSettings> & { count: number }; fault?: Fault } {
   const action = "start the sweepers";
-  checkObject(action, "options", options);
+  checkOptions(action, options, OPTIONS);
   const { count = Math.min(usableCores(), maxCount), createWorker } = options;
   const { forwardBatch, stallTimeoutMs = DEFAULT_STALL_TIMEOUT_MS } = options;
   checkInteger(action, "count", count, 1, maxCount);

@@ -4,6 +4,7 @@
  * | word       | written by       | meaning                             |
  * | ---------- | ---------------- | ----------------------------------- |
  * | `pool`     | the pool's maker | `CLOSED`, `OPEN` or `STOPPING`      |
+ * | `maker`    | the pool's maker | its thread id                       |
  * | `settings` | the pool's maker | constant from `OPEN` until `CLOSED` |
  *
  * A maker first takes `pool` from `CLOSED` to `STOPPING` by CAS, which keeps other makers out
@@ -11,7 +12,15 @@
  */
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import { Inboxes } from "./inboxes.ts";
-import { POOL, RUNNING, SETTINGS, SLOTS, SWEEPERS } from "./pool_layout.ts";
+import { threadId } from "../runtime/this_thread.ts";
+import {
+  MAKER,
+  POOL,
+  RUNNING,
+  SETTINGS,
+  SLOTS,
+  SWEEPERS,
+} from "./pool_layout.ts";
 import { wordsPerSlot, wordsPerSweeper } from "./pool_layout.ts";
 import { DEFAULT_SETTINGS, type PoolSettings } from "./pool_defaults.ts";
 
@@ -80,6 +89,7 @@ export class PoolState {
     SETTING_NAMES.forEach((name, i) => words[SETTINGS + i] = settings[name]);
     words.fill(0, SWEEPERS);
     Atomics.store(words, RUNNING, 0);
+    Atomics.store(words, MAKER, threadId());
     Atomics.store(words, POOL, OPEN);
     return true;
   }
@@ -95,6 +105,11 @@ export class PoolState {
     const inboxes = this.inboxes();
     for (let i = 1; i < inboxes.settings.count; i++) inboxes.interrupt(i);
     inboxes.wakeWorking();
+  }
+
+  /** Stops the pool of a thread that has ended, so that no marking waits for its sweepers. */
+  stopIfOpenedBy(ended: number): void {
+    if (this.isOpen && Atomics.load(this.words, MAKER) === ended) this.stop();
   }
 
   /** Makes way for another pool. Every sweeper must have left or died. */

@@ -1,3 +1,5 @@
+import { now } from "../runtime/clock.ts";
+
 /** Work between two looks at the clock. A small marking never takes one. */
 const WINDOW = 16_384;
 const WINDOWS_BETWEEN_TRIALS = 16;
@@ -20,7 +22,7 @@ export class PrefetchTuner {
   /** The lowest cost since the last trial. */
   #costMs = Infinity;
 
-  constructor(nowMs: () => number = () => performance.now()) {
+  constructor(nowMs: () => number = now) {
     this.#nowMs = nowMs;
   }
 

@@ -1,4 +1,5 @@
 /** Argument checks. Their errors give the action, the rule and the value received. */
+import { warnOfUnknownOptions } from "./warnings.ts";
 
 const LONGEST_QUOTE = 40;
 
@@ -56,6 +57,26 @@ export function checkObject(
   if (typeof value !== "object" || value === null) {
     throw new TypeError(refusal(action, `${name} must be an object`, value));
   }
+}
+
+/** Throws unless `options` is an object, and warns of its keys that are not `known`. */
+export function checkOptions(
+  action: string,
+  options: unknown,
+  known: readonly string[],
+): asserts options is object {
+  checkObject(action, "options", options);
+  warnOfUnknownOptions(action, options, known);
+}
+
+/** Validates an option that is true, false or absent. */
+export function checkFlag(
+  action: string,
+  name: string,
+  flag: unknown = false,
+): boolean {
+  if (typeof flag === "boolean") return flag;
+  throw new TypeError(refusal(action, `${name} must be true or false`, flag));
 }
 
 /** Throws unless `value` is a function. */

@@ -6,8 +6,8 @@
  */
 
 type Words = Int32Array | Uint16Array | Uint8Array;
-/** Which accesses may race: plain reads, or also writes of one value. */
-type Allows = "reads" | "same-value";
+/** Which accesses may race: plain reads, or also writes of one value, or all. */
+type Allows = "reads" | "same-value" | "any";
 
 const listener: ((hint: object) => void) | undefined = Reflect.get(
   globalThis,

@@ -22,7 +22,7 @@ export const CACHE_LINE_BYTES = 128;
 export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
 
 /** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */
-const LAYOUT_VERSION = 2;
+const LAYOUT_VERSION = 3;
 const ALIGNMENT = 8;
 
 const MAGIC = 0;
@@ -49,6 +49,9 @@ export interface PlacementOptions {
   /** Where in `buffer` to start: a multiple of 8, and of 128 for full speed. Default 0. */
   byteOffset?: number;
 }
+
+/** The names of the {@linkcode PlacementOptions}. */
+export const PLACEMENT_OPTIONS: readonly string[] = ["buffer", "byteOffset"];
 
 /** The number of cache lines that hold `bytes`. */
 export function cacheLinesFor(bytes: number): number {
@@ -100,7 +103,7 @@ export class Region<Kind extends string = string> {
     if (given !== undefined) words.fill(0);
     words[MAGIC] = magicOf(kind);
     words[CACHE_LINES] = cacheLines;
-    words.set(crypto.getRandomValues(new Int32Array(2)), IDENTITY);
+    words.set(randomWords(), IDENTITY);
     words.set(settings, SETTINGS);
     return region;
   }
@@ -140,8 +143,12 @@ export class Region<Kind extends string = string> {
 
   /** The same in every attachment, although each may have its own buffer object. */
   get identity(): string {
-    const { words } = this;
-    return this.#identity ??= `${words[IDENTITY]}:${words[IDENTITY + 1]}`;
+    return this.#identity ??= this.#readIdentity();
+  }
+
+  /** Whether the memory still holds this region, and nothing that was placed over it since. */
+  get isIntact(): boolean {
+    return this.identity === this.#readIdentity();
   }
 
   /** What was given to `create`, followed by zeros. */
@@ -153,6 +160,17 @@ export class Region<Kind extends string = string> {
   byteOffsetOf(index: number): number {
     return this.handle.byteOffset + index * 4;
   }
+
+  #readIdentity(): string {
+    return `${this.words[IDENTITY]}:${this.words[IDENTITY + 1]}`;
+  }
+}
+
+/** An AudioWorklet has no `crypto`. Elsewhere it is better, since tests may seed `Math.random`. */
+function randomWords(): Int32Array {
+  const words = new Int32Array(2);
+  return globalThis.crypto?.getRandomValues(words) ??
+    words.map(() => Math.random() * 2 ** 32);
 }
 
 function magicOf(kind: string): number {

@@ -1,12 +1,17 @@
 /**
- * A table that gives each attached thread an index, and a cache line of words of its own.
+ * A table that gives each attached thread a place: an index, and a cache line of words of its own.
  *
- * | word        | written by        | meaning                                              |
- * | ----------- | ----------------- | ---------------------------------------------------- |
- * | `used`      | `take`            | one more than the highest index ever taken           |
- * | `state` × n | `take`, `release` | free, taken or being freed; above that, its releases |
+ * | word        | written by        | meaning                                                    |
+ * | ----------- | ----------------- | ---------------------------------------------------------- |
+ * | `used`      | `take`            | one more than the highest index ever taken                 |
+ * | `releases`  | `release`         | rises after each release                                   |
+ * | `state` × n | all, by CAS       | 64 bits: its releases, its status, and its owner           |
+ * | `ended` × n | `release`         | a bit for each recent id that went with its thread         |
  *
  * An id holds the index and its count of releases, so an old id never names the next thread there.
+ *
+ * Every change of status also names the thread that must make the next: the owner. So wherever a
+ * thread dies, even in releasing another's place, a survivor finds the place under its thread id.
  */
 import { checkInteger } from "./checks.ts";
 import { CACHE_LINE_WORDS } from "./region.ts";
@@ -15,11 +20,32 @@ import { CACHE_LINE_WORDS } from "./region.ts";
 export const MAX_THREADS = 4096;
 const DEFAULT_MAX_THREADS = 256;
 
-const FREE = 0;
-const TAKEN = 1;
-const FREEING = 2;
-const STATUS = 3;
-const REUSE_UNIT = 4;
+export const FREE = 0;
+/** Its owner is setting it up for another thread. */
+export const RESERVED = 1;
+/** Its owner has set it up, and no thread has taken it yet. */
+export const OFFERED = 2;
+export const TAKEN = 3;
+/** Its owner is releasing it. */
+export const FREEING = 4;
+const STATUSES = 8;
+const REUSE_COUNTS = 2 ** 32 / STATUSES;
+
+const USED = 0;
+const RELEASES = 1;
+
+const ENDED = 2;
+const OWN_WORDS = 3;
+const ENDED_IDS = 32;
+
+/** A place, as it was when it was read. */
+export interface Place {
+  readonly id: number;
+  readonly index: number;
+  readonly status: number;
+  /** The thread id of its owner, or of its last one if it is free. */
+  readonly owner: number;
+}
 
 /** Validates the option `maxThreads` and fills in its default. */
 export function checkMaxThreads(
@@ -39,11 +65,17 @@ export function threadIndexOf(id: number): number {
   return id % MAX_THREADS;
 }
 
+/** The part of an id that tells one thread at an index from the next. */
+export function reuseCountOf(id: number): number {
+  return Math.floor(id / MAX_THREADS);
+}
+
 /** One thread's view of the table. */
 export class ThreadTable {
-  readonly #words: Int32Array;
-  readonly #usedAt: number;
+  readonly words: Int32Array;
   readonly count: number;
+  readonly #at: number;
+  readonly #states: BigUint64Array;
 
   /** The cache lines that a table of `count` threads takes. */
   static cacheLines(count: number): number {
@@ -51,73 +83,159 @@ export class ThreadTable {
   }
 
   constructor(words: Int32Array, at: number, count: number) {
-    this.#words = words;
-    this.#usedAt = at;
+    this.words = words;
     this.count = count;
+    this.#at = at;
+    this.#states = new BigUint64Array(
+      words.buffer,
+      words.byteOffset + this.#lineAt(0) * 4,
+      count * CACHE_LINE_WORDS / 2,
+    );
   }
 
   /** Every index that has ever been taken is below this. */
   get used(): number {
-    return Atomics.load(this.#words, this.#usedAt);
+    return Atomics.load(this.words, this.#at + USED);
   }
 
-  /** The first of the 31 words that belong to the thread at `index`. */
+  /** Changes after a place has become free. */
+  get releases(): number {
+    return Atomics.load(this.words, this.#at + RELEASES);
+  }
+
+  /** The first of the 29 words that belong to the thread at `index`. */
   wordsAt(index: number): number {
-    return this.#stateAt(index) + 1;
+    return this.#lineAt(index) + OWN_WORDS;
   }
 
-  /** Takes the lowest free index and returns its id. */
-  take(action: string): number {
-    const words = this.#words;
-    for (let index = 0; index < this.count; index++) {
-      const at = this.#stateAt(index);
-      const state = Atomics.load(words, at);
-      if ((state & STATUS) !== FREE) continue;
-      if (Atomics.compareExchange(words, at, state, state | TAKEN) !== state) {
-        continue;
-      }
-      for (let used = this.used, seen;; used = seen) {
-        const most = Math.max(used, index + 1);
-        seen = Atomics.compareExchange(words, this.#usedAt, used, most);
-        if (seen === used) return idOf(index, state);
-      }
-    }
-    throw new RangeError(
-      `Cannot ${action}: ${
-        this.count === 1 ? "1 thread is" : `${this.count} threads are`
-      } attached already, which is the limit; dispose attachments that are no longer used, or raise maxThreads`,
+  /** The place at `index`. If it is free, the id is that of its next thread. */
+  placeAt(index: number): Place {
+    const state = Atomics.load(this.#states, index * CACHE_LINE_WORDS / 2);
+    const high = Number(state >> 32n);
+    return {
+      id: Math.floor(high / STATUSES) * MAX_THREADS + index,
+      index,
+      status: high % STATUSES,
+      owner: Number(BigInt.asUintN(32, state)),
+    };
+  }
+
+  /** The place `id`, if it is offered or taken. */
+  find(id: number): Place | undefined {
+    const index = threadIndexOf(id);
+    const place = index < this.count ? this.placeAt(index) : undefined;
+    const isOpen = place?.status === OFFERED || place?.status === TAKEN;
+    return isOpen && place.id === id ? place : undefined;
+  }
+
+  /** The places that the thread `owner` has to answer for. */
+  placesOf(owner: number): Place[] {
+    return this.#scan().filter((place) =>
+      place.status !== FREE && place.owner === owner
     );
   }
 
-  /** The id of the present, or else the next, thread at `index`. */
-  idAt(index: number): number {
-    return idOf(index, Atomics.load(this.#words, this.#stateAt(index)));
+  /**
+   * Whether at one moment no place matched. One scan could miss both a thread that leaves ahead of
+   * it and one that joins behind it, so this scans until nothing has changed.
+   */
+  hasNone(matches: (place: Place) => boolean): boolean {
+    let before: string | undefined;
+    for (;;) {
+      const places = this.#scan();
+      if (places.some(matches)) return false;
+      const states = places.map(({ id, status }) => `${id} ${status}`).join();
+      if (states === before) return true;
+      before = states;
+    }
   }
 
-  /** Runs `clean` and frees the index. Of all calls with one id, only one does; it returns true. */
-  release(id: number, clean: (index: number) => void): boolean {
-    const index = threadIndexOf(id);
-    const reuseCount = (id - index) / MAX_THREADS;
-    if (index >= this.count || reuseCount >= 2 ** 32 / REUSE_UNIT) return false;
-    const at = this.#stateAt(index);
-    const state = (reuseCount * REUSE_UNIT) | 0;
-    const taken = state | TAKEN;
-    if (
-      Atomics.compareExchange(this.#words, at, taken, state | FREEING) !== taken
-    ) return false;
+  /** Takes the lowest free place for the thread `owner`, unless there is none. */
+  take(owner: number, status: number = TAKEN): Place | undefined {
+    do {
+      for (let index = 0; index < this.count; index++) {
+        const free = this.placeAt(index);
+        if (free.status !== FREE) continue;
+        this.#noteUsed(index);
+        const place = this.change(free, status, owner);
+        if (place !== undefined) return place;
+      }
+    } while (!this.hasNone(({ status }) => status === FREE));
+  }
+
+  /** Gives `place` a new status and owner, and returns it so, unless it has changed meanwhile. */
+  change(place: Place, status: number, owner: number): Place | undefined {
+    const changed = { ...place, status, owner };
+    return this.#exchange(place, changed) ? changed : undefined;
+  }
+
+  /**
+   * Has the thread `by` run `clean` and free `place`, and returns true, unless `place` has changed.
+   * `clean` may run again, in a survivor. `hasEnded` says that the place goes because its thread has.
+   */
+  release(
+    place: Place,
+    by: number,
+    hasEnded: boolean,
+    clean: () => void,
+  ): boolean {
+    const freeing = this.change(place, FREEING, by);
+    if (freeing === undefined) return false;
     try {
-      clean(index);
+      const endedAt = this.#lineAt(place.index) + ENDED;
+      if (hasEnded) Atomics.or(this.words, endedAt, endedBitOf(place.id));
+      else Atomics.and(this.words, endedAt, ~endedBitOf(place.id));
+      clean();
     } finally {
-      Atomics.store(this.#words, at, state + REUSE_UNIT);
+      const id = (place.id + MAX_THREADS) % (REUSE_COUNTS * MAX_THREADS);
+      this.#exchange(freeing, { ...freeing, id, status: FREE });
+      Atomics.add(this.words, this.#at + RELEASES, 1);
     }
     return true;
   }
 
-  #stateAt(index: number): number {
-    return this.#usedAt + (1 + index) * CACHE_LINE_WORDS;
+  /**
+   * Whether `id` was released lately because its thread had ended; true only once. A program that
+   * evicts a worker after its exit may rely on being told that it did.
+   */
+  forgetEnded(id: number): boolean {
+    const index = threadIndexOf(id);
+    if (index >= this.count) return false;
+    const age = reuseCountOf(this.placeAt(index).id) - reuseCountOf(id);
+    const bit = endedBitOf(id);
+    return age > 0 && age < ENDED_IDS &&
+      (Atomics.and(this.words, this.#lineAt(index) + ENDED, ~bit) & bit) !== 0;
+  }
+
+  #scan(): Place[] {
+    return Array.from({ length: this.used }, (_, index) => this.placeAt(index));
+  }
+
+  /** Before the place is taken, so that no scan misses it. */
+  #noteUsed(index: number): void {
+    const at = this.#at + USED;
+    for (let used = this.used; used <= index;) {
+      const seen = Atomics.compareExchange(this.words, at, used, index + 1);
+      used = seen === used ? index + 1 : seen;
+    }
+  }
+
+  #exchange(from: Place, to: Place): boolean {
+    const at = from.index * CACHE_LINE_WORDS / 2;
+    const state = stateOf(from);
+    return Atomics.compareExchange(this.#states, at, state, stateOf(to)) ===
+      state;
+  }
+
+  #lineAt(index: number): number {
+    return this.#at + (1 + index) * CACHE_LINE_WORDS;
   }
 }
 
-function idOf(index: number, state: number): number {
-  return Math.floor((state >>> 0) / REUSE_UNIT) * MAX_THREADS + index;
+function stateOf({ id, status, owner }: Place): bigint {
+  return BigInt(reuseCountOf(id) * STATUSES + status) << 32n | BigInt(owner);
+}
+
+function endedBitOf(id: number): number {
+  return 1 << reuseCountOf(id) % ENDED_IDS;
 }

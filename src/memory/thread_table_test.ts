@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { CACHE_LINE_BYTES } from "./region.ts";
-import { threadIndexOf, ThreadTable } from "./thread_table.ts";
+import { FREEING, OFFERED, TAKEN, ThreadTable } from "./thread_table.ts";
 
 function createTable(count) {
   const buffer = new SharedArrayBuffer(
@@ -10,25 +10,64 @@ function createTable(count) {
   return new ThreadTable(new Int32Array(buffer), 0, count);
 }
 
-test("a full table names the option that would help", () => {
+test("places are taken from the front, until there is none", () => {
   const table = createTable(2);
-  assert.deepEqual([table.take("attach"), table.take("attach")], [0, 1]);
-  assert.throws(
-    () => table.take("attach"),
-    /Cannot attach: 2 threads are attached already.*raise maxThreads/,
-  );
+  assert.deepEqual(table.take(7), { id: 0, index: 0, status: TAKEN, owner: 7 });
+  assert.deepEqual(table.take(8, OFFERED), {
+    id: 1,
+    index: 1,
+    status: OFFERED,
+    owner: 8,
+  });
+  assert.equal(table.take(9), undefined);
+  assert.deepEqual(table.placesOf(8).map(({ id }) => id), [1]);
 });
 
 test("a freed index is reused under an id that the old one cannot release", () => {
   const table = createTable(1);
-  const cleaned = [];
-  const clean = (index) => cleaned.push(index);
-  const first = table.take("attach");
-  assert.equal(table.release(first, clean), true);
-  const second = table.take("attach");
-  assert.equal(threadIndexOf(second), threadIndexOf(first));
-  assert.equal(table.release(first, clean), false);
-  assert.equal(table.release(second + 1, clean), false);
-  assert.equal(table.release(second, clean), true);
-  assert.deepEqual(cleaned, [0, 0]);
+  let cleaned = 0;
+  const clean = () => cleaned++;
+  const first = table.take(7);
+  assert.equal(table.release(first, 7, false, clean), true);
+  const second = table.take(7);
+  assert.equal(second.index, first.index);
+  assert.equal(table.find(first.id), undefined);
+  assert.equal(table.release(first, 7, false, clean), false);
+  assert.equal(table.release(second, 7, false, clean), true);
+  assert.equal(cleaned, 2);
+});
+
+test("a place that is being released belongs to the thread that releases it", () => {
+  const table = createTable(1);
+  const place = table.take(7);
+  let seen;
+  table.release(
+    place,
+    8,
+    true,
+    () => seen = [table.placesOf(7), table.placesOf(8)],
+  );
+  assert.deepEqual(seen, [[], [{ ...place, status: FREEING, owner: 8 }]]);
+});
+
+test("an id that went with its thread is remembered once, and no other is", () => {
+  const table = createTable(1);
+  const ids = [true, false, true].map((hasEnded) => {
+    const place = table.take(7);
+    table.release(place, 7, hasEnded, () => {});
+    return place.id;
+  });
+  ids.push(table.take(7).id);
+  assert.deepEqual(ids.map((id) => table.forgetEnded(id)), [
+    true,
+    false,
+    true,
+    false,
+  ]);
+  assert.deepEqual(ids.map((id) => table.forgetEnded(id)), [
+    false,
+    false,
+    false,
+    false,
+  ]);
 });

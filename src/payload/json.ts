@@ -13,6 +13,8 @@ export type JsonValue =
 /** Low enough that no thread's stack overflows in parsing what another has accepted. */
 const MAX_DEPTH = 512;
 
+const sourceOf = Function.prototype.toString;
+
 /** Like `JSON.stringify`, but throws where that would drop or change anything. */
 export function stringifyExactly(value: unknown): string {
   check(value, [], []);
@@ -34,10 +36,7 @@ function check(
     refuse([], `is nested more than ${MAX_DEPTH} deep`);
   }
   const isArray = Array.isArray(value);
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype !== (isArray ? Array.prototype : Object.prototype)) {
-    refuse(path, prototype ? `is ${describe(value)}` : "has no prototype");
-  }
+  if (!isPlain(value, isArray)) refuse(path, `is ${describe(value)}`);
   const keys = Object.keys(value);
   if (isArray && keys.length !== value.length) {
     refuse(path, "is an array with holes or named properties");
@@ -53,6 +52,22 @@ function check(
     path.pop();
   }
   parents.pop();
+}
+
+/** Whether `value` has no prototype, or that of a literal, in this realm or another. */
+function isPlain(value: object, isArray: boolean): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  const Class = isArray ? Array : Object;
+  if (prototype === Class.prototype || prototype === null) return true;
+  const maker = Object.getOwnPropertyDescriptor(prototype, "constructor")
+    ?.value;
+  // Some parsers put an empty object between their results and null.
+  if (maker === undefined) {
+    return Reflect.ownKeys(prototype).length === 0 &&
+      Object.getPrototypeOf(prototype) === null;
+  }
+  return typeof maker === "function" && maker.prototype === prototype &&
+    sourceOf.call(maker) === sourceOf.call(Class);
 }
 
 function refuse(path: (string | number)[], cause: string): never {

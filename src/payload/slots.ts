@@ -2,20 +2,26 @@
  * The values in a ring's slots. All accesses are plain: a claim on the slot orders them.
  *
  * A value is first encoded, which may refuse it, and only then is a slot claimed and written, which
- * cannot fail. There is one class, with a branch for each type, so that every call and every array
+ * cannot fail. It is copied out under a claim, and decoded after that. So none of the caller's code
+ * runs while a slot is claimed. There is one class, with a branch for each type, so that every call and every array
  * access sees one hidden class however many types a program uses.
  */
 import { refusal } from "../memory/checks.ts";
 import { stringifyExactly } from "./json.ts";
 import { NumberRuns, type Numbers } from "./number_runs.ts";
-import { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } from "./types.ts";
+import * as types from "./types.ts";
 import { PAYLOAD_TYPES, slotBytesOf } from "./types.ts";
 import type { BatchTarget, PayloadArrays, PayloadType } from "./types.ts";
 import type { PayloadValues, Shape } from "./types.ts";
 import { cacheLinesFor, type Region } from "../memory/region.ts";
-import { decodeWords, encodeText, encodeTextInScratch } from "./text.ts";
+import { checkTextCoders, copyBytes, copyWordsToScratch } from "./text.ts";
+import { decodeText, encodeText, encodeTextInScratch } from "./text.ts";
+import { asBytes, checkNotDetached, viewAs } from "./typed_arrays.ts";
 
-/** A value that has been accepted, ready to be written. */
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } = types;
+
+/** A value in the form in which it is written to a slot, or copied from one. */
 export type Encoded = number | bigint | Uint8Array;
 
 const SEND = "send the value";
@@ -32,22 +38,29 @@ const RULES = [
 /** The longest copy of a batch that is kept for reuse. */
 const LONGEST_SPARE = 4096;
 
+/** Whether a batch or a target that has been accepted is a typed array. */
+export const isNumbers = ArrayBuffer.isView as (
+  batch: unknown,
+) => batch is Numbers;
+
 export class PayloadSlots<T extends PayloadType = PayloadType> {
   readonly type: T;
   /** False if a caller's code may run between the encoding of a value and its writing. */
   mayReuseBytes = true;
-  readonly #kind: number;
+  private readonly kind: number;
   readonly #capacity: number;
   readonly #maxValueBytes: number;
   readonly #slotBytes: number;
   readonly #array: (typeof ARRAYS)[number] | undefined;
-  readonly #int32: Int32Array;
-  readonly #uint32: Uint32Array;
-  readonly #float64: Float64Array;
+  private readonly int32: Int32Array;
+  private readonly uint32: Uint32Array;
+  private readonly float64: Float64Array;
   readonly #bigint64: BigInt64Array;
   readonly #bytes: Uint8Array;
   readonly #runs: NumberRuns | undefined;
   #spare: Encoded[] | undefined;
+  /** Programs reuse their array, and looking it over costs a fifth of a batch. */
+  #lastOrdinary: object = this;
 
   /** The cache lines that a ring's values take. */
   static cacheLines(shape: Shape): number {
@@ -55,72 +68,65 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   }
 
   constructor(region: Region, at: number, shape: Shape) {
-    [this.#capacity, this.#kind, this.#maxValueBytes] = shape;
-    this.type = PAYLOAD_TYPES[this.#kind] as T;
+    [this.#capacity, this.kind, this.#maxValueBytes] = shape;
+    this.type = PAYLOAD_TYPES[this.kind] as T;
     this.#slotBytes = slotBytesOf(shape);
-    this.#array = ARRAYS[this.#kind];
+    this.#array = ARRAYS[this.kind];
+    if (this.kind >= STRING) checkTextCoders(`open the ${region.handle.kind}`);
     const { buffer } = region.handle;
     const offset = region.byteOffsetOf(at);
     const length = this.#capacity * this.#slotBytes;
-    this.#int32 = new Int32Array(buffer, offset, length >> 2);
-    this.#uint32 = new Uint32Array(buffer, offset, length >> 2);
-    this.#float64 = new Float64Array(buffer, offset, length >> 3);
+    this.int32 = new Int32Array(buffer, offset, length >> 2);
+    this.uint32 = new Uint32Array(buffer, offset, length >> 2);
+    this.float64 = new Float64Array(buffer, offset, length >> 3);
     this.#bigint64 = new BigInt64Array(buffer, offset, length >> 3);
     this.#bytes = new Uint8Array(buffer, offset, length);
     const slots =
-      [this.#int32, this.#uint32, this.#float64, this.#bigint64][this.#kind];
-    this.#runs = slots && new NumberRuns(slots, this.#kind);
+      [this.int32, this.uint32, this.float64, this.#bigint64][this.kind];
+    this.#runs = slots && new NumberRuns(slots, this.kind);
   }
 
   /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
   encode(value: unknown): Encoded {
-    if (typeof value === "number") {
-      const kind = this.#kind;
-      // `Object.is` refuses -0, which would come out as 0.
-      if (
-        kind === INT32
-          ? Object.is(value | 0, value)
-          : kind === UINT32
-          ? Object.is(value >>> 0, value)
-          : kind === FLOAT64
-      ) return value;
-    }
-    return this.#encodeOther(value, this.mayReuseBytes);
+    const { kind } = this;
+    // `Object.is` refuses -0, which would come out as 0.
+    const fits = typeof value === "number" &&
+      (kind <= UINT32
+        ? Object.is(kind === INT32 ? value | 0 : value >>> 0, value)
+        : kind === FLOAT64);
+    return fits ? value : this.encodeOther(value);
   }
 
-  /** Accepts all of `values` or throws. The result is `values` itself if they need no check. */
+  /** Accepts all of `values` or throws. The result is a view of `values` if they need no check. */
   encodeMany(values: ArrayLike<unknown>): ArrayLike<Encoded> {
-    return this.#isFastArray(values) ? values : this.#encodeEach(values);
+    return this.#viewNumbers(values) ?? this.#encodeEach(values);
   }
 
-  /** Takes back what `encodeMany` made of `values`, so that the next batch needs no new array. */
-  recycle(batch: ArrayLike<Encoded>, values: ArrayLike<unknown>): void {
-    if (
-      batch !== values && this.#kind < BYTES && batch.length <= LONGEST_SPARE
-    ) {
-      this.#spare = batch as Encoded[];
-    }
+  /** Takes back what `encodeMany` made, so that the next batch needs no new array. */
+  recycle(batch: ArrayLike<Encoded>): void {
+    if (!isNumbers(batch)) this.#keepSpare(batch as Encoded[]);
   }
 
   /** A copy of `encoded` that neither its sender nor a later call can change. */
   keep(encoded: Encoded): Encoded {
-    return this.#kind >= BYTES
-      ? new Uint8Array(encoded as Uint8Array)
-      : encoded;
+    return this.kind >= BYTES ? new Uint8Array(encoded as Uint8Array) : encoded;
   }
 
   /** Like `keep`, for a batch. */
   keepMany(batch: ArrayLike<Encoded>): ArrayLike<Encoded> {
-    return this.#isFastArray(batch)
-      ? batch.slice()
+    return isNumbers(batch)
+      ? new (this.#array as Int32ArrayConstructor)(batch as Int32Array)
       : Array.from(batch, (encoded) => this.keep(encoded));
   }
 
-  /** Throws unless `readMany` can fill `into` without changing a value or failing. */
-  checkTarget(into: BatchTarget<T>): void {
-    const fits = this.#isFastArray(into) ||
-      (Array.isArray(into) && Object.isExtensible(into));
-    if (fits && into.length > 0) return;
+  /** `into`, or a view of it. Throws unless it can be filled without changing a value or failing. */
+  checkTarget(into: BatchTarget<T>): BatchTarget<T> {
+    const view = this.#viewNumbers(into) as BatchTarget<T> | undefined;
+    const fits = view !== undefined ||
+      (Array.isArray(into)
+        ? Object.isExtensible(into)
+        : this.#array !== undefined && (into as object) instanceof this.#array);
+    if (fits && (view ?? into).length > 0) return view ?? into;
     const action = "receive the values";
     if (fits) {
       throw new RangeError(refusal(action, "the target needs a length", 0));
@@ -132,21 +138,33 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   }
 
   write(slot: number, encoded: Encoded): void {
-    const kind = this.#kind;
-    if (kind <= UINT32) this.#int32[slot] = encoded as number;
-    else if (kind === FLOAT64) this.#float64[slot] = encoded as number;
-    else this.#writeOther(slot, encoded);
+    const kind = this.kind;
+    if (kind <= UINT32) this.int32[slot] = encoded as number;
+    else if (kind === FLOAT64) this.float64[slot] = encoded as number;
+    else this.writeOther(slot, encoded);
   }
 
-  read(slot: number): PayloadValues[T] {
-    const kind = this.#kind;
-    return (kind === INT32
-      ? this.#int32[slot]
+  /** Copies a value out. It must be decoded before another is copied. */
+  copy(slot: number): Encoded {
+    const kind = this.kind;
+    return kind === INT32
+      ? this.int32[slot]
       : kind === UINT32
-      ? this.#uint32[slot]
+      ? this.uint32[slot]
       : kind === FLOAT64
-      ? this.#float64[slot]
-      : this.#readOther(slot)) as PayloadValues[T];
+      ? this.float64[slot]
+      : this.copyOther(slot);
+  }
+
+  decode(copy: Encoded): PayloadValues[T] {
+    return (typeof copy === "number"
+      ? copy
+      : this.decodeOther(copy)) as PayloadValues[T];
+  }
+
+  /** Reads a slot that stays the caller's, whatever happens meanwhile. */
+  read(slot: number): PayloadValues[T] {
+    return this.decode(this.copy(slot));
   }
 
   /** Writes `count` values of `batch`, starting at `from`, to the slots from `slot` on. */
@@ -161,40 +179,66 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     if (first < count) this.#writeRun(0, batch, from + first, count - first);
   }
 
-  /** Reads `count` values from the slots from `slot` on into `into`, starting at `at`. */
-  readMany(
-    slot: number,
+  /** Copies `count` values from the slots from `slot` on into a fast array, starting at `at`. */
+  copyRun(slot: number, into: Numbers, at: number, count: number): void {
+    const first = Math.min(count, this.#capacity - slot);
+    this.#runs!.read(slot, into, at, first);
+    if (first < count) this.#runs!.read(0, into, at + first, count - first);
+  }
+
+  /** Copies `count` values from the slots from `slot` on, for `decodeMany`. */
+  copyMany(slot: number, count: number): Encoded[] {
+    const copies = this.#takeSpare();
+    for (let i = 0; i < count; i++) {
+      copies[i] = this.kind < STRING
+        ? this.copy(slot)
+        : copyBytes(this.#bytesIn(slot));
+      if (++slot === this.#capacity) slot = 0;
+    }
+    return copies;
+  }
+
+  /** Puts the first `count` of `copies` into `into`, starting at `at`. That may run any code. */
+  decodeMany(
+    copies: Encoded[],
     into: BatchTarget<T>,
     at: number,
     count: number,
   ): void {
-    const first = Math.min(count, this.#capacity - slot);
-    this.#readRun(slot, into, at, first);
-    if (first < count) this.#readRun(0, into, at + first, count - first);
+    const values = into as PayloadValues[T][];
+    for (let i = 0; i < count; i++) values[at + i] = this.decode(copies[i]);
+    this.#keepSpare(copies);
   }
 
   /** Adjacent slots, with numbers and bytes left where they are. */
   view(slot: number, count: number): PayloadArrays[T] {
-    const view = this.#kind < BYTES
+    const view = this.kind < BYTES
       ? this.#runs!.slots.subarray(slot, slot + count)
       : Array.from(
         { length: count },
         (_, i) =>
-          this.#kind === BYTES ? this.#bytesIn(slot + i) : this.read(slot + i),
+          this.kind === BYTES ? this.#bytesIn(slot + i) : this.read(slot + i),
       );
     return view as PayloadArrays[T];
   }
 
-  #isFastArray(values: unknown): values is Numbers {
-    switch (this.#kind) {
-      case INT32:
-        return values instanceof Int32Array;
-      case UINT32:
-        return values instanceof Uint32Array;
-      case FLOAT64:
-        return values instanceof Float64Array;
-      default:
-        return this.#kind === BIGINT64 && values instanceof BigInt64Array;
+  /** `values`, if that is the typed array of this type, which is copied with no check of a value. */
+  #viewNumbers(values: unknown): Numbers | undefined {
+    if (values === this.#lastOrdinary) return values as Numbers;
+    const view = this.#array && viewAs<Numbers>(values, this.#array);
+    if (view !== undefined && view === values) this.#lastOrdinary = view;
+    return view;
+  }
+
+  #takeSpare(): Encoded[] {
+    const spare = this.#spare ?? [];
+    this.#spare = undefined;
+    return spare;
+  }
+
+  #keepSpare(spare: Encoded[]): void {
+    if (this.kind < BYTES && spare.length <= LONGEST_SPARE) {
+      this.#spare = spare;
     }
   }
 
@@ -206,27 +250,29 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
         refusal("send the values", "a batch must be an array", values),
       );
     }
-    const batch = this.#spare ?? [];
-    this.#spare = undefined;
+    const batch = this.#takeSpare();
     for (let i = 0; i < length; i++) {
-      batch[i] = this.#kind < STRING
+      batch[i] = this.kind < STRING
         ? this.encode(values[i])
-        : this.#encodeOther(values[i], false);
+        : this.encodeOther(values[i], false);
     }
     if (batch.length > length) batch.length = length;
     return batch;
   }
 
-  #encodeOther(value: unknown, mayReuseBytes: boolean): Encoded {
+  private encodeOther(
+    value: unknown,
+    mayReuseBytes = this.mayReuseBytes,
+  ): Encoded {
     const toBytes = mayReuseBytes ? encodeTextInScratch : encodeText;
-    const kind = this.#kind;
+    const kind = this.kind;
     let isOutOfRange = typeof value === "number" && kind < FLOAT64;
     if (kind === BIGINT64 && typeof value === "bigint") {
       if (BigInt.asIntN(64, value) === value) return value;
       isOutOfRange = true;
-    } else if (kind === BYTES && value instanceof Uint8Array) {
-      if (value.length === 0) checkNotDetached(value);
-      return this.#checkLength(value);
+    } else if (kind === BYTES) {
+      const bytes = asBytes(value);
+      if (bytes !== undefined) return this.#checkLength(bytes);
     } else if (kind === STRING && typeof value === "string") {
       if (value.isWellFormed()) return this.#checkLength(toBytes(value));
       throw new TypeError(
@@ -241,13 +287,15 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   }
 
   #checkLength(bytes: Uint8Array): Uint8Array {
-    if (bytes.length <= this.#maxValueBytes) return bytes;
+    const { length } = bytes;
+    if (length === 0) checkNotDetached(bytes);
+    if (length <= this.#maxValueBytes) return bytes;
     throw new RangeError(
-      `Cannot ${SEND}: it is too long at ${bytes.length} bytes, maxValueBytes is ${this.#maxValueBytes}`,
+      `Cannot ${SEND}: it is too long at ${length} bytes, maxValueBytes is ${this.#maxValueBytes}`,
     );
   }
 
-  #writeOther(slot: number, encoded: Encoded): void {
+  private writeOther(slot: number, encoded: Encoded): void {
     if (typeof encoded === "bigint") {
       this.#bigint64[slot] = encoded;
       return;
@@ -255,24 +303,30 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     // A sender's array may have been resized or detached since it was checked.
     const { length } = encoded as Uint8Array;
     const offset = slot * this.#slotBytes;
-    this.#int32[offset >> 2] = Math.min(length, this.#maxValueBytes);
+    this.int32[offset >> 2] = Math.min(length, this.#maxValueBytes);
     if (length > this.#maxValueBytes) {
-      encoded = (encoded as Uint8Array).subarray(0, this.#maxValueBytes);
+      const copy = new Uint8Array(encoded as Uint8Array);
+      encoded = copy.subarray(0, this.#maxValueBytes);
     }
     if (length > 0) this.#bytes.set(encoded as Uint8Array, offset + 4);
   }
 
-  #readOther(slot: number): unknown {
-    if (this.#kind === BIGINT64) return this.#bigint64[slot];
-    if (this.#kind === BYTES) return this.#bytesIn(slot).slice();
+  private copyOther(slot: number): Encoded {
+    if (this.kind === BIGINT64) return this.#bigint64[slot];
+    if (this.kind === BYTES) return this.#bytesIn(slot).slice();
     const at = (slot * this.#slotBytes) >> 2;
-    const text = decodeWords(this.#int32, at + 1, this.#int32[at]);
-    return this.#kind === STRING ? text : JSON.parse(text);
+    return copyWordsToScratch(this.int32, at + 1, this.int32[at]);
+  }
+
+  private decodeOther(copy: Encoded): unknown {
+    if (this.kind < STRING) return copy;
+    const text = decodeText(copy as Uint8Array);
+    return this.kind === STRING ? text : JSON.parse(text);
   }
 
   #bytesIn(slot: number): Uint8Array {
     const start = slot * this.#slotBytes + 4;
-    return this.#bytes.subarray(start, start + this.#int32[(start >> 2) - 1]);
+    return this.#bytes.subarray(start, start + this.int32[(start >> 2) - 1]);
   }
 
   #writeRun(
@@ -281,36 +335,10 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     from: number,
     count: number,
   ): void {
-    if (this.#isFastArray(batch)) {
+    if (isNumbers(batch)) {
       this.#runs!.write(slot, batch, from, count);
     } else {
       for (let i = 0; i < count; i++) this.write(slot + i, batch[from + i]);
     }
-  }
-
-  #readRun(
-    slot: number,
-    into: BatchTarget<T>,
-    at: number,
-    count: number,
-  ): void {
-    if (this.#isFastArray(into)) {
-      this.#runs!.read(slot, into, at, count);
-    } else {
-      const values = into as PayloadValues[T][];
-      for (let i = 0; i < count; i++) values[at + i] = this.read(slot + i);
-    }
-  }
-}
-
-/**
- * A view of a buffer that was transferred or has shrunk looks like an empty one, until it is used.
- */
-function checkNotDetached(bytes: Uint8Array): void {
-  try {
-    bytes.at(0);
-  } catch (cause) {
-    const message = `Cannot ${SEND}: its buffer is detached, or has shrunk`;
-    throw new TypeError(message, { cause });
   }
 }

@@ -5,10 +5,10 @@ const MOST_BYTES_PER_UNIT = 3;
 /** Up to this length, making a view of a text costs more than copying it word by word. */
 const SHORT_BYTES = 256;
 
-const encoder = new TextEncoder();
-const decoder = new TextDecoder();
-// The other would drop a leading U+FEFF, but on Bun it is twice as fast.
-const exactDecoder = new TextDecoder("utf-8", { ignoreBOM: true });
+// Made at their first use, since an AudioWorklet has none and may well move only numbers.
+let encoder: TextEncoder | undefined;
+let decoder: TextDecoder | undefined;
+let exactDecoder: TextDecoder | undefined;
 const BOM_FIRST_BYTE = 0xef;
 
 /** Bytes that every call reuses. */
@@ -33,47 +33,82 @@ const incomingWords = new Int32Array(incoming.bytes.buffer);
 let slab = new Uint8Array(0);
 let slabUsed = 0;
 
+/** Throws unless this thread can turn text into bytes and back. */
+export function checkTextCoders(action: string): void {
+  if (globalThis.TextEncoder && globalThis.TextDecoder) return;
+  throw new TypeError(
+    `Cannot ${action}: text needs TextEncoder and TextDecoder, which this thread lacks; use numbers or bytes here`,
+  );
+}
+
+function makeEncoder(): TextEncoder {
+  checkTextCoders("encode the text");
+  return encoder = new TextEncoder();
+}
+
+/** Makes sure that `length` bytes of the slab are free. */
+function reserveSlab(length: number): void {
+  if (slabUsed + length <= slab.length) return;
+  slab = new Uint8Array(SLAB_BYTES);
+  slabUsed = 0;
+}
+
 /** The bytes of `text`. They are cut from a slab, since a buffer for each costs more than the rest. */
 export function encodeText(text: string): Uint8Array {
+  const coder = encoder ?? makeEncoder();
   const most = text.length * MOST_BYTES_PER_UNIT;
-  if (most > SLAB_BYTES) return encoder.encode(text);
-  if (slabUsed + most > slab.length) {
-    slab = new Uint8Array(SLAB_BYTES);
-    slabUsed = 0;
-  }
+  if (most > SLAB_BYTES) return coder.encode(text);
+  reserveSlab(most);
   const start = slabUsed;
-  slabUsed += encoder.encodeInto(text, slab.subarray(start)).written;
+  slabUsed += coder.encodeInto(text, slab.subarray(start)).written;
   return slab.subarray(start, slabUsed);
 }
 
 /** Like `encodeText`, but faster: the bytes last only until this thread's next call. */
 export function encodeTextInScratch(text: string): Uint8Array {
   if (text.length > SHORT_BYTES) return encodeText(text);
-  return outgoing.front(encoder.encodeInto(text, outgoing.bytes).written);
+  const coder = encoder ?? makeEncoder();
+  return outgoing.front(coder.encodeInto(text, outgoing.bytes).written);
 }
 
-/** The text in `shared`. */
-export function decodeText(shared: Uint8Array): string {
-  if (shared.length > SLAB_BYTES) return decode(shared.slice());
+/** A private copy of `shared`, cut from the slab. */
+export function copyBytes(shared: Uint8Array): Uint8Array {
+  const { length } = shared;
+  if (length > SLAB_BYTES) return shared.slice();
+  reserveSlab(length);
+  slab.set(shared, slabUsed);
+  return slab.subarray(slabUsed, slabUsed += length);
+}
+
+/** Like `copyBytes`, but faster: the bytes last only until this thread's next call. */
+export function copyToScratch(shared: Uint8Array): Uint8Array {
+  if (shared.length > SLAB_BYTES) return shared.slice();
   incoming.bytes.set(shared);
-  return decode(incoming.front(shared.length));
+  return incoming.front(shared.length);
 }
 
-/** The text in the `byteLength` bytes from the word `at`. */
-export function decodeWords(
+/** Like `copyToScratch`, for the `byteLength` bytes from the word `at`. */
+export function copyWordsToScratch(
   words: Int32Array,
   at: number,
   byteLength: number,
-): string {
+): Uint8Array {
   if (byteLength > SHORT_BYTES) {
     const byteOffset = words.byteOffset + at * 4;
-    return decodeText(new Uint8Array(words.buffer, byteOffset, byteLength));
+    return copyToScratch(new Uint8Array(words.buffer, byteOffset, byteLength));
   }
   const count = (byteLength + 3) >> 2;
   for (let i = 0; i < count; i++) incomingWords[i] = words[at + i];
-  return decode(incoming.front(byteLength));
+  return incoming.front(byteLength);
 }
 
-function decode(bytes: Uint8Array): string {
-  return (bytes[0] === BOM_FIRST_BYTE ? exactDecoder : decoder).decode(bytes);
+/** The text in `bytes`, which are private. */
+export function decodeText(bytes: Uint8Array): string {
+  if (decoder === undefined) {
+    checkTextCoders("decode the text");
+    exactDecoder = new TextDecoder("utf-8", { ignoreBOM: true });
+    // It would drop a leading U+FEFF, but on Bun it is twice as fast.
+    decoder = new TextDecoder();
+  }
+  return (bytes[0] === BOM_FIRST_BYTE ? exactDecoder! : decoder).decode(bytes);
 }

@@ -10,96 +10,136 @@
  * claim, so each push is wholly before the close or refused.
  */
 import { recheckTurns } from "../wait/async_driver.ts";
-import type { Encoded, PayloadSlots } from "../payload/slots.ts";
+import {
+  type Encoded,
+  isNumbers,
+  type PayloadSlots,
+} from "../payload/slots.ts";
 import { disposedError } from "../memory/checks.ts";
+import { type ClaimNotes, EMPTYING, FILLING } from "../ring/claim_notes.ts";
 import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
-import { type RingOptions, shapeOf } from "../ring/options.ts";
+import { Failure } from "../ring/failure.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
-import { CACHE_LINE_WORDS, Region } from "../memory/region.ts";
-import { POSITION, type Ring } from "../ring/ring.ts";
-import { ringByteLength, viewRing } from "../ring/ring_memory.ts";
-import { CLOSED, EMPTIED, FILLED, PAUSED } from "../ring/sequence.ts";
-import { Sequence } from "../ring/sequence.ts";
+import { requireStack } from "../memory/stack.ts";
+import type { ThreadTable } from "../memory/thread_table.ts";
+import { Region } from "../memory/region.ts";
+import { RepairedSequence } from "../ring/repair.ts";
+import { FLAGS, POSITION, precedes, Ring } from "../ring/ring.ts";
+import { viewRing } from "../ring/ring_memory.ts";
+import {
+  CLOSED,
+  PAUSED,
+  SEQUENCE_WORDS,
+  startSequence,
+} from "../ring/sequence.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
 import { EventCount } from "../wait/event_count.ts";
-import type { Sink } from "../ring/sink.ts";
-import type { Source } from "../ring/source.ts";
+import { putBlocking, type Sink } from "../ring/sink.ts";
+import type { WaitOptions } from "../wait/deadline.ts";
+import { type Source, takeBlocking, unboxed } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
+import { QueueHoles } from "./holes.ts";
+import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
+import { layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
+import type { QueueOptions } from "./options.ts";
 import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
-export const PUSHES = 1 * CACHE_LINE_WORDS;
-export const POPS = 2 * CACHE_LINE_WORDS;
-const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
-const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
-const PAUSE = 5 * CACHE_LINE_WORDS;
-const SLOTS = 6 * CACHE_LINE_WORDS;
+const HOLES = PUSHES + SEQUENCE_WORDS;
 
-const CREATE = "create the Queue";
+/** Makes the memory of an empty queue. */
+export function createQueueRegion(
+  options: QueueOptions<PayloadType>,
+  failureLines?: number,
+): Region<"Queue"> {
+  const { byteLength, settings } = layOutQueue(options, failureLines);
+  const region = Region.create("Queue", byteLength, options, settings);
+  const origin = new Ring(settings[0]).origin(options);
+  for (const at of [PUSHES, POPS]) startSequence(region.words, at, origin);
+  return region;
+}
 
 export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   readonly region: Region<"Queue">;
   readonly ring: Ring;
   readonly payloads: PayloadSlots<T>;
   readonly pause: Pause;
+  readonly failure: Failure;
   readonly room: Condition;
   readonly filled: Condition;
   readonly writeOrderKey: string;
   readonly readOrderKey: string;
-  readonly popper: Claimer;
-  readonly #pushes: Sequence;
-  readonly #pops: Sequence;
-  readonly #pusher: Claimer;
+  readonly #pushes: RepairedSequence;
+  readonly #pops: RepairedSequence;
+  readonly pusher: Claimer;
+  private readonly popper: Claimer;
+  readonly #holes: QueueHoles;
   #disposed = false;
 
-  static byteLength(options: RingOptions<PayloadType>): number {
-    return ringByteLength(SLOTS, shapeOf(CREATE, options));
-  }
-
-  static create<T extends PayloadType>(options: RingOptions<T>): QueueCore<T> {
-    const shape = shapeOf(CREATE, options);
-    const core = new QueueCore<T>(
-      Region.create("Queue", ringByteLength(SLOTS, shape), options, shape),
-    );
-    core.#pushes.startAt(core.ring.origin(options));
-    core.#pops.startAt(core.ring.origin(options));
-    return core;
-  }
-
-  constructor(region: Region<"Queue">) {
+  constructor(region: Region<"Queue">, notes: ClaimNotes) {
     const { words, identity } = region;
+    const layout = queueLayoutOf(region.settings);
     const { ring, stamps, payloads } = viewRing<T>(region, SLOTS);
     this.region = region;
     this.ring = ring;
     this.payloads = payloads;
+    this.failure = new Failure(region, layout);
     this.writeOrderKey = `${identity} push`;
     this.readOrderKey = `${identity} pop`;
 
     const filled = new EventCount(words, FILLED_EVENT, "one");
     const room = new EventCount(words, ROOM_EVENT, "one");
-    const side = (at: number, tag: 1 | 2, eventCount: EventCount): Sequence => {
-      const wake = (): void => {
-        eventCount.wake();
-        this.pause.eventCount.wake();
-      };
-      return new Sequence({ ring, words, at, stamps, tag, wake });
+    const shared = {
+      ring,
+      words,
+      stamps,
+      notes,
+      wakeAll: () => this.wakeAll(),
     };
-    const pushes = this.#pushes = side(PUSHES, FILLED, filled);
-    const pops = this.#pops = side(POPS, EMPTIED, room);
-    this.#pusher = new Claimer(pushes, pops, ring.lap);
-    this.popper = new Claimer(pops, pushes, 0);
-    this.pause = new Pause(region, PAUSE, [
+    const waking = (eventCount: EventCount) => (): void => {
+      eventCount.wake();
+      this.pause.eventCount.wake();
+    };
+    const pushes = this.#pushes = new RepairedSequence({
+      ...shared,
+      at: PUSHES,
+      side: FILLING,
+      wake: waking(filled),
+      beforeHole: (_start, end) => this.#holes.record(end),
+    });
+    const pops = this.#pops = new RepairedSequence({
+      ...shared,
+      at: POPS,
+      side: EMPTYING,
+      wake: waking(room),
+    });
+    const holes = this.#holes = new QueueHoles(HOLES, stamps, pushes, pops);
+    const replenish = (): boolean => holes.mayExist && this.#popHoles();
+    this.pusher = new Claimer(pushes, pops, { lead: ring.lap, replenish });
+    this.popper = new Claimer(pops, pushes, {
+      lead: 0,
+      replenish,
+      shorten: (limit) => holes.mayExist ? holes.firstBefore(limit) : limit,
+    });
+    this.pause = new Pause(region, PAUSE, layout.stallWarningMs, [
       {
         sequence: pushes,
-        claimer: this.#pusher,
+        claimer: this.pusher,
         eventCount: room,
         name: "push",
       },
-      { sequence: pops, claimer: this.popper, eventCount: filled, name: "pop" },
+      {
+        sequence: pops,
+        claimer: this.popper,
+        eventCount: filled,
+        name: "pop",
+      },
     ]);
 
     this.room = {
       eventCount: room,
+      repairWord: pushes.version,
       holds: () => this.#disposed || this.#mayPush(),
       arm: () => pops.arm(),
       checkCaller: () => this.checkAttached("push"),
@@ -107,6 +147,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     };
     this.filled = {
       eventCount: filled,
+      repairWord: pops.version,
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),
       checkCaller: () => this.checkAttached("pop"),
@@ -115,8 +156,9 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   get size(): number {
-    const size = this.popper.roomAfter(this.#pops.claimWord);
-    return Math.min(size, this.ring.capacity);
+    const front = this.#pops.claimWord & POSITION;
+    const slots = Math.min(this.popper.roomAfter(front), this.ring.capacity);
+    return slots - this.#holes.countAmong(front, slots);
   }
 
   get closed(): boolean {
@@ -125,76 +167,142 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   get done(): boolean {
     const last = this.#pushes.claimWord;
-    return (last & CLOSED) !== 0 &&
-      ((last ^ this.#pops.claimWord) & POSITION) === 0;
+    if ((last & CLOSED) === 0) return false;
+    return ((last ^ this.#pops.claimWord) & POSITION) === 0 ||
+      (this.#pushes.finished === (last & POSITION) && this.#holes.mayExist &&
+        this.size === 0);
+  }
+
+  get isDamaged(): boolean {
+    return this.#pushes.isDamaged || this.#pops.isDamaged;
   }
 
   put(encoded: Encoded): boolean {
-    const pusher = this.#pusher;
-    const slot = pusher.claimSlot();
-    if (slot < 0) return this.#refusePush();
-    this.payloads.write(slot, encoded);
-    pusher.finish();
-    return true;
+    return this.pusher.fillOne(this.payloads, encoded) || this.refusePush();
+  }
+
+  /** The rest of a blocking push whose claim was refused. */
+  waitToPush(encoded: Encoded, options: WaitOptions | undefined): void {
+    this.refusePush();
+    putBlocking(this, "push", encoded, options);
   }
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
-    const wanted = batch.length - from;
-    const start = wanted === 0 ? REFUSED : this.#pusher.claim(1, wanted);
-    if (start === REFUSED) {
-      this.#refusePush();
-      return 0;
-    }
-    const { count } = this.#pusher;
-    this.payloads.writeMany(this.ring.slotOf(start), batch, from, count);
-    this.#pushes.finish(start, this.ring.advance(start, count));
+    const count = this.pusher.fill(this.payloads, batch, from);
+    if (count === 0) this.refusePush();
     return count;
   }
 
   take(): PayloadValues[T] | undefined {
-    const slot = this.popper.claimSlot();
-    return slot < 0 ? this.#refusePop() : this.takeClaimed(slot);
+    const popper = this.popper;
+    try {
+      const start = popper.claimOne();
+      if (start !== -1) return popper.emptyOne(this.payloads, start);
+    } catch (error) {
+      popper.note[0] = 0;
+      popper.version[0] = popper.version[0] + 2 | 1;
+      throw error;
+    }
+    return this.refusePop();
   }
 
-  /** Empties the slot that `popper` has just claimed. */
-  takeClaimed(slot: number): PayloadValues[T] {
-    const value = this.payloads.read(slot);
-    this.popper.finish();
-    return value;
+  /** The blocking form of `take`. If it called that, V8 would box every float. */
+  pop(options: WaitOptions | undefined): PayloadValues[T] | undefined {
+    const popper = this.popper;
+    try {
+      const start = popper.claimOne();
+      if (start !== -1) return popper.emptyOne(this.payloads, start);
+    } catch (error) {
+      popper.note[0] = 0;
+      popper.version[0] = popper.version[0] + 2 | 1;
+      throw error;
+    }
+    return this.waitToPop(options);
   }
 
   takeMany(into: BatchTarget<T>): number {
-    const start = this.popper.claim(1, into.length);
-    if (start === REFUSED) return this.#refusePop() ?? 0;
-    const { count } = this.popper;
+    const { payloads, popper } = this;
+    const most = Math.max(into.length, 1);
+    let count = 0;
+    let copies;
     try {
-      this.payloads.readMany(this.ring.slotOf(start), into, 0, count);
-    } finally {
-      // The target may be a proxy that throws.
-      this.#pops.finish(start, this.ring.advance(start, count));
+      const start = popper.claim(1, most);
+      if (start !== REFUSED) {
+        const slot = this.ring.slotOf(start);
+        count = popper.count;
+        if (isNumbers(into)) payloads.copyRun(slot, into, 0, count);
+        else copies = payloads.copyMany(slot, count);
+        popper.finish(start);
+      }
+    } catch (error) {
+      popper.note[0] = 0;
+      popper.version[0] = popper.version[0] + 2 | 1;
+      throw error;
     }
+    if (count === 0) this.refusePop();
+    if (copies !== undefined) payloads.decodeMany(copies, into, 0, count);
     return count;
   }
 
   /** Visits the values in a queue that nobody is using, oldest first, and no slot already popped. */
   visit(visitor: (value: PayloadValues[T]) => void): void {
     const { ring } = this;
+    const holes = this.#holes;
     const end = this.#pushes.finished;
     for (let at = this.#pops.finished; at !== end; at = ring.advance(at, 1)) {
+      if (holes.mayExist && holes.isAt(at)) continue;
       visitor(this.payloads.read(ring.slotOf(at)));
     }
   }
 
   close(): void {
-    this.checkAttached("close the queue");
-    this.#pushes.raise(CLOSED);
+    this.#beforeClosing();
+    this.failure.complete();
+    this.#close();
+  }
+
+  /** Closes the queue as incomplete. `isThrown` makes consumers throw at the end. */
+  fail(reason: unknown, isThrown: boolean): void {
+    this.#beforeClosing();
+    this.failure.record(reason, isThrown);
+    this.#close();
+  }
+
+  /** Whether the thread at `index` of `table` is in the middle of a push or a pop. */
+  isInCall(table: ThreadTable, index: number): boolean {
+    return this.#pushes.isClaiming(table, index) ||
+      this.#pops.isClaiming(table, index);
+  }
+
+  /** Has both sides looked over for abandoned claims. */
+  markDamaged(): void {
+    this.#pushes.markDamaged();
+    this.#pops.markDamaged();
+  }
+
+  /** Ends the pause of the thread `ended`, repairs, and makes up for wake-ups that it took or owed. */
+  recover(ended: number): void {
+    this.pause.recover(ended);
+    this.#pushes.recover(ended);
+    this.#pops.recover(ended);
+    this.wakeAll();
+  }
+
+  /** Finishes abandoned claims, if the queue is damaged. */
+  repair(): void {
+    this.#pushes.repair();
+    this.#pops.repair();
+  }
+
+  wakeAll(): void {
     this.room.eventCount.wakeAll();
     this.filled.eventCount.wakeAll();
+    this.pause.eventCount.wakeAll();
   }
 
   dispose(): void {
     this.#disposed = true;
-    this.#pusher.stop();
+    this.pusher.stop();
     this.popper.stop();
     recheckTurns(this.writeOrderKey);
     recheckTurns(this.readOrderKey);
@@ -210,12 +318,54 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.pause.checkNotHeldHere();
   }
 
-  #refusePop(): undefined {
+  #beforeClosing(): void {
+    this.checkAttached("close the queue");
+    stopIfTerminated();
+    requireStack();
+  }
+
+  #close(): void {
+    this.#pushes.raise(CLOSED);
+    // A stack overflow may have left the last push unfinished, with no call to come after it.
+    this.repair();
+    this.room.eventCount.wakeAll();
+    this.filled.eventCount.wakeAll();
+  }
+
+  #holeAtFront(): number | undefined {
+    if (!this.#holes.mayExist) return undefined;
+    const front = this.#pops.claimWord;
+    const isPublished = (front & FLAGS) === 0 &&
+      precedes(front, this.#pushes.finished);
+    return isPublished && this.#holes.isAt(front) ? front : undefined;
+  }
+
+  /** Pushers do this too, since holes may be all that fills the queue. */
+  #popHoles(): boolean {
+    const popper = this.popper;
+    if (this.#holeAtFront() === undefined) return false;
+    requireStack();
+    popper.prepare();
+    for (let front; (front = this.#holeAtFront()) !== undefined;) {
+      if (!popper.claimExactly(front, 1)) continue;
+      this.#holes.erase(front);
+      popper.finish(front);
+    }
+    return true;
+  }
+
+  private waitToPop(
+    options: WaitOptions | undefined,
+  ): PayloadValues[T] | undefined {
+    return unboxed(takeBlocking(this, "pop", options));
+  }
+
+  private refusePop(): undefined {
     this.checkAttached("pop");
     this.pause.noteRefusal(POP_SIDE);
   }
 
-  #refusePush(): false {
+  private refusePush(): false {
     this.checkAttached("push");
     if ((this.#pushes.lastSeenFlags & CLOSED) !== 0) {
       throw new ClosedError("Cannot push: the queue is closed");
@@ -227,7 +377,9 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   #mayPush(): boolean {
     const word = this.#pushes.claimWord;
     return (word & CLOSED) !== 0 ||
-      ((word & PAUSED) === 0 && this.#pusher.roomAfter(word) > 0);
+      ((word & PAUSED) === 0 &&
+        (this.pusher.roomAfter(word) > 0 ||
+          this.#holeAtFront() !== undefined));
   }
 
   #mayPop(): boolean {
@@ -235,11 +387,13 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     return (word & PAUSED) === 0 && this.popper.roomAfter(word) > 0;
   }
 
-  #describe(wanted: string, upstream: Sequence, call: string): string {
+  #describe(wanted: string, upstream: RepairedSequence, call: string): string {
     const word = upstream.claimWord;
-    if ((word & PAUSED) !== 0) return `${wanted}, which is paused for GC`;
+    if ((word & PAUSED) !== 0) {
+      return `${wanted}, which is paused for GC${this.pause.blameHolder()}`;
+    }
     return (word & POSITION) === upstream.finished
       ? wanted
-      : `${wanted}, where another thread is in the middle of a ${call}`;
+      : `${wanted}, where another thread is in the middle of a ${call}${upstream.blameFront()}`;
   }
 }

@@ -3,7 +3,7 @@
  *
  * | word            | written by      | meaning                                                  |
  * | --------------- | --------------- | -------------------------------------------------------- |
- * | `held`          | pausers         | 1 while one of them has the queue                        |
+ * | `held`          | pausers         | a lock: the one of them that has the queue               |
  * | `refusedAt` × 2 | refused threads | the claim word at which only the pause stopped that side |
  *
  * The guard's flag lies in the word that a push or a pop claims by CAS, so registering and checking
@@ -14,7 +14,15 @@
 import type { Claimer } from "../ring/claimer.ts";
 import type { Region } from "../memory/region.ts";
 import { POSITION } from "../ring/ring.ts";
-import { PAUSED, type Sequence } from "../ring/sequence.ts";
+import { requireStack } from "../memory/stack.ts";
+import { TryLock } from "../memory/try_lock.ts";
+import type { RepairedSequence } from "../ring/repair.ts";
+import { PAUSED } from "../ring/sequence.ts";
+import { now } from "../runtime/clock.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
+import { threadId, threadLocal } from "../runtime/this_thread.ts";
+import type { Condition } from "../wait/blocking_driver.ts";
+import { blame, warnIfStalled } from "../wait/stall_warning.ts";
 import { EventCount } from "../wait/event_count.ts";
 import type { Steps } from "../wait/steps.ts";
 
@@ -30,7 +38,7 @@ const GIVE_WAY_MS = 1;
 
 /** The pushes or the pops of a queue. */
 export interface Side {
-  readonly sequence: Sequence;
+  readonly sequence: RepairedSequence;
   readonly claimer: Claimer;
   /** Where this side's callers sleep. */
   readonly eventCount: EventCount;
@@ -38,7 +46,10 @@ export interface Side {
 }
 
 /** The queues that this thread is pausing, and whether its callback is running. */
-const heldHere = new Map<string, "pending" | "inside">();
+const heldHere = threadLocal(
+  "pauses",
+  () => new Map<string, "pending" | "inside">(),
+);
 
 export class Pause {
   /** Woken when a side has moved, and when a pause ends. */
@@ -47,13 +58,39 @@ export class Pause {
   readonly #words: Int32Array;
   readonly #at: number;
   readonly #sides: readonly Side[];
+  readonly #lock: TryLock;
+  readonly #stallWarningMs: number;
 
-  constructor(region: Region, at: number, sides: readonly Side[]) {
+  constructor(
+    region: Region,
+    at: number,
+    stallWarningMs: number,
+    sides: readonly Side[],
+  ) {
+    this.#lock = new TryLock(region.words, at + HELD);
+    this.#stallWarningMs = stallWarningMs;
     this.eventCount = new EventCount(region.words, at + EVENT, "all");
     this.identity = region.identity;
     this.#words = region.words;
     this.#at = at;
     this.#sides = sides;
+  }
+
+  /** The thread that is pausing the queue, if any is. */
+  get holder(): number | undefined {
+    return this.#lock.holder;
+  }
+
+  /** For a message: that thread. */
+  blameHolder(): string {
+    const owner = this.holder;
+    const obstacles = owner === undefined ? [] : [{ owner }];
+    return blame(obstacles, "end its pause");
+  }
+
+  /** Ends the pause of the thread `ended`, if it had one. The caller wakes the sleepers. */
+  recover(ended: number): void {
+    if (this.#lock.takeOver(ended, threadId())) this.#end();
   }
 
   /** After a refused claim: records whether only a pause was in the way. */
@@ -82,15 +119,16 @@ export class Pause {
   /** Runs `fn` while nothing moves, yielding to earlier callers for part of `timeoutMs`. */
   *during<R>(fn: () => R, timeoutMs: number): Steps<R> {
     if (heldHere.get(this.identity) === "inside") return fn();
-    const words = this.#words;
-    const heldAt = this.#at + HELD;
-    while (Atomics.compareExchange(words, heldAt, 0, 1) !== 0) {
-      yield {
+    requireStack();
+    while (!this.#lock.tryLock(threadId())) {
+      yield this.#warning({
         eventCount: this.eventCount,
-        holds: () => Atomics.load(words, heldAt) === 0,
-        describe: () => "another thread's pause of the queue to end",
-      };
+        holds: () => this.holder === undefined,
+        describe: () =>
+          `another thread's pause of the queue to end${this.blameHolder()}`,
+      });
     }
+    stopIfTerminated();
     heldHere.set(this.identity, "pending");
     try {
       yield* this.#giveWay(Math.min(GIVE_WAY_MS, timeoutMs / 4));
@@ -98,28 +136,43 @@ export class Pause {
       for (const [i, { sequence, name }] of this.#sides.entries()) {
         const holds = (): boolean => sequence.finished === ends[i];
         if (holds()) continue;
-        yield {
+        sequence.repair();
+        if (holds()) continue;
+        yield this.#warning({
           eventCount: this.eventCount,
           holds,
-          arm: () => sequence.arm(),
-          describe: () => `another thread to finish its ${name}`,
-        };
+          arm(): void {
+            sequence.arm();
+            sequence.repair();
+          },
+          describe: () =>
+            `another thread to finish its ${name}${sequence.blameFront()}`,
+        });
       }
       heldHere.set(this.identity, "inside");
       return fn();
     } finally {
+      stopIfTerminated();
       heldHere.delete(this.identity);
-      for (const { sequence } of this.#sides) sequence.lower(PAUSED);
-      Atomics.store(words, heldAt, 0);
+      this.#end();
       for (const { eventCount } of this.#sides) eventCount.wake();
       this.eventCount.wake();
     }
   }
 
+  #end(): void {
+    for (const { sequence } of this.#sides) sequence.lower(PAUSED);
+    this.#lock.unlock();
+  }
+
+  #warning(condition: Condition): Condition {
+    return warnIfStalled(condition, "a pause", this.#stallWarningMs);
+  }
+
   /** Keeps pauses that follow each other at once from starving pushes and pops. */
   *#giveWay(maxSleepMs: number): Steps<void> {
     if (maxSleepMs === 0) return;
-    const endsAt = performance.now() + maxSleepMs;
+    const endsAt = now() + maxSleepMs;
     for (const [i, { sequence, name }] of this.#sides.entries()) {
       const refusedAt = Atomics.exchange(
         this.#words,
@@ -128,7 +181,7 @@ export class Pause {
       );
       const holds = (): boolean =>
         sequence.finished !== (refusedAt & POSITION) ||
-        performance.now() >= endsAt;
+        now() >= endsAt;
       if (refusedAt === 0 || holds()) continue;
       yield {
         eventCount: this.eventCount,

@@ -4,16 +4,19 @@ import type { AsyncWaitOptions, Outcome } from "../wait/deadline.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
-import type { RingOptions } from "../ring/options.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import { putAsync, putBlocking, putManyAsync } from "../ring/sink.ts";
+import { putAsync, putManyAsync } from "../ring/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
-import { iterate, iterateAsync, readableOf } from "../ring/source.ts";
-import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
-import { takeManyBlocking, unboxed } from "../ring/source.ts";
+import { iterate, iterateAsync } from "../ring/iterators.ts";
+import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
+import { openPrimitive } from "../threads/open_primitives.ts";
+import { takeAsync, takeManyAsync } from "../ring/source.ts";
+import { takeManyBlocking } from "../ring/source.ts";
 import { awaitSteps, blockSteps, trySteps } from "../wait/steps.ts";
 import type { Steps } from "../wait/steps.ts";
-import { QueueCore } from "./core.ts";
+import { createQueueRegion, QueueCore } from "./core.ts";
+import { OpenQueue } from "./open_queue.ts";
+import { layOutQueue, type QueueOptions } from "./options.ts";
 
 /** Plain data that names a queue. */
 export interface QueueHandle<T extends PayloadType = PayloadType>
@@ -29,7 +32,8 @@ export interface QueueHandle<T extends PayloadType = PayloadType>
  * No call takes a lock, and none waits for another thread except for want of a value or of room. A
  * thread that stalls in the middle of a push hides the values behind its own until it goes on; in
  * the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides; just
- * after being woken, it delays the other sleepers of its side, whom it wakes in turn.
+ * after being woken, it delays the other sleepers of its side, whom it wakes in turn. One that is
+ * killed there does none of this, if it is {@link watch watched}.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
@@ -46,8 +50,15 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   /** How many values the queue holds when it is full. */
   readonly capacity: number;
   readonly #core: QueueCore<T>;
+  readonly #release: () => void;
 
-  private constructor(core: QueueCore<T>) {
+  private constructor(region: Region<"Queue">) {
+    const { primitive, close } = openPrimitive(
+      region,
+      (own) => new OpenQueue(own),
+    );
+    const core = new QueueCore<T>(region, primitive);
+    this.#release = close;
     this.handle = Object.freeze({
       ...core.region.handle,
       type: core.payloads.type,
@@ -57,18 +68,18 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   }
 
   /** The bytes that a queue with these options takes in a buffer. */
-  static byteLength(options: RingOptions<PayloadType>): number {
-    return QueueCore.byteLength(options);
+  static byteLength(options: QueueOptions<PayloadType>): number {
+    return layOutQueue(options).byteLength;
   }
 
   /** Makes an empty queue. */
-  static create<T extends PayloadType>(options: RingOptions<T>): Queue<T> {
-    return new Queue(QueueCore.create(options));
+  static create<T extends PayloadType>(options: QueueOptions<T>): Queue<T> {
+    return new Queue(createQueueRegion(options));
   }
 
   /** Opens a queue that another thread made. */
   static attach<T extends PayloadType>(handle: QueueHandle<T>): Queue<T> {
-    return new Queue(new QueueCore<T>(Region.attach("Queue", handle)));
+    return new Queue(Region.attach("Queue", handle));
   }
 
   /** How many values are queued: exact while no other thread pushes or pops. */
@@ -86,6 +97,14 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
     return this.#core.done;
   }
 
+  /**
+   * Why the queue was closed as incomplete, in any thread: by {@linkcode Queue.fail}, or because its
+   * writable stream was aborted.
+   */
+  get failure(): Error | undefined {
+    return this.#core.failure.error;
+  }
+
   /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
   tryPush(value: PayloadValues[T]): boolean {
     return this.#core.put(this.#core.payloads.encode(value));
@@ -96,7 +115,9 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
     checkBlocking("push", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
-    if (!core.put(encoded)) putBlocking(core, encoded, options);
+    if (!core.pusher.fillOne(core.payloads, encoded)) {
+      core.waitToPush(encoded, options);
+    }
   }
 
   /** Like {@linkcode Queue.push}, without blocking. */
@@ -130,16 +151,14 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   /** Removes the oldest value, unless the queue is empty or paused. */
   tryPop(): PayloadValues[T] | undefined {
-    return this.#core.take();
+    const value = this.#core.take();
+    return value === undefined ? nothingTaken(this.#core) : value;
   }
 
   /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
   pop(options?: WaitOptions): PayloadValues[T] | undefined {
     checkBlocking("pop", options);
-    const core = this.#core;
-    const slot = core.popper.claimSlot();
-    if (slot >= 0) return core.takeClaimed(slot);
-    return unboxed(takeBlocking(core, options));
+    return this.#core.pop(options);
   }
 
   /** Like {@linkcode Queue.pop}, without blocking. */
@@ -149,8 +168,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
   tryPopMany(into: BatchTarget<T>): number {
-    this.#core.payloads.checkTarget(into);
-    return this.#core.takeMany(into);
+    return tryTakeMany(this.#core, into);
   }
 
   /** Like {@linkcode Queue.tryPopMany}, waiting for at least one. Returns 0 once the queue is done. */
@@ -173,7 +191,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   /** Pops until the queue is done, without blocking. */
   [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
-    return iterateAsync(() => this.popAsync());
+    return iterateAsync((options) => this.popAsync(options));
   }
 
   /** A stream that pops a value for each read. Cancelling it leaves the queue open. */
@@ -181,9 +199,13 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
     return readableOf(this.#core);
   }
 
-  /** A stream that pushes each chunk. When it closes, aborts or fails, the queue closes. */
+  /** A stream that pushes each chunk. When it ends, the queue closes: with a `failure`, if it was aborted. */
   writable(): WritableStream<PayloadValues[T]> {
-    return writableOf(this.#core, () => this.close());
+    return writableOf(
+      this.#core,
+      () => this.close(),
+      (reason) => this.#core.fail(reason, false),
+    );
   }
 
   /** Runs `fn` in a pause, unless another thread is in the middle of a call. */
@@ -226,9 +248,18 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
     this.#core.close();
   }
 
+  /**
+   * Closes the queue as incomplete. What was pushed is still popped; then every form of popping
+   * throws an error with the name and message of `reason`. After `close` it does nothing.
+   */
+  fail(reason?: unknown): void {
+    this.#core.fail(reason, true);
+  }
+
   /** Gives up this attachment, and fails its pending pushes and pops. The queue stays open. */
   [Symbol.dispose](): void {
     this.#core.dispose();
+    this.#release();
   }
 
   #visiting(
@@ -252,7 +283,7 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   #pauseBlocking<R>(method: string, fn: () => R, options?: WaitOptions): R {
     checkBlocking(method, options);
     this.#core.pause.checkMayPause();
-    const deadline = Deadline.of(options);
+    const deadline = Deadline.of(method, options);
     return blockSteps(this.#pause(method, fn, deadline.remainingMs), deadline);
   }
 

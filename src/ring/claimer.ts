@@ -3,148 +3,271 @@
  *
  * The claimer remembers how far upstream had finished, and looks again only when it gets there, so
  * the two sides rarely touch each other's cache lines. A remembered limit is merely cautious until
- * positions wrap around it; the sequence's `era` tells an idle thread to forget it long before.
+ * positions wrap around it; the sequence's `version` tells an idle thread to forget it long before.
  *
- * No CAS confirms a plain read of `era`, so that read comes after an atomic read of `claimed`. The
- * exception is a cursor that is still where this thread left it. It can have wrapped only to the
+ * No CAS confirms a plain read of `version`, so that read comes after an atomic read of `claimed`.
+ * The exception is a cursor that is still where this thread left it. It can have wrapped only to the
  * very same value, which no CAS of 32 bits can tell, and an atomic there costs a fifth of the speed.
+ *
+ * From a claim until its finish any call may overflow the stack, even one in a `catch` block. So each
+ * caller has a block that gives the claim up without a call, and leaves the rest to repair.ts.
  */
+import type { Encoded, PayloadSlots } from "../payload/slots.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
 import { backOff, backOffIfClose } from "../wait/backoff.ts";
+import { NO_NOTE } from "./claim_notes.ts";
+import type { RepairedSequence } from "./repair.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
-import { CLAIMED, ERA, ERA_SHIFT, type Sequence } from "./sequence.ts";
+import { CLAIMED, DAMAGED, ERA, ERA_SHIFT, VERSION } from "./sequence.ts";
+import { VERSION_STEP } from "./sequence.ts";
 
 /** In place of a position: the claim failed. */
 export const REFUSED = -1;
 
-const NO_ERA = -1;
+/** Damaged, so never remembered, and one that takes 2^31 steps to reach. */
+const NO_VERSION = -1;
+const NO_QUARTER = -1;
+const NO_NOTE_YET = new Int32Array(1);
+
+/** How a claimer's room depends on its ring. */
+export interface ClaimerOptions {
+  /** Claims may run this far past what upstream has finished. */
+  readonly lead: number;
+  /** Gets one chance to make room, when there is too little. False if it has surely made none. */
+  readonly replenish?: () => boolean;
+  /** May bring `limit`, which upstream has just given, nearer. */
+  readonly shorten?: (limit: number) => number;
+}
+
+/** One view from the notes to the end of the ring, since a second one slows each claim on Bun. */
+function spanOf(notes: Int32Array, ring: Int32Array): Int32Array {
+  if (notes.byteOffset === ring.byteOffset) return ring;
+  const length = (ring.byteOffset - notes.byteOffset) / 4 + ring.length;
+  return new Int32Array(ring.buffer, notes.byteOffset, length);
+}
 
 export class Claimer {
   /** How many slots the last `claim` got. */
   count = 0;
+  /** This thread's one note of the sequence. */
+  note: Int32Array = NO_NOTE_YET;
+  readonly version: Int32Array;
 
-  readonly #sequence: Sequence;
-  readonly #ring: Ring;
-  readonly #words: Int32Array;
-  readonly #claimedAt: number;
-  readonly #eraAt: number;
-  readonly #upstream: Sequence;
+  private readonly sequence: RepairedSequence;
+  private readonly ring: Ring;
+  private readonly words: Int32Array;
+  private readonly claimedAt: number;
+  private readonly versionAt: number;
+  private readonly noteOffset: number;
+  readonly #upstream: RepairedSequence;
   readonly #lead: number;
-  readonly #replenish: (() => void) | undefined;
-  #limit = 0;
-  #era = NO_ERA;
-  #start = 0;
-  #end = 0;
+  readonly #replenish: ClaimerOptions["replenish"];
+  readonly #shorten: ClaimerOptions["shorten"];
+  private noteAt = 0;
+  private limit = 0;
+  private seenVersion = NO_VERSION;
+  #seenQuarter = NO_QUARTER;
+  private end = 0;
   #stopped = false;
   #lastFound = 0;
 
-  /**
-   * Claims may run up to `lead` past what `upstream` has finished. When that is too little,
-   * `replenish` gets one chance to move it.
-   */
   constructor(
-    sequence: Sequence,
-    upstream: Sequence,
-    lead: number,
-    replenish?: () => void,
+    sequence: RepairedSequence,
+    upstream: RepairedSequence,
+    options: ClaimerOptions,
   ) {
-    this.#sequence = sequence;
-    this.#ring = sequence.ring;
-    this.#words = sequence.words;
-    this.#claimedAt = sequence.at + CLAIMED;
-    this.#eraAt = sequence.at + ERA;
+    this.version = sequence.version;
+    this.sequence = sequence;
+    this.ring = sequence.ring;
+    const words = this.words = spanOf(
+      sequence.notes.tables[0].words,
+      sequence.words,
+    );
+    const at = (sequence.words.byteOffset - words.byteOffset) / 4 + sequence.at;
+    this.claimedAt = at + CLAIMED;
+    this.versionAt = at + VERSION;
+    this.noteOffset = sequence.noteOffset;
     this.#upstream = upstream;
-    this.#lead = lead;
-    this.#replenish = replenish;
+    this.#lead = options.lead;
+    this.#replenish = options.replenish;
+    this.#shorten = options.shorten;
   }
 
   /**
-   * Claims one slot and returns its index, or `REFUSED`. `finish` comes next.
+   * Claims one slot and returns its position, or `REFUSED`. Its note stays until the next claim:
+   * erasing it costs Bun a twentieth of its speed.
    *
-   * A call for one value, with all that it calls, must stay within about 750 bytes of bytecode.
-   * Beyond that V8 does not inline it into its caller, and boxes every float on the way.
+   * A call for one value, with all that it calls, must stay within about 750 bytes of V8's bytecode,
+   * or it is not inlined and boxes every float. JavaScriptCore inlines four calls deep, and only short
+   * callers. Hence the literals on this path, and `private` for `#`, which takes 3 to 10 bytes more.
    */
-  claimSlot(): number {
-    const words = this.#words;
-    const at = this.#claimedAt;
-    let start = this.#end;
-    if (words[at] !== start) start = Atomics.load(words, at) & POSITION;
-    if (((this.#limit - start) | 0) > 0 && words[this.#eraAt] === this.#era) {
-      const end = this.#ring.advance(start, 1);
-      if (Atomics.compareExchange(words, at, start, end) === start) {
-        this.#end = end;
-        return this.#ring.slotOf(this.#start = start);
-      }
+  claimOne(): number {
+    const { words, claimedAt } = this;
+    let start = this.end;
+    if (words[claimedAt] !== start) {
+      start = Atomics.load(words, claimedAt) & POSITION;
     }
-    return this.#claimSlotSlowly();
+    if (
+      ((this.limit - start) | 0) > 0 &&
+      words[this.versionAt] === this.seenVersion
+    ) {
+      const end = this.ring.advance(start, 1);
+      words[this.noteAt] = start + this.noteOffset | 0;
+      if (Atomics.compareExchange(words, claimedAt, start, end) === start) {
+        this.end = end;
+        return start;
+      }
+      this.withdrawNote();
+    }
+    return this.claim(1, 1);
   }
 
-  /** Finishes the slot that `claimSlot` has just returned. */
-  finish(): void {
-    this.#sequence.finish(this.#start, this.#end);
+  /** Claims a slot, fills it and finishes it, unless the claim is refused. */
+  fillOne(payloads: PayloadSlots, encoded: Encoded): boolean {
+    try {
+      const start = this.claimOne();
+      if (start === -1) return false;
+      payloads.write(this.ring.slotOf(start), encoded);
+      this.sequence.finish(start, this.end);
+      return true;
+    } catch (error) {
+      this.note[0] = 0;
+      this.version[0] = this.version[0] + 2 | 1;
+      throw error;
+    }
+  }
+
+  /** Takes the value from the slot that `claimOne` has returned. */
+  emptyOne<T extends PayloadType>(
+    payloads: PayloadSlots<T>,
+    start: number,
+  ): PayloadValues[T] {
+    const copy = payloads.copy(this.ring.slotOf(start));
+    this.sequence.finish(start, this.end);
+    return payloads.decode(copy);
+  }
+
+  /** Finishes what has just been claimed from `start`. */
+  finish(start: number): void {
+    this.sequence.finish(start, this.end);
   }
 
   /** Refuses every claim from now on. */
   stop(): void {
     this.#stopped = true;
-    this.#era = NO_ERA;
+    this.note = NO_NOTE_YET;
+    this.seenVersion = NO_VERSION;
   }
 
   /** Claims from `least` to `most` slots. It tries again only when another thread has got a claim. */
   claim(least: number, most: number): number {
     if (this.#stopped) return REFUSED;
-    const sequence = this.#sequence;
-    const { words, at, ring } = sequence;
+    const { ring } = this;
+    this.prepare();
     for (let retries = 0;; retries++) {
-      const start = sequence.claimWord;
+      const start = this.sequence.claimWord;
       if ((start & FLAGS) !== 0) return REFUSED;
-      let room = words[at + ERA] === this.#era
-        ? ring.distance(start, this.#limit)
+      let room = this.version[0] === this.seenVersion
+        ? ring.distance(start, this.limit)
         : 0;
       if (room < most) {
         backOffIfClose(this.#lastFound, ring.capacity);
         room = this.refreshLimit(start);
-        if (room < most && this.#replenish !== undefined) {
-          this.#replenish();
+        if (room < most && this.#replenish?.()) {
+          // It may have run a hook that closed this end.
+          if (this.#stopped) return REFUSED;
           room = this.refreshLimit(start);
         }
         // An old `start` can only make the room look larger, unless a claim is being given back.
         if (room < least) return REFUSED;
       }
       const count = Math.min(room, most, ring.capacity);
-      if (sequence.exchangeClaim(start, ring.advance(start, count)) === start) {
-        this.count = count;
-        return start;
-      }
+      if (this.claimExactly(start, count)) return start;
       backOff(retries);
     }
+  }
+
+  /** Claims slots for as many as fit of the values from `from` on, fills them, and returns their number. */
+  fill(
+    payloads: PayloadSlots,
+    batch: ArrayLike<Encoded>,
+    from: number,
+  ): number {
+    const most = batch.length - from;
+    try {
+      const start = most > 0 ? this.claim(1, most) : REFUSED;
+      if (start === REFUSED) return 0;
+      payloads.writeMany(this.ring.slotOf(start), batch, from, this.count);
+      this.finish(start);
+      return this.count;
+    } catch (error) {
+      this.note[0] = NO_NOTE;
+      this.version[0] = this.version[0] + 2 | DAMAGED;
+      throw error;
+    }
+  }
+
+  /** Comes before any claim but those of `claimOne`. */
+  prepare(): void {
+    if (this.note === NO_NOTE_YET) this.#findNote();
+    stopIfTerminated();
+  }
+
+  /** Claims `count` slots if the cursor is at `start`, and there is known to be room. */
+  claimExactly(start: number, count: number): boolean {
+    const end = this.ring.advance(start, count);
+    if (!this.sequence.tryClaim(this.note, start, end)) return false;
+    this.end = end;
+    this.count = count;
+    return true;
   }
 
   /** How many slots a claim from `claimWord` could get now. */
   roomAfter(claimWord: number): number {
     const limit = (this.#upstream.finished + this.#lead) | 0;
-    return this.#sequence.ring.distance(claimWord, limit);
+    return this.sequence.ring.distance(claimWord, limit);
   }
 
-  /** Like `roomAfter`, and keeps the era, for a thread that is about to use that room. */
+  /** Like `roomAfter`, and remembers it, for a thread that is about to use that room. */
   refreshLimit(start: number): number {
-    const { words, at, ring } = this.#sequence;
     // Atomic, so that it is never later than the limit that it vouches for.
-    let era = Atomics.load(words, at + ERA);
+    const version = Atomics.load(this.version, 0);
+    let limit = (this.#upstream.finished + this.#lead) | 0;
+    if (
+      version !== this.seenVersion ||
+      (this.#upstream.version[0] & DAMAGED) !== 0 ||
+      limit >>> ERA_SHIFT !== this.#seenQuarter
+    ) limit = this.#catchUp(version);
+    if (this.#shorten !== undefined) limit = this.#shorten(limit);
+    this.limit = limit;
+    return this.#lastFound = this.ring.distance(start, limit);
+  }
+
+  private withdrawNote(): void {
+    this.sequence.withdrawNote(this.note);
+  }
+
+  /** Repairs, keeps the era, and returns the limit, after `version` has been read. */
+  #catchUp(version: number): number {
+    const { words, at } = this.sequence;
+    if ((version & DAMAGED) !== 0) this.sequence.repair();
+    this.#upstream.repairIfSeenDamaged();
+    const era = Atomics.load(words, at + ERA);
     const limit = (this.#upstream.finished + this.#lead) | 0;
     // Every claim ends within a limit that some thread saw here, so no era is skipped.
     if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {
+      Atomics.add(this.version, 0, VERSION_STEP);
       Atomics.compareExchange(words, at + ERA, era, era + 1);
-      era = (era + 1) | 0;
     }
-    this.#era = era;
-    this.#limit = limit;
-    return this.#lastFound = ring.distance(start, limit);
+    this.#seenQuarter = limit >>> ERA_SHIFT;
+    this.seenVersion = (version & DAMAGED) === 0 ? version : NO_VERSION;
+    return limit;
   }
 
-  #claimSlotSlowly(): number {
-    const start = this.claim(1, 1);
-    if (start === REFUSED) return REFUSED;
-    this.#end = this.#ring.advance(start, 1);
-    return this.#ring.slotOf(this.#start = start);
+  #findNote(): void {
+    const note = this.sequence.ownNote();
+    this.noteAt = (note.byteOffset - this.words.byteOffset) / 4;
+    this.note = note;
   }
 }

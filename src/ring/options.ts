@@ -1,12 +1,14 @@
 /** The options that a queue and an Area share, and their checks. */
-import { checkInteger, checkObject, refusal } from "../memory/checks.ts";
-import type { PlacementOptions } from "../memory/region.ts";
+import { checkInteger, checkOptions, refusal } from "../memory/checks.ts";
+import { PLACEMENT_OPTIONS, type PlacementOptions } from "../memory/region.ts";
 import { BYTES, PAYLOAD_TYPES, slotBytesOf } from "../payload/types.ts";
 import type { PayloadType, Shape } from "../payload/types.ts";
+import type { FailureOptions } from "./failure.ts";
 import { MAX_CAPACITY } from "./ring.ts";
 
 /** The options that a queue and an Area share. */
-export interface RingOptions<T extends PayloadType> extends PlacementOptions {
+export interface RingOptions<T extends PayloadType>
+  extends PlacementOptions, FailureOptions {
   /** How many values it holds, exactly: from 1 to 2^26. */
   capacity: number;
   /** What the values are. */
@@ -15,17 +17,27 @@ export interface RingOptions<T extends PayloadType> extends PlacementOptions {
   maxValueBytes?: number;
 }
 
+/** The names of the {@linkcode RingOptions}. */
+export const RING_OPTIONS: readonly string[] = [
+  "capacity",
+  "type",
+  "maxValueBytes",
+  "throwOnFailure",
+  ...PLACEMENT_OPTIONS,
+];
+
 /** The most that the values of one ring may take. */
 const MAX_PAYLOAD_BYTES = 2 ** 30;
 /** Well below the longest string of any engine. */
 const MAX_VALUE_BYTES = 2 ** 28;
 
-/** Validates the options of a ring. */
+/** Validates the options of a ring, whose names are `known`. */
 export function shapeOf(
   action: string,
   options: RingOptions<PayloadType>,
+  known: readonly string[],
 ): Shape {
-  checkObject(action, "options", options);
+  checkOptions(action, options, known);
   const { capacity, type, maxValueBytes } = options;
   checkInteger(action, "capacity", capacity, 1, MAX_CAPACITY);
   const kind = PAYLOAD_TYPES.indexOf(type);

@@ -28,40 +28,40 @@ export class Ring {
   /** What a position gains in one lap. */
   readonly lap: number;
   readonly #lapShift: number;
-  readonly #slotBits: number;
-  readonly #lapEnd: number;
+  private readonly slotBits: number;
+  private readonly lapEnd: number;
 
   constructor(capacity: number) {
     this.capacity = capacity;
     this.#lapShift = 32 - Math.clz32(capacity - 1) + SLOT_SHIFT;
     this.lap = 1 << this.#lapShift;
-    this.#slotBits = this.lap - 1;
-    this.#lapEnd = capacity << SLOT_SHIFT;
+    this.slotBits = this.lap - 1;
+    this.lapEnd = capacity << SLOT_SHIFT;
   }
 
   /** The first position: 0, or else a lap or two below the option {@linkcode START_AT}. */
   origin(options: object): number {
     const startAt = (options as { [START_AT]?: number })[START_AT];
     if (startAt === undefined) return 0;
-    return (startAt - 2 * this.lap) & ~this.#slotBits;
+    return (startAt - 2 * this.lap) & ~this.slotBits;
   }
 
   slotOf(position: number): number {
-    return (position & this.#slotBits) >> SLOT_SHIFT;
+    return (position & this.slotBits) >> SLOT_SHIFT;
   }
 
   /** The position `count` slots on, for a `count` of at most the capacity. */
   advance(position: number, count: number): number {
     const step = count << SLOT_SHIFT;
-    const skip = (position & this.#slotBits) + step < this.#lapEnd
+    const skip = (position & this.slotBits) + step < this.lapEnd
       ? 0
-      : this.lap - this.#lapEnd;
+      : this.lap - this.lapEnd;
     return (position + step + skip) | 0;
   }
 
   /** The slots from one position to another; negative if `to` comes first. Flags are ignored. */
   distance(from: number, to: number): number {
-    const lapBits = ~this.#slotBits;
+    const lapBits = ~this.slotBits;
     const laps = ((to & lapBits) - (from & lapBits)) >> this.#lapShift;
     return laps * this.capacity + this.slotOf(to) - this.slotOf(from);
   }

@@ -6,6 +6,7 @@
  * | `claimed`   | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`  |
  * | `finished`  | finishers, sleepers | all before it is finished; flag `WANTED`               |
  * | `era`       | claimers            | the quarters of 2^32 that positions have gone through  |
+ * | `version`   | claimers, repair.ts | changes when claimers must forget what they remember   |
  * | `stamps[s]` | finishers           | the end of a range that starts in slot `s`, done early |
  *
  * A range of any length costs two atomics: a CAS to claim it and a CAS to finish it. Everything
@@ -18,20 +19,29 @@
  * The two sequences of a ring share one table of stamps, since a slot belongs to one at a time.
  */
 import { declareHint } from "../memory/hints.ts";
-import { FLAGS, POSITION, type Ring } from "./ring.ts";
+import { FILLING, type Side } from "./claim_notes.ts";
+import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
 
 export const CLAIMED = 0;
 export const FINISHED = 1;
 export const ERA = 2;
+export const VERSION = 3;
+export const REPAIRER = 4;
+/** The first word of the cache line that is left to the ring's owner. */
+export const SEQUENCE_WORDS = 5;
 
 export const PAUSED = 1;
 export const CLOSED = 2;
 /** Somebody sleeps until `finished` moves. */
 const WANTED = 1;
 
+/** In `version`: a claim may have been abandoned. */
+export const DAMAGED = 1;
+export const VERSION_STEP = 2;
+
 // The flag bits of a stamp say whose it is. Stamps with neither bit are left to the ring's owner.
-export const FILLED = 1;
-export const EMPTIED = 2;
+const FILLED = 1;
+const EMPTIED = 2;
 /** A filled range with nothing in it. This stamp stays until the range is emptied. */
 export const HOLE = 3;
 
@@ -44,17 +54,33 @@ export interface SequenceOptions {
   /** The cache line of `words` that holds the cursors. */
   readonly at: number;
   readonly stamps: Int32Array;
-  readonly tag: typeof FILLED | typeof EMPTIED;
+  readonly side: Side;
   /** Called when `finished` has moved after `arm`. */
   readonly wake: () => void;
-  /** Called before `finished` moves over a hole. False leaves that to another thread. */
-  readonly beforeHole?: (start: number, end: number) => boolean;
+  /** Called before `finished` moves over a hole, perhaps by several threads, and perhaps late. */
+  readonly beforeHole?: (start: number, end: number) => void;
 }
 
-export class Sequence {
+/** Sets the cursors in the cache line `at` of a ring that no other thread knows yet. */
+export function startSequence(
+  words: Int32Array,
+  at: number,
+  position: number,
+): void {
+  words[at + CLAIMED] = position;
+  words[at + FINISHED] = position;
+  words[at + ERA] = position >>> ERA_SHIFT;
+}
+
+export abstract class Sequence {
   readonly ring: Ring;
   readonly words: Int32Array;
   readonly at: number;
+  readonly claimedAt: number;
+  readonly finishedAt: number;
+  readonly side: Side;
+  /** The one word `version`, which a thread with no stack left can still write. */
+  readonly version: Int32Array;
   readonly #stamps: Int32Array;
   readonly #tag: number;
   readonly #wake: () => void;
@@ -64,8 +90,15 @@ export class Sequence {
     this.ring = options.ring;
     this.words = options.words;
     this.at = options.at;
+    this.claimedAt = this.at + CLAIMED;
+    this.finishedAt = this.at + FINISHED;
+    this.version = this.words.subarray(
+      this.at + VERSION,
+      this.at + VERSION + 1,
+    );
     this.#stamps = options.stamps;
-    this.#tag = options.tag;
+    this.side = options.side;
+    this.#tag = options.side === FILLING ? FILLED : EMPTIED;
     this.#wake = options.wake;
     this.#beforeHole = options.beforeHole;
     declareHint?.(
@@ -75,32 +108,34 @@ export class Sequence {
       "a CAS confirms it, or has just ordered all of it that matters",
     );
     declareHint?.(
-      this.words,
-      this.at + ERA,
+      this.version,
+      0,
       1,
       "it is no older than the position that the CAS confirms",
+      "any",
     );
   }
 
-  /** Sets the cursors of a ring that no other thread knows yet. */
-  startAt(position: number): void {
-    this.words[this.at + CLAIMED] = position;
-    this.words[this.at + FINISHED] = position;
-    this.words[this.at + ERA] = position >>> ERA_SHIFT;
+  /** Finishes abandoned claims, if the sequence is damaged. */
+  abstract repair(): void;
+
+  /** Like `repair`, at no atomic, for a thread that has just read or updated `finished`. */
+  repairIfSeenDamaged(): void {
+    if ((this.version[0] & DAMAGED) !== 0) this.repair();
   }
 
   /** The `claimed` cursor with its flags. */
   get claimWord(): number {
-    return Atomics.load(this.words, this.at + CLAIMED);
+    return Atomics.load(this.words, this.claimedAt);
   }
 
   /** The flags, no older than this thread's last atomic read of them. */
   get lastSeenFlags(): number {
-    return this.words[this.at + CLAIMED] & FLAGS;
+    return this.words[this.claimedAt] & FLAGS;
   }
 
   get finished(): number {
-    return Atomics.load(this.words, this.at + FINISHED) & POSITION;
+    return Atomics.load(this.words, this.finishedAt) & POSITION;
   }
 
   /** The slots before `position`, exactly, however often positions have wrapped. It must be recent. */
@@ -112,31 +147,31 @@ export class Sequence {
 
   /** Makes claims fail from now on. Returns the position at which they stop. */
   raise(flag: number): number {
-    return Atomics.or(this.words, this.at + CLAIMED, flag) & POSITION;
+    return Atomics.or(this.words, this.claimedAt, flag) & POSITION;
   }
 
   lower(flag: number): void {
-    Atomics.and(this.words, this.at + CLAIMED, ~flag);
+    Atomics.and(this.words, this.claimedAt, ~flag);
   }
 
   /** Asks for `wake` to be called when `finished` next moves. */
   arm(): void {
-    Atomics.or(this.words, this.at + FINISHED, WANTED);
+    Atomics.or(this.words, this.finishedAt, WANTED);
   }
 
   /** Claims up to `end` if the cursor is at `start` with no flag. Returns the word that it found. */
   exchangeClaim(start: number, end: number): number {
-    return Atomics.compareExchange(this.words, this.at + CLAIMED, start, end);
+    return Atomics.compareExchange(this.words, this.claimedAt, start, end);
   }
 
   /** Finishes a claimed range. It never waits. */
   finish(start: number, end: number): void {
-    const { words, at } = this;
-    const found = Atomics.compareExchange(words, at + FINISHED, start, end);
+    const { words } = this;
+    const found = Atomics.compareExchange(words, this.finishedAt, start, end);
     // The CAS orders that plain read after the claim of every thread that has left a stamp and
     // gone.
-    if (found !== start || words[at + CLAIMED] !== end) {
-      this.#finishSlowly(found, start, end);
+    if (found !== start || words[this.claimedAt] !== end) {
+      this.finishSlowly(found, start, end);
     }
   }
 
@@ -145,71 +180,112 @@ export class Sequence {
    * False if the sequence has been closed and then armed.
    */
   finishUnclaimed(start: number, end: number): boolean {
-    const { words, at } = this;
-    const found = Atomics.compareExchange(words, at + FINISHED, start, end);
+    const found = Atomics.compareExchange(
+      this.words,
+      this.finishedAt,
+      start,
+      end,
+    );
     return found === start ||
       ((this.claimWord & CLOSED) === 0 && this.#moveWanted(found, start, end));
   }
 
-  /**
-   * Moves `claimed` over what `finishUnclaimed` has finished, keeping its flags. Nobody else may be
-   * moving it.
-   */
+  /** Moves `claimed` over what `finishUnclaimed` has finished, keeping its flags. */
   catchUp(): void {
-    const lag = (this.finished - (this.claimWord & POSITION)) | 0;
-    if (lag > 0) Atomics.add(this.words, this.at + CLAIMED, lag);
-  }
-
-  /** Finishes a claimed range that holds nothing. */
-  finishHole(start: number, end: number): void {
-    this.#leaveStamp(start, end | HOLE);
-  }
-
-  /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
-  #finishSlowly(found: number, start: number, end: number): void {
-    if (found === start || this.#moveWanted(found, start, end)) {
-      this.#closeGaps(end);
-    } else {
-      this.#leaveStamp(start, end | this.#tag);
+    const { finished } = this;
+    for (let word = this.claimWord; precedes(word & POSITION, finished);) {
+      const found = this.exchangeClaim(word, finished | word & FLAGS);
+      if (found === word) return;
+      word = found;
     }
   }
 
-  #leaveStamp(start: number, stamp: number): void {
+  /** Finishes a claimed range by a stamp, which replaces any that the ring's owner has left. */
+  finishByStamp(start: number, end: number, isHole: boolean): void {
+    this.leaveStamp(start, end, isHole);
+    this.repairIfSeenDamaged();
+  }
+
+  stampAt(position: number): number {
+    return Atomics.load(this.#stamps, this.ring.slotOf(position));
+  }
+
+  /** The end of the range from `start`, if that has been finished by a stamp. */
+  protected endOfStamp(
+    start: number,
+    stamp: number = this.stampAt(start),
+  ): number | undefined {
+    const tag = stamp & FLAGS;
+    const isOurs = tag === this.#tag || (tag === HOLE && this.#tag === FILLED);
+    // The stamp may be of the lap before or, if this thread has stalled, of a later one.
+    const length = this.ring.distance(start, stamp & POSITION);
+    return isOurs && length > 0 && length <= this.ring.capacity
+      ? stamp & POSITION
+      : undefined;
+  }
+
+  protected leaveStamp(start: number, end: number, isHole: boolean): void {
+    const stamp = end | (isHole ? HOLE : this.#tag);
     Atomics.store(this.#stamps, this.ring.slotOf(start), stamp);
-    const found = Atomics.add(this.words, this.at + FINISHED, 0);
-    if ((found & POSITION) === start) this.#closeGaps(start);
+    const found = Atomics.add(this.words, this.finishedAt, 0);
+    if ((found & POSITION) === start) this.closeGaps(start);
   }
 
   /** Moves `finished` over stamped ranges. Whoever moves it last looks at the next stamp. */
-  #closeGaps(start: number): void {
+  protected closeGaps(start: number): void {
     const { words, at, ring } = this;
     for (;;) {
-      const slot = ring.slotOf(start);
-      const stamp = Atomics.load(this.#stamps, slot);
-      const end = stamp & POSITION;
-      // The stamp may be of the lap before or, if this thread has stalled, of a later one.
-      const length = ring.distance(start, end);
-      if (length <= 0 || length > ring.capacity) return;
-      // Taking the stamp first leaves none behind to look new again when positions wrap.
-      const mayMove = (stamp & FLAGS) === HOLE
-        ? this.#beforeHole?.(start, end)
-        : (stamp & FLAGS) === this.#tag &&
-          Atomics.compareExchange(this.#stamps, slot, stamp, 0) === stamp;
-      if (!mayMove) return;
+      const stamp = this.stampAt(start);
+      const end = this.endOfStamp(start, stamp);
+      if (end === undefined) return;
+      const isHole = (stamp & FLAGS) === HOLE;
+      if (isHole) this.#beforeHole?.(start, end);
       const found = Atomics.compareExchange(words, at + FINISHED, start, end);
       if (found !== start && !this.#moveWanted(found, start, end)) return;
+      // Only now, so that the range is not lost if this thread dies. A stamp that stayed would look
+      // new again when positions wrap.
+      if (!isHole) {
+        Atomics.compareExchange(this.#stamps, ring.slotOf(start), stamp, 0);
+      }
       start = end;
     }
+  }
+
+  /** Erases the stamps that a thread has died before erasing. */
+  protected eraseOldStamps(): void {
+    const { finished } = this;
+    for (let slot = 0; slot < this.ring.capacity; slot++) {
+      const stamp = Atomics.load(this.#stamps, slot);
+      const isOld = (stamp & FLAGS) === this.#tag &&
+        !precedes(finished, stamp & POSITION);
+      if (isOld) Atomics.compareExchange(this.#stamps, slot, stamp, 0);
+    }
+  }
+
+  /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
+  private finishSlowly(found: number, start: number, end: number): void {
+    if (found === start || this.#moveWanted(found, start, end)) {
+      this.closeGaps(end);
+    } else {
+      this.leaveStamp(start, end, false);
+    }
+    this.repairIfSeenDamaged();
   }
 
   /** Moves `finished` if only the flag was in the way. Nothing but a move clears that flag. */
   #moveWanted(found: number, start: number, end: number): boolean {
     if (
       found !== (start | WANTED) ||
-      Atomics.compareExchange(this.words, this.at + FINISHED, found, end) !==
+      Atomics.compareExchange(this.words, this.finishedAt, found, end) !==
         found
     ) return false;
-    this.#wake();
+    try {
+      this.#wake();
+    } catch (error) {
+      // With no stack left. A repair wakes everybody.
+      this.version[0] = this.version[0] + 2 | DAMAGED;
+      throw error;
+    }
     return true;
   }
 }

@@ -34,11 +34,14 @@ function putSome(
 /** Blocks until a value whose first attempt has failed is in. */
 export function putBlocking(
   sink: Sink,
+  method: string,
   encoded: Encoded,
   options: WaitOptions | undefined,
 ): void {
   sink.checkMayBlock?.();
-  block(sink.room, Deadline.of(options), putOne, sink, encoded, 0);
+  // A getter of the options, or a console that is warned of one, may send a value too.
+  if (options !== undefined) encoded = sink.payloads.keep(encoded);
+  block(sink.room, Deadline.of(method, options), putOne, sink, encoded, 0);
 }
 
 /** Puts as many of `values` as fit. */
@@ -49,7 +52,7 @@ export function tryPutMany(sink: Sink, values: ArrayLike<unknown>): number {
   } catch (error) {
     throw withCount(error, 0);
   } finally {
-    sink.payloads.recycle(batch, values);
+    sink.payloads.recycle(batch);
   }
 }
 
@@ -67,7 +70,7 @@ export function putManyBlocking(
     count = sink.putMany(batch, 0);
     if (count === batch.length) return;
     sink.checkMayBlock?.();
-    const deadline = Deadline.of(options);
+    const deadline = Deadline.of(method, options);
     while (count < batch.length) {
       count += sink.putMany(batch, count) ||
         block(sink.room, deadline, putSome, sink, batch, count);
@@ -75,7 +78,7 @@ export function putManyBlocking(
   } catch (error) {
     throw withCount(error, count);
   } finally {
-    sink.payloads.recycle(batch, values);
+    sink.payloads.recycle(batch);
   }
 }
 
@@ -115,20 +118,24 @@ export async function putManyAsync(
   }
 }
 
-/** A stream whose chunks go to `sink`. A write is pending for as long as there is no room. */
+/**
+ * A stream whose chunks go to `sink`. A write is pending for as long as there is no room. `abort`
+ * closes it as incomplete.
+ */
 export function writableOf<V>(
   sink: Sink,
   close: () => void,
+  abort: (reason: unknown) => void,
 ): WritableStream<V> {
   return new WritableStream<V>({
     write: (value, { signal }) =>
       putAsync(sink, "write", value, { signal }).catch((error) => {
         // The stream is over, and would not tell its sink.
-        close();
+        abort(error);
         throw error;
       }),
     close,
-    abort: close,
+    abort,
   });
 }
 
@@ -136,8 +143,8 @@ function withCount(error: unknown, count: number): unknown {
   const expected = error instanceof TimeoutError ||
     error instanceof ClosedError;
   // Any other error after a partial write comes from a hook of the caller's.
-  if (expected || (count > 0 && error instanceof Error)) {
-    Reflect.set(error, "count", count);
+  if (expected || (count > 0 && typeof error === "object" && error)) {
+    Reflect.set(error as object, "count", count);
   }
   return error;
 }
@@ -148,6 +155,8 @@ function abortWithCount(reason: unknown, count: number): Error {
     `The batch write was aborted after ${count} values`,
     { cause: reason },
   );
-  const name = reason instanceof DOMException ? reason.name : "AbortError";
+  const isDomException =
+    Object.prototype.toString.call(reason) === "[object DOMException]";
+  const name = isDomException ? (reason as Error).name : "AbortError";
   return Object.assign(error, { name, count });
 }

@@ -1,5 +1,6 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
 import { attemptInTurn } from "../wait/async_driver.ts";
+import { Cancellation } from "../wait/cancellation.ts";
 import type { PayloadSlots } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
@@ -9,6 +10,7 @@ import type {
   PayloadValues,
 } from "../payload/types.ts";
 import { block, type Condition } from "../wait/blocking_driver.ts";
+import type { Failure } from "./failure.ts";
 
 /** Somewhere to take values from. Attempts never wait. */
 export interface Source<T extends PayloadType> {
@@ -19,6 +21,8 @@ export interface Source<T extends PayloadType> {
   readonly readOrderKey: string;
   /** Whether there will be no more values. */
   readonly done: boolean;
+  /** Asked where a taker would see the end. */
+  readonly failure: Pick<Failure, "mayThrow" | "throwIfFailed">;
   take(): PayloadValues[T] | undefined;
   takeMany(into: BatchTarget<T>): number;
   /** Throws if this thread would wait for itself by blocking. */
@@ -27,30 +31,55 @@ export interface Source<T extends PayloadType> {
 
 const DONE: unique symbol = Symbol("done");
 
+/** Whether a taker that has found nothing is at the end. Throws if that end is a failure. */
+export function isAtEnd<T extends PayloadType>(source: Source<T>): boolean {
+  if (!source.done) return false;
+  source.failure.throwIfFailed();
+  return true;
+}
+
 function takeOne<T extends PayloadType>(
   source: Source<T>,
 ): PayloadValues[T] | typeof DONE | undefined {
   const value = source.take();
-  return value === undefined && source.done ? DONE : value;
+  return value === undefined && isAtEnd(source) ? DONE : value;
 }
 
 function takeSome<T extends PayloadType>(
   source: Source<T>,
   into: BatchTarget<T>,
 ): number | undefined {
-  const count = source.takeMany(into);
-  return count > 0 || source.done ? count : undefined;
+  // Other code may have emptied, frozen or transferred it since the last attempt.
+  const count = source.takeMany(source.payloads.checkTarget(into));
+  return count > 0 || isAtEnd(source) ? count : undefined;
+}
+
+/** The result of a `try` form that has found nothing. */
+export function nothingTaken<T extends PayloadType>(
+  source: Source<T>,
+): undefined {
+  if (source.failure.mayThrow) isAtEnd(source);
+}
+
+/** Takes as many values as are there and fit. */
+export function tryTakeMany<T extends PayloadType>(
+  source: Source<T>,
+  into: BatchTarget<T>,
+): number {
+  return source.takeMany(source.payloads.checkTarget(into)) ||
+    (nothingTaken(source) ?? 0);
 }
 
 /** Blocks for a value. Undefined if there will be no more. */
 export function takeBlocking<T extends PayloadType>(
   source: Source<T>,
+  method: string,
   options: WaitOptions | undefined,
 ): PayloadValues[T] | undefined {
   let value = takeOne(source);
   if (value === undefined) {
     source.checkMayBlock?.();
-    const deadline = Deadline.of(options);
+    const deadline = Deadline.of(method, options);
     value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
   }
   return value === DONE ? undefined : value;
@@ -76,11 +105,10 @@ export function takeManyBlocking<T extends PayloadType>(
   options: WaitOptions | undefined,
 ): number {
   checkBlocking(method, options);
-  source.payloads.checkTarget(into);
   const count = takeSome(source, into);
   if (count !== undefined) return count;
   source.checkMayBlock?.();
-  const deadline = Deadline.of(options);
+  const deadline = Deadline.of(method, options);
   return block(source.filled, deadline, takeSome<T>, source, into, 0);
 }
 
@@ -117,23 +145,12 @@ export async function takeManyAsync<T extends PayloadType>(
   options: AsyncWaitOptions | undefined,
 ): Promise<number> {
   source.payloads.checkTarget(into);
-  return await readInTurn(source, method, options, () => {
-    // Other tasks may have emptied, frozen or transferred it meanwhile.
-    source.payloads.checkTarget(into);
-    return takeSome(source, into);
-  });
-}
-
-/** Yields what `next` returns, until that is undefined. */
-export function* iterate<V>(next: () => V | undefined): IterableIterator<V> {
-  for (let value; (value = next()) !== undefined;) yield value;
-}
-
-/** Yields what `next` resolves to, until that is undefined. */
-export async function* iterateAsync<V>(
-  next: () => Promise<V | undefined>,
-): AsyncIterableIterator<V> {
-  for (let value; (value = await next()) !== undefined;) yield value;
+  return await readInTurn(
+    source,
+    method,
+    options,
+    () => takeSome(source, into),
+  );
 }
 
 /** A stream that takes a value only for a pending read, so that cancelling it loses none. */
@@ -141,26 +158,29 @@ export function readableOf<T extends PayloadType>(
   source: Source<T>,
   release?: () => void,
 ): ReadableStream<PayloadValues[T]> {
-  const cancelled = new AbortController();
+  const cancellation = new Cancellation();
   const stream: ReadableStream<PayloadValues[T]> = new ReadableStream({
     async pull(controller): Promise<void> {
       // Taking and enqueuing are one step, with no room between them for a cancel.
-      await readInTurn(source, "read", cancelled, () => {
+      await readInTurn(source, "read", cancellation.options, () => {
         // The reader that asked has released its lock.
         if (!stream.locked) return true;
-        const value = takeOne(source);
-        if (value === undefined) return undefined;
-        if (value === DONE) {
-          release?.();
+        const value = source.take();
+        if (value !== undefined) controller.enqueue(value);
+        else if (!source.done) return undefined;
+        else {
+          try {
+            source.failure.throwIfFailed();
+          } finally {
+            release?.();
+          }
           controller.close();
-        } else {
-          controller.enqueue(value);
         }
         return true;
       });
     },
-    cancel(reason): void {
-      cancelled.abort(reason);
+    cancel(): void {
+      cancellation.cancel();
       release?.();
     },
   }, { highWaterMark: 0 });

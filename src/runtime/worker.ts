@@ -39,7 +39,10 @@ interface HostPort {
 }
 
 interface WorkerThreads {
-  readonly Worker: new (url: URL) => WorkerLike;
+  readonly Worker: new (
+    url: URL,
+    options?: { execArgv: string[] },
+  ) => WorkerLike;
   readonly parentPort: HostPort | null;
 }
 
@@ -51,8 +54,21 @@ export function startWorker(url: URL): Thread {
   return adoptWorker(
     hasWebWorkers
       ? new Worker(url, { type: "module" })
-      : new (workerThreads().Worker)(url),
+      : new (workerThreads().Worker)(url, withoutInputType()),
   );
+}
+
+/** A worker of Node inherits the flags of its process, and refuses this one for a file. */
+function withoutInputType(): { execArgv: string[] } | undefined {
+  const flags = builtin<{ execArgv: string[] }>("node:process")!.execArgv;
+  if (!flags.some((flag) => /^--input[-_]type/.test(flag))) return undefined;
+  // Flags that are given anew must suit a worker, and those of V8 apply to it anyway.
+  const kept =
+    /^--(no-)?(experimental-|conditions|import|require|loader|enable-source-maps|warnings)|^-[Cr]$/;
+  const execArgv = flags.filter((flag, i) =>
+    kept.test(flag) || (!flag.startsWith("-") && kept.test(flags[i - 1]))
+  );
+  return { execArgv };
 }
 
 /** Takes charge of a worker that the caller has just started. */

@@ -1,9 +1,11 @@
 /** The async form of any attempt: take a turn, try, await a wake-up, and try again. */
+import { startTimer } from "../runtime/clock.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
+import { threadLocal } from "../runtime/this_thread.ts";
 import type { Deadline } from "./deadline.ts";
 import { type Condition, longestSleepMs } from "./blocking_driver.ts";
-
-/** The longest delay that `setTimeout` takes. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import type { Signal } from "./cancellation.ts";
+import { afterYield, yieldIfDue } from "./event_loop.ts";
 
 /**
  * Resolves to true on arrival, or to false on a timeout or an abort. Its timer keeps the process
@@ -12,17 +14,16 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 function race(
   start: (arrive: () => void) => void,
   timeoutMs: number,
-  signal: AbortSignal | undefined,
+  signal: Signal | undefined,
 ): Promise<boolean> {
   return new Promise((resolve) => {
     const end = (arrived: boolean): void => {
-      clearTimeout(timer);
+      stopTimer();
       signal?.removeEventListener("abort", giveUp);
       resolve(arrived);
     };
     const giveUp = (): void => end(false);
-    const delay = Math.min(Math.ceil(timeoutMs), LONGEST_TIMER_MS);
-    const timer = setTimeout(giveUp, delay);
+    const stopTimer = startTimer(giveUp, timeoutMs);
     signal?.addEventListener("abort", giveUp);
     start(() => end(true));
   });
@@ -53,8 +54,10 @@ export async function awaitChange(
   condition: Condition,
   deadline: Deadline,
 ): Promise<void> {
+  deadline.checkNames();
   deadline.check(condition);
   await sleep(condition, deadline);
+  stopIfTerminated();
 }
 
 /** Repeats `attempt` until it returns something. The first is made before this returns. */
@@ -78,7 +81,7 @@ interface Turn {
 }
 
 /** This thread's async calls with one order key take turns. This has the last turn of each key. */
-const lastTurns = new Map<string, Turn>();
+const lastTurns = threadLocal("last turns", () => new Map<string, Turn>());
 
 /**
  * Runs `call` once this thread's earlier calls with `orderKey` have ended; at once if there are
@@ -105,6 +108,8 @@ export async function inTurn<R>(
       );
       if (turn.before) deadline.check(awaited);
     }
+    const task = deadline.yieldsFirst && yieldIfDue();
+    if (task) await task;
     return await call();
   } finally {
     const { before, after } = turn;
@@ -113,6 +118,8 @@ export async function inTurn<R>(
     else if (before) lastTurns.set(orderKey, before);
     else lastTurns.delete(orderKey);
     if (!before) after?.begin?.();
+    const task = !deadline.yieldsFirst && yieldIfDue();
+    if (task) await task;
   }
 }
 
@@ -134,8 +141,10 @@ export function attemptInTurn<R>(
   attempt: () => R | undefined,
 ): R | Promise<R> {
   deadline.signal?.throwIfAborted();
-  const result = lastTurns.has(orderKey) ? undefined : attempt();
-  if (result !== undefined) return result;
+  const { yieldsFirst } = deadline;
+  const mustWait = lastTurns.has(orderKey) || (yieldsFirst && yieldIfDue());
+  const result = mustWait ? undefined : attempt();
+  if (result !== undefined) return yieldsFirst ? result : afterYield(result);
   const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
   return inTurn(orderKey, condition, deadline, call);
 }

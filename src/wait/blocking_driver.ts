@@ -1,4 +1,5 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
+import { isTerminated, stopIfTerminated } from "../runtime/termination.ts";
 import { backOff, SPIN_CHECKS } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
 import type { EventCount } from "./event_count.ts";
@@ -17,6 +18,11 @@ export interface Condition {
   checkCaller?(): void;
   /** The longest single sleep, for a condition that time alone can make true. */
   readonly maxSleepMs?: number;
+  /**
+   * For an event count that `wakesOne`: a word whose lowest bit asks the next caller to wake every
+   * sleeper. It is all that a thread can do which has no stack left to wake the next.
+   */
+  readonly repairWord?: Int32Array;
 }
 
 /**
@@ -43,7 +49,14 @@ export function block<A, B, C, R>(
       if (result !== undefined) return result;
     }
   } finally {
-    if (mayHaveSlept && condition.eventCount.wakesOne) wakeNext(condition);
+    if (mayHaveSlept && condition.eventCount.wakesOne) {
+      try {
+        wakeNext(condition);
+      } catch {
+        const word = condition.repairWord!;
+        word[0] = word[0] + 2 | 1;
+      }
+    }
   }
 }
 
@@ -70,10 +83,13 @@ function sleep(condition: Condition, deadline: Deadline): void {
   try {
     condition.arm?.();
     if (condition.holds()) return;
-    sleepers.sleep(epoch, longestSleepMs(condition, deadline));
+    if (!isTerminated()) {
+      sleepers.sleep(epoch, longestSleepMs(condition, deadline));
+    }
   } finally {
     sleepers.endWait();
   }
+  stopIfTerminated();
 }
 
 /** How long a waiter may sleep without being woken. */

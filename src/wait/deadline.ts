@@ -1,7 +1,10 @@
 /** The options of calls that wait, and the deadline that they set. */
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { now } from "../runtime/clock.ts";
 import { checkObject, refusal } from "../memory/checks.ts";
 import { TimeoutError } from "../memory/errors.ts";
+import { warnOfUnknownOptions } from "../memory/warnings.ts";
+import { Cancellation, isSignal, type Signal } from "./cancellation.ts";
 
 /** Options of a blocking call. */
 export interface WaitOptions {
@@ -21,6 +24,11 @@ export interface Outcome<R> {
   value: R;
 }
 
+/** The names of the {@linkcode WaitOptions}. */
+export const WAIT_OPTIONS: readonly string[] = ["timeoutMs"];
+/** The names of the {@linkcode AsyncWaitOptions}. */
+export const ASYNC_WAIT_OPTIONS: readonly string[] = ["timeoutMs", "signal"];
+
 function timeoutOf(method: string, options: WaitOptions): number {
   if (typeof options === "object" && options !== null) {
     const { timeoutMs = Infinity } = options;
@@ -34,6 +42,19 @@ function timeoutOf(method: string, options: WaitOptions): number {
   );
 }
 
+let lastChecked: object | undefined;
+
+/** Runs only if a call has to wait or its options set nothing, which keeps it off the fast path. */
+function checkNames(
+  method: string,
+  options: object,
+  known: readonly string[],
+): void {
+  if (options === lastChecked) return;
+  lastChecked = options;
+  warnOfUnknownOptions(`call ${method}`, options, known);
+}
+
 /** Opens every blocking form. It allocates nothing and reads no clock, since most calls never wait. */
 export function checkBlocking(method: string, options?: WaitOptions): void {
   if (options !== undefined || !MAY_BLOCK) checkBlockingFully(method, options);
@@ -45,7 +66,10 @@ function checkBlockingFully(method: string, options?: WaitOptions): void {
       `Cannot call ${method}: this thread may not block; use ${method}Async instead`,
     );
   }
-  if (options !== undefined) timeoutOf(method, options);
+  if (options === undefined) return;
+  if (timeoutOf(method, options) === Infinity) {
+    checkNames(method, options, WAIT_OPTIONS);
+  }
 }
 
 /** When a call stops waiting. */
@@ -54,40 +78,69 @@ export class Deadline {
 
   readonly #timeoutMs: number;
   readonly #endsAt: number;
-  readonly signal: AbortSignal | undefined;
+  readonly signal: Signal | undefined;
+  /**
+   * Whether the call lets the event loop run before it takes effect, and not after: it would
+   * otherwise hold a lock meanwhile, or a value that its consumer may stop wanting.
+   */
+  yieldsFirst = false;
+  /** The name and the options of an async call, until it first has to wait. */
+  #method = "";
+  #unchecked: object | undefined;
 
-  private constructor(timeoutMs: number, signal: AbortSignal | undefined) {
+  private constructor(timeoutMs: number, signal: Signal | undefined) {
     this.#timeoutMs = timeoutMs;
-    this.#endsAt = timeoutMs === Infinity
-      ? Infinity
-      : performance.now() + timeoutMs;
+    this.#endsAt = timeoutMs === Infinity ? Infinity : now() + timeoutMs;
     this.signal = signal;
   }
 
   /** Starts the clock of a blocking call, whose options `checkBlocking` has seen. */
-  static of(options?: WaitOptions): Deadline {
-    return options?.timeoutMs === undefined
+  static of(method: string, options: WaitOptions | undefined): Deadline {
+    if (options === undefined) return Deadline.NEVER;
+    checkNames(method, options, WAIT_OPTIONS);
+    const { timeoutMs } = options;
+    return timeoutMs === undefined
       ? Deadline.NEVER
-      : new Deadline(options.timeoutMs, undefined);
+      : new Deadline(timeoutMs, undefined);
   }
 
   /** Validates the options of an async call and starts its clock. */
-  static ofAsync(method: string, options: AsyncWaitOptions = {}): Deadline {
+  static ofAsync(method: string, options?: AsyncWaitOptions): Deadline {
+    if (options === undefined) return Deadline.NEVER;
     const timeoutMs = timeoutOf(method, options);
     const { signal } = options;
-    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    if (signal !== undefined && !isSignal(signal)) {
       throw new TypeError(
         refusal(`call ${method}`, "signal must be an AbortSignal", signal),
       );
     }
-    return new Deadline(timeoutMs, signal);
+    const deadline = new Deadline(timeoutMs, signal);
+    deadline.yieldsFirst = signal instanceof Cancellation;
+    deadline.#method = method;
+    deadline.#unchecked = options;
+    if (timeoutMs === Infinity && signal === undefined) deadline.checkNames();
+    return deadline;
+  }
+
+  /** Like `ofAsync`, for a call that returns with a lock held. */
+  static ofHold(method: string, options: AsyncWaitOptions = {}): Deadline {
+    return Object.assign(Deadline.ofAsync(method, options), {
+      yieldsFirst: true,
+    });
   }
 
   /** The time left; 0 once it is up. */
   get remainingMs(): number {
     return this.#endsAt === Infinity
       ? Infinity
-      : Math.max(0, this.#endsAt - performance.now());
+      : Math.max(0, this.#endsAt - now());
+  }
+
+  /** Warns of unknown options of an async call. */
+  checkNames(): void {
+    if (this.#unchecked === undefined) return;
+    checkNames(this.#method, this.#unchecked, ASYNC_WAIT_OPTIONS);
+    this.#unchecked = undefined;
   }
 
   /** Throws if the call was aborted or its time is up. */

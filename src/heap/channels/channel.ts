@@ -5,11 +5,13 @@
  * to go in is rooted for as long as its mutator is parked; one that comes out has been returned to
  * the caller, or is in a root, before the next safepoint.
  */
+import { inMicrotask } from "../../runtime/clock.ts";
 import { inTurn } from "../../wait/async_driver.ts";
 import { checkBlocking, Deadline } from "../../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
 import type { Sink } from "../../ring/sink.ts";
-import type { Source } from "../../ring/source.ts";
+import { requireStack } from "../../memory/stack.ts";
+import { isAtEnd, nothingTaken, type Source } from "../../ring/source.ts";
 import type { Steps } from "../../wait/steps.ts";
 import { block, type Condition } from "../../wait/blocking_driver.ts";
 import type { MutatorCore } from "../mutator_core.ts";
@@ -28,21 +30,32 @@ export class Channel {
   readonly #core: MutatorCore;
   readonly #closeEnd: () => void;
   /** Pending async calls sleep on words of the ring, so they keep it attached. */
-  #users = 1;
+  #pendingCalls = 0;
+  #isCounted = false;
+  readonly #root: Root;
 
-  /** Under the thread lock. `closeEnd` must make every later attempt throw. */
-  constructor(core: MutatorCore, ringObject: RingObject, closeEnd: () => void) {
+  /** Takes over `root`, which holds the ring. `closeEnd` must make every later attempt throw. */
+  constructor(
+    core: MutatorCore,
+    ringObject: RingObject,
+    root: Root,
+    closeEnd: () => void,
+  ) {
     this.ringObject = ringObject;
     this.#core = core;
     this.#closeEnd = closeEnd;
-    ringObject.attach();
+    this.#root = root;
     core.owned.add(this.close);
   }
 
   readonly close = (): void => {
-    if (!this.#core.owned.delete(this.close)) return;
+    if (!this.#core.owned.has(this.close)) return;
+    requireStack();
+    this.#core.owned.delete(this.close);
     this.#closeEnd();
-    this.#leave();
+    this.#isCounted = this.#pendingCalls > 0;
+    if (this.#isCounted) this.ringObject.countClosing(1);
+    this.#root.release();
   };
 
   trySend(method: string, sink: Sink, ref: number): boolean {
@@ -63,7 +76,7 @@ export class Channel {
     ) {
       return;
     }
-    this.#sendBlocking(method, sink, ref, Deadline.of(options));
+    this.#sendBlocking(method, sink, ref, Deadline.of(method, options));
   }
 
   async sendAsync(
@@ -85,7 +98,7 @@ export class Channel {
       );
     } finally {
       // This runs just before the code that awaits the call, so no other task comes between.
-      queueMicrotask(transitRoot.release);
+      inMicrotask(transitRoot.release);
     }
   }
 
@@ -95,6 +108,7 @@ export class Channel {
     const granule = source.take();
     if (granule !== undefined) return references.refOf(granule);
     if (safepointState.blocksCollection) safepointState.park();
+    return nothingTaken(source);
   }
 
   receive(
@@ -105,7 +119,7 @@ export class Channel {
     checkBlocking(method, options);
     const { safepointState, references } = this.#core;
     const granule = (safepointState.mayProceed ? source.take() : undefined) ??
-      this.#receiveBlocking(method, source, Deadline.of(options));
+      this.#receiveBlocking(method, source, Deadline.of(method, options));
     return granule === DONE ? undefined : references.refOf(granule);
   }
 
@@ -205,8 +219,7 @@ export class Channel {
         condition.checkCaller?.();
       },
     };
-    const isAttached = this.#users > 0;
-    if (isAttached) this.#users++;
+    this.#pendingCalls++;
     try {
       // The call waits for its turn here, where `awaited` notices that this end has closed.
       const run = (): Promise<R> =>
@@ -215,7 +228,10 @@ export class Channel {
         inTurn(orderKey, awaited, deadline, run)
       );
     } finally {
-      if (isAttached) this.#leave();
+      if (--this.#pendingCalls === 0 && this.#isCounted) {
+        this.#isCounted = false;
+        this.ringObject.countClosing(-1);
+      }
     }
   }
 
@@ -223,12 +239,8 @@ export class Channel {
     this.#core.transitRoots.keepUntilUnpark(granule);
     this.#core.safepointState.park();
   }
-
-  #leave(): void {
-    if (--this.#users === 0) this.ringObject.detach();
-  }
 }
 
 function takeOrDone(source: RefSource): number | undefined {
-  return source.take() ?? (source.done ? DONE : undefined);
+  return source.take() ?? (isAtEnd(source) ? DONE : undefined);
 }

@@ -1,20 +1,25 @@
-import { Area, initArea } from "../../area/area.ts";
+import { initArea, layOutArea } from "../../area/area.ts";
 import { End } from "../../area/end.ts";
 import { READER, type Role, WRITER } from "../../area/end_table.ts";
 import { ReaderCore } from "../../area/reader_core.ts";
 import { WriterCore } from "../../area/writer_core.ts";
-import { checkObject } from "../../memory/checks.ts";
+import type { FailureOptions } from "../../ring/failure.ts";
+import { checkOptions } from "../../memory/checks.ts";
 import { Deadline } from "../../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
-import { iterate, iterateAsync } from "../../ring/source.ts";
+import { iterate, iterateAsync } from "../../ring/iterators.ts";
 import { Channel } from "./channel.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import { AREA, PAGE_SHIFT } from "../geometry.ts";
-import { type RingHandle, RingObject, ringObjectBytes } from "./ring_object.ts";
+import {
+  measureRingObject,
+  type RingHandle,
+  RingObject,
+} from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createArea}. */
-export interface RefAreaOptions {
+export interface RefAreaOptions extends FailureOptions {
   /** How many references it holds, exactly. Each takes 8 bytes of the heap. */
   capacity: number;
   /** How many readers may be open at once, up to 4096. Each takes 128 bytes of the heap. */
@@ -60,10 +65,9 @@ export class RefWriter implements Disposable {
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject, id: number) {
-    const writer = this.#writer = new WriterCore(
-      takeEnd(ringObject, WRITER, id),
-    );
-    this.#channel = new Channel(core, ringObject, () => writer.close());
+    const { end, root } = takeEnd(core, ringObject, WRITER, id);
+    const writer = this.#writer = new WriterCore(end);
+    this.#channel = new Channel(core, ringObject, root, () => writer.close());
     this.id = id;
     this.capacity = writer.end.core.ring.capacity;
   }
@@ -102,6 +106,12 @@ export class RefWriter implements Disposable {
     this.#channel.close();
   }
 
+  /** Closes this end as incomplete, like {@linkcode AreaWriter.fail}. */
+  fail(reason?: unknown): void {
+    this.#writer.fail(reason, true);
+    this.close();
+  }
+
   /** The same as {@linkcode RefWriter.close}. */
   [Symbol.dispose](): void {
     this.close();
@@ -115,14 +125,18 @@ export class RefReader implements Disposable {
   /** How many references the Area holds when it is full. */
   readonly capacity: number;
   readonly #reader: ReaderCore<"int32">;
+  #failure: Error | undefined;
   readonly #channel: Channel;
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject, id: number) {
-    const reader = this.#reader = new ReaderCore(
-      takeEnd(ringObject, READER, id),
-    );
-    this.#channel = new Channel(core, ringObject, () => reader.close());
+    const { end, root } = takeEnd(core, ringObject, READER, id);
+    const reader = this.#reader = new ReaderCore(end);
+    this.#channel = new Channel(core, ringObject, root, () => {
+      // The ring may be freed from now on.
+      this.#failure = reader.failure.error;
+      reader.close();
+    });
     this.id = id;
     this.capacity = reader.end.core.ring.capacity;
   }
@@ -144,6 +158,12 @@ export class RefReader implements Disposable {
   /** Whether this reader will get no more: it has closed, or all writers have and all is read. */
   get done(): boolean {
     return this.#reader.done;
+  }
+
+  /** Why the messages are incomplete, like {@linkcode AreaReader.failure}. It stays after `close`. */
+  get failure(): Error | undefined {
+    const { end, failure } = this.#reader;
+    return end.closed ? this.#failure : failure.error;
   }
 
   /** Whether this reader is suspended. */
@@ -173,7 +193,7 @@ export class RefReader implements Disposable {
 
   /** Reads until this reader is done, without blocking. The caller releases each root. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Root> {
-    return iterateAsync(() => this.readAsync());
+    return iterateAsync((options) => this.readAsync(options));
   }
 
   /** Stops holding messages, so that they may be dropped and collected. Reads then throw. */
@@ -202,30 +222,68 @@ export class RefReader implements Disposable {
   }
 }
 
-function takeEnd(ringObject: RingObject, role: Role, id: number): End<"int32"> {
+/** The root comes first: it can fail, and a survivor finds the end by it. */
+function takeEnd(
+  core: MutatorCore,
+  ringObject: RingObject,
+  role: Role,
+  id: number,
+): { end: End<"int32">; root: Root } {
   const kind = role === READER ? "AreaReader" : "AreaWriter";
-  return new End(role, { ...ringObject.inner(kind), id }, {});
+  const root = core.table.add(ringObject.granule);
+  try {
+    const handle = { ...ringObject.inner(kind), id };
+    return {
+      end: new End(role, handle, {}, ringObject.notesIn(core.claimNotes)),
+      root,
+    };
+  } catch (error) {
+    root.release();
+    throw error;
+  }
 }
 
 export function createArea(
   core: MutatorCore,
   options: RefAreaOptions,
 ): RefAreaEnds {
-  checkObject("create the Area", "options", options);
-  const { capacity, maxReaders } = options;
+  checkOptions("create the Area", options, [
+    "capacity",
+    "maxReaders",
+    "maxThreads",
+    "throwOnFailure",
+  ]);
+  const { capacity, maxReaders, throwOnFailure } = options;
   const { maxThreads = core.space.settings.maxThreads } = options;
-  const shape = { capacity, maxReaders, maxThreads, type: "int32" } as const;
-  const bytes = ringObjectBytes(Area.byteLength(shape));
-  const request = core.allocRequest("createArea", 0, bytes);
+  const shape = {
+    capacity,
+    maxReaders,
+    maxThreads,
+    throwOnFailure,
+    type: "int32",
+  } as const;
+  const { byteCount, failureLines } = measureRingObject((lines) =>
+    layOutArea(shape, lines).byteLength
+  );
+  const request = core.allocRequest("createArea", 0, byteCount);
   const page = core.allocate(request, Deadline.NEVER) >> PAGE_SHIFT;
   const ringObject = new RingObject(core.space, page);
   const { buffer, byteOffset } = ringObject.inner("Area");
-  const { writer, reader } = initArea({ ...shape, buffer, byteOffset });
-  ringObject.init(AREA);
-  return {
-    writer: new RefWriter(core, ringObject, writer.id),
-    reader: new RefReader(core, ringObject, reader.id),
-  };
+  const { writer, reader } = initArea(
+    { ...shape, buffer, byteOffset },
+    failureLines,
+  );
+  // Its ends keep an Area alive, and a survivor finds them by this root.
+  const root = core.table.add(ringObject.granule);
+  try {
+    ringObject.init(AREA);
+    return {
+      writer: new RefWriter(core, ringObject, writer.id),
+      reader: new RefReader(core, ringObject, reader.id),
+    };
+  } finally {
+    root.release();
+  }
 }
 
 export function attachWriter(

@@ -1,13 +1,18 @@
-import { checkObject } from "../../memory/checks.ts";
+import { layOutQueue } from "../../queue/options.ts";
+import { checkOptions } from "../../memory/checks.ts";
 import { Deadline } from "../../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../wait/deadline.ts";
 import { Region } from "../../memory/region.ts";
-import { iterate, iterateAsync } from "../../ring/source.ts";
-import { QueueCore } from "../../queue/core.ts";
+import { iterate, iterateAsync } from "../../ring/iterators.ts";
+import { createQueueRegion, QueueCore } from "../../queue/core.ts";
 import { Channel } from "./channel.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import { PAGE_SHIFT, QUEUE } from "../geometry.ts";
-import { type RingHandle, RingObject, ringObjectBytes } from "./ring_object.ts";
+import {
+  measureRingObject,
+  type RingHandle,
+  RingObject,
+} from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
 
 /** Options of {@linkcode Mutator.createQueue}. */
@@ -36,9 +41,13 @@ export class RefQueue implements Disposable {
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject) {
+    const root = core.table.add(ringObject.granule);
     const region = Region.attach("Queue", ringObject.inner("Queue"));
-    const queue = this.#queue = new QueueCore<"int32">(region);
-    this.#channel = new Channel(core, ringObject, () => queue.dispose());
+    const queue = this.#queue = new QueueCore<"int32">(
+      region,
+      ringObject.notesIn(core.claimNotes),
+    );
+    this.#channel = new Channel(core, ringObject, root, () => queue.dispose());
     this.handle = Object.freeze(ringObject.handle("RefQueue"));
     this.capacity = queue.ring.capacity;
   }
@@ -56,6 +65,11 @@ export class RefQueue implements Disposable {
   /** Whether the queue is closed and every reference has been popped. */
   get done(): boolean {
     return this.#attached("read done").done;
+  }
+
+  /** The reason that was given to {@linkcode RefQueue.fail}, in any thread. */
+  get failure(): Error | undefined {
+    return this.#attached("read failure").failure.error;
   }
 
   /** Adds `ref`, unless the queue is full or a collection is under way. */
@@ -95,12 +109,17 @@ export class RefQueue implements Disposable {
 
   /** Pops until the queue is done, without blocking. The caller releases each root. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Root> {
-    return iterateAsync(() => this.popAsync());
+    return iterateAsync((options) => this.popAsync(options));
   }
 
   /** Refuses further pushes, in all threads, and wakes both sides. What was pushed is still popped. */
   close(): void {
     this.#queue.close();
+  }
+
+  /** Closes the queue as incomplete, like {@linkcode Queue.fail}. */
+  fail(reason?: unknown): void {
+    this.#queue.fail(reason, true);
   }
 
   /** Gives up this attachment, as closing its mutator does. The queue stays open. */
@@ -118,14 +137,16 @@ export function createQueue(
   core: MutatorCore,
   options: RefQueueOptions,
 ): RefQueue {
-  checkObject("create the Queue", "options", options);
+  checkOptions("create the Queue", options, ["capacity"]);
   const shape = { capacity: options.capacity, type: "int32" } as const;
-  const bytes = ringObjectBytes(QueueCore.byteLength(shape));
-  const request = core.allocRequest("createQueue", 0, bytes);
+  const { byteCount, failureLines } = measureRingObject((lines) =>
+    layOutQueue(shape, lines).byteLength
+  );
+  const request = core.allocRequest("createQueue", 0, byteCount);
   const page = core.allocate(request, Deadline.NEVER) >> PAGE_SHIFT;
   const ringObject = new RingObject(core.space, page);
   const { buffer, byteOffset } = ringObject.inner("Queue");
-  QueueCore.create({ ...shape, buffer, byteOffset });
+  createQueueRegion({ ...shape, buffer, byteOffset }, failureLines);
   ringObject.init(QUEUE);
   return new RefQueue(core, ringObject);
 }

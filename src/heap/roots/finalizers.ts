@@ -1,4 +1,5 @@
 /** One mutator's finalizers. Each has a weak slot, which the collector empties as its object dies. */
+import { inMicrotask } from "../../runtime/clock.ts";
 import type { RootSlot, RootTable } from "./root_table.ts";
 
 /** A callback that waits for an object to die. */
@@ -40,7 +41,7 @@ export class Finalizers {
     }
     if (this.#due.size === 0 || this.#runQueued) return;
     this.#runQueued = true;
-    queueMicrotask(() => {
+    inMicrotask(() => {
       this.#runQueued = false;
       this.run();
     });

@@ -8,10 +8,15 @@
  * | `slot` × 63 | that mutator            | a reference (negated if weak), or 0   |
  *
  * A chunk is in use only while its tag is in the table of mutators. So one store gives up all of a
- * mutator's roots, with no lock, whether it closes or is evicted.
+ * mutator's roots, with no lock, whether it closes or is evicted. A positive tag is always in use:
+ * see kept_roots.ts.
  */
 import { declareHint } from "../../memory/hints.ts";
-import { MAX_THREADS, threadIndexOf } from "../../memory/thread_table.ts";
+import {
+  MAX_THREADS,
+  reuseCountOf,
+  threadIndexOf,
+} from "../../memory/thread_table.ts";
 import type { Allocator } from "../allocator.ts";
 import { OutOfMemoryError } from "../errors.ts";
 import { LARGE, PAGE_WORDS, ROOTS } from "../geometry.ts";
@@ -33,23 +38,44 @@ function declareRootHints(words: Int32Array, page: number): void {
 }
 
 function isOpen(space: Space, tag: number): boolean {
-  return tag !== 0 &&
-    Atomics.load(space.mutators, tag & MAX_THREADS - 1) === tag;
+  return tag > 0 ||
+    (tag !== 0 && Atomics.load(space.mutators, tag & MAX_THREADS - 1) === tag);
 }
 
-/** The part of an id that tells one thread at an index from the next. */
-function reuseCountOf(id: number): number {
-  return Math.floor(id / MAX_THREADS);
-}
-
-/** Gives up every root of the mutator `id`, unless another has its thread index by now. */
-export function dropRoots(space: Space, id: number): void {
+/** The tag of the mutator `id`; 0 if it has closed, or another has its thread index by now. */
+export function tagOf(space: Space, id: number): number {
   const threadIndex = threadIndexOf(id);
-  if (threadIndex >= space.mutators.length) return;
+  if (threadIndex >= space.mutators.length) return 0;
   // A mutator writes its reuse count before its tag, so this tag is no later than that count.
   const tag = Atomics.load(space.mutators, threadIndex);
-  if (Atomics.load(space.reuseCounts, threadIndex) !== reuseCountOf(id)) return;
-  Atomics.compareExchange(space.mutators, threadIndex, tag, 0);
+  const reuseCount = Atomics.load(space.reuseCounts, threadIndex);
+  return reuseCount === reuseCountOf(id) ? tag : 0;
+}
+
+/** Gives up every root of the mutator `id`. */
+export function dropRoots(space: Space, id: number): void {
+  const tag = tagOf(space, id);
+  if (tag !== 0) {
+    Atomics.compareExchange(space.mutators, threadIndexOf(id), tag, 0);
+  }
+}
+
+/** The first words of the chunks with `tag`, which keeps them in use. It needs no lock. */
+export function chunksTagged(space: Space, tag: number): number[] {
+  const { kinds, words } = space;
+  const chunks = [];
+  for (let page = 0; tag !== 0 && page < kinds.length; page++) {
+    if (kinds[page] !== ROOTS) continue;
+    declareRootHints(words, page);
+    const end = (page + 1) * PAGE_WORDS;
+    for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
+      // A page that has no such chunk may have been freed, and hold objects by now.
+      if (words[chunk] === tag && Atomics.load(kinds, page) === ROOTS) {
+        chunks.push(chunk);
+      }
+    }
+  }
+  return chunks;
 }
 
 /** For the collector: visits every strong slot in use in a page of roots. */
@@ -93,12 +119,15 @@ function chunksInUse(space: Space, page: number): number[] {
   const end = (page + 1) * PAGE_WORDS;
   for (let chunk = page * PAGE_WORDS; chunk < end; chunk += CHUNK_WORDS) {
     // A borrowed page may be freed, and must then come after the last write of its last owner.
-    const tag = page < space.firstPage
-      ? words[chunk]
-      : Atomics.load(words, chunk);
-    if (isOpen(space, tag)) chunks.push(chunk);
-    // Or else the tag would come back into use when the serial numbers wrap.
-    else if (tag !== 0) words[chunk] = 0;
+    // A kept tag has no table that would confirm it.
+    const seen = page < space.firstPage ? words[chunk] : 1;
+    const tag = seen > 0 ? Atomics.load(words, chunk) : seen;
+    // A closed tag is erased, or it would come back into use when the serial numbers wrap. It may
+    // have just been replaced by a kept one.
+    if (
+      isOpen(space, tag) ||
+      (tag !== 0 && Atomics.compareExchange(words, chunk, tag, 0) > 0)
+    ) chunks.push(chunk);
   }
   return chunks;
 }
@@ -151,13 +180,15 @@ export class RootChunks {
 
   /** Gives up a chunk whose slots are empty. It needs no lock. */
   release(slots: number): void {
-    if (!this.isBorrowed(slots)) {
-      this.#searchFrom = Math.floor(slots / PAGE_WORDS);
-      if (this.isBorrowed(this.#spare)) {
-        [slots, this.#spare] = [this.#spare, slots];
-      }
-    }
-    Atomics.store(this.#space.words, slots - 1, 0);
+    const isSetAside = !this.isBorrowed(slots);
+    if (isSetAside) this.#searchFrom = Math.floor(slots / PAGE_WORDS);
+    const becomesSpare = isSetAside && this.isBorrowed(this.#spare);
+    Atomics.store(
+      this.#space.words,
+      (becomesSpare ? this.#spare : slots) - 1,
+      0,
+    );
+    if (becomesSpare) this.#spare = slots;
   }
 
   /** Whether a chunk keeps a page from the objects, which an empty one should not do for long. */

@@ -53,9 +53,9 @@ export class RootStack {
   }
 
   #stepUp(): void {
-    const chunk = this.#above || this.#source.claim();
-    this.#above = 0;
+    const chunk = this.#above ||= this.#source.claim();
     this.#below.push(this.#chunk);
+    this.#above = 0;
     this.#top = this.#chunk = chunk;
     this.#end = chunk + CHUNK_SLOTS;
   }
@@ -68,9 +68,12 @@ export class RootStack {
   }
 
   #leaveChunk(): void {
+    // In an order that any of the calls may overflow the stack in.
     if (this.#above !== 0) this.#source.release(this.#above);
+    this.#above = 0;
+    const below = this.#below.pop()!;
     this.#above = this.#chunk;
-    this.#chunk = this.#below.pop()!;
+    this.#chunk = below;
     this.#top = this.#end = this.#chunk && this.#chunk + CHUNK_SLOTS;
   }
 }

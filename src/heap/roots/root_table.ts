@@ -1,3 +1,5 @@
+import { inMicrotask } from "../../runtime/clock.ts";
+import { stopIfTerminated } from "../../runtime/termination.ts";
 import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
 import type { SafepointState } from "../safepoint_state.ts";
 import type { References } from "../references.ts";
@@ -47,10 +49,12 @@ export class RootTable {
   /** Use it under the thread lock, or as the collector. */
   add(granule: number): RootSlot {
     const chunk = this.#open.at(-1) ?? this.#grow();
-    const at = chunk.free.pop()!;
-    if (chunk.free.length === 0) this.#unlist(chunk);
-    const slot = new RootSlot(this, chunk, at);
+    const { free } = chunk;
+    // The slot is taken last, since any of the calls may overflow the stack.
+    const slot = new RootSlot(this, chunk, free[free.length - 1]);
     slot.hold(granule);
+    if (free.length === 1) this.#unlist(chunk);
+    free.length--;
     return slot;
   }
 
@@ -94,7 +98,7 @@ export class RootTable {
   #flushSoon(): void {
     if (this.#flushQueued) return;
     this.#flushQueued = true;
-    queueMicrotask(() => {
+    inMicrotask(() => {
       this.#flushQueued = false;
       this.flush();
     });
@@ -103,6 +107,7 @@ export class RootTable {
   /** Needs no lock: a collector that still reads the old value only keeps it a round longer. */
   #clear(chunk: Chunk, at: number): void {
     if (this.safepointState.closed) return;
+    stopIfTerminated();
     Atomics.store(this.#words, at, 0);
     const free = chunk.free.push(at);
     if (free === 1) this.#list(chunk);

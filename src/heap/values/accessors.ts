@@ -1,5 +1,5 @@
 import { checkInteger, refusal } from "../../memory/checks.ts";
-import { decodeText } from "../../payload/text.ts";
+import { copyToScratch, decodeText } from "../../payload/text.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import * as geometry from "../geometry.ts";
 import type { SafepointState } from "../safepoint_state.ts";
@@ -47,7 +47,7 @@ export class ObjectAccess {
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
     // The common case is written out here and below: through a helper, a walk takes a sixth longer.
-    if (this.#safepointState.needsNoCheck(ref) && isIndex(index)) {
+    if (this.#safepointState.mayRead(ref) && isIndex(index)) {
       const words = this.#words;
       const start = Math.imul(ref, GRANULE_WORDS);
       if (index < words[start + REF_COUNT]) {
@@ -66,7 +66,7 @@ export class ObjectAccess {
       : 0;
     if (
       start !== 0 && isIndex(index) && index < words[start + REF_COUNT] &&
-      (child === 0 || safepointState.needsNoCheck(child))
+      (child === 0 || safepointState.mayRead(child))
     ) {
       words[start + HEADER_WORDS + index | 0] = child;
     } else this.#setRef(ref, index, child);
@@ -155,7 +155,7 @@ export class ObjectAccess {
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
     if (
-      IS_LITTLE_ENDIAN && this.#safepointState.needsNoCheck(ref) &&
+      IS_LITTLE_ENDIAN && this.#safepointState.mayRead(ref) &&
       isAligned(byteOffset)
     ) {
       const words = this.#words;
@@ -278,13 +278,15 @@ export class ObjectAccess {
 
   /** Copies `value` into the object's bytes. */
   setBytes(ref: number, byteOffset: number, value: Uint8Array): void {
-    const { length } = bytes("setBytes", value);
-    this.#bytesOf("setBytes", ref, byteOffset, length).set(value);
+    const source = bytes("setBytes", value);
+    this.#bytesOf("setBytes", ref, byteOffset, source.length).set(source);
   }
 
   /** All of the object's bytes, read as UTF-8: what {@linkcode Mutator.allocString} was given. */
   getString(ref: number): string {
-    return decodeText(this.#bytesOf("getString", ref, 0, undefined));
+    return decodeText(
+      copyToScratch(this.#bytesOf("getString", ref, 0, undefined)),
+    );
   }
 
   #getRef(ref: number, index: number): number {

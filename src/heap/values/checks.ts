@@ -1,6 +1,7 @@
 /** Checks of what is written to an object. Each returns its value, or throws on behalf of `method`. */
 import { checkInteger, refusal } from "../../memory/checks.ts";
 import { encodeText } from "../../payload/text.ts";
+import { asBytes } from "../../payload/typed_arrays.ts";
 
 export const INT32_MIN = -(2 ** 31);
 export const INT32_MAX = 2 ** 31 - 1;
@@ -34,7 +35,8 @@ export function bigint64(method: string, value: bigint): bigint {
 }
 
 export function bytes(method: string, value: Uint8Array): Uint8Array {
-  if (value instanceof Uint8Array) return value;
+  const checked = asBytes(value);
+  if (checked !== undefined) return checked;
   throw wrongType(method, "a Uint8Array", value);
 }
 

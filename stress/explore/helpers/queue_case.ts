@@ -1,7 +1,14 @@
 /** Turns scripts of queue calls into a case whose history must be linearizable as a queue. */
 import { Queue, type QueueHandle } from "../../../mod.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../../../mod.ts";
-import { CLAIMED, ERA, FINISHED, POPS, PUSHES } from "../../../src/internal.ts";
+import {
+  CLAIMED,
+  ERA,
+  FINISHED,
+  POPS,
+  PUSHES,
+  VERSION,
+} from "../../../src/internal.ts";
 import type { Case, Recorder, Thread } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
 import { mapScripts, startBelow } from "./scripts.ts";
@@ -87,6 +94,7 @@ export class RecordedQueue {
     const words = new Int32Array(buffer, byteOffset);
     for (const at of [PUSHES, POPS]) {
       Atomics.add(words, at + ERA, ERAS_PER_WRAP);
+      Atomics.add(words, at + VERSION, 2 * ERAS_PER_WRAP);
       Atomics.sub(words, at + CLAIMED, POSITIONS_PER_SLOT);
       Atomics.sub(words, at + FINISHED, POSITIONS_PER_SLOT);
     }

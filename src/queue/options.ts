@@ -1,0 +1,81 @@
+/** The options of a queue, and where its parts lie. */
+import { CACHE_LINE_BYTES, CACHE_LINE_WORDS } from "../memory/region.ts";
+import { checkMaxThreads, ThreadTable } from "../memory/thread_table.ts";
+import type { PayloadType } from "../payload/types.ts";
+import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
+import type { FailureLayout } from "../ring/failure.ts";
+import { RING_OPTIONS, type RingOptions, shapeOf } from "../ring/options.ts";
+import { ringByteLength } from "../ring/ring_memory.ts";
+import { checkStallWarning } from "../wait/stall_warning.ts";
+import type { StallWarningOptions } from "../wait/stall_warning.ts";
+
+/** Options of a queue. */
+export interface QueueOptions<T extends PayloadType>
+  extends RingOptions<T>, StallWarningOptions {
+  /**
+   * How many threads that push or pop have a place in the queue, up to 4096. More may use it, but
+   * while they do, it cannot be repaired after a death in the middle of a call. Default 64.
+   */
+  maxThreads?: number;
+}
+
+export const PUSHES = 1 * CACHE_LINE_WORDS;
+export const POPS = 2 * CACHE_LINE_WORDS;
+export const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
+export const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
+export const PAUSE = 5 * CACHE_LINE_WORDS;
+/** The slots are followed by the failure, and then by the table of threads. */
+export const SLOTS = 6 * CACHE_LINE_WORDS;
+
+const DEFAULT_MAX_THREADS = 64;
+const CREATE = "create the Queue";
+const OPTIONS = [...RING_OPTIONS, "maxThreads", "stallWarningMs"];
+
+/** What a queue's header says, besides the shape of its ring. */
+export interface QueueLayout extends FailureLayout {
+  readonly stallWarningMs: number;
+  readonly threadsAt: number;
+  readonly maxThreads: number;
+}
+
+/**
+ * Validates `options`. A queue in a heap has no table of threads, and gives its own number of
+ * `failureLines`.
+ */
+export function layOutQueue(
+  options: QueueOptions<PayloadType>,
+  failureLines?: number,
+): { byteLength: number; settings: number[] } {
+  const shape = shapeOf(CREATE, options, OPTIONS);
+  const { maxThreads = DEFAULT_MAX_THREADS } = options;
+  const tableLines = failureLines === undefined
+    ? ThreadTable.cacheLines(checkMaxThreads(CREATE, maxThreads))
+    : 0;
+  failureLines ??= FAILURE_CACHE_LINES;
+  return {
+    byteLength: ringByteLength(SLOTS, shape) +
+      (failureLines + tableLines) * CACHE_LINE_BYTES,
+    settings: [
+      ...shape,
+      failureLines,
+      throwsOnFailure(CREATE, options),
+      checkStallWarning(CREATE, options),
+      maxThreads,
+    ],
+  };
+}
+
+/** Names the words of a queue's header. */
+export function queueLayoutOf(settings: Int32Array): QueueLayout {
+  const [capacity, kind, maxValueBytes, ...rest] = settings;
+  const [failureLines, throwOnFailure, stallWarningMs, maxThreads] = rest;
+  const failureAt = ringByteLength(SLOTS, [capacity, kind, maxValueBytes]) / 4;
+  return {
+    failureAt,
+    failureLines,
+    throwOnFailure: throwOnFailure === 1,
+    stallWarningMs,
+    threadsAt: failureAt + failureLines * CACHE_LINE_WORDS,
+    maxThreads,
+  };
+}

@@ -1,0 +1,65 @@
+/** Iterators over a call that takes the next value, or gives undefined at the end. */
+import { Cancellation } from "../wait/cancellation.ts";
+import type { AsyncWaitOptions } from "../wait/deadline.ts";
+
+type Take<V> = (options: AsyncWaitOptions) => Promise<V | undefined>;
+
+/** Yields what `next` returns, until that is undefined. */
+export function* iterate<V>(next: () => V | undefined): IterableIterator<V> {
+  for (let value; (value = next()) !== undefined;) yield value;
+}
+
+/** Yields what `take` resolves to, until that is undefined. Its calls must be served in order. */
+export function iterateAsync<V>(take: Take<V>): AsyncIterableIterator<V> {
+  return new TakingIterator(take);
+}
+
+/** Not a generator, whose `return` would wait behind a pending `next`, and so for a value. */
+class TakingIterator<V> implements AsyncIterableIterator<V> {
+  readonly #take: Take<V>;
+  readonly #cancellation = new Cancellation();
+
+  constructor(take: Take<V>) {
+    this.#take = take;
+  }
+
+  next(): Promise<IteratorResult<V>> {
+    const cancellation = this.#cancellation;
+    return cancellation.aborted
+      ? Promise.resolve(this.#onValue(undefined))
+      : this.#take(cancellation.options).then(this.#onValue, this.#onError);
+  }
+
+  async return(value?: unknown): Promise<IteratorResult<V>> {
+    this.#cancellation.cancel();
+    return { done: true, value: await value };
+  }
+
+  throw(error?: unknown): Promise<IteratorResult<V>> {
+    this.#cancellation.cancel();
+    return Promise.reject(error);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  readonly #onValue = (value: V | undefined): IteratorResult<V> => {
+    if (value !== undefined) return { done: false, value };
+    this.#cancellation.cancel();
+    return { done: true, value: undefined };
+  };
+
+  /** Like a generator, it throws once and is then done. */
+  readonly #onError = (error: unknown): IteratorResult<V> => {
+    if (this.#cancellation.aborted) return this.#onValue(undefined);
+    this.#cancellation.cancel();
+    throw error;
+  };
+}
+
+// Whatever the runtime gives its own async iterators, such as `Symbol.asyncDispose`.
+Object.setPrototypeOf(
+  TakingIterator.prototype,
+  Object.getPrototypeOf(Object.getPrototypeOf(async function* () {}.prototype)),
+);
