@@ -16,7 +16,6 @@ import type { Claimer } from "../ring/claimer.ts";
 import type { PayloadType } from "../payload/types.ts";
 import type { Ring } from "../ring/ring.ts";
 import type { Sequence } from "../ring/sequence.ts";
-import { stopIfTerminated } from "../runtime/termination.ts";
 import type { End } from "./end.ts";
 
 /** Starting and stopping cost seven atomics, so a shorter run is a loss. */
@@ -82,7 +81,7 @@ export class SingleWriter<T extends PayloadType> {
 
   /** Starts a run over all the room there is, if this writer is alone and has no claim under way. */
   private start(): boolean {
-    stopIfTerminated();
+    this.#claimer.prepare();
     // An `onDrop` may have been called from the middle of a claim.
     if (this.#end.core.dropping > 0) return false;
     if (!this.#end.isOnlyWriter) return false;

@@ -1,5 +1,5 @@
 /**
- * One thread's place in a queue, which it takes at its first push or pop.
+ * One thread's place in a queue, where it notes its claims.
  *
  * | word      | written by        | meaning                                       |
  * | --------- | ----------------- | --------------------------------------------- |

@@ -13,7 +13,7 @@ import type { StallWarningOptions } from "../wait/stall_warning.ts";
 export interface QueueOptions<T extends PayloadType>
   extends RingOptions<T>, StallWarningOptions {
   /**
-   * How many threads that push or pop have a place in the queue, up to 4096. More may use it, but
+   * How many attached threads have a place in the queue, up to 4096. More may use it, but
    * while they do, it cannot be repaired after a death in the middle of a call. Default 64.
    */
   maxThreads?: number;

@@ -1,4 +1,5 @@
 import { checkCallback, checkSynchronous } from "../memory/checks.ts";
+import { requireStack } from "../memory/stack.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, Outcome } from "../wait/deadline.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
@@ -53,11 +54,13 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   readonly #release: () => void;
 
   private constructor(region: Region<"Queue">) {
+    requireStack();
     const { primitive, close } = openPrimitive(
       region,
       (own) => new OpenQueue(own),
     );
     const core = new QueueCore<T>(region, primitive);
+    primitive.own();
     this.#release = close;
     this.handle = Object.freeze({
       ...core.region.handle,

@@ -208,7 +208,7 @@ export class Claimer {
     }
   }
 
-  /** Comes before any claim but those of `claimOne`. */
+  /** Comes before `claimExactly` and `refreshLimit`. */
   prepare(): void {
     if (this.note === NO_NOTE_YET) this.#findNote();
     stopIfTerminated();

@@ -124,6 +124,7 @@ export function queueCase(
       const queue = Queue.create({
         capacity,
         type: "int32",
+        maxThreads: Object.keys(scripts).length + 1,
         ...startBelow(wrapAt),
       });
       for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
@@ -136,7 +137,10 @@ export function queueCase(
     threads: mapScripts(
       scripts,
       (script) => (shared, thread) =>
-        script(new RecordedQueue(shared.queue, thread), thread),
+        script(
+          thread.uninterrupted(() => new RecordedQueue(shared.queue, thread)),
+          thread,
+        ),
     ),
     // Emptying and filling it shows a lost value, a stuck cursor and a pause that never ended.
     check(shared, review) {
