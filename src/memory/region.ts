@@ -63,7 +63,7 @@ export class Region<Kind extends string = string> {
   readonly handle: Handle<Kind>;
   /** The whole region, header included. */
   readonly words: Int32Array<SharedArrayBuffer>;
-  #identity: string | undefined;
+  #identity: string;
 
   private constructor(handle: Handle<Kind>, cacheLines: number) {
     const { kind, version, buffer, byteOffset } = handle;
@@ -73,6 +73,7 @@ export class Region<Kind extends string = string> {
       byteOffset,
       cacheLines * CACHE_LINE_WORDS,
     );
+    this.#identity = this.#readIdentity();
   }
 
   /** Makes a zeroed region of `byteLength` bytes, header included. */
@@ -105,6 +106,7 @@ export class Region<Kind extends string = string> {
     words[CACHE_LINES] = cacheLines;
     words.set(randomWords(), IDENTITY);
     words.set(settings, SETTINGS);
+    region.#identity = region.#readIdentity();
     return region;
   }
 
@@ -143,7 +145,7 @@ export class Region<Kind extends string = string> {
 
   /** The same in every attachment, although each may have its own buffer object. */
   get identity(): string {
-    return this.#identity ??= this.#readIdentity();
+    return this.#identity;
   }
 
   /** Whether the memory still holds this region, and nothing that was placed over it since. */
