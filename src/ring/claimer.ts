@@ -238,7 +238,7 @@ export class Claimer {
       version !== this.seenVersion ||
       (this.#upstream.version[0] & DAMAGED) !== 0 ||
       limit >>> ERA_SHIFT !== this.#seenQuarter
-    ) limit = this.#catchUp(version);
+    ) limit = this.#catchUp(version, limit);
     if (this.#shorten !== undefined) limit = this.#shorten(limit);
     this.limit = limit;
     return this.#lastFound = this.ring.distance(start, limit);
@@ -248,13 +248,15 @@ export class Claimer {
     this.sequence.withdrawNote(this.note);
   }
 
-  /** Repairs, keeps the era, and returns the limit, after `version` has been read. */
-  #catchUp(version: number): number {
+  /** Repairs, and keeps the era. Returns `limit`, or a later one after a repair. */
+  #catchUp(version: number, limit: number): number {
     const { words, at } = this.sequence;
-    if ((version & DAMAGED) !== 0) this.sequence.repair();
-    this.#upstream.repairIfSeenDamaged();
+    if (((version | this.#upstream.version[0]) & DAMAGED) !== 0) {
+      this.sequence.repair();
+      this.#upstream.repair();
+      limit = (this.#upstream.finished + this.#lead) | 0;
+    }
     const era = Atomics.load(words, at + ERA);
-    const limit = (this.#upstream.finished + this.#lead) | 0;
     // Every claim ends within a limit that some thread saw here, so no era is skipped.
     if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {
       Atomics.add(this.version, 0, VERSION_STEP);
