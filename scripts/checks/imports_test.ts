@@ -17,7 +17,7 @@ import {
 const MODULES = [
   "mod.ts",
   "mod_test.ts",
-  ...filesIn(["src", "stress", "bench", "scripts", "docs"], ".ts"),
+  ...filesIn(["src", "tests", "stress", "bench", "scripts", "docs"], ".ts"),
 ];
 const RELEASED = reachableFrom(Object.values(deno.exports));
 

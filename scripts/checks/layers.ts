@@ -28,6 +28,7 @@ const MAY_IMPORT: readonly Rule[] = [
   ),
   ["mod.ts", LIBRARY],
   ["mod_test.ts", ["mod.ts"]],
+  ["tests/", ["mod.ts"]],
   ["src/internal.ts", LIBRARY],
   ["src/harness/", ["src/runtime/", "deno.json"]],
   ["src/explore/", ["src/harness/", "src/runtime/"]],

@@ -30,6 +30,7 @@ import { threadLocal } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { Holes } from "./holes.ts";
 import { OVERTAKEN, ReaderTable } from "./reader_table.ts";
+import { Teardown } from "./teardown.ts";
 import { isReservation } from "./reservation_stamps.ts";
 
 const WRITES = 1 * CACHE_LINE_WORDS;
@@ -38,6 +39,7 @@ const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
 const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
 const HOLES = 5 * CACHE_LINE_WORDS;
 export const END_TABLE = 6 * CACHE_LINE_WORDS;
+const TEARDOWN = END_TABLE + 1;
 /** The readers' table and the writers' are followed by the failure, and then by the slots. */
 const TABLES = 7 * CACHE_LINE_WORDS;
 
@@ -89,6 +91,7 @@ export class AreaCore<T extends PayloadType> {
   readonly room: EventCount;
   readonly holes: Holes;
   readonly failure: Failure;
+  readonly teardown: Teardown;
   /** The places of the ends, by role. */
   readonly tables: readonly [readers: ThreadTable, writers: ThreadTable];
   readonly readers: ReaderTable;
@@ -125,7 +128,13 @@ export class AreaCore<T extends PayloadType> {
       new ThreadTable(words, TABLES, maxReaders),
       new ThreadTable(words, afterTable(TABLES, maxReaders), maxWriters),
     ];
-    notes ??= { tables: this.tables, own: () => this.#ownNotes };
+    this.teardown = new Teardown(words, TEARDOWN);
+    notes ??= {
+      tables: this.tables,
+      own: () => this.#ownNotes,
+      // The thread that tears down has no place.
+      hasPrivate: () => this.teardown.hasBegun,
+    };
     const wakeAll = (): void => this.wakeAll();
     const shared = { ring, words, stamps, notes, wakeAll };
     this.writes = new RepairedSequence({

@@ -9,7 +9,7 @@ import { RING_OPTIONS } from "../ring/options.ts";
 import { requireStack } from "../memory/stack.ts";
 import type { ClaimNotes } from "../ring/claim_notes.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
-import { openPrimitive } from "../threads/open_primitives.ts";
+import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
 import { EndTable, READER, type Role, WRITER } from "./end_table.ts";
@@ -75,7 +75,7 @@ export class End<T extends PayloadType> {
   readonly index: number;
   readonly #name: string;
   readonly #ends: EndTable<T>;
-  readonly #release: (() => void) | undefined;
+  readonly #opened: Opened<OpenArea<T>> | undefined;
   closed = false;
   #isOnlyWriter = false;
   /** The releases in the writers' table when that was found out. */
@@ -109,15 +109,16 @@ export class End<T extends PayloadType> {
     this.id = checkInteger(action, "id", handle.id, 0, Number.MAX_SAFE_INTEGER);
     this.#name = role === READER ? "reader" : "writer";
     this.#ends = new EndTable(this.core);
-    this.#release = notes
+    const opened = this.#opened = notes
       ? undefined
-      : openPrimitive(region, (own) => new OpenArea(own, hooks)).close;
+      : openPrimitive(region, (own) => new OpenArea(own, hooks));
     try {
       this.index = this.#ends.take(role, this.id, action);
     } catch (error) {
-      this.#release?.();
+      opened?.close();
       throw error;
     }
+    if (opened) opened.primitive.openEnds++;
     this.core.noteClaimsAt(this.core.tables[role], this.index);
     stopIfTerminated();
   }
@@ -190,7 +191,8 @@ export class End<T extends PayloadType> {
     try {
       this.#ends.close(this.id, mayHaveReserved);
     } finally {
-      this.#release?.();
+      if (this.#opened) this.#opened.primitive.openEnds--;
+      this.#opened?.close();
     }
   }
 }

@@ -1,16 +1,15 @@
 /**
- * The ends of an Area: how they join and leave, and which of them tears it down.
+ * The ends of an Area: how they join and leave.
  *
  * Each end has a place in the thread table of its role. `share()` reserves and offers it, and
  * `attach` takes it.
  *
- * | word        | meaning                                 |
- * | ----------- | --------------------------------------- |
- * | `evicted`   | 1 once a writer has been evicted        |
- * | `destroyed` | 1 once a thread has begun the teardown  |
+ * | word      | meaning                          |
+ * | --------- | -------------------------------- |
+ * | `evicted` | 1 once a writer has been evicted |
  *
  * A new end comes only from `share()` on an open one of its role, so a role that has no end left
- * never has one again. Whoever has freed a place looks whether that is so. Nothing is counted, since
+ * never has one again. Whoever has freed a place looks whether that is so. Ends are not counted, since
  * a thread that dies between two words would leave the count wrong; every step can be made again.
  *
  * The original design finds the last reader by one scan of the table. That can miss both a reader
@@ -35,7 +34,6 @@ export type Role = typeof READER | typeof WRITER;
 const ROLES = [READER, WRITER] as const;
 
 const EVICTED = END_TABLE;
-const DESTROYED = END_TABLE + 1;
 
 /** The owner of an offered end whose maker has ended. */
 const NOBODY = 2 ** 32 - 1;
@@ -139,56 +137,85 @@ export class EndTable<T extends PayloadType> {
   /** Removes the calling thread's end `id`, unless it has been evicted. */
   close(id: number, mayHaveReserved: boolean): void {
     const place = this.#find(id);
-    if (place !== undefined) {
-      this.#remove(roleOf(id), place, { mayHaveReserved });
-    }
-    this.#settle();
+    if (place === undefined) return;
+    this.#removing(
+      false,
+      () => this.#remove(roleOf(id), place, { mayHaveReserved }),
+    );
   }
 
   /** Removes the end `id` on behalf of a dead thread. False if it is gone already. */
   evict(id: number): boolean {
+    const core = this.#core;
     const role = roleOf(id);
-    for (let place; (place = this.#find(id)) !== undefined;) {
+    for (let place: Place | undefined; (place = this.#find(id));) {
+      const { status, owner } = place;
+      // One that nobody had attached has cut nothing short.
+      const wasInUse = status === TAKEN;
       if (role === WRITER) {
         Atomics.store(this.#words, EVICTED, 1);
-        // One that nobody had attached has cut nothing short.
-        if (place.status === TAKEN) {
-          this.#core.failure.record(`The writer ${id} was evicted`, false);
+        if (wasInUse) {
+          core.failure.record(`The writer ${id} was evicted`, false);
         }
       }
-      const mayBeInCall = place.status === TAKEN;
-      if (this.#remove(role, place, { mayHaveReserved: true, mayBeInCall })) {
-        this.#core.repair();
-        this.#settle();
+      const removal = { mayHaveReserved: true, mayBeInCall: wasInUse };
+      const isRemoved = this.#removing(false, () => {
+        if (!this.#remove(role, place!, removal)) return false;
+        if (wasInUse) core.recover(owner);
         return true;
-      }
+      });
+      if (isRemoved) return true;
     }
     return placeIdOf(id) >= 0 && this.#tableOf(id).forgetEnded(placeIdOf(id));
   }
 
   /** Removes the ends of a thread that has ended, and repairs what it left half done. */
-  recover({ threadId: ended, wasKilled, failure }: Ending): void {
+  recover(ending: Ending): void {
     const core = this.#core;
-    for (const role of ROLES) {
-      const table = core.tables[role];
-      for (const place of table.placesOf(ended)) {
-        // A thread that ended by itself has sent the handle on. One that was killed may not have.
-        if (place.status === OFFERED && !wasKilled) {
-          table.change(place, OFFERED, NOBODY);
-          continue;
+    const places = core.tables.map((table) => table.placesOf(ending.threadId));
+    // A killed thread may have freed its last place, and not yet acted on that.
+    if (
+      ending.wasKilled ? core.teardown.hasBegun : places.flat().length === 0
+    ) return;
+    this.#removing(ending.wasKilled, () => {
+      for (const role of ROLES) {
+        for (const place of places[role]) {
+          this.#removeEnded(role, place, ending);
         }
-        if (role === WRITER && place.status === TAKEN && failure) {
-          core.failure.record(failure.reason, false);
-        }
-        this.#remove(role, place, {
-          mayHaveReserved: true,
-          hasEnded: true,
-          mayBeInCall: wasKilled,
-        });
       }
+      core.recover(ending.threadId);
+    });
+  }
+
+  #removeEnded(role: Role, place: Place, { wasKilled, failure }: Ending): void {
+    const core = this.#core;
+    // A thread that ended by itself has sent the handle on. One that was killed may not have.
+    if (place.status === OFFERED && !wasKilled) {
+      core.tables[role].change(place, OFFERED, NOBODY);
+      return;
     }
-    core.recover(ended);
-    this.#settle();
+    if (role === WRITER && place.status === TAKEN && failure) {
+      core.failure.record(failure.reason, false);
+    }
+    this.#remove(role, place, {
+      mayHaveReserved: true,
+      hasEnded: true,
+      mayBeInCall: wasKilled,
+    });
+  }
+
+  /** Runs `remove`, acts on the ends that it has removed, and tears down if it falls to this thread. */
+  #removing<R>(followsKill: boolean, remove: () => R): R {
+    const core = this.#core;
+    core.teardown.enter(followsKill);
+    const result = remove();
+    if (!core.teardown.leave(this.#settle())) return result;
+    try {
+      core.cleanup();
+    } finally {
+      core.hooks.onDestroy?.();
+    }
+    return result;
   }
 
   #remove(role: Role, place: Place, removal: Removal): boolean {
@@ -218,22 +245,18 @@ export class EndTable<T extends PayloadType> {
     });
   }
 
-  /** Ends the messages if no writer is left, and tears down if no reader is either. */
-  #settle(): void {
+  /** Ends the messages if no writer is left. True if no reader is either, and no claim. */
+  #settle(): boolean {
     const core = this.#core;
-    if (!core.tables[WRITER].hasNone(isInUse)) return;
+    if (!core.tables[WRITER].hasNone(isInUse)) return false;
     // A dead writer may have been in the middle of a single-writer run.
     core.writes.catchUp();
     core.writes.raise(CLOSED);
+    const hasNoReader = core.tables[READER].hasNone(isInUse);
     core.repair();
     core.filled.wake();
-    if (!core.tables[READER].hasNone(isInUse)) return;
-    if (Atomics.exchange(this.#words, DESTROYED, 1) === 1) return;
-    try {
-      core.cleanup();
-    } finally {
-      core.hooks.onDestroy?.();
-    }
+    // Another thread's repair may still be publishing, and then comes here itself.
+    return hasNoReader && !core.writes.hasClaims && !core.drops.hasClaims;
   }
 
   #find(id: number): Place | undefined {

@@ -1,6 +1,6 @@
 /** An Area, as the thread that has ends of it gives them up, or cleans up after another. */
 import type { Region } from "../memory/region.ts";
-import { TAKEN } from "../memory/thread_table.ts";
+import { isChanging, TAKEN } from "../memory/thread_table.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { IS_WORKER, threadId } from "../runtime/this_thread.ts";
 import { type Ending, GRACE_MS } from "../threads/open_primitives.ts";
@@ -10,6 +10,8 @@ import { EndTable } from "./end_table.ts";
 
 export class OpenArea<T extends PayloadType> implements OpenPrimitive {
   readonly region: Region<"Area">;
+  /** How many ends this thread has attached and not closed. */
+  openEnds = 0;
   readonly #hooks: AreaHooks<T>;
   #view: AreaCore<T> | undefined;
 
@@ -26,7 +28,7 @@ export class OpenArea<T extends PayloadType> implements OpenPrimitive {
   /** An end that a worker has dropped stays open until it exits, and may be in another's way then. */
   release(): boolean {
     const own = threadId();
-    return !IS_WORKER || !this.#ends.hasEnd(({ owner }) => owner === own) ||
+    return !IS_WORKER || this.openEnds === 0 ||
       !this.#ends.hasEnd(({ owner, status }) =>
         owner !== own || status !== TAKEN
       );
@@ -46,8 +48,10 @@ export class OpenArea<T extends PayloadType> implements OpenPrimitive {
   graceMsOf(terminated: number): number {
     let graceMs = 0;
     for (const table of this.#core.tables) {
-      for (const { index } of table.placesOf(terminated)) {
-        if (this.#core.writes.isClaiming(table, index)) return Infinity;
+      for (const place of table.placesOf(terminated)) {
+        if (
+          isChanging(place) || this.#core.writes.isClaiming(table, place.index)
+        ) return Infinity;
         graceMs = GRACE_MS;
       }
     }

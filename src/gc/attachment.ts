@@ -20,7 +20,7 @@ import * as termination from "../runtime/termination.ts";
 import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
 import { afterYield } from "../wait/event_loop.ts";
 import { type Gate, STATUS } from "./gate.ts";
-import { type Hold, holdUntil } from "./hold.ts";
+import { EntryHold, type Hold } from "./hold.ts";
 import { OpenGate } from "./open_gate.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
@@ -176,14 +176,17 @@ export class GateAttachment {
 
   /** Enters until the hold is released, unless that takes waiting. */
   tryHold(method: string): Hold | undefined {
-    const hold = holdUntil(() => this.leave("release"));
-    return this.tryEnter(method, false) ? hold : undefined;
+    const hold = new EntryHold(this, this.thread);
+    if (!this.tryEnter(method, false)) return undefined;
+    hold.isHeld = true;
+    return hold;
   }
 
   /** Enters until the hold is released. */
   hold(method: string, options: WaitOptions | undefined): Hold {
-    const hold = holdUntil(() => this.leave("release"));
+    const hold = new EntryHold(this, this.thread);
     this.enter(method, options);
+    hold.isHeld = true;
     return hold;
   }
 
@@ -192,9 +195,10 @@ export class GateAttachment {
     method: string,
     options: AsyncWaitOptions | undefined,
   ): Promise<Hold> {
-    const hold = holdUntil(() => this.leave("release"));
+    const hold = new EntryHold(this, this.thread);
     const deadline = Deadline.ofHold(method, options);
     await this.awaitEntry(this.enterSteps(method), deadline);
+    hold.isHeld = true;
     return hold;
   }
 
@@ -247,6 +251,7 @@ export class GateAttachment {
     if (checkId(id) === this.gate.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own`);
     }
+    stopIfTerminated();
     requireStack();
     return this.gate.evict(id);
   }

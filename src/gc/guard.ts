@@ -6,7 +6,6 @@ import type {
 } from "../wait/deadline.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
-import { requireStack } from "../memory/stack.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { Deadline } from "../wait/deadline.ts";
 import { ENTRY, type GcPhase, INITIAL, OPERATION, PHASE } from "./gate.ts";
@@ -189,11 +188,7 @@ export class GcGuard implements Disposable {
   }
 
   *#hold(method: string): Steps<Hold> {
-    const leave = yield* this.#enterAsGc(method);
-    return holdUntil(() => {
-      requireStack();
-      leave();
-    });
+    return holdUntil(yield* this.#enterAsGc(method));
   }
 
   /** Returns how to leave. */

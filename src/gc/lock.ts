@@ -6,7 +6,6 @@ import type {
 } from "../wait/deadline.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { type Steps, trySteps } from "../wait/steps.ts";
-import { requireStack } from "../memory/stack.ts";
 import { Deadline } from "../wait/deadline.ts";
 import { type GcLockState, INITIAL, PHASE } from "./gate.ts";
 import { type Hold, holdUntil } from "./hold.ts";
@@ -230,10 +229,7 @@ export class GcLock implements Disposable {
 
   *#hold(method: string, mayJoin: boolean): Steps<GcHold> {
     const grant = yield* requestRound(this.#attachment, method, mayJoin);
-    const hold = holdUntil(() => {
-      requireStack();
-      grant.end(true);
-    });
+    const hold = holdUntil(() => grant.end(true));
     return { ...hold, isCollector: grant.isCollector };
   }
 

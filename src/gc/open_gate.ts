@@ -1,6 +1,6 @@
 /** One thread's place at a gate, and its holds, which all of its attachments share. */
 import type { Region } from "../memory/region.ts";
-import { FREE } from "../memory/thread_table.ts";
+import { FREE, isChanging } from "../memory/thread_table.ts";
 import { type Ending, GRACE_MS } from "../threads/open_primitives.ts";
 import type { OpenPrimitive } from "../threads/open_primitives.ts";
 import { Gate } from "./gate.ts";
@@ -55,6 +55,8 @@ export class OpenGate implements OpenPrimitive {
   }
 
   graceMsOf(terminated: number): number {
-    return this.#view.threads.placesOf(terminated).length > 0 ? GRACE_MS : 0;
+    const places = this.#view.threads.placesOf(terminated);
+    if (places.length === 0) return 0;
+    return places.some(isChanging) ? Infinity : GRACE_MS;
   }
 }

@@ -8,6 +8,7 @@ import { Mutator } from "./mutator.ts";
 import type { HeapOptions, MutatorOptions } from "./options.ts";
 import { mutatorSettings } from "./options.ts";
 import { requireStack } from "../memory/stack.ts";
+import { stopIfTerminated } from "../runtime/termination.ts";
 import { threadLocal } from "../runtime/this_thread.ts";
 import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
 import { Deadline } from "../wait/deadline.ts";
@@ -142,6 +143,7 @@ export class Heap implements Disposable {
     if (checkId(id) === openMutators.get(space.region.identity)?.mutator.id) {
       throw new Error(`Cannot evict: id ${id} is this thread's own; close it`);
     }
+    stopIfTerminated();
     requireStack();
     return this.#open.primitive.evict(id);
   }

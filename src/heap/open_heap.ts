@@ -6,7 +6,7 @@
  */
 import { Gate } from "../gc/gate.ts";
 import type { Region } from "../memory/region.ts";
-import { FREE, type Place } from "../memory/thread_table.ts";
+import { FREE, isChanging, type Place } from "../memory/thread_table.ts";
 import { eraseNotes } from "../ring/claim_notes.ts";
 import { type Ending, GRACE_MS } from "../threads/open_primitives.ts";
 import type { OpenPrimitive } from "../threads/open_primitives.ts";
@@ -77,9 +77,11 @@ export class OpenHeap implements OpenPrimitive {
 
   graceMsOf(terminated: number): number {
     const gate = this.#gate;
-    const [place] = gate.threads.placesOf(terminated);
-    if (place === undefined) return 0;
-    return gate.isCollecting(place.index)
+    const places = gate.threads.placesOf(terminated);
+    if (places.length === 0) return 0;
+    return places.some((place) =>
+        isChanging(place) || gate.isCollecting(place.index)
+      )
       ? Infinity
       : GRACE_MS + this.#space.maxBytes * GRACE_MS_PER_BYTE;
   }

@@ -5,6 +5,7 @@
  * unmarked. So a collector that dies anywhere in here leaves a heap that is merely too full.
  */
 import {
+  AREA,
   BYTE_COUNT,
   CELL_GRANULES,
   FREE,
@@ -15,6 +16,7 @@ import {
   NEXT_RUN,
   PAGE_GRANULES,
   PAGE_SHIFT,
+  QUEUE,
   REF_COUNT,
   ROOTS,
   RUN_END,
@@ -84,6 +86,8 @@ export function sweep(
       ? 0
       : marks[page << PAGE_SHIFT] & 1;
     if (live === 0) {
+      // A ring that has lost some of its pages must not be taken for one.
+      if (kind === QUEUE || kind === AREA) kinds[page] = LARGE;
       for (let i = tails; i >= 0; i--) kinds[page + i] = FREE;
       freeGranules += granules;
     } else if (kind === LARGE) {

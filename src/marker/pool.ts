@@ -44,7 +44,7 @@ export async function startPool(
   await betweenMarkings(() => {
     if (poolState.open(settings)) return;
     throw new Error(
-      "Cannot start the sweepers: the heap has a pool already; await its close() first",
+      "Cannot start the sweepers: the heap has a pool already; await its close() first. If the thread that started it has ended, this heap marks serially from now on",
     );
   }, { timeoutMs, signal });
 

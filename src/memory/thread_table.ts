@@ -47,6 +47,11 @@ export interface Place {
   readonly owner: number;
 }
 
+/** Whether the owner of `place` is in a step of its own, which no other thread may overtake while it lives. */
+export function isChanging({ status }: Place): boolean {
+  return status === RESERVED || status === FREEING;
+}
+
 /** Validates the option `maxThreads` and fills in its default. */
 export function checkMaxThreads(
   action: string,

@@ -18,7 +18,8 @@ export function warnOfUnknownOptions(
   options: object,
   known: readonly string[],
 ): void {
-  for (const name in options) {
+  // Not inherited ones: an `AbortController` makes good options.
+  for (const name of Object.keys(options)) {
     if (!known.includes(name)) warnOfOption(action, name, known);
   }
 }

@@ -173,10 +173,6 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
         this.size === 0);
   }
 
-  get isDamaged(): boolean {
-    return this.#pushes.isDamaged || this.#pops.isDamaged;
-  }
-
   put(encoded: Encoded): boolean {
     return this.pusher.fillOne(this.payloads, encoded) || this.refusePush();
   }
@@ -341,9 +337,10 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   /** Pushers do this too, since holes may be all that fills the queue. */
-  #popHoles(): boolean {
+  #popHoles(): true {
     const popper = this.popper;
-    if (this.#holeAtFront() === undefined) return false;
+    // If another thread has just popped the hole, the caller must look again all the same.
+    if (this.#holeAtFront() === undefined) return true;
     requireStack();
     popper.prepare();
     for (let front; (front = this.#holeAtFront()) !== undefined;) {

@@ -6,7 +6,12 @@
  * | `private` | those it counts   | how many threads found no place, and go without |
  */
 import type { Region } from "../memory/region.ts";
-import { FREE, type Place, ThreadTable } from "../memory/thread_table.ts";
+import {
+  FREE,
+  isChanging,
+  type Place,
+  ThreadTable,
+} from "../memory/thread_table.ts";
 import { warnOnce } from "../memory/warnings.ts";
 import type { PayloadType } from "../payload/types.ts";
 import {
@@ -51,10 +56,18 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
   }
 
   release(): boolean {
-    if (this.#place !== undefined) {
-      this.#threads.release(this.#place, threadId(), false, () => {});
+    const threads = this.#threads;
+    const place = this.#place;
+    if (place !== undefined) {
+      threads.release(
+        place,
+        threadId(),
+        false,
+        () => eraseNotes(threads, place.index),
+      );
     } else if (this.#notes !== undefined) {
       Atomics.sub(this.region.words, PRIVATE, 1);
+      this.#view().repair();
     }
     this.#notes = this.#place = undefined;
     return true;
@@ -71,9 +84,9 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
     }
     if (ended === threadId()) this.release();
     core.recover(ended);
-    if (wasKilled && core.isDamaged && this.hasPrivate()) {
+    if (wasKilled && this.hasPrivate()) {
       warnOnce(
-        `a killed worker may have stopped a queue, which cannot be repaired while more than ${threads.count} threads use it. Raise the option maxThreads.`,
+        `a worker was killed while more than ${threads.count} threads use a queue, which may stop it for good. Raise the option maxThreads.`,
       );
     }
   }
@@ -86,11 +99,14 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
 
   graceMsOf(terminated: number): number {
     const threads = this.#threads;
-    const [place] = threads.placesOf(terminated);
-    if (place === undefined) {
-      return this.#view().pause.holder === terminated ? GRACE_MS : 0;
-    }
-    return this.#view().isInCall(threads, place.index) ? Infinity : GRACE_MS;
+    const core = this.#view();
+    const places = threads.placesOf(terminated);
+    if (places.length === 0 && core.pause.holder !== terminated) return 0;
+    return places.some((place) =>
+        isChanging(place) || core.isInCall(threads, place.index)
+      )
+      ? Infinity
+      : GRACE_MS;
   }
 
   #takePlace(): Int32Array {

@@ -14,7 +14,7 @@ export interface QueueOptions<T extends PayloadType>
   extends RingOptions<T>, StallWarningOptions {
   /**
    * How many attached threads have a place in the queue, up to 4096. More may use it, but
-   * while they do, it cannot be repaired after a death in the middle of a call. Default 64.
+   * then a kill may stop it for good. Default 64.
    */
   maxThreads?: number;
 }

@@ -8,7 +8,7 @@
  *
  * The notes lie in the thread's own cache line of a thread table. A note is written with a plain
  * store before the CAS that claims, so whoever has read the claim sees it, or a later value. It may
- * stay once its claim is finished, since that position does not come again.
+ * stay once its claim is finished, until the next era.
  */
 import { declareHint } from "../memory/hints.ts";
 import type { Place, ThreadTable } from "../memory/thread_table.ts";

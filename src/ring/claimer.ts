@@ -259,6 +259,7 @@ export class Claimer {
     const era = Atomics.load(words, at + ERA);
     // Every claim ends within a limit that some thread saw here, so no era is skipped.
     if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {
+      this.sequence.eraseOldNotes();
       Atomics.add(this.version, 0, VERSION_STEP);
       Atomics.compareExchange(words, at + ERA, era, era + 1);
     }

@@ -98,6 +98,22 @@ export class RepairedSequence extends Sequence {
     this.repair();
   }
 
+  /** Erases the notes of finished claims, before their positions come round again. */
+  eraseOldNotes(): void {
+    // In a heap, a note may be of another ring.
+    if (this.notes.serial !== undefined) return;
+    const { finished, side } = this;
+    for (const table of this.notes.tables) {
+      for (let index = 0, used = table.used; index < used; index++) {
+        const notes = notesAt(table, index);
+        const note = Atomics.load(notes, side);
+        const isOld = note !== NO_NOTE &&
+          precedes(note - this.noteOffset | 0, finished);
+        if (isOld) Atomics.compareExchange(notes, side, note, NO_NOTE);
+      }
+    }
+  }
+
   /** Repairs after the thread `ended`, which may have been repairing itself. */
   recover(ended: number): void {
     if (this.#repairer.takeOver(ended, threadId())) this.#repairer.unlock();
@@ -143,7 +159,7 @@ export class RepairedSequence extends Sequence {
       const end = this.ring.advance(front, 1);
       this.leaveStamp(front, end, this.side === FILLING);
     }
-    const isWhole = !this.#isClaimed(this.finished);
+    const isWhole = !this.hasClaims;
     if (isWhole) this.eraseOldStamps();
     this.#options.wakeAll();
     if (isWhole) {

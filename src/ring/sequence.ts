@@ -138,6 +138,11 @@ export abstract class Sequence {
     return Atomics.load(this.words, this.finishedAt) & POSITION;
   }
 
+  /** Whether some claim is unfinished. */
+  get hasClaims(): boolean {
+    return precedes(this.finished, this.claimWord & POSITION);
+  }
+
   /** The slots before `position`, exactly, however often positions have wrapped. It must be recent. */
   countBefore(position: number): number {
     const era = Atomics.load(this.words, this.at + ERA);

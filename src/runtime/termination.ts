@@ -15,6 +15,11 @@ interface WorkerThreads {
   setEnvironmentData(key: string, value: Int32Array): void;
 }
 
+interface Process {
+  removeAllListeners(event: string): void;
+  exit(code: number): void;
+}
+
 const TABLE_KEY = "quiesce.terminated";
 const TABLE_WORDS = 2 ** 14;
 
@@ -84,8 +89,11 @@ function stop(): never {
   try {
     own.beforeStop();
   } finally {
-    // On Deno this ends the thread at its next loop or wait.
+    // On Deno the first ends a web Worker at its next loop or wait, and the second any other.
     globalThis.close?.();
+    const process = builtin<Process>("node:process");
+    process?.removeAllListeners("exit");
+    process?.exit(1);
     const never = new Int32Array(new SharedArrayBuffer(4));
     Atomics.wait(never, 0, 0);
   }

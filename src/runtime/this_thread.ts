@@ -15,6 +15,11 @@ const exploredThreadId: (() => number) | undefined = Reflect.get(
 /** Whether the explorer runs this thread. Nothing may then depend on earlier schedules. */
 export const IS_EXPLORED: boolean = exploredThreadId !== undefined;
 
+/** Changes with each schedule of the explorer, which uses the same memory again. */
+export function exploredSchedule(): number | undefined {
+  return Reflect.get(globalThis, Symbol.for("quiesce.exploredSchedule"));
+}
+
 const runtimeId = builtin<{ threadId: number }>("node:worker_threads")
   ?.threadId;
 

@@ -8,8 +8,6 @@ type Listener = (value: never) => void;
 
 interface Process {
   on(event: string, listener: Listener): unknown;
-  once(event: string, listener: Listener): unknown;
-  addListener(event: string, listener: Listener): unknown;
   removeListener(event: string, listener: Listener): unknown;
 }
 
@@ -19,43 +17,61 @@ export function onThreadExit(listener: ExitListener): void {
   if (!IS_WORKER || typeof process?.on !== "function") return;
   let thrown: { reason: unknown } | undefined;
   process.on("uncaughtExceptionMonitor", (reason) => thrown = { reason });
-  listenLast(process, (code: number) => {
+  const onExit = (code: number): void => {
     const reason = new Error(`The worker exited with code ${code}`);
     listener(code ? thrown ?? { reason } : undefined);
+  };
+  const on = process.on.bind(process);
+  keepLast(process, ["on", "once", "addListener"], "exit", () => {
+    process.removeListener("exit", onExit);
+    on("exit", onExit);
   });
   if ("Deno" in globalThis && "WorkerGlobalScope" in globalThis) {
-    onFatalEvent(listener);
+    onEndWithoutExit(listener);
   }
 }
 
-/** The program's own exit listeners may still write, so this one moves behind each that is added. */
-function listenLast(process: Process, listener: Listener): void {
-  const on = process.on.bind(process);
-  on("exit", listener);
-  for (const method of ["on", "once", "addListener"] as const) {
-    const add = process[method];
-    process[method] = function (event, added): unknown {
-      const result = add.call(this, event, added);
-      if (event === "exit") {
-        process.removeListener("exit", listener);
-        on("exit", listener);
-      }
+/**
+ * Runs `listen` now, and after each call that adds a listener of `event`. The program's own
+ * listeners may still write, or keep the thread alive, so the library's must come last.
+ */
+function keepLast(
+  target: object,
+  methods: readonly string[],
+  event: string,
+  listen: () => void,
+): void {
+  listen();
+  for (const method of methods) {
+    const add = Reflect.get(target, method);
+    Reflect.set(target, method, function (this: unknown, ...args: unknown[]) {
+      const result = Reflect.apply(add, this ?? target, args);
+      if (args[0] === event) listen();
       return result;
-    };
+    });
   }
 }
 
-/** An error that nobody handles ends a web Worker of Deno, without an exit event. */
-function onFatalEvent(listener: ExitListener): void {
-  const last = (event: Event): void => {
+/** On Deno, `close()` ends a worker with no exit event, and so does an error in a web Worker. */
+function onEndWithoutExit(listener: ExitListener): void {
+  const onError = (event: Event): void => {
     const { error, reason = error } = event as ErrorEvent & {
       reason?: unknown;
     };
     if (!event.defaultPrevented) listener({ reason });
   };
+  const { addEventListener, close } = globalThis;
   for (const type of ["error", "unhandledrejection"]) {
-    // A listener that is added while an event is captured runs after all others.
-    const addLast = (): void => addEventListener(type, last, { once: true });
-    addEventListener(type, addLast, { capture: true });
+    keepLast(globalThis, ["addEventListener"], type, () => {
+      removeEventListener(type, onError);
+      addEventListener(type, onError);
+    });
   }
+  globalThis.close = () => {
+    try {
+      listener(undefined);
+    } finally {
+      close();
+    }
+  };
 }

@@ -4,7 +4,12 @@
  */
 import { Region } from "../memory/region.ts";
 import { beforeTermination } from "../runtime/termination.ts";
-import { IS_EXPLORED, threadId, threadLocal } from "../runtime/this_thread.ts";
+import {
+  exploredSchedule,
+  IS_EXPLORED,
+  threadId,
+  threadLocal,
+} from "../runtime/this_thread.ts";
 import { onThreadExit } from "../runtime/thread_exit.ts";
 
 /** How a thread has ended. */
@@ -53,12 +58,27 @@ export interface Opened<P> {
 
 const FEW_ENTRIES = 16;
 
-const open = threadLocal("open primitives", () => ({
-  entries: new Map<string, Entry>(),
-  pruneAt: FEW_ENTRIES,
+function nothingOpen() {
+  const entries = new Map<string, Entry>();
+  return {
+    entries,
+    pruneAt: FEW_ENTRIES,
+    watches: 0,
+    schedule: exploredSchedule(),
+  };
+}
+
+const local = threadLocal("open primitives", () => ({
+  open: nothingOpen(),
   listensForExit: false,
-  watches: 0,
 }));
+
+function current(): ReturnType<typeof nothingOpen> {
+  if (IS_EXPLORED && local.open.schedule !== exploredSchedule()) {
+    local.open = nothingOpen();
+  }
+  return local.open;
+}
 
 /** A program may drop an attachment without disposing it, and expects its memory back. */
 const dropped = new FinalizationRegistry<() => void>((close) => close());
@@ -71,8 +91,9 @@ export function openPrimitive<Kind extends string, P extends OpenPrimitive>(
   region: Region<Kind>,
   make: (region: Region<Kind>) => P,
 ): Opened<P> {
-  if (!open.listensForExit && !IS_EXPLORED) listenForExit();
-  if (IS_EXPLORED || open.entries.size >= open.pruneAt) prune();
+  if (!local.listensForExit && !IS_EXPLORED) listenForExit();
+  const open = current();
+  if (open.entries.size >= open.pruneAt) prune();
   const entry = open.entries.get(region.identity) ??
     {
       primitive: make(Region.attach(region.handle.kind, region.handle)),
@@ -101,14 +122,14 @@ function shareIn(entry: Entry): Opened<OpenPrimitive> {
 
 /** Counts the workers that this thread watches. */
 export function countWatches(change: 1 | -1): void {
-  open.watches += change;
+  current().watches += change;
   if (change < 0) prune();
 }
 
 /** Every primitive that this thread has open. */
 export function openPrimitives(): OpenPrimitive[] {
   prune();
-  return [...open.entries.values()].map(({ primitive }) => primitive);
+  return [...current().entries.values()].map(({ primitive }) => primitive);
 }
 
 /** Recovers each of `primitives` from `ending`. If a hook of the program throws, the rest still are. */
@@ -134,23 +155,25 @@ export function killed(id: number, error?: unknown): Ending {
 }
 
 function forgetIfUnused({ primitive, attachments }: Entry): void {
+  const open = current();
   const { region } = primitive;
   // The program may have put something else in memory of its own.
   if (region.isIntact) {
     if (attachments > 0 || !primitive.release()) return;
     // A supervisor may well hand all ends to its workers, and keep none.
-    if (open.watches > 0 && !IS_EXPLORED && primitive.isInUse) return;
+    if (open.watches > 0 && primitive.isInUse) return;
   }
   open.entries.delete(region.identity);
 }
 
 function prune(): void {
+  const open = current();
   for (const entry of [...open.entries.values()]) forgetIfUnused(entry);
   open.pruneAt = 2 * open.entries.size + FEW_ENTRIES;
 }
 
 function listenForExit(): void {
-  open.listensForExit = true;
+  local.listensForExit = true;
   onThreadExit((failure) =>
     recoverAll(openPrimitives(), {
       threadId: threadId(),

@@ -5,7 +5,7 @@ import { threadLocal } from "../runtime/this_thread.ts";
 import type { Deadline } from "./deadline.ts";
 import { type Condition, longestSleepMs } from "./blocking_driver.ts";
 import type { Signal } from "./cancellation.ts";
-import { afterYield, yieldIfDue } from "./event_loop.ts";
+import { afterYield, rejectAfterYield, yieldIfDue } from "./event_loop.ts";
 
 /**
  * Resolves to true on arrival, or to false on a timeout or an abort. Its timer keeps the process
@@ -93,7 +93,9 @@ export async function inTurn<R>(
   deadline: Deadline,
   call: () => Promise<R>,
 ): Promise<R> {
-  deadline.signal?.throwIfAborted();
+  if (deadline.signal?.aborted) {
+    return await rejectAfterYield(deadline.signal.reason);
+  }
   const turn: Turn = { before: lastTurns.get(orderKey) };
   if (turn.before) turn.before.after = turn;
   lastTurns.set(orderKey, turn);
@@ -140,10 +142,15 @@ export function attemptInTurn<R>(
   deadline: Deadline,
   attempt: () => R | undefined,
 ): R | Promise<R> {
-  deadline.signal?.throwIfAborted();
   const { yieldsFirst } = deadline;
-  const mustWait = lastTurns.has(orderKey) || (yieldsFirst && yieldIfDue());
-  const result = mustWait ? undefined : attempt();
+  let result;
+  try {
+    deadline.signal?.throwIfAborted();
+    const mustWait = lastTurns.has(orderKey) || (yieldsFirst && yieldIfDue());
+    if (!mustWait) result = attempt();
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
   if (result !== undefined) return yieldsFirst ? result : afterYield(result);
   const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
   return inTurn(orderKey, condition, deadline, call);

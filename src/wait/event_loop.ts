@@ -54,3 +54,9 @@ export function afterYield<R>(result: R): R | Promise<R> {
 function after<R>(due: Promise<void>, result: R): Promise<R> {
   return due.then(() => result);
 }
+
+/** Rejects with `error`, after timers and I/O if they are overdue. */
+export async function rejectAfterYield(error: unknown): Promise<never> {
+  await yieldIfDue();
+  throw error;
+}

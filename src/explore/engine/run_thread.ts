@@ -21,6 +21,7 @@ import {
 } from "./control_block.ts";
 import { describeCall, describeError, describeValue } from "./describe.ts";
 import { forgetListeners, listensToParent } from "./intercept/output.ts";
+import { beginSchedule } from "./intercept/thread_id.ts";
 import { native } from "./natives.ts";
 import { usePlatform } from "./platform.ts";
 import { createWatcher } from "./races/mod.ts";
@@ -139,6 +140,7 @@ class ThreadRunner {
     this.#thrown = undefined;
     this.#platform.reset();
     forgetListeners();
+    beginSchedule();
     scheduled.start();
     usePlatform(this.#platform);
     const stopNoting = tracer.isOn && noteLookups(() => !scheduled.isSpinning);
