@@ -1,39 +1,81 @@
 /**
  * Real time, whatever a test runner does to the globals: other threads do not run on its fake clock.
  *
- * Each function is taken when this module loads. An AudioWorklet has none of them.
+ * Each function is taken when this module loads. An AudioWorklet has none of them but `Date`.
  */
+import { builtin } from "./builtin.ts";
 
 type Callback = () => void;
 
+interface Clock {
+  now(): number;
+}
+
 interface Host {
-  readonly performance?: { now(): number };
+  readonly Date: Clock;
+  readonly performance?: Clock;
   readonly setTimeout?: (callback: Callback, delayMs: number) => unknown;
   readonly clearTimeout?: (timer: unknown) => void;
   readonly setImmediate?: (callback: Callback) => unknown;
   readonly queueMicrotask?: (callback: Callback) => void;
-  readonly MessageChannel?: new () => MessageChannel;
 }
+
+/** A global that a test runner may have replaced, and then given a `clock`. */
+type MaybeFake = { readonly clock?: unknown } | undefined;
 
 /** The longest delay that `setTimeout` takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** The fakes of Jest, Vitest and Sinon point to a `clock`, which keeps what they replaced. */
+const host = globalThis as unknown as Host;
+
+/** The fakes of Jest, Vitest and Sinon share a clock, which keeps what they replaced. */
+const fakeClock = [
+  host.Date,
+  host.performance,
+  host.setTimeout,
+  host.setImmediate,
+  host.queueMicrotask,
+].map((global) => (global as MaybeFake)?.clock)
+  .find((clock) => typeof clock === "object");
+
+/** Most other fakes replace only the globals. */
+const timers = fakeClock ? undefined : builtin<Partial<Host>>("node:timers");
+
 function real<Name extends keyof Host>(name: Name): Host[Name] {
-  const { clock } = (globalThis.Date ?? {}) as { clock?: object };
-  const given = (globalThis as unknown as Host)[name];
-  const fakes = (given as { clock?: object } | undefined)?.clock ?? clock;
-  return (fakes && Reflect.get(fakes, `_${name}`)) ?? given;
+  return Reflect.get(fakeClock ?? {}, `_${name}`) ?? timers?.[name] ??
+    host[name];
 }
 
-const performance = real("performance");
 const setTimeout = real("setTimeout");
 const clearTimeout = real("clearTimeout");
 const setImmediate = real("setImmediate");
-const MessageChannel = real("MessageChannel");
+const { MessageChannel } = globalThis as Partial<typeof globalThis>;
+
+const clock = real("performance") ?? real("Date");
+const readClock = clock.now.bind(clock);
 
 /** Milliseconds since some fixed moment. */
-export const now: () => number = performance?.now.bind(performance) ?? Date.now;
+export const now: () => number = "Bun" in globalThis
+  ? despiteBunTest(readClock)
+  : readClock;
+
+/**
+ * The fake timers of `bun test` stop every clock inside the runtime, so that no function taken
+ * earlier helps. A new `File` still gets the real time, in whole milliseconds.
+ */
+function despiteBunTest(read: () => number): () => number {
+  const isStopped = () => (host.setTimeout as MaybeFake)?.clock === true;
+  const { File } = globalThis;
+  if (File === undefined) return read;
+  const wallMs = () => new File([], "").lastModified;
+  const originMs = wallMs() - read();
+  // What makes the two agree is known only once the clock has been seen running.
+  let shiftMs = isStopped() ? undefined : 0;
+  return () =>
+    isStopped()
+      ? wallMs() - originMs
+      : read() + (shiftMs ??= wallMs() - originMs - read());
+}
 
 /** Runs `callback` once the present code has returned or reached an `await`. */
 export const inMicrotask: (callback: Callback) => void =
