@@ -39,11 +39,13 @@ interface HostPort {
 }
 
 interface WorkerThreads {
-  readonly Worker: new (
-    url: URL,
-    options?: { execArgv: string[] },
-  ) => WorkerLike;
+  readonly Worker: new (url: URL) => WorkerLike;
   readonly parentPort: HostPort | null;
+}
+
+interface Process {
+  readonly execArgv: readonly string[];
+  readonly env: { readonly NODE_OPTIONS?: string };
 }
 
 /** False on Node alone. */
@@ -54,21 +56,19 @@ export function startWorker(url: URL): Thread {
   return adoptWorker(
     hasWebWorkers
       ? new Worker(url, { type: "module" })
-      : new (workerThreads().Worker)(url, withoutInputType()),
+      : new (workerThreads().Worker)(entryOnNode(url)),
   );
 }
 
-/** A worker of Node inherits the flags of its process, and refuses this one for a file. */
-function withoutInputType(): { execArgv: string[] } | undefined {
-  const flags = builtin<{ execArgv: string[] }>("node:process")!.execArgv;
-  if (!flags.some((flag) => /^--input[-_]type/.test(flag))) return undefined;
-  // Flags that are given anew must suit a worker, and those of V8 apply to it anyway.
-  const kept =
-    /^--(no-)?(experimental-|conditions|import|require|loader|enable-source-maps|warnings)|^-[Cr]$/;
-  const execArgv = flags.filter((flag, i) =>
-    kept.test(flag) || (!flag.startsWith("-") && kept.test(flags[i - 1]))
-  );
-  return { execArgv };
+/**
+ * A worker of Node inherits the flags of its process, and with `--input-type` refuses to start from
+ * a file. It may still import one, which leaves every other flag as it is.
+ */
+function entryOnNode(url: URL): URL {
+  const { execArgv, env } = builtin<Process>("node:process")!;
+  if (!/--input[-_]type/.test(`${execArgv} ${env.NODE_OPTIONS}`)) return url;
+  const source = `import ${JSON.stringify(url.href)};`;
+  return new URL(`data:text/javascript,${encodeURIComponent(source)}`);
 }
 
 /** Takes charge of a worker that the caller has just started. */
@@ -126,6 +126,9 @@ function workerThreads(): WorkerThreads {
   return threads;
 }
 
+/** Under Jest, the errors that Node makes are of another realm. */
 function asError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(String(thrown));
+  const isError = thrown instanceof Error ||
+    Object.prototype.toString.call(thrown) === "[object Error]";
+  return isError ? thrown as Error : new Error(String(thrown));
 }
