@@ -42,7 +42,21 @@ function viewAnew<A>(value: object, Class: ArrayClass<A>): A | undefined {
 /** Like `viewAs`, and copies what a proxy of a `Uint8Array` holds. */
 export function asBytes(value: unknown): Uint8Array | undefined {
   return viewAs<Uint8Array>(value, Uint8Array) ??
-    (value instanceof Uint8Array ? Uint8Array.from(value) : undefined);
+    (isInstance(value, Uint8Array) ? Uint8Array.from(value) : undefined);
+}
+
+/** `instanceof`, for the `Class` of any realm. Unlike `viewAs`, it sees through a proxy. */
+export function isInstance<A>(
+  value: unknown,
+  Class: ArrayClass<A>,
+): value is A {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === null) return false;
+  const maker = Object.getOwnPropertyDescriptor(prototype, "constructor");
+  const isBuiltIn = Object.hasOwn(prototype, "BYTES_PER_ELEMENT") &&
+    maker?.value?.name === Class.name;
+  return isBuiltIn || isInstance(prototype, Class);
 }
 
 /** A view of a buffer that was transferred or has shrunk looks like an empty one, until it is used. */
