@@ -1,0 +1,73 @@
+/** What a host may do to a thread's globals. Each is applied to a worker of its own. */
+import process from "node:process";
+// Loaded before any fake, as under a test runner: on Bun it copies the globals.
+import timers from "node:timers";
+
+const TIMERS = [
+  "setTimeout",
+  "clearTimeout",
+  "setInterval",
+  "clearInterval",
+  "setImmediate",
+  "clearImmediate",
+];
+
+function replace(name: string, value: unknown): void {
+  Object.defineProperty(globalThis, name, { value, configurable: true });
+}
+
+function stopTimers(): void {
+  for (const name of TIMERS) replace(name, () => 1);
+}
+
+/** Stops everything in place, and keeps nothing of what it replaces. */
+function stopTime(): void {
+  stopTimers();
+  replace("queueMicrotask", () => {});
+  performance.now = Date.now = () => 0;
+}
+
+/** As Jest, Vitest and Sinon do: each fake points to a clock, which keeps what it replaced. */
+function installFakeClock(): void {
+  const clock = {};
+  const fake = (name: string, value: object) => {
+    Reflect.set(clock, `_${name}`, Reflect.get(globalThis, name));
+    replace(name, Object.assign(value, { clock }));
+  };
+  for (const name of [...TIMERS, "queueMicrotask"]) fake(name, () => 1);
+  fake("performance", { now: () => 0 });
+  fake("Date", Object.assign(class extends Date {}, { now: () => 0 }));
+  Object.assign(timers, { setTimeout });
+}
+
+/** Leaves as little as an AudioWorklet has. */
+function removeWebApis(): void {
+  const names = [
+    ...TIMERS,
+    "queueMicrotask",
+    "MessageChannel",
+    "TextEncoder",
+    "TextDecoder",
+    "performance",
+    "crypto",
+    "AbortController",
+    "AbortSignal",
+    "DOMException",
+    "File",
+  ];
+  for (const name of names) {
+    Reflect.deleteProperty(globalThis, name);
+    if (name in globalThis) replace(name, undefined);
+  }
+  const { getBuiltinModule } = process;
+  process.getBuiltinModule = (name: string) =>
+    name === "node:timers" ? undefined : getBuiltinModule(name);
+}
+
+/** What each host does before the library is imported, and after. */
+export const HOSTS: Record<string, { before?(): void; after?(): void }> = {
+  "time stopped after the import": { after: stopTime },
+  "timers stopped before the import": { before: stopTimers },
+  "a fake clock before the import": { before: installFakeClock },
+  "no web APIs": { before: removeWebApis },
+};
