@@ -20,7 +20,8 @@ const ISOLATION = {
 export async function browser(folder: Folder, release: Release): Promise<void> {
   await startProject(folder, `bun add "${await release.tarball()}"`);
   await folder.run(
-    "bun build --target browser --minify --outdir site page.ts member.ts sweeper_worker.ts",
+    "bun build --target browser --minify --outdir site " +
+      "page.ts member.ts sweeper_worker.ts busy_worker.ts worklet.ts",
   );
   await withServer(
     serve(folder.enter("site")),
@@ -34,6 +35,8 @@ export async function browser(folder: Folder, release: Release): Promise<void> {
         await tab.open(`${origin}/isolated/`);
         await call("run");
         assert.match(await call<string>("block"), /popAsync|async/i);
+        await call("playThroughWorklet");
+        await call("terminateBusyWorkers");
 
         await tab.open(`${origin}/plain/`);
         const refusals = await call<string[]>("createEach");

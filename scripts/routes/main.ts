@@ -9,6 +9,7 @@ import { browser } from "./browser.ts";
 import { denoCompile, jsr } from "./jsr.ts";
 import * as npm from "./npm.ts";
 import type { Release } from "./release.ts";
+import { testRunners } from "./test_runners.ts";
 import { openWorkspace, snapshot } from "./workspace.ts";
 
 /** Each is followed from an empty folder, and throws if anything fails. */
@@ -20,6 +21,7 @@ const ROUTES = [
   { name: "bun-git", follow: npm.bunGit, quick: true },
   { name: "bun-compile", follow: npm.bunCompile, quick: true },
   { name: "browser", follow: browser, quick: true },
+  { name: "test-runners", follow: testRunners, quick: true },
   { name: "deno-compile", follow: denoCompile },
 ];
 

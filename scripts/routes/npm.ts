@@ -64,10 +64,19 @@ async function checkTypes(folder: Folder, changes = {}): Promise<void> {
   await folder.run("node_modules/.bin/tsc");
 }
 
+/** A program given as text, whose flags its sweepers inherit, from either place that has flags. */
+async function checkInputType(folder: Folder): Promise<void> {
+  const flag = "--input-type=module";
+  const program = `-e 'import "./sweepers_alone.ts"'`;
+  await checkSweepers(folder, `node ${flag} ${program}`);
+  await checkSweepers(folder, `env NODE_OPTIONS=${flag} node ${program}`);
+}
+
 async function onNode(folder: Folder, release: Release, source: string) {
   await startProject(folder, `npm install "${source}" ${TYPESCRIPT}`);
   await checkTypes(folder);
   await checkPrograms(folder, "node");
+  await checkInputType(folder);
   await checkCommands(folder, release, "npx --no quiesce", "node");
 }
 

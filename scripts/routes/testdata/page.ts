@@ -1,18 +1,12 @@
 /** What runs on a browser's main thread, once bundled. */
 import { Area, GcGuard, GcLock, Heap, Queue } from "@quiesce/quiesce";
 import { start } from "./threads.ts";
-import { tour } from "./tour.ts";
+import { refusalOf, tour } from "./tour.ts";
+
+export { playThroughWorklet } from "./audio.ts";
+export { terminateBusyWorkers } from "./supervisor.ts";
 
 const RING = { capacity: 1, type: "int32" } as const;
-
-function refusalOf(attempt: () => unknown): string {
-  try {
-    attempt();
-    return "no error";
-  } catch (error) {
-    return String(error);
-  }
-}
 
 export function run(): Promise<void> {
   return tour(new URL("./member.js", import.meta.url), {

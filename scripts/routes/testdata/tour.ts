@@ -31,6 +31,15 @@ export function expect(what: string, found: unknown, wanted: unknown): void {
   if (found !== wanted) throw new Error(`${what}: ${found}, not ${wanted}`);
 }
 
+export function refusalOf(attempt: () => unknown): string {
+  try {
+    attempt();
+    return "no error";
+  } catch (error) {
+    return String(error);
+  }
+}
+
 export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
   const jobs = Queue.create({ capacity: 4, type: "int32" });
   const { writer, reader } = Area.create({

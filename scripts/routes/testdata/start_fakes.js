@@ -1,0 +1,1 @@
+(typeof vi === "object" ? vi : jest).useFakeTimers();
