@@ -27,10 +27,17 @@ export async function browser(folder: Folder, release: Release): Promise<void> {
     serve(folder.enter("site")),
     (origin) =>
       withChromium(async (tab) => {
-        const call = <Value>(name: string) =>
-          tab.evaluate<Value>(
-            `import("./page.js").then((page) => page.${name}())`,
+        // The protocol would send a rejection as an empty object.
+        const call = async <Value>(name: string) => {
+          const { value, error } = await tab.evaluate<
+            { value: Value; error?: string }
+          >(
+            `import("./page.js").then((page) => page.${name}())
+              .then((value) => ({ value }), (error) => ({ error: String(error) }))`,
           );
+          if (error !== undefined) throw new Error(`${name} failed: ${error}`);
+          return value;
+        };
 
         await tab.open(`${origin}/isolated/`);
         await call("run");
