@@ -1,3 +1,4 @@
+/// <reference lib="dom" />
 /** Sends samples into an AudioWorklet through a Queue, and gets them back through an Area. */
 import {
   Area,
