@@ -16,7 +16,6 @@ import {
 
 const MODULES = [
   "mod.ts",
-  "mod_test.ts",
   ...filesIn(["src", "tests", "stress", "bench", "scripts", "docs"], ".ts"),
 ];
 const RELEASED = reachableFrom(Object.values(deno.exports));

@@ -27,7 +27,6 @@ const MAY_IMPORT: readonly Rule[] = [
     layer.map((part): Rule => [part, LAYERS.slice(0, height).flat()])
   ),
   ["mod.ts", LIBRARY],
-  ["mod_test.ts", ["mod.ts"]],
   ["tests/", ["mod.ts"]],
   ["src/internal.ts", LIBRARY],
   ["src/harness/", ["src/runtime/", "deno.json"]],

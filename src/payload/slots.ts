@@ -16,7 +16,12 @@ import type { PayloadValues, Shape } from "./types.ts";
 import { cacheLinesFor, type Region } from "../memory/region.ts";
 import { checkTextCoders, copyBytes, copyWordsToScratch } from "./text.ts";
 import { decodeText, encodeText, encodeTextInScratch } from "./text.ts";
-import { asBytes, checkNotDetached, viewAs } from "./typed_arrays.ts";
+import {
+  asBytes,
+  checkNotDetached,
+  isInstance,
+  viewAs,
+} from "./typed_arrays.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } = types;
@@ -125,7 +130,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     const fits = view !== undefined ||
       (Array.isArray(into)
         ? Object.isExtensible(into)
-        : this.#array !== undefined && (into as object) instanceof this.#array);
+        : this.#array !== undefined && isInstance<Numbers>(into, this.#array));
     if (fits && (view ?? into).length > 0) return view ?? into;
     const action = "receive the values";
     if (fits) {

@@ -1,7 +1,7 @@
 /** What holds for several primitives at once. */
 import { test } from "node:test";
-import { Area, AreaReader, GcGuard, GcLock, Queue } from "./mod.ts";
-import { assert } from "./src/harness/assert_fixture.ts";
+import { Area, AreaReader, GcGuard, GcLock, Queue } from "../mod.ts";
+import { assert } from "../src/harness/assert_fixture.ts";
 
 const ring = { capacity: 5, type: "float64", maxReaders: 2 };
 

@@ -1,6 +1,6 @@
 /** Imports the library in one of the `HOSTS`, and uses all of it that needs real time. */
 import { parentPort, workerData } from "node:worker_threads";
-import { assert } from "../src/harness/assert_fixture.ts";
+import { assert } from "../../src/harness/assert_fixture.ts";
 import { HOSTS } from "./hosts.ts";
 
 const RING = { capacity: 2, type: "int32" } as const;
@@ -15,7 +15,7 @@ const inRealTask = setTimeout;
 const host = HOSTS[workerData.host];
 host.before?.();
 const { Area, AreaReader, GcGuard, GcLock, Heap, Queue, TimeoutError } =
-  await import("../mod.ts");
+  await import("../../mod.ts");
 host.after?.();
 
 async function timesOut(call: () => unknown): Promise<void> {

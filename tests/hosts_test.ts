@@ -7,10 +7,10 @@ import { test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { createContext, runInContext } from "node:vm";
 import { Worker } from "node:worker_threads";
-import * as Own from "./mod.ts";
-import { assert } from "./src/harness/assert_fixture.ts";
-import { withFolder } from "./src/harness/folder_fixture.ts";
-import { TEST_TIMEOUT } from "./src/harness/threads_fixture.ts";
+import * as Own from "../mod.ts";
+import { assert } from "../src/harness/assert_fixture.ts";
+import { withFolder } from "../src/harness/folder_fixture.ts";
+import { TEST_TIMEOUT } from "../src/harness/threads_fixture.ts";
 import { HOSTS } from "./testdata/hosts.ts";
 
 const { Area, GcGuard, GcLock, Heap, Queue, TimeoutError } = Own;
@@ -280,7 +280,7 @@ async function importCopy() {
     const filter = (path) =>
       !/(_test\.ts|testdata|explore|harness)$/.test(path);
     for (const name of ["mod.ts", "src"]) {
-      const source = fileURLToPath(new URL(name, import.meta.url));
+      const source = fileURLToPath(new URL(`../${name}`, import.meta.url));
       cpSync(source, join(folder, name), { recursive: true, filter });
     }
     copy = await import(pathToFileURL(join(folder, "mod.ts")).href);

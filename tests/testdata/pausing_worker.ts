@@ -1,6 +1,6 @@
 /** Pauses a queue, and sleeps until it is terminated. */
 import { parentPort, workerData } from "node:worker_threads";
-import { Queue } from "../mod.ts";
+import { Queue } from "../../mod.ts";
 
 Queue.attach(workerData).acquireAsGc(() => {
   parentPort!.postMessage("pausing");
