@@ -1,6 +1,6 @@
 /** A job pool: four workers block on one queue of jobs, and the main thread awaits their results. */
 import { isMainThread, Worker, workerData } from "node:worker_threads";
-import { Queue, type QueueHandle } from "@quiesce/quiesce";
+import { Queue, type QueueHandle, watch } from "@quiesce/quiesce";
 
 type Job = { from: number; to: number };
 
@@ -26,9 +26,12 @@ async function main(): Promise<void> {
   const jobs = Queue.create({ capacity: 8, type: "json", maxValueBytes: 64 });
   const results = Queue.create({ capacity: 8, type: "int32" });
   for (let i = 0; i < 4; i++) {
-    new Worker(new URL(import.meta.url), {
+    const worker = new Worker(new URL(import.meta.url), {
       workerData: [jobs.handle, results.handle],
     });
+    // If a worker dies, the queues go on, but its job would never have a result.
+    watch(worker);
+    worker.on("error", (error) => results.fail(error));
   }
 
   // Both queues are bounded, so jobs must go in while results come out.

@@ -40,6 +40,7 @@ async function main(): Promise<void> {
     maxReaders: 4,
     type: "string",
     maxValueBytes: 16,
+    throwOnFailure: true,
   });
   const subscribe = (habit: Subscription["habit"]): void => {
     // From this moment the new reader misses nothing, however long its thread takes to start.
@@ -50,11 +51,16 @@ async function main(): Promise<void> {
   reader.suspend();
   subscribe("archivist");
   subscribe("napper");
-  for (let tick = 1; tick <= TICKS; tick++) {
-    if (tick === TICKS / 2) subscribe("visitor");
-    await writer.writeAsync(`tick ${tick}`);
+  try {
+    for (let tick = 1; tick <= TICKS; tick++) {
+      if (tick === TICKS / 2) subscribe("visitor");
+      await writer.writeAsync(`tick ${tick}`);
+    }
+    writer.close();
+  } catch (error) {
+    // The readers must not take half a feed for all of it.
+    writer.fail(error);
   }
-  writer.close();
   reader.close();
 }
 
