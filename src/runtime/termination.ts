@@ -15,11 +15,6 @@ interface WorkerThreads {
   setEnvironmentData(key: string, value: Int32Array): void;
 }
 
-interface Process {
-  removeAllListeners(event: string): void;
-  exit(code: number): void;
-}
-
 const TABLE_KEY = "quiesce.terminated";
 const TABLE_WORDS = 2 ** 14;
 
@@ -89,11 +84,9 @@ function stop(): never {
   try {
     own.beforeStop();
   } finally {
-    // On Deno the first ends a web Worker at its next loop or wait, and the second any other.
+    // On Deno this ends the thread at its next loop or wait, unless it is of `node:worker_threads`
+    // and its `terminate()` has been called. Then it sleeps for good, where `process.exit` would spin.
     globalThis.close?.();
-    const process = builtin<Process>("node:process");
-    process?.removeAllListeners("exit");
-    process?.exit(1);
     const never = new Int32Array(new SharedArrayBuffer(4));
     Atomics.wait(never, 0, 0);
   }

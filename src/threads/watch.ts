@@ -36,6 +36,7 @@ export interface Watch extends Disposable {
 
 /** The grace is counted in these, so that it is not used up while the whole process is suspended. */
 const TICK_MS = 5;
+const HEAD_START_MS = 25;
 
 /**
  * Has this thread clean up after `worker` if it is killed or runs out of memory, at any
@@ -115,15 +116,25 @@ class WorkerWatch implements Watch {
     if (!this.#hasEnded) {
       this.#isTerminating = true;
       this.#listen();
-      this.#worker.terminate();
-      // Its exit event would say nothing more, and may have come before it was watched.
-      if (runsOn(this.#worker)) this.#onEnd({ isCertain: false, error: null });
+      if (runsOn(this.#worker)) this.#stopAndTerminate();
+      else this.#worker.terminate();
     }
     return this.#recovered.promise;
   }
 
   [Symbol.dispose](): void {
     if (!this.#isTerminating && !this.#hasEnded) this.#unlisten();
+  }
+
+  /** Deno frees the thread of a busy worker only if that stops before it is terminated. */
+  #stopAndTerminate(): void {
+    const terminate = (): void => {
+      cancel();
+      this.#worker.terminate();
+    };
+    const cancel = startTimer(terminate, HEAD_START_MS);
+    this.#recovered.promise.then(terminate, terminate);
+    this.#onEnd({ isCertain: false, error: undefined });
   }
 
   #listen(): void {
