@@ -81,7 +81,7 @@ async function assertNobodyIsHeldUp(
 const FAILURES = {
   return: undefined,
   exit: undefined,
-  throw: /planted|code 1/,
+  throw: /planted/,
   "exit with 3": /code 3/,
 };
 

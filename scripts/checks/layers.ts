@@ -30,7 +30,7 @@ const MAY_IMPORT: readonly Rule[] = [
   ["tests/", ["mod.ts"]],
   ["src/internal.ts", LIBRARY],
   ["src/harness/", ["src/runtime/", "deno.json"]],
-  ["src/explore/", ["src/harness/", "src/runtime/"]],
+  ["src/explore/", ["src/harness/", "src/runtime/", "src/memory/warnings.ts"]],
   ["stress/", [...FOR_SUITES, "src/explore/"]],
   ["bench/", FOR_SUITES],
   ["docs/", ["mod.ts", "src/runtime/"]],

@@ -1,7 +1,22 @@
+import { warnOfUnknownOptions } from "../memory/warnings.ts";
 import { isIntercepting } from "./engine/intercept/mod.ts";
 import { resolveSettings } from "./engine/settings.ts";
 import type { ExploreOptions, ExploreResult } from "./result.ts";
 import { ExplorerWorkers } from "./workers.ts";
+
+const OPTIONS: readonly (keyof ExploreOptions)[] = [
+  "name",
+  "strategy",
+  "preemptions",
+  "kills",
+  "schedules",
+  "seed",
+  "prune",
+  "races",
+  "staleReads",
+  "timeoutMs",
+  "replay",
+];
 
 // Never called. `deno compile` does not follow worker URLs, so this makes it embed the worker.
 void (() => import("./explore_worker.ts"));
@@ -33,6 +48,7 @@ export async function explore(
       `Cannot explore: the module must be a URL, such as new URL("./case.ts", import.meta.url), received ${module}`,
     );
   }
+  warnOfUnknownOptions("call explore", options, OPTIONS);
   const settings = resolveSettings(options);
   const source = { url: String(module), name: options.name ?? "default" };
   const workers = new ExplorerWorkers(

@@ -30,6 +30,7 @@ const { KEPT, WATCHED } = STATUS;
 /** In place of what a callback returned: it has not run. */
 const REFUSED: unique symbol = Symbol("refused");
 
+/** The members on the path of an entry are `private`, for the reason that `Claimer.claimOne` gives. */
 export class GateAttachment {
   readonly gate: Gate;
   readonly #region: Region;

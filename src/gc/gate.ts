@@ -27,7 +27,8 @@ import { MAX_THREADS, type Place } from "../memory/thread_table.ts";
 import { threadIndexOf, ThreadTable } from "../memory/thread_table.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
-import { blame, listIds, warnIfStalled } from "../wait/stall_warning.ts";
+import { describeLeaving, describeRound, type GcPhase } from "./obstacles.ts";
+import { warnIfStalled } from "../wait/stall_warning.ts";
 import type { Steps } from "../wait/steps.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 
@@ -65,9 +66,6 @@ const KEPT = REQUESTING | WATCHED;
 export const STATUS = { KEPT, WATCHED } as const;
 
 const PHASE_NAMES = ["initial", "entry", "operation", "finish"] as const;
-
-/** The phase of a round of collection. */
-export type GcPhase = "initial" | "entry" | "operation" | "finish";
 
 /** The counters of a GC lock. They are read one after another, so they serve for diagnosis only. */
 export interface GcLockState {
@@ -258,7 +256,9 @@ export class Gate {
           eventCount: this.threadLeft,
           holds: () => !this.#mustWaitFor(index, round) || this.state !== round,
           describe: () =>
-            `${holders} to leave${this.#blame([index], this.#howToLeave)}`,
+            `${holders} ${
+              describeLeaving([threads.placeAt(index)], this.isInHeap)
+            }`,
         });
       }
       if (this.#move(round, withPhase(round, OPERATION))) return true;
@@ -392,42 +392,15 @@ export class Gate {
     return warnIfStalled(condition, "a collection", this.#stallWarningMs);
   }
 
-  get #howToLeave(): string {
-    return this.isInHeap
-      ? "reach a safepoint, wrap its other waits in blocking() or idle(), or close its mutator"
-      : "release its hold";
-  }
-
-  #blame(indices: readonly number[], hasTo: string, doing = ""): string {
-    const places = indices.map((index) => this.threads.placeAt(index));
-    return listIds("thread id", places) + doing + blame(places, hasTo);
-  }
-
   #describeRound(): string {
     const state = this.state;
-    const collector = [collectorOf(state)];
-    switch (state & PHASE) {
-      case ENTRY: {
-        const inside = this.#threadsWhere((word) => blocks(word, state));
-        if (inside.length === 0) {
-          return `the collector${this.#blame(collector, "go on", " to begin")}`;
-        }
-        const { id } = this.threads.placeAt(collector[0]);
-        return `the collector (thread id ${id}), which waits for those inside to leave${
-          this.#blame(inside, this.#howToLeave)
-        }`;
-      }
-      case OPERATION:
-        return `the collector${
-          this.#blame(collector, "end its collection", " to finish")
-        }`;
-      case FINISH:
-        return `the requesters of a collection to release${
-          this.#blame(this.#threadsWith(REQUESTING), "call release()")
-        }`;
-      default:
-        return "a collection to end";
-    }
+    const placeAt = (index: number): Place => this.threads.placeAt(index);
+    return describeRound({
+      phase: PHASE_NAMES[state & PHASE],
+      collector: placeAt(collectorOf(state)),
+      inside: this.#threadsWhere((word) => blocks(word, state)).map(placeAt),
+      requesters: this.#threadsWith(REQUESTING).map(placeAt),
+    }, this.isInHeap);
   }
 }
 

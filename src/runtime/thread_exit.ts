@@ -17,6 +17,13 @@ export function onThreadExit(listener: ExitListener): void {
   if (!IS_WORKER || typeof process?.on !== "function") return;
   let thrown: { reason: unknown } | undefined;
   process.on("uncaughtExceptionMonitor", (reason) => thrown = { reason });
+  // Bun tells only this listener what was thrown.
+  if ("Bun" in globalThis) {
+    addEventListener(
+      "error",
+      ({ error }) => thrown = error && { reason: error },
+    );
+  }
   const onExit = (code: number): void => {
     const reason = new Error(`The worker exited with code ${code}`);
     listener(code ? thrown ?? { reason } : undefined);

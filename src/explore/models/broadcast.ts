@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../memory/warnings.ts";
 import type { Call, Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
 import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
@@ -88,6 +89,13 @@ function possibleOutputs({ log }: State, call: Call): readonly unknown[] {
 export function broadcastModel(options: BroadcastModelOptions): Model<unknown> {
   const { capacity, writers = 1, messages = [], lenient = false } = options;
   checkCapacity("broadcast", capacity);
+  warnOfUnknownOptions("call broadcastModel", options, [
+    "capacity",
+    "readers",
+    "writers",
+    "messages",
+    "lenient",
+  ]);
 
   const write: Rule<State> = (state, call, overlapping) => {
     const open = Object.entries(state.readers);

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../../memory/warnings.ts";
 import type { Call, Model } from "../history.ts";
 import { acceptedBy, anyNamed, checkCapacity, modelOf } from "./rules.ts";
 import { matchesAt, offeredBy, type Rule, takenBy } from "./rules.ts";
@@ -45,6 +46,11 @@ function possibleOutputs({ values }: State, call: Call): readonly unknown[] {
 export function queueModel(options: QueueModelOptions): Model<unknown> {
   const { capacity, values = [], lenient = false } = options;
   checkCapacity("queue", capacity);
+  warnOfUnknownOptions("call queueModel", options, [
+    "capacity",
+    "values",
+    "lenient",
+  ]);
 
   const push: Rule<State> = (state, call, overlapping) => {
     if (call.error) {
