@@ -10,9 +10,11 @@ import type {
   Outputs,
   Scenario,
   Settings,
+  WatchedThread,
 } from "./scenario.ts";
 import { createTexts, readText } from "./shared_text.ts";
 import type { TraceLog } from "./trace.ts";
+import { WatchedWorker } from "./watched_worker.ts";
 
 function failureOf(task: Task, result: { failure: string }): Violation {
   return new Violation(`${task.name}: ${result.failure}`);
@@ -111,6 +113,15 @@ export class Coordinator implements MainContext {
       workers.close();
       if ("failure" in result) throw failureOf(task, result);
     }).catch(this.backgroundFailure.reject);
+  }
+
+  async loadWatched(victims: Group<unknown>): Promise<WatchedThread[]> {
+    const { reject } = this.backgroundFailure;
+    const workers = this.#tasksFor(victims).map((task) =>
+      new WatchedWorker(this.#worker, task, this.random.chance(0.5), reject)
+    );
+    await this.starting(Promise.all(workers.map(({ loaded }) => loaded)));
+    return workers;
   }
 
   async starting<T>(threads: Promise<T>): Promise<T> {

@@ -35,7 +35,10 @@ export function describeRun(
     counted(result.cycles, "cycle").padStart(12),
   ];
   if (failure === undefined) {
-    const shown = Object.keys(scenario.atLeast).slice(0, 3)
+    const shown = Object.keys(scenario.atLeast).slice(
+      0,
+      scenario.figuresShown ?? 3,
+    )
       .map((figure) => `${formatCount(figures[figure] ?? 0)} ${figure}`);
     columns.push(formatDuration(result.durationMs).padStart(7));
     columns.push(style.dim(shown.join(", ")));

@@ -89,6 +89,16 @@ export class InjectedCrash extends Error {
   override readonly name = "Death";
 }
 
+/** A thread that has loaded, and that the main thread watches. Its role must never return. */
+export interface WatchedThread {
+  /** Starts its role. */
+  start(): void;
+  /** Calls the watch's `terminate()`. */
+  kill(): Promise<void>;
+  /** Throws what its role has thrown, even if the kill came before it could report that. */
+  checkNoFailure(): void;
+}
+
 /** The main thread, as a scenario's `run` sees it. That thread must never block. */
 export interface MainContext extends Settings {
   readonly random: Random;
@@ -97,10 +107,12 @@ export interface MainContext extends Settings {
     ...groups: Groups
   ): Promise<Outputs<Groups>>;
   /**
-   * Starts a thread that is meant to throw a {@linkcode Death} or never to return. It
+   * Starts a thread that is meant to throw a {@linkcode InjectedCrash} or never to return. It
    * does not wait for that thread to end.
    */
   startVictim(victim: Group<unknown>): Promise<void>;
+  /** Loads a new worker for each of these threads, which are meant to be killed. */
+  loadWatched(victims: Group<unknown>): Promise<WatchedThread[]>;
   /** Awaits the start of `threads`, which may take any time without counting as a hang. */
   starting<T>(threads: Promise<T>): Promise<T>;
   count(figure: string, amount?: number): void;
@@ -120,6 +132,8 @@ export interface Scenario {
    * by testing nothing. The first is the one that scaling curves show.
    */
   readonly atLeast: Readonly<Record<string, number>>;
+  /** How many of those figures its line in the report shows. Default 3. */
+  readonly figuresShown?: number;
   /** Whether it has a pause to show under `--trace`. */
   readonly traces?: boolean;
   /** Every role that `run` uses, so that workers can find it by name. */

@@ -1,4 +1,5 @@
 /** The worker's side of the runner: it builds a task's `WorkerContext` and runs its role. */
+import { watchedAs, type WatchHandle } from "../../mod.ts";
 import type { RoleContext } from "../../src/harness/roles.ts";
 import { Random } from "../../src/harness/random.ts";
 import { describeFailure } from "../oracles/violation.ts";
@@ -26,6 +27,8 @@ export interface Task {
   /** One shared text, which says what this thread is doing. */
   readonly activity: Uint16Array;
   readonly trace: TraceLog | undefined;
+  /** For a thread that will be killed. `failure` is a shared text, since a message may be lost. */
+  readonly watched?: { handle: WatchHandle; failure: Uint16Array };
 }
 
 export type Figures = Record<string, number>;
@@ -94,6 +97,7 @@ export function taskRoles(scenarios: readonly Scenario[]): TaskRoles {
       const { roles } = scenarios.find(({ name }) => name === task.scenario)!;
       const figures: Figures = {};
       try {
+        if (task.watched) watchedAs(task.watched.handle);
         const self = contextFor(task, context, figures);
         const output = await roles[task.role](task.input as never, self);
         return { output, figures };
@@ -101,7 +105,9 @@ export function taskRoles(scenarios: readonly Scenario[]): TaskRoles {
         if (error instanceof InjectedCrash) {
           return { output: undefined, figures };
         }
-        return { failure: describeFailure(error) };
+        const failure = describeFailure(error);
+        if (task.watched) writeText(task.watched.failure, 0, failure);
+        return { failure };
       }
     },
   };

@@ -4,6 +4,7 @@ import { areaBroadcast } from "./area_broadcast.ts";
 import { areaChurn } from "./area_churn.ts";
 import { counterWrap } from "./counter_wrap.ts";
 import { faultDeath } from "./fault_death.ts";
+import { faultKill } from "./fault_kill.ts";
 import { faultStall } from "./fault_stall.ts";
 import { faultSweeper } from "./fault_sweeper.ts";
 import { gcContention } from "./gc_contention.ts";
@@ -31,5 +32,6 @@ export const SCENARIOS: readonly Scenario[] = [
   counterWrap,
   faultStall,
   faultDeath,
+  faultKill,
   faultSweeper,
 ];

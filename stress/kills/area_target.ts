@@ -1,0 +1,114 @@
+/** An Area that the main thread keeps alive with a writer and a suspended reader of its own. */
+import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
+import { sharedWords } from "../../src/harness/shared_words.ts";
+import { checkCapacity } from "../oracles/capacity.ts";
+import { checkLedger, createLedger } from "../oracles/ledger.ts";
+import { MAX_TEXT_BYTES } from "../oracles/long_text.ts";
+import { mustHold } from "../oracles/violation.ts";
+import { createCounter } from "../support/counter.ts";
+import { type AreaOracles, read, recordDrop } from "./area_work.ts";
+import { RECORDER, write } from "./area_work.ts";
+import type { Target, Wave } from "./target.ts";
+import { CAPACITIES, chooseSenders, END } from "./text_traffic.ts";
+
+interface Input {
+  readonly end:
+    | AreaHandle<"AreaWriter", "string">
+    | AreaHandle<"AreaReader", "string">;
+  readonly oracles: AreaOracles;
+}
+
+function createOracles({ threads }: Wave): AreaOracles {
+  return {
+    ledger: createLedger(threads, "read"),
+    drops: createLedger(threads, "dropped").deliveries,
+    digests: sharedWords(threads),
+    stopped: createCounter(),
+  };
+}
+
+function checkMessages(
+  { ledger, drops, digests }: AreaOracles,
+  { survivors }: Wave,
+  capacity: number,
+): void {
+  checkLedger(ledger);
+  for (let reader = RECORDER; reader < survivors; reader += 2) {
+    mustHold(
+      digests[reader] === digests[RECORDER],
+      `lost or out of order: survivors ${RECORDER} and ${reader} read different messages`,
+    );
+  }
+  // A victim's last call may have been a cleanup, of the whole Area at most.
+  const taking = sharedWords(digests.length).fill(capacity, survivors);
+  checkLedger({ ...ledger, deliveries: drops, taking });
+}
+
+export const areaTarget: Target<Input> = {
+  name: "area",
+  join: ({ end, oracles }, member) =>
+    end.kind === "AreaWriter"
+      ? write(end, oracles, member)
+      : read(end, oracles, member),
+  open(main, threads) {
+    let oracles: AreaOracles;
+    let hasLostWriter = false;
+    // A thread has two ends while it changes one for the other.
+    const spareEnds = 2 * threads;
+    const capacity = main.random.pick(CAPACITIES);
+    const hooks = { onDrop: (text: string) => recordDrop(oracles.drops, text) };
+    const { writer, reader } = Area.create({
+      capacity,
+      type: "string",
+      maxValueBytes: MAX_TEXT_BYTES,
+      maxReaders: spareEnds + 1,
+      maxThreads: spareEnds + 1,
+      ...hooks,
+    });
+    reader.suspend();
+
+    /** `share` throws if a place is still taken. */
+    const checkRoom = (): void => {
+      const ends = Array.from({ length: spareEnds }, () =>
+        [
+          AreaReader.attach(reader.share(), hooks),
+          AreaWriter.attach(writer.share(), hooks),
+        ] as const);
+      for (const end of ends.slice(1).flat()) end.close();
+      const [[from, to]] = ends;
+      checkCapacity(capacity, () => to.tryWrite(END), () => from.tryRead());
+      from.close();
+      to.close();
+      writer.cleanup();
+    };
+
+    return {
+      prepare(wave) {
+        oracles = createOracles(wave);
+        const senders = chooseSenders(wave, main);
+        hasLostWriter ||= senders.includes(true, wave.survivors);
+        return {
+          inputs: senders.map((sends) => ({
+            end: sends ? writer.share() : reader.share(),
+            oracles,
+          })),
+          check() {
+            writer.cleanup();
+            checkMessages(oracles, wave, capacity);
+            mustHold(
+              (reader.failure !== undefined) === hasLostWriter,
+              `vague: ${
+                hasLostWriter ? "a" : "no"
+              } writer was killed, but failure is ${reader.failure}`,
+            );
+            checkRoom();
+          },
+        };
+      },
+      close() {
+        writer.close();
+        reader.close();
+      },
+    };
+  },
+};
