@@ -5,6 +5,7 @@ import type {
   RefReaderHandle,
   RefWriterHandle,
 } from "../../mod.ts";
+import { park } from "../faults/heap_setup.ts";
 import { type Ledger, receiving, sending } from "../oracles/ledger.ts";
 import { messageId } from "../oracles/message_id.ts";
 import {
@@ -67,6 +68,8 @@ export function mutate(input: HeapInput, member: Member): Work {
     return { id, root: mutator.root(growTree(mutator, id, KEPT_DEPTH)) };
   };
   const kept = Array.from({ length: KEPT_TREES }, keepTree);
+  // It waits for the others to join, who may have to collect.
+  park(mutator);
   const checkKept = ({ id, root }: typeof kept[number]) =>
     self.count("objects checked", checkNode(mutator, root.ref, id));
 

@@ -28,6 +28,7 @@ import {
   countOf,
   createCounter,
   increment,
+  waitForCount,
 } from "../support/counter.ts";
 
 const TARGETS: readonly Target[] = [
@@ -70,6 +71,7 @@ function join(props: Props, self: WorkerContext): Work {
     self,
   });
   increment(props.joined);
+  waitForCount(props.joined, wave.threads);
   return work;
 }
 
@@ -99,13 +101,13 @@ async function kill(
   watched: WatchedThread,
   props: Props,
 ): Promise<number> {
-  const { wave, thread, joined } = props;
+  const { thread, begun } = props;
   watched.start();
-  while (countOf(joined) < wave.threads) await delay(1);
+  while (Atomics.load(begun, thread) === 0) await delay(1);
   await delay(main.random.below(LONGEST_LIFE_MS));
   doom(props.exclusion, thread);
   await watched.kill();
-  const lastStep = Atomics.load(props.begun, thread);
+  const lastStep = Atomics.load(begun, thread);
   increment(props.killed);
   return lastStep;
 }
@@ -152,6 +154,7 @@ async function runWave(
       } after terminate() had resolved`,
     );
     main.count(`${TARGETS[target].name} kills`);
+    main.count("steps of victims", lastStep);
     main.cycle();
   });
 }
