@@ -42,7 +42,9 @@ const TARGETS: readonly Target[] = [
 const KILLS_EACH = 24;
 const VICTIMS_PER_WAVE = 4;
 const KILLS_PER_ARENA = 40;
-const LONGEST_LIFE_MS = 10;
+const MAX_STEPS_AWAITED = 60;
+/** A victim may sleep in a call for as long as the survivors take its turns. */
+const MAX_POLLS = 20;
 const STEPS_AFTER_KILLS = 50;
 
 interface Props {
@@ -104,7 +106,12 @@ async function kill(
   const { thread, begun } = props;
   watched.start();
   while (Atomics.load(begun, thread) === 0) await delay(1);
-  await delay(main.random.below(LONGEST_LIFE_MS));
+  // By the clock alone, most would die in their first call, while it is being compiled.
+  const steps = main.random.between(1, MAX_STEPS_AWAITED);
+  for (let poll = 0; poll < MAX_POLLS; poll++) {
+    if (Atomics.load(begun, thread) >= steps) break;
+    await delay(1);
+  }
   doom(props.exclusion, thread);
   await watched.kill();
   const lastStep = Atomics.load(begun, thread);
