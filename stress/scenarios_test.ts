@@ -58,6 +58,8 @@ for (const [i, { title, start, verdict }] of CASES.entries()) {
     const outcome = await pending;
     assert.ok(outcome.kind === "done", JSON.stringify(outcome));
     assert.match(outcome.value.failure ?? "it passed", verdict);
+    // The command shows a child's output only after a failure, so a warning would go unseen.
+    if (outcome.value.failure === undefined) assert.equal(outcome.output, "");
   });
 }
 

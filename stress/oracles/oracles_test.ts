@@ -21,6 +21,16 @@ import {
   sharedSection,
 } from "./exclusion.ts";
 import { checkComplete, createDeliveryTable, record } from "./exactly_once.ts";
+import { checkLedger, createLedger, receiving, sending } from "./ledger.ts";
+import { checkLongText, longTextOf } from "./long_text.ts";
+import {
+  createMortalExclusion,
+  doom,
+  EXCLUSIVE,
+  inSection,
+  type MortalExclusion,
+  SHARED,
+} from "./mortal_exclusion.ts";
 import { timed } from "./timeout.ts";
 
 function violates(message: RegExp, history: () => unknown): void {
@@ -174,4 +184,42 @@ test("a torn payload is detected", () => {
     () => checkPayload("bigint64", payloadOf("bigint64", 7) ^ 1n),
   );
   violates(/^garbled/, () => checkPayload("json", [7, {}]));
+});
+
+test("a ledger excuses only the values of a call in flight", () => {
+  const ledger = createLedger(2, "popped");
+  sending(ledger, 0, 3, (ids) => ids.length);
+  receiving(ledger, 1, 1, () => [1]);
+  const dieTaking = (most: number) =>
+    assert.throws(() =>
+      receiving(ledger, 1, most, () => assert.fail("killed"))
+    );
+  dieTaking(1);
+  violates(/lost: 2 sent.* explain 1: 3 /, () => checkLedger(ledger));
+  dieTaking(2);
+  assert.equal(checkLedger(ledger), 2);
+  receiving(ledger, 0, 1, () => [7]);
+  violates(/invented: 7 /, () => checkLedger(ledger));
+});
+
+test("a long text that is cut short or mixed with another is garbled", () => {
+  const [text, other] = [longTextOf(11), longTextOf(12)];
+  assert.equal(checkLongText(text), 11);
+  for (const torn of [text.slice(0, -3), text.slice(0, -3) + other.slice(-3)]) {
+    violates(/garbled/, () => checkLongText(torn));
+  }
+});
+
+test("only a thread that is doomed, and never runs again, may be overtaken", () => {
+  const overtake = (oracle: MortalExclusion) =>
+    inSection(
+      oracle,
+      0,
+      SHARED,
+      () => inSection(oracle, 1, EXCLUSIVE, () => {}),
+    );
+  violates(/beside thread 0/, () => overtake(createMortalExclusion(2)));
+  const oracle = createMortalExclusion(2);
+  doom(oracle, 0);
+  violates(/given away while it still ran/, () => overtake(oracle));
 });

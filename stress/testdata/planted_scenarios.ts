@@ -4,6 +4,7 @@ import type { Scenario } from "../runner/scenario.ts";
 import { SCENARIOS } from "../scenarios/registry.ts";
 import { GATE_BUGS } from "./gate_bugs.ts";
 import { HEAP_BUGS } from "./heap_bugs.ts";
+import { KILL_BUGS } from "./kill_bugs.ts";
 import type { PlantedBug } from "./planted_bug.ts";
 import { RING_BUGS } from "./ring_bugs.ts";
 
@@ -11,6 +12,7 @@ export const BUGS: readonly PlantedBug[] = [
   ...RING_BUGS,
   ...GATE_BUGS,
   ...HEAP_BUGS,
+  ...KILL_BUGS,
 ];
 
 export const PLANTED_CLI: URL = new URL("./planted_cli.ts", import.meta.url);
