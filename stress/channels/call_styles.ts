@@ -34,7 +34,9 @@ async function callAndCancel(
   const controller = new AbortController();
   const aborts = self.random.chance(0.5);
   const pending = call(
-    aborts ? controller : { timeoutMs: self.random.pick([0, 0, 0, 1]) },
+    aborts
+      ? { signal: controller.signal }
+      : { timeoutMs: self.random.pick([0, 0, 0, 1]) },
   );
   self.jitter();
   controller.abort();
