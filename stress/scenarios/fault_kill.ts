@@ -173,7 +173,7 @@ export const faultKill: Scenario = {
   threads: 2,
   cycles: KILLS_EACH * TARGETS.length,
   // A runtime may keep the memory of a terminated worker.
-  longestRound: KILLS_PER_ARENA * TARGETS.length * 5,
+  longestRound: KILLS_PER_ARENA * TARGETS.length,
   atLeast: Object.fromEntries(
     TARGETS.map(({ name }) => [`${name} kills`, KILLS_EACH]),
   ),
