@@ -209,7 +209,10 @@ test("a run that is killed has saved the scenarios that it finished, and no othe
       deadlineMs: 110_000,
       onLine: (line, child) => / 2 threads/.test(line) && child.kill(),
     });
-    const { complete, scenarios } = JSON.parse(readFileSync(out, "utf8"));
+    const { complete, scenarios }: {
+      complete: boolean;
+      scenarios: { cycles: number }[];
+    } = JSON.parse(readFileSync(out, "utf8"));
     assert.equal(complete, false);
     assert.ok(
       scenarios.length < 4 && scenarios.every(({ cycles }) => cycles >= 5),
