@@ -9,14 +9,13 @@ export interface Judgement {
   readonly detail: string;
 }
 
-const PREEMPTION_BOUND = 2;
-
 /** These errors come from a mutant that cannot run at all, and prove nothing about the cases. */
 const BROKEN_CODE_ERRORS =
   /ReferenceError|SyntaxError|is not a function|is not an object|of undefined/;
 
 function attemptOf({ races }: Mutant, name: string): Attempt {
-  return { name, preemptions: PREEMPTION_BOUND, races };
+  const [{ bounds }] = selectCases(CASES, name);
+  return { name, ...bounds, races };
 }
 
 function attemptsFor(mutant: Mutant): Attempt[] {

@@ -4,6 +4,7 @@ import { summarize } from "../../src/explore/format.ts";
 import { ExplorerWorkers } from "../../src/explore/workers.ts";
 import { serveChild } from "../../src/harness/child.ts";
 import { runCommand } from "../../src/harness/run_command.ts";
+import type { Bounds } from "../../stress/explore/catalog_entry.ts";
 import {
   CATALOG_URL,
   CATALOG_WORKER,
@@ -17,9 +18,8 @@ export interface Finding {
   readonly message: string;
 }
 
-export interface Attempt {
+export interface Attempt extends Bounds {
   readonly name: string;
-  readonly preemptions: number;
   readonly races?: boolean;
 }
 

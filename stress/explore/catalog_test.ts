@@ -37,20 +37,20 @@ test("no two cases have the same name", () => {
 
 // A test has one deadline, which all the cases together can miss on a loaded machine.
 for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
-  const names = CASES.slice(first, first + CASES_PER_TEST).map(({ name }) =>
-    name
-  );
+  const entries = CASES.slice(first, first + CASES_PER_TEST);
+  const names = entries.map(({ name }) => name);
   test(
     `the shipped code passes random schedules of ${names[0]} to ${
       names.at(-1)
     }`,
     withExplorerWorkers(async (run) => {
       for (const races of [false, true]) {
-        for (const [index, name] of names.entries()) {
+        for (const [index, { name, bounds }] of entries.entries()) {
           const options = {
             races,
             strategy: "random",
             preemptions: 3,
+            kills: bounds.kills,
             schedules: 40,
             seed: first + index,
           };

@@ -35,7 +35,7 @@ const FLAGS = {
   ),
   preemptions: flag.integer(
     "N",
-    "The preemption bound (default 2)",
+    "The preemption bound (default 2, or the case's own)",
     LIMITS.preemptions,
   ),
   races: flag.boolean("Watch plain accesses too, and fail on a data race"),
@@ -46,7 +46,7 @@ const FLAGS = {
   ),
   kills: flag.integer(
     "N",
-    "The most killable threads to kill in a schedule (default 1)",
+    "The most killable threads to kill in a schedule (default 1, or the case's own)",
     LIMITS.kills,
   ),
   schedules: flag.integer(
@@ -111,10 +111,13 @@ async function jobsFor(
   flawed: boolean,
 ): Promise<Job[]> {
   const builtIn = (name?: string): Job[] =>
-    selectCases(flawed ? FLAWS : CASES, name).map(({ name, about }) => ({
+    selectCases(flawed ? FLAWS : CASES, name).map((
+      { name, about, bounds },
+    ) => ({
       label: name,
       source: { url: CATALOG_URL, name },
       about,
+      bounds,
     }));
   if (names.length === 0) return builtIn();
   const jobs: Job[] = [];
@@ -163,7 +166,13 @@ export async function main(args: string[]): Promise<number> {
     if (settings.replay !== undefined && jobs.length !== 1) {
       throw new UsageError(`--replay needs one case; got ${jobs.length}`);
     }
-    return await runJobs(jobs, { settings, flawed, bail, concurrency });
+    const settingsOf = ({ bounds }: Job): Settings => ({
+      ...settings,
+      preemptions: flags.preemptions ?? bounds?.preemptions ??
+        settings.preemptions,
+      kills: flags.kills ?? bounds?.kills ?? settings.kills,
+    });
+    return await runJobs(jobs, { settingsOf, flawed, bail, concurrency });
   } catch (error) {
     throw error instanceof CaseError ? new UsageError(error.message) : error;
   }

@@ -12,6 +12,7 @@ import type { Settings } from "../../src/explore/engine/settings.ts";
 import { formatFailure, summarize } from "../../src/explore/format.ts";
 import type { ExploreResult, Failure } from "../../src/explore/result.ts";
 import { ExplorerWorkers } from "../../src/explore/workers.ts";
+import type { Bounds } from "./catalog_entry.ts";
 import { CATALOG_WORKER } from "./catalog_source.ts";
 
 export interface Job {
@@ -19,10 +20,11 @@ export interface Job {
   readonly label: string;
   readonly source: CaseSource;
   readonly about?: string;
+  readonly bounds?: Bounds;
 }
 
 export interface RunOptions {
-  readonly settings: Settings;
+  readonly settingsOf: (job: Job) => Settings;
   /** Whether the cases are meant to fail. */
   readonly flawed: boolean;
   readonly bail: boolean;
@@ -65,7 +67,7 @@ interface Finished {
 function launch(
   workerSets: readonly ExplorerWorkers[],
   jobs: readonly Job[],
-  settings: Settings,
+  settingsOf: RunOptions["settingsOf"],
   onProgress: (job: Job, schedules: number) => void,
 ): Promise<Finished>[] {
   const waiting = jobs.map((job) => ({
@@ -81,7 +83,7 @@ function launch(
       const began = performance.now();
       await workers.explore(
         job.source,
-        settings,
+        settingsOf(job),
         (count) => onProgress(job, count),
       )
         .then(
@@ -97,7 +99,7 @@ function launch(
 /** Returns the exit code. */
 export async function runJobs(
   jobs: readonly Job[],
-  { settings, flawed, bail, concurrency }: RunOptions,
+  { settingsOf, flawed, bail, concurrency }: RunOptions,
 ): Promise<number> {
   const progress = new Progress();
   const width = Math.max(...jobs.map(({ label }) => label.length));
@@ -109,7 +111,7 @@ export async function runJobs(
   );
   let schedules = 0;
   let awaited = jobs[0];
-  const promises = launch(workerSets, jobs, settings, (job, count) => {
+  const promises = launch(workerSets, jobs, settingsOf, (job, count) => {
     if (job !== awaited) return;
     progress.update(
       `${job.label.padEnd(width)}  ${formatCount(count)} schedules`,
