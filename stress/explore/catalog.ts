@@ -2,29 +2,41 @@
 import { UsageError } from "../../src/harness/flags.ts";
 import type { Case } from "../../src/explore/case.ts";
 import { AREA_CASES } from "./cases/area.ts";
+import { AREA_KILL_CASES } from "./cases/area_kills.ts";
 import { AREA_RESTART_CASES } from "./cases/area_restart.ts";
 import type { CatalogEntry } from "./catalog_entry.ts";
+import { AREA_FAILURE_CASES, QUEUE_FAILURE_CASES } from "./cases/failures.ts";
+import { GUARD_KILL_CASES, LOCK_KILL_CASES } from "./cases/gate_kills.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
+import { HEAP_KILL_CASES } from "./cases/heap_kills.ts";
 import { HEAP_RACE_CASES } from "./cases/heap_races.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
 import { AREA_PAYLOAD_CASES, QUEUE_PAYLOAD_CASES } from "./cases/payloads.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
+import { QUEUE_KILL_CASES } from "./cases/queue_kills.ts";
 import { FLAW_BUILDERS } from "./flawed/flaws.ts";
 
 /** The shipped code. All must pass. */
 export const CASES: readonly CatalogEntry[] = [
   ...QUEUE_CASES,
   ...QUEUE_PAYLOAD_CASES,
+  ...QUEUE_FAILURE_CASES,
+  ...QUEUE_KILL_CASES,
   ...GUARD_CASES,
+  ...GUARD_KILL_CASES,
   ...LOCK_CASES,
+  ...LOCK_KILL_CASES,
   ...AREA_CASES,
   ...AREA_RESTART_CASES,
   ...AREA_PAYLOAD_CASES,
+  ...AREA_FAILURE_CASES,
+  ...AREA_KILL_CASES,
   ...MARKER_CASES,
   ...HEAP_CASES,
   ...HEAP_RACE_CASES,
+  ...HEAP_KILL_CASES,
 ];
 
 /** Small versions of the original algorithms, with one flaw each. All must fail. */

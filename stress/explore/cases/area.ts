@@ -4,6 +4,7 @@ import type {
   RecordedWriter,
 } from "../helpers/recorded_area_ends.ts";
 import { areaCase } from "../helpers/area_case.ts";
+import { readAllAndClose, writeInVain } from "../helpers/area_scripts.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import {
   letOthersRun,
@@ -20,11 +21,6 @@ function writeEach(writer: RecordedWriter, ...messages: number[]): void {
 function readTwo(reader: RecordedReader, options?: WaitOptions): void {
   reader.read(options);
   reader.read(options);
-}
-
-function readAllAndClose(reader: RecordedReader): void {
-  while (reader.read() !== undefined);
-  reader.close();
 }
 
 export const AREA_CASES: readonly CatalogEntry[] = [
@@ -254,6 +250,34 @@ export const AREA_CASES: readonly CatalogEntry[] = [
     "The close of the last reader wakes a writer, whose message is dropped or refused",
     areaCase({ capacity: 1, messages: [1], closes: true }, {
       writers: { writer: (w) => [mayBeClosed(() => w.write(2)), w.close()] },
+      readers: { x: (r) => r.close(), y: (r) => r.close() },
+    }),
+  ),
+  entry(
+    "area-close-blocked-writer",
+    "A writer on a full Area is refused when the only reader closes, and never takes its room",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: { writer: writeInVain },
+      readers: { reader: (r) => r.close() },
+    }),
+  ),
+  entry(
+    "area-close-blocked-solo",
+    "A single writer that has filled the Area without claiming is refused when its reader closes",
+    areaCase({ capacity: 1, closes: true }, {
+      writers: {
+        writer: (
+          w,
+        ) => [mayBeClosed(() => w.write(1)), writeInVain(w), w.close()],
+      },
+      readers: { reader: (r) => r.close() },
+    }),
+  ),
+  entry(
+    "area-close-blocked-two-readers",
+    "A writer on a full Area is refused when two readers close at once, each seeing the other",
+    areaCase({ capacity: 1, messages: [1] }, {
+      writers: { writer: (w) => w.atOnce(() => writeInVain(w)) },
       readers: { x: (r) => r.close(), y: (r) => r.close() },
     }),
   ),

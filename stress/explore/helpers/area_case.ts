@@ -18,7 +18,7 @@ import { mapScripts, startBelow } from "./scripts.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
 
 /** Messages are numbers from 1 to this. */
-const MAX_MESSAGE = 12;
+export const MAX_MESSAGE = 12;
 
 export interface AreaCaseOptions {
   readonly capacity: number;
@@ -37,7 +37,7 @@ export interface AreaScripts {
   readonly readers: Readonly<Record<string, (end: RecordedReader) => unknown>>;
 }
 
-interface Shared extends Omit<ScriptContext, "thread"> {
+export interface AreaShared extends Omit<ScriptContext, "thread"> {
   /** Names the buffer in traces. */
   readonly area: SharedArrayBuffer;
   readonly writers: Record<string, AreaHandle<"AreaWriter", "int32">>;
@@ -45,7 +45,10 @@ interface Shared extends Omit<ScriptContext, "thread"> {
   readonly checkWriter?: AreaHandle<"AreaWriter", "int32">;
 }
 
-function setUp(options: AreaCaseOptions, scripts: AreaScripts): Shared {
+export function setUp(
+  options: AreaCaseOptions,
+  scripts: AreaScripts,
+): AreaShared {
   const { capacity, messages = [], wrapAt, spareReaders = 0 } = options;
   const dropped = sharedWords(MAX_MESSAGE + 1);
   const { writer, reader } = Area.create({
@@ -79,15 +82,18 @@ function setUp(options: AreaCaseOptions, scripts: AreaScripts): Shared {
   };
 }
 
-function checkDrops(
-  { dropped }: Shared,
+/** Each message that was written must have been dropped, and no other, but for the `uncertain` ones. */
+export function checkDrops(
+  { dropped }: AreaShared,
   messages: readonly unknown[],
   history: readonly Call[],
+  uncertain: readonly number[] = [],
 ): void {
   const written = history
     .filter(({ name, error }) => /^(try)?write/i.test(name) && !error)
     .flatMap(acceptedBy).concat(messages);
   for (let message = 1; message <= MAX_MESSAGE; message++) {
+    if (uncertain.includes(message)) continue;
     assert(
       dropped[message] === Number(written.includes(message)),
       `message ${message} was dropped ${dropped[message]} times`,
@@ -99,7 +105,7 @@ function checkDrops(
 export function areaCase(
   options: AreaCaseOptions,
   scripts: AreaScripts,
-): Case<Shared> {
+): Case<AreaShared> {
   const { capacity, messages = [] } = options;
   return {
     setup: () => setUp(options, scripts),

@@ -1,7 +1,7 @@
 /** Turns scripts over a guard or a lock into a case that must leave it open and empty. */
 import assert from "node:assert/strict";
 import { GcGuard, GcLock, type Handle } from "../../../mod.ts";
-import type { Case } from "../../../src/explore/case.ts";
+import type { Case, Thread } from "../../../src/explore/case.ts";
 import {
   collect,
   collections,
@@ -15,6 +15,7 @@ import { announce, awaitWord } from "./announce.ts";
 
 /** What a script has besides its guard or lock. */
 export interface ScriptContext {
+  readonly thread: Thread;
   readonly oracle: Int32Array;
   /** What a thread does inside the gate, and what a collector does. */
   use(): void;
@@ -42,6 +43,7 @@ export interface GateExpectations {
   readonly collections?: number;
   /** Whether attaching is under test too. */
   readonly raceAttach?: boolean;
+  readonly maxThreads?: number;
 }
 
 export type GateCase<Kind extends string, G> = (
@@ -55,8 +57,12 @@ const MAX_THREADS = 5;
 /** The index in `syncWords` at which a dead thread announces its id. */
 const DEATH = 2;
 
-function contextOf({ oracle, syncWords }: Shared<string>): ScriptContext {
+function contextOf(
+  { oracle, syncWords }: Shared<string>,
+  thread: Thread,
+): ScriptContext {
   return {
+    thread,
     oracle,
     syncWords,
     use: () => use(oracle),
@@ -75,7 +81,9 @@ function gateCaseBuilder<Kind extends string, G extends Gate<Kind>>(
 ): GateCase<Kind, G> {
   return (scripts, expected = {}) => ({
     setup() {
-      const gate = kind.create({ maxThreads: MAX_THREADS });
+      const gate = kind.create({
+        maxThreads: expected.maxThreads ?? MAX_THREADS,
+      });
       gate[Symbol.dispose]();
       const syncWords = sharedWords(DEATH + 1);
       return { gate: gate.handle, oracle: createOracle(), syncWords };
@@ -86,7 +94,7 @@ function gateCaseBuilder<Kind extends string, G extends Gate<Kind>>(
       const gate = expected.raceAttach
         ? attach()
         : thread.uninterrupted(attach);
-      return script(gate, contextOf(shared));
+      return script(gate, contextOf(shared, thread));
     }),
     check({ gate: handle, oracle }) {
       const gate = kind.attach(handle);

@@ -94,13 +94,14 @@ export function heapCase<Extra, Opened>(
   };
 }
 
-/** Every thread has a queue of one slot open, which holds a pair of `queued` if that is given. */
+/** Every thread has a queue open, which holds a pair of `queued` if that is given. */
 export function throughQueue(
   queued?: number,
+  capacity = 1,
 ): HeapSetup<RefQueue["handle"], RefQueue> {
   return {
     prepare(mutator) {
-      const queue = mutator.createQueue({ capacity: 1 });
+      const queue = mutator.createQueue({ capacity });
       if (queued !== undefined) queue.push(makePair(mutator, queued));
       return queue.handle;
     },

@@ -111,20 +111,22 @@ export interface QueueCaseOptions {
   readonly values?: readonly number[];
   /** The counters cross this with the second push, counting those of `values`. */
   readonly wrapAt?: number;
+  /** Places beside that of `setup`. By default, one for each thread. */
+  readonly places?: number;
 }
 
+export type QueueScript = (queue: RecordedQueue, thread: Thread) => unknown;
+
 export function queueCase(
-  { capacity, values = [], wrapAt }: QueueCaseOptions,
-  scripts: Readonly<
-    Record<string, (queue: RecordedQueue, thread: Thread) => unknown>
-  >,
+  { capacity, values = [], wrapAt, places }: QueueCaseOptions,
+  scripts: Readonly<Record<string, QueueScript>>,
 ): Case<{ queue: QueueHandle<"int32"> }> {
   return {
     setup() {
       const queue = Queue.create({
         capacity,
         type: "int32",
-        maxThreads: Object.keys(scripts).length + 1,
+        maxThreads: (places ?? Object.keys(scripts).length) + 1,
         ...startBelow(wrapAt),
       });
       for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {

@@ -50,6 +50,20 @@ abstract class RecordedEnd<
     this.record("cleanup", undefined, () => void this.end.cleanup());
   }
 
+  /** Runs `fn` as one step, for calls that are not under test. */
+  atOnce(fn: () => void): void {
+    this.context.thread.uninterrupted(fn);
+  }
+
+  /** Lets the thread in {@linkcode RecordedEnd.awaitSignal} go on. A case that uses `die` cannot. */
+  signal(): void {
+    announce(this.context.syncWords, 0);
+  }
+
+  awaitSignal(): void {
+    awaitWord(this.context.syncWords, 0);
+  }
+
   /** Acts as a dead thread: leaves this end open for {@linkcode RecordedEnd.evict}. */
   die(): void {
     announce(this.context.syncWords, 0, this.end.id);
@@ -76,6 +90,11 @@ export class RecordedWriter extends RecordedEnd<AreaWriter<"int32">> {
 
   writeAsync(message: number): Promise<void> {
     return this.record("write", message, () => this.end.writeAsync(message));
+  }
+
+  /** For a batch that fits, since the model keeps its messages together. */
+  writeMany(messages: number[]): void {
+    this.record("writeMany", messages, () => this.end.writeMany(messages));
   }
 
   tryWrite(message: number): boolean {
