@@ -5,44 +5,43 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "guard-check-before-register",
     file: "gc/gate.ts",
-    from:
-      "const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE);",
+    from: "const before = Atomics.exchange(this.words, this.statusAt, INSIDE);",
     to:
-      "const isOpen = (this.state & PHASE) === INITIAL; const before = Atomics.exchange(this.#words, this.#statusAt, INSIDE); if (isOpen) return true;",
+      "const isOpen = (this.state & PHASE) === INITIAL; const before = Atomics.exchange(this.words, this.statusAt, INSIDE); if (isOpen) return true;",
     first: "guard-back-to-back",
   },
   {
     name: "guard-close-without-cas",
     file: "gc/gate.ts",
     from: "return this.#move(open, round) ? round : open;",
-    to: "return Atomics.store(this.#words, STATE, round);",
+    to: "return Atomics.store(this.words, STATE, round);",
     first: "guard-collectors",
   },
   {
     name: "guard-thread-entry-not-watched",
     file: "gc/gate.ts",
-    from: "Atomics.or(this.#words, this.#threads.wordsAt(index), WATCHED)",
-    to: "Atomics.load(this.#words, this.#threads.wordsAt(index))",
+    from: "Atomics.or(this.words, this.threads.wordsAt(index), WATCHED)",
+    to: "Atomics.load(this.words, this.threads.wordsAt(index))",
     first: "guard-back-to-back",
   },
   {
     name: "guard-leave-wakes-nobody",
     file: "gc/gate.ts",
-    from: "(Atomics.and(this.#words, this.#statusAt, ~INSIDE) & WATCHED) !== 0",
-    to: "Atomics.and(this.#words, this.#statusAt, ~INSIDE) < 0",
+    from: "if ((before & WATCHED) === 0) return;",
+    to: "return;",
     first: "guard-back-to-back",
   },
   {
     name: "guard-back-out-wakes-nobody",
     file: "gc/gate.ts",
-    from: "flags | WATCHED); this.#threadLeft.wake();",
+    from: "flags | WATCHED); this.threadLeft.wake();",
     to: "flags | WATCHED);",
     first: "guard-back-to-back",
   },
   {
     name: "guard-deferred-entry-unwatched",
     file: "gc/gate.ts",
-    from: "Atomics.or(this.#words, this.#statusAt, WATCHED);",
+    from: "Atomics.or(this.words, this.statusAt, WATCHED);",
     to: "",
     first: "guard-back-to-back",
   },
@@ -57,15 +56,16 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "guard-timeout-stays-deferred",
     file: "gc/attachment.ts",
-    from: "if (idle && thread.attachments > 0) gate.cancelDeferral();",
+    from: "if (idle && gate.threads.find(gate.id)) gate.cancelDeferral();",
     to: "",
     first: "guard-timeouts",
   },
   {
     name: "guard-thread-entry-without-cas",
     file: "memory/thread_table.ts",
-    from: "Atomics.compareExchange(words, at, state, state | TAKEN) !== state",
-    to: "Atomics.store(words, at, state | TAKEN) < 0",
+    from:
+      "Atomics.compareExchange(this.#states, at, state, stateOf(to)) === state",
+    to: "Atomics.store(this.#states, at, stateOf(to)) >= 0n",
     first: "guard-seats",
   },
   {
@@ -143,8 +143,8 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-evict-wakes-nobody",
     file: "gc/gate.ts",
-    from: "this.#threads.wordsAt(index), WATCHED); this.#threadLeft.wake();",
-    to: "this.#threads.wordsAt(index), WATCHED);",
+    from: "never announced it. this.wakeAll();",
+    to: "never announced it.",
     first: "lock-evict-holder",
   },
   {

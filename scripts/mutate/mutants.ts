@@ -1,14 +1,18 @@
 import { AREA_MUTANTS } from "./area_mutants.ts";
+import { ENDING_MUTANTS } from "./ending_mutants.ts";
 import { GATE_MUTANTS } from "./gate_mutants.ts";
 import { HEAP_MUTANTS } from "./heap_mutants.ts";
 import type { Mutant } from "./mutant.ts";
 import { QUEUE_MUTANTS } from "./queue_mutants.ts";
 import { RACE_MUTANTS } from "./race_mutants.ts";
+import { REPAIR_MUTANTS } from "./repair_mutants.ts";
 
 export const MUTANTS: readonly Mutant[] = [
   ...QUEUE_MUTANTS,
   ...GATE_MUTANTS,
   ...AREA_MUTANTS,
   ...HEAP_MUTANTS,
+  ...REPAIR_MUTANTS,
+  ...ENDING_MUTANTS,
   ...RACE_MUTANTS,
 ];

@@ -5,51 +5,57 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-claim-without-cas",
     file: "ring/claimer.ts",
-    from: "Atomics.compareExchange(words, at, start, end) === start",
-    to: "Atomics.store(words, at, end) === end",
+    from: "Atomics.compareExchange(words, claimedAt, start, end) === start",
+    to: "Atomics.store(words, claimedAt, end) === end",
     first: "queue-wrap-31",
   },
   {
     name: "queue-publish-before-write",
-    file: "queue/core.ts",
-    from: "this.payloads.write(slot, encoded); pusher.finish();",
-    to: "pusher.finish(); this.payloads.write(slot, encoded);",
+    file: "ring/claimer.ts",
+    from:
+      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
+    to:
+      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
     first: "queue-capacity-1",
   },
   {
     name: "queue-free-before-read",
-    file: "queue/core.ts",
-    from: "const value = this.payloads.read(slot); this.popper.finish();",
-    to: "this.popper.finish(); const value = this.payloads.read(slot);",
+    file: "ring/claimer.ts",
+    from:
+      "const copy = payloads.copy(this.ring.slotOf(start)); this.sequence.finish(start, this.end);",
+    to:
+      "this.sequence.finish(start, this.end); const copy = payloads.copy(this.ring.slotOf(start));",
     first: "queue-capacity-1",
   },
   {
     name: "queue-no-recheck-after-stamp",
     file: "ring/sequence.ts",
-    from: "if ((found & POSITION) === start) this.#closeGaps(start);",
+    from: "if ((found & POSITION) === start) this.closeGaps(start);",
     to: "",
     first: "queue-wrap-31",
   },
   {
     name: "queue-no-look-for-stamps",
     file: "ring/sequence.ts",
-    from: "found !== start || words[at + CLAIMED] !== end",
+    from: "found !== start || words[this.claimedAt] !== end",
     to: "found !== start",
     first: "queue-try",
   },
   {
     name: "queue-stamp-of-other-side",
     file: "ring/sequence.ts",
-    from: "(stamp & FLAGS) === this.#tag &&",
-    to: "",
-    first: "queue-stalled-behind-pops",
+    from: "isOurs && length > 0",
+    to: "stamp !== 0 && length > 0",
+    first: "queue-kill-push",
   },
   {
     name: "queue-stamp-of-later-lap",
     file: "ring/sequence.ts",
-    from: "length <= 0 || length > ring.capacity",
-    to: "length <= 0",
+    from: "length > 0 && length <= this.ring.capacity",
+    to: "length > 0",
     first: "queue-stalled-for-a-lap",
+    equivalent:
+      "such a stamp exists only once `finished` is past `start`, so the CAS that would move it fails before the stamp is erased",
   },
   {
     name: "queue-no-wake-on-finish",
@@ -82,9 +88,8 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-no-wake-next",
     file: "wait/blocking_driver.ts",
-    from:
-      "if (mayHaveSlept && condition.eventCount.wakesOne) wakeNext(condition);",
-    to: "",
+    from: "try { wakeNext(condition); }",
+    to: "try {}",
     first: "queue-relay",
   },
   {
@@ -126,15 +131,15 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-close-wakes-no-producer",
     file: "queue/core.ts",
-    from: "this.room.eventCount.wakeAll();",
-    to: "",
+    from: "this.repair(); this.room.eventCount.wakeAll();",
+    to: "this.repair();",
     first: "queue-close-wakes-producers",
   },
   {
     name: "queue-close-wakes-one-producer",
     file: "queue/core.ts",
-    from: "this.room.eventCount.wakeAll();",
-    to: "this.room.eventCount.wake();",
+    from: "this.repair(); this.room.eventCount.wakeAll();",
+    to: "this.repair(); this.room.eventCount.wake();",
     first: "queue-close-wakes-producers",
     equivalent:
       "once closed, the producers' condition holds for good, so each one woken relays the wake-up to the next",
@@ -142,10 +147,8 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-close-wakes-first",
     file: "queue/core.ts",
-    from:
-      "this.#pushes.raise(CLOSED); this.room.eventCount.wakeAll(); this.filled.eventCount.wakeAll();",
-    to:
-      "this.room.eventCount.wakeAll(); this.filled.eventCount.wakeAll(); this.#pushes.raise(CLOSED);",
+    from: "this.failure.complete(); this.#close();",
+    to: "this.failure.complete(); this.wakeAll(); this.#pushes.raise(CLOSED);",
     first: "queue-close",
   },
   {
@@ -172,8 +175,8 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-pausers-share",
     file: "queue/pause.ts",
-    from: "Atomics.compareExchange(words, heldAt, 0, 1) !== 0",
-    to: "Atomics.store(words, heldAt, 1) !== 1",
+    from: "while (!this.#lock.tryLock(threadId()))",
+    to: "while (Atomics.store(this.#lock.word, 0, 1) !== 1)",
     first: "queue-pauses",
   },
   {

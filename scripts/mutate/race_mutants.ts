@@ -6,15 +6,15 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "queue-finished-read-plainly",
     file: "ring/sequence.ts",
-    from: "Atomics.load(this.words, this.at + FINISHED) & POSITION",
-    to: "this.words[this.at + FINISHED] & POSITION",
+    from: "Atomics.load(this.words, this.finishedAt) & POSITION",
+    to: "this.words[this.finishedAt] & POSITION",
     first: "queue-values-uint32",
   },
   {
     name: "queue-claimed-read-plainly",
     file: "ring/sequence.ts",
-    from: "return Atomics.load(this.words, this.at + CLAIMED);",
-    to: "return this.words[this.at + CLAIMED];",
+    from: "return Atomics.load(this.words, this.claimedAt);",
+    to: "return this.words[this.claimedAt];",
     first: "queue-close",
   },
   {
@@ -27,15 +27,15 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "queue-stamp-read-plainly",
     file: "ring/sequence.ts",
-    from: "Atomics.load(this.#stamps, slot)",
-    to: "this.#stamps[slot]",
+    from: "Atomics.load(this.#stamps, this.ring.slotOf(position))",
+    to: "this.#stamps[this.ring.slotOf(position)]",
     first: "queue-try",
   },
   {
     name: "queue-era-unordered",
     file: "ring/claimer.ts",
-    from: "start = Atomics.load(words, at) & POSITION;",
-    to: "start = words[at] & POSITION;",
+    from: "start = Atomics.load(words, claimedAt) & POSITION;",
+    to: "start = words[claimedAt] & POSITION;",
     first: "queue-wrap-while-idle",
   },
   {
@@ -47,38 +47,38 @@ const WEAKENED: readonly Mutant[] = [
   },
   {
     name: "queue-pause-ended-plainly",
-    file: "queue/pause.ts",
-    from: "Atomics.store(words, heldAt, 0);",
-    to: "words[heldAt] = 0;",
+    file: "memory/try_lock.ts",
+    from: "Atomics.store(this.word, 0, FREE);",
+    to: "this.word[0] = FREE;",
     first: "queue-pauses",
   },
   {
     name: "guard-state-read-plainly",
     file: "gc/gate.ts",
-    from: "Atomics.load(this.#words, STATE) & ~RESCAN",
-    to: "this.#words[STATE] & ~RESCAN",
+    from: "Atomics.load(this.words, STATE) & ~RESCAN",
+    to: "this.words[STATE] & ~RESCAN",
     first: "guard-back-to-back",
   },
   {
     name: "guard-status-written-plainly",
     file: "gc/gate.ts",
-    from: "Atomics.store(this.#words, this.#statusAt, flags | WATCHED);",
-    to: "this.#words[this.#statusAt] = flags | WATCHED;",
+    from: "Atomics.store(this.words, this.statusAt, flags | WATCHED);",
+    to: "this.words[this.statusAt] = flags | WATCHED;",
     first: "guard-back-to-back",
   },
   {
     name: "guard-entry-freed-plainly",
     file: "memory/thread_table.ts",
-    from: "Atomics.store(this.#words, at, state + REUSE_UNIT);",
-    to: "this.#words[at] = state + REUSE_UNIT;",
+    from: "this.#exchange(freeing, { ...freeing, id, status: FREE });",
+    to:
+      "this.#states[place.index * CACHE_LINE_WORDS / 2] = stateOf({ ...freeing, id, status: FREE });",
     first: "guard-seats",
   },
   {
     name: "lock-requests-read-plainly",
     file: "gc/gate.ts",
-    from:
-      "const word = Atomics.load(this.#words, this.#threads.wordsAt(index));",
-    to: "const word = this.#words[this.#threads.wordsAt(index)];",
+    from: "const word = Atomics.load(this.words, this.threads.wordsAt(index));",
+    to: "const word = this.words[this.threads.wordsAt(index)];",
     first: "lock-holders-meet",
   },
   {
@@ -99,8 +99,9 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "area-hole-recorded-plainly",
     file: "area/holes.ts",
-    from: "Atomics.store(words, this.#versionAt, version + 2);",
-    to: "words[this.#versionAt] = version + 2;",
+    from:
+      "Atomics.compareExchange(this.#words, this.#versionAt, version, version + 1);",
+    to: "this.#words[this.#versionAt] = version + 1;",
     first: "area-holes",
   },
   {
@@ -159,49 +160,54 @@ const WEAKENED: readonly Mutant[] = [
 const MOVED: readonly Mutant[] = [
   {
     name: "queue-write-after-finish",
-    file: "queue/core.ts",
-    from: "this.payloads.write(slot, encoded); pusher.finish();",
-    to: "pusher.finish(); this.payloads.write(slot, encoded);",
+    file: "ring/claimer.ts",
+    from:
+      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
+    to:
+      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
     first: "queue-capacity-1",
   },
   {
     name: "queue-read-after-finish",
-    file: "queue/core.ts",
-    from: "const value = this.payloads.read(slot); this.popper.finish();",
-    to: "this.popper.finish(); const value = this.payloads.read(slot);",
+    file: "ring/claimer.ts",
+    from:
+      "const copy = payloads.copy(this.ring.slotOf(start)); this.sequence.finish(start, this.end);",
+    to:
+      "this.sequence.finish(start, this.end); const copy = payloads.copy(this.ring.slotOf(start));",
     first: "queue-values-string",
   },
   {
     name: "queue-batch-written-after-finish",
-    file: "queue/core.ts",
+    file: "ring/claimer.ts",
     from:
-      "this.payloads.writeMany(this.ring.slotOf(start), batch, from, count); this.#pushes.finish(start, this.ring.advance(start, count));",
+      "payloads.writeMany(this.ring.slotOf(start), batch, from, this.count); this.finish(start);",
     to:
-      "this.#pushes.finish(start, this.ring.advance(start, count)); this.payloads.writeMany(this.ring.slotOf(start), batch, from, count);",
+      "this.finish(start); payloads.writeMany(this.ring.slotOf(start), batch, from, this.count);",
     first: "queue-values-long-batches",
   },
   {
     name: "queue-batch-read-before-claim",
     file: "queue/core.ts",
-    from: "const start = this.popper.claim(1, into.length);",
-    to:
-      "this.payloads.readMany(0, into, 0, 1); const start = this.popper.claim(1, into.length);",
+    from: "const start = popper.claim(1, most);",
+    to: "payloads.copyMany(0, 1); const start = popper.claim(1, most);",
     first: "queue-values-long-batches",
   },
   {
     name: "area-write-after-finish",
-    file: "area/writer_core.ts",
-    from: "this.payloads.write(slot, encoded); claimer.finish();",
-    to: "claimer.finish(); this.payloads.write(slot, encoded);",
+    file: "ring/claimer.ts",
+    from:
+      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
+    to:
+      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
     first: "area-claim-given-back",
   },
   {
     name: "area-single-write-after-finish",
     file: "area/single_writer.ts",
     from:
-      "this.#payloads.write(this.#ring.slotOf(start), encoded); if (this.#writes.finishUnclaimed(start, end)) return true;",
+      "this.payloads.write(this.ring.slotOf(start), encoded); if (this.writes.finishUnclaimed(start, end)) return true;",
     to:
-      "const isIn = this.#writes.finishUnclaimed(start, end); this.#payloads.write(this.#ring.slotOf(start), encoded); if (isIn) return true;",
+      "const isIn = this.writes.finishUnclaimed(start, end); this.payloads.write(this.ring.slotOf(start), encoded); if (isIn) return true;",
     first: "area-solo",
   },
   {
