@@ -45,13 +45,14 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
     }`,
     withExplorerWorkers(async (run) => {
       for (const races of [false, true]) {
-        for (const [index, { name, bounds }] of entries.entries()) {
+        for (const [index, { name, bounds, definition }] of entries.entries()) {
           const options = {
             races,
             strategy: "random",
             preemptions: 3,
             kills: bounds.kills,
-            schedules: 40,
+            // A recovery makes a schedule several times as long.
+            schedules: definition.killable ? 20 : 40,
             seed: first + index,
           };
           assertPasses(name, await run(CATALOG_URL, name, options));

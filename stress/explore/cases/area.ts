@@ -280,6 +280,7 @@ export const AREA_CASES: readonly CatalogEntry[] = [
       writers: { writer: (w) => w.atOnce(() => writeInVain(w)) },
       readers: { x: (r) => r.close(), y: (r) => r.close() },
     }),
+    { preemptions: 1 },
   ),
   entry(
     "area-close-reserved",
