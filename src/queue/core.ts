@@ -329,10 +329,11 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   #holeAtFront(): number | undefined {
+    // First, since it orders the hint.
+    const published = this.#pushes.finished;
     if (!this.#holes.mayExist) return undefined;
     const front = this.#pops.claimWord;
-    const isPublished = (front & FLAGS) === 0 &&
-      precedes(front, this.#pushes.finished);
+    const isPublished = (front & FLAGS) === 0 && precedes(front, published);
     return isPublished && this.#holes.isAt(front) ? front : undefined;
   }
 
