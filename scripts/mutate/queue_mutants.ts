@@ -13,18 +13,17 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
     name: "queue-publish-before-write",
     file: "ring/claimer.ts",
     from:
-      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
-    to:
-      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
+      "payloads.write(this.ring.slotOf(start), encoded); this.finish(start);",
+    to: "this.finish(start); payloads.write(this.ring.slotOf(start), encoded);",
     first: "queue-capacity-1",
   },
   {
     name: "queue-free-before-read",
     file: "ring/claimer.ts",
     from:
-      "const copy = payloads.copy(this.ring.slotOf(start)); this.sequence.finish(start, this.end);",
+      "const copy = payloads.copy(this.ring.slotOf(start)); this.finish(start);",
     to:
-      "this.sequence.finish(start, this.end); const copy = payloads.copy(this.ring.slotOf(start));",
+      "this.finish(start); const copy = payloads.copy(this.ring.slotOf(start));",
     first: "queue-capacity-1",
   },
   {
@@ -36,8 +35,8 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   },
   {
     name: "queue-no-look-for-stamps",
-    file: "ring/sequence.ts",
-    from: "found !== start || words[this.claimedAt] !== end",
+    file: "ring/claimer.ts",
+    from: "found !== start || words[claimedAt] !== end",
     to: "found !== start",
     first: "queue-try",
   },

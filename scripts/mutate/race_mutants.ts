@@ -162,18 +162,17 @@ const MOVED: readonly Mutant[] = [
     name: "queue-write-after-finish",
     file: "ring/claimer.ts",
     from:
-      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
-    to:
-      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
+      "payloads.write(this.ring.slotOf(start), encoded); this.finish(start);",
+    to: "this.finish(start); payloads.write(this.ring.slotOf(start), encoded);",
     first: "queue-capacity-1",
   },
   {
     name: "queue-read-after-finish",
     file: "ring/claimer.ts",
     from:
-      "const copy = payloads.copy(this.ring.slotOf(start)); this.sequence.finish(start, this.end);",
+      "const copy = payloads.copy(this.ring.slotOf(start)); this.finish(start);",
     to:
-      "this.sequence.finish(start, this.end); const copy = payloads.copy(this.ring.slotOf(start));",
+      "this.finish(start); const copy = payloads.copy(this.ring.slotOf(start));",
     first: "queue-values-string",
   },
   {
@@ -196,9 +195,8 @@ const MOVED: readonly Mutant[] = [
     name: "area-write-after-finish",
     file: "ring/claimer.ts",
     from:
-      "payloads.write(this.ring.slotOf(start), encoded); this.sequence.finish(start, this.end);",
-    to:
-      "this.sequence.finish(start, this.end); payloads.write(this.ring.slotOf(start), encoded);",
+      "payloads.write(this.ring.slotOf(start), encoded); this.finish(start);",
+    to: "this.finish(start); payloads.write(this.ring.slotOf(start), encoded);",
     first: "area-claim-given-back",
   },
   {

@@ -28,12 +28,7 @@ import { Region } from "../memory/region.ts";
 import { RepairedSequence } from "../ring/repair.ts";
 import { FLAGS, POSITION, precedes, Ring } from "../ring/ring.ts";
 import { viewRing } from "../ring/ring_memory.ts";
-import {
-  CLOSED,
-  PAUSED,
-  SEQUENCE_WORDS,
-  startSequence,
-} from "../ring/sequence.ts";
+import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { putBlocking, type Sink } from "../ring/sink.ts";
@@ -45,8 +40,6 @@ import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
 import { layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
 import type { QueueOptions } from "./options.ts";
 import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
-
-const HOLES = PUSHES + SEQUENCE_WORDS;
 
 /** Makes the memory of an empty queue. */
 export function createQueueRegion(
@@ -114,7 +107,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       side: EMPTYING,
       wake: waking(room),
     });
-    const holes = this.#holes = new QueueHoles(HOLES, stamps, pushes, pops);
+    const holes = this.#holes = new QueueHoles(stamps, pushes, pops);
     const replenish = (): boolean => holes.mayExist && this.#popHoles();
     this.pusher = new Claimer(pushes, pops, { lead: ring.lap, replenish });
     this.popper = new Claimer(pops, pushes, {

@@ -10,7 +10,7 @@
  */
 import { declareHint } from "../memory/hints.ts";
 import { POSITION, precedes } from "../ring/ring.ts";
-import { HOLE, type Sequence } from "../ring/sequence.ts";
+import { HOLE, LAST_HOLE, type Sequence } from "../ring/sequence.ts";
 
 const NONE = 0;
 
@@ -22,13 +22,12 @@ export class QueueHoles {
   readonly #pops: Sequence;
 
   constructor(
-    at: number,
     stamps: Int32Array,
     pushes: Sequence,
     pops: Sequence,
   ) {
     this.#words = pushes.words;
-    this.#at = at;
+    const at = this.#at = pushes.at + LAST_HOLE;
     this.#stamps = stamps;
     this.#pushes = pushes;
     this.#pops = pops;

@@ -20,7 +20,7 @@ import { NO_NOTE } from "./claim_notes.ts";
 import type { RepairedSequence } from "./repair.ts";
 import { FLAGS, POSITION, type Ring } from "./ring.ts";
 import { CLAIMED, DAMAGED, ERA, ERA_SHIFT, VERSION } from "./sequence.ts";
-import { VERSION_STEP } from "./sequence.ts";
+import { LAST_HOLE, VERSION_STEP } from "./sequence.ts";
 
 /** In place of a position: the claim failed. */
 export const REFUSED = -1;
@@ -36,7 +36,7 @@ export interface ClaimerOptions {
   readonly lead: number;
   /** Gets one chance to make room, when there is too little. False if it has surely made none. */
   readonly replenish?: () => boolean;
-  /** May bring `limit`, which upstream has just given, nearer. */
+  /** May bring `limit`, which upstream has just given, nearer, if upstream has a `LAST_HOLE`. */
   readonly shorten?: (limit: number) => number;
 }
 
@@ -59,6 +59,7 @@ export class Claimer {
   private readonly words: Int32Array;
   private readonly claimedAt: number;
   private readonly versionAt: number;
+  private readonly upstreamAt: number;
   private readonly noteOffset: number;
   readonly #upstream: RepairedSequence;
   readonly #lead: number;
@@ -87,6 +88,7 @@ export class Claimer {
     const at = (sequence.words.byteOffset - words.byteOffset) / 4 + sequence.at;
     this.claimedAt = at + CLAIMED;
     this.versionAt = at + VERSION;
+    this.upstreamAt = at - sequence.at + upstream.at;
     this.noteOffset = sequence.noteOffset;
     this.#upstream = upstream;
     this.#lead = options.lead;
@@ -129,7 +131,7 @@ export class Claimer {
       const start = this.claimOne();
       if (start === -1) return false;
       payloads.write(this.ring.slotOf(start), encoded);
-      this.sequence.finish(start, this.end);
+      this.finish(start);
       return true;
     } catch (error) {
       this.note[0] = 0;
@@ -144,13 +146,17 @@ export class Claimer {
     start: number,
   ): PayloadValues[T] {
     const copy = payloads.copy(this.ring.slotOf(start));
-    this.sequence.finish(start, this.end);
+    this.finish(start);
     return payloads.decode(copy);
   }
 
-  /** Finishes what has just been claimed from `start`. */
+  /** `Sequence.finish` for the last claim, on this view of the words: that gains Bun a tenth. */
   finish(start: number): void {
-    this.sequence.finish(start, this.end);
+    const words = this.words, claimedAt = this.claimedAt, end = this.end;
+    const found = Atomics.compareExchange(words, claimedAt + 1, start, end);
+    if (found !== start || words[claimedAt] !== end) {
+      this.sequence.finishSlowly(found, start, end);
+    }
   }
 
   /** Refuses every claim from now on. */
@@ -166,9 +172,10 @@ export class Claimer {
     const { ring } = this;
     this.prepare();
     for (let retries = 0;; retries++) {
-      const start = this.sequence.claimWord;
+      const isGuess = retries === 0 && this.words[this.claimedAt] === this.end;
+      const start = isGuess ? this.end : this.sequence.claimWord;
       if ((start & FLAGS) !== 0) return REFUSED;
-      let room = this.version[0] === this.seenVersion
+      let room = this.words[this.versionAt] === this.seenVersion
         ? ring.distance(start, this.limit)
         : 0;
       if (room < most) {
@@ -180,7 +187,11 @@ export class Claimer {
           room = this.refreshLimit(start);
         }
         // An old `start` can only make the room look larger, unless a claim is being given back.
-        if (room < least) return REFUSED;
+        if (room < least) {
+          // No CAS is going to confirm a guess.
+          if (isGuess && this.sequence.claimWord !== start) continue;
+          return REFUSED;
+        }
       }
       const count = Math.min(room, most, ring.capacity);
       if (this.claimExactly(start, count)) return start;
@@ -231,15 +242,14 @@ export class Claimer {
 
   /** Like `roomAfter`, and remembers it, for a thread that is about to use that room. */
   refreshLimit(start: number): number {
-    // Atomic, so that it is never later than the limit that it vouches for.
-    const version = Atomics.load(this.version, 0);
+    const { words, upstreamAt } = this;
     let limit = (this.#upstream.finished + this.#lead) | 0;
     if (
-      version !== this.seenVersion ||
-      (this.#upstream.version[0] & DAMAGED) !== 0 ||
+      words[this.versionAt] !== this.seenVersion ||
+      (words[upstreamAt + VERSION] & DAMAGED |
+          words[upstreamAt + LAST_HOLE]) !== 0 ||
       limit >>> ERA_SHIFT !== this.#seenQuarter
-    ) limit = this.#catchUp(version, limit);
-    if (this.#shorten !== undefined) limit = this.#shorten(limit);
+    ) limit = this.#catchUp();
     this.limit = limit;
     return this.#lastFound = this.ring.distance(start, limit);
   }
@@ -248,14 +258,16 @@ export class Claimer {
     this.sequence.withdrawNote(this.note);
   }
 
-  /** Repairs, and keeps the era. Returns `limit`, or a later one after a repair. */
-  #catchUp(version: number, limit: number): number {
+  /** Returns the limit when anything rare has happened: it repairs, keeps the era, and minds holes. */
+  #catchUp(): number {
     const { words, at } = this.sequence;
+    // Atomic, so that it is never later than the limit that it vouches for.
+    const version = Atomics.load(this.version, 0);
     if (((version | this.#upstream.version[0]) & DAMAGED) !== 0) {
       this.sequence.repair();
       this.#upstream.repair();
-      limit = (this.#upstream.finished + this.#lead) | 0;
     }
+    const limit = (this.#upstream.finished + this.#lead) | 0;
     const era = Atomics.load(words, at + ERA);
     // Every claim ends within a limit that some thread saw here, so no era is skipped.
     if ((((limit >>> ERA_SHIFT) - era) & 3) === 1) {
@@ -265,7 +277,7 @@ export class Claimer {
     }
     this.#seenQuarter = limit >>> ERA_SHIFT;
     this.seenVersion = (version & DAMAGED) === 0 ? version : NO_VERSION;
-    return limit;
+    return this.#shorten?.(limit) ?? limit;
   }
 
   #findNote(): void {

@@ -23,12 +23,15 @@ import { FILLING, type Side } from "./claim_notes.ts";
 import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
 
 export const CLAIMED = 0;
+/** `Claimer.finish` relies on this value. */
 export const FINISHED = 1;
 export const ERA = 2;
 export const VERSION = 3;
 export const REPAIRER = 4;
+/** Not 0 while a queue may have holes: see queue/holes.ts. */
+export const LAST_HOLE = 5;
 /** The first word of the cache line that is left to the ring's owner. */
-export const SEQUENCE_WORDS = 5;
+export const SEQUENCE_WORDS = 6;
 
 export const PAUSED = 1;
 export const CLOSED = 2;
@@ -268,7 +271,7 @@ export abstract class Sequence {
   }
 
   /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
-  private finishSlowly(found: number, start: number, end: number): void {
+  finishSlowly(found: number, start: number, end: number): void {
     if (found === start || this.#moveWanted(found, start, end)) {
       this.closeGaps(end);
     } else {
