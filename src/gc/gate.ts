@@ -156,8 +156,9 @@ export class Gate {
   tryEnter(mayDefer: boolean): boolean {
     const before = Atomics.exchange(this.words, this.statusAt, INSIDE);
     try {
-      // The hint only lets a collector that has yet to reach this thread go first.
-      return (before === 0 && this.seemsOpen) ||
+      // The hint only lets a collector that has yet to reach this thread go first. It is
+      // `seemsOpen`, whose call would cost Bun a fifth of a lock.
+      return (before === 0 && (this.words[STATE] & 3) === 0) ||
         this.checkGate(before, mayDefer);
     } catch (error) {
       // With no stack left. A collector looks again by itself.
