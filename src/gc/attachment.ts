@@ -30,7 +30,10 @@ const { KEPT, WATCHED } = STATUS;
 /** In place of what a callback returned: it has not run. */
 const REFUSED: unique symbol = Symbol("refused");
 
-/** The members on the path of an entry are `private`, for the reason that `Claimer.claimOne` gives. */
+/**
+ * The members on the path of an entry are `private`, for the reason that `Claimer.claimOne` gives.
+ * That path, with the gate's part, just fits V8's budget for inlining: more costs a tenth.
+ */
 export class GateAttachment {
   readonly gate: Gate;
   readonly #region: Region;
@@ -93,15 +96,9 @@ export class GateAttachment {
     deadline?: Deadline,
   ): void {
     checkBlocking(method, options);
-    if (this.tryEnter(method, true)) return;
-    try {
-      requireStack();
-    } catch (error) {
-      // This thread is deferred, and the next round would wait for it.
-      if (!this.thread.requesting) this.gate.status[0] = WATCHED;
-      throw error;
+    if (!this.tryEnter(method, true)) {
+      this.waitToEnter(method, options, deadline);
     }
-    this.waitToEnter(method, options, deadline);
   }
 
   *enterSteps(method: string): Steps<void> {
@@ -143,16 +140,20 @@ export class GateAttachment {
     try {
       return checkSynchronous(method, fn());
     } finally {
+      // `leave`, which here must succeed even with no stack left for a call.
       const thread = this.thread;
+      const { depth } = thread;
+      // deno-lint-ignore no-unsafe-finally
+      if (depth === 0) throw notHeldError(method);
       try {
-        this.leave(method);
-      } catch (error) {
-        // deno-lint-ignore no-unsafe-finally
-        if (thread.depth === 0) throw error;
-        // With no stack left for a call. A collector looks again by itself.
+        stopIfTerminated();
+        if (depth === 1) this.gate.leave();
+      } catch {
+        // A collector looks again by itself.
         const { status } = this.gate;
-        if (--thread.depth === 0) status[0] = status[0] & KEPT | WATCHED;
+        if (depth === 1) status[0] = status[0] & KEPT | WATCHED;
       }
+      thread.depth = depth - 1;
     }
   }
 

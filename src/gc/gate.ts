@@ -23,6 +23,7 @@
 import { declareHint } from "../memory/hints.ts";
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import type { Handle, Region } from "../memory/region.ts";
+import { requireStack } from "../memory/stack.ts";
 import { MAX_THREADS, type Place } from "../memory/thread_table.ts";
 import { threadIndexOf, ThreadTable } from "../memory/thread_table.ts";
 import { threadId } from "../runtime/this_thread.ts";
@@ -177,6 +178,8 @@ export class Gate {
     // An async call of this thread that was deferred here keeps its place.
     if (mayDefer || (before & DEFERRED) !== 0) this.defer(state);
     else this.cancelDeferral();
+    // The next round waits for a deferred thread, so the caller must be able to wait in turn.
+    if (mayDefer && (before & DEFERRED) === 0) requireStack();
     return false;
   }
 
