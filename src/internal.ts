@@ -17,5 +17,6 @@ export type { ObjectModel } from "./marker/object_model.ts";
 export { Sweeper } from "./marker/sweeper.ts";
 export { PAGE_SHIFT } from "./heap/geometry.ts";
 export { Mutator } from "./heap/mutator.ts";
+export { OpenArea } from "./area/open_area.ts";
 export { POPS, PUSHES } from "./queue/options.ts";
 export { CLAIMED, ERA, FINISHED, VERSION } from "./ring/sequence.ts";

@@ -14,7 +14,7 @@ import type {
 } from "./scenario.ts";
 import { createTexts, readText } from "./shared_text.ts";
 import type { TraceLog } from "./trace.ts";
-import { WatchedWorker } from "./watched_worker.ts";
+import { WatchedWorker } from "./watched_thread.ts";
 
 function failureOf(task: Task, result: { failure: string }): Violation {
   return new Violation(`${task.name}: ${result.failure}`);

@@ -1,6 +1,6 @@
 /** Bugs for `fault-kill` to find. Each shows in the first wave of its primitive, wherever the kills land. */
 import { Queue } from "../../mod.ts";
-import { OpenArea } from "../../src/area/open_area.ts";
+import { OpenArea } from "../../src/internal.ts";
 import { type PlantedBug, replace } from "./planted_bug.ts";
 
 /** More than the calls in flight of one victim can explain. */

@@ -144,19 +144,20 @@ function setUpArea(scripts: Readonly<Record<string, unknown>>): {
   reader: AreaHandle<"AreaReader", "int32">;
 } {
   const maxThreads = Object.keys(scripts).length + 1;
-  const ends = Area.create({
+  const { writer, reader } = Area.create({
     capacity: 1,
     type: "int32",
     maxReaders: 2,
     maxThreads,
   });
-  using writer = ends.writer;
-  using reader = ends.reader;
   writer.write(VALUE);
-  return {
+  const handles = {
     writers: mapScripts(scripts, () => writer.share()),
     reader: reader.share(),
   };
+  reader.close();
+  writer.close();
+  return handles;
 }
 
 export const AREA_FAILURE_CASES: readonly CatalogEntry[] = [
