@@ -7,16 +7,21 @@ import {
   withExplorerWorkers,
 } from "../../src/explore/workers_fixture.ts";
 
-/** The smallest case of each group that has a race in it. `deno task explore` runs them all. */
+/**
+ * The smallest case of each group that has a race in it, in two lists that take about as long.
+ * `deno task explore` runs all the cases.
+ */
 const RUN_EXHAUSTIVELY = [
-  "queue-try",
-  "guard-timeouts",
-  "lock-holders-meet",
-  "area-join",
-  "marker-stealing",
-  "heap-partial-pages",
-  "queue-wrap-while-idle",
-  "heap-root-page-freed",
+  ["queue-try"],
+  [
+    "guard-timeouts",
+    "lock-holders-meet",
+    "area-join",
+    "marker-stealing",
+    "heap-partial-pages",
+    "queue-wrap-while-idle",
+    "heap-root-page-freed",
+  ],
 ];
 
 const CASES_PER_TEST = 12;
@@ -31,6 +36,20 @@ const FLAW_MESSAGES = [
   /dropped message 2, not 1/,
 ];
 
+/** Makes the body of a test. A search keeps one core busy, so each part gets workers of its own. */
+function sideBySide(parts, body) {
+  return async () => {
+    const outcomes = await Promise.allSettled(
+      parts.map((part) =>
+        withExplorerWorkers((run) => body(run, part), CATALOG_WORKER)()
+      ),
+    );
+    for (const outcome of outcomes) {
+      if (outcome.status === "rejected") throw outcome.reason;
+    }
+  };
+}
+
 test("no two cases have the same name", () => {
   assert.equal(new Set(CASES.map(({ name }) => name)).size, CASES.length);
 });
@@ -43,33 +62,31 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
     `the shipped code passes random schedules of ${names[0]} to ${
       names.at(-1)
     }`,
-    withExplorerWorkers(async (run) => {
-      for (const races of [false, true]) {
-        for (const [index, { name, bounds, definition }] of entries.entries()) {
-          const options = {
-            races,
-            strategy: "random",
-            preemptions: 3,
-            kills: bounds.kills,
-            // A recovery makes a schedule several times as long.
-            schedules: definition.killable ? 20 : 40,
-            seed: first + index,
-          };
-          assertPasses(name, await run(CATALOG_URL, name, options));
-        }
+    sideBySide([false, true], async (run, races) => {
+      for (const [index, { name, bounds, definition }] of entries.entries()) {
+        const options = {
+          races,
+          strategy: "random",
+          preemptions: 3,
+          kills: bounds.kills,
+          // A recovery makes a schedule several times as long.
+          schedules: definition.killable ? 20 : 40,
+          seed: first + index,
+        };
+        assertPasses(name, await run(CATALOG_URL, name, options));
       }
-    }, CATALOG_WORKER),
+    }),
   );
 }
 
-for (const name of RUN_EXHAUSTIVELY) {
-  test(
-    `the shipped code passes an exhaustive search of ${name}, with races`,
-    withExplorerWorkers(async (run) => {
+test(
+  "the shipped code passes an exhaustive search of a case of each group, with races",
+  sideBySide(RUN_EXHAUSTIVELY, async (run, names) => {
+    for (const name of names) {
       assertPasses(name, await run(CATALOG_URL, name, { races: true }));
-    }, CATALOG_WORKER),
-  );
-}
+    }
+  }),
+);
 
 test(
   "each flaw of the original algorithms is caught, and its case passes once it is fixed",
