@@ -5,7 +5,7 @@ import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { iterate, iterateAsync } from "../ring/iterators.ts";
 import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
-import { takeManyBlocking, unboxed } from "../ring/source.ts";
+import { takeManyBlocking } from "../ring/source.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
 import { READER } from "./end_table.ts";
@@ -82,7 +82,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
     checkBlocking("read", options);
     const core = this.#core;
     if (core.hasWindow) return core.takeFromWindow();
-    return unboxed(takeBlocking(core, "read", options));
+    return takeBlocking(core, "read", options);
   }
 
   /** Like {@linkcode AreaReader.read}, without blocking. */

@@ -33,7 +33,7 @@ import { stopIfTerminated } from "../runtime/termination.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { putBlocking, type Sink } from "../ring/sink.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
-import { type Source, takeBlocking, unboxed } from "../ring/source.ts";
+import { type Source, takeBlocking } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { QueueHoles } from "./holes.ts";
 import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
@@ -206,7 +206,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       popper.version[0] = popper.version[0] + 2 | 1;
       throw error;
     }
-    return this.waitToPop(options);
+    return takeBlocking(this, "pop", options);
   }
 
   takeMany(into: BatchTarget<T>): number {
@@ -343,12 +343,6 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       popper.finish(front);
     }
     return true;
-  }
-
-  private waitToPop(
-    options: WaitOptions | undefined,
-  ): PayloadValues[T] | undefined {
-    return unboxed(takeBlocking(this, "pop", options));
   }
 
   private refusePop(): undefined {

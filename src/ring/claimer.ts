@@ -114,8 +114,9 @@ export class Claimer {
       ((this.limit - start) | 0) > 0 &&
       words[this.versionAt] === this.seenVersion
     ) {
-      const end = this.ring.advance(start, 1);
+      // Right before the CAS, this store would cost Bun a twentieth of its speed.
       words[this.noteAt] = start + this.noteOffset | 0;
+      const end = this.ring.advance(start, 1);
       if (Atomics.compareExchange(words, claimedAt, start, end) === start) {
         this.end = end;
         return start;

@@ -70,8 +70,19 @@ export function tryTakeMany<T extends PayloadType>(
     (nothingTaken(source) ?? 0);
 }
 
-/** Blocks for a value. Undefined if there will be no more. */
+/**
+ * Blocks for a value. Undefined if there will be no more. It must stay within the 30 bytes of
+ * bytecode that V8 inlines whatever its budget, or `unboxed` has no effect.
+ */
 export function takeBlocking<T extends PayloadType>(
+  source: Source<T>,
+  method: string,
+  options: WaitOptions | undefined,
+): PayloadValues[T] | undefined {
+  return unboxed(blockForValue(source, method, options));
+}
+
+function blockForValue<T extends PayloadType>(
   source: Source<T>,
   method: string,
   options: WaitOptions | undefined,
@@ -89,7 +100,7 @@ export function takeBlocking<T extends PayloadType>(
  * Returns `value`. Where a slow path joins a fast one, this shows V8 that both give a number, which
  * saves the fast one from boxing each float. V8 drops the other branch only for its unused call.
  */
-export function unboxed<V>(value: V): V {
+function unboxed<V>(value: V): V {
   return typeof value === "number" ? +value as V : asItIs(value);
 }
 
