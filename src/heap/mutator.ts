@@ -140,7 +140,7 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
-    const needsNoCheck = this.#safepointState.needsNoCheck(ref);
+    const needsNoCheck = this.#safepointState.mayWrite(ref);
     this.#stack.push(
       needsNoCheck ? ref : this.#references.granuleOrNull("pushRoot", ref),
     );

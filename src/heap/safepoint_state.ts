@@ -16,7 +16,8 @@ import { PAGE_SHIFT } from "./geometry.ts";
 import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
 
-// A local constant, for the reason that accessors.ts gives.
+// A local constant, for the reason that accessors.ts gives. `mayWrite`, `mayProceed` and `enter`
+// must stay within the 30 bytes of bytecode that V8 inlines whatever its budget.
 const { MAY_RUN_ON, stopIfTerminated } = termination;
 
 /**
@@ -70,6 +71,12 @@ export class SafepointState {
       ref < this.#uncheckedEnd && ref >= this.#first;
   }
 
+  /** The same as `needsNoCheck`, for a public method itself to call: V8 inlines more around it. */
+  mayWrite(ref: number): boolean {
+    stopIfTerminated();
+    return this.mayRead(ref);
+  }
+
   /** Like `needsNoCheck`, for a read, which does no harm in a thread that has been terminated. */
   mayRead(ref: number): boolean {
     return typeof ref === "number" && (ref | 0) === ref &&
@@ -78,7 +85,7 @@ export class SafepointState {
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
   get mayProceed(): boolean {
-    if (MAY_RUN_ON) stopIfTerminated();
+    stopIfTerminated();
     return this.#inside && this.#gate.seemsOpen;
   }
 
@@ -115,11 +122,11 @@ export class SafepointState {
 
   /** Takes the thread lock, if the mutator is parked. */
   enter(method: string, deadline?: Deadline): void {
-    if (MAY_RUN_ON) stopIfTerminated();
-    if (!this.#inside) this.#enterBlocking(method, deadline ?? Deadline.NEVER);
+    stopIfTerminated();
+    if (!this.#inside) this.enterBlocking(method, deadline);
   }
 
-  #enterBlocking(method: string, deadline: Deadline): void {
+  private enterBlocking(method: string, deadline = Deadline.NEVER): void {
     this.checkUsable(method);
     this.pendingCalls.cancelRequest();
     if (MAY_BLOCK && !this.#holdsLock) {

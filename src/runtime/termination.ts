@@ -74,10 +74,15 @@ export function isTerminated(): boolean {
  * block runs. It reads one plain word, which the terminating thread gives time to arrive.
  */
 export const stopIfTerminated: () => void = MAY_RUN_ON
-  ? () => {
-    if (own.word[0] === own.id) stop();
-  }
+  ? checkOf(own)
   : () => {};
+
+/** A parameter keeps the check within the 30 bytes of bytecode that V8 inlines whatever its budget. */
+function checkOf(state: typeof own): () => void {
+  return () => {
+    if (state.word[0] === state.id) stop();
+  };
+}
 
 function stop(): never {
   own.id = NO_ID;

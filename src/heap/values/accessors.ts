@@ -61,7 +61,7 @@ export class ObjectAccess {
   setRef(ref: number, index: number, child: number): void {
     const safepointState = this.#safepointState;
     const words = this.#words;
-    const start = safepointState.needsNoCheck(ref)
+    const start = safepointState.mayWrite(ref)
       ? Math.imul(ref, GRANULE_WORDS)
       : 0;
     if (
