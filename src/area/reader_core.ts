@@ -235,8 +235,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#checkActive("read");
     const { writes, holes } = this.end.core;
     backOffIfClose(this.#lastFound, this.#ring.capacity);
-    writes.repairIfSeenDamaged();
-    const published = writes.finished;
+    const published = writes.finishedAfterRepair();
     if (holes.mayFollow(this.#position)) this.#stopAtHole(published);
     else this.#limit = published;
     this.#lastFound = this.#ring.distance(this.#position, this.#limit);

@@ -98,17 +98,29 @@ export function copyWordsToScratch(
     return copyToScratch(new Uint8Array(words.buffer, byteOffset, byteLength));
   }
   const count = (byteLength + 3) >> 2;
-  for (let i = 0; i < count; i++) incomingWords[i] = words[at + i];
+  let i = 0;
+  // Four at a time gains Bun 3% on a text of 100 bytes.
+  for (; i + 4 <= count; i += 4) {
+    incomingWords[i] = words[at + i];
+    incomingWords[i + 1] = words[at + i + 1];
+    incomingWords[i + 2] = words[at + i + 2];
+    incomingWords[i + 3] = words[at + i + 3];
+  }
+  for (; i < count; i++) incomingWords[i] = words[at + i];
   return incoming.front(byteLength);
 }
 
 /** The text in `bytes`, which are private. */
 export function decodeText(bytes: Uint8Array): string {
-  if (decoder === undefined) {
-    checkTextCoders("decode the text");
-    exactDecoder = new TextDecoder("utf-8", { ignoreBOM: true });
-    // It would drop a leading U+FEFF, but on Bun it is twice as fast.
-    decoder = new TextDecoder();
-  }
-  return (bytes[0] === BOM_FIRST_BYTE ? exactDecoder! : decoder).decode(bytes);
+  const coder = bytes[0] === BOM_FIRST_BYTE ? exactDecoder : decoder;
+  return coder === undefined ? decodeFirstText(bytes) : coder.decode(bytes);
+}
+
+/** Apart from `decodeText`, which JavaScriptCore would otherwise not inline. */
+function decodeFirstText(bytes: Uint8Array): string {
+  checkTextCoders("decode the text");
+  exactDecoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  // It would drop a leading U+FEFF, but on Bun it is twice as fast.
+  decoder = new TextDecoder();
+  return decodeText(bytes);
 }

@@ -123,8 +123,16 @@ export abstract class Sequence {
   abstract repair(): void;
 
   /** Like `repair`, at no atomic, for a thread that has just read or updated `finished`. */
-  repairIfSeenDamaged(): void {
+  private repairIfSeenDamaged(): void {
     if ((this.version[0] & DAMAGED) !== 0) this.repair();
+  }
+
+  /** `finished`, after any repair that is due. Looking at `version` first would cost Bun 3 ns. */
+  finishedAfterRepair(): number {
+    const { finished } = this;
+    if ((this.version[0] & DAMAGED) === 0) return finished;
+    this.repair();
+    return this.finished;
   }
 
   /** The `claimed` cursor with its flags. */

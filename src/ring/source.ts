@@ -87,12 +87,12 @@ function blockForValue<T extends PayloadType>(
   method: string,
   options: WaitOptions | undefined,
 ): PayloadValues[T] | undefined {
-  let value = takeOne(source);
-  if (value === undefined) {
-    source.checkMayBlock?.();
-    const deadline = Deadline.of(method, options);
-    value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
-  }
+  // Through `takeOne`, the attempt would lie deeper than JavaScriptCore inlines.
+  const first = source.take();
+  if (first !== undefined || isAtEnd(source)) return first;
+  source.checkMayBlock?.();
+  const deadline = Deadline.of(method, options);
+  const value = block(source.filled, deadline, takeOne<T>, source, 0, 0);
   return value === DONE ? undefined : value;
 }
 
