@@ -17,7 +17,8 @@ import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
 
 // A local constant, for the reason that accessors.ts gives. `mayWrite`, `mayProceed` and `enter`
-// must stay within the 30 bytes of bytecode that V8 inlines whatever its budget.
+// must stay within the 30 bytes of bytecode that V8 inlines whatever its budget. Where JavaScriptCore
+// would not inline it, a call of the empty `stopIfTerminated` costs a tenth of an allocation.
 const { MAY_RUN_ON, stopIfTerminated } = termination;
 
 /**
@@ -35,14 +36,15 @@ export class SafepointState {
   /** Runs whenever a collection may have happened since the mutator last was inside. */
   readonly onUnpark: () => void;
   closed = false;
-  #inside = false;
-  /** Differs from `#inside` in a callback that must leave the heap alone, and after a stack overflow. */
+  /** Only this class sets it. */
+  inside = false;
+  /** Differs from `inside` in a callback that must leave the heap alone, and after a stack overflow. */
   #holdsLock = false;
   /** The references from `#first` up to this need no further check. It is 0 unless inside. */
   #uncheckedEnd = 0;
   readonly #first: number;
   readonly #end: number;
-  readonly #gate: Gate;
+  private readonly gate: Gate;
   readonly #autoPark: boolean;
   /** Names the callback that is running, if it is one that must leave the heap alone. */
   #forbiddenIn: string | undefined;
@@ -53,14 +55,10 @@ export class SafepointState {
     this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.settings.checked ? 0 : space.marks.length;
     this.attachment = new GateAttachment(space.lockRegion());
-    this.#gate = this.attachment.gate;
-    this.id = this.#gate.id;
+    this.gate = this.attachment.gate;
+    this.id = this.gate.id;
     this.#autoPark = autoPark;
     this.onUnpark = onUnpark;
-  }
-
-  get inside(): boolean {
-    return this.#inside;
   }
 
   /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
@@ -85,13 +83,13 @@ export class SafepointState {
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
   get mayProceed(): boolean {
-    stopIfTerminated();
-    return this.#inside && this.#gate.seemsOpen;
+    if (MAY_RUN_ON) stopIfTerminated();
+    return this.inside && this.gate.seemsOpen;
   }
 
   /** Whether a collection is waiting for this thread. */
   get blocksCollection(): boolean {
-    return this.#inside && (this.#gate.state & PHASE) !== INITIAL;
+    return this.inside && (this.gate.state & PHASE) !== INITIAL;
   }
 
   checkUsable(method: string): void {
@@ -108,7 +106,7 @@ export class SafepointState {
   /** Takes the thread lock, unless that would mean waiting for a collection. */
   tryEnter(method: string): boolean {
     stopIfTerminated();
-    if (this.#inside) return true;
+    if (this.inside) return true;
     this.pendingCalls.noteTry();
     return this.#tryEnterFromParked(method);
   }
@@ -123,7 +121,7 @@ export class SafepointState {
   /** Takes the thread lock, if the mutator is parked. */
   enter(method: string, deadline?: Deadline): void {
     stopIfTerminated();
-    if (!this.#inside) this.enterBlocking(method, deadline);
+    if (!this.inside) this.enterBlocking(method, deadline);
   }
 
   private enterBlocking(method: string, deadline = Deadline.NEVER): void {
@@ -142,10 +140,10 @@ export class SafepointState {
 
   /** The async form of `enter`. */
   *enterSteps(method: string): Steps<void> {
-    const gate = this.#gate;
+    const gate = this.gate;
     for (let round = 0; round < ROUNDS_BEFORE_DEFERRING; round++) {
       const seen = gate.state & ~PHASE;
-      if (this.#inside || this.#tryEnterFromParked(method)) return;
+      if (this.inside || this.#tryEnterFromParked(method)) return;
       yield gate.until(gate.opened, () => {
         const state = gate.state;
         return (state & PHASE) === INITIAL || (state & ~PHASE) !== seen;
@@ -154,7 +152,7 @@ export class SafepointState {
     yield* this.attachment.enterSteps(method);
     if (this.#holdsLock) this.attachment.leave(method);
     this.#holdsLock = true;
-    if (!this.#inside) this.#onEntered();
+    if (!this.inside) this.#onEntered();
   }
 
   park(): void {
@@ -171,7 +169,7 @@ export class SafepointState {
   parkAllTasks(): void {
     this.pendingCalls.cancelRequest();
     if (this.#holdsLock) this.park();
-    else if (this.#awaits > 0) this.#gate.cancelDeferral();
+    else if (this.#awaits > 0) this.gate.cancelDeferral();
   }
 
   /** Lets a waiting collection run. A thread that may not block holds it up until it parks. */
@@ -189,7 +187,7 @@ export class SafepointState {
       return fn();
     } finally {
       this.#forbiddenIn = undefined;
-      this.#inside = inside;
+      this.inside = inside;
       this.#uncheckedEnd = inside ? this.#end : 0;
     }
   }
@@ -229,7 +227,7 @@ export class SafepointState {
   }
 
   #setInside(inside: boolean): void {
-    this.#inside = inside;
+    this.inside = inside;
     this.#uncheckedEnd = inside ? this.#end : 0;
   }
 
@@ -240,7 +238,7 @@ export class SafepointState {
       this.onUnpark();
     } catch (error) {
       // With no stack left. The next use must catch up with the collections that it has missed.
-      this.#inside = false;
+      this.inside = false;
       this.#uncheckedEnd = 0;
       throw error;
     }
