@@ -150,7 +150,8 @@ export class Gate {
 
   /** A hint, by a plain read: whether no round is under way. */
   get seemsOpen(): boolean {
-    return (this.words[STATE] & PHASE) === INITIAL;
+    // `PHASE` and `INITIAL`. V8 loads an exported constant at each use: 4% of binary-trees.
+    return (this.words[STATE] & 3) === 0;
   }
 
   /** Enters, or else backs out; if `mayDefer`, with the right to enter before the next round. */
