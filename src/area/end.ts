@@ -8,12 +8,15 @@ import { warnOfUnknownOptions } from "../memory/warnings.ts";
 import { RING_OPTIONS } from "../ring/options.ts";
 import { requireStack } from "../memory/stack.ts";
 import type { ClaimNotes } from "../ring/claim_notes.ts";
-import { stopIfTerminated } from "../runtime/termination.ts";
+import * as termination from "../runtime/termination.ts";
 import { type Opened, openPrimitive } from "../threads/open_primitives.ts";
 import { checkId } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, HOOKS } from "./core.ts";
 import { EndTable, READER, type Role, WRITER } from "./end_table.ts";
 import { OpenArea } from "./open_area.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { stopIfTerminated } = termination;
 
 /** Plain data that names one end of an Area. It can be attached once. */
 export interface AreaHandle<

@@ -20,7 +20,11 @@
  */
 import { declareHint } from "../memory/hints.ts";
 import { FILLING, type Side } from "./claim_notes.ts";
-import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
+import * as positions from "./ring.ts";
+import { precedes, type Ring } from "./ring.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { FLAGS, POSITION } = positions;
 
 export const CLAIMED = 0;
 /** `Claimer.finish` relies on this value. */
