@@ -265,25 +265,31 @@ overflows("GcLock: lockThread and unlockThread", () => {
   };
 });
 
-test("holds in a recursion that overflows the stack are all released", () => {
-  for (
-    const [gate, method] of [[GcGuard.create(), "holdAsConsumer"], [
-      GcLock.create(),
-      "tryHoldThreadLock",
-    ]]
-  ) {
-    const recurse = () => {
-      // What `using` does, without the helpers that a transpiler calls for it.
-      const hold = gate[method]();
+/** What `using` does, without a transpiler's helpers. The engine optimizes each copy anew. */
+function recursionOfHolds(gate, method, copy) {
+  const source = `// ${copy}
+    return function recurse(depth) {
+      const hold = gate.${method}();
       try {
-        recurse();
+        if (depth !== 0) recurse(depth - 1);
       } finally {
         hold[Symbol.dispose]();
       }
-    };
+    };`;
+  return new Function("gate", source)(gate);
+}
+
+test("holds in a recursion that overflows the stack are all released", () => {
+  for (let copy = 0; copy < 40; copy++) {
+    const [gate, method] = copy % 2 === 0
+      ? [GcGuard.create(), "holdAsConsumer"]
+      : [GcLock.create(), "tryHoldThreadLock"];
+    const recurse = recursionOfHolds(gate, method, copy);
+    // Optimized code that first meets an overflow is undone, into larger frames.
+    for (let i = 0; i < copy * 150; i++) recurse(20);
     for (let padding = 0; padding < PADDINGS; padding++) {
       assert.throws(
-        () => Reflect.apply(recurse, null, new Array(padding)),
+        () => Reflect.apply(recurse, null, [-1, ...new Array(padding)]),
         RangeError,
       );
       const { consumers, threadCount = consumers } = gate.state;

@@ -1,4 +1,4 @@
-import { requireStack } from "../memory/stack.ts";
+import { requireStack, requireStackFor } from "../memory/stack.ts";
 import { type Gate, STATUS } from "./gate.ts";
 
 /** A part of a guard or a lock that one thread holds. Disposing it releases it, if that is still to do. */
@@ -38,8 +38,7 @@ export class EntryHold implements Hold {
   constructor(exit: Exit, thread: { depth: number }) {
     this.#exit = exit;
     this.#thread = thread;
-    // If this call has the stack to be compiled and to begin, so has the later one.
-    this[Symbol.dispose]();
+    requireStackFor(this[Symbol.dispose], this);
   }
 
   release(): void {

@@ -13,3 +13,15 @@ function takeArguments(): void {}
 export function requireStack(): void {
   Reflect.apply(takeArguments, undefined, FILLER);
 }
+
+/** V8 may grow a frame by 256 bytes with no check, when it undoes an optimization. */
+const SPARE_BYTES = 768;
+const SPARE = FILLER.slice(0, SPARE_BYTES / 8);
+
+/**
+ * Calls `method`, which must do nothing yet, so that a later call from the same frame is sure to
+ * have the stack to begin. A plain call would not show that, since it may be inlined.
+ */
+export function requireStackFor(method: () => void, receiver: object): void {
+  Reflect.apply(method, receiver, SPARE);
+}
