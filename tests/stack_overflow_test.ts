@@ -1,6 +1,14 @@
 /** Every kind of call is made with no stack left, and then with a little more each time. */
 import { test } from "node:test";
-import { Area, AreaReader, GcGuard, GcLock, Heap, Queue } from "../mod.ts";
+import {
+  Area,
+  AreaReader,
+  AreaWriter,
+  GcGuard,
+  GcLock,
+  Heap,
+  Queue,
+} from "../mod.ts";
 import { assert } from "../src/harness/assert_fixture.ts";
 
 const WAIT = { timeoutMs: 5000 };
@@ -263,6 +271,32 @@ overflows("GcLock: lockThread and unlockThread", () => {
     },
     check: () => assert.deepEqual([lock.depth, lock.state.threadCount], [0, 0]),
   };
+});
+
+test("a reader alone finds the message behind a write that overflowed", () => {
+  const { writer, reader } = Area.create({
+    capacity: 8,
+    maxReaders: 1,
+    type: "int32",
+  });
+  const other = AreaWriter.attach(writer.share());
+  writer.write(1);
+  assert.equal(reader.tryRead(), 1);
+  const { compareExchange } = Atomics;
+  // The other writer overtakes the claim, which is then given up.
+  Atomics.compareExchange = (...args) => {
+    Atomics.compareExchange = compareExchange;
+    compareExchange(...args);
+    other.write(3);
+    assert.equal(reader.tryRead(), undefined);
+    throw new RangeError("no stack left");
+  };
+  try {
+    assert.throws(() => writer.write(2), /no stack left/);
+  } finally {
+    Atomics.compareExchange = compareExchange;
+  }
+  assert.equal(reader.tryRead(), 3);
 });
 
 /** What `using` does, without a transpiler's helpers. The engine optimizes each copy anew. */
