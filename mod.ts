@@ -16,9 +16,9 @@
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
  *
- * const queue = Queue.create({ capacity: 1024, type: "string", maxValueBytes: 64 });
+ * const queue = Queue.create<{ text: string }>({ capacity: 1024 });
  * const inAnyThread = Queue.attach(queue.handle);
- * queue.push("hello");
+ * queue.push({ text: "hello" });
  * console.log(await inAnyThread.popAsync());
  * ```
  *
@@ -58,7 +58,7 @@ export {
   watchedAs,
   type WatchHandle,
 } from "./src/threads/watch.ts";
-export type { RingOptions } from "./src/ring/options.ts";
+export type { RingOptions, ValueOptions } from "./src/ring/options.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
 export type { ObjectAccess } from "./src/heap/values/accessors.ts";

@@ -1,9 +1,14 @@
 import { checkInteger } from "../memory/checks.ts";
 import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
-import { type RingOptions, shapeOf } from "../ring/options.ts";
-import type { PayloadType } from "../payload/types.ts";
+import {
+  dimensionsOf,
+  type RingOptions,
+  type ValueOptions,
+} from "../ring/options.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
+import { startStore } from "../ring/store_claimer.ts";
 import { checkMaxThreads, MAX_THREADS } from "../memory/thread_table.ts";
 import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
 import { AREA_OPTIONS, type AreaHandle, hookBits, shareEnd } from "./end.ts";
@@ -12,8 +17,8 @@ import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 
 /** Options of an Area. */
-export interface AreaOptions<T extends PayloadType>
-  extends RingOptions<T>, AreaHooks<T> {
+export interface AreaOptions<T extends PayloadType, V = PayloadValues[T]>
+  extends RingOptions<T>, AreaHooks<T, V> {
   /** How many readers may be open at once, up to 4096. Each cleanup visits that many entries. */
   maxReaders: number;
   /** How many writers may be open at once, up to 4096. Default 256. */
@@ -21,11 +26,11 @@ export interface AreaOptions<T extends PayloadType>
 }
 
 /** The first two ends of a new Area. */
-export interface AreaEnds<T extends PayloadType> {
+export interface AreaEnds<T extends PayloadType, V = PayloadValues[T]> {
   /** Makes all other writers. */
-  writer: AreaWriter<T>;
+  writer: AreaWriter<T, V>;
   /** Makes all other readers. It is active: read from it, suspend it or close it. */
-  reader: AreaReader<T>;
+  reader: AreaReader<T, V>;
 }
 
 const CREATE = "create the Area";
@@ -35,17 +40,17 @@ export function layOutArea<T extends PayloadType>(
   options: AreaOptions<T>,
   failureLines: number = FAILURE_CACHE_LINES,
 ): { byteLength: number; settings: number[] } {
-  const shape = shapeOf(CREATE, options, AREA_OPTIONS);
+  const dimensions = dimensionsOf(CREATE, options, AREA_OPTIONS);
   const { maxReaders } = options;
   checkInteger(CREATE, "maxReaders", maxReaders, 1, MAX_THREADS);
   const maxWriters = checkMaxThreads(CREATE, options.maxThreads);
   return {
     byteLength: ringByteLength(
       slotsAt(maxReaders, maxWriters, failureLines),
-      shape,
+      dimensions,
     ),
     settings: [
-      ...shape,
+      ...dimensions,
       maxReaders,
       maxWriters,
       failureLines,
@@ -68,6 +73,7 @@ export function initArea<T extends PayloadType>(
     Region.create("Area", byteLength, options, settings),
   );
   core.startAt(core.ring.origin(options));
+  startStore(core, options);
   return {
     writer: shareEnd(core, "AreaWriter", WRITER),
     reader: shareEnd(core, "AreaReader", READER),
@@ -92,12 +98,20 @@ export class Area {
   private constructor() {}
 
   /** The bytes that an Area with these options takes in a buffer. */
-  static byteLength<T extends PayloadType>(options: AreaOptions<T>): number {
-    return layOutArea(options).byteLength;
+  static byteLength<T extends PayloadType>(
+    options: AreaOptions<T> | ValueOptions<AreaOptions<"value", never>>,
+  ): number {
+    return layOutArea(options as AreaOptions<T>).byteLength;
   }
 
-  /** Makes an empty Area with one writer and one reader. */
-  static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T> {
+  /** Makes an empty Area of the payload type `T`, with one writer and one reader. */
+  static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T>;
+  /** Makes an empty Area of messages of the type `V`, with one writer and one reader. */
+  static create<V = unknown>(
+    options: ValueOptions<AreaOptions<"value", V>>,
+  ): AreaEnds<"value", V>;
+  static create(given: object): object {
+    const options = given as AreaOptions<PayloadType>;
     const { writer, reader } = initArea(options);
     const hooks = { onDrop: options.onDrop, onDestroy: options.onDestroy };
     return {

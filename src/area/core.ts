@@ -23,7 +23,9 @@ import { NO_NOTE, notesAt, privateNotes } from "../ring/claim_notes.ts";
 import { Failure } from "../ring/failure.ts";
 import { RepairedSequence } from "../ring/repair.ts";
 import { POSITION, precedes, type Ring } from "../ring/ring.ts";
-import { viewRing } from "../ring/ring_memory.ts";
+import { resetPrecedence } from "../ring/precedence.ts";
+import { DIMENSION_WORDS, viewRing } from "../ring/ring_memory.ts";
+import { beforeAbandonIn } from "../ring/store_claimer.ts";
 import { DAMAGED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { threadLocal } from "../runtime/this_thread.ts";
@@ -43,20 +45,20 @@ const TEARDOWN = END_TABLE + 1;
 /** The readers' table and the writers' are followed by the failure, and then by the slots. */
 const TABLES = 7 * CACHE_LINE_WORDS;
 
-// The header's settings, after the three of the ring's shape.
-const MAX_READERS = 3;
-const MAX_WRITERS = 4;
-const FAILURE_LINES = 5;
-const THROW_ON_FAILURE = 6;
-export const HOOKS = 7;
+// The header's settings.
+const MAX_READERS = DIMENSION_WORDS;
+const MAX_WRITERS = DIMENSION_WORDS + 1;
+const FAILURE_LINES = DIMENSION_WORDS + 2;
+const THROW_ON_FAILURE = DIMENSION_WORDS + 3;
+export const HOOKS = DIMENSION_WORDS + 4;
 
 /**
  * Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again.
  * One that `create` was not given runs only for what that one end happens to clean or destroy.
  */
-export interface AreaHooks<T extends PayloadType> {
+export interface AreaHooks<T extends PayloadType, V = PayloadValues[T]> {
   /** Runs once for each message that no reader can use any more, in whichever thread cleans it. */
-  onDrop?: (value: PayloadValues[T]) => void;
+  onDrop?: (value: V) => void;
   /** Runs once, in the thread that closes the last end, after every message has been dropped. */
   onDestroy?: () => void;
 }
@@ -120,7 +122,9 @@ export class AreaCore<T extends PayloadType> {
     this.ring = ring;
     this.payloads = payloads;
     // A write may run `onDrop` to make its room.
-    payloads.mayReuseBytes = hooks.onDrop === undefined;
+    if (payloads.byteSlots && hooks.onDrop) {
+      payloads.byteSlots.mayReuseBytes = false;
+    }
     this.stamps = stamps;
     this.filled = new EventCount(words, FILLED_EVENT, "all");
     this.room = new EventCount(words, ROOM_EVENT, "all");
@@ -144,6 +148,7 @@ export class AreaCore<T extends PayloadType> {
       wake: wakeAll,
       beforeHole: (start, end) => this.holes.record(start, end),
       isReserved: isReservation,
+      beforeAbandon: beforeAbandonIn(ring, payloads.store),
     });
     this.drops = new RepairedSequence({
       ...shared,
@@ -194,7 +199,16 @@ export class AreaCore<T extends PayloadType> {
   recover(ended: number): void {
     this.writes.recover(ended);
     this.drops.recover(ended);
+    resetPrecedence(this.payloads.store);
     this.wakeAll();
+  }
+
+  /** Throws if the Area has a store, whose messages do not lie in their slots. */
+  checkNoStore(action: string, remedy: string): void {
+    if (this.payloads.store === undefined) return;
+    throw new TypeError(
+      `Cannot ${action}: the messages of an Area with maxBytes have no fixed place; use ${remedy}, or create it with maxValueBytes`,
+    );
   }
 
   wakeAll(): void {

@@ -2,7 +2,7 @@ import { checkBlocking } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
-import { iterate, iterateAsync } from "../ring/iterators.ts";
+import { iterate, iterateSource } from "../ring/iterators.ts";
 import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking } from "../ring/source.ts";
@@ -18,8 +18,10 @@ import { ReaderCore } from "./reader_core.ts";
  * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
  * full, until it goes on. It closes when its thread ends, or is killed while {@link watch watched}.
  */
-export class AreaReader<T extends PayloadType = PayloadType>
-  implements Disposable {
+export class AreaReader<
+  T extends PayloadType = PayloadType,
+  V = PayloadValues[T],
+> implements Disposable {
   /** Names this end in timeouts and for `evict`. */
   readonly id: number;
   /** How many messages the Area holds when it is full. */
@@ -33,19 +35,30 @@ export class AreaReader<T extends PayloadType = PayloadType>
   }
 
   /** Takes the end that {@linkcode AreaReader.share} made, with each hook that the Area was given. */
-  static attach<T extends PayloadType>(
-    handle: AreaHandle<"AreaReader", T>,
-    hooks: AreaHooks<T> = {},
-  ): AreaReader<T> {
-    return new AreaReader(new End(READER, handle, hooks));
+  static attach<T extends PayloadType, V = PayloadValues[T]>(
+    handle: AreaHandle<"AreaReader", T, V>,
+    hooks?: AreaHooks<T, V>,
+  ): AreaReader<T, V>;
+  /** Takes an end of an Area of messages of the type `V`. */
+  static attach<V>(
+    handle: AreaHandle<"AreaReader", "value", V>,
+    hooks?: AreaHooks<"value", V>,
+  ): AreaReader<"value", V>;
+  static attach(
+    handle: AreaHandle<"AreaReader">,
+    hooks: AreaHooks<PayloadType, never> = {},
+  ): object {
+    return new AreaReader(
+      new End(READER, handle, hooks as AreaHooks<PayloadType>),
+    );
   }
 
   /**
    * Registers another reader at once. It sees every message published from now on, perhaps after
    * some older ones, and holds the writers back even before it is attached.
    */
-  share(): AreaHandle<"AreaReader", T> {
-    return this.#core.share();
+  share(): AreaHandle<"AreaReader", T, V> {
+    return this.#core.share() as AreaHandle<"AreaReader", T, V>;
   }
 
   /** How many published messages this reader has yet to read; 0 while it is suspended. */
@@ -72,22 +85,24 @@ export class AreaReader<T extends PayloadType = PayloadType>
   }
 
   /** Reads the next message, if there is one. */
-  tryRead(): PayloadValues[T] | undefined {
+  tryRead(): V | undefined {
     const value = this.#core.take();
-    return value === undefined ? nothingTaken(this.#core) : value;
+    return value === undefined ? nothingTaken(this.#core) : value as V;
   }
 
   /** Reads the next message, waiting for one. Returns undefined once this reader is done. */
-  read(options?: WaitOptions): PayloadValues[T] | undefined {
-    checkBlocking("read", options);
+  read(options?: WaitOptions): V | undefined {
+    checkBlocking("read", options) as V | undefined;
     const core = this.#core;
-    if (core.hasWindow) return core.takeFromWindow();
-    return takeBlocking(core, "read", options);
+    if (core.hasWindow) return core.takeFromWindow() as V;
+    return takeBlocking(core, "read", options) as V | undefined;
   }
 
   /** Like {@linkcode AreaReader.read}, without blocking. */
-  readAsync(options?: AsyncWaitOptions): Promise<PayloadValues[T] | undefined> {
-    return takeAsync(this.#core, "readAsync", options);
+  readAsync(options?: AsyncWaitOptions): Promise<V | undefined> {
+    return takeAsync(this.#core, "readAsync", options) as Promise<
+      V | undefined
+    >;
   }
 
   /** Reads up to `into.length` messages into the front of `into`, and returns their number. */
@@ -111,7 +126,7 @@ export class AreaReader<T extends PayloadType = PayloadType>
   /**
    * The next unread messages that lie side by side in the ring; empty if there are none. Numbers and
    * bytes are views of shared memory: do not write to them, nor use them after this reader has read
-   * past them, suspended or closed.
+   * past them, suspended or closed. An Area with `maxBytes` refuses this.
    */
   slice(): PayloadArrays[T] {
     const slice = this.#core.slice();
@@ -125,18 +140,18 @@ export class AreaReader<T extends PayloadType = PayloadType>
   }
 
   /** Reads until this reader is done. */
-  [Symbol.iterator](): IterableIterator<PayloadValues[T]> {
+  [Symbol.iterator](): IterableIterator<V> {
     return iterate(() => this.read());
   }
 
   /** Reads until this reader is done, without blocking. */
-  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
-    return iterateAsync((options) => this.readAsync(options));
+  [Symbol.asyncIterator](): AsyncIterableIterator<V> {
+    return iterateSource(this.#core) as AsyncIterableIterator<V>;
   }
 
   /** A stream that reads a message for each read. When it ends or is cancelled, this end closes. */
-  readable(): ReadableStream<PayloadValues[T]> {
-    return readableOf(this.#core, () => this.close());
+  readable(): ReadableStream<V> {
+    return readableOf(this.#core, () => this.close()) as ReadableStream<V>;
   }
 
   /** Stops holding messages, so that writers need not wait for this reader. Reads then throw. */

@@ -3,6 +3,7 @@
  * writers' cursor only when that is used up. A read costs one atomic, on the reader's own cache
  * line.
  */
+import { AsyncSpin } from "../wait/async_spin.ts";
 import { backOffIfClose } from "../wait/backoff.ts";
 import { isNumbers, type PayloadSlots } from "../payload/slots.ts";
 import { checkInteger } from "../memory/checks.ts";
@@ -55,6 +56,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#sliceEnd = this.#position;
     this.filled = {
       eventCount: core.filled,
+      spin: new AsyncSpin(),
       holds: () =>
         end.closed || this.suspended ||
         core.writes.finished !== this.#position || this.#atLast(),
@@ -134,6 +136,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   slice(): PayloadArrays[T] {
+    this.end.core.checkNoStore("slice", "readMany");
     this.#refreshWindow();
     const slot = this.#ring.slotOf(this.#position);
     const count = Math.min(this.#lastFound, this.#ring.capacity - slot);

@@ -9,11 +9,12 @@ import { abandonReservation, stampOf } from "./reservation_stamps.ts";
  * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published
  * or abandoned. Disposing it, or closing its writer, abandons it if it is still open.
  */
-export interface Reservation<T extends PayloadType> extends Disposable {
+export interface Reservation<T extends PayloadType, V = PayloadValues[T]>
+  extends Disposable {
   /** How many slots it has. */
   readonly length: number;
   /** Fills the slot at `index`, from 0 to `length - 1`. */
-  set(index: number, value: PayloadValues[T]): void;
+  set(index: number, value: V): void;
   /**
    * Makes the messages visible to the readers, without waiting for anybody. Every slot must be
    * filled.
@@ -26,7 +27,8 @@ export interface Reservation<T extends PayloadType> extends Disposable {
   abandon(): void;
 }
 
-export class OpenReservation<T extends PayloadType> implements Reservation<T> {
+export class OpenReservation<T extends PayloadType>
+  implements Reservation<T, unknown> {
   readonly length: number;
   readonly #end: End<T>;
   readonly #note: Int32Array;
@@ -43,7 +45,7 @@ export class OpenReservation<T extends PayloadType> implements Reservation<T> {
     this.#filled = new Uint8Array(length);
   }
 
-  set(index: number, value: PayloadValues[T]): void {
+  set(index: number, value: unknown): void {
     const action = "fill the reservation";
     this.#checkOpen(action);
     checkInteger(action, "index", index, 0, this.length - 1);

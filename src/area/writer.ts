@@ -19,8 +19,10 @@ import { WriterCore } from "./writer_core.ts";
  * No call takes a lock. A writer that stalls in a write, or with a reservation, hides later messages
  * until it goes on. It closes when its thread ends, or is killed while {@link watch watched}.
  */
-export class AreaWriter<T extends PayloadType = PayloadType>
-  implements Disposable {
+export class AreaWriter<
+  T extends PayloadType = PayloadType,
+  V = PayloadValues[T],
+> implements Disposable {
   /** Names this end for `evict`. */
   readonly id: number;
   /** How many messages the Area holds when it is full. */
@@ -34,25 +36,36 @@ export class AreaWriter<T extends PayloadType = PayloadType>
   }
 
   /** Takes the end that {@linkcode AreaWriter.share} made, with each hook that the Area was given. */
-  static attach<T extends PayloadType>(
-    handle: AreaHandle<"AreaWriter", T>,
-    hooks: AreaHooks<T> = {},
-  ): AreaWriter<T> {
-    return new AreaWriter(new End(WRITER, handle, hooks));
+  static attach<T extends PayloadType, V = PayloadValues[T]>(
+    handle: AreaHandle<"AreaWriter", T, V>,
+    hooks?: AreaHooks<T, V>,
+  ): AreaWriter<T, V>;
+  /** Takes an end of an Area of messages of the type `V`. */
+  static attach<V>(
+    handle: AreaHandle<"AreaWriter", "value", V>,
+    hooks?: AreaHooks<"value", V>,
+  ): AreaWriter<"value", V>;
+  static attach(
+    handle: AreaHandle<"AreaWriter">,
+    hooks: AreaHooks<PayloadType, never> = {},
+  ): object {
+    return new AreaWriter(
+      new End(WRITER, handle, hooks as AreaHooks<PayloadType>),
+    );
   }
 
   /** Registers another writer at once. It counts as open until it is closed or evicted. */
-  share(): AreaHandle<"AreaWriter", T> {
-    return this.#core.share();
+  share(): AreaHandle<"AreaWriter", T, V> {
+    return this.#core.share() as AreaHandle<"AreaWriter", T, V>;
   }
 
   /** Publishes `value`, unless the Area is full. */
-  tryWrite(value: PayloadValues[T]): boolean {
+  tryWrite(value: V): boolean {
     return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Publishes `value`, waiting for the slowest active reader to make room. */
-  write(value: PayloadValues[T], options?: WaitOptions): void {
+  write(value: V, options?: WaitOptions): void {
     checkBlocking("write", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
@@ -61,14 +74,14 @@ export class AreaWriter<T extends PayloadType = PayloadType>
 
   /** Like {@linkcode AreaWriter.write}, without blocking. */
   writeAsync(
-    value: PayloadValues[T],
+    value: V,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putAsync(this.#core, "writeAsync", value, options);
   }
 
   /** Publishes as many of `values` as fit, from the front, and returns their number. */
-  tryWriteMany(values: ArrayLike<PayloadValues[T]>): number {
+  tryWriteMany(values: ArrayLike<V>): number {
     return tryPutMany(this.#core, values);
   }
 
@@ -76,25 +89,25 @@ export class AreaWriter<T extends PayloadType = PayloadType>
    * Publishes all of `values`, in order; if it has to wait, other writers' may come between them.
    * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
    */
-  writeMany(values: ArrayLike<PayloadValues[T]>, options?: WaitOptions): void {
+  writeMany(values: ArrayLike<V>, options?: WaitOptions): void {
     putManyBlocking(this.#core, "writeMany", values, options);
   }
 
   /** Like {@linkcode AreaWriter.writeMany}, without blocking. An abort reports `count` too. */
   writeManyAsync(
-    values: ArrayLike<PayloadValues[T]>,
+    values: ArrayLike<V>,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putManyAsync(this.#core, "writeManyAsync", values, options);
   }
 
-  /** Reserves exactly `count` adjacent slots, unless there is no room for them. */
-  tryReserve(count: number): Reservation<T> | undefined {
+  /** Reserves exactly `count` adjacent slots, unless there is no room. An Area with `maxBytes` refuses all reservations. */
+  tryReserve(count: number): Reservation<T, V> | undefined {
     return this.#core.reserve(this.#exactly(count), count);
   }
 
   /** Reserves exactly `count` adjacent slots, waiting for room. */
-  reserve(count: number, options?: WaitOptions): Reservation<T> {
+  reserve(count: number, options?: WaitOptions): Reservation<T, V> {
     return this.#reserve("reserve", this.#exactly(count), count, options);
   }
 
@@ -102,18 +115,18 @@ export class AreaWriter<T extends PayloadType = PayloadType>
   async reserveAsync(
     count: number,
     options?: AsyncWaitOptions,
-  ): Promise<Reservation<T>> {
+  ): Promise<Reservation<T, V>> {
     const least = this.#exactly(count);
     return await this.#reserveAsync("reserveAsync", least, count, options);
   }
 
   /** Reserves from 1 to `count` adjacent slots, unless the Area is full. */
-  tryReserveUpTo(count: number): Reservation<T> | undefined {
+  tryReserveUpTo(count: number): Reservation<T, V> | undefined {
     return this.#core.reserve(1, atMost(count));
   }
 
   /** Reserves from 1 to `count` adjacent slots, waiting for the first. */
-  reserveUpTo(count: number, options?: WaitOptions): Reservation<T> {
+  reserveUpTo(count: number, options?: WaitOptions): Reservation<T, V> {
     return this.#reserve("reserveUpTo", 1, atMost(count), options);
   }
 
@@ -121,13 +134,13 @@ export class AreaWriter<T extends PayloadType = PayloadType>
   async reserveUpToAsync(
     count: number,
     options?: AsyncWaitOptions,
-  ): Promise<Reservation<T>> {
+  ): Promise<Reservation<T, V>> {
     const most = atMost(count);
     return await this.#reserveAsync("reserveUpToAsync", 1, most, options);
   }
 
   /** A stream that publishes each chunk. When it ends, this end closes: with a `failure`, if it was aborted. */
-  writable(): WritableStream<PayloadValues[T]> {
+  writable(): WritableStream<V> {
     return writableOf(
       this.#core,
       () => this.close(),
@@ -176,7 +189,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     least: number,
     most: number,
     options: WaitOptions | undefined,
-  ): Reservation<T> {
+  ): Reservation<T, V> {
     checkBlocking(method, options);
     const core = this.#core;
     const reservation = core.reserve(least, most);
@@ -192,7 +205,7 @@ export class AreaWriter<T extends PayloadType = PayloadType>
     least: number,
     most: number,
     options: AsyncWaitOptions | undefined,
-  ): Reservation<T> | Promise<Reservation<T>> {
+  ): Reservation<T, V> | Promise<Reservation<T, V>> {
     const core = this.#core;
     const room = core.roomFor(least);
     const deadline = Deadline.ofAsync(method, options);

@@ -7,6 +7,8 @@ import type { PayloadType } from "../payload/types.ts";
 import { NO_NOTE } from "../ring/claim_notes.ts";
 import { CLOSED, DAMAGED, type Sequence } from "../ring/sequence.ts";
 import type { Sink } from "../ring/sink.ts";
+import { StoreClaimer } from "../ring/store_claimer.ts";
+import { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { AreaHandle, End } from "./end.ts";
 import { WRITER } from "./end_table.ts";
@@ -20,6 +22,8 @@ export class WriterCore<T extends PayloadType> implements Sink {
   readonly payloads: PayloadSlots<T>;
   readonly room: Condition;
   readonly writeOrderKey: string;
+  /** Claims in place of the other two, if the Area has a store. */
+  readonly storeClaimer: StoreClaimer | undefined;
   readonly #writes: Sequence;
   private readonly claimer: Claimer;
   private readonly singleWriter: SingleWriter<T>;
@@ -43,7 +47,18 @@ export class WriterCore<T extends PayloadType> implements Sink {
       },
     );
     this.singleWriter = new SingleWriter(end, this.claimer);
-    this.room = this.roomFor(1);
+    this.storeClaimer = core.payloads.store && new StoreClaimer({
+      byteSlots: core.payloads.byteSlots!,
+      claimer: this.claimer,
+      sequence: core.writes,
+      upstream: core.drops,
+      room: core.room,
+      replenish: () => {
+        core.cleanup();
+        return true;
+      },
+    });
+    this.room = { ...this.roomFor(1), spin: new AsyncSpin() };
   }
 
   roomFor(slots: number): Condition {
@@ -53,7 +68,9 @@ export class WriterCore<T extends PayloadType> implements Sink {
       holds: () => {
         const word = core.writes.claimWord;
         return this.end.closed || (word & CLOSED) !== 0 ||
-          this.claimer.roomAfter(word) >= slots || core.cleanable;
+          (this.storeClaimer?.hasRoomAfter(word) ??
+            this.claimer.roomAfter(word) >= slots) ||
+          core.cleanable;
       },
       arm: () => core.armRoom(),
       checkCaller: () => this.#checkOpen(),
@@ -62,6 +79,9 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
+    if (this.storeClaimer) {
+      return this.storeClaimer.fillOne(encoded) || this.refuse();
+    }
     if (this.singleWriter.isWorthTrying && this.singleWriter.put(encoded)) {
       return true;
     }
@@ -70,14 +90,16 @@ export class WriterCore<T extends PayloadType> implements Sink {
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
     this.singleWriter.stop();
-    const count = this.claimer.fill(this.payloads, batch, from);
+    const count = this.storeClaimer?.fill(batch, from) ??
+      this.claimer.fill(this.payloads, batch, from);
     if (count === 0) this.refuse();
     return count;
   }
 
-  reserve(least: number, most: number): Reservation<T> | undefined {
+  reserve(least: number, most: number): Reservation<T, unknown> | undefined {
     const { end } = this;
     const claimer = this.claimer;
+    end.core.checkNoStore("reserve", "writeMany");
     this.singleWriter.stop();
     try {
       const start = claimer.claim(least, most);

@@ -7,27 +7,21 @@
  * access sees one hidden class however many types a program uses.
  */
 import { refusal } from "../memory/checks.ts";
-import { stringifyExactly } from "./json.ts";
+import { cacheLinesFor, type Region } from "../memory/region.ts";
+import { ByteSlots, type Message } from "./byte_slots.ts";
 import { NumberRuns, type Numbers } from "./number_runs.ts";
+import { Store } from "./store.ts";
+import { isInstance, viewAs } from "./typed_arrays.ts";
 import * as types from "./types.ts";
 import { PAYLOAD_TYPES, slotBytesOf } from "./types.ts";
 import type { BatchTarget, PayloadArrays, PayloadType } from "./types.ts";
-import type { PayloadValues, Shape } from "./types.ts";
-import { cacheLinesFor, type Region } from "../memory/region.ts";
-import { checkTextCoders, copyBytes, copyWordsToScratch } from "./text.ts";
-import { decodeText, encodeText, encodeTextInScratch } from "./text.ts";
-import {
-  asBytes,
-  checkNotDetached,
-  isInstance,
-  viewAs,
-} from "./typed_arrays.ts";
+import type { Dimensions, PayloadValues } from "./types.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
-const { BIGINT64, BYTES, FLOAT64, INT32, STRING, UINT32 } = types;
+const { BIGINT64, BYTES, FLOAT64, INT32, UINT32 } = types;
 
 /** A value in the form in which it is written to a slot, or copied from one. */
-export type Encoded = number | bigint | Uint8Array;
+export type Encoded = number | bigint | Message;
 
 const SEND = "send the value";
 const ARRAYS = [Int32Array, Uint32Array, Float64Array, BigInt64Array] as const;
@@ -36,8 +30,6 @@ const RULES = [
   "a uint32 must be a whole number from 0 to 4294967295",
   "a float64 must be a number",
   "a bigint64 must be a bigint from -(2n ** 63n) to 2n ** 63n - 1n",
-  "a bytes value must be a Uint8Array",
-  "a string value must be a string",
 ];
 
 /** The longest copy of a batch that is kept for reuse. */
@@ -50,45 +42,51 @@ export const isNumbers = ArrayBuffer.isView as (
 
 export class PayloadSlots<T extends PayloadType = PayloadType> {
   readonly type: T;
-  /** False if a caller's code may run between the encoding of a value and its writing. */
-  mayReuseBytes = true;
+  /** For the types whose size varies. */
+  readonly byteSlots: ByteSlots | undefined;
   private readonly kind: number;
   readonly #capacity: number;
-  readonly #maxValueBytes: number;
-  readonly #slotBytes: number;
   readonly #array: (typeof ARRAYS)[number] | undefined;
   private readonly int32: Int32Array;
   private readonly uint32: Uint32Array;
   private readonly float64: Float64Array;
   readonly #bigint64: BigInt64Array;
-  readonly #bytes: Uint8Array;
   readonly #runs: NumberRuns | undefined;
   #spare: Encoded[] | undefined;
   /** Programs reuse their array, and looking it over costs a fifth of a batch. */
   #lastOrdinary: object = this;
 
   /** The cache lines that a ring's values take. */
-  static cacheLines(shape: Shape): number {
-    return cacheLinesFor(shape[0] * slotBytesOf(shape));
+  static cacheLines(dimensions: Dimensions): number {
+    const [capacity, , , maxBytes] = dimensions;
+    return maxBytes > 0
+      ? Store.cacheLines(capacity, maxBytes)
+      : cacheLinesFor(capacity * slotBytesOf(dimensions));
   }
 
-  constructor(region: Region, at: number, shape: Shape) {
-    [this.#capacity, this.kind, this.#maxValueBytes] = shape;
+  constructor(region: Region, at: number, dimensions: Dimensions) {
+    [this.#capacity, this.kind] = dimensions;
     this.type = PAYLOAD_TYPES[this.kind] as T;
-    this.#slotBytes = slotBytesOf(shape);
     this.#array = ARRAYS[this.kind];
-    if (this.kind >= STRING) checkTextCoders(`open the ${region.handle.kind}`);
+    this.byteSlots = this.kind >= BYTES
+      ? new ByteSlots(region, at, dimensions)
+      : undefined;
     const { buffer } = region.handle;
     const offset = region.byteOffsetOf(at);
-    const length = this.#capacity * this.#slotBytes;
+    const length = this.byteSlots
+      ? 0
+      : this.#capacity * slotBytesOf(dimensions);
     this.int32 = new Int32Array(buffer, offset, length >> 2);
     this.uint32 = new Uint32Array(buffer, offset, length >> 2);
     this.float64 = new Float64Array(buffer, offset, length >> 3);
     this.#bigint64 = new BigInt64Array(buffer, offset, length >> 3);
-    this.#bytes = new Uint8Array(buffer, offset, length);
     const slots =
       [this.int32, this.uint32, this.float64, this.#bigint64][this.kind];
     this.#runs = slots && new NumberRuns(slots, this.kind);
+  }
+
+  get store(): Store | undefined {
+    return this.byteSlots?.store;
   }
 
   /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
@@ -114,7 +112,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
 
   /** A copy of `encoded` that neither its sender nor a later call can change. */
   keep(encoded: Encoded): Encoded {
-    return this.kind >= BYTES ? new Uint8Array(encoded as Uint8Array) : encoded;
+    return this.byteSlots?.keep(encoded as Message) ?? encoded;
   }
 
   /** Like `keep`, for a batch. */
@@ -195,9 +193,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
   copyMany(slot: number, count: number): Encoded[] {
     const copies = this.#takeSpare();
     for (let i = 0; i < count; i++) {
-      copies[i] = this.kind < STRING
-        ? this.copy(slot)
-        : copyBytes(this.#bytesIn(slot));
+      copies[i] = this.byteSlots?.copyToKeep(slot) ?? this.copy(slot);
       if (++slot === this.#capacity) slot = 0;
     }
     return copies;
@@ -222,7 +218,9 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
       : Array.from(
         { length: count },
         (_, i) =>
-          this.kind === BYTES ? this.#bytesIn(slot + i) : this.read(slot + i),
+          this.kind === BYTES
+            ? this.byteSlots!.view(slot + i)
+            : this.read(slot + i),
       );
     return view as PayloadArrays[T];
   }
@@ -257,81 +255,43 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     }
     const batch = this.#takeSpare();
     for (let i = 0; i < length; i++) {
-      batch[i] = this.kind < STRING
-        ? this.encode(values[i])
-        : this.encodeOther(values[i], false);
+      batch[i] = this.byteSlots?.encodeInBatch(values[i]) ??
+        this.encode(values[i]);
     }
     if (batch.length > length) batch.length = length;
     return batch;
   }
 
-  private encodeOther(
-    value: unknown,
-    mayReuseBytes = this.mayReuseBytes,
-  ): Encoded {
-    const toBytes = mayReuseBytes ? encodeTextInScratch : encodeText;
-    const kind = this.kind;
-    let isOutOfRange = typeof value === "number" && kind < FLOAT64;
-    if (kind === BIGINT64 && typeof value === "bigint") {
-      if (BigInt.asIntN(64, value) === value) return value;
-      isOutOfRange = true;
-    } else if (kind === BYTES) {
-      const bytes = asBytes(value);
-      if (bytes !== undefined) return this.#checkLength(bytes);
-    } else if (kind === STRING && typeof value === "string") {
-      if (value.isWellFormed()) return this.#checkLength(toBytes(value));
-      throw new TypeError(
-        refusal(SEND, "UTF-8 cannot hold a lone surrogate", value),
-      );
-    } else if (kind > STRING) {
-      return this.#checkLength(toBytes(stringifyExactly(value)));
-    }
+  private encodeOther(value: unknown): Encoded {
+    const { byteSlots } = this;
+    return byteSlots ? byteSlots.encode(value) : this.#encodeBigInt(value);
+  }
+
+  /** It also refuses all that `encode` has found to be no number of this type. */
+  #encodeBigInt(value: unknown): bigint {
+    const { kind } = this;
+    const isBigInt = kind === BIGINT64 && typeof value === "bigint";
+    if (isBigInt && BigInt.asIntN(64, value) === value) return value;
+    const isOutOfRange = isBigInt ||
+      (typeof value === "number" && kind < FLOAT64);
     throw new (isOutOfRange ? RangeError : TypeError)(
       refusal(SEND, RULES[kind], value),
     );
   }
 
-  #checkLength(bytes: Uint8Array): Uint8Array {
-    const { length } = bytes;
-    if (length === 0) checkNotDetached(bytes);
-    if (length <= this.#maxValueBytes) return bytes;
-    throw new RangeError(
-      `Cannot ${SEND}: it is too long at ${length} bytes, maxValueBytes is ${this.#maxValueBytes}`,
-    );
-  }
-
   private writeOther(slot: number, encoded: Encoded): void {
-    if (typeof encoded === "bigint") {
-      this.#bigint64[slot] = encoded;
-      return;
-    }
-    // A sender's array may have been resized or detached since it was checked.
-    const { length } = encoded as Uint8Array;
-    const offset = slot * this.#slotBytes;
-    this.int32[offset >> 2] = Math.min(length, this.#maxValueBytes);
-    if (length > this.#maxValueBytes) {
-      const copy = new Uint8Array(encoded as Uint8Array);
-      encoded = copy.subarray(0, this.#maxValueBytes);
-    }
-    if (length > 0) this.#bytes.set(encoded as Uint8Array, offset + 4);
+    if (typeof encoded === "bigint") this.#bigint64[slot] = encoded;
+    else this.byteSlots!.write(slot, encoded as Message);
   }
 
   private copyOther(slot: number): Encoded {
-    if (this.kind === BIGINT64) return this.#bigint64[slot];
-    if (this.kind === BYTES) return this.#bytesIn(slot).slice();
-    const at = (slot * this.#slotBytes) >> 2;
-    return copyWordsToScratch(this.int32, at + 1, this.int32[at]);
+    const { byteSlots } = this;
+    return byteSlots ? byteSlots.copy(slot) : this.#bigint64[slot];
   }
 
   private decodeOther(copy: Encoded): unknown {
-    if (this.kind < STRING) return copy;
-    const text = decodeText(copy as Uint8Array);
-    return this.kind === STRING ? text : JSON.parse(text);
-  }
-
-  #bytesIn(slot: number): Uint8Array {
-    const start = slot * this.#slotBytes + 4;
-    return this.#bytes.subarray(start, start + this.int32[(start >> 2) - 1]);
+    const { byteSlots } = this;
+    return byteSlots ? byteSlots.decode(copy as Message) : copy;
   }
 
   #writeRun(

@@ -11,12 +11,14 @@ export interface PayloadValues {
   float64: number;
   /** A bigint from -2^63 to 2^63 - 1. */
   bigint64: bigint;
-  /** Up to `maxValueBytes` bytes, which are copied. */
+  /** Bytes, which are copied. */
   bytes: Uint8Array;
-  /** Well-formed text of up to `maxValueBytes` in UTF-8. */
+  /** Well-formed text, which takes its length in UTF-8. */
   string: string;
-  /** Anything that JSON gives back unchanged, of up to `maxValueBytes` in UTF-8. */
+  /** Anything that JSON gives back unchanged, which takes the length of that text in UTF-8. */
   json: JsonValue;
+  /** The language's own values, but for `undefined`, copied as `structuredClone` does. */
+  value: unknown;
 }
 
 /** The array that carries a batch of each payload type fastest. */
@@ -35,6 +37,8 @@ export interface PayloadArrays {
   string: string[];
   /** A plain array. */
   json: JsonValue[];
+  /** A plain array. */
+  value: unknown[];
 }
 
 /** The name of a payload type. */
@@ -47,7 +51,7 @@ export type BatchTarget<T extends PayloadType> =
 
 /**
  * A type's index here is its `kind`. Code compares kinds, so the order matters: numbers of 4 bytes,
- * then of 8, then the types whose size varies, with JSON last. The tables in slots.ts and
+ * then of 8, then the types whose size varies. The tables in slots.ts and
  * number_runs.ts have the same order.
  */
 export const PAYLOAD_TYPES: readonly PayloadType[] = [
@@ -58,6 +62,7 @@ export const PAYLOAD_TYPES: readonly PayloadType[] = [
   "bytes",
   "string",
   "json",
+  "value",
 ];
 export const INT32 = 0;
 export const UINT32 = 1;
@@ -65,16 +70,21 @@ export const FLOAT64 = 2;
 export const BIGINT64 = 3;
 export const BYTES = 4;
 export const STRING = 5;
+export const VALUE = 7;
 
-/** The validated options of a ring, in the form in which a header stores them. */
-export type Shape = readonly [
+/**
+ * The validated options of a ring, in the form in which a header stores them. A type whose size
+ * varies has one of the last two, and any other has 0 for both.
+ */
+export type Dimensions = readonly [
   capacity: number,
   kind: number,
   maxValueBytes: number,
+  maxBytes: number,
 ];
 
-/** The bytes of one slot. A value of varying size follows a word that holds its length. */
-export function slotBytesOf([, kind, maxValueBytes]: Shape): number {
+/** The bytes of one slot of a ring with no store. A value of varying size follows a word that holds its length. */
+export function slotBytesOf([, kind, maxValueBytes]: Dimensions): number {
   if (kind >= BYTES) return 4 + Math.ceil(maxValueBytes / 4) * 4;
   return kind >= FLOAT64 ? 8 : 4;
 }

@@ -26,10 +26,17 @@ import { requireStack } from "../memory/stack.ts";
 import type { ThreadTable } from "../memory/thread_table.ts";
 import { Region } from "../memory/region.ts";
 import { RepairedSequence } from "../ring/repair.ts";
-import { FLAGS, POSITION, precedes, Ring } from "../ring/ring.ts";
+import { FLAGS, POSITION, precedes, type Ring } from "../ring/ring.ts";
+import { resetPrecedence } from "../ring/precedence.ts";
 import { viewRing } from "../ring/ring_memory.ts";
+import {
+  beforeAbandonIn,
+  startStore,
+  StoreClaimer,
+} from "../ring/store_claimer.ts";
 import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
+import { AsyncSpin } from "../wait/async_spin.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { putBlocking, type Sink } from "../ring/sink.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
@@ -43,13 +50,15 @@ import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
 /** Makes the memory of an empty queue. */
 export function createQueueRegion(
-  options: QueueOptions<PayloadType>,
+  options: Partial<QueueOptions<PayloadType>>,
   failureLines?: number,
 ): Region<"Queue"> {
   const { byteLength, settings } = layOutQueue(options, failureLines);
   const region = Region.create("Queue", byteLength, options, settings);
-  const origin = new Ring(settings[0]).origin(options);
+  const memory = viewRing(region, SLOTS);
+  const origin = memory.ring.origin(options);
   for (const at of [PUSHES, POPS]) startSequence(region.words, at, origin);
+  startStore(memory, options);
   return region;
 }
 
@@ -66,6 +75,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   readonly #pushes: RepairedSequence;
   readonly #pops: RepairedSequence;
   readonly pusher: Claimer;
+  /** Claims in place of `pusher`, if the queue has a store. */
+  readonly storeClaimer: StoreClaimer | undefined;
   private readonly popper: Claimer;
   readonly #holes: QueueHoles;
   #disposed = false;
@@ -82,7 +93,12 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.readOrderKey = `${identity} pop`;
 
     const filled = new EventCount(words, FILLED_EVENT, "one");
-    const room = new EventCount(words, ROOM_EVENT, "one");
+    // With a store, the room that one sleeper cannot use may do for another.
+    const room = new EventCount(
+      words,
+      ROOM_EVENT,
+      payloads.store ? "all" : "one",
+    );
     const shared = {
       ring,
       words,
@@ -100,6 +116,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       side: FILLING,
       wake: waking(filled),
       beforeHole: (_start, end) => this.#holes.record(end),
+      beforeAbandon: beforeAbandonIn(ring, payloads.store),
     });
     const pops = this.#pops = new RepairedSequence({
       ...shared,
@@ -110,6 +127,14 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const holes = this.#holes = new QueueHoles(stamps, pushes, pops);
     const replenish = (): boolean => holes.mayExist && this.#popHoles();
     this.pusher = new Claimer(pushes, pops, { lead: ring.lap, replenish });
+    this.storeClaimer = payloads.store && new StoreClaimer({
+      byteSlots: payloads.byteSlots!,
+      claimer: this.pusher,
+      sequence: pushes,
+      upstream: pops,
+      room,
+      replenish,
+    });
     this.popper = new Claimer(pops, pushes, {
       lead: 0,
       replenish,
@@ -133,6 +158,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.room = {
       eventCount: room,
       repairWord: pushes.version,
+      spin: new AsyncSpin(),
       holds: () => this.#disposed || this.#mayPush(),
       arm: () => pops.arm(),
       checkCaller: () => this.checkAttached("push"),
@@ -141,6 +167,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.filled = {
       eventCount: filled,
       repairWord: pops.version,
+      spin: new AsyncSpin(),
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),
       checkCaller: () => this.checkAttached("pop"),
@@ -167,7 +194,9 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   put(encoded: Encoded): boolean {
-    return this.pusher.fillOne(this.payloads, encoded) || this.refusePush();
+    return (this.storeClaimer
+      ? this.storeClaimer.fillOne(encoded)
+      : this.pusher.fillOne(this.payloads, encoded)) || this.refusePush();
   }
 
   /** The rest of a blocking push whose claim was refused. */
@@ -177,7 +206,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
   }
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
-    const count = this.pusher.fill(this.payloads, batch, from);
+    const count = this.storeClaimer?.fill(batch, from) ??
+      this.pusher.fill(this.payloads, batch, from);
     if (count === 0) this.refusePush();
     return count;
   }
@@ -274,6 +304,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.pause.recover(ended);
     this.#pushes.recover(ended);
     this.#pops.recover(ended);
+    resetPrecedence(this.payloads.store);
     this.wakeAll();
   }
 
@@ -363,7 +394,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const word = this.#pushes.claimWord;
     return (word & CLOSED) !== 0 ||
       ((word & PAUSED) === 0 &&
-        (this.pusher.roomAfter(word) > 0 ||
+        ((this.storeClaimer?.hasRoomAfter(word) ??
+          this.pusher.roomAfter(word) > 0) ||
           this.#holeAtFront() !== undefined));
   }
 

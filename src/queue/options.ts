@@ -4,8 +4,16 @@ import { checkMaxThreads, ThreadTable } from "../memory/thread_table.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
 import type { FailureLayout } from "../ring/failure.ts";
-import { RING_OPTIONS, type RingOptions, shapeOf } from "../ring/options.ts";
-import { ringByteLength } from "../ring/ring_memory.ts";
+import {
+  dimensionsOf,
+  RING_OPTIONS,
+  type RingOptions,
+} from "../ring/options.ts";
+import {
+  DIMENSION_WORDS,
+  dimensionsIn,
+  ringByteLength,
+} from "../ring/ring_memory.ts";
 import { checkStallWarning } from "../wait/stall_warning.ts";
 import type { StallWarningOptions } from "../wait/stall_warning.ts";
 
@@ -31,7 +39,7 @@ const DEFAULT_MAX_THREADS = 64;
 const CREATE = "create the Queue";
 const OPTIONS = [...RING_OPTIONS, "maxThreads", "stallWarningMs"];
 
-/** What a queue's header says, besides the shape of its ring. */
+/** What a queue's header says, besides the dimensions of its ring. */
 export interface QueueLayout extends FailureLayout {
   readonly stallWarningMs: number;
   readonly threadsAt: number;
@@ -43,20 +51,20 @@ export interface QueueLayout extends FailureLayout {
  * `failureLines`.
  */
 export function layOutQueue(
-  options: QueueOptions<PayloadType>,
+  options: Partial<QueueOptions<PayloadType>>,
   failureLines?: number,
 ): { byteLength: number; settings: number[] } {
-  const shape = shapeOf(CREATE, options, OPTIONS);
+  const dimensions = dimensionsOf(CREATE, options, OPTIONS);
   const { maxThreads = DEFAULT_MAX_THREADS } = options;
   const tableLines = failureLines === undefined
     ? ThreadTable.cacheLines(checkMaxThreads(CREATE, maxThreads))
     : 0;
   failureLines ??= FAILURE_CACHE_LINES;
   return {
-    byteLength: ringByteLength(SLOTS, shape) +
+    byteLength: ringByteLength(SLOTS, dimensions) +
       (failureLines + tableLines) * CACHE_LINE_BYTES,
     settings: [
-      ...shape,
+      ...dimensions,
       failureLines,
       throwsOnFailure(CREATE, options),
       checkStallWarning(CREATE, options),
@@ -67,9 +75,9 @@ export function layOutQueue(
 
 /** Names the words of a queue's header. */
 export function queueLayoutOf(settings: Int32Array): QueueLayout {
-  const [capacity, kind, maxValueBytes, ...rest] = settings;
-  const [failureLines, throwOnFailure, stallWarningMs, maxThreads] = rest;
-  const failureAt = ringByteLength(SLOTS, [capacity, kind, maxValueBytes]) / 4;
+  const [failureLines, throwOnFailure, stallWarningMs, maxThreads] = settings
+    .subarray(DIMENSION_WORDS);
+  const failureAt = ringByteLength(SLOTS, dimensionsIn(settings)) / 4;
   return {
     failureAt,
     failureLines,

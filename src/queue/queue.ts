@@ -6,9 +6,10 @@ import type { WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
+import type { ValueOptions } from "../ring/options.ts";
 import { putAsync, putManyAsync } from "../ring/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
-import { iterate, iterateAsync } from "../ring/iterators.ts";
+import { iterate, iterateSource } from "../ring/iterators.ts";
 import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { openPrimitive } from "../threads/open_primitives.ts";
 import { takeAsync, takeManyAsync } from "../ring/source.ts";
@@ -20,15 +21,19 @@ import { OpenQueue } from "./open_queue.ts";
 import { layOutQueue, type QueueOptions } from "./options.ts";
 
 /** Plain data that names a queue. */
-export interface QueueHandle<T extends PayloadType = PayloadType>
-  extends Handle<"Queue"> {
+export interface QueueHandle<
+  T extends PayloadType = PayloadType,
+  V = PayloadValues[T],
+> extends Handle<"Queue"> {
   /** The queue's payload type. */
   readonly type: T;
+  /** Never set. It carries the type of the values to `attach`. */
+  readonly valueType?: V;
 }
 
 /**
  * A bounded first-in, first-out queue for many producers and many consumers, which delivers each
- * value once.
+ * value once. `T` is its payload type, and `V` the type of its values.
  *
  * No call takes a lock, and none waits for another thread except for want of a value or of room. A
  * thread that stalls in the middle of a push hides the values behind its own until it goes on; in
@@ -39,15 +44,16 @@ export interface QueueHandle<T extends PayloadType = PayloadType>
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
  *
- * using queue = Queue.create({ capacity: 16, type: "int32" });
- * queue.pushMany([1, 2, 3]);
+ * using queue = Queue.create<{ id: number; at: Date }>({ capacity: 16 });
+ * queue.push({ id: 1, at: new Date() });
  * queue.close();
  * for (const value of queue) console.log(value);
  * ```
  */
-export class Queue<T extends PayloadType = PayloadType> implements Disposable {
+export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
+  implements Disposable {
   /** Give this to {@linkcode Queue.attach} in another thread. */
-  readonly handle: QueueHandle<T>;
+  readonly handle: QueueHandle<T, V>;
   /** How many values the queue holds when it is full. */
   readonly capacity: number;
   readonly #core: QueueCore<T>;
@@ -71,17 +77,31 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   }
 
   /** The bytes that a queue with these options takes in a buffer. */
-  static byteLength(options: QueueOptions<PayloadType>): number {
+  static byteLength(
+    options: QueueOptions<PayloadType> | ValueOptions<QueueOptions<"value">>,
+  ): number {
     return layOutQueue(options).byteLength;
   }
 
-  /** Makes an empty queue. */
-  static create<T extends PayloadType>(options: QueueOptions<T>): Queue<T> {
+  /** Makes an empty queue of the payload type `T`. */
+  static create<T extends PayloadType>(options: QueueOptions<T>): Queue<T>;
+  /** Makes an empty queue of messages of the type `V`. */
+  static create<V = unknown>(
+    options: ValueOptions<QueueOptions<"value">>,
+  ): Queue<"value", V>;
+  static create(options: Partial<QueueOptions<PayloadType>>): Queue {
     return new Queue(createQueueRegion(options));
   }
 
   /** Opens a queue that another thread made. */
-  static attach<T extends PayloadType>(handle: QueueHandle<T>): Queue<T> {
+  static attach<T extends PayloadType, V = PayloadValues[T]>(
+    handle: QueueHandle<T, V>,
+  ): Queue<T, V>;
+  /** Opens a queue of messages of the type `V` that another thread made. */
+  static attach<V>(
+    handle: QueueHandle<"value", V>,
+  ): Queue<"value", V>;
+  static attach(handle: QueueHandle): Queue {
     return new Queue(Region.attach("Queue", handle));
   }
 
@@ -109,30 +129,33 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   }
 
   /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
-  tryPush(value: PayloadValues[T]): boolean {
+  tryPush(value: V): boolean {
     return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Adds `value`, waiting for room. Throws `ClosedError` if the queue is closed. */
-  push(value: PayloadValues[T], options?: WaitOptions): void {
+  push(value: V, options?: WaitOptions): void {
     checkBlocking("push", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
-    if (!core.pusher.fillOne(core.payloads, encoded)) {
-      core.waitToPush(encoded, options);
-    }
+    if (
+      core.storeClaimer
+        ? core.storeClaimer.fillOne(encoded)
+        : core.pusher.fillOne(core.payloads, encoded)
+    ) return;
+    core.waitToPush(encoded, options);
   }
 
   /** Like {@linkcode Queue.push}, without blocking. */
   pushAsync(
-    value: PayloadValues[T],
+    value: V,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putAsync(this.#core, "pushAsync", value, options);
   }
 
   /** Adds as many of `values` as fit, from the front, and returns their number. */
-  tryPushMany(values: ArrayLike<PayloadValues[T]>): number {
+  tryPushMany(values: ArrayLike<V>): number {
     return tryPutMany(this.#core, values);
   }
 
@@ -140,33 +163,33 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
    * Adds all of `values`, in order; if it has to wait, other threads' values may come between them.
    * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
    */
-  pushMany(values: ArrayLike<PayloadValues[T]>, options?: WaitOptions): void {
+  pushMany(values: ArrayLike<V>, options?: WaitOptions): void {
     putManyBlocking(this.#core, "pushMany", values, options);
   }
 
   /** Like {@linkcode Queue.pushMany}, without blocking. An abort reports `count` too. */
   pushManyAsync(
-    values: ArrayLike<PayloadValues[T]>,
+    values: ArrayLike<V>,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putManyAsync(this.#core, "pushManyAsync", values, options);
   }
 
   /** Removes the oldest value, unless the queue is empty or paused. */
-  tryPop(): PayloadValues[T] | undefined {
+  tryPop(): V | undefined {
     const value = this.#core.take();
-    return value === undefined ? nothingTaken(this.#core) : value;
+    return value === undefined ? nothingTaken(this.#core) : value as V;
   }
 
   /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
-  pop(options?: WaitOptions): PayloadValues[T] | undefined {
+  pop(options?: WaitOptions): V | undefined {
     checkBlocking("pop", options);
-    return this.#core.pop(options);
+    return this.#core.pop(options) as V | undefined;
   }
 
   /** Like {@linkcode Queue.pop}, without blocking. */
-  popAsync(options?: AsyncWaitOptions): Promise<PayloadValues[T] | undefined> {
-    return takeAsync(this.#core, "popAsync", options);
+  popAsync(options?: AsyncWaitOptions): Promise<V | undefined> {
+    return takeAsync(this.#core, "popAsync", options) as Promise<V | undefined>;
   }
 
   /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
@@ -188,22 +211,22 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   }
 
   /** Pops until the queue is done. */
-  [Symbol.iterator](): IterableIterator<PayloadValues[T]> {
+  [Symbol.iterator](): IterableIterator<V> {
     return iterate(() => this.pop());
   }
 
   /** Pops until the queue is done, without blocking. */
-  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues[T]> {
-    return iterateAsync((options) => this.popAsync(options));
+  [Symbol.asyncIterator](): AsyncIterableIterator<V> {
+    return iterateSource(this.#core) as AsyncIterableIterator<V>;
   }
 
   /** A stream that pops a value for each read. Cancelling it leaves the queue open. */
-  readable(): ReadableStream<PayloadValues[T]> {
-    return readableOf(this.#core);
+  readable(): ReadableStream<V> {
+    return readableOf(this.#core) as ReadableStream<V>;
   }
 
   /** A stream that pushes each chunk. When it ends, the queue closes: with a `failure`, if it was aborted. */
-  writable(): WritableStream<PayloadValues[T]> {
+  writable(): WritableStream<V> {
     return writableOf(
       this.#core,
       () => this.close(),
@@ -227,19 +250,19 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
   }
 
   /** Like {@linkcode Queue.mark}, unless another thread is in the middle of a call. */
-  tryMark(visit: (value: PayloadValues[T]) => void): boolean {
+  tryMark(visit: (value: V) => void): boolean {
     const fn = this.#visiting("tryMark", visit);
     return trySteps(this.#pause("tryMark", fn, 0)) !== undefined;
   }
 
   /** Pauses the queue and visits exactly the values that are in it, oldest first. */
-  mark(visit: (value: PayloadValues[T]) => void, options?: WaitOptions): void {
+  mark(visit: (value: V) => void, options?: WaitOptions): void {
     this.#pauseBlocking("mark", this.#visiting("mark", visit), options);
   }
 
   /** Like {@linkcode Queue.mark}, without blocking. */
   async markAsync(
-    visit: (value: PayloadValues[T]) => void,
+    visit: (value: V) => void,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     const fn = this.#visiting("markAsync", visit);
@@ -267,11 +290,11 @@ export class Queue<T extends PayloadType = PayloadType> implements Disposable {
 
   #visiting(
     method: string,
-    visit: (value: PayloadValues[T]) => void,
+    visit: (value: V) => void,
   ): () => void {
     checkCallback(method, visit);
     return () =>
-      this.#core.visit((value) => checkSynchronous(method, visit(value)));
+      this.#core.visit((value) => checkSynchronous(method, visit(value as V)));
   }
 
   #pause<R>(method: string, fn: () => R, timeoutMs: number): Steps<R> {

@@ -162,7 +162,12 @@ test("bad options are refused with the rule and the value", () => {
     refuses({ capacity }, /capacity must be a whole number from 1 to 67108864/);
   }
   refuses({ type: "int8" }, /one of int32, .*received "int8"/);
-  refuses({ type: "string" }, /maxValueBytes must be/);
+  refuses({ type: "string", maxValueBytes: 0 }, /maxValueBytes must be/);
+  for (const maxBytes of [0, null, 1.5, 2 ** 30 + 1]) {
+    refuses({ type: undefined, maxBytes }, /maxBytes must be a whole number/);
+  }
+  refuses({ type: "int32", maxBytes: 8 }, /maxBytes does not apply to int32/);
+  refuses({ type: "json", maxBytes: 8, maxValueBytes: 8 }, /give only one/);
   refuses({ maxValueBytes: 4 }, /does not apply to int32/);
   refuses(
     { type: "bytes", capacity: 2 ** 20, maxValueBytes: 2 ** 20 },

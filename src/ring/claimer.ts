@@ -53,6 +53,9 @@ export class Claimer {
   /** This thread's one note of the sequence. */
   note: Int32Array = NO_NOTE_YET;
   readonly version: Int32Array;
+  /** How far claims may run, as last seen. */
+  limit = 0;
+  isStopped = false;
 
   private readonly sequence: RepairedSequence;
   private readonly ring: Ring;
@@ -66,11 +69,9 @@ export class Claimer {
   readonly #replenish: ClaimerOptions["replenish"];
   readonly #shorten: ClaimerOptions["shorten"];
   private noteAt = 0;
-  private limit = 0;
   private seenVersion = NO_VERSION;
   #seenQuarter = NO_QUARTER;
   private end = 0;
-  #stopped = false;
   #lastFound = 0;
 
   constructor(
@@ -160,16 +161,23 @@ export class Claimer {
     }
   }
 
+  /** Whether what this thread knew after its last claim, which ended at `end`, may still hold. */
+  isStillAt(end: number): boolean {
+    const { words } = this;
+    return words[this.claimedAt] === end && this.end === end &&
+      words[this.versionAt] === this.seenVersion;
+  }
+
   /** Refuses every claim from now on. */
   stop(): void {
-    this.#stopped = true;
+    this.isStopped = true;
     this.note = NO_NOTE_YET;
     this.seenVersion = NO_VERSION;
   }
 
   /** Claims from `least` to `most` slots. It tries again only when another thread has got a claim. */
   claim(least: number, most: number): number {
-    if (this.#stopped) return REFUSED;
+    if (this.isStopped) return REFUSED;
     const { ring } = this;
     this.prepare();
     for (let retries = 0;; retries++) {
@@ -184,7 +192,7 @@ export class Claimer {
         room = this.refreshLimit(start);
         if (room < most && this.#replenish?.()) {
           // It may have run a hook that closed this end.
-          if (this.#stopped) return REFUSED;
+          if (this.isStopped) return REFUSED;
           room = this.refreshLimit(start);
         }
         // An old `start` can only make the room look larger, unless a claim is being given back.

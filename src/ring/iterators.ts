@@ -1,6 +1,8 @@
 /** Iterators over a call that takes the next value, or gives undefined at the end. */
 import { Cancellation } from "../wait/cancellation.ts";
-import type { AsyncWaitOptions } from "../wait/deadline.ts";
+import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import { type AsyncWaitOptions, Deadline } from "../wait/deadline.ts";
+import { type Source, takeAtOnce, takeInTurn } from "./source.ts";
 
 type Take<V> = (options: AsyncWaitOptions) => Promise<V | undefined>;
 
@@ -11,19 +13,45 @@ export function* iterate<V>(next: () => V | undefined): IterableIterator<V> {
 
 /** Yields what `take` resolves to, until that is undefined. Its calls must be served in order. */
 export function iterateAsync<V>(take: Take<V>): AsyncIterableIterator<V> {
-  return new TakingIterator(take);
+  return new TakingIterator(take, new Cancellation(), () => undefined);
+}
+
+/** Yields the values of `source`. One that is there costs one promise. */
+export function iterateSource<T extends PayloadType>(
+  source: Source<T>,
+): AsyncIterableIterator<PayloadValues[T]> {
+  const cancellation = new Cancellation();
+  const deadline = Deadline.ofAsync("next", cancellation.options);
+  return new TakingIterator(
+    () => takeInTurn(source, deadline),
+    cancellation,
+    () => takeAtOnce(source, deadline),
+  );
 }
 
 /** Not a generator, whose `return` would wait behind a pending `next`, and so for a value. */
 class TakingIterator<V> implements AsyncIterableIterator<V> {
   readonly #take: Take<V>;
-  readonly #cancellation = new Cancellation();
+  readonly #cancellation: Cancellation;
+  readonly #takeAtOnce: () => V | undefined;
 
-  constructor(take: Take<V>) {
+  constructor(
+    take: Take<V>,
+    cancellation: Cancellation,
+    takeAtOnce: () => V | undefined,
+  ) {
     this.#take = take;
+    this.#cancellation = cancellation;
+    this.#takeAtOnce = takeAtOnce;
   }
 
   next(): Promise<IteratorResult<V>> {
+    try {
+      const value = this.#takeAtOnce();
+      if (value !== undefined) return Promise.resolve({ done: false, value });
+    } catch (error) {
+      return Promise.reject(error).catch(this.#onError);
+    }
     const cancellation = this.#cancellation;
     return cancellation.aborted
       ? Promise.resolve(this.#onValue(undefined))

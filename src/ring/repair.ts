@@ -32,6 +32,8 @@ export interface RepairOptions extends SequenceOptions {
   readonly wakeAll: () => void;
   /** Whether a stamp with no flag marks a claim that is open on purpose. */
   readonly isReserved?: (stamp: number) => boolean;
+  /** Called for the first unfinished slot, by one thread at a time, once that is known to be abandoned. */
+  readonly beforeAbandon?: (position: number) => void;
 }
 
 /** Spreads the sequences of a heap, whose threads have one pair of notes for all of them. */
@@ -157,6 +159,7 @@ export class RepairedSequence extends Sequence {
     this.closeGaps(this.finished);
     for (let front; this.#isAbandoned(front = this.finished);) {
       const end = this.ring.advance(front, 1);
+      this.#options.beforeAbandon?.(front);
       this.leaveStamp(front, end, this.side === FILLING);
     }
     const isWhole = !this.hasClaims;

@@ -37,6 +37,16 @@ export const PAYLOADS: readonly {
         encoder.encode(JSON.stringify(value)).length <= MAX_VALUE_BYTES,
     ),
   },
+  {
+    options: { type: "value", maxValueBytes: 8 * MAX_VALUE_BYTES },
+    values: fc.oneof(
+      fc.record({ at: fc.date({ noInvalidDate: true }), text: fc.string() }, {
+        noNullPrototype: true,
+      }),
+      fc.nat(2 * 1024).map((length) => new Uint8Array(length).fill(length)),
+      fc.constantFrom(null, 0, false, ""),
+    ),
+  },
 ];
 
 /** Small rings, whose counters start at 0 or just below a point where they wrap. */

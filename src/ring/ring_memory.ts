@@ -1,6 +1,6 @@
 /** The part of a region that a queue and an Area lay out alike: stamps, then values, at the end. */
 import { PayloadSlots } from "../payload/slots.ts";
-import type { PayloadType, Shape } from "../payload/types.ts";
+import type { Dimensions, PayloadType } from "../payload/types.ts";
 import {
   CACHE_LINE_BYTES,
   CACHE_LINE_WORDS,
@@ -16,27 +16,33 @@ export interface RingMemory<T extends PayloadType> {
   readonly payloads: PayloadSlots<T>;
 }
 
+/** How many words of a header's settings hold the dimensions. */
+export const DIMENSION_WORDS = 4;
+
+/** The dimensions that `settings` open with. */
+export function dimensionsIn(settings: Int32Array): Dimensions {
+  const [capacity, kind, maxValueBytes, maxBytes] = settings;
+  return [capacity, kind, maxValueBytes, maxBytes];
+}
+
 /** The bytes of a region whose slots start at the word `at`. */
-export function ringByteLength(at: number, shape: Shape): number {
+export function ringByteLength(at: number, dimensions: Dimensions): number {
   return at * 4 +
-    (cacheLinesFor(shape[0] * 4) + PayloadSlots.cacheLines(shape)) *
+    (cacheLinesFor(dimensions[0] * 4) + PayloadSlots.cacheLines(dimensions)) *
       CACHE_LINE_BYTES;
 }
 
-/** Views the slots that start at the word `at`, in a region whose settings open with their shape. */
+/** Views the slots that start at the word `at`, in a region whose settings open with their dimensions. */
 export function viewRing<T extends PayloadType>(
   region: Region,
   at: number,
 ): RingMemory<T> {
-  const [capacity, kind, maxValueBytes] = region.settings;
+  const dimensions = dimensionsIn(region.settings);
+  const [capacity] = dimensions;
   const payloadsAt = at + cacheLinesFor(capacity * 4) * CACHE_LINE_WORDS;
   return {
     ring: new Ring(capacity),
     stamps: region.words.subarray(at, at + capacity),
-    payloads: new PayloadSlots(region, payloadsAt, [
-      capacity,
-      kind,
-      maxValueBytes,
-    ]),
+    payloads: new PayloadSlots(region, payloadsAt, dimensions),
   };
 }

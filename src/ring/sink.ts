@@ -1,30 +1,38 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
-import { attemptInTurn } from "../wait/async_driver.ts";
-import type { Encoded, PayloadSlots } from "../payload/slots.ts";
+import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
+import { retryInTurn, settle } from "../wait/async_driver.ts";
+import { rejectAfterYield } from "../wait/event_loop.ts";
+import type { Encoded } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { ClosedError, TimeoutError } from "../memory/errors.ts";
-import { block, type Condition } from "../wait/blocking_driver.ts";
+import { block } from "../wait/blocking_driver.ts";
+import type { StoreClaimer } from "./store_claimer.ts";
+import { type Attempts, WaitingWrite } from "./waiting_write.ts";
 
 /** Somewhere to put values. Attempts never wait, and throw if it is closed. */
-export interface Sink {
-  readonly payloads: PayloadSlots;
-  readonly room: Condition;
+export interface Sink extends Attempts {
+  readonly storeClaimer: StoreClaimer | undefined;
   /** The same for all of a thread's attachments whose async writes are served in order. */
   readonly writeOrderKey: string;
-  put(encoded: Encoded): boolean;
-  /** Puts as many as fit of the values from `from` on, and returns their number. */
-  putMany(batch: ArrayLike<Encoded>, from: number): number;
   /** Throws if this thread would wait for itself by blocking. */
   checkMayBlock?(): void;
 }
 
-function putOne(sink: Sink, encoded: Encoded): true | undefined {
+/** The attempts of a write that may have to wait before `next` goes in. */
+function waitingFor(sink: Sink, next: Encoded | undefined): Attempts {
+  const precedence = sink.storeClaimer?.precedence;
+  return precedence === undefined || next === undefined
+    ? sink
+    : new WaitingWrite(sink, precedence, next);
+}
+
+function putOne(sink: Attempts, encoded: Encoded): true | undefined {
   return sink.put(encoded) || undefined;
 }
 
 function putSome(
-  sink: Sink,
+  sink: Attempts,
   batch: ArrayLike<Encoded>,
   from: number,
 ): number | undefined {
@@ -41,7 +49,12 @@ export function putBlocking(
   sink.checkMayBlock?.();
   // A getter of the options, or a console that is warned of one, may send a value too.
   if (options !== undefined) encoded = sink.payloads.keep(encoded);
-  block(sink.room, Deadline.of(method, options), putOne, sink, encoded, 0);
+  const write = waitingFor(sink, encoded);
+  try {
+    block(write.room, Deadline.of(method, options), putOne, write, encoded, 0);
+  } finally {
+    write.leave?.();
+  }
 }
 
 /** Puts as many of `values` as fit. */
@@ -65,34 +78,56 @@ export function putManyBlocking(
 ): void {
   checkBlocking(method, options);
   const batch = sink.payloads.encodeMany(values);
+  let write: Attempts = sink;
   let count = 0;
   try {
     count = sink.putMany(batch, 0);
     if (count === batch.length) return;
     sink.checkMayBlock?.();
     const deadline = Deadline.of(method, options);
+    write = waitingFor(sink, batch[count]);
     while (count < batch.length) {
-      count += sink.putMany(batch, count) ||
-        block(sink.room, deadline, putSome, sink, batch, count);
+      count += write.putMany(batch, count) ||
+        block(write.room, deadline, putSome, write, batch, count);
     }
   } catch (error) {
     throw withCount(error, count);
   } finally {
+    write.leave?.();
     sink.payloads.recycle(batch);
   }
 }
 
-/** Puts `value`, as it is now, after this thread's earlier async writes. */
-export async function putAsync(
+/** Puts `value`, as it is now, after this thread's earlier async writes. With room it costs one promise. */
+export function putAsync(
   sink: Sink,
   method: string,
   value: unknown,
   options: AsyncWaitOptions | undefined,
 ): Promise<void> {
-  const deadline = Deadline.ofAsync(method, options);
-  const encoded = sink.payloads.keep(sink.payloads.encode(value));
-  const attempt = (): true | undefined => putOne(sink, encoded);
-  await attemptInTurn(sink.writeOrderKey, sink.room, deadline, attempt);
+  try {
+    const deadline = Deadline.ofAsync(method, options);
+    const encoded = sink.payloads.encode(value);
+    return mayAttemptAtOnce(sink.writeOrderKey, deadline) && sink.put(encoded)
+      ? Promise.resolve(settle(undefined, deadline))
+      : putInTurn(sink, sink.payloads.keep(encoded), deadline);
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
+}
+
+async function putInTurn(
+  sink: Sink,
+  encoded: Encoded,
+  deadline: Deadline,
+): Promise<void> {
+  const write = waitingFor(sink, encoded);
+  const attempt = (): true | undefined => putOne(write, encoded);
+  try {
+    await retryInTurn(sink.writeOrderKey, write.room, deadline, attempt);
+  } finally {
+    write.leave?.();
+  }
 }
 
 /** Puts all of `values`, as they are now, after this thread's earlier async writes. */
@@ -104,17 +139,20 @@ export async function putManyAsync(
 ): Promise<void> {
   const deadline = Deadline.ofAsync(method, options);
   const batch = sink.payloads.keepMany(sink.payloads.encodeMany(values));
+  const write = waitingFor(sink, batch[0]);
   let count = 0;
   const putRest = (): true | undefined => {
-    count += sink.putMany(batch, count);
+    count += write.putMany(batch, count);
     return count === batch.length || undefined;
   };
   try {
-    await attemptInTurn(sink.writeOrderKey, sink.room, deadline, putRest);
+    await attemptInTurn(sink.writeOrderKey, write.room, deadline, putRest);
   } catch (error) {
     const aborted = deadline.signal?.aborted &&
       error === deadline.signal.reason;
     throw aborted ? abortWithCount(error, count) : withCount(error, count);
+  } finally {
+    write.leave?.();
   }
 }
 

@@ -1,5 +1,7 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
-import { attemptInTurn } from "../wait/async_driver.ts";
+import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
+import { retryInTurn, settle } from "../wait/async_driver.ts";
+import { rejectAfterYield } from "../wait/event_loop.ts";
 import { Cancellation } from "../wait/cancellation.ts";
 import type { PayloadSlots } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
@@ -133,19 +135,42 @@ function readInTurn<T extends PayloadType, R>(
   return attemptInTurn(source.readOrderKey, source.filled, deadline, attempt);
 }
 
+/** Takes a value for an async call, if one is there and the call may take effect now. */
+export function takeAtOnce<T extends PayloadType>(
+  source: Source<T>,
+  deadline: Deadline,
+): PayloadValues[T] | undefined {
+  return mayAttemptAtOnce(source.readOrderKey, deadline)
+    ? source.take()
+    : undefined;
+}
+
 /** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
-export async function takeAsync<T extends PayloadType>(
+export async function takeInTurn<T extends PayloadType>(
+  source: Source<T>,
+  deadline: Deadline,
+): Promise<PayloadValues[T] | undefined> {
+  const { readOrderKey, filled } = source;
+  const attempt = () => takeOne(source);
+  const value = await retryInTurn(readOrderKey, filled, deadline, attempt);
+  return value === DONE ? undefined : value;
+}
+
+/** Like `takeInTurn`. A value that is there costs one promise. */
+export function takeAsync<T extends PayloadType>(
   source: Source<T>,
   method: string,
   options: AsyncWaitOptions | undefined,
 ): Promise<PayloadValues[T] | undefined> {
-  const value = await readInTurn(
-    source,
-    method,
-    options,
-    () => takeOne(source),
-  );
-  return value === DONE ? undefined : value;
+  try {
+    const deadline = Deadline.ofAsync(method, options);
+    const value = takeAtOnce(source, deadline);
+    return value === undefined
+      ? takeInTurn(source, deadline)
+      : Promise.resolve(settle(value, deadline));
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
 }
 
 /** Takes at least one value after this thread's earlier async reads, or 0 if there will be no more. */

@@ -56,7 +56,11 @@ export async function awaitChange(
 ): Promise<void> {
   deadline.checkNames();
   deadline.check(condition);
-  await sleep(condition, deadline);
+  const { spin } = condition;
+  const hasChanged = spin?.isDue && await spin.spin(condition, deadline);
+  if (!hasChanged && !deadline.signal?.aborted) {
+    await sleep(condition, deadline);
+  }
   stopIfTerminated();
 }
 
@@ -135,6 +139,20 @@ export function recheckTurns(orderKey: string): void {
   }
 }
 
+/** Whether a call may take effect now: it is not aborted, and follows neither another call nor a task. */
+export function mayAttemptAtOnce(
+  orderKey: string,
+  deadline: Deadline,
+): boolean {
+  return (lastTurns.size === 0 || !lastTurns.has(orderKey)) &&
+    !deadline.signal?.aborted && !(deadline.yieldsFirst && yieldIfDue());
+}
+
+/** The result of a call that has taken effect at once. It waits only if timers and I/O are overdue. */
+export function settle<R>(result: R, deadline: Deadline): R | Promise<R> {
+  return deadline.yieldsFirst ? result : afterYield(result);
+}
+
 /** Repeats `attempt` in turn. A call that need not wait takes effect at once, and holds up no other. */
 export function attemptInTurn<R>(
   orderKey: string,
@@ -142,16 +160,24 @@ export function attemptInTurn<R>(
   deadline: Deadline,
   attempt: () => R | undefined,
 ): R | Promise<R> {
-  const { yieldsFirst } = deadline;
   let result;
   try {
-    deadline.signal?.throwIfAborted();
-    const mustWait = lastTurns.has(orderKey) || (yieldsFirst && yieldIfDue());
-    if (!mustWait) result = attempt();
+    if (mayAttemptAtOnce(orderKey, deadline)) result = attempt();
   } catch (error) {
     return rejectAfterYield(error);
   }
-  if (result !== undefined) return yieldsFirst ? result : afterYield(result);
+  return result === undefined
+    ? retryInTurn(orderKey, condition, deadline, attempt)
+    : settle(result, deadline);
+}
+
+/** The rest of `attemptInTurn`, for a call that could not take effect at once. */
+export function retryInTurn<R>(
+  orderKey: string,
+  condition: Condition,
+  deadline: Deadline,
+  attempt: () => R | undefined,
+): Promise<R> {
   const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
   return inTurn(orderKey, condition, deadline, call);
 }

@@ -1,5 +1,6 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
 import { isTerminated, stopIfTerminated } from "../runtime/termination.ts";
+import type { AsyncSpin } from "./async_spin.ts";
 import { backOff, SPIN_CHECKS } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
 import type { EventCount } from "./event_count.ts";
@@ -16,6 +17,8 @@ export interface Condition {
   describe(): string;
   /** Throws if the caller has gone, for an async call that is still waiting for its turn. */
   checkCaller?(): void;
+  /** Lets async calls spin. */
+  readonly spin?: AsyncSpin;
   /** The longest single sleep, for a condition that time alone can make true. */
   readonly maxSleepMs?: number;
   /**

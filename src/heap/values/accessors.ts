@@ -1,5 +1,6 @@
 import { checkInteger, refusal } from "../../memory/checks.ts";
-import { copyToScratch, decodeText } from "../../payload/text.ts";
+import { copyToScratch } from "../../payload/scratch.ts";
+import { decodeText } from "../../payload/text.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import * as geometry from "../geometry.ts";
 import type { SafepointState } from "../safepoint_state.ts";

@@ -1,5 +1,6 @@
 /** Checks of what is written to an object. Each returns its value, or throws on behalf of `method`. */
 import { checkInteger, refusal } from "../../memory/checks.ts";
+import { copyBytes } from "../../payload/scratch.ts";
 import { encodeText } from "../../payload/text.ts";
 import { asBytes } from "../../payload/typed_arrays.ts";
 
@@ -43,7 +44,7 @@ export function bytes(method: string, value: Uint8Array): Uint8Array {
 /** Unlike the others, this returns the string's bytes. */
 export function utf8(method: string, value: string): Uint8Array {
   if (typeof value !== "string") throw wrongType(method, "a string", value);
-  if (value.isWellFormed()) return encodeText(value);
+  if (value.isWellFormed()) return copyBytes(encodeText(value));
   throw wrongType(
     method,
     "free of lone surrogates, which UTF-8 cannot hold",

@@ -1,0 +1,223 @@
+/**
+ * The values of the types whose size varies: each in its own slot, after a word with its length, or
+ * else all in one store. See slots.ts for when each step runs.
+ */
+import { refusal } from "../memory/checks.ts";
+import type { Region } from "../memory/region.ts";
+import { stringifyExactly } from "./json.ts";
+import * as scratch from "./scratch.ts";
+import { Store, UNIT_BYTES } from "./store.ts";
+import { checkTextCoders, decodeText, encodeText } from "./text.ts";
+import { asBytes, checkNotDetached } from "./typed_arrays.ts";
+import * as types from "./types.ts";
+import { type Dimensions, slotBytesOf } from "./types.ts";
+import { decodeIncoming, decodeValue } from "./value/decoder.ts";
+import { encodeValue } from "./value/encoder.ts";
+import { damaged } from "./value/format.ts";
+import { Pieces } from "./value/pieces.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { BYTES, STRING, VALUE } = types;
+const { allocateBytes, copyBytes, copyWordsToScratch } = scratch;
+const { incoming, SLAB_BYTES } = scratch;
+
+/** A value as bytes. */
+export type Message = Uint8Array | Pieces;
+
+const SEND = "send the value";
+
+export class ByteSlots {
+  readonly store: Store | undefined;
+  /** The bytes of the largest value. */
+  readonly maxBytes: number;
+  /** False if a caller's code may run between the encoding of a value and its writing. */
+  mayReuseBytes = true;
+  private readonly kind: number;
+  private readonly slotBytes: number;
+  private readonly bytes: Uint8Array;
+  private readonly words: Int32Array;
+  /** The bytes of the `"value"` that `copy` has left in `incoming`. */
+  private incomingLength = 0;
+
+  constructor(region: Region, at: number, dimensions: Dimensions) {
+    const [capacity, kind, maxValueBytes, maxBytes] = dimensions;
+    if (kind >= STRING) checkTextCoders(`open the ${region.handle.kind}`);
+    const store = this.store = maxBytes > 0
+      ? new Store(region, at, capacity, maxBytes)
+      : undefined;
+    this.kind = kind;
+    this.maxBytes = maxBytes || maxValueBytes;
+    this.slotBytes = slotBytesOf(dimensions);
+    const { buffer } = region.handle;
+    const offset = store?.byteOffset ?? region.byteOffsetOf(at);
+    const length = store ? store.size * UNIT_BYTES : capacity * this.slotBytes;
+    this.bytes = new Uint8Array(buffer, offset, length);
+    this.words = new Int32Array(buffer, offset, length >> 2);
+  }
+
+  /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
+  encode(value: unknown): Message {
+    const message = this.kind === VALUE
+      ? encodeValue(value, this.maxBytes)
+      : this.kind === STRING && typeof value === "string" &&
+          value.isWellFormed()
+      ? encodeText(value)
+      : this.encodeOther(value);
+    if (message === undefined || message.length > this.maxBytes) {
+      throw this.tooLong(message?.length);
+    }
+    return this.mayReuseBytes ? message : this.keep(message);
+  }
+
+  /** Like `encode`, for one of several values that are written together. */
+  encodeInBatch(value: unknown): Message {
+    const message = this.encode(value);
+    return this.kind === BYTES || !this.mayReuseBytes
+      ? message
+      : this.keep(message);
+  }
+
+  /** A copy of `message` that neither its sender nor a later call can change. */
+  keep(message: Message): Message {
+    return message instanceof Pieces ? message.copy() : copyBytes(message);
+  }
+
+  /** The bytes that `message` takes. A sender's array may have grown since it was checked. */
+  lengthOf(message: Message): number {
+    return Math.min(message.length, this.maxBytes);
+  }
+
+  /** Fills a slot of a ring with no store. */
+  write(slot: number, message: Message): void {
+    const start = slot * this.slotBytes;
+    const length = this.words[start >> 2] = this.lengthOf(message);
+    this.writeAt(start + 4, message, length);
+  }
+
+  /** Writes the first `length` bytes of `message`, from the byte `start` on. */
+  writeAt(start: number, message: Message, length: number): void {
+    if (message instanceof Pieces) this.writePieces(start, message);
+    else if (length === message.length && start + length <= this.bytes.length) {
+      if (length > 0) this.bytes.set(message, start);
+    } else {this.writeWrapped(
+        start,
+        new Uint8Array(message).subarray(0, length),
+      );}
+  }
+
+  /** Copies a value out. It must be decoded before another is copied. */
+  copy(slot: number): Message {
+    const start = this.startOf(slot);
+    const length = this.lengthAt(slot);
+    const { kind, words } = this;
+    if (
+      kind === BYTES || length > SLAB_BYTES ||
+      start + length > this.bytes.length ||
+      (kind === VALUE && Pieces.startsWith(words[start >> 2]))
+    ) return this.copyToKeep(slot);
+    copyWordsToScratch(words, start >> 2, length);
+    if (kind !== VALUE) return incoming.front(length);
+    this.incomingLength = length;
+    return incoming.bytes;
+  }
+
+  /** Like `copy`, and the result lasts. */
+  copyToKeep(slot: number): Message {
+    const start = this.startOf(slot);
+    const length = this.lengthAt(slot);
+    if (length > this.maxBytes) throw damaged();
+    if (this.kind !== VALUE || !Pieces.startsWith(this.words[start >> 2])) {
+      return this.copyFrom(start, length, this.kind === BYTES);
+    }
+    return Pieces.read(
+      length,
+      (offset) => this.words[this.wrap(start + offset) >> 2],
+      (offset, length, isBuffer) =>
+        this.copyFrom(this.wrap(start + offset), length, isBuffer),
+    );
+  }
+
+  decode(copy: Message): unknown {
+    const { kind } = this;
+    if (kind === BYTES) return copy;
+    if (kind === VALUE) {
+      return copy === incoming.bytes
+        ? decodeIncoming(this.incomingLength)
+        : decodeValue(copy);
+    }
+    const text = decodeText(copy as Uint8Array);
+    return kind === STRING ? text : JSON.parse(text);
+  }
+
+  /** The bytes in a slot of a ring with no store. */
+  view(slot: number): Uint8Array {
+    const start = this.startOf(slot);
+    return this.bytes.subarray(start, start + this.lengthAt(slot));
+  }
+
+  private startOf(slot: number): number {
+    const { store } = this;
+    return store ? store.firstByteOf(slot) : slot * this.slotBytes + 4;
+  }
+
+  private lengthAt(slot: number): number {
+    const { store } = this;
+    return store
+      ? store.byteLengthOf(slot)
+      : this.words[slot * this.slotBytes >> 2];
+  }
+
+  private wrap(byte: number): number {
+    return byte % this.bytes.length;
+  }
+
+  private encodeOther(value: unknown): Uint8Array {
+    if (this.kind > STRING) return encodeText(stringifyExactly(value));
+    const bytes = this.kind === BYTES ? asBytes(value) : undefined;
+    if (bytes?.length === 0) checkNotDetached(bytes);
+    if (bytes !== undefined) return bytes;
+    const rule = this.kind === BYTES
+      ? "a bytes value must be a Uint8Array"
+      : typeof value === "string"
+      ? "UTF-8 cannot hold a lone surrogate"
+      : "a string value must be a string";
+    throw new TypeError(refusal(SEND, rule, value));
+  }
+
+  private tooLong(length: number | undefined): RangeError {
+    const at = length === undefined ? "" : ` at ${length} bytes`;
+    const option = this.store ? "maxBytes" : "maxValueBytes";
+    return new RangeError(
+      `Cannot ${SEND}: it is too long${at}, ${option} is ${this.maxBytes}`,
+    );
+  }
+
+  private writePieces(start: number, message: Pieces): void {
+    message.write(
+      (offset, word) => this.words[this.wrap(start + offset) >> 2] = word,
+      (offset, piece) => this.writeWrapped(this.wrap(start + offset), piece),
+    );
+  }
+
+  private writeWrapped(start: number, bytes: Uint8Array): void {
+    const first = this.bytes.length - start;
+    if (bytes.length <= first) return this.bytes.set(bytes, start);
+    this.bytes.set(bytes.subarray(0, first), start);
+    this.bytes.set(bytes.subarray(first));
+  }
+
+  /** `isResult` asks for a buffer of its own. */
+  private copyFrom(
+    start: number,
+    length: number,
+    isResult: boolean,
+  ): Uint8Array {
+    const { bytes } = this;
+    const first = bytes.length - start;
+    if (isResult && length <= first) return bytes.slice(start, start + length);
+    const copy = isResult ? new Uint8Array(length) : allocateBytes(length);
+    copy.set(bytes.subarray(start, start + length));
+    if (length > first) copy.set(bytes.subarray(0, length - first), first);
+    return copy;
+  }
+}

@@ -1,0 +1,85 @@
+/**
+ * Keeps small values from starving a large one: the others leave a slot, and enough of the store,
+ * to the write that has waited longest.
+ *
+ * | word      | written by | meaning                                                             |
+ * | --------- | ---------- | ------------------------------------------------------------------- |
+ * | `first`   | sleepers   | that write's ticket, above its size in 128ths of the store; or 0    |
+ * | `tickets` | sleepers   | the last ticket                                                     |
+ *
+ * It is no lock. The others go on in the rest of the store, and an empty ring takes any value.
+ * Whoever changes `first` from another value than 0 wakes the sleepers, which then ask again.
+ */
+import { requireStack } from "../memory/stack.ts";
+import type { Store } from "../payload/store.ts";
+import type { EventCount } from "../wait/event_count.ts";
+import { precedes } from "./ring.ts";
+
+const FIRST = 1;
+const TICKETS = 2;
+
+const NOBODY = 0;
+const SHARES = 128;
+const SHARE_BITS = 0xff;
+const TICKET_STEP = SHARE_BITS + 1;
+
+/** Forgets the write that is first, since its thread may have ended. The caller wakes the sleepers. */
+export function resetPrecedence(store: Store | undefined): void {
+  if (store !== undefined) Atomics.store(store.control, FIRST, NOBODY);
+}
+
+/** One attachment's place among the waiters. Its waiting writes share it, so none waits for another. */
+export class Precedence {
+  /** Whether the attempt or the check under way is that of a write that waits. */
+  isWaiter = false;
+  /** The units of that write's next value. */
+  wantedUnits = 0;
+  readonly #store: Store;
+  readonly #room: EventCount;
+  #own = NOBODY;
+
+  constructor(store: Store, room: EventCount) {
+    this.#store = store;
+    this.#room = room;
+  }
+
+  /** The units that the caller must leave to another write, along with a slot, if there is one. */
+  reservedUnits(): number | undefined {
+    const { control, size } = this.#store;
+    const first = Atomics.load(control, FIRST);
+    if (first === NOBODY || (this.isWaiter && first === this.#own)) return;
+    return Math.floor((first & SHARE_BITS) * size / SHARES);
+  }
+
+  /** Before a sleep: goes first, unless another write has waited longer. */
+  ask(units: number): void {
+    const { control, size } = this.#store;
+    if (this.#own === NOBODY) {
+      // For `leave`.
+      requireStack();
+      this.#own = Atomics.add(control, TICKETS, TICKET_STEP) |
+        Math.max(1, Math.ceil(units * SHARES / size));
+    }
+    const own = this.#own;
+    let first = Atomics.load(control, FIRST);
+    while (first === NOBODY || precedes(own, first)) {
+      const found = Atomics.compareExchange(control, FIRST, first, own);
+      if (found === first) {
+        if (first !== NOBODY) this.#room.wakeAll();
+        return;
+      }
+      first = found;
+    }
+  }
+
+  /** After a waiting write has put a value in, or has given up. */
+  leave(): void {
+    const own = this.#own;
+    if (own === NOBODY) return;
+    this.#own = NOBODY;
+    const { control } = this.#store;
+    if (Atomics.compareExchange(control, FIRST, own, NOBODY) === own) {
+      this.#room.wakeAll();
+    }
+  }
+}
