@@ -15,6 +15,7 @@ import { handoff } from "./handoff.ts";
 import { idle } from "./idle.ts";
 import { lock } from "./lock.ts";
 import { forwarding, marker, markerShapes } from "./marker.ts";
+import { jobs, messages, requests } from "./messages.ts";
 import { mixedTypes } from "./mixed_types.ts";
 import { pingPong } from "./ping_pong.ts";
 import { queue } from "./queue.ts";
@@ -23,8 +24,12 @@ import { queueFan } from "./queue_fan.ts";
 import { queueStrings } from "./queue_strings.ts";
 import { queueRoundTrip } from "./round_trip.ts";
 import { size } from "./size.ts";
+import { slowTraffic } from "./slow_traffic.ts";
 
 export const BENCHMARKS: readonly Benchmark[] = [
+  jobs,
+  messages,
+  requests,
   queue,
   queueBatch,
   queueFan,
@@ -44,6 +49,7 @@ export const BENCHMARKS: readonly Benchmark[] = [
   costs,
   mixedTypes,
   idle,
+  slowTraffic,
   allocation,
   footprint,
   size,

@@ -6,9 +6,12 @@ import { channel, mutex, readLock } from "./multithreading.ts";
 import { boehm } from "./native/boehm.ts";
 import { cRing } from "./native/c_ring.ts";
 import { disruptor } from "./native/disruptor.ts";
+import { piscina, tinypool } from "./pools.ts";
 import { ringbufBatches, ringbufSingles } from "./ringbuf.ts";
 
 export const PEERS: readonly Peer[] = [
+  { benchmark: "requests", subject: piscina },
+  { benchmark: "requests", subject: tinypool },
   { benchmark: "queue", subject: stream(ringbufSingles) },
   { benchmark: "queue", subject: stream(channel) },
   { benchmark: "queue", subject: cRing },

@@ -6,6 +6,11 @@ const SAMPLES_PER_WINDOW = 10;
 /** Bun goes on tidying up for most of a second after its workers have started. */
 const SETTLING_WINDOWS = 2;
 
+/** How long `cpuShare` takes. */
+export function cpuShareMs({ sampleMs }: Timing): number {
+  return (SETTLING_WINDOWS + 1) * sampleMs * SAMPLES_PER_WINDOW;
+}
+
 /** Waits until spinning and the runtime's start-up work are over, then takes one long sample. */
 export async function cpuShare({ sampleMs }: Timing): Promise<Measurement> {
   const { default: process } = await import("node:process");

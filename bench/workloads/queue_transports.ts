@@ -2,7 +2,7 @@
 import type { PayloadType, QueueHandle } from "../../mod.ts";
 import { library } from "../runner/library.ts";
 import { receiveBatches, sendBatches } from "./batches.ts";
-import { INT32, type RingPayload } from "./payloads.ts";
+import { INT32, type Payload, type RingPayload } from "./payloads.ts";
 import { sameEnds, type Transport } from "./message_stream.ts";
 
 /** The capacity of our queue and of each peer's. */
@@ -46,6 +46,38 @@ export function queueBatches(): Transport<QueueHandle<"int32">> {
     receiver(handle) {
       const queue = library.Queue.attach(handle);
       return receiveBatches((into) => queue.popMany(into));
+    },
+  };
+}
+
+/** `push`, and `for await`, with the default options. */
+export function queueAwaited<Value>(
+  { make, read, checksum }: Payload<Value>,
+): Transport<QueueHandle<"value", Value>> {
+  return {
+    name: "quiesce",
+    checksum,
+    open: (...sides) =>
+      sameEnds(
+        library.Queue.create<Value>({ capacity: QUEUE_CAPACITY }).handle,
+        ...sides,
+      ),
+    sender(handle) {
+      const queue = library.Queue.attach(handle);
+      return (first, end) => {
+        for (let n = first; n < end; n++) queue.push(make(n));
+      };
+    },
+    receiver(handle) {
+      const queue = library.Queue.attach(handle);
+      return async (count) => {
+        let sum = 0;
+        for await (const value of queue) {
+          sum = (sum + read(value)) | 0;
+          if (--count === 0) break;
+        }
+        return sum;
+      };
     },
   };
 }
