@@ -110,10 +110,10 @@ export class Area {
   static create<V = unknown>(
     options: ValueOptions<AreaOptions<"value", V>>,
   ): AreaEnds<"value", V>;
-  static create(given: object): object {
-    const options = given as AreaOptions<PayloadType>;
-    const { writer, reader } = initArea(options);
-    const hooks = { onDrop: options.onDrop, onDestroy: options.onDestroy };
+  static create(options: object): object {
+    const { writer, reader } = initArea(options as AreaOptions<PayloadType>);
+    const { onDrop, onDestroy } = options as AreaHooks<PayloadType>;
+    const hooks = { onDrop, onDestroy };
     return {
       writer: AreaWriter.attach(writer, hooks),
       reader: AreaReader.attach(reader, hooks),

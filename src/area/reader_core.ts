@@ -56,6 +56,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.#sliceEnd = this.#position;
     this.filled = {
       eventCount: core.filled,
+      looksOften: core.payloads.type === "value",
       spin: new AsyncSpin(),
       holds: () =>
         end.closed || this.suspended ||

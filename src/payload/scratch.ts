@@ -2,13 +2,17 @@
 
 export const SLAB_BYTES = 64 * 1024;
 /** Up to this length, making a view of some bytes costs more than copying them word by word. */
-export const SHORT_BYTES = 256;
+const SHORT_BYTES = 256;
+/** A view of up to this length is made only once. */
+const LONGEST_KEPT_VIEW = 1024;
 
 /** Bytes that every call reuses. */
 export class Scratch {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly words: Int32Array;
-  readonly #shortViews: (Uint8Array | undefined)[] = new Array(SHORT_BYTES + 1);
+  readonly #shortViews: (Uint8Array | undefined)[] = new Array(
+    LONGEST_KEPT_VIEW + 1,
+  );
 
   constructor(byteLength: number) {
     this.bytes = new Uint8Array(byteLength);
@@ -16,7 +20,7 @@ export class Scratch {
   }
 
   front(length: number): Uint8Array {
-    if (length > SHORT_BYTES) return this.bytes.subarray(0, length);
+    if (length > LONGEST_KEPT_VIEW) return this.bytes.subarray(0, length);
     return this.#shortViews[length] ??= this.bytes.subarray(0, length);
   }
 }
@@ -57,7 +61,10 @@ export function allocateBytes(length: number): Uint8Array {
     slab = new Uint8Array(SLAB_BYTES);
     slabUsed = 0;
   }
-  return slab.subarray(slabUsed, slabUsed += length);
+  const start = slabUsed;
+  // V8 copies to and from shared memory byte by byte, unless both sides are aligned alike.
+  slabUsed += length + 7 & ~7;
+  return slab.subarray(start, start + length);
 }
 
 /** A copy of `bytes`, from `allocateBytes`. */

@@ -167,6 +167,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.filled = {
       eventCount: filled,
       repairWord: pops.version,
+      looksOften: payloads.type === "value",
       spin: new AsyncSpin(),
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),

@@ -17,7 +17,7 @@ import type { ByteSlots, Message } from "../payload/byte_slots.ts";
 import type { Encoded } from "../payload/slots.ts";
 import { type Store, unitsOf } from "../payload/store.ts";
 import type { PayloadType } from "../payload/types.ts";
-import { backOff } from "../wait/backoff.ts";
+import { backOff, backOffIfClose } from "../wait/backoff.ts";
 import type { EventCount } from "../wait/event_count.ts";
 import type { Claimer } from "./claimer.ts";
 import { FLAGS, POSITION, type Ring, START_AT } from "./ring.ts";
@@ -88,6 +88,7 @@ export class StoreClaimer {
   readonly #upstream: Sequence;
   readonly #replenish: () => boolean;
   readonly #one: Encoded[] = [0];
+  #lastFound = 0;
   // What this thread knows, for as long as no other claims.
   private position = 0;
   private offset = 0;
@@ -182,6 +183,7 @@ export class StoreClaimer {
   #claim(messages: ArrayLike<Message>, from: number): number {
     const { claimer, byteSlots } = this;
     let mayReplenish = true;
+    backOffIfClose(this.#lastFound, this.ring.capacity);
     for (let retries = 0; !claimer.isStopped;) {
       this.freeSlots = 0;
       claimer.prepare();
@@ -213,7 +215,7 @@ export class StoreClaimer {
   /** Finds out what a claim from `position` may take. Returns whether the ring is empty. */
   #lookAt(position: number): boolean {
     const { claimer, ring } = this;
-    const slots = claimer.refreshLimit(position);
+    const slots = this.#lastFound = claimer.refreshLimit(position);
     const offset = this.#offsetAt(position);
     const units = this.#unitsFree(claimer.limit - ring.lap | 0, offset);
     const reserved = this.precedence.reservedUnits();

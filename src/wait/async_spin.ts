@@ -9,10 +9,12 @@ import { backOff } from "./backoff.ts";
 import type { Condition } from "./blocking_driver.ts";
 import type { Deadline } from "./deadline.ts";
 
-/** Long enough for a thread that was asleep itself to wake up and answer. */
-const SPIN_MS = 0.05;
+/** A wait that is no longer than this was worth a spin. */
+const SHORT_MS = 0.02;
+/** After a sleep the other thread probably sleeps too, and takes this long to answer. */
+const LONG_MS = 0.15;
 /** After each spin in vain twice as many waits go without, up to this many. */
-const MOST_SKIPPED = 255;
+const MOST_SKIPPED = 511;
 /** The looks for each reading of the clock. */
 const LOOKS = 8;
 const PAUSES_LOG2 = 1;
@@ -23,6 +25,7 @@ const MAY_SPIN = !IS_SINGLE_CORE && !IS_EXPLORED;
 export class AsyncSpin {
   #skipped = 0;
   #skipsLeft = 0;
+  #limitMs = SHORT_MS;
 
   /** Whether the next wait should spin. */
   get isDue(): boolean {
@@ -34,17 +37,19 @@ export class AsyncSpin {
    * them may be about to send the request.
    */
   async spin(condition: Condition, deadline: Deadline): Promise<boolean> {
-    const endsAt = now() + Math.min(SPIN_MS, deadline.remainingMs);
+    const endsAt = now() + Math.min(this.#limitMs, deadline.remainingMs);
     do {
       for (let look = 0; look < LOOKS; look++) {
         await undefined;
         if (condition.holds() || deadline.signal?.aborted) {
-          this.#skipped >>= 1;
+          if (this.#limitMs === SHORT_MS) this.#skipped >>= 1;
+          this.#limitMs = SHORT_MS;
           return true;
         }
         backOff(PAUSES_LOG2);
       }
     } while (now() < endsAt);
+    this.#limitMs = LONG_MS;
     this.#skipsLeft = this.#skipped;
     this.#skipped = Math.min(2 * this.#skipped + 1, MOST_SKIPPED);
     return false;

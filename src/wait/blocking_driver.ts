@@ -1,7 +1,12 @@
 /** The blocking form of any attempt: try, spin briefly, sleep, and try again. */
 import { isTerminated, stopIfTerminated } from "../runtime/termination.ts";
 import type { AsyncSpin } from "./async_spin.ts";
-import { backOff, SPIN_CHECKS } from "./backoff.ts";
+import {
+  backOff,
+  FREQUENT_BACKOFF_LOG2,
+  FREQUENT_CHECKS,
+  SPIN_CHECKS,
+} from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
 import type { EventCount } from "./event_count.ts";
 
@@ -17,6 +22,8 @@ export interface Condition {
   describe(): string;
   /** Throws if the caller has gone, for an async call that is still waiting for its turn. */
   checkCaller?(): void;
+  /** Whether a blocking call looks often while it spins, for values that take long to make anyway. */
+  readonly looksOften?: boolean;
   /** Lets async calls spin. */
   readonly spin?: AsyncSpin;
   /** The longest single sleep, for a condition that time alone can make true. */
@@ -73,8 +80,10 @@ export function blockUntil(condition: Condition, deadline: Deadline): void {
 }
 
 function spin(condition: Condition): boolean {
-  for (let retries = 0; retries < SPIN_CHECKS; retries++) {
-    backOff(retries);
+  const { looksOften } = condition;
+  const checks = looksOften ? FREQUENT_CHECKS : SPIN_CHECKS;
+  for (let retries = 0; retries < checks; retries++) {
+    backOff(looksOften ? Math.min(retries, FREQUENT_BACKOFF_LOG2) : retries);
     if (condition.holds()) return true;
   }
   return false;

@@ -9,9 +9,6 @@ export const ORDINARY = -1;
 const PLATFORM = -2;
 const SHARED = -3;
 
-/** Against a loop, `Object.values` takes a tenth of the time on V8, and twice as much on JavaScriptCore. */
-const COUNTS_BY_LOOP = "Bun" in globalThis;
-
 const kinds = new WeakMap<object, number>();
 
 /** The index in `BUILT_INS` of `value`, which is no array, or `ORDINARY`. Throws its refusal. */
@@ -62,19 +59,4 @@ function isNative(Class: object): boolean {
   return /\[native code\]\s*\}\s*$/.test(
     Function.prototype.toString.call(Class),
   );
-}
-
-/** The elements of `array`, if it has one at each index and no named property. */
-export function denseElements(
-  array: readonly unknown[],
-): readonly unknown[] | undefined {
-  const { length } = array;
-  let elements = array;
-  let count = 0;
-  if (COUNTS_BY_LOOP) { for (const _ in array) count++; }
-  else count = (elements = Object.values(array)).length;
-  if (count !== length) return undefined;
-  // There may be as many names as holes.
-  for (let i = 0; i < length; i++) if (!(i in array)) return undefined;
-  return elements;
 }

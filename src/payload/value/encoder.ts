@@ -1,7 +1,8 @@
 /** Turns a value into a message, by the rules of `structuredClone`. Each getter runs once. */
 import { describe } from "../../memory/checks.ts";
 import { BUILT_INS, SPARSE_ARRAY, type ValueWriter } from "./built_ins.ts";
-import { builtInOf, denseElements, ORDINARY } from "./classify.ts";
+import { builtInOf, ORDINARY } from "./classify.ts";
+import { denseElements } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";
 import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
@@ -17,7 +18,9 @@ const { getPrototypeOf, prototype: OBJECT_PROTOTYPE } = Object;
 const { hasOwnProperty } = OBJECT_PROTOTYPE;
 
 /** Up to this many objects, a search is faster than a `Map`. */
-const MOST_SEARCHED = 16;
+const MOST_SEARCHED = 128;
+/** Up to this many, a loop is faster than `indexOf`. */
+const MOST_LOOPED = 16;
 /** An encoder whose memory has grown past this is not used again. */
 const MOST_KEPT_BYTES = 4 * 2 ** 20;
 
@@ -51,7 +54,9 @@ class Encoder extends Output implements ValueWriter {
   /** Lets go of all that the last value had. */
   clear(): void {
     const searched = Math.min(this.objectCount, MOST_SEARCHED);
-    for (let i = 0; i < searched; i++) this.firstObjects[i] = null;
+    for (let i = 0; i < searched; i++) {
+      this.firstObjects[MOST_SEARCHED - 1 - i] = null;
+    }
     for (let i = 0; i < this.shapeCount; i++) this.shapes[i] = null;
     this.depth = this.objectCount = this.shapeCount = 0;
     this.laterObjects = this.buffers = undefined;
@@ -106,10 +111,14 @@ class Encoder extends Output implements ValueWriter {
   private indexOf(value: object): number {
     const { firstObjects, objectCount } = this;
     if (objectCount < MOST_SEARCHED) {
-      for (let i = 0; i < objectCount; i++) {
-        if (firstObjects[i] === value) return i;
-      }
-      firstObjects[objectCount] = value;
+      const first = MOST_SEARCHED - objectCount;
+      if (objectCount > MOST_LOOPED) {
+        const at = firstObjects.indexOf(value, first);
+        if (at >= 0) return MOST_SEARCHED - 1 - at;
+      } else {for (let at = first; at < MOST_SEARCHED; at++) {
+          if (firstObjects[at] === value) return MOST_SEARCHED - 1 - at;
+        }}
+      firstObjects[first - 1] = value;
     } else {
       const objects = this.laterObjects ??= indexesOf(firstObjects as object[]);
       const index = objects.get(value);
@@ -184,7 +193,9 @@ class Encoder extends Output implements ValueWriter {
 
 function indexesOf(objects: readonly object[]): Map<object, number> {
   const indexes = new Map<object, number>();
-  for (let i = 0; i < objects.length; i++) indexes.set(objects[i], i);
+  for (let i = 0; i < objects.length; i++) {
+    indexes.set(objects[i], objects.length - 1 - i);
+  }
   return indexes;
 }
 

@@ -113,6 +113,9 @@ test("arrays keep their holes and names, even as many of one as of the other", (
   for (
     const array of [
       Object.assign(new Array(1), { name: 1 }),
+      Object.assign(new Array(50).fill(0, 1), { name: 1 }),
+      Object.assign(new Array(50).fill(0), { name: "... 50 more items ]" }),
+      new Array(50).fill(0, 1),
       /(?<b>b)/.exec("abc"),
       new Array(3e6),
       far,

@@ -40,7 +40,10 @@ export class Output {
   }
 
   writeNumber(value: number): void {
-    if (Object.is(value << 1 >> 1, value)) return this.writeWord(value << 1);
+    if (
+      Number.isInteger(value) && value < 1073741824 && value >= -1073741824 &&
+      (value !== 0 || 1 / value > 0)
+    ) return this.writeWord(value << 1);
     const at = this.take(3);
     this.words[at] = FLOAT;
     this.floats.setFloat64(4 * at + 4, value, true);
