@@ -6,6 +6,7 @@ import type { Mutant } from "./mutant.ts";
 import { QUEUE_MUTANTS } from "./queue_mutants.ts";
 import { RACE_MUTANTS } from "./race_mutants.ts";
 import { REPAIR_MUTANTS } from "./repair_mutants.ts";
+import { STORE_MUTANTS } from "./store_mutants.ts";
 
 export const MUTANTS: readonly Mutant[] = [
   ...QUEUE_MUTANTS,
@@ -15,4 +16,5 @@ export const MUTANTS: readonly Mutant[] = [
   ...REPAIR_MUTANTS,
   ...ENDING_MUTANTS,
   ...RACE_MUTANTS,
+  ...STORE_MUTANTS,
 ];

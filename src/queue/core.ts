@@ -114,7 +114,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       ...shared,
       at: PUSHES,
       side: FILLING,
-      wake: waking(filled),
+      wake: payloads.store ? () => this.wakeAll() : waking(filled),
       beforeHole: (_start, end) => this.#holes.record(end),
       beforeAbandon: beforeAbandonIn(ring, payloads.store),
     });

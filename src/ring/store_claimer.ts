@@ -69,6 +69,7 @@ export function startStore(
 export interface StoreClaimerOptions {
   readonly byteSlots: ByteSlots;
   readonly claimer: Claimer;
+  /** When it is armed and moves, it must wake `room`. */
   readonly sequence: Sequence;
   readonly upstream: Sequence;
   /** Where the ring's writers sleep. It must wake them all. */
@@ -164,19 +165,22 @@ export class StoreClaimer {
     }
   }
 
-  /** Whether the value that the calling waiter has could be claimed from `claimWord` now. */
+  /** Whether another attempt of the calling waiter is worth making, with the cursor at `claimWord`. */
   hasRoomAfter(claimWord: number): boolean {
     const position = claimWord & POSITION;
     const { ring, precedence } = this;
+    const sequence = this.#sequence;
     const oldest = this.#upstream.finished;
     const slots = ring.capacity - ring.distance(oldest, position);
-    const units = this.#unitsFree(oldest, this.#offsetAt(position));
+    if (slots === ring.capacity) return true;
     const reserved = precedence.reservedUnits();
-    const fits = slots > (reserved === undefined ? 0 : 1) &&
-      units - (reserved ?? 0) >= precedence.wantedUnits;
+    if (slots <= (reserved === undefined ? 0 : 1)) return false;
+    // Once the claims before are finished, there may be no need for a gap.
+    if (sequence.finished !== position) sequence.arm();
+    const units = this.#unitsFree(oldest, this.#offsetAt(position));
     // What was read for a position that has been claimed since may be anything.
-    return fits || slots === ring.capacity ||
-      this.#sequence.claimWord !== claimWord;
+    return units - (reserved ?? 0) >= precedence.wantedUnits ||
+      sequence.claimWord !== claimWord;
   }
 
   /** Claims from `this.position` on, and returns for how many values. */

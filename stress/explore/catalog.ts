@@ -16,12 +16,14 @@ import { MARKER_CASES } from "./cases/marker.ts";
 import { AREA_PAYLOAD_CASES, QUEUE_PAYLOAD_CASES } from "./cases/payloads.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
 import { QUEUE_KILL_CASES } from "./cases/queue_kills.ts";
+import { AREA_STORE_CASES, QUEUE_STORE_CASES } from "./cases/store.ts";
 import { FLAW_BUILDERS } from "./flawed/flaws.ts";
 
 /** The shipped code. All must pass. */
 export const CASES: readonly CatalogEntry[] = [
   ...QUEUE_CASES,
   ...QUEUE_PAYLOAD_CASES,
+  ...QUEUE_STORE_CASES,
   ...QUEUE_FAILURE_CASES,
   ...QUEUE_KILL_CASES,
   ...GUARD_CASES,
@@ -31,6 +33,7 @@ export const CASES: readonly CatalogEntry[] = [
   ...AREA_CASES,
   ...AREA_RESTART_CASES,
   ...AREA_PAYLOAD_CASES,
+  ...AREA_STORE_CASES,
   ...AREA_FAILURE_CASES,
   ...AREA_KILL_CASES,
   ...MARKER_CASES,

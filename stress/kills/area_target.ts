@@ -3,13 +3,12 @@ import { Area, type AreaHandle, AreaReader, AreaWriter } from "../../mod.ts";
 import { sharedWords } from "../../src/harness/shared_words.ts";
 import { checkCapacity } from "../oracles/capacity.ts";
 import { checkLedger, createLedger } from "../oracles/ledger.ts";
-import { MAX_TEXT_BYTES } from "../oracles/long_text.ts";
 import { mustHold } from "../oracles/violation.ts";
 import { createCounter } from "../support/counter.ts";
 import { type AreaOracles, read, recordDrop } from "./area_work.ts";
 import { RECORDER, write } from "./area_work.ts";
 import type { Target, Wave } from "./target.ts";
-import { CAPACITIES, chooseSenders, END } from "./text_traffic.ts";
+import { CAPACITIES, chooseSenders, END, SIZES } from "./text_traffic.ts";
 
 interface Input {
   readonly end:
@@ -18,8 +17,9 @@ interface Input {
   readonly oracles: AreaOracles;
 }
 
-function createOracles({ threads }: Wave): AreaOracles {
+function createOracles({ threads }: Wave, hasStore: boolean): AreaOracles {
   return {
+    hasStore,
     ledger: createLedger(threads, "read"),
     drops: createLedger(threads, "dropped").deliveries,
     digests: sharedWords(threads),
@@ -56,11 +56,12 @@ export const areaTarget: Target<Input> = {
     // A thread has two ends while it changes one for the other.
     const spareEnds = 2 * threads;
     const capacity = main.random.pick(CAPACITIES);
+    const size = main.random.pick(SIZES);
     const hooks = { onDrop: (text: string) => recordDrop(oracles.drops, text) };
     const { writer, reader } = Area.create({
       capacity,
       type: "string",
-      maxValueBytes: MAX_TEXT_BYTES,
+      ...size,
       maxReaders: spareEnds + 1,
       maxThreads: spareEnds + 1,
       ...hooks,
@@ -84,7 +85,7 @@ export const areaTarget: Target<Input> = {
 
     return {
       prepare(wave) {
-        oracles = createOracles(wave);
+        oracles = createOracles(wave, "maxBytes" in size);
         const senders = chooseSenders(wave, main);
         hasLostWriter ||= senders.includes(true, wave.survivors);
         return {

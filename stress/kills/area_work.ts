@@ -26,6 +26,8 @@ export interface AreaOracles {
   /** For each surviving reader, a hash of all the ids that it has read, in their order. */
   readonly digests: Int32Array;
   readonly stopped: Counter;
+  /** An Area with a store refuses reservations. */
+  readonly hasStore: boolean;
 }
 
 export function recordDrop(drops: DeliveryTable, text: string): void {
@@ -34,7 +36,7 @@ export function recordDrop(drops: DeliveryTable, text: string): void {
 
 export function write(
   handle: AreaHandle<"AreaWriter", "string">,
-  { ledger, drops, stopped }: AreaOracles,
+  { ledger, drops, stopped, hasStore }: AreaOracles,
   member: Member,
 ): Work {
   const { random } = member.self;
@@ -58,7 +60,9 @@ export function write(
         sink = sinkOf(writer = next);
       }
       if (random.chance(CLEANUP_CHANCE)) return writer.cleanup() > 0;
-      if (!random.chance(RESERVE_CHANCE)) return sendSome(sink, ledger, member);
+      if (hasStore || !random.chance(RESERVE_CHANCE)) {
+        return sendSome(sink, ledger, member);
+      }
       const count = random.between(1, MAX_BATCH);
       return sending(ledger, member.thread, count, fillInPlace) > 0;
     },

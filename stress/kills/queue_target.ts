@@ -3,14 +3,19 @@ import { Queue, type QueueHandle } from "../../mod.ts";
 import { checkCapacity } from "../oracles/capacity.ts";
 import { checkLedger, createLedger } from "../oracles/ledger.ts";
 import { type Ledger, receiving } from "../oracles/ledger.ts";
-import { MAX_TEXT_BYTES } from "../oracles/long_text.ts";
 import { EXCLUSIVE, inSection } from "../oracles/mortal_exclusion.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import { mustHold } from "../oracles/violation.ts";
 import { type Counter, createCounter } from "../support/counter.ts";
 import type { Member, Target, Work } from "./target.ts";
 import { CAPACITIES, chooseSenders, END, MAX_BATCH } from "./text_traffic.ts";
-import { idsIn, sendSome, stopSending, takeSome } from "./text_traffic.ts";
+import {
+  idsIn,
+  sendSome,
+  SIZES,
+  stopSending,
+  takeSome,
+} from "./text_traffic.ts";
 
 const PAUSE_CHANCE = 0.04;
 const REJOIN_CHANCE = 0.02;
@@ -83,7 +88,7 @@ export const queueTarget: Target<Input> = {
     const queue = Queue.create({
       capacity: main.random.pick(CAPACITIES),
       type: "string",
-      maxValueBytes: MAX_TEXT_BYTES,
+      ...main.random.pick(SIZES),
       maxThreads: threads + 1,
     });
     return {

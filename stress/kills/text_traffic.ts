@@ -1,7 +1,11 @@
 /** What the queue and the Area of `fault-kill` share: long strings, sent by every blocking form. */
 import type { Sink, Source } from "../channels/area_as_queue.ts";
 import { type Ledger, sending } from "../oracles/ledger.ts";
-import { checkLongText, longTextOf } from "../oracles/long_text.ts";
+import {
+  checkLongText,
+  longTextOf,
+  MAX_TEXT_BYTES,
+} from "../oracles/long_text.ts";
 import type { SenderOrder } from "../oracles/sender_order.ts";
 import type { MainContext } from "../runner/scenario.ts";
 import { type Counter, increment } from "../support/counter.ts";
@@ -9,6 +13,11 @@ import type { Member, Wave } from "./target.ts";
 
 export const CAPACITIES = [1, 3, 16, 100];
 export const MAX_BATCH = 8;
+/** Slots of their own, or a store. */
+export const SIZES: readonly { maxValueBytes?: number; maxBytes?: number }[] = [
+  { maxValueBytes: MAX_TEXT_BYTES },
+  { maxBytes: 2 * MAX_TEXT_BYTES },
+];
 
 /** Follows the last value of a wave, since closing would end the primitive for later waves. */
 export const END = "";

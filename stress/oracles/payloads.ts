@@ -62,6 +62,15 @@ const CODECS: { [T in PayloadType]: Codec<PayloadValues[T]> } = {
     },
     idIn: (payload) => Array.isArray(payload) ? payload[0] : 0,
   },
+  value: {
+    encode(id) {
+      const random = new Random(id);
+      // Keys of its own give most messages a shape that no reader has seen.
+      const row = { [textOf(random, 2)]: new Date(id), big: BigInt(id) };
+      return { id, rows: new Map([[textOf(random, 8), [row, row]]]) };
+    },
+    idIn: (payload) => (payload as { id: number }).id,
+  },
 };
 
 /** The value of `type` that carries `id`. */

@@ -1,5 +1,5 @@
 /**
- * Bytes, strings, JSON and wide numbers go through a queue and an Area. For each
+ * Objects, bytes, strings, JSON and wide numbers go through a queue and an Area. For each
  * burst, a thread picks anew whether to block, await, stream or give up early.
  */
 import type { PayloadType } from "../../mod.ts";
@@ -26,6 +26,7 @@ const CAPACITY = 50;
 const VALUES_PER_CYCLE = 1000;
 const OVERSIZE_CHANCE = 0.02;
 const SIZED = { maxValueBytes: MAX_PAYLOAD_BYTES };
+const STORE_BYTES = 2000;
 /** An odd number of them, so that each meets both kinds of channel. */
 const PAYLOADS = [
   { type: "bytes", ...SIZED },
@@ -33,6 +34,8 @@ const PAYLOADS = [
   { type: "json", ...SIZED },
   { type: "float64" },
   { type: "bigint64" },
+  { type: "value", maxBytes: STORE_BYTES },
+  { type: "string", maxBytes: STORE_BYTES },
 ] as const;
 
 /** A batch that ends in a value one byte too long must be refused whole. */
@@ -40,8 +43,9 @@ function offerOversize(
   type: PayloadType,
   { sink }: Client<PayloadType>,
   good: unknown,
+  longest: number,
 ): void {
-  const length = MAX_PAYLOAD_BYTES + 1;
+  const length = longest + 1;
   const bad = type === "bytes" ? new Uint8Array(length) : "x".repeat(length);
   try {
     sink.tryPushMany([good as typeof bad, bad]);
@@ -55,7 +59,11 @@ function offerOversize(
 }
 
 async function sender(
-  { input, quota }: { input: ChannelInput<PayloadType>; quota: number },
+  { input, quota, longest }: {
+    input: ChannelInput<PayloadType>;
+    quota: number;
+    longest: number;
+  },
   self: WorkerContext,
 ): Promise<MessageCounts> {
   const { random } = self;
@@ -74,7 +82,7 @@ async function sender(
         ),
     );
     if (random.chance(OVERSIZE_CHANCE)) {
-      offerOversize(input.type, client, values[0]);
+      offerOversize(input.type, client, values[0], longest);
       self.count("refusals");
     }
     const [style, send] = random.pick(styles);
@@ -110,7 +118,7 @@ async function receiver(
 export const mixedPayloads: Scenario = {
   name: "mixed-payloads",
   summary:
-    "Bytes, strings and JSON arrive unchanged between blocking, async and streaming callers",
+    "Objects, bytes, strings and JSON arrive unchanged between blocking, async and streaming callers",
   threads: 4,
   cycles: 100,
   atLeast: { "values": 100_000, "calls given up": 100, "refusals": 1 },
@@ -123,13 +131,14 @@ export const mixedPayloads: Scenario = {
         capacity: CAPACITY,
         ...PAYLOADS[cycle % PAYLOADS.length],
       };
+      const longest = "maxBytes" in options ? STORE_BYTES : MAX_PAYLOAD_BYTES;
       const { inputs, check } = CHANNEL_FACTORIES[cycle % 2](
         options,
         2 * threads,
         quota,
       );
       const counts = await main.runPhase(
-        groupOf(threads, sender, (i) => ({ input: inputs[i], quota })),
+        groupOf(threads, sender, (i) => ({ input: inputs[i], quota, longest })),
         groupOf(threads, receiver, (i) => inputs[threads + i]),
       );
       check(counts.flat());

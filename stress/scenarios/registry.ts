@@ -13,6 +13,7 @@ import { gcLock } from "./gc_lock.ts";
 import { guardExclusion } from "./guard_exclusion.ts";
 import { markerCycles } from "./marker_cycles.ts";
 import { markerTermination } from "./marker_termination.ts";
+import { messageSizes } from "./message_sizes.ts";
 import { mixedPayloads } from "./mixed_payloads.ts";
 import { queueMpmc } from "./queue_mpmc.ts";
 import { queueSequence } from "./queue_sequence.ts";
@@ -29,6 +30,7 @@ export const SCENARIOS: readonly Scenario[] = [
   gcContention,
   gcHandoff,
   mixedPayloads,
+  messageSizes,
   counterWrap,
   faultStall,
   faultDeath,

@@ -155,6 +155,16 @@ export const RING_BUGS: readonly PlantedBug[] = [
       ),
   },
   {
+    scenario: "message-sizes",
+    description: "a large value loses its last byte",
+    failure: /garbled: 10003 bytes/,
+    install: () =>
+      replace(queue, "push", (push, value) => {
+        const isLarge = value instanceof Uint8Array && value.length > 10_000;
+        push(isLarge ? value.subarray(0, -1) : value);
+      }),
+  },
+  {
     scenario: "mixed-payloads",
     description: "a call that gave up has pushed all the same",
     failure: /doubled: .* was popped twice/,
