@@ -101,7 +101,12 @@ const PUTS = {
 };
 
 for (const [ringName, open] of Object.entries(RINGS)) {
-  for (const type of [{ type: "int32" }, { type: "json", maxValueBytes: 8 }]) {
+  for (
+    const type of [{ type: "int32" }, { type: "json", maxValueBytes: 8 }, {
+      type: "value",
+      maxBytes: 8 * CAPACITY,
+    }]
+  ) {
     const name = `${ringName} of ${type.type}`;
     for (const [call, put] of Object.entries(PUTS)) {
       overflows(`${name}: ${call}`, () => {

@@ -23,7 +23,7 @@ function slotCase(name: string, bytesFor: (capacity: number) => number): Case {
 
 export const footprint: Benchmark = {
   name: "footprint",
-  summary: "Bytes of shared memory for an int32 slot",
+  summary: "Bytes of shared memory for a slot: of int32, and beside a store",
   cases: () => [
     slotCase(
       "queue",
@@ -33,6 +33,19 @@ export const footprint: Benchmark = {
       "area",
       (capacity) =>
         library.Area.byteLength({ capacity, maxReaders: 1, type: "int32" }),
+    ),
+    slotCase(
+      "queue with a store",
+      (capacity) => library.Queue.byteLength({ capacity, maxBytes: CAPACITY }),
+    ),
+    slotCase(
+      "area with a store",
+      (capacity) =>
+        library.Area.byteLength({
+          capacity,
+          maxReaders: 1,
+          maxBytes: CAPACITY,
+        }),
     ),
   ],
 };

@@ -55,6 +55,7 @@ test("a library that gives wrong answers gets no figure", async () => {
       "allocation/queue, int32",
     ],
     "idle/consumers",
+    ...["jobs/quiesce", "requests/quiesce/100"],
   ];
   const steps = stepsOf(names, [2]);
   const answers = await runBriefly(steps, { faulty: true });

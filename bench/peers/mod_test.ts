@@ -11,6 +11,7 @@ test("every peer in JavaScript does the verified work", async () => {
       "lock/multithreading Mutex",
       "area/BroadcastChannel",
     ],
+    ...["requests/piscina/100", "requests/tinypool/100"],
   ];
   await assertMeasures(
     planSteps({ names, threads: [2, 3], small: true, peers: PEERS }),

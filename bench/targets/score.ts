@@ -2,7 +2,8 @@
 import { pairedRatioOf, type Ratio } from "../compare/ratio.ts";
 import type { Entry, Point, Result } from "../results/format.ts";
 import { summarize } from "../results/summary.ts";
-import { type Goal, type Selector, type Target, TARGETS } from "./targets.ts";
+import { MEAN_TARGETS, TARGETS } from "./targets.ts";
+import type { Goal, MeanTarget, Selector, Target } from "./targets.ts";
 
 /** The point that a selector picked, with its median. */
 export interface Figure {
@@ -89,5 +90,29 @@ export function scoresOf(
     if (goal === undefined) return [{ ...score, verdict: "no target" }];
     const met = atLeast === undefined ? value <= goal : value >= goal;
     return [{ ...score, verdict: met ? "met" : "missed" }];
+  });
+}
+
+/** How a run stands against a target for a mean. */
+export interface MeanScore extends Pick<Score, "goal" | "verdict"> {
+  readonly target: MeanTarget;
+  readonly value: number;
+}
+
+/** A score for each mean whose rows were all measured in `result`. */
+export function meanScoresOf(result: Result): MeanScore[] {
+  return MEAN_TARGETS.flatMap((target): MeanScore[] => {
+    const values = scoresOf(result, target.of).flatMap(({ value }) =>
+      value ?? []
+    );
+    if (values.length < target.of.length) return [];
+    const value = values.reduce((a, b) => a * b) ** (1 / values.length);
+    const goal = goalOn(result.software.runtime, target.atLeast);
+    const verdict = goal === undefined
+      ? "no target"
+      : value >= goal
+      ? "met"
+      : "missed";
+    return [{ target, value, goal, verdict }];
   });
 }

@@ -5,7 +5,8 @@ import { style } from "../../src/harness/terminal.ts";
 import { formatRatio } from "../report/ratio_text.ts";
 import type { Result } from "../results/format.ts";
 import { formatBriefly, formatQuantity } from "../results/quantity.ts";
-import { type Figure, type Score, scoresOf } from "./score.ts";
+import { meanScoresOf, scoresOf } from "./score.ts";
+import type { Figure, MeanScore, Score } from "./score.ts";
 
 const HEADER = ["Work", "Quiesce", "Against", "Ratio", "Target", "Verdict"];
 
@@ -16,9 +17,19 @@ export function renderTargets(result: Result): string {
     verdict !== "not measured" || result.settings.peers
   );
   if (scores.length === 0) return "";
-  const rows = [HEADER, HEADER.map(() => "---"), ...scores.map(rowOf)];
+  const means = meanScoresOf(result);
+  const rows = [
+    HEADER,
+    HEADER.map(() => "---"),
+    ...scores.flatMap((score) => [
+      rowOf(score),
+      ...means.filter(({ target }) => target.of.at(-1) === score.target).map(
+        meanRowOf,
+      ),
+    ]),
+  ];
   const count = (verdict: Score["verdict"]) =>
-    scores.filter((score) => score.verdict === verdict).length;
+    [...scores, ...means].filter((score) => score.verdict === verdict).length;
   const gaps = count("not measured");
   return [
     table(rows.map((row) => [...row.map((cell) => `| ${cell}`), "|"])),
@@ -39,7 +50,6 @@ function rowOf(
     ? `${goal}×`
     : formatQuantity(goal ?? 0, ours.unit);
   const brief = ({ median, unit }: Figure) => formatBriefly(median, unit);
-  const paint = { met: style.green, missed: style.red }[verdict as string];
   return [
     target.work,
     brief(ours),
@@ -48,6 +58,24 @@ function rowOf(
     ),
     against ? formatRatio({ value: value!, interval }) : "",
     goal === undefined ? "" : `${sign} ${bound}`,
-    verdict === "no target" ? "" : paint?.(verdict) ?? verdict,
+    verdictCell(verdict),
   ];
+}
+
+function meanRowOf({ target, value, goal, verdict }: MeanScore): string[] {
+  const bound = goal === undefined ? "" : `≥ ${goal}×`;
+  const { name } = target.of[0].against!;
+  return [
+    target.work,
+    "",
+    name,
+    formatRatio({ value }),
+    bound,
+    verdictCell(verdict),
+  ];
+}
+
+function verdictCell(verdict: Score["verdict"]): string {
+  const paint = { met: style.green, missed: style.red }[verdict as string];
+  return verdict === "no target" ? "" : paint?.(verdict) ?? verdict;
 }

@@ -100,3 +100,19 @@ test("a ratio between points that took turns is that of the pairs, with its inte
   ]);
   assert.match(row, /\| 1\.70× \(0\.79\d–5\.\d\d\) \| ≥ 1\.8× \| missed \|/);
 });
+
+test("the mean of the everyday rows is shown only if all were measured", () => {
+  const rows = [
+    ["jobs", "a job object with 5 fields"],
+    ...["integers", "a page of flat rows", "mixed-script text", "bytes"].map((
+      name,
+    ) => ["messages", name]),
+    ...["1 in flight", "100 in flight"].map((name) => ["requests", name]),
+  ].flatMap(([benchmark, name], i) => [
+    series(benchmark, "quiesce", { 2: i === 0 ? 128e3 : 1e3 }, { case: name }),
+    series(benchmark, "postMessage", { 2: 1e3 }, { case: name }),
+  ]);
+  assert.match(lines("bun", rows)[7], /mean .* 2\.00× \| ≥ 1\.5× \| met/);
+  assert.equal(lines("deno", rows).at(-1), "7 targets met, 1 missed.");
+  assert.doesNotMatch(`${lines("bun", rows.slice(0, -1))}`, /mean/);
+});

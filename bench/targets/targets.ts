@@ -77,7 +77,43 @@ function limit(work: string, selector: Selector, atMost: number): Target {
   return { work, ours: selector, atMost };
 }
 
+function requests(inFlight: number): readonly [string, Selector] {
+  const name = `${inFlight} in flight`;
+  return [`Request and reply, ${name}`, ours("requests", 2, { case: name })];
+}
+
+function awaited(name: string): readonly [string, Selector] {
+  return [`Awaited, ${name}`, ours("messages", 2, { case: name })];
+}
+
+const EVERYDAY: readonly Target[] = [
+  awaited("integers"),
+  ["Awaited, a job object", ours("jobs", 2)] as const,
+  ...["a page of flat rows", "mixed-script text", "bytes"].map(awaited),
+  ...[1, 100].map(requests),
+].map((row) => ratio(...row, "postMessage", { atLeast: 1 }));
+
+/** A target for the geometric mean of the ratios of several. */
+export interface MeanTarget {
+  readonly work: string;
+  readonly of: readonly Target[];
+  readonly atLeast: Goal;
+}
+
+export const MEAN_TARGETS: readonly MeanTarget[] = [{
+  work: `Geometric mean of the ${EVERYDAY.length} rows above`,
+  of: EVERYDAY,
+  atLeast: { deno: 3, bun: 1.5 },
+}];
+
 export const TARGETS: readonly Target[] = [
+  ...EVERYDAY,
+  ratio(...awaited("nested orders"), "postMessage"),
+  ...["piscina", "tinypool"].flatMap((pool) => [
+    ratio(...requests(1), pool, { atLeast: 5 }),
+    ratio(...requests(100), pool, { atLeast: { deno: 6, bun: 4 } }),
+  ]),
+  ratio("CPU for 1000 jobs a second", ours("slow-traffic", 2), "postMessage"),
   ratio(...SINGLES, "ringbuf.js", { atLeast: 2 }),
   ratio(...SINGLES, "multithreading", { atLeast: 80 }),
   ratio(...SINGLES, "postMessage", { atLeast: { deno: 25, bun: 8 } }),
@@ -151,6 +187,13 @@ export const TARGETS: readonly Target[] = [
   ),
   ...["queue", "area"].map((name) =>
     limit(`An int32 slot, ${name}`, ours("footprint", 1, { case: name }), 8)
+  ),
+  ...["queue", "area"].map((name) =>
+    limit(
+      `A slot beside a store, ${name}`,
+      ours("footprint", 1, { case: `${name} with a store` }),
+      16,
+    )
   ),
   ...["queue", "area", "heap"].map((name) =>
     ratio(

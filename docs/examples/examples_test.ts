@@ -11,6 +11,14 @@ const PRINTS = {
     "napper: read or missed 10000",
     "visitor: read 3 and left",
   ],
+  "request_reply.ts": ["to be or not, ok"],
+  "worker_pool.ts": [
+    "good: [1]",
+    "bad: SyntaxError",
+    "slow: TimeoutError",
+    "killed: Error",
+    "after: [4,5,6]",
+  ],
   "shared_tree.ts": ["10007 keys", "10007 objects live", "0 objects live"],
 };
 

@@ -11,11 +11,12 @@ function isPrime(n: number): boolean {
   return n > 1;
 }
 
-function work(handles: [QueueHandle<"json">, QueueHandle<"int32">]): void {
+function work(
+  handles: [QueueHandle<"value", Job>, QueueHandle<"int32">],
+): void {
   const results = Queue.attach(handles[1]);
   // The loop ends once the queue is closed and empty.
-  for (const job of Queue.attach(handles[0])) {
-    const { from, to } = job as Job;
+  for (const { from, to } of Queue.attach(handles[0])) {
     let primes = 0;
     for (let n = from; n < to; n++) if (isPrime(n)) primes++;
     results.push(primes);
@@ -23,7 +24,7 @@ function work(handles: [QueueHandle<"json">, QueueHandle<"int32">]): void {
 }
 
 async function main(): Promise<void> {
-  const jobs = Queue.create({ capacity: 8, type: "json", maxValueBytes: 64 });
+  const jobs = Queue.create<Job>({ capacity: 8 });
   const results = Queue.create({ capacity: 8, type: "int32" });
   for (let i = 0; i < 4; i++) {
     const worker = new Worker(new URL(import.meta.url), {

@@ -64,7 +64,7 @@ export class ByteSlots {
       ? encodeText(value)
       : this.encodeOther(value);
     if (message === undefined || message.length > this.maxBytes) {
-      throw this.tooLong(message?.length);
+      throw this.tooLong(message);
     }
     return this.mayReuseBytes ? message : this.keep(message);
   }
@@ -184,11 +184,14 @@ export class ByteSlots {
     throw new TypeError(refusal(SEND, rule, value));
   }
 
-  private tooLong(length: number | undefined): RangeError {
-    const at = length === undefined ? "" : ` at ${length} bytes`;
+  private tooLong(message: Message | undefined): RangeError {
+    const at = message === undefined ? "" : ` at ${message.length} bytes`;
+    const hint = message instanceof Pieces
+      ? ". A view, such as a Buffer, takes its whole ArrayBuffer along"
+      : "";
     const option = this.store ? "maxBytes" : "maxValueBytes";
     return new RangeError(
-      `Cannot ${SEND}: it is too long${at}, ${option} is ${this.maxBytes}`,
+      `Cannot ${SEND}: it is too long${at}, ${option} is ${this.maxBytes}${hint}`,
     );
   }
 

@@ -1,4 +1,5 @@
 import { test } from "node:test";
+import { setImmediate } from "node:timers/promises";
 import { Queue } from "./queue.ts";
 import { TimeoutError } from "../memory/errors.ts";
 import { runScript } from "../harness/script_fixture.ts";
@@ -123,4 +124,56 @@ test("a blocking call on a thread that may not block points to the async form", 
       "popped 7",
     ],
   );
+});
+
+test("a value that is there, and room that is there, cost one promise", async () => {
+  const queue = Queue.create({ capacity: 2 });
+  const iterator = queue[Symbol.asyncIterator]();
+  const CALLS = [
+    () => queue.pushAsync({}),
+    () => queue.popAsync(),
+    () => queue.pushAsync({}, TEST_TIMEOUT),
+    () => iterator.next(),
+  ];
+  for (const call of CALLS) {
+    // A call lets the event loop run first if that is overdue.
+    await setImmediate();
+    assert.notEqual(
+      await Promise.race([call(), Promise.resolve("later")]),
+      "later",
+      `${call}`,
+    );
+  }
+});
+
+test("a sleeping receiver is woken once for a burst", async () => {
+  const queue = Queue.create({ capacity: 100 });
+  const all = Array.fromAsync(queue);
+  await new Promise((resolve) => setTimeout(resolve, 20));
+  const { notify } = Atomics;
+  let wakeUps = 0;
+  Atomics.notify = (...args) => (wakeUps++, notify(...args));
+  try {
+    for (let n = 0; n < 100; n++) queue.push({ n });
+  } finally {
+    Atomics.notify = notify;
+  }
+  queue.close();
+  assert.deepEqual([wakeUps, (await all).length], [1, 100]);
+});
+
+test("an abort that comes at any microtask of a wait ends it", async () => {
+  for (let ticks = 0; ticks < 300; ticks++) {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const popped = Queue.create({ capacity: 1, maxBytes: 8 }).popAsync({
+      signal,
+      ...TEST_TIMEOUT,
+    });
+    for (let i = 0; i < ticks; i++) await null;
+    const start = performance.now();
+    controller.abort();
+    await assert.rejects(popped, { name: "AbortError" });
+    assert.ok(performance.now() - start < TEST_TIMEOUT.timeoutMs / 2);
+  }
 });

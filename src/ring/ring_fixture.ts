@@ -8,7 +8,7 @@ const encoder = new TextEncoder();
 
 /** For each type, its options and the values that it must carry unchanged. */
 export const PAYLOADS: readonly {
-  options: { type: PayloadType; maxValueBytes?: number };
+  options: { type: PayloadType; maxValueBytes?: number; maxBytes?: number };
   values: fc.Arbitrary<unknown>;
 }[] = [
   { options: { type: "int32" }, values: fc.integer() },

@@ -70,11 +70,28 @@ async function parkAndBeWoken(): Promise<void> {
   assert.deepEqual(values, [1, 2, 3, 4, 5]);
 }
 
+/** Often enough for a shape to be compiled, where that is allowed. */
+function carryValues(): void {
+  const queue = Queue.create({ capacity: 1 });
+  const value = {
+    ["__proto__"]: ["é", "\ud800", "漢".repeat(5000), new Array(600).fill(1)],
+    others: new Map([[Uint8Array.of(1), new RangeError("x")]]),
+  };
+  for (let i = 0; i < 300; i++) {
+    queue.push({ ...value, at: new Date(i) });
+    const { at, ...rest } = queue.pop() as { at: Date };
+    assert.equal(at.getTime(), i);
+    if (i % 299 === 0) assert.deepEqual(rest, value);
+  }
+  assert.throws(() => queue.push(new Intl.Collator()), /cannot be copied/);
+}
+
 function refuseText(): void {
   const text = { capacity: 1, maxValueBytes: 8 };
   using mutator = Heap.create({ maxBytes: 2 ** 16 }).mutator();
   const calls = [
     () => Queue.create({ ...text, type: "string" }),
+    () => Queue.create({ capacity: 1 }),
     () => Area.create({ ...text, type: "json", maxReaders: 1 }),
     () => mutator.allocString("a"),
     () => mutator.getString(mutator.alloc(0, 1)),
@@ -93,5 +110,6 @@ await loopUntilATaskRuns();
 await leaveAnIteratorEarly();
 await parkAndBeWoken();
 if (workerData.host === "no web APIs") refuseText();
+else carryValues();
 parentPort!.postMessage("done");
 stopInterval(stayAlive);

@@ -64,10 +64,36 @@ function removeWebApis(): void {
     name === "node:timers" ? undefined : getBuiltinModule(name);
 }
 
+/** As a page with a Content Security Policy: no code from strings, and no `node:` module for text. */
+function forbidCode(): void {
+  replace(
+    "Function",
+    new Proxy(Function, {
+      construct() {
+        throw new EvalError("Refused by the Content Security Policy");
+      },
+    }),
+  );
+  const { getBuiltinModule } = process;
+  process.getBuiltinModule = (name: string) =>
+    /buffer|util/.test(name) ? undefined : getBuiltinModule(name);
+}
+
+/** As `--frozen-intrinsics` and SES do. */
+function freezeClasses(): void {
+  for (const { prototype } of [Map, Date, Error, ArrayBuffer, Intl.Collator]) {
+    const { constructor } = prototype;
+    Object.defineProperty(prototype, "constructor", { get: () => constructor });
+    if (prototype !== Error.prototype) Object.freeze(prototype);
+  }
+}
+
 /** What each host does before the library is imported, and after. */
 export const HOSTS: Record<string, { before?(): void; after?(): void }> = {
   "time stopped after the import": { after: stopTime },
   "timers stopped before the import": { before: stopTimers },
   "a fake clock before the import": { before: installFakeClock },
   "no web APIs": { before: removeWebApis },
+  "a strict page": { before: forbidCode },
+  "frozen classes": { before: freezeClasses },
 };

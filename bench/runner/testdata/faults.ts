@@ -23,6 +23,14 @@ const anotherValue = (value: unknown) =>
 const anotherFirst = (count: number, [into]: number[][]) => (into[0]++, count);
 
 corrupt(Queue.prototype, "pop", anotherValue);
+// A job gets a longer path on its way in.
+for (const method of ["push", "pushAsync"] as const) {
+  const original = Queue.prototype[method] as (value: unknown) => never;
+  Queue.prototype[method] = function (value: { path?: string }) {
+    const { path } = value;
+    return original.call(this, path ? { ...value, path: `${path}~` } : value);
+  };
+}
 corrupt(Queue.prototype, "popMany", anotherFirst);
 corrupt(AreaReader.prototype, "read", anotherValue);
 corrupt(AreaReader.prototype, "readMany", anotherFirst);

@@ -1,7 +1,7 @@
 /** How an `ArrayBuffer` and its views are written and read. A view takes its whole buffer along. */
 import type { BuiltIn } from "./built_ins.ts";
 import { damaged } from "./format.ts";
-import { Refusal } from "./refusal.ts";
+import { cannotCopy, Refusal } from "./refusal.ts";
 
 interface ViewClass {
   new (buffer: ArrayBuffer, byteOffset: number, length?: number): object;
@@ -48,6 +48,9 @@ const byteLengthOf = getter<number>(ArrayBuffer.prototype, "byteLength");
 const isResizable = getter<boolean>(ArrayBuffer.prototype, "resizable");
 const maxByteLengthOf = getter<number>(ArrayBuffer.prototype, "maxByteLength");
 
+/** How long each resizable buffer was when it was last written. */
+const sentLengths = new WeakMap<ArrayBuffer, number>();
+
 export function sharedMemory(what: string): Refusal {
   return new Refusal(
     `is ${what}, and shared memory is not copied; send it with postMessage, or send a copy of its bytes`,
@@ -64,7 +67,9 @@ export const ARRAY_BUFFER: BuiltIn = {
     } catch (error) {
       throw error instanceof RangeError ? error : detached();
     }
-    output.write(isResizable(buffer) ? maxByteLengthOf(buffer) : -1);
+    const mayResize = isResizable(buffer);
+    if (mayResize) sentLengths.set(buffer, bytes.length);
+    output.write(mayResize ? maxByteLengthOf(buffer) : -1);
     output.writeContents(bytes);
   },
   read(input) {
@@ -84,15 +89,23 @@ export const VIEW: BuiltIn = {
     const buffer = get.buffer(view);
     const byteLength = viewBytesOf(view, kind);
     if (byteLength === undefined) throw detached();
-    if (isShared(buffer)) throw sharedMemory("a view of a SharedArrayBuffer");
+    if (Object.getPrototypeOf(buffer) !== ArrayBuffer.prototype) {
+      checkOtherBuffer(buffer);
+    }
     const byteOffset = get.byteOffset(view);
     const step = viewClassOf(kind)!.BYTES_PER_ELEMENT ?? 1;
-    const isTracking = isResizable(buffer) &&
+    const mayResize = isResizable(buffer);
+    const isTracking = mayResize &&
       tracksLength(buffer, byteOffset, step, () => viewBytesOf(view, kind));
     output.write(kind);
     output.write(byteOffset);
     output.write(isTracking ? -1 : byteLength / step);
     output.write(buffer);
+    if (mayResize && byteOffset + byteLength > sentLengths.get(buffer)!) {
+      throw new Refusal(
+        "is a view of a buffer that a getter has grown meanwhile",
+      );
+    }
   },
   read: (input) =>
     input.addAfter(() => {
@@ -121,9 +134,13 @@ function viewBytesOf(view: object, kind: number): number | undefined {
   }
 }
 
-function isShared(buffer: ArrayBuffer): boolean {
-  return Object.getPrototypeOf(buffer) !== ArrayBuffer.prototype &&
-    Object.prototype.toString.call(buffer) === "[object SharedArrayBuffer]";
+/** Throws unless the buffer of a view is an `ArrayBuffer` of a subclass or of another realm. */
+function checkOtherBuffer(buffer: ArrayBuffer): void {
+  const tag = Object.prototype.toString.call(buffer);
+  if (tag === "[object ArrayBuffer]") return;
+  throw tag === "[object SharedArrayBuffer]"
+    ? sharedMemory("a view of a SharedArrayBuffer")
+    : cannotCopy("a view of a buffer that has lost its class");
 }
 
 function detached(): Refusal {

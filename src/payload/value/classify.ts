@@ -1,8 +1,13 @@
 /** Tells what kind of object a value is, whichever realm it comes from. */
 import { describe } from "../../memory/checks.ts";
+import { builtin } from "../../runtime/builtin.ts";
 import { sharedMemory } from "./buffers.ts";
 import { ANY_VIEW, BUILT_INS } from "./built_ins.ts";
 import { cannotCopy } from "./refusal.ts";
+
+interface Util {
+  readonly types: { isProxy(value: unknown): boolean };
+}
 
 /** In place of an index of `BUILT_INS`: only its own enumerable properties are copied. */
 export const ORDINARY = -1;
@@ -26,6 +31,7 @@ export function builtInOf(value: object, prototype: object | null): number {
   } catch (error) {
     // A stack overflow.
     if (error instanceof RangeError) throw error;
+    if (isProxy(value)) throw cannotCopy(`a proxy of ${describe(value)}`);
     return ORDINARY;
   }
 }
@@ -33,26 +39,35 @@ export function builtInOf(value: object, prototype: object | null): number {
 /** What the objects that inherit from `prototype` are, by the nearest class that is not the program's. */
 function kindOf(prototype: object | null): number {
   if (prototype === null) return ORDINARY;
-  const Class = Object.getOwnPropertyDescriptor(prototype, "constructor")
-    ?.value;
-  const name = typeof Class === "function" ? Class.name : undefined;
+  // Where the built-in objects are frozen, this is a getter.
+  const Class = Object.hasOwn(prototype, "constructor")
+    ? prototype.constructor
+    : undefined;
+  const name = typeof Class === "function" ? Class.name : "";
   const parent = Object.getPrototypeOf(prototype);
   if (name === "Object" && parent === null) return ORDINARY;
-  // Every class of the language and the web with state of its own has a tag that cannot be set…
+  // The classes of the language and the web have a tag that cannot be set, but can be redefined.
   const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
-  const isTagged = tag?.writable === false && tag.configurable === true;
-  if (name !== undefined && (isTagged || isNative(Class))) {
+  const isTagged = tag?.writable === false &&
+    (tag.configurable || Object.isFrozen(prototype));
+  if (name !== "" && (isTagged || isNative(Class!))) {
     const kind = BUILT_INS.findIndex((builtIn) => builtIn.name === name);
     if (kind >= 0) return kind;
     if (name === "SharedArrayBuffer") return SHARED;
   }
-  if (isTagged) return PLATFORM;
   const inherited = kindOf(parent);
-  // …but a runtime may have left it out, or made it a getter.
-  const isGlobal = name !== undefined && name !== "Array" &&
+  if (name === "DOMException") return PLATFORM;
+  if (inherited !== ORDINARY) return inherited;
+  // A runtime may have left the tag out, or made it a getter.
+  const isGlobal = name !== "" && name !== "Array" &&
     Reflect.get(globalThis, name) === Class &&
     (tag !== undefined || !Object.propertyIsEnumerable.call(globalThis, name));
-  return inherited === ORDINARY && isGlobal ? PLATFORM : inherited;
+  return isTagged || isGlobal ? PLATFORM : ORDINARY;
+}
+
+/** A browser cannot tell. */
+function isProxy(value: object): boolean {
+  return builtin<Util>("node:util")?.types.isProxy(value) ?? false;
 }
 
 function isNative(Class: object): boolean {

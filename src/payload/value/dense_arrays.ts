@@ -1,6 +1,7 @@
 /**
  * Finds the arrays that have neither holes nor named properties. The language has no way to ask for
- * the names without listing every index too, so this takes the cheapest that each engine offers.
+ * the names without a string for every index too, which takes JavaScriptCore 45 ns each, and V8 from
+ * 5 to 20. The `inspect` of a server runtime has one.
  */
 import { builtin } from "../../runtime/builtin.ts";
 
@@ -8,28 +9,28 @@ interface Util {
   inspect(value: unknown, options: object): string;
 }
 
-/** Up to this length `Object.keys` is fastest. It takes JavaScriptCore 45 ns for each element. */
-const LONGEST_BY_KEYS = 6;
-
-/** Told to show no element, Bun's `inspect` takes 300 ns at any length, and runs no getter. */
-const util = "Bun" in globalThis ? builtin<Util>("node:util") : undefined;
+/** Up to this length `Object.keys` is the faster way. */
+const LONGEST_BY_KEYS = "Bun" in globalThis ? 6 : 500;
+/** With these it looks at no element, and runs no getter. */
 const NAMES_ONLY = { maxArrayLength: 0, depth: 0, customInspect: false };
 
-/** The elements of `array`, if it has one at each index and no named property. */
-export function denseElements(
-  array: readonly unknown[],
-): readonly unknown[] | undefined {
+let util: Util | undefined;
+
+/** Whether `array` has an element at each index, and no named property. */
+export function isDense(array: readonly unknown[]): boolean {
   const { length } = array;
-  let elements = array;
-  if (length <= LONGEST_BY_KEYS) {
-    if (Object.keys(array).length !== length) return undefined;
-  } else if (
-    util?.inspect(array, NAMES_ONLY) !== `[ ... ${length} more items ]`
-  ) {
-    elements = Object.values(array);
-    if (elements.length !== length) return undefined;
+  if (length > LONGEST_BY_KEYS && surelyHasNoName(array)) {
+    for (let i = 0; i < length; i++) if (!(i in array)) return false;
+    return true;
   }
-  // There may be as many names as holes.
-  for (let i = 0; i < length; i++) if (!(i in array)) return undefined;
-  return elements;
+  const keys = Object.keys(array);
+  // Names come after all indexes.
+  return keys.length === length &&
+    (length === 0 || keys[length - 1] === `${length - 1}`);
+}
+
+function surelyHasNoName(array: readonly unknown[]): boolean {
+  util ??= builtin<Util>("node:util");
+  return util?.inspect(array, NAMES_ONLY) ===
+    `[ ... ${array.length} more items ]`;
 }

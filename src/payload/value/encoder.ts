@@ -2,7 +2,7 @@
 import { describe } from "../../memory/checks.ts";
 import { BUILT_INS, SPARSE_ARRAY, type ValueWriter } from "./built_ins.ts";
 import { builtInOf, ORDINARY } from "./classify.ts";
-import { denseElements } from "./dense_arrays.ts";
+import { isDense } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";
 import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
@@ -28,10 +28,11 @@ class Encoder extends Output implements ValueWriter {
   private depth = 0;
   private header = 0;
   private objectCount = 0;
+  /** Filled from the end, so that `indexOf` can start at the last one. */
   private readonly firstObjects = new Array<object | null>(MOST_SEARCHED)
     .fill(null);
-  /** The index of each object after the first ones. */
-  private laterObjects: Map<object, number> | undefined = undefined;
+  /** The index of each object, once there are too many to search. */
+  private objectIndexes: Map<object, number> | undefined = undefined;
   private shapeCount = 0;
   private readonly shapes: (SentShape | null)[] = [null];
   private buffers: Uint8Array[] | undefined = undefined;
@@ -59,7 +60,7 @@ class Encoder extends Output implements ValueWriter {
     }
     for (let i = 0; i < this.shapeCount; i++) this.shapes[i] = null;
     this.depth = this.objectCount = this.shapeCount = 0;
-    this.laterObjects = this.buffers = undefined;
+    this.objectIndexes = this.buffers = undefined;
   }
 
   write(value: unknown): void {
@@ -120,7 +121,9 @@ class Encoder extends Output implements ValueWriter {
         }}
       firstObjects[first - 1] = value;
     } else {
-      const objects = this.laterObjects ??= indexesOf(firstObjects as object[]);
+      const objects = this.objectIndexes ??= indexesOf(
+        firstObjects as object[],
+      );
       const index = objects.get(value);
       if (index !== undefined) return index;
       objects.set(value, objectCount);
@@ -151,13 +154,12 @@ class Encoder extends Output implements ValueWriter {
   }
 
   private writeArray(array: readonly unknown[]): void {
-    const elements = denseElements(array);
-    if (elements === undefined) return this.writeBuiltIn(SPARSE_ARRAY, array);
-    const { length } = elements;
+    if (!isDense(array)) return this.writeBuiltIn(SPARSE_ARRAY, array);
+    const { length } = array;
     this.writeWord(length << TAG_SHIFT | ARRAY);
     let i = 0;
     try {
-      for (; i < length; i++) this.write(elements[i]);
+      for (; i < length; i++) this.write(array[i]);
     } catch (error) {
       throw Refusal.atKey(i, error);
     }

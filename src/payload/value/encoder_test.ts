@@ -116,11 +116,20 @@ test("arrays keep their holes and names, even as many of one as of the other", (
       Object.assign(new Array(50).fill(0, 1), { name: 1 }),
       Object.assign(new Array(50).fill(0), { name: "... 50 more items ]" }),
       new Array(50).fill(0, 1),
+      new Array(600).fill(0, 1),
+      Object.assign(new Array(600).fill(0, 1), { name: 1 }),
+      Object.assign(new Array(600).fill(0), { name: 1 }),
       /(?<b>b)/.exec("abc"),
       new Array(3e6),
       far,
     ]
   ) assertClones(array);
+});
+
+test("a hidden element is a hole, and moves no other", () => {
+  const array = Object.assign([0, 1, 2, 3, 4, 5, 6, 7], { name: 8 });
+  Object.defineProperty(array, 0, { enumerable: false });
+  assert.deepEqual(Object.entries(roundTrip(array)), Object.entries(array));
 });
 
 test("an error keeps its kind, message, stack and cause, and nothing else", () => {
@@ -243,6 +252,20 @@ test("what cannot be copied is refused, with the path to it", () => {
       [Object.assign([], { name: Symbol() }), /value\.name is a symbol/],
       [{ shared }, /value\.shared is a SharedArrayBuffer, and shared memory/],
       [[new Int32Array(shared)], /value\[0\] is a view of a SharedArrayBuffer/],
+      [
+        [new Proxy(new Map(), {})],
+        /value\[0\] is a proxy of an instance of Map/,
+      ],
+      [
+        new Uint8Array(Object.setPrototypeOf(new ArrayBuffer(1), null)),
+        /lost its class/,
+      ],
+      [{
+        buffer: new ArrayBuffer(4, { maxByteLength: 8 }),
+        get view() {
+          return this.buffer.resize(8), new Uint8Array(this.buffer, 6, 2);
+        },
+      }, /value\.view is a view of a buffer that a getter has grown/],
       [{ gone }, /value\.gone is detached/],
       [{ gone: gone.buffer }, /value\.gone is detached/],
       [{
@@ -320,4 +343,11 @@ test("large values of each kind", () => {
       7n ** 50_000n,
     ]
   ) assertClones(value);
+});
+
+test("no byte of an earlier message is in a later one", () => {
+  for (const text of ["a", "a".repeat(65), "漢".repeat(65), Uint8Array.of(1)]) {
+    messageOf("Z".repeat(1000));
+    assert.ok(!messageOf(text).includes("Z".charCodeAt(0)));
+  }
 });

@@ -77,7 +77,9 @@ export class Output {
 
   private writeLongString(text: string): void {
     const at = this.take(2);
-    const isUtf8 = isMostlyAscii(text) && text.isWellFormed() &&
+    // UTF-16 must not be what keeps a long text from fitting.
+    const isUtf8 = (isMostlyAscii(text) || 4 * text.length > this.maxBytes) &&
+      text.isWellFormed() &&
       this.tryUtf8(text, at + 1);
     this.words[at] = isUtf8 ? LONG_UTF8 : LONG_UTF16;
     if (isUtf8) return;
@@ -96,6 +98,7 @@ export class Output {
     if (read < length || written > 2 * length) return false;
     this.words[lengthAt] = written;
     this.at += written + 3 >> 2;
+    for (let i = start + written; i < 4 * this.at; i++) this.bytes[i] = 0;
     return true;
   }
 
