@@ -266,3 +266,65 @@ test("an Area with a store refuses reservations and slices, and says what to use
   writer.write(null);
   assert.equal(reader.read(), null);
 });
+
+test("an end that is given up while its write waits holds no room back, from that moment", async () => {
+  const options = { capacity: 4, maxBytes: 32, type: "bytes" };
+  const queue = Queue.create(options);
+  const other = Queue.attach(queue.handle);
+  const { writer } = Area.create({ ...options, maxReaders: 1 });
+  const second = AreaWriter.attach(writer.share());
+  other.push(bytesOf(24));
+  second.write(bytesOf(24));
+  const writes = Promise.allSettled([
+    other.pushAsync(bytesOf(16)),
+    second.writeAsync(bytesOf(16)),
+  ]);
+  await sleep(5);
+  const tryBoth =
+    () => [queue.tryPush(bytesOf(8)), writer.tryWrite(bytesOf(8))];
+  assert.deepEqual(tryBoth(), [false, false]);
+  other[Symbol.dispose]();
+  second.close();
+  assert.deepEqual(tryBoth(), [true, true]);
+  await writes;
+});
+
+test("the writes of onDrop leave room to the write that has called it", async () => {
+  let isRefilling = true;
+  const { writer, reader } = Area.create({
+    capacity: 100,
+    maxBytes: 256,
+    maxReaders: 1,
+    type: "bytes",
+    onDrop() {
+      while (isRefilling && writer.tryWrite(bytesOf(8)));
+    },
+  });
+  while (writer.tryWrite(bytesOf(8)));
+  const written = writer.writeAsync(bytesOf(64), TEST_TIMEOUT);
+  for (let reads = 0; reader.tryRead()?.length !== 64; reads++) {
+    assert.ok(reads < 200, "it was starved");
+    await sleep(0);
+  }
+  isRefilling = false;
+  await written;
+});
+
+test("an array that grows in the middle of a write overwrites no other value", () => {
+  const queue = Queue.create({ capacity: 4, maxBytes: 32, type: "bytes" });
+  queue.push(bytesOf(24));
+  const buffer = new SharedArrayBuffer(8, { maxByteLength: 32 });
+  const { compareExchange } = Atomics;
+  Atomics.compareExchange = (
+    ...args
+  ) => (buffer.grow(32), compareExchange(...args));
+  try {
+    assert.equal(queue.tryPushMany([new Uint8Array(buffer)]), 1);
+  } finally {
+    Atomics.compareExchange = compareExchange;
+  }
+  assert.deepEqual([queue.pop(), queue.pop()], [
+    bytesOf(24),
+    new Uint8Array(8),
+  ]);
+});

@@ -88,4 +88,5 @@ export const ALL_PAYLOADS: readonly RingPayload[] = [
   BYTES,
   STRINGS,
   JSON_OBJECTS,
+  { ...JSON_OBJECTS, options: { type: "value" } },
 ];

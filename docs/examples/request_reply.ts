@@ -14,7 +14,7 @@ if (isMainThread) {
   }
   const pending = new Map<number, (words: Set<string>) => void>();
   let lastId = 0;
-  async function wordsOf(text: string): Promise<Set<string>> {
+  const wordsOf = async (text: string) => {
     const { promise, resolve } = Promise.withResolvers<Set<string>>();
     pending.set(++lastId, resolve);
     await requests.pushAsync({ id: lastId, text });
@@ -23,7 +23,7 @@ if (isMainThread) {
     pending.get(id)!(words);
     pending.delete(id);
     return await promise;
-  }
+  };
   const sets = await Promise.all(["to be or not to be", "ok"].map(wordsOf));
   console.log(sets.map((words) => [...words].join(" ")).join(", "));
   requests.close(); // ends the workers' loops

@@ -137,6 +137,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
     this.end.close(this.#hasReserved, () => {
       beforeLeaving?.();
       this.singleWriter.stop();
+      this.storeClaimer?.precedence.leave();
       this.claimer.stop();
       recheckTurns(this.writeOrderKey);
     });

@@ -106,15 +106,15 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       notes,
       wakeAll: () => this.wakeAll(),
     };
-    const waking = (eventCount: EventCount) => (): void => {
-      eventCount.wake();
+    const waking = (...eventCounts: EventCount[]) => (): void => {
+      for (const eventCount of eventCounts) eventCount.wake();
       this.pause.eventCount.wake();
     };
     const pushes = this.#pushes = new RepairedSequence({
       ...shared,
       at: PUSHES,
       side: FILLING,
-      wake: payloads.store ? () => this.wakeAll() : waking(filled),
+      wake: payloads.store ? waking(filled, room) : waking(filled),
       beforeHole: (_start, end) => this.#holes.record(end),
       beforeAbandon: beforeAbandonIn(ring, payloads.store),
     });
@@ -323,6 +323,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
 
   dispose(): void {
     this.#disposed = true;
+    this.storeClaimer?.precedence.leave();
     this.pusher.stop();
     this.popper.stop();
     recheckTurns(this.writeOrderKey);

@@ -34,6 +34,8 @@ class TakingIterator<V> implements AsyncIterableIterator<V> {
   readonly #take: Take<V>;
   readonly #cancellation: Cancellation;
   readonly #takeAtOnce: () => V | undefined;
+  /** The calls of `next` that a later one must not overtake. */
+  #pending = 0;
 
   constructor(
     take: Take<V>,
@@ -46,16 +48,18 @@ class TakingIterator<V> implements AsyncIterableIterator<V> {
   }
 
   next(): Promise<IteratorResult<V>> {
-    try {
-      const value = this.#takeAtOnce();
-      if (value !== undefined) return Promise.resolve({ done: false, value });
-    } catch (error) {
-      return Promise.reject(error).catch(this.#onError);
-    }
     const cancellation = this.#cancellation;
-    return cancellation.aborted
-      ? Promise.resolve(this.#onValue(undefined))
-      : this.#take(cancellation.options).then(this.#onValue, this.#onError);
+    let taken;
+    try {
+      const value = this.#pending === 0 ? this.#takeAtOnce() : undefined;
+      if (value !== undefined) return Promise.resolve({ done: false, value });
+      if (cancellation.aborted) return Promise.resolve({ done: true, value });
+      taken = this.#take(cancellation.options);
+    } catch (error) {
+      taken = Promise.reject(error);
+    }
+    this.#pending++;
+    return taken.then(this.#onValue, this.#onError);
   }
 
   async return(value?: unknown): Promise<IteratorResult<V>> {
@@ -73,6 +77,7 @@ class TakingIterator<V> implements AsyncIterableIterator<V> {
   }
 
   readonly #onValue = (value: V | undefined): IteratorResult<V> => {
+    this.#pending--;
     if (value !== undefined) return { done: false, value };
     this.#cancellation.cancel();
     return { done: true, value: undefined };
@@ -81,6 +86,7 @@ class TakingIterator<V> implements AsyncIterableIterator<V> {
   /** Like a generator, it throws once and is then done. */
   readonly #onError = (error: unknown): IteratorResult<V> => {
     if (this.#cancellation.aborted) return this.#onValue(undefined);
+    this.#pending--;
     this.#cancellation.cancel();
     throw error;
   };

@@ -4,11 +4,11 @@
  *
  * | word      | written by | meaning                                                             |
  * | --------- | ---------- | ------------------------------------------------------------------- |
- * | `first`   | sleepers   | that write's ticket, above its size in 128ths of the store; or 0    |
- * | `tickets` | sleepers   | the last ticket                                                     |
+ * | `first`   | waiters    | that write's ticket, above its size in 128ths of the store; or 0    |
+ * | `tickets` | waiters    | the last ticket                                                     |
  *
  * It is no lock. The others go on in the rest of the store, and an empty ring takes any value.
- * Whoever changes `first` from another value than 0 wakes the sleepers, which then ask again.
+ * Whoever takes a write out of `first` wakes the sleepers, which then ask again.
  */
 import { requireStack } from "../memory/stack.ts";
 import type { Store } from "../payload/store.ts";
@@ -51,14 +51,19 @@ export class Precedence {
     return Math.floor((first & SHARE_BITS) * size / SHARES);
   }
 
-  /** Before a sleep: goes first, unless another write has waited longer. */
+  /** Goes first, unless another write has waited longer. */
   ask(units: number): void {
     const { control, size } = this.#store;
-    if (this.#own === NOBODY) {
+    const share = Math.max(1, Math.ceil(units * SHARES / size));
+    const before = this.#own;
+    if (before === NOBODY) {
       // For `leave`.
       requireStack();
-      this.#own = Atomics.add(control, TICKETS, TICKET_STEP) |
-        Math.max(1, Math.ceil(units * SHARES / size));
+      this.#own = Atomics.add(control, TICKETS, TICKET_STEP) | share;
+    } else if (share > (before & SHARE_BITS)) {
+      // A blocking write has joined an async one, and needs more.
+      this.#own = before & ~SHARE_BITS | share;
+      Atomics.compareExchange(control, FIRST, before, this.#own);
     }
     const own = this.#own;
     let first = Atomics.load(control, FIRST);

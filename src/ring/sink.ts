@@ -1,6 +1,6 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
 import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
-import { retryInTurn, settle } from "../wait/async_driver.ts";
+import { inTurn, retryAsync, settle } from "../wait/async_driver.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
 import type { Encoded } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
@@ -116,18 +116,19 @@ export function putAsync(
   }
 }
 
-async function putInTurn(
+function putInTurn(
   sink: Sink,
   encoded: Encoded,
   deadline: Deadline,
 ): Promise<void> {
   const write = waitingFor(sink, encoded);
-  const attempt = (): true | undefined => putOne(write, encoded);
-  try {
-    await retryInTurn(sink.writeOrderKey, write.room, deadline, attempt);
-  } finally {
-    write.leave?.();
-  }
+  return inTurn(sink.writeOrderKey, write.room, deadline, async () => {
+    try {
+      await retryAsync(write.room, deadline, () => putOne(write, encoded));
+    } finally {
+      write.leave?.();
+    }
+  });
 }
 
 /** Puts all of `values`, as they are now, after this thread's earlier async writes. */

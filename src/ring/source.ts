@@ -1,6 +1,6 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
 import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
-import { retryInTurn, settle } from "../wait/async_driver.ts";
+import { inTurn, retryAsync, settle } from "../wait/async_driver.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
 import { Cancellation } from "../wait/cancellation.ts";
 import type { PayloadSlots } from "../payload/slots.ts";
@@ -146,14 +146,16 @@ export function takeAtOnce<T extends PayloadType>(
 }
 
 /** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
-export async function takeInTurn<T extends PayloadType>(
+export function takeInTurn<T extends PayloadType>(
   source: Source<T>,
   deadline: Deadline,
 ): Promise<PayloadValues[T] | undefined> {
   const { readOrderKey, filled } = source;
-  const attempt = () => takeOne(source);
-  const value = await retryInTurn(readOrderKey, filled, deadline, attempt);
-  return value === DONE ? undefined : value;
+  // Nothing may follow the turn, or a later call that need not wait could settle first.
+  return inTurn(readOrderKey, filled, deadline, async () => {
+    const value = await retryAsync(filled, deadline, () => takeOne(source));
+    return value === DONE ? undefined : value;
+  });
 }
 
 /** Like `takeInTurn`. A value that is there costs one promise. */

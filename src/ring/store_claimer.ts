@@ -7,8 +7,8 @@
  *
  * The CAS that claims a slot also decides who gets the next units, so all who try for one slot may
  * aim at the same ones. Each first raises `head` to where its value would end. The next value then
- * starts where the one before has ended, if that is published; and else at `head`, without waiting,
- * which may leave a gap. So a thread that stalls or dies holds nothing but its slots.
+ * starts where the one before has ended, if that is published within some microseconds; and else
+ * at `head`, which may leave a gap. So a thread that stalls or dies holds nothing but its slots.
  *
  * Nothing is freed one by one: the units in use start at the end of the last value whose slot is
  * free again. An abandoned slot is given the end of the slot before it.
@@ -17,12 +17,12 @@ import type { ByteSlots, Message } from "../payload/byte_slots.ts";
 import type { Encoded } from "../payload/slots.ts";
 import { type Store, unitsOf } from "../payload/store.ts";
 import type { PayloadType } from "../payload/types.ts";
-import { backOff, backOffIfClose } from "../wait/backoff.ts";
+import { backOff, backOffIfClose, SPIN_CHECKS } from "../wait/backoff.ts";
 import type { EventCount } from "../wait/event_count.ts";
 import type { Claimer } from "./claimer.ts";
-import { FLAGS, POSITION, type Ring, START_AT } from "./ring.ts";
+import { FLAGS, POSITION, precedes, type Ring, START_AT } from "./ring.ts";
 import type { RingMemory } from "./ring_memory.ts";
-import type { Sequence } from "./sequence.ts";
+import { type Sequence, VERSION_STEP } from "./sequence.ts";
 import { Precedence } from "./precedence.ts";
 
 const HEAD = 0;
@@ -30,6 +30,8 @@ const HEAD = 0;
 /** A thread that writes value after value raises `head` this far ahead, and saves most of its CASes. */
 const MOST_UNITS_AHEAD = 128;
 const LEAST_STRIDES_IN_STORE = 32;
+/** After this many lost races, a thread has the others forget what they know. */
+const FAIR_AFTER = 3;
 
 function parityOf(ring: Ring, position: number): number {
   return (position & ring.lap) === 0 ? 0 : 1;
@@ -89,7 +91,11 @@ export class StoreClaimer {
   readonly #upstream: Sequence;
   readonly #replenish: () => boolean;
   readonly #one: Encoded[] = [0];
+  /** The bytes of each value of a claim, read once: another thread may grow a sender's array. */
+  readonly #lengths: number[] = [];
   #lastFound = 0;
+  /** The last unfinished position that this thread has waited for in vain. */
+  #stalledAt = -1;
   // What this thread knows, for as long as no other claims.
   private position = 0;
   private offset = 0;
@@ -147,14 +153,14 @@ export class StoreClaimer {
 
   /** Like `fillOne`, for as many as fit of the values from `from` on. Returns their number. */
   fill(batch: ArrayLike<Encoded>, from: number): number {
-    const { claimer, byteSlots } = this;
+    const { claimer } = this;
     const messages = batch as ArrayLike<Message>;
     try {
       const count = from < batch.length ? this.#claim(messages, from) : 0;
       if (count === 0) return 0;
       const start = this.position;
       for (let i = from; i < from + count; i++) {
-        this.write(messages[i], byteSlots.lengthOf(messages[i]));
+        this.write(messages[i], this.#lengths[i - from]);
       }
       claimer.finish(start);
       return count;
@@ -193,11 +199,13 @@ export class StoreClaimer {
       claimer.prepare();
       const position = this.#sequence.claimWord;
       if ((position & FLAGS) !== 0) break;
+      this.#letFinish(position);
       const isEmpty = this.#lookAt(position);
       let count = 0;
       let units = 0;
       for (; from + count < messages.length; count++) {
-        const more = unitsOf(byteSlots.lengthOf(messages[from + count]));
+        const length = byteSlots.lengthOf(messages[from + count]);
+        const more = unitsOf(this.#lengths[count] = length);
         const fits = count < this.freeSlots && units + more <= this.freeUnits;
         // An empty ring takes any value, so that a waiter which has stalled cannot stop it.
         if (!fits && !(isEmpty && count === 0)) break;
@@ -205,15 +213,46 @@ export class StoreClaimer {
       }
       if (from + count < messages.length && mayReplenish) {
         mayReplenish = false;
-        if (this.#replenish()) continue;
+        if (this.#makeRoom()) continue;
       }
-      if (count > 0) {
+      // For a position that has been claimed meanwhile, raising `head` would only widen a gap.
+      if (this.#sequence.claimWord === position) {
+        if (count === 0) break;
         this.raiseHead(units, 0);
         if (claimer.claimExactly(position, count)) return count;
-      } else if (this.#sequence.claimWord === position) break;
+      }
+      mayReplenish = true;
       backOff(retries++);
+      // One that writes value after value would otherwise win every race, by skipping this loop.
+      if (retries > FAIR_AFTER) Atomics.add(claimer.version, 0, VERSION_STEP);
     }
     return this.freeSlots = 0;
+  }
+
+  /** It may run a hook, whose writes must not get the room that is the caller's. */
+  #makeRoom(): boolean {
+    const { freeSlots, precedence } = this;
+    const { isWaiter } = precedence;
+    this.freeSlots = 0;
+    precedence.isWaiter = false;
+    const mayHaveMade = this.#replenish();
+    precedence.isWaiter = isWaiter;
+    if (!mayHaveMade) this.freeSlots = freeSlots;
+    return mayHaveMade;
+  }
+
+  /**
+   * Gives the claims before `position` some microseconds to finish, once each. A gap may be as large
+   * as the value of a thread that has lost a race, and without this they took half of a store.
+   */
+  #letFinish(position: number): void {
+    let finished = this.#sequence.finished;
+    for (let retries = 0; precedes(finished, position); retries++) {
+      if (retries === SPIN_CHECKS) this.#stalledAt = finished;
+      if (finished === this.#stalledAt) return;
+      backOff(retries);
+      finished = this.#sequence.finished;
+    }
   }
 
   /** Finds out what a claim from `position` may take. Returns whether the ring is empty. */

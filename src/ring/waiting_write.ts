@@ -35,8 +35,7 @@ export class WaitingWrite implements Attempts {
       ...room,
       holds: () => this.#asWaiter(room.holds),
       arm: () => {
-        this.#hasAsked = true;
-        precedence.ask(this.#units);
+        this.#ask();
         room.arm?.();
       },
     };
@@ -45,6 +44,7 @@ export class WaitingWrite implements Attempts {
   put(encoded: Encoded): boolean {
     const isIn = this.#asWaiter(() => this.#sink.put(encoded));
     if (isIn) this.leave();
+    else this.#ask();
     return isIn;
   }
 
@@ -52,6 +52,7 @@ export class WaitingWrite implements Attempts {
     const count = this.#asWaiter(() => this.#sink.putMany(batch, from));
     // The rest of the batch waits anew, behind the others.
     if (count > 0) this.leave();
+    else this.#ask();
     if (from + count < batch.length) this.#want(batch[from + count]);
     return count;
   }
@@ -60,6 +61,11 @@ export class WaitingWrite implements Attempts {
     // An async write that ends before its turn must not give up the place of the one that has it.
     if (this.#hasAsked) this.#precedence.leave();
     this.#hasAsked = false;
+  }
+
+  #ask(): void {
+    this.#hasAsked = true;
+    this.#precedence.ask(this.#units);
   }
 
   #want(encoded: Encoded): void {

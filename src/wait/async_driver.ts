@@ -57,10 +57,11 @@ export async function awaitChange(
   deadline.checkNames();
   deadline.check(condition);
   const { spin } = condition;
-  const hasChanged = spin?.isDue && await spin.spin(condition, deadline);
-  if (!hasChanged && !deadline.signal?.aborted) {
-    await sleep(condition, deadline);
-  }
+  if (spin?.isDue && await spin.spin(condition, deadline)) {
+    // The attempt may fail again and again, with no sleep between.
+    const task = yieldIfDue();
+    if (task) await task;
+  } else if (!deadline.signal?.aborted) await sleep(condition, deadline);
   stopIfTerminated();
 }
 
@@ -166,18 +167,7 @@ export function attemptInTurn<R>(
   } catch (error) {
     return rejectAfterYield(error);
   }
-  return result === undefined
-    ? retryInTurn(orderKey, condition, deadline, attempt)
-    : settle(result, deadline);
-}
-
-/** The rest of `attemptInTurn`, for a call that could not take effect at once. */
-export function retryInTurn<R>(
-  orderKey: string,
-  condition: Condition,
-  deadline: Deadline,
-  attempt: () => R | undefined,
-): Promise<R> {
+  if (result !== undefined) return settle(result, deadline);
   const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
   return inTurn(orderKey, condition, deadline, call);
 }

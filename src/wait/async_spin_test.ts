@@ -1,6 +1,8 @@
 import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
+import { TEST_TIMEOUT } from "../harness/threads_fixture.ts";
+import { retryAsync } from "./async_driver.ts";
 import { AsyncSpin } from "./async_spin.ts";
 import { Deadline } from "./deadline.ts";
 
@@ -29,4 +31,20 @@ test("pending microtasks run during a spin", async () => {
   await null;
   hasRun = true;
   assert.equal(await spun, true);
+});
+
+test("a wait whose spins succeed and whose attempts fail lets timers run", async () => {
+  const condition = {
+    holds: () => true,
+    spin: new AsyncSpin(),
+    describe: () => "a timer",
+  };
+  if (IS_SINGLE_CORE) return assert.ok(!condition.spin.isDue);
+  let hasRun;
+  setTimeout(() => hasRun = true, 1);
+  await retryAsync(
+    condition,
+    Deadline.ofAsync("wait", TEST_TIMEOUT),
+    () => hasRun,
+  );
 });

@@ -33,6 +33,7 @@ const HALF = STORE_BYTES / 2;
 const CAPACITIES = [1000, 7];
 /** A cycle is a value of half the store. */
 const LARGEST_SENDER = 0;
+const SMALL_FOR_EACH_HALF = 8;
 const MOST_VALUES_EACH = 2 ** 18;
 const ID_BYTES = 4;
 
@@ -92,7 +93,8 @@ async function producer(props: Props, self: WorkerContext): Promise<number> {
   self.doing(
     `pushing ${isLargest ? "half the store at a time" : "small values"}`,
   );
-  while (isLargest ? sent < props.halves : countOf(props.stopped) === 0) {
+  const quota = props.halves * (isLargest ? 1 : SMALL_FOR_EACH_HALF);
+  while (sent < quota || (!isLargest && countOf(props.stopped) === 0)) {
     mustHold(
       sent < MOST_VALUES_EACH - 3,
       "starved: small values kept a large one out",
@@ -147,7 +149,7 @@ export const messageSizes: Scenario = {
   threads: 10,
   cycles: 4000,
   longestRound: 4000,
-  atLeast: { "values": 10_000, "laps": 1000, "empty values": 10 },
+  atLeast: { "values": 100_000, "laps": 1000, "empty values": 10 },
   roles: { producer, consumer },
   async run(main) {
     for (const type of ["bytes", "value"] as const) {

@@ -74,7 +74,7 @@ async function parkAndBeWoken(): Promise<void> {
 function carryValues(): void {
   const queue = Queue.create({ capacity: 1 });
   const value = {
-    ["__proto__"]: ["é", "\ud800", "漢".repeat(5000), new Array(600).fill(1)],
+    ["__proto__"]: ["é", "\ud800", "漢".repeat(5000), new Array(1100).fill(1)],
     others: new Map([[Uint8Array.of(1), new RangeError("x")]]),
   };
   for (let i = 0; i < 300; i++) {

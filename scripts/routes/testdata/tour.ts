@@ -40,7 +40,21 @@ export function refusalOf(attempt: () => unknown): string {
   }
 }
 
+/** Often enough for the receiver to compile a function for the shape. */
+function carryObjects(): void {
+  const queue = Queue.create<{ at: Date; words: Set<string> }>({ capacity: 1 });
+  const words = ["é", "\ud800", "漢".repeat(100), "x".repeat(100)];
+  for (let i = 0; i < 300; i++) {
+    queue.tryPush({ at: new Date(i), words: new Set(words) });
+    const copy = queue.tryPop()!;
+    expect("an object", `${+copy.at}${[...copy.words]}`, `${i}${words}`);
+  }
+  const refusal = refusalOf(() => queue.tryPush(new URL("file:///") as never));
+  expect("a URL is refused", refusal.includes("cannot be copied"), true);
+}
+
 export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
+  carryObjects();
   const jobs = Queue.create({ capacity: 4, type: "int32" });
   const { writer, reader } = Area.create({
     capacity: 4,

@@ -10,7 +10,7 @@ interface Util {
 }
 
 /** Up to this length `Object.keys` is the faster way. */
-const LONGEST_BY_KEYS = "Bun" in globalThis ? 6 : 500;
+const LONGEST_BY_KEYS = "Bun" in globalThis ? 6 : 1000;
 /** With these it looks at no element, and runs no getter. */
 const NAMES_ONLY = { maxArrayLength: 0, depth: 0, customInspect: false };
 

@@ -6,14 +6,15 @@ import { encodeValue } from "./encoder.ts";
 import { Pieces } from "./pieces.ts";
 
 /** The message for `value`, as a receiver would have it. */
-export function messageOf(value) {
+export function messageOf(value: unknown): Uint8Array | Pieces {
   const message = encodeValue(value, 2 ** 30);
   return message instanceof Pieces
     ? new Pieces(message.pieces.map((piece) => piece.slice()))
     : message.slice();
 }
 
-export const roundTrip = (value) => decodeValue(messageOf(value));
+export const roundTrip = (value: unknown): unknown =>
+  decodeValue(messageOf(value));
 
 const unit = fc.oneof(
   fc.constantFrom("a", "é", "\0", "\uFEFF", "\ud800", "\udc00", "漢", "🧵"),
@@ -167,7 +168,7 @@ function partsOf(value) {
 }
 
 /** Unlike `deepEqual`, this minds the order of keys and which objects are one and the same. */
-export function assertSameGraph(actual, expected) {
+export function assertSameGraph(actual: unknown, expected: unknown): void {
   const [twins, taken] = [new Map(), new Set()];
   const compare = (a, b, path) => {
     if (typeof b !== "object" || b === null) return assert.equal(a, b, path);
