@@ -200,8 +200,9 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       : this.pusher.fillOne(this.payloads, encoded)) || this.refusePush();
   }
 
-  /** The rest of a blocking push whose claim was refused. */
-  waitToPush(encoded: Encoded, options: WaitOptions | undefined): void {
+  /** The rest of a blocking push: into a store, or after a refusal. Any more code in `Queue.push` slows Bun. */
+  finishPush(encoded: Encoded, options: WaitOptions | undefined): void {
+    if (this.storeClaimer?.fillOne(encoded)) return;
     this.refusePush();
     putBlocking(this, "push", encoded, options);
   }

@@ -138,12 +138,9 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
     checkBlocking("push", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
-    if (
-      core.storeClaimer
-        ? core.storeClaimer.fillOne(encoded)
-        : core.pusher.fillOne(core.payloads, encoded)
-    ) return;
-    core.waitToPush(encoded, options);
+    if (core.storeClaimer || !core.pusher.fillOne(core.payloads, encoded)) {
+      core.finishPush(encoded, options);
+    }
   }
 
   /** Like {@linkcode Queue.push}, without blocking. */
