@@ -37,11 +37,11 @@ test("a clear loss stops the run at its first look, exits 1, and is in every out
     );
     assert.equal(code, 1, stderr);
     const row =
-      /Queue +footprint: queue, 1 thread +6\.00 bytes +8\.00 bytes +0\.750× .* worse\n +Area .* no clear difference/;
+      /Queue +footprint: queue, 1 thread +6\.00 bytes +8\.00 bytes +0\.750× .* worse \(of 1 more: 1 worse\)\n +Area .* no clear difference/;
     assert.match(stdout, row);
     assert.match(
       stderr,
-      /failed:\n- this checkout: footprint: queue .* 0\.750 .*\n$/,
+      /failed:\n(- this checkout: footprint: queue .* 0\.750 .*\n){2}$/,
     );
     assert.match(
       readFileSync(html, "utf8"),
@@ -51,6 +51,8 @@ test("a clear loss stops the run at its first look, exits 1, and is in every out
     const { settings, ratios } = JSON.parse(readFileSync(out, "utf8"));
     assert.equal(settings.processes, 4);
     assert.deepEqual(ratios.map(({ ratio, verdict }) => [ratio, verdict]), [
+      [0.75, "worse"],
+      [1, "no clear difference"],
       [0.75, "worse"],
       [1, "no clear difference"],
     ]);
@@ -105,7 +107,8 @@ test("what the base lacks is listed as not compared, and the rest is judged", ()
       /Not compared .*\n- footprint: area \(quiesce\): missing from old/,
     );
     assert.match(stdout, /old: footprint: area .* does not export Area/);
-    assert.equal(stderr.match(/It is not compared/g).length, 1);
+    // Once for each of the two rows of the Area, and not in every round.
+    assert.equal(stderr.match(/It is not compared/g).length, 2);
     assert.match(
       stderr,
       /Not judged:\n- footprint: area .* does not export Area/,

@@ -36,7 +36,7 @@ test("--list names every benchmark, and so does the manual", async () => {
 test("a bad name, flag or output path exits 2 before anything runs", () =>
   withFolder(async (folder) => {
     const mistakes = [
-      [["quue"], /unknown benchmark "quue"\. Valid names: queue, /],
+      [["quue"], /unknown benchmark "quue"\. Valid names: .*\bqueue, /],
       [["--threads", "257"], /--threads takes whole numbers from 1 to 256/],
       [
         ["--out", join(folder, "none", "a.json")],

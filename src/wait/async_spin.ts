@@ -6,7 +6,6 @@ import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 import { now } from "../runtime/clock.ts";
 import { IS_EXPLORED } from "../runtime/this_thread.ts";
 import { backOff } from "./backoff.ts";
-import type { Condition } from "./blocking_driver.ts";
 import type { Deadline } from "./deadline.ts";
 
 /** A wait that is no longer than this was worth a spin. */
@@ -36,7 +35,10 @@ export class AsyncSpin {
    * Resolves to whether `condition` has come to hold. Other microtasks run between the looks: one of
    * them may be about to send the request.
    */
-  async spin(condition: Condition, deadline: Deadline): Promise<boolean> {
+  async spin(
+    condition: { holds(): boolean },
+    deadline: Deadline,
+  ): Promise<boolean> {
     const endsAt = now() + Math.min(this.#limitMs, deadline.remainingMs);
     do {
       for (let look = 0; look < LOOKS; look++) {

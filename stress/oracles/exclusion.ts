@@ -41,6 +41,8 @@ export function sharedSection(
   self: WorkerContext,
 ): void {
   const others = Atomics.add(oracle, PRESENT, 1);
+  // This call is about to throw. Left in the count, it would get the next collector blamed.
+  if (others >= COLLECTOR) Atomics.sub(oracle, PRESENT, 1);
   mustHold(others < COLLECTOR, "overlap: got in beside a collector");
   const traced = self.trace.active;
   if (traced) {
@@ -64,6 +66,7 @@ export function exclusiveSection(
   self: WorkerContext,
 ): void {
   const others = Atomics.add(oracle, PRESENT, COLLECTOR);
+  if (others !== 0) Atomics.sub(oracle, PRESENT, COLLECTOR);
   mustHold(others < COLLECTOR, "overlap: two collectors at once");
   mustHold(
     others === 0,

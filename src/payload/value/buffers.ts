@@ -1,5 +1,5 @@
 /** How an `ArrayBuffer` and its views are written and read. A view takes its whole buffer along. */
-import type { BuiltIn } from "./built_ins.ts";
+import type { BuiltIn } from "./codec.ts";
 import { damaged } from "./format.ts";
 import { cannotCopy, Refusal } from "./refusal.ts";
 

@@ -3,40 +3,10 @@
  * arrays. State is read through the built-in methods, so no override changes what is sent.
  */
 import { ARRAY_BUFFER, VIEW } from "./buffers.ts";
+import type { BuiltIn, ValueWriter } from "./codec.ts";
 import { damaged } from "./format.ts";
 import { defineKey } from "./received_shapes.ts";
 import { Refusal } from "./refusal.ts";
-
-/** What a built-in object's parts are written to. */
-export interface ValueWriter {
-  write(value: unknown): void;
-  /** Writes the bytes of a buffer. */
-  writeContents(bytes: Uint8Array): void;
-}
-
-/** What they are read from. Each method throws if something else comes next. */
-export interface ValueReader {
-  read(): unknown;
-  readString(): string;
-  readNumber(): number;
-  /** A whole number, 0 or more. */
-  readCount(): number;
-  readContents(): ArrayBuffer;
-  /** Makes `value` the next object that references can name. It comes before any of its parts. */
-  add<V>(value: V): V;
-  /** Like `add`, for an object that is made from its parts. */
-  addAfter<V>(make: () => V): V;
-}
-
-/** One kind of object. */
-export interface BuiltIn {
-  /** The name of its class, if that is how it is known. */
-  readonly name?: string;
-  /** Throws unless `value`, which inherits from that class, was also made by it. */
-  check?(value: object): unknown;
-  write(value: never, output: ValueWriter): void;
-  read(input: ValueReader): object;
-}
 
 const { getTime } = Date.prototype;
 

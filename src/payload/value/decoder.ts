@@ -3,7 +3,8 @@
  * memory that are in proportion to their length.
  */
 import { incoming, Scratch, SLAB_BYTES } from "../scratch.ts";
-import { BUILT_INS, type ValueReader } from "./built_ins.ts";
+import { BUILT_INS } from "./built_ins.ts";
+import type { ValueReader } from "./codec.ts";
 import * as format from "./format.ts";
 import { Input } from "./input.ts";
 import { Pieces, SHORTEST_PIECE } from "./pieces.ts";

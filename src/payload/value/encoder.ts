@@ -1,7 +1,8 @@
 /** Turns a value into a message, by the rules of `structuredClone`. Each getter runs once. */
 import { describe } from "../../memory/checks.ts";
-import { BUILT_INS, SPARSE_ARRAY, type ValueWriter } from "./built_ins.ts";
+import { BUILT_INS, SPARSE_ARRAY } from "./built_ins.ts";
 import { builtInOf, ORDINARY } from "./classify.ts";
+import type { ValueWriter } from "./codec.ts";
 import { isDense } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";

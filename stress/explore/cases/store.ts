@@ -77,14 +77,14 @@ export const QUEUE_STORE_CASES: readonly CatalogEntry[] = [
     storeCase({ capacity: 5, units: 4, values: [11, 12, 13, 14] }, {
       large: (q) => q.push(21),
       small(q) {
-        letOthersRun();
-        q.pop();
-        assert(!q.queue.tryPush(bytesOf(15)), "a small value took the room");
+        // This never ends if the large one is starved.
+        do {
+          letOthersRun();
+          q.pop();
+        } while (mayTimeOut(() => (q.push(15, { timeoutMs: 0 }), true)));
         q.pop();
       },
     }),
-    // With a preemption, the large one need not be asleep yet.
-    { preemptions: 0 },
   ),
   entry(
     "queue-store-waiter-gives-up",

@@ -1,5 +1,5 @@
 /** What the cases with kills have in common. Each has a thread called `victim`, and one that watches it. */
-import { watch } from "../../../mod.ts";
+import { type Watch, watch } from "../../../mod.ts";
 import type { Thread, ThreadWorker } from "../../../src/explore/case.ts";
 import type { Bounds } from "../catalog_entry.ts";
 
@@ -12,6 +12,15 @@ function exitOf(thread: Thread, name: string): Promise<unknown> {
   return new Promise((resolve) => thread.worker(name).once("exit", resolve));
 }
 
+/** After the exit, `terminate` only gives the recovery's promise, which a kill in the recovery rejects. */
+function recoveryOf(
+  thread: Thread,
+  name: string,
+  watched: Watch,
+): Promise<unknown> {
+  return exitOf(thread, name).then(() => watched.terminate());
+}
+
 /** Watches the thread `name`, and resolves once what `thread` has open is recovered from its end. */
 export type Recovery = (thread: Thread, name?: string) => Promise<unknown>;
 
@@ -20,8 +29,8 @@ export function recoverInSteps(
   thread: Thread,
   name = VICTIM,
 ): Promise<unknown> {
-  thread.uninterrupted(() => watch(thread.worker(name)));
-  return exitOf(thread, name);
+  const watched = thread.uninterrupted(() => watch(thread.worker(name)));
+  return recoveryOf(thread, name, watched);
 }
 
 /** The recovery is one step, for the cases that are about where the other threads stand when it comes. */
@@ -34,8 +43,7 @@ export function recoverAtOnce(thread: Thread, name = VICTIM): Promise<unknown> {
     on,
     off() {},
   });
-  thread.uninterrupted(() => watch(standIn));
-  return exitOf(thread, name);
+  return recoveryOf(thread, name, thread.uninterrupted(() => watch(standIn)));
 }
 
 /**

@@ -1,0 +1,32 @@
+/** What it takes to write and read one kind of built-in object. */
+
+/** What a built-in object's parts are written to. */
+export interface ValueWriter {
+  write(value: unknown): void;
+  /** Writes the bytes of a buffer. */
+  writeContents(bytes: Uint8Array): void;
+}
+
+/** What they are read from. Each method throws if something else comes next. */
+export interface ValueReader {
+  read(): unknown;
+  readString(): string;
+  readNumber(): number;
+  /** A whole number, 0 or more. */
+  readCount(): number;
+  readContents(): ArrayBuffer;
+  /** Makes `value` the next object that references can name. It comes before any of its parts. */
+  add<V>(value: V): V;
+  /** Like `add`, for an object that is made from its parts. */
+  addAfter<V>(make: () => V): V;
+}
+
+/** One kind of object. */
+export interface BuiltIn {
+  /** The name of its class, if that is how it is known. */
+  readonly name?: string;
+  /** Throws unless `value`, which inherits from that class, was also made by it. */
+  check?(value: object): unknown;
+  write(value: never, output: ValueWriter): void;
+  read(input: ValueReader): object;
+}
