@@ -99,10 +99,9 @@ export class ByteSlots {
     if (message instanceof Pieces) this.writePieces(start, message);
     else if (length === message.length && start + length <= this.bytes.length) {
       if (length > 0) this.bytes.set(message, start);
-    } else {this.writeWrapped(
-        start,
-        new Uint8Array(message).subarray(0, length),
-      );}
+    } else {
+      this.writeWrapped(start, new Uint8Array(message).subarray(0, length));
+    }
   }
 
   /** Copies a value out. It must be decoded before another is copied. */

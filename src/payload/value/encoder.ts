@@ -117,9 +117,11 @@ class Encoder extends Output implements ValueWriter {
       if (objectCount > MOST_LOOPED) {
         const at = firstObjects.indexOf(value, first);
         if (at >= 0) return MOST_SEARCHED - 1 - at;
-      } else {for (let at = first; at < MOST_SEARCHED; at++) {
+      } else {
+        for (let at = first; at < MOST_SEARCHED; at++) {
           if (firstObjects[at] === value) return MOST_SEARCHED - 1 - at;
-        }}
+        }
+      }
       firstObjects[first - 1] = value;
     } else {
       const objects = this.objectIndexes ??= indexesOf(
