@@ -1,5 +1,5 @@
 /**
- * Runs the tests on Deno and then on Bun, and ends with the totals of both.
+ * Runs the tests on Deno and on Bun, side by side, and ends with the totals of both.
  * Arguments narrow the run to some files or folders. After a failure, each runtime's whole output
  * and its report are kept in a folder that the last lines name.
  *
@@ -65,10 +65,11 @@ function unescapeXml(text: string): string {
   );
 }
 
-/** Shows the output as it comes, and adds it to `log` at once, so that a kill loses none. */
+/** Adds the output to `log` at once, so that a kill loses none, and shows it once `turn` has come. */
 async function runLogged(
   [command, ...args]: string[],
   log: string,
+  turn: Promise<unknown>,
 ): Promise<string | undefined> {
   const child = spawn(command, args, {
     stdio: ["ignore", "pipe", "pipe"],
@@ -78,7 +79,7 @@ async function runLogged(
   for (const name of ["stdout", "stderr"] as const) {
     child[name].setEncoding("utf8").on("data", (text: string) => {
       appendFileSync(log, text);
-      write(name, text);
+      turn.then(() => write(name, text));
     });
   }
   const closed = once(child, "close").catch(() => {});
@@ -94,11 +95,13 @@ async function testOn(
   runtime: RuntimeName,
   paths: string[],
   folder: string,
+  turn: Promise<unknown> = Promise.resolve(),
 ): Promise<Outcome> {
   const report = join(folder, `${runtime}.xml`);
   const trouble = await runLogged(
     [...commandFor(runtime), ...TEST_COMMANDS[runtime](report), ...paths],
     join(folder, `${runtime}.log`),
+    turn,
   ).catch((error) => `the run did not start: ${error.message}`);
   const { passed, failures } = outcomeOf(
     existsSync(report) ? readFileSync(report, "utf8") : "",
@@ -112,13 +115,14 @@ async function testOn(
 await runCommand(async (args) => {
   const paths = args.map((path) => resolve(path));
   const folder = mkdtempSync(join(tmpdir(), "quiesce-test-"));
-  const outcomes = new Map<RuntimeName, Outcome>();
-  for (const runtime of ["deno", "bun"] as const) {
-    outcomes.set(runtime, await testOn(runtime, paths, folder));
-  }
+  const onDeno = testOn("deno", paths, folder);
+  const [deno, bun] = await Promise.all([
+    onDeno,
+    testOn("bun", paths, folder, onDeno),
+  ]);
 
   const sum = { passed: 0, failed: 0 };
-  for (const [runtime, { passed, failures }] of outcomes) {
+  for (const [runtime, { passed, failures }] of Object.entries({ deno, bun })) {
     print(`${runtime}: ${passed} of ${passed + failures.length}`);
     for (const failure of failures) print(`  failed: ${failure}`);
     sum.passed += passed;
