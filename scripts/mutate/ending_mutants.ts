@@ -13,7 +13,7 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
   {
     name: "area-closing-reader-counts-as-open",
     file: "area/end_table.ts",
-    from: "&& other.status !== FREEING",
+    from: "&& !isFreeing(other)",
     to: "&& other.index !== place.index",
     first: "area-close-blocked-two-readers",
   },
@@ -94,6 +94,13 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
     from: "gate.detach(place, true);",
     to: "",
     first: "guard-kill-consumer",
+  },
+  {
+    name: "lock-evict-misses-cleanup",
+    file: "memory/thread_table.ts",
+    from: "|| (age === 0 && place.status === ENDING)",
+    to: "",
+    first: "lock-evict-during-cleanup",
   },
   {
     name: "guard-half-freed-place-kept",

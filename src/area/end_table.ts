@@ -16,7 +16,7 @@
  * that closes ahead of it and the one which that reader made behind it, and then tears down under a
  * live reader. `ThreadTable.hasNone` does not.
  */
-import { FREE, FREEING, MAX_THREADS } from "../memory/thread_table.ts";
+import { FREE, isFreeing, MAX_THREADS } from "../memory/thread_table.ts";
 import { OFFERED, type Place, RESERVED } from "../memory/thread_table.ts";
 import { reuseCountOf, TAKEN, threadIndexOf } from "../memory/thread_table.ts";
 import type { ThreadTable } from "../memory/thread_table.ts";
@@ -234,7 +234,7 @@ export class EndTable<T extends PayloadType> {
       }
       // First, or a writer would take the room that the last reader leaves.
       if (
-        table.hasNone((other) => isInUse(other) && other.status !== FREEING)
+        table.hasNone((other) => isInUse(other) && !isFreeing(other))
       ) {
         core.writes.raise(CLOSED);
         // A single writer does not touch that word, and must fail too.

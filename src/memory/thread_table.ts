@@ -6,7 +6,7 @@
  * | `used`      | `take`            | one more than the highest index ever taken                 |
  * | `releases`  | `release`         | rises after each release                                   |
  * | `state` × n | all, by CAS       | 64 bits: its releases, its status, and its owner           |
- * | `ended` × n | `release`         | a bit for each recent id that went with its thread         |
+ * | `gone` × n  | all               | a bit for each recent id that `evict` must no longer find  |
  *
  * An id holds the index and its count of releases, so an old id never names the next thread there.
  *
@@ -28,15 +28,17 @@ export const OFFERED = 2;
 export const TAKEN = 3;
 /** Its owner is releasing it. */
 export const FREEING = 4;
+/** The same, because its thread has ended. */
+export const ENDING = 5;
 const STATUSES = 8;
 const REUSE_COUNTS = 2 ** 32 / STATUSES;
 
 const USED = 0;
 const RELEASES = 1;
 
-const ENDED = 2;
+const GONE = 2;
 const OWN_WORDS = 3;
-const ENDED_IDS = 32;
+const GONE_BITS = 32;
 
 /** A place, as it was when it was read. */
 export interface Place {
@@ -47,9 +49,14 @@ export interface Place {
   readonly owner: number;
 }
 
+/** Whether `place` is being released. */
+export function isFreeing({ status }: Place): boolean {
+  return status === FREEING || status === ENDING;
+}
+
 /** Whether the owner of `place` is in a step of its own, which no other thread may overtake while it lives. */
-export function isChanging({ status }: Place): boolean {
-  return status === RESERVED || status === FREEING;
+export function isChanging(place: Place): boolean {
+  return place.status === RESERVED || isFreeing(place);
 }
 
 /** Validates the option `maxThreads` and fills in its default. */
@@ -184,15 +191,15 @@ export class ThreadTable {
     hasEnded: boolean,
     clean: () => void,
   ): boolean {
-    const freeing = this.change(place, FREEING, by);
+    const freeing = this.change(place, hasEnded ? ENDING : FREEING, by);
     if (freeing === undefined) return false;
+    const id = (place.id + MAX_THREADS) % (REUSE_COUNTS * MAX_THREADS);
     try {
-      const endedAt = this.#lineAt(place.index) + ENDED;
-      if (hasEnded) Atomics.or(this.words, endedAt, endedBitOf(place.id));
-      else Atomics.and(this.words, endedAt, ~endedBitOf(place.id));
+      const goneAt = this.#lineAt(place.index) + GONE;
+      if (!hasEnded) Atomics.or(this.words, goneAt, goneBitOf(place.id));
+      Atomics.and(this.words, goneAt, ~goneBitOf(id));
       clean();
     } finally {
-      const id = (place.id + MAX_THREADS) % (REUSE_COUNTS * MAX_THREADS);
       this.#exchange(freeing, { ...freeing, id, status: FREE });
       Atomics.add(this.words, this.#at + RELEASES, 1);
     }
@@ -200,16 +207,19 @@ export class ThreadTable {
   }
 
   /**
-   * Whether `id` was released lately because its thread had ended; true only once. A program that
-   * evicts a worker after its exit may rely on being told that it did.
+   * Whether `id` is being released, or was lately, because its thread has ended; true only once. A
+   * program that evicts a worker as it exits, or after that, may rely on being told that it did.
    */
   forgetEnded(id: number): boolean {
     const index = threadIndexOf(id);
     if (index >= this.count) return false;
-    const age = reuseCountOf(this.placeAt(index).id) - reuseCountOf(id);
-    const bit = endedBitOf(id);
-    return age > 0 && age < ENDED_IDS &&
-      (Atomics.and(this.words, this.#lineAt(index) + ENDED, ~bit) & bit) !== 0;
+    const place = this.placeAt(index);
+    const age = reuseCountOf(place.id) - reuseCountOf(id);
+    const bit = goneBitOf(id);
+    // One bit is that of the next id.
+    const isRecent = age > 0 && age < GONE_BITS - 1;
+    return (isRecent || (age === 0 && place.status === ENDING)) &&
+      (Atomics.or(this.words, this.#lineAt(index) + GONE, bit) & bit) === 0;
   }
 
   #scan(): Place[] {
@@ -241,6 +251,6 @@ function stateOf({ id, status, owner }: Place): bigint {
   return BigInt(reuseCountOf(id) * STATUSES + status) << 32n | BigInt(owner);
 }
 
-function endedBitOf(id: number): number {
-  return 1 << reuseCountOf(id) % ENDED_IDS;
+function goneBitOf(id: number): number {
+  return 1 << reuseCountOf(id) % GONE_BITS;
 }

@@ -1,7 +1,13 @@
 import { test } from "node:test";
 import { assert } from "../harness/assert_fixture.ts";
 import { CACHE_LINE_BYTES } from "./region.ts";
-import { FREEING, OFFERED, TAKEN, ThreadTable } from "./thread_table.ts";
+import {
+  ENDING,
+  MAX_THREADS,
+  OFFERED,
+  TAKEN,
+  ThreadTable,
+} from "./thread_table.ts";
 
 function createTable(count) {
   const buffer = new SharedArrayBuffer(
@@ -47,7 +53,7 @@ test("a place that is being released belongs to the thread that releases it", ()
     true,
     () => seen = [table.placesOf(7), table.placesOf(8)],
   );
-  assert.deepEqual(seen, [[], [{ ...place, status: FREEING, owner: 8 }]]);
+  assert.deepEqual(seen, [[], [{ ...place, status: ENDING, owner: 8 }]]);
 });
 
 test("an id that went with its thread is remembered once, and no other is", () => {
@@ -70,4 +76,24 @@ test("an id that went with its thread is remembered once, and no other is", () =
     false,
     false,
   ]);
+});
+
+test("an id is remembered from the start of its release, in every lap of the bits", () => {
+  const table = createTable(1);
+  for (let n = 0; n < 100; n++) {
+    const hasEnded = n % 3 > 0;
+    const place = table.take(7);
+    const answers = [table.forgetEnded(place.id)];
+    table.release(
+      place,
+      7,
+      hasEnded,
+      () => answers.push(table.forgetEnded(place.id)),
+    );
+    answers.push(table.forgetEnded(place.id));
+    assert.deepEqual(answers, [false, hasEnded, false]);
+    for (let old = 0; old < n; old++) {
+      assert.equal(table.forgetEnded(old * MAX_THREADS), false);
+    }
+  }
 });

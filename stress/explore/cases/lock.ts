@@ -3,6 +3,7 @@ import type { GcLock, WaitOptions } from "../../../mod.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { assertServed, collections } from "../helpers/exclusion_oracle.ts";
 import { lockCase, type ScriptContext } from "../helpers/gate_case.ts";
+import { recoverInSteps } from "../helpers/kills.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
 
@@ -201,6 +202,18 @@ export const LOCK_CASES: readonly CatalogEntry[] = [
       requester: requestAsHolder,
       survivor: evict,
     }, { collections: 1 }),
+  ),
+  entry(
+    "lock-evict-during-cleanup",
+    "An eviction that meets the cleanup after a thread's end is true, and only once",
+    lockCase({
+      dead: (lock, { die }) => [lock.lockThread(), die(lock.id)],
+      watcher: (_lock, { thread }) => recoverInSteps(thread, "dead"),
+      survivor(lock, context) {
+        evict(lock, context);
+        assert(!lock.evict(context.awaitDeath()), "evict was true twice");
+      },
+    }),
   ),
   entry(
     "lock-async",
