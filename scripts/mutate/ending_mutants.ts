@@ -98,7 +98,7 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-evict-misses-cleanup",
     file: "memory/thread_table.ts",
-    from: "|| (age === 0 && place.status === ENDING)",
+    from: "age === 0 ? place.status === ENDING :",
     to: "",
     first: "lock-evict-during-cleanup",
   },

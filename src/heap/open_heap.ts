@@ -50,6 +50,10 @@ export class OpenHeap implements OpenPrimitive {
         this.#recoverRings(place, ending, true);
         if (keepsRoots) keepRoots(this.#space, place.id);
         dropRoots(this.#space, place.id);
+        // `evict` forgets the id and then looks for kept roots, so one of the two drops them.
+        if (gate.threads.isForgotten(place.id)) {
+          dropKeptRoots(this.#space, place.id);
+        }
       });
     }
     this.#space.poolState.stopIfOpenedBy(ending.threadId);
@@ -58,7 +62,6 @@ export class OpenHeap implements OpenPrimitive {
   /** Releases the mutator `id`, but not its ends of Areas, which have ids of their own. */
   evict(id: number): boolean {
     const gate = this.#gate;
-    const hadKeptRoots = dropKeptRoots(this.#space, id);
     const wasThere = gate.evict(id, (place) => {
       const ending = {
         threadId: place.owner,
@@ -69,7 +72,8 @@ export class OpenHeap implements OpenPrimitive {
       // Before a collection can start: the thread may have died with a chunk of roots half set up.
       dropRoots(this.#space, id);
     });
-    return wasThere || hadKeptRoots;
+    const hadKeptRoots = dropKeptRoots(this.#space, id);
+    return wasThere || (hadKeptRoots && !gate.threads.isRecent(id));
   }
 
   /** One that sleeps on a ring is parked. It holds nobody up, and `recover` wakes it. */

@@ -195,7 +195,7 @@ export class ThreadTable {
     if (freeing === undefined) return false;
     const id = (place.id + MAX_THREADS) % (REUSE_COUNTS * MAX_THREADS);
     try {
-      const goneAt = this.#lineAt(place.index) + GONE;
+      const goneAt = this.#goneAt(id);
       if (!hasEnded) Atomics.or(this.words, goneAt, goneBitOf(place.id));
       Atomics.and(this.words, goneAt, ~goneBitOf(id));
       clean();
@@ -211,15 +211,28 @@ export class ThreadTable {
    * program that evicts a worker as it exits, or after that, may rely on being told that it did.
    */
   forgetEnded(id: number): boolean {
+    if (!this.isRecent(id)) return false;
+    const bit = goneBitOf(id);
+    return (Atomics.or(this.words, this.#goneAt(id), bit) & bit) === 0;
+  }
+
+  /** Whether it is for `forgetEnded` to say if `id` is found. An older id never is. */
+  isRecent(id: number): boolean {
     const index = threadIndexOf(id);
     if (index >= this.count) return false;
     const place = this.placeAt(index);
     const age = reuseCountOf(place.id) - reuseCountOf(id);
-    const bit = goneBitOf(id);
     // One bit is that of the next id.
-    const isRecent = age > 0 && age < GONE_BITS - 1;
-    return (isRecent || (age === 0 && place.status === ENDING)) &&
-      (Atomics.or(this.words, this.#lineAt(index) + GONE, bit) & bit) === 0;
+    return age === 0 ? place.status === ENDING : age > 0 && age < GONE_BITS - 1;
+  }
+
+  /** For the thread that is releasing `id`: whether `forgetEnded` has been true for it. */
+  isForgotten(id: number): boolean {
+    return (Atomics.load(this.words, this.#goneAt(id)) & goneBitOf(id)) !== 0;
+  }
+
+  #goneAt(id: number): number {
+    return this.#lineAt(threadIndexOf(id)) + GONE;
   }
 
   #scan(): Place[] {
