@@ -49,11 +49,11 @@ export class OpenHeap implements OpenPrimitive {
       gate.detach(place, true, () => {
         this.#recoverRings(place, ending, true);
         if (keepsRoots) keepRoots(this.#space, place.id);
-        dropRoots(this.#space, place.id);
         // `evict` forgets the id and then looks for kept roots, so one of the two drops them.
         if (gate.threads.isForgotten(place.id)) {
           dropKeptRoots(this.#space, place.id);
         }
+        dropRoots(this.#space, place.id);
       });
     }
     this.#space.poolState.stopIfOpenedBy(ending.threadId);
