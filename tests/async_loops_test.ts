@@ -90,6 +90,77 @@ test("a call takes effect at once and settles in order, also when it lets the ev
   assert.ok((await Promise.all(calls)).every(Boolean));
 });
 
+/** Each gives the async calls of one side of a full or an empty ring, and what lets two go on. */
+const SIDES = {
+  pops: (q = ints()) => [
+    [() => q.popAsync(), () => q.popManyAsync([0])],
+    () => q.pushMany([1, 2]),
+  ],
+  "pops at the end": (q = ints()) => [
+    [() => q.popAsync(), () => q.popManyAsync([0])],
+    () => q.close(),
+  ],
+  "an iterator": (q = ints(), it = q[Symbol.asyncIterator]()) => [
+    [() => it.next()],
+    () => q.pushMany([1, 2]),
+  ],
+  pushes: (q = ints(), _ = q.pushMany([1, 2, 3, 4])) => [
+    [() => q.pushAsync(5), () => q.pushManyAsync([5])],
+    () => q.popMany([0, 0]),
+  ],
+  "pushes into a store": (
+    q = Queue.create({ capacity: 2, maxBytes: 64 }),
+    _ = q.pushMany([1, 2]),
+  ) => [
+    [() => q.pushAsync(3), () => q.pushManyAsync([3])],
+    () => q.popMany([0, 0]),
+  ],
+  reads: ({ writer, reader } = area()) => [
+    [() => reader.readAsync(), () => reader.readManyAsync([0])],
+    () => writer.writeMany([1, 2]),
+  ],
+  writes: ({ writer, reader } = area(), _ = writer.writeMany([1, 2, 3, 4])) => [
+    [
+      () => writer.writeAsync(5),
+      () => writer.writeManyAsync([5]),
+      () => writer.reserveAsync(1),
+      () => writer.reserveUpToAsync(1),
+    ],
+    () => reader.readMany([0, 0]),
+  ],
+};
+
+for (const [name, make] of Object.entries(SIDES)) {
+  test(
+    `${name}: a call that need not wait settles after any earlier one`,
+    { timeout: TEST_TIMEOUT.timeoutMs },
+    async () => {
+      const forms = [...make()[0].keys()];
+      for (const [a, b] of forms.flatMap((a) => forms.map((b) => [a, b]))) {
+        // At -1 the first call need not wait either.
+        for (let ticks = -1; ticks < 30; ticks++) {
+          const [calls, release] = make();
+          const order = [];
+          if (ticks < 0) release();
+          const first = calls[a]().then(() => order.push(1));
+          if (ticks >= 0) release();
+          for (let i = 0; i < ticks; i++) await null;
+          await Promise.all([first, calls[b]().then(() => order.push(2))]);
+          assert.deepEqual(order, [1, 2], `${calls[a]}, ${ticks}, ${calls[b]}`);
+        }
+      }
+    },
+  );
+}
+
+test("calls that find the end take effect at once", async () => {
+  const queue = ints();
+  queue.close();
+  const pops = [queue.popAsync(), queue.popAsync(), queue.popManyAsync([0])];
+  queue[Symbol.dispose]();
+  assert.deepEqual(await Promise.all(pops), [undefined, undefined, 0]);
+});
+
 /** Each gives something to iterate, how to send it a value, and how to take that back. */
 const ITERABLES = {
   Queue: (q = ints()) => [q, () => q.push(7), () => q.tryPop() === 7],

@@ -6,6 +6,7 @@ import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { putAsync, putBlocking, putManyAsync } from "../ring/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
 import { block } from "../wait/blocking_driver.ts";
+import { rejectAfterYield } from "../wait/event_loop.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
 import { WRITER } from "./end_table.ts";
@@ -112,12 +113,11 @@ export class AreaWriter<
   }
 
   /** Like {@linkcode AreaWriter.reserve}, without blocking. */
-  async reserveAsync(
+  reserveAsync(
     count: number,
     options?: AsyncWaitOptions,
   ): Promise<Reservation<T, V>> {
-    const least = this.#exactly(count);
-    return await this.#reserveAsync("reserveAsync", least, count, options);
+    return this.#reserveAsync("reserveAsync", count, true, options);
   }
 
   /** Reserves from 1 to `count` adjacent slots, unless the Area is full. */
@@ -131,12 +131,11 @@ export class AreaWriter<
   }
 
   /** Like {@linkcode AreaWriter.reserveUpTo}, without blocking. */
-  async reserveUpToAsync(
+  reserveUpToAsync(
     count: number,
     options?: AsyncWaitOptions,
   ): Promise<Reservation<T, V>> {
-    const most = atMost(count);
-    return await this.#reserveAsync("reserveUpToAsync", 1, most, options);
+    return this.#reserveAsync("reserveUpToAsync", count, false, options);
   }
 
   /** A stream that publishes each chunk. When it ends, this end closes: with a `failure`, if it was aborted. */
@@ -202,15 +201,21 @@ export class AreaWriter<
 
   #reserveAsync(
     method: string,
-    least: number,
-    most: number,
+    count: number,
+    isExact: boolean,
     options: AsyncWaitOptions | undefined,
-  ): Reservation<T, V> | Promise<Reservation<T, V>> {
+  ): Promise<Reservation<T, V>> {
     const core = this.#core;
-    const room = core.roomFor(least);
-    const deadline = Deadline.ofAsync(method, options);
-    const attempt = () => core.reserve(least, most);
-    return attemptInTurn(core.writeOrderKey, room, deadline, attempt);
+    try {
+      const most = isExact ? this.#exactly(count) : atMost(count);
+      const least = isExact ? most : 1;
+      const room = core.roomFor(least);
+      const deadline = Deadline.ofAsync(method, options);
+      const attempt = () => core.reserve(least, most);
+      return attemptInTurn(core.writeOrderKey, room, deadline, attempt);
+    } catch (error) {
+      return rejectAfterYield(error);
+    }
   }
 }
 

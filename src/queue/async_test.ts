@@ -134,6 +134,8 @@ test("a value that is there, and room that is there, cost one promise", async ()
     () => queue.popAsync(),
     () => queue.pushAsync({}, TEST_TIMEOUT),
     () => iterator.next(),
+    () => queue.pushManyAsync([{}]),
+    () => queue.popManyAsync([0]),
   ];
   for (const call of CALLS) {
     // A call lets the event loop run first if that is overdue.
@@ -175,30 +177,5 @@ test("an abort that comes at any microtask of a wait ends it", async () => {
     controller.abort();
     await assert.rejects(popped, { name: "AbortError" });
     assert.ok(performance.now() - start < TEST_TIMEOUT.timeoutMs / 2);
-  }
-});
-
-test("a call that need not wait settles after an earlier one that had to", async () => {
-  /** Each is a call that must wait at first, and what ends its wait. */
-  const FORMS = [
-    (q) => [() => q.popAsync(), () => q.pushMany([1, 2])],
-    (
-      q,
-      it = q[Symbol.asyncIterator](),
-    ) => [() => it.next(), () => q.pushMany([1, 2])],
-    (
-      q,
-    ) => (q.pushMany([1, 2]), [() => q.pushAsync(3), () => q.popMany([0, 0])]),
-  ];
-  for (const form of FORMS) {
-    for (let ticks = 0; ticks < 30; ticks++) {
-      const [call, release] = form(ints(2));
-      const order = [];
-      const first = call().then(() => order.push(1));
-      release();
-      for (let i = 0; i < ticks; i++) await null;
-      await Promise.all([first, call().then(() => order.push(2))]);
-      assert.deepEqual(order, [1, 2], `${form} after ${ticks} microtasks`);
-    }
   }
 });

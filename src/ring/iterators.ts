@@ -1,8 +1,9 @@
 /** Iterators over a call that takes the next value, or gives undefined at the end. */
+import { mayAttemptAtOnce } from "../wait/async_driver.ts";
 import { Cancellation } from "../wait/cancellation.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { type AsyncWaitOptions, Deadline } from "../wait/deadline.ts";
-import { type Source, takeAtOnce, takeInTurn } from "./source.ts";
+import { type Source, takeInTurn } from "./source.ts";
 
 type Take<V> = (options: AsyncWaitOptions) => Promise<V | undefined>;
 
@@ -25,7 +26,10 @@ export function iterateSource<T extends PayloadType>(
   return new TakingIterator(
     () => takeInTurn(source, deadline),
     cancellation,
-    () => takeAtOnce(source, deadline),
+    () =>
+      mayAttemptAtOnce(source.readOrderKey, deadline)
+        ? source.take()
+        : undefined,
   );
 }
 

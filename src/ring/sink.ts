@@ -1,6 +1,6 @@
 /** The waiting forms of a write, over the attempts of a queue or an Area. */
 import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
-import { inTurn, retryAsync, settle } from "../wait/async_driver.ts";
+import { DONE, retryInTurn, settle } from "../wait/async_driver.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
 import type { Encoded } from "../payload/slots.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
@@ -109,7 +109,7 @@ export function putAsync(
     const deadline = Deadline.ofAsync(method, options);
     const encoded = sink.payloads.encode(value);
     return mayAttemptAtOnce(sink.writeOrderKey, deadline) && sink.put(encoded)
-      ? Promise.resolve(settle(undefined, deadline))
+      ? settle(undefined, deadline)
       : putInTurn(sink, sink.payloads.keep(encoded), deadline);
   } catch (error) {
     return rejectAfterYield(error);
@@ -122,39 +122,57 @@ function putInTurn(
   deadline: Deadline,
 ): Promise<void> {
   const write = waitingFor(sink, encoded);
-  return inTurn(sink.writeOrderKey, write.room, deadline, async () => {
-    try {
-      await retryAsync(write.room, deadline, () => putOne(write, encoded));
-    } finally {
+  return retryInTurn<void>(
+    sink.writeOrderKey,
+    write.room,
+    deadline,
+    () => write.put(encoded) ? DONE : undefined,
+    (error) => {
       write.leave?.();
-    }
-  });
+      return error;
+    },
+  );
 }
 
 /** Puts all of `values`, as they are now, after this thread's earlier async writes. */
-export async function putManyAsync(
+export function putManyAsync(
   sink: Sink,
   method: string,
   values: ArrayLike<unknown>,
   options: AsyncWaitOptions | undefined,
 ): Promise<void> {
-  const deadline = Deadline.ofAsync(method, options);
-  const batch = sink.payloads.keepMany(sink.payloads.encodeMany(values));
+  try {
+    const deadline = Deadline.ofAsync(method, options);
+    const batch = sink.payloads.keepMany(sink.payloads.encodeMany(values));
+    return putManyInTurn(sink, batch, deadline);
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
+}
+
+function putManyInTurn(
+  sink: Sink,
+  batch: ArrayLike<Encoded>,
+  deadline: Deadline,
+): Promise<void> {
   const write = waitingFor(sink, batch[0]);
   let count = 0;
-  const putRest = (): true | undefined => {
-    count += write.putMany(batch, count);
-    return count === batch.length || undefined;
-  };
-  try {
-    await attemptInTurn(sink.writeOrderKey, write.room, deadline, putRest);
-  } catch (error) {
-    const aborted = deadline.signal?.aborted &&
-      error === deadline.signal.reason;
-    throw aborted ? abortWithCount(error, count) : withCount(error, count);
-  } finally {
-    write.leave?.();
-  }
+  return attemptInTurn<void>(
+    sink.writeOrderKey,
+    write.room,
+    deadline,
+    () => {
+      count += write.putMany(batch, count);
+      return count === batch.length ? DONE : undefined;
+    },
+    (error) => {
+      write.leave?.();
+      const { signal } = deadline;
+      return signal?.aborted && error === signal.reason
+        ? abortWithCount(error, count)
+        : withCount(error, count);
+    },
+  );
 }
 
 /**

@@ -1,6 +1,6 @@
 /** The waiting forms of a read, over the attempts of a queue or an Area. */
 import { attemptInTurn, mayAttemptAtOnce } from "../wait/async_driver.ts";
-import { inTurn, retryAsync, settle } from "../wait/async_driver.ts";
+import { DONE, retryInTurn, settle } from "../wait/async_driver.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
 import { Cancellation } from "../wait/cancellation.ts";
 import type { PayloadSlots } from "../payload/slots.ts";
@@ -30,8 +30,6 @@ export interface Source<T extends PayloadType> {
   /** Throws if this thread would wait for itself by blocking. */
   checkMayBlock?(): void;
 }
-
-const DONE: unique symbol = Symbol("done");
 
 /** Whether a taker that has found nothing is at the end. Throws if that end is a failure. */
 export function isAtEnd<T extends PayloadType>(source: Source<T>): boolean {
@@ -130,19 +128,9 @@ function readInTurn<T extends PayloadType, R>(
   method: string,
   options: AsyncWaitOptions | undefined,
   attempt: () => R | undefined,
-): R | Promise<R> {
+): Promise<R> {
   const deadline = Deadline.ofAsync(method, options);
   return attemptInTurn(source.readOrderKey, source.filled, deadline, attempt);
-}
-
-/** Takes a value for an async call, if one is there and the call may take effect now. */
-export function takeAtOnce<T extends PayloadType>(
-  source: Source<T>,
-  deadline: Deadline,
-): PayloadValues[T] | undefined {
-  return mayAttemptAtOnce(source.readOrderKey, deadline)
-    ? source.take()
-    : undefined;
 }
 
 /** Takes a value after this thread's earlier async reads. Undefined if there will be no more. */
@@ -151,11 +139,7 @@ export function takeInTurn<T extends PayloadType>(
   deadline: Deadline,
 ): Promise<PayloadValues[T] | undefined> {
   const { readOrderKey, filled } = source;
-  // Nothing may follow the turn, or a later call that need not wait could settle first.
-  return inTurn(readOrderKey, filled, deadline, async () => {
-    const value = await retryAsync(filled, deadline, () => takeOne(source));
-    return value === DONE ? undefined : value;
-  });
+  return retryInTurn(readOrderKey, filled, deadline, () => takeOne(source));
 }
 
 /** Like `takeInTurn`. A value that is there costs one promise. */
@@ -166,29 +150,30 @@ export function takeAsync<T extends PayloadType>(
 ): Promise<PayloadValues[T] | undefined> {
   try {
     const deadline = Deadline.ofAsync(method, options);
-    const value = takeAtOnce(source, deadline);
+    const value = mayAttemptAtOnce(source.readOrderKey, deadline)
+      ? takeOne(source)
+      : undefined;
     return value === undefined
       ? takeInTurn(source, deadline)
-      : Promise.resolve(settle(value, deadline));
+      : settle(value, deadline);
   } catch (error) {
     return rejectAfterYield(error);
   }
 }
 
 /** Takes at least one value after this thread's earlier async reads, or 0 if there will be no more. */
-export async function takeManyAsync<T extends PayloadType>(
+export function takeManyAsync<T extends PayloadType>(
   source: Source<T>,
   method: string,
   into: BatchTarget<T>,
   options: AsyncWaitOptions | undefined,
 ): Promise<number> {
-  source.payloads.checkTarget(into);
-  return await readInTurn(
-    source,
-    method,
-    options,
-    () => takeSome(source, into),
-  );
+  try {
+    source.payloads.checkTarget(into);
+    return readInTurn(source, method, options, () => takeSome(source, into));
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
 }
 
 /** A stream that takes a value only for a pending read, so that cancelling it loses none. */

@@ -7,6 +7,17 @@ import { type Condition, longestSleepMs } from "./blocking_driver.ts";
 import type { Signal } from "./cancellation.ts";
 import { afterYield, rejectAfterYield, yieldIfDue } from "./event_loop.ts";
 
+/** What an attempt returns if its call is over and has no result, since undefined means "not yet". */
+export const DONE: unique symbol = Symbol("done");
+
+/** One try at a call. */
+type Attempt<R> = () => R | typeof DONE | undefined;
+
+/** Undoes a call that has failed, and returns what it is to throw. */
+type OnError = (error: unknown) => unknown;
+
+const rethrown: OnError = (error) => error;
+
 /**
  * Resolves to true on arrival, or to false on a timeout or an abort. Its timer keeps the process
  * alive, which a pending `Atomics.waitAsync` does not.
@@ -69,14 +80,18 @@ export async function awaitChange(
 export async function retryAsync<R>(
   condition: Condition,
   deadline: Deadline,
-  attempt: () => R | undefined | Promise<R | undefined>,
+  attempt: Attempt<R | Promise<R | undefined>>,
 ): Promise<R> {
   for (;;) {
     deadline.signal?.throwIfAborted();
     const result = await attempt();
-    if (result !== undefined) return result;
+    if (result !== undefined) return resultOf(result);
     await awaitChange(condition, deadline);
   }
+}
+
+function resultOf<R>(attempted: R | typeof DONE): R {
+  return (attempted === DONE ? undefined : attempted) as R;
 }
 
 interface Turn {
@@ -97,9 +112,10 @@ export async function inTurn<R>(
   awaited: Pick<Condition, "describe" | "checkCaller">,
   deadline: Deadline,
   call: () => Promise<R>,
+  onError: OnError = rethrown,
 ): Promise<R> {
   if (deadline.signal?.aborted) {
-    return await rejectAfterYield(deadline.signal.reason);
+    return await rejectAfterYield(onError(deadline.signal.reason));
   }
   const turn: Turn = { before: lastTurns.get(orderKey) };
   if (turn.before) turn.before.after = turn;
@@ -118,6 +134,8 @@ export async function inTurn<R>(
     const task = deadline.yieldsFirst && yieldIfDue();
     if (task) await task;
     return await call();
+  } catch (error) {
+    throw onError(error);
   } finally {
     const { before, after } = turn;
     if (before) before.after = after;
@@ -149,25 +167,45 @@ export function mayAttemptAtOnce(
     !deadline.signal?.aborted && !(deadline.yieldsFirst && yieldIfDue());
 }
 
-/** The result of a call that has taken effect at once. It waits only if timers and I/O are overdue. */
-export function settle<R>(result: R, deadline: Deadline): R | Promise<R> {
-  return deadline.yieldsFirst ? result : afterYield(result);
+/** The promise of a call that has taken effect at once. It waits only if timers and I/O are overdue. */
+export function settle<R>(
+  attempted: R | typeof DONE,
+  deadline: Deadline,
+): Promise<R> {
+  const result = resultOf(attempted);
+  return Promise.resolve(deadline.yieldsFirst ? result : afterYield(result));
 }
 
-/** Repeats `attempt` in turn. A call that need not wait takes effect at once, and holds up no other. */
+/**
+ * Repeats `attempt` in turn. The caller must return this very promise, as it must that of `settle`:
+ * with an `await` between, a later call that need not wait could settle first.
+ */
+export function retryInTurn<R>(
+  orderKey: string,
+  condition: Condition,
+  deadline: Deadline,
+  attempt: Attempt<R>,
+  onError?: OnError,
+): Promise<R> {
+  const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
+  return inTurn(orderKey, condition, deadline, call, onError);
+}
+
+/** Like `retryInTurn`, but a call that need not wait takes effect at once, and holds up no other. */
 export function attemptInTurn<R>(
   orderKey: string,
   condition: Condition,
   deadline: Deadline,
-  attempt: () => R | undefined,
-): R | Promise<R> {
+  attempt: Attempt<R>,
+  onError: OnError = rethrown,
+): Promise<R> {
   let result;
   try {
     if (mayAttemptAtOnce(orderKey, deadline)) result = attempt();
   } catch (error) {
-    return rejectAfterYield(error);
+    return rejectAfterYield(onError(error));
   }
-  if (result !== undefined) return settle(result, deadline);
-  const call = (): Promise<R> => retryAsync(condition, deadline, attempt);
-  return inTurn(orderKey, condition, deadline, call);
+  return result === undefined
+    ? retryInTurn(orderKey, condition, deadline, attempt, onError)
+    : settle(result, deadline);
 }
