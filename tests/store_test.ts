@@ -199,6 +199,20 @@ for (const [kind, open] of Object.entries(RINGS)) {
     await whole;
   });
 
+  test(`${kind}: a blocking write does not wait for an async one of its own thread`, async () => {
+    for (const who of [0, 1]) {
+      const { senders, receiver } = open({ capacity: 2, maxBytes: 64 });
+      senders[0].tryPushMany([1, 2]);
+      const last = senders[0].pushAsync(4, TEST_TIMEOUT);
+      await sleep(5);
+      const values = [receiver.tryPop()];
+      senders[who].push(3, TEST_TIMEOUT);
+      values.push(receiver.tryPop(), receiver.tryPop());
+      await last;
+      assert.deepEqual([...values, receiver.tryPop()], [1, 2, 3, 4]);
+    }
+  });
+
   test(`${kind}: an async write sends the value as it was at the call`, async () => {
     const { senders: [sender], receiver } = open({ capacity: 1 });
     const value = { n: 0, body: new Uint8Array(2000) };

@@ -48,6 +48,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
     );
     this.singleWriter = new SingleWriter(end, this.claimer);
     this.storeClaimer = core.payloads.store && new StoreClaimer({
+      identity: core.region.identity,
       byteSlots: core.payloads.byteSlots!,
       claimer: this.claimer,
       sequence: core.writes,

@@ -128,6 +128,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     const replenish = (): boolean => holes.mayExist && this.#popHoles();
     this.pusher = new Claimer(pushes, pops, { lead: ring.lap, replenish });
     this.storeClaimer = payloads.store && new StoreClaimer({
+      identity,
       byteSlots: payloads.byteSlots!,
       claimer: this.pusher,
       sequence: pushes,

@@ -12,6 +12,7 @@
  */
 import { requireStack } from "../memory/stack.ts";
 import type { Store } from "../payload/store.ts";
+import { threadLocal } from "../runtime/this_thread.ts";
 import type { EventCount } from "../wait/event_count.ts";
 import { precedes } from "./ring.ts";
 
@@ -28,7 +29,13 @@ export function resetPrecedence(store: Store | undefined): void {
   if (store !== undefined) Atomics.store(store.control, FIRST, NOBODY);
 }
 
-/** One attachment's place among the waiters. Its waiting writes share it, so none waits for another. */
+/**
+ * This thread's ticket for each ring on which it has a write waiting. All its writes share that, or
+ * one that blocks could wait for an async one, which cannot run meanwhile.
+ */
+const ownTickets = threadLocal("tickets", () => new Map<string, number>());
+
+/** One attachment's part in its thread's place among the waiters. */
 export class Precedence {
   /** Whether the attempt or the check under way is that of a write that waits. */
   isWaiter = false;
@@ -36,11 +43,14 @@ export class Precedence {
   wantedUnits = 0;
   readonly #store: Store;
   readonly #room: EventCount;
-  #own = NOBODY;
+  readonly #identity: string;
+  #hasAsked = false;
 
-  constructor(store: Store, room: EventCount) {
+  /** `identity` is that of the ring. */
+  constructor(store: Store, room: EventCount, identity: string) {
     this.#store = store;
     this.#room = room;
+    this.#identity = identity;
   }
 
   /** The units that the caller must leave to another write, along with a slot, if there is one. */
@@ -55,17 +65,20 @@ export class Precedence {
   ask(units: number): void {
     const { control, size } = this.#store;
     const share = Math.max(1, Math.ceil(units * SHARES / size));
+    // For `leave`.
+    if (!this.#hasAsked) requireStack();
+    this.#hasAsked = true;
     const before = this.#own;
+    let own = before;
     if (before === NOBODY) {
-      // For `leave`.
-      requireStack();
-      this.#own = Atomics.add(control, TICKETS, TICKET_STEP) | share;
+      own = Atomics.add(control, TICKETS, TICKET_STEP) | share;
+      ownTickets.set(this.#identity, own);
     } else if (share > (before & SHARE_BITS)) {
       // A blocking write has joined an async one, and needs more.
-      this.#own = before & ~SHARE_BITS | share;
-      Atomics.compareExchange(control, FIRST, before, this.#own);
+      own = before & ~SHARE_BITS | share;
+      ownTickets.set(this.#identity, own);
+      Atomics.compareExchange(control, FIRST, before, own);
     }
-    const own = this.#own;
     let first = Atomics.load(control, FIRST);
     while (first === NOBODY || precedes(own, first)) {
       const found = Atomics.compareExchange(control, FIRST, first, own);
@@ -79,12 +92,18 @@ export class Precedence {
 
   /** After a waiting write has put a value in, or has given up. */
   leave(): void {
+    if (!this.#hasAsked) return;
+    this.#hasAsked = false;
     const own = this.#own;
     if (own === NOBODY) return;
-    this.#own = NOBODY;
+    ownTickets.delete(this.#identity);
     const { control } = this.#store;
     if (Atomics.compareExchange(control, FIRST, own, NOBODY) === own) {
       this.#room.wakeAll();
     }
+  }
+
+  get #own(): number {
+    return ownTickets.get(this.#identity) ?? NOBODY;
   }
 }

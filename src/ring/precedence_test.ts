@@ -3,16 +3,17 @@ import { assert } from "../harness/assert_fixture.ts";
 import { sharedWords } from "../harness/shared_words.ts";
 import { Precedence } from "./precedence.ts";
 
-function attachments(count) {
+/** An attachment in each of these threads. */
+function attachments(...threads) {
   const store = { size: 128, control: sharedWords(3) };
-  return Array.from(
-    { length: count },
-    () => new Precedence(store, { wakeAll() {} }),
+  const ring = crypto.randomUUID();
+  return threads.map((thread) =>
+    new Precedence(store, { wakeAll() {} }, `${ring} ${thread}`)
   );
 }
 
 test("room is left to the write that has waited longest, whoever asks first", () => {
-  const [oldest, older, young, other] = attachments(4);
+  const [oldest, older, young, other] = attachments(1, 2, 3, 4);
   [oldest, older, young].forEach((waiter, i) => waiter.ask(10 + i));
   assert.equal(other.reservedUnits(), 10);
   oldest.leave();
@@ -26,10 +27,13 @@ test("room is left to the write that has waited longest, whoever asks first", ()
   assert.equal(other.reservedUnits(), undefined);
 });
 
-test("a larger write of the same attachment is left all that it needs", () => {
-  const [waiter, other] = attachments(2);
-  for (const units of [1, 64, 1]) waiter.ask(units);
+test("a larger write of the same thread is left all that it needs", () => {
+  const [small, large, idle, other] = attachments(1, 1, 1, 2);
+  small.ask(1);
+  large.ask(64);
+  small.ask(1);
+  idle.leave();
   assert.equal(other.reservedUnits(), 64);
-  waiter.leave();
+  large.leave();
   assert.equal(other.reservedUnits(), undefined);
 });

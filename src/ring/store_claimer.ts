@@ -69,6 +69,8 @@ export function startStore(
 
 /** What a `StoreClaimer` works on. */
 export interface StoreClaimerOptions {
+  /** That of the ring's region. */
+  readonly identity: string;
   readonly byteSlots: ByteSlots;
   readonly claimer: Claimer;
   /** When it is armed and moves, it must wake `room`. */
@@ -108,7 +110,11 @@ export class StoreClaimer {
     this.store = options.byteSlots.store!;
     this.claimer = options.claimer;
     this.ring = options.sequence.ring;
-    this.precedence = new Precedence(this.store, options.room);
+    this.precedence = new Precedence(
+      this.store,
+      options.room,
+      options.identity,
+    );
     this.#sequence = options.sequence;
     this.#upstream = options.upstream;
     this.#replenish = options.replenish;
