@@ -228,7 +228,8 @@ export class ThreadTable {
 
   /** For the thread that is releasing `id`: whether `forgetEnded` has been true for it. */
   isForgotten(id: number): boolean {
-    return (Atomics.load(this.words, this.#goneAt(id)) & goneBitOf(id)) !== 0;
+    // A write, so that a later `forgetEnded` is ordered after all that this thread has done.
+    return (Atomics.or(this.words, this.#goneAt(id), 0) & goneBitOf(id)) !== 0;
   }
 
   #goneAt(id: number): number {
