@@ -28,8 +28,8 @@ if (isMainThread) {
   console.log(sets.map((words) => [...words].join(" ")).join(", "));
   requests.close(); // ends the workers' loops
 } else {
-  const replies = Queue.attach<Reply>(workerData[1]);
-  for (const { id, text } of Queue.attach<Request>(workerData[0])) {
+  const replies = Queue.attach<"value", Reply>(workerData[1]);
+  for (const { id, text } of Queue.attach<"value", Request>(workerData[0])) {
     replies.push({ id, words: new Set(text.split(" ")) });
   }
 }

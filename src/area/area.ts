@@ -5,7 +5,7 @@ import {
   type RingOptions,
   type ValueOptions,
 } from "../ring/options.ts";
-import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import type { PayloadType } from "../payload/types.ts";
 import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
 import { startStore } from "../ring/store_claimer.ts";
@@ -17,7 +17,7 @@ import { AreaReader } from "./reader.ts";
 import { AreaWriter } from "./writer.ts";
 
 /** Options of an Area. */
-export interface AreaOptions<T extends PayloadType, V = PayloadValues[T]>
+export interface AreaOptions<T extends PayloadType, V = unknown>
   extends RingOptions<T>, AreaHooks<T, V> {
   /** How many readers may be open at once, up to 4096. Each cleanup visits that many entries. */
   maxReaders: number;
@@ -26,7 +26,7 @@ export interface AreaOptions<T extends PayloadType, V = PayloadValues[T]>
 }
 
 /** The first two ends of a new Area. */
-export interface AreaEnds<T extends PayloadType, V = PayloadValues[T]> {
+export interface AreaEnds<T extends PayloadType, V = unknown> {
   /** Makes all other writers. */
   writer: AreaWriter<T, V>;
   /** Makes all other readers. It is active: read from it, suspend it or close it. */
@@ -110,6 +110,8 @@ export class Area {
   static create<V = unknown>(
     options: ValueOptions<AreaOptions<"value", V>>,
   ): AreaEnds<"value", V>;
+  /** The first form again, which comes last for `Parameters` and `ReturnType`. */
+  static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T>;
   static create(options: object): object {
     const { writer, reader } = initArea(options as AreaOptions<PayloadType>);
     const { onDrop, onDestroy } = options as AreaHooks<PayloadType>;

@@ -56,9 +56,9 @@ export const HOOKS = DIMENSION_WORDS + 4;
  * Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again.
  * One that `create` was not given runs only for what that one end happens to clean or destroy.
  */
-export interface AreaHooks<T extends PayloadType, V = PayloadValues[T]> {
+export interface AreaHooks<T extends PayloadType, V = unknown> {
   /** Runs once for each message that no reader can use any more, in whichever thread cleans it. */
-  onDrop?: (value: V) => void;
+  onDrop?: (value: PayloadValues<V>[T]) => void;
   /** Runs once, in the thread that closes the last end, after every message has been dropped. */
   onDestroy?: () => void;
 }

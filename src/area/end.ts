@@ -2,7 +2,7 @@
  * An end of an Area is one reader or one writer, held by one thread. This is what the two share.
  */
 import { checkFunction, checkInteger, checkObject } from "../memory/checks.ts";
-import type { PayloadType, PayloadValues } from "../payload/types.ts";
+import type { PayloadType } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
 import { warnOfUnknownOptions } from "../memory/warnings.ts";
 import { RING_OPTIONS } from "../ring/options.ts";
@@ -22,7 +22,7 @@ const { stopIfTerminated } = termination;
 export interface AreaHandle<
   Kind extends "AreaReader" | "AreaWriter",
   T extends PayloadType = PayloadType,
-  V = PayloadValues[T],
+  V = unknown,
 > extends Handle<Kind> {
   /** The Area's payload type. */
   readonly type: T;

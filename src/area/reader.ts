@@ -20,7 +20,7 @@ import { ReaderCore } from "./reader_core.ts";
  */
 export class AreaReader<
   T extends PayloadType = PayloadType,
-  V = PayloadValues[T],
+  V = unknown,
 > implements Disposable {
   /** Names this end in timeouts and for `evict`. */
   readonly id: number;
@@ -35,21 +35,12 @@ export class AreaReader<
   }
 
   /** Takes the end that {@linkcode AreaReader.share} made, with each hook that the Area was given. */
-  static attach<T extends PayloadType, V = PayloadValues[T]>(
+  static attach<T extends PayloadType, V = unknown>(
     handle: AreaHandle<"AreaReader", T, V>,
-    hooks?: AreaHooks<T, V>,
-  ): AreaReader<T, V>;
-  /** Takes an end of an Area of messages of the type `V`. */
-  static attach<V>(
-    handle: AreaHandle<"AreaReader", "value", V>,
-    hooks?: AreaHooks<"value", V>,
-  ): AreaReader<"value", V>;
-  static attach(
-    handle: AreaHandle<"AreaReader">,
-    hooks: AreaHooks<PayloadType, never> = {},
-  ): object {
+    hooks: AreaHooks<T, V> = {},
+  ): AreaReader<T, V> {
     return new AreaReader(
-      new End(READER, handle, hooks as AreaHooks<PayloadType>),
+      new End(READER, handle, hooks as AreaHooks<T>),
     );
   }
 
@@ -85,39 +76,45 @@ export class AreaReader<
   }
 
   /** Reads the next message, if there is one. */
-  tryRead(): V | undefined {
+  tryRead(): PayloadValues<V>[T] | undefined {
     const value = this.#core.take();
-    return value === undefined ? nothingTaken(this.#core) : value as V;
+    return value === undefined
+      ? nothingTaken(this.#core)
+      : value as PayloadValues<V>[T];
   }
 
   /** Reads the next message, waiting for one. Returns undefined once this reader is done. */
-  read(options?: WaitOptions): V | undefined {
-    checkBlocking("read", options) as V | undefined;
+  read(options?: WaitOptions): PayloadValues<V>[T] | undefined {
+    checkBlocking("read", options);
     const core = this.#core;
-    if (core.hasWindow) return core.takeFromWindow() as V;
-    return takeBlocking(core, "read", options) as V | undefined;
+    if (core.hasWindow) return core.takeFromWindow() as PayloadValues<V>[T];
+    return takeBlocking(core, "read", options) as
+      | PayloadValues<V>[T]
+      | undefined;
   }
 
   /** Like {@linkcode AreaReader.read}, without blocking. */
-  readAsync(options?: AsyncWaitOptions): Promise<V | undefined> {
+  readAsync(
+    options?: AsyncWaitOptions,
+  ): Promise<PayloadValues<V>[T] | undefined> {
     return takeAsync(this.#core, "readAsync", options) as Promise<
-      V | undefined
+      PayloadValues<V>[T] | undefined
     >;
   }
 
   /** Reads up to `into.length` messages into the front of `into`, and returns their number. */
-  tryReadMany(into: BatchTarget<T>): number {
+  tryReadMany(into: BatchTarget<T, V>): number {
     return tryTakeMany(this.#core, into);
   }
 
   /** Like {@linkcode AreaReader.tryReadMany}, waiting for at least one. Returns 0 once done. */
-  readMany(into: BatchTarget<T>, options?: WaitOptions): number {
+  readMany(into: BatchTarget<T, V>, options?: WaitOptions): number {
     return takeManyBlocking(this.#core, "readMany", into, options);
   }
 
   /** Like {@linkcode AreaReader.readMany}, without blocking. */
   readManyAsync(
-    into: BatchTarget<T>,
+    into: BatchTarget<T, V>,
     options?: AsyncWaitOptions,
   ): Promise<number> {
     return takeManyAsync(this.#core, "readManyAsync", into, options);
@@ -128,10 +125,10 @@ export class AreaReader<
    * bytes are views of shared memory: do not write to them, nor use them after this reader has read
    * past them, suspended or closed. An Area with `maxBytes` refuses this.
    */
-  slice(): PayloadArrays[T] {
+  slice(): PayloadArrays<V>[T] {
     const slice = this.#core.slice();
     if (slice.length === 0) nothingTaken(this.#core);
-    return slice;
+    return slice as PayloadArrays<V>[T];
   }
 
   /** Counts the first `count` messages of the last {@linkcode AreaReader.slice} as read. */
@@ -140,18 +137,22 @@ export class AreaReader<
   }
 
   /** Reads until this reader is done. */
-  [Symbol.iterator](): IterableIterator<V> {
+  [Symbol.iterator](): IterableIterator<PayloadValues<V>[T]> {
     return iterate(() => this.read());
   }
 
   /** Reads until this reader is done, without blocking. */
-  [Symbol.asyncIterator](): AsyncIterableIterator<V> {
-    return iterateSource(this.#core) as AsyncIterableIterator<V>;
+  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues<V>[T]> {
+    return iterateSource(this.#core) as AsyncIterableIterator<
+      PayloadValues<V>[T]
+    >;
   }
 
   /** A stream that reads a message for each read. When it ends or is cancelled, this end closes. */
-  readable(): ReadableStream<V> {
-    return readableOf(this.#core, () => this.close()) as ReadableStream<V>;
+  readable(): ReadableStream<PayloadValues<V>[T]> {
+    return readableOf(this.#core, () => this.close()) as ReadableStream<
+      PayloadValues<V>[T]
+    >;
   }
 
   /** Stops holding messages, so that writers need not wait for this reader. Reads then throw. */

@@ -9,12 +9,12 @@ import { abandonReservation, stampOf } from "./reservation_stamps.ts";
  * Slots of an Area that one writer fills in place. Later messages stay hidden until it is published
  * or abandoned. Disposing it, or closing its writer, abandons it if it is still open.
  */
-export interface Reservation<T extends PayloadType, V = PayloadValues[T]>
+export interface Reservation<T extends PayloadType, V = unknown>
   extends Disposable {
   /** How many slots it has. */
   readonly length: number;
   /** Fills the slot at `index`, from 0 to `length - 1`. */
-  set(index: number, value: V): void;
+  set(index: number, value: PayloadValues<V>[T]): void;
   /**
    * Makes the messages visible to the readers, without waiting for anybody. Every slot must be
    * filled.
@@ -90,11 +90,10 @@ export class OpenReservation<T extends PayloadType>
     try {
       if (outcome === "abandoned") {
         abandonReservation(core, this.#note, start, this.length);
-      } else {writes.finishByStamp(
-          start,
-          ring.advance(start, this.length),
-          false,
-        );}
+      } else {
+        const end = ring.advance(start, this.length);
+        writes.finishByStamp(start, end, false);
+      }
     } catch (error) {
       // With no stack left for a call. It is still open, or else a repair does the rest.
       if (stamps[slot] !== openStamp) this.#outcome = outcome;

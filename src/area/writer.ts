@@ -22,7 +22,7 @@ import { WriterCore } from "./writer_core.ts";
  */
 export class AreaWriter<
   T extends PayloadType = PayloadType,
-  V = PayloadValues[T],
+  V = unknown,
 > implements Disposable {
   /** Names this end for `evict`. */
   readonly id: number;
@@ -37,21 +37,12 @@ export class AreaWriter<
   }
 
   /** Takes the end that {@linkcode AreaWriter.share} made, with each hook that the Area was given. */
-  static attach<T extends PayloadType, V = PayloadValues[T]>(
+  static attach<T extends PayloadType, V = unknown>(
     handle: AreaHandle<"AreaWriter", T, V>,
-    hooks?: AreaHooks<T, V>,
-  ): AreaWriter<T, V>;
-  /** Takes an end of an Area of messages of the type `V`. */
-  static attach<V>(
-    handle: AreaHandle<"AreaWriter", "value", V>,
-    hooks?: AreaHooks<"value", V>,
-  ): AreaWriter<"value", V>;
-  static attach(
-    handle: AreaHandle<"AreaWriter">,
-    hooks: AreaHooks<PayloadType, never> = {},
-  ): object {
+    hooks: AreaHooks<T, V> = {},
+  ): AreaWriter<T, V> {
     return new AreaWriter(
-      new End(WRITER, handle, hooks as AreaHooks<PayloadType>),
+      new End(WRITER, handle, hooks as AreaHooks<T>),
     );
   }
 
@@ -61,12 +52,12 @@ export class AreaWriter<
   }
 
   /** Publishes `value`, unless the Area is full. */
-  tryWrite(value: V): boolean {
+  tryWrite(value: PayloadValues<V>[T]): boolean {
     return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Publishes `value`, waiting for the slowest active reader to make room. */
-  write(value: V, options?: WaitOptions): void {
+  write(value: PayloadValues<V>[T], options?: WaitOptions): void {
     checkBlocking("write", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
@@ -75,14 +66,14 @@ export class AreaWriter<
 
   /** Like {@linkcode AreaWriter.write}, without blocking. */
   writeAsync(
-    value: V,
+    value: PayloadValues<V>[T],
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putAsync(this.#core, "writeAsync", value, options);
   }
 
   /** Publishes as many of `values` as fit, from the front, and returns their number. */
-  tryWriteMany(values: ArrayLike<V>): number {
+  tryWriteMany(values: ArrayLike<PayloadValues<V>[T]>): number {
     return tryPutMany(this.#core, values);
   }
 
@@ -90,13 +81,16 @@ export class AreaWriter<
    * Publishes all of `values`, in order; if it has to wait, other writers' may come between them.
    * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
    */
-  writeMany(values: ArrayLike<V>, options?: WaitOptions): void {
+  writeMany(
+    values: ArrayLike<PayloadValues<V>[T]>,
+    options?: WaitOptions,
+  ): void {
     putManyBlocking(this.#core, "writeMany", values, options);
   }
 
   /** Like {@linkcode AreaWriter.writeMany}, without blocking. An abort reports `count` too. */
   writeManyAsync(
-    values: ArrayLike<V>,
+    values: ArrayLike<PayloadValues<V>[T]>,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putManyAsync(this.#core, "writeManyAsync", values, options);
@@ -139,7 +133,7 @@ export class AreaWriter<
   }
 
   /** A stream that publishes each chunk. When it ends, this end closes: with a `failure`, if it was aborted. */
-  writable(): WritableStream<V> {
+  writable(): WritableStream<PayloadValues<V>[T]> {
     return writableOf(
       this.#core,
       () => this.close(),

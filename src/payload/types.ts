@@ -1,8 +1,8 @@
 /** The payload types, and the room that a value of each takes. */
 import type { JsonValue } from "./json.ts";
 
-/** The value that each payload type carries. */
-export interface PayloadValues {
+/** The value that each payload type carries. `V` is the type of a `"value"`. */
+export interface PayloadValues<V = unknown> {
   /** A whole number from -2^31 to 2^31 - 1. */
   int32: number;
   /** A whole number from 0 to 2^32 - 1. */
@@ -18,11 +18,11 @@ export interface PayloadValues {
   /** Anything that JSON gives back unchanged, which takes the length of that text in UTF-8. */
   json: JsonValue;
   /** The language's own values, but for `undefined`, copied as `structuredClone` does. */
-  value: unknown;
+  value: V;
 }
 
-/** The array that carries a batch of each payload type fastest. */
-export interface PayloadArrays {
+/** The array that carries a batch of each payload type fastest. `V` is the type of a `"value"`. */
+export interface PayloadArrays<V = unknown> {
   /** Needs no check of each value. */
   int32: Int32Array;
   /** Needs no check of each value. */
@@ -38,16 +38,16 @@ export interface PayloadArrays {
   /** A plain array. */
   json: JsonValue[];
   /** A plain array. */
-  value: unknown[];
+  value: V[];
 }
 
 /** The name of a payload type. */
 export type PayloadType = keyof PayloadValues;
 
 /** What a batch read fills from the front: the matching typed array, or a plain array with a length. */
-export type BatchTarget<T extends PayloadType> =
-  | PayloadArrays[T]
-  | PayloadValues[T][];
+export type BatchTarget<T extends PayloadType, V = unknown> =
+  | PayloadArrays<V>[T]
+  | PayloadValues<V>[T][];
 
 /**
  * A type's index here is its `kind`. Code compares kinds, so the order matters: numbers of 4 bytes,

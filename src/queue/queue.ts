@@ -6,7 +6,7 @@ import type { WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
 import { type Handle, Region } from "../memory/region.ts";
-import type { ValueOptions } from "../ring/options.ts";
+import type { RingOptions, ValueOptions } from "../ring/options.ts";
 import { putAsync, putManyAsync } from "../ring/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
 import { iterate, iterateSource } from "../ring/iterators.ts";
@@ -23,7 +23,7 @@ import { layOutQueue, type QueueOptions } from "./options.ts";
 /** Plain data that names a queue. */
 export interface QueueHandle<
   T extends PayloadType = PayloadType,
-  V = PayloadValues[T],
+  V = unknown,
 > extends Handle<"Queue"> {
   /** The queue's payload type. */
   readonly type: T;
@@ -33,7 +33,7 @@ export interface QueueHandle<
 
 /**
  * A bounded first-in, first-out queue for many producers and many consumers, which delivers each
- * value once. `T` is its payload type, and `V` the type of its values.
+ * value once. `T` is its payload type, and `V` the type of a `"value"`.
  *
  * No call takes a lock, and none waits for another thread except for want of a value or of room. A
  * thread that stalls in the middle of a push hides the values behind its own until it goes on; in
@@ -50,7 +50,7 @@ export interface QueueHandle<
  * for (const value of queue) console.log(value);
  * ```
  */
-export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
+export class Queue<T extends PayloadType = PayloadType, V = unknown>
   implements Disposable {
   /** Give this to {@linkcode Queue.attach} in another thread. */
   readonly handle: QueueHandle<T, V>;
@@ -89,19 +89,16 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
   static create<V = unknown>(
     options: ValueOptions<QueueOptions<"value">>,
   ): Queue<"value", V>;
+  /** The first form again, which comes last for `Parameters` and `ReturnType`. */
+  static create<T extends PayloadType>(options: RingOptions<T>): Queue<T>;
   static create(options: Partial<QueueOptions<PayloadType>>): Queue {
     return new Queue(createQueueRegion(options));
   }
 
   /** Opens a queue that another thread made. */
-  static attach<T extends PayloadType, V = PayloadValues[T]>(
+  static attach<T extends PayloadType, V = unknown>(
     handle: QueueHandle<T, V>,
-  ): Queue<T, V>;
-  /** Opens a queue of messages of the type `V` that another thread made. */
-  static attach<V>(
-    handle: QueueHandle<"value", V>,
-  ): Queue<"value", V>;
-  static attach(handle: QueueHandle): Queue {
+  ): Queue<T, V> {
     return new Queue(Region.attach("Queue", handle));
   }
 
@@ -129,12 +126,12 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
   }
 
   /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
-  tryPush(value: V): boolean {
+  tryPush(value: PayloadValues<V>[T]): boolean {
     return this.#core.put(this.#core.payloads.encode(value));
   }
 
   /** Adds `value`, waiting for room. Throws `ClosedError` if the queue is closed. */
-  push(value: V, options?: WaitOptions): void {
+  push(value: PayloadValues<V>[T], options?: WaitOptions): void {
     checkBlocking("push", options);
     const core = this.#core;
     const encoded = core.payloads.encode(value);
@@ -145,14 +142,14 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
 
   /** Like {@linkcode Queue.push}, without blocking. */
   pushAsync(
-    value: V,
+    value: PayloadValues<V>[T],
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putAsync(this.#core, "pushAsync", value, options);
   }
 
   /** Adds as many of `values` as fit, from the front, and returns their number. */
-  tryPushMany(values: ArrayLike<V>): number {
+  tryPushMany(values: ArrayLike<PayloadValues<V>[T]>): number {
     return tryPutMany(this.#core, values);
   }
 
@@ -160,70 +157,81 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
    * Adds all of `values`, in order; if it has to wait, other threads' values may come between them.
    * One bad value refuses the whole batch. A timeout or a close reports the accepted `count`.
    */
-  pushMany(values: ArrayLike<V>, options?: WaitOptions): void {
+  pushMany(
+    values: ArrayLike<PayloadValues<V>[T]>,
+    options?: WaitOptions,
+  ): void {
     putManyBlocking(this.#core, "pushMany", values, options);
   }
 
   /** Like {@linkcode Queue.pushMany}, without blocking. An abort reports `count` too. */
   pushManyAsync(
-    values: ArrayLike<V>,
+    values: ArrayLike<PayloadValues<V>[T]>,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     return putManyAsync(this.#core, "pushManyAsync", values, options);
   }
 
   /** Removes the oldest value, unless the queue is empty or paused. */
-  tryPop(): V | undefined {
+  tryPop(): PayloadValues<V>[T] | undefined {
     const value = this.#core.take();
-    return value === undefined ? nothingTaken(this.#core) : value as V;
+    return value === undefined
+      ? nothingTaken(this.#core)
+      : value as PayloadValues<V>[T];
   }
 
   /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
-  pop(options?: WaitOptions): V | undefined {
+  pop(options?: WaitOptions): PayloadValues<V>[T] | undefined {
     checkBlocking("pop", options);
-    return this.#core.pop(options) as V | undefined;
+    return this.#core.pop(options) as PayloadValues<V>[T] | undefined;
   }
 
   /** Like {@linkcode Queue.pop}, without blocking. */
-  popAsync(options?: AsyncWaitOptions): Promise<V | undefined> {
-    return takeAsync(this.#core, "popAsync", options) as Promise<V | undefined>;
+  popAsync(
+    options?: AsyncWaitOptions,
+  ): Promise<PayloadValues<V>[T] | undefined> {
+    return takeAsync(this.#core, "popAsync", options) as Promise<
+      PayloadValues<V>[T] | undefined
+    >;
   }
 
   /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
-  tryPopMany(into: BatchTarget<T>): number {
+  tryPopMany(into: BatchTarget<T, V>): number {
     return tryTakeMany(this.#core, into);
   }
 
   /** Like {@linkcode Queue.tryPopMany}, waiting for at least one. Returns 0 once the queue is done. */
-  popMany(into: BatchTarget<T>, options?: WaitOptions): number {
+  popMany(into: BatchTarget<T, V>, options?: WaitOptions): number {
     return takeManyBlocking(this.#core, "popMany", into, options);
   }
 
   /** Like {@linkcode Queue.popMany}, without blocking. */
   popManyAsync(
-    into: BatchTarget<T>,
+    into: BatchTarget<T, V>,
     options?: AsyncWaitOptions,
   ): Promise<number> {
     return takeManyAsync(this.#core, "popManyAsync", into, options);
   }
 
   /** Pops until the queue is done. */
-  [Symbol.iterator](): IterableIterator<V> {
+  [Symbol.iterator](): IterableIterator<PayloadValues<V>[T]> {
     return iterate(() => this.pop());
   }
 
   /** Pops until the queue is done, without blocking. */
-  [Symbol.asyncIterator](): AsyncIterableIterator<V> {
-    return iterateSource(this.#core) as AsyncIterableIterator<V>;
+  [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues<V>[T]> {
+    return iterateSource(this.#core) as AsyncIterableIterator<
+      PayloadValues<V>[T]
+    >;
   }
 
   /** A stream that pops a value for each read. Cancelling it leaves the queue open. */
-  readable(): ReadableStream<V> {
-    return readableOf(this.#core) as ReadableStream<V>;
+  readable(): ReadableStream<PayloadValues<V>[T]> {
+    return readableOf(this.#core) as ReadableStream<PayloadValues<V>[T]>;
   }
 
   /** A stream that pushes each chunk. When it ends, the queue closes: with a `failure`, if it was aborted. */
-  writable(): WritableStream<V> {
+  writable(): WritableStream<PayloadValues<V>[T]> {
     return writableOf(
       this.#core,
       () => this.close(),
@@ -247,19 +255,22 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
   }
 
   /** Like {@linkcode Queue.mark}, unless another thread is in the middle of a call. */
-  tryMark(visit: (value: V) => void): boolean {
+  tryMark(visit: (value: PayloadValues<V>[T]) => void): boolean {
     const fn = this.#visiting("tryMark", visit);
     return trySteps(this.#pause("tryMark", fn, 0)) !== undefined;
   }
 
   /** Pauses the queue and visits exactly the values that are in it, oldest first. */
-  mark(visit: (value: V) => void, options?: WaitOptions): void {
+  mark(
+    visit: (value: PayloadValues<V>[T]) => void,
+    options?: WaitOptions,
+  ): void {
     this.#pauseBlocking("mark", this.#visiting("mark", visit), options);
   }
 
   /** Like {@linkcode Queue.mark}, without blocking. */
   async markAsync(
-    visit: (value: V) => void,
+    visit: (value: PayloadValues<V>[T]) => void,
     options?: AsyncWaitOptions,
   ): Promise<void> {
     const fn = this.#visiting("markAsync", visit);
@@ -287,11 +298,13 @@ export class Queue<T extends PayloadType = PayloadType, V = PayloadValues[T]>
 
   #visiting(
     method: string,
-    visit: (value: V) => void,
+    visit: (value: PayloadValues<V>[T]) => void,
   ): () => void {
     checkCallback(method, visit);
     return () =>
-      this.#core.visit((value) => checkSynchronous(method, visit(value as V)));
+      this.#core.visit((value) =>
+        checkSynchronous(method, visit(value as PayloadValues<V>[T]))
+      );
   }
 
   #pause<R>(method: string, fn: () => R, timeoutMs: number): Steps<R> {
