@@ -10,6 +10,7 @@ import { Worker } from "node:worker_threads";
 import * as Own from "../mod.ts";
 import { assert } from "../src/harness/assert_fixture.ts";
 import { withFolder } from "../src/harness/folder_fixture.ts";
+import { runScript } from "../src/harness/script_fixture.ts";
 import { TEST_TIMEOUT } from "../src/harness/threads_fixture.ts";
 import { HOSTS } from "./testdata/hosts.ts";
 
@@ -51,6 +52,15 @@ for (const host of Object.keys(HOSTS)) {
     }
   });
 }
+
+test(
+  "a wait lets timers run even if the clock stands still",
+  IN_TIME,
+  async () => {
+    const script = new URL("./testdata/stopped_clock.ts", import.meta.url);
+    assert.deepEqual(await runScript(script), ["sent"]);
+  },
+);
 
 const realm = createContext();
 const foreign = (source) => runInContext(`(${source})`, realm);

@@ -51,7 +51,10 @@ const clearTimeout = real("clearTimeout");
 const setImmediate = real("setImmediate");
 const { MessageChannel } = globalThis as Partial<typeof globalThis>;
 
-const clock = real("performance") ?? real("Date");
+/** Sinon also puts its own `now` on the `performance` that it replaces. */
+const isStoppedInPlace = real("performance") !== host.performance &&
+  real("performance")?.now === host.performance?.now;
+const clock = !isStoppedInPlace && real("performance") || real("Date");
 const readClock = clock.now.bind(clock);
 
 /** Milliseconds since some fixed moment. */

@@ -16,6 +16,8 @@ const LONG_MS = 0.15;
 const MOST_SKIPPED = 511;
 /** The looks for each reading of the clock. */
 const LOOKS = 8;
+/** More than fit into `LONG_MS`. They end a spin whose clock has been stopped. */
+const MOST_READINGS = 1024;
 const PAUSES_LOG2 = 1;
 
 const MAY_SPIN = !IS_SINGLE_CORE && !IS_EXPLORED;
@@ -40,6 +42,7 @@ export class AsyncSpin {
     deadline: Deadline,
   ): Promise<boolean> {
     const endsAt = now() + Math.min(this.#limitMs, deadline.remainingMs);
+    let readings = 0;
     do {
       for (let look = 0; look < LOOKS; look++) {
         await undefined;
@@ -50,7 +53,7 @@ export class AsyncSpin {
         }
         backOff(PAUSES_LOG2);
       }
-    } while (now() < endsAt);
+    } while (now() < endsAt && ++readings < MOST_READINGS);
     this.#limitMs = LONG_MS;
     this.#skipsLeft = this.#skipped;
     this.#skipped = Math.min(2 * this.#skipped + 1, MOST_SKIPPED);

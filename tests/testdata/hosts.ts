@@ -40,6 +40,13 @@ function installFakeClock(): void {
   Object.assign(timers, { setTimeout });
 }
 
+/** Sinon also stops the `performance` that its clock keeps. */
+function installSinonClock(): void {
+  const original = performance;
+  installFakeClock();
+  original.now = performance.now;
+}
+
 /** Leaves as little as an AudioWorklet has. */
 function removeWebApis(): void {
   const names = [
@@ -93,6 +100,7 @@ export const HOSTS: Record<string, { before?(): void; after?(): void }> = {
   "time stopped after the import": { after: stopTime },
   "timers stopped before the import": { before: stopTimers },
   "a fake clock before the import": { before: installFakeClock },
+  "Sinon's clock before the import": { before: installSinonClock },
   "no web APIs": { before: removeWebApis },
   "a strict page": { before: forbidCode },
   "frozen classes": { before: freezeClasses },
