@@ -117,6 +117,17 @@ for (const [kind, open] of Object.entries(RINGS)) {
     }
   });
 
+  test(`${kind}: a refusal says which value of a batch is the cause`, async () => {
+    const { senders: [sender], receiver } = open({ capacity: 4 });
+    for (const send of ["tryPushMany", "pushManyAsync"]) {
+      const refuses = (values, cause) =>
+        assert.rejects(async () => await sender[send](values), cause);
+      await refuses([{ b: 1 }, { b() {} }], /values\[1\]\.b is a function/);
+      await refuses([1, 2, undefined], /values\[2\] is undefined/);
+    }
+    assert.equal(receiver.tryPop(), undefined);
+  });
+
   test(`${kind}: a value larger than the store is refused at once, with its batch`, async () => {
     const { senders: [sender], receiver } = open({
       capacity: 4,

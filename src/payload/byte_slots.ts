@@ -56,9 +56,9 @@ export class ByteSlots {
   }
 
   /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
-  encode(value: unknown): Message {
+  encode(value: unknown, indexInBatch?: number): Message {
     const message = this.kind === VALUE
-      ? encodeValue(value, this.maxBytes)
+      ? encodeValue(value, this.maxBytes, indexInBatch)
       : this.kind === STRING && typeof value === "string" &&
           value.isWellFormed()
       ? encodeText(value)
@@ -70,8 +70,8 @@ export class ByteSlots {
   }
 
   /** Like `encode`, for one of several values that are written together. */
-  encodeInBatch(value: unknown): Message {
-    const message = this.encode(value);
+  encodeInBatch(value: unknown, index: number): Message {
+    const message = this.encode(value, index);
     return this.kind === BYTES || !this.mayReuseBytes
       ? message
       : this.keep(message);

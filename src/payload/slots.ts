@@ -255,7 +255,7 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     }
     const batch = this.#takeSpare();
     for (let i = 0; i < length; i++) {
-      batch[i] = this.byteSlots?.encodeInBatch(values[i]) ??
+      batch[i] = this.byteSlots?.encodeInBatch(values[i], i) ??
         this.encode(values[i]);
     }
     if (batch.length > length) batch.length = length;

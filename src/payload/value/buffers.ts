@@ -167,11 +167,21 @@ function tracksLength(
   if (!mayGrow && before === 0) return false;
   const trial = mayGrow ? end + step : end - step;
   const cutOff = new Uint8Array(buffer).slice(trial);
-  buffer.resize(trial);
+  // A `WebAssembly.Memory` only grows, by whole pages.
+  if (!tryResize(buffer, trial)) return false;
   try {
     return viewBytes() === trial - byteOffset;
   } finally {
     buffer.resize(size);
     if (!mayGrow) new Uint8Array(buffer).set(cutOff, trial);
+  }
+}
+
+function tryResize(buffer: ArrayBuffer, byteLength: number): boolean {
+  try {
+    buffer.resize(byteLength);
+    return true;
+  } catch {
+    return false;
   }
 }

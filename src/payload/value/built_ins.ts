@@ -5,6 +5,7 @@
 import { ARRAY_BUFFER, VIEW } from "./buffers.ts";
 import type { BuiltIn, ValueWriter } from "./codec.ts";
 import { damaged } from "./format.ts";
+import { nodeUtil } from "./node_util.ts";
 import { defineKey } from "./received_shapes.ts";
 import { Refusal } from "./refusal.ts";
 
@@ -100,13 +101,27 @@ function defineHidden(error: Error, key: string, value: unknown): void {
   });
 }
 
+/** Bun gives a new error these, which would point into this library. */
+const POSITION_KEYS = [
+  "sourceURL",
+  "line",
+  "column",
+  "originalLine",
+  "originalColumn",
+];
+
+function isError(value: object): boolean {
+  const exact = (Error as { isError?(value: object): boolean }).isError ??
+    nodeUtil()?.types.isNativeError;
+  // A tag of its own hides the built-in one.
+  return exact?.(value) ?? (Symbol.toStringTag in value ||
+    Object.prototype.toString.call(value) === "[object Error]");
+}
+
 const ERROR: BuiltIn = {
   name: "Error",
   check(value) {
-    // A tag of its own hides the built-in one.
-    const isError = Symbol.toStringTag in value ||
-      Object.prototype.toString.call(value) === "[object Error]";
-    if (!isError) throw new TypeError();
+    if (!isError(value)) throw new TypeError();
   },
   write(error: Error, output) {
     const [message, cause] = ["message", "cause"]
@@ -122,6 +137,7 @@ const ERROR: BuiltIn = {
     const Class = ERROR_CLASSES[input.readCount()];
     if (Class === undefined) throw damaged();
     const error = input.add(new Class());
+    for (const key of POSITION_KEYS) Reflect.deleteProperty(error, key);
     const [message, stack] = [input.read(), input.read()];
     if (message !== undefined) defineHidden(error, "message", message);
     defineHidden(error, "stack", stack);

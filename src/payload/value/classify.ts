@@ -1,13 +1,9 @@
 /** Tells what kind of object a value is, whichever realm it comes from. */
 import { describe } from "../../memory/checks.ts";
-import { builtin } from "../../runtime/builtin.ts";
 import { sharedMemory } from "./buffers.ts";
 import { ANY_VIEW, BUILT_INS } from "./built_ins.ts";
+import { isProxy } from "./node_util.ts";
 import { cannotCopy } from "./refusal.ts";
-
-interface Util {
-  readonly types: { isProxy(value: unknown): boolean };
-}
 
 /** In place of an index of `BUILT_INS`: only its own enumerable properties are copied. */
 export const ORDINARY = -1;
@@ -56,18 +52,19 @@ function kindOf(prototype: object | null): number {
     if (name === "SharedArrayBuffer") return SHARED;
   }
   const inherited = kindOf(parent);
-  if (name === "DOMException") return PLATFORM;
+  // These inherit from `Error`. Bun has others, such as that of a failed import.
+  if (
+    name === "DOMException" || (name !== "" && isTagged && isNative(Class!))
+  ) {
+    return PLATFORM;
+  }
   if (inherited !== ORDINARY) return inherited;
-  // A runtime may have left the tag out, or made it a getter.
+  // A runtime may have left the tag out, or made it a getter. A program's globals are enumerable.
   const isGlobal = name !== "" && name !== "Array" &&
     Reflect.get(globalThis, name) === Class &&
-    (tag !== undefined || !Object.propertyIsEnumerable.call(globalThis, name));
+    (tag?.writable === false ||
+      !Object.propertyIsEnumerable.call(globalThis, name));
   return isTagged || isGlobal ? PLATFORM : ORDINARY;
-}
-
-/** A browser cannot tell. */
-function isProxy(value: object): boolean {
-  return builtin<Util>("node:util")?.types.isProxy(value) ?? false;
 }
 
 function isNative(Class: object): boolean {

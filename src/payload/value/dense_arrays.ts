@@ -3,18 +3,12 @@
  * the names without a string for every index too, which takes JavaScriptCore 45 ns each, and V8 from
  * 5 to 20. The `inspect` of a server runtime has one.
  */
-import { builtin } from "../../runtime/builtin.ts";
-
-interface Util {
-  inspect(value: unknown, options: object): string;
-}
+import { isProxy, nodeUtil } from "./node_util.ts";
 
 /** Up to this length `Object.keys` is the faster way. */
 const LONGEST_BY_KEYS = "Bun" in globalThis ? 6 : 1000;
 /** With these it looks at no element, and runs no getter. */
 const NAMES_ONLY = { maxArrayLength: 0, depth: 0, customInspect: false };
-
-let util: Util | undefined;
 
 /** Whether `array` has an element at each index, and no named property. */
 export function isDense(array: readonly unknown[]): boolean {
@@ -30,7 +24,13 @@ export function isDense(array: readonly unknown[]): boolean {
 }
 
 function surelyHasNoName(array: readonly unknown[]): boolean {
-  util ??= builtin<Util>("node:util");
-  return util?.inspect(array, NAMES_ONLY) ===
-    `[ ... ${array.length} more items ]`;
+  // It would look past a proxy, at its target.
+  if (isProxy(array)) return false;
+  try {
+    return nodeUtil()?.inspect(array, NAMES_ONLY) ===
+      `[ ... ${array.length} more items ]`;
+  } catch {
+    // It has read a property that `structuredClone` does not, such as a tag.
+    return false;
+  }
 }

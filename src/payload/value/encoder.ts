@@ -229,11 +229,12 @@ let idle: Encoder | undefined;
 export function encodeValue(
   value: unknown,
   maxBytes: number,
+  indexInBatch?: number,
 ): Uint8Array | Pieces | undefined {
   if (value === undefined) {
-    throw new TypeError(
-      "Cannot send the value: value is undefined, which a receiver takes for the end; send null in its place",
-    );
+    throw new Refusal(
+      "is undefined, which a receiver takes for the end; send null in its place",
+    ).toError(indexInBatch);
   }
   const encoder = idle ?? new Encoder();
   idle = undefined;
@@ -241,7 +242,7 @@ export function encodeValue(
     return encoder.encode(value, maxBytes);
   } catch (error) {
     if (error instanceof TooLong) return undefined;
-    throw error instanceof Refusal ? error.toError() : error;
+    throw error instanceof Refusal ? error.toError(indexInBatch) : error;
   } finally {
     encoder.clear();
     if (encoder.isWorthKeeping) idle = encoder;

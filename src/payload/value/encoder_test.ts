@@ -160,6 +160,60 @@ test("an error keeps its kind, message, stack and cause, and nothing else", () =
   }
 });
 
+test("an error has no property that points into the library", () => {
+  const names = Object.getOwnPropertyNames(roundTrip(new Error("x")));
+  assert.deepEqual(names.sort(), ["message", "stack"]);
+});
+
+test("what only looks like an error, or like a class of the platform, is an object", () => {
+  function Failure() {
+    this.code = 1;
+  }
+  Failure.prototype = Object.create(Error.prototype);
+  Failure.prototype[Symbol.toStringTag] = "Failure";
+  globalThis.Money = class Money {
+    cents = 1;
+    get [Symbol.toStringTag]() {
+      return "Money";
+    }
+  };
+  try {
+    assertClones([new Failure(), new globalThis.Money()]);
+  } finally {
+    delete globalThis.Money;
+  }
+});
+
+test("the error of a failed import is copied or refused, as by structuredClone", async () => {
+  const error = await import(["./missing", "ts"].join(".")).catch((e) => e);
+  if (Error.isError(error)) {
+    assert.equal(roundTrip(error).message, error.message);
+  } else assert.throws(() => messageOf(error), /cannot be copied/);
+});
+
+test("a long array keeps the names that its proxy shows, and its tag is not read", () => {
+  const long = () => new Array(1100).fill(0);
+  const shown = Object.assign(long(), { name: 1 });
+  const proxy = new Proxy(long(), {
+    ownKeys: () => Reflect.ownKeys(shown),
+    getOwnPropertyDescriptor: (_, key) =>
+      Reflect.getOwnPropertyDescriptor(shown, key),
+    get: (_, key) => shown[key],
+  });
+  assert.deepEqual(roundTrip(proxy), shown);
+  assertClones(Object.defineProperty(long(), Symbol.toStringTag, {
+    get: () => assert.fail("the tag was needed"),
+  }));
+});
+
+test("a view of a WebAssembly memory that can grow keeps its length", () => {
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 2 });
+  const view = new Uint8Array(memory.toResizableBuffer()).fill(7);
+  const copy = roundTrip(view);
+  assert.deepEqual([copy.length, copy.at(-1)], [2 ** 16, 7]);
+  assert.equal(view.length, 2 ** 16);
+});
+
 test("views share their buffer, and follow a resizable one if they did", () => {
   for (const maxByteLength of [16, 32]) {
     const buffer = new ArrayBuffer(16, { maxByteLength });

@@ -28,9 +28,11 @@ export class Refusal {
     return Refusal.at(step, error);
   }
 
-  toError(): TypeError {
+  /** `index` is that of the value in a batch. */
+  toError(index: number | undefined): TypeError {
+    const root = index === undefined ? "value" : `values[${index}]`;
     return new TypeError(
-      `Cannot send the value: value${this.#path} ${this.#cause}`,
+      `Cannot send the value: ${root}${this.#path} ${this.#cause}`,
     );
   }
 }
