@@ -94,7 +94,9 @@ for (const [kind, open] of Object.entries(RINGS)) {
       bytes: [bytesOf(half)],
       string: [text],
       json: [text.slice(0, -2)],
-      value: [text, bytesOf(half), { in: [bytesOf(1100), bytesOf(1301, 7)] }],
+      value: [text, "漢" + "a".repeat(half - 3), bytesOf(half), {
+        in: [bytesOf(1100), bytesOf(1301, 7)],
+      }],
     };
     for (const [type, values] of Object.entries(VALUES)) {
       const { senders: [sender], receiver } = open({
@@ -103,7 +105,7 @@ for (const [kind, open] of Object.entries(RINGS)) {
         type,
       });
       for (let i = 0; i < 700; i++) {
-        const value = values[i % values.length];
+        const value = values[i % 7 % values.length];
         assert.ok(
           i % 2 ? sender.tryPush(value) : sender.tryPushMany([value]),
           type,
@@ -114,6 +116,25 @@ for (const [kind, open] of Object.entries(RINGS)) {
           value,
         );
       }
+    }
+  });
+
+  test(`${kind}: long strings arrive whole, from a store or from slots, and stay so`, async () => {
+    const values = Array.from({ length: 60 }, (_, i) => ({
+      ["key".padEnd(i % 7 ? 3 : 4100, "é")]: i,
+      text: `${i}`.padEnd(4096 + 13 * i, ["ab", "aé", "漢\udc00"][i % 3]),
+    }));
+    for (const size of [{ maxBytes: 50_000 }, { maxValueBytes: 30_001 }]) {
+      const { senders: [sender], receiver } = open({ capacity: 2, ...size });
+      const received = [];
+      for (let i = 0; i < values.length; i += 2) {
+        await sender.pushManyAsync([values[i]]);
+        sender.push(values[i + 1]);
+        const into = [0];
+        receiver.tryPopMany(into);
+        received.push(into[0], receiver.tryPop());
+      }
+      assert.deepEqual(received, values);
     }
   });
 

@@ -5,10 +5,11 @@
 import { refusal } from "../memory/checks.ts";
 import type { Region } from "../memory/region.ts";
 import { stringifyExactly } from "./json.ts";
+import { RingBytes } from "./ring_bytes.ts";
 import * as scratch from "./scratch.ts";
 import { Store, UNIT_BYTES } from "./store.ts";
 import { checkTextCoders, decodeText, encodeText } from "./text.ts";
-import { asBytes, checkNotDetached } from "./typed_arrays.ts";
+import { asBytes, checkNotDetached, partOf } from "./typed_arrays.ts";
 import * as types from "./types.ts";
 import { type Dimensions, slotBytesOf } from "./types.ts";
 import { decodeIncoming, decodeValue } from "./value/decoder.ts";
@@ -18,8 +19,7 @@ import { Pieces } from "./value/pieces.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BYTES, STRING, VALUE } = types;
-const { allocateBytes, copyBytes, copyWordsToScratch } = scratch;
-const { incoming, SLAB_BYTES } = scratch;
+const { copyBytes, incoming, SLAB_BYTES } = scratch;
 
 /** A value as bytes. */
 export type Message = Uint8Array | Pieces;
@@ -34,8 +34,7 @@ export class ByteSlots {
   mayReuseBytes = true;
   private readonly kind: number;
   private readonly slotBytes: number;
-  private readonly bytes: Uint8Array;
-  private readonly words: Int32Array;
+  private readonly ring: RingBytes;
   /** The bytes of the `"value"` that `copy` has left in `incoming`. */
   private incomingLength = 0;
 
@@ -51,8 +50,7 @@ export class ByteSlots {
     const { buffer } = region.handle;
     const offset = store?.byteOffset ?? region.byteOffsetOf(at);
     const length = store ? store.size * UNIT_BYTES : capacity * this.slotBytes;
-    this.bytes = new Uint8Array(buffer, offset, length);
-    this.words = new Int32Array(buffer, offset, length >> 2);
+    this.ring = new RingBytes(buffer, offset, length);
   }
 
   /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
@@ -90,31 +88,28 @@ export class ByteSlots {
   /** Fills a slot of a ring with no store. */
   write(slot: number, message: Message): void {
     const start = slot * this.slotBytes;
-    const length = this.words[start >> 2] = this.lengthOf(message);
+    const length = this.ring.words[start >> 2] = this.lengthOf(message);
     this.writeAt(start + 4, message, length);
   }
 
   /** Writes the first `length` bytes of `message`, from the byte `start` on. */
   writeAt(start: number, message: Message, length: number): void {
-    if (message instanceof Pieces) this.writePieces(start, message);
-    else if (length === message.length && start + length <= this.bytes.length) {
-      if (length > 0) this.bytes.set(message, start);
-    } else {
-      this.writeWrapped(start, new Uint8Array(message).subarray(0, length));
-    }
+    const { ring } = this;
+    if (message instanceof Pieces) message.write(ring, start);
+    else if (length < message.length) {
+      ring.write(start, partOf(message, 0, length));
+    } else if (length > 0) ring.write(start, message);
   }
 
   /** Copies a value out. It must be decoded before another is copied. */
   copy(slot: number): Message {
     const start = this.startOf(slot);
     const length = this.lengthAt(slot);
-    const { kind, words } = this;
-    if (
-      kind === BYTES || length > SLAB_BYTES ||
-      start + length > this.bytes.length ||
-      (kind === VALUE && Pieces.startsWith(words[start >> 2]))
-    ) return this.copyToKeep(slot);
-    copyWordsToScratch(words, start >> 2, length);
+    const { kind, ring } = this;
+    if (kind === BYTES || length > SLAB_BYTES || this.isInPieces(start)) {
+      return this.copyFrom(start, length, false);
+    }
+    ring.copyToScratch(start, length);
     if (kind !== VALUE) return incoming.front(length);
     this.incomingLength = length;
     return incoming.bytes;
@@ -122,18 +117,7 @@ export class ByteSlots {
 
   /** Like `copy`, and the result lasts. */
   copyToKeep(slot: number): Message {
-    const start = this.startOf(slot);
-    const length = this.lengthAt(slot);
-    if (length > this.maxBytes) throw damaged();
-    if (this.kind !== VALUE || !Pieces.startsWith(this.words[start >> 2])) {
-      return this.copyFrom(start, length, this.kind === BYTES);
-    }
-    return Pieces.read(
-      length,
-      (offset) => this.words[this.wrap(start + offset) >> 2],
-      (offset, length, isBuffer) =>
-        this.copyFrom(this.wrap(start + offset), length, isBuffer),
-    );
+    return this.copyFrom(this.startOf(slot), this.lengthAt(slot), true);
   }
 
   decode(copy: Message): unknown {
@@ -151,7 +135,7 @@ export class ByteSlots {
   /** The bytes in a slot of a ring with no store. */
   view(slot: number): Uint8Array {
     const start = this.startOf(slot);
-    return this.bytes.subarray(start, start + this.lengthAt(slot));
+    return this.ring.bytes.subarray(start, start + this.lengthAt(slot));
   }
 
   private startOf(slot: number): number {
@@ -163,11 +147,21 @@ export class ByteSlots {
     const { store } = this;
     return store
       ? store.byteLengthOf(slot)
-      : this.words[slot * this.slotBytes >> 2];
+      : this.ring.words[slot * this.slotBytes >> 2];
   }
 
-  private wrap(byte: number): number {
-    return byte % this.bytes.length;
+  private isInPieces(start: number): boolean {
+    return this.kind === VALUE &&
+      Pieces.startsWith(this.ring.words[start >> 2]);
+  }
+
+  private copyFrom(start: number, length: number, isKept: boolean): Message {
+    const { ring } = this;
+    if (length > this.maxBytes) throw damaged();
+    if (this.isInPieces(start)) return Pieces.read(ring, start, length, isKept);
+    return this.kind === BYTES
+      ? ring.slice(start, length)
+      : ring.copy(start, length);
   }
 
   private encodeOther(value: unknown): Uint8Array {
@@ -185,41 +179,12 @@ export class ByteSlots {
 
   private tooLong(message: Message | undefined): RangeError {
     const at = message === undefined ? "" : ` at ${message.length} bytes`;
-    const hint = message instanceof Pieces
+    const hint = message instanceof Pieces && message.hasBuffer
       ? ". A view, such as a Buffer, takes its whole ArrayBuffer along"
       : "";
     const option = this.store ? "maxBytes" : "maxValueBytes";
     return new RangeError(
       `Cannot ${SEND}: it is too long${at}, ${option} is ${this.maxBytes}${hint}`,
     );
-  }
-
-  private writePieces(start: number, message: Pieces): void {
-    message.write(
-      (offset, word) => this.words[this.wrap(start + offset) >> 2] = word,
-      (offset, piece) => this.writeWrapped(this.wrap(start + offset), piece),
-    );
-  }
-
-  private writeWrapped(start: number, bytes: Uint8Array): void {
-    const first = this.bytes.length - start;
-    if (bytes.length <= first) return this.bytes.set(bytes, start);
-    this.bytes.set(bytes.subarray(0, first), start);
-    this.bytes.set(bytes.subarray(first));
-  }
-
-  /** `isResult` asks for a buffer of its own. */
-  private copyFrom(
-    start: number,
-    length: number,
-    isResult: boolean,
-  ): Uint8Array {
-    const { bytes } = this;
-    const first = bytes.length - start;
-    if (isResult && length <= first) return bytes.slice(start, start + length);
-    const copy = isResult ? new Uint8Array(length) : allocateBytes(length);
-    copy.set(bytes.subarray(start, start + length));
-    if (length > first) copy.set(bytes.subarray(0, length - first), first);
-    return copy;
   }
 }

@@ -45,6 +45,19 @@ export function asBytes(value: unknown): Uint8Array | undefined {
     (isInstance(value, Uint8Array) ? Uint8Array.from(value) : undefined);
 }
 
+/** `bytes.subarray(start, end)`, which would ask `bytes` for its constructor. */
+export function partOf(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): Uint8Array {
+  return new Uint8Array(
+    builtIn<ArrayBufferLike>(bytes, "buffer"),
+    builtIn<number>(bytes, "byteOffset") + start,
+    end - start,
+  );
+}
+
 /** `instanceof`, for the `Class` of any realm. Unlike `viewAs`, it sees through a proxy. */
 export function isInstance<A>(
   value: unknown,

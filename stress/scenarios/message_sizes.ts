@@ -2,6 +2,7 @@
  * Values from no byte to half of a queue's store go to many consumers, lap after lap of that store.
  * One producer sends only the largest, and the others small ones for as long as it has not finished.
  */
+import { Buffer } from "node:buffer";
 import { Queue, type QueueHandle } from "../../mod.ts";
 import { START_AT } from "../../src/internal.ts";
 import { scramble } from "../../src/harness/random.ts";
@@ -57,15 +58,24 @@ function bodyOf(id: number): Uint8Array {
   return body;
 }
 
+/** As a `"value"`, every other body is a string, with a code unit for each byte. */
 function wrap({ handle }: Props, body: Uint8Array): unknown {
-  return handle.type === "bytes" ? body : { length: body.length, body };
+  if (handle.type === "bytes") return body;
+  const isText = body.length >= ID_BYTES && idIn(body) / PRODUCERS % 2 >= 1;
+  return {
+    length: body.length,
+    body: isText ? Buffer.from(body).toString("latin1") : body,
+  };
 }
 
 function checkBody(value: unknown): Uint8Array {
-  const { length, body = value as Uint8Array } = value as {
+  const { length, body: sent = value as Uint8Array } = value as {
     length: number;
-    body?: Uint8Array;
+    body?: Uint8Array | string;
   };
+  const body = typeof sent === "string"
+    ? new Uint8Array(Buffer.from(sent, "latin1"))
+    : sent;
   const expected = length < ID_BYTES
     ? new Uint8Array(length).fill(length)
     : bodyOf(idIn(body));

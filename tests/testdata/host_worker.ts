@@ -75,6 +75,7 @@ function carryValues(): void {
   const queue = Queue.create({ capacity: 1 });
   const value = {
     ["__proto__"]: ["é", "\ud800", "漢".repeat(5000), new Array(1100).fill(1)],
+    latin1: ["é".repeat(99), "a".repeat(5000)],
     others: new Map([[Uint8Array.of(1), new RangeError("x")]]),
   };
   for (let i = 0; i < 300; i++) {
@@ -83,6 +84,9 @@ function carryValues(): void {
     assert.equal(at.getTime(), i);
     if (i % 299 === 0) assert.deepEqual(rest, value);
   }
+  const tight = Queue.create({ capacity: 1, maxBytes: 6000 });
+  tight.push("é".repeat(5000));
+  assert.equal(tight.pop(), "é".repeat(5000));
   assert.throws(() => queue.push(new Intl.Collator()), /cannot be copied/);
 }
 

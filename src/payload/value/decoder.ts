@@ -2,12 +2,12 @@
  * Turns a message into a value. Given damaged bytes it returns some value or throws, in time and
  * memory that are in proportion to their length.
  */
-import { incoming, Scratch, SLAB_BYTES } from "../scratch.ts";
+import { incoming, SLAB_BYTES } from "../scratch.ts";
 import { BUILT_INS } from "./built_ins.ts";
 import type { ValueReader } from "./codec.ts";
 import * as format from "./format.ts";
 import { Input } from "./input.ts";
-import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
+import { type Piece, Pieces, SHORTEST_PIECE } from "./pieces.ts";
 import { defineKey, ReceivedShape } from "./received_shapes.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
@@ -15,8 +15,9 @@ const { ARRAY, BIGINT, BUILT_IN, damaged, FALSE, FLOAT } = format;
 const { HAS_REFERENCES, HEADER_SHIFT, LONG_UTF16, LONG_UTF8 } = format;
 const { MAX_DEPTH, NULL, OBJECT, REFERENCE, SHORT_LATIN1 } = format;
 const { SHORT_UTF16, TAG_BITS, TAG_SHIFT, TRUE, UNDEFINED } = format;
+const { LONG_LATIN1, STRING_PIECE } = format;
 
-const NO_PIECES: readonly Uint8Array[] = [];
+const NO_PIECES: readonly Piece[] = [];
 const MOST_KEPT_SHAPES = 64;
 
 class Decoder extends Input implements ValueReader {
@@ -30,7 +31,7 @@ class Decoder extends Input implements ValueReader {
   private pieces = NO_PIECES;
   private nextPiece = 0;
 
-  decode(byteLength: number, pieces: readonly Uint8Array[]): unknown {
+  decode(byteLength: number, pieces: readonly Piece[]): unknown {
     const header = this.words[0];
     const shapesAt = header >>> HEADER_SHIFT;
     const end = byteLength >> 2;
@@ -38,7 +39,7 @@ class Decoder extends Input implements ValueReader {
     this.depth = this.shapeCount = 0;
     this.objects = (header & HAS_REFERENCES) === 0 ? undefined : [];
     this.pieces = pieces;
-    this.nextPiece = 1;
+    this.nextPiece = 0;
     this.elementsLeft = end;
     if (shapesAt < end) this.readShapes(shapesAt, end);
     this.seek(1, shapesAt);
@@ -68,6 +69,9 @@ class Decoder extends Input implements ValueReader {
     if (tag === SHORT_UTF16) return this.readShortUtf16(token >>> TAG_SHIFT);
     if (token === LONG_UTF8) return this.readLongUtf8();
     if (token === LONG_UTF16) return this.readLongUtf16();
+    if (token === LONG_LATIN1) return this.readLongLatin1();
+    const piece = token === STRING_PIECE && this.pieces[this.nextPiece++];
+    if (typeof piece === "string") return piece;
     throw damaged();
   }
 
@@ -88,7 +92,7 @@ class Decoder extends Input implements ValueReader {
     const length = this.readCount();
     if (length < SHORTEST_PIECE) return this.readBytes(length).slice().buffer;
     const piece = this.pieces[this.nextPiece++];
-    if (piece?.length !== length) throw damaged();
+    if (typeof piece !== "object" || piece.length !== length) throw damaged();
     return piece.buffer as ArrayBuffer;
   }
 
@@ -184,20 +188,20 @@ function parseBigInt(digits: string): bigint {
 let usual: Decoder | undefined;
 
 /** The value whose message is the first `byteLength` bytes of `incoming`. */
-export function decodeIncoming(byteLength: number): unknown {
-  return (usual ??= new Decoder(incoming)).decode(byteLength, NO_PIECES);
+export function decodeIncoming(
+  byteLength: number,
+  pieces = NO_PIECES,
+): unknown {
+  return (usual ??= new Decoder(incoming.bytes)).decode(byteLength, pieces);
 }
 
-/** The value of `message`, which is private. Its pieces become the buffers of the value. */
+/** The value of `message`, which is private. Its pieces become parts of the value. */
 export function decodeValue(message: Uint8Array | Pieces): unknown {
-  const pieces = message instanceof Pieces ? message.pieces : [message];
-  const [tokens] = pieces;
-  const scratch = tokens.length > SLAB_BYTES
-    ? new Scratch(tokens.length)
-    : incoming;
-  scratch.bytes.set(tokens);
-  const decoder = scratch === incoming
-    ? usual ??= new Decoder(incoming)
-    : new Decoder(scratch);
-  return decoder.decode(tokens.length, pieces);
+  const isInPieces = message instanceof Pieces;
+  const tokens = isInPieces ? message.tokens : message;
+  const pieces = isInPieces ? message.pieces : NO_PIECES;
+  const { length } = tokens;
+  if (length > SLAB_BYTES) return new Decoder(tokens).decode(length, pieces);
+  incoming.bytes.set(tokens);
+  return decodeIncoming(length, pieces);
 }

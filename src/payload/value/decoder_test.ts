@@ -15,7 +15,7 @@ import {
 } from "./value_fixture.ts";
 
 const tokensOf = (message) =>
-  message instanceof Pieces ? message.pieces[0] : message;
+  message instanceof Pieces ? message.tokens : message;
 
 /** The elements, keys and bytes that `root` holds. */
 function sizeOf(root) {

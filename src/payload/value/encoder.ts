@@ -6,7 +6,7 @@ import type { ValueWriter } from "./codec.ts";
 import { isDense } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";
-import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
+import type { Pieces } from "./pieces.ts";
 import { cannotCopy, Refusal } from "./refusal.ts";
 import { SentShape } from "./sent_shapes.ts";
 
@@ -36,7 +36,6 @@ class Encoder extends Output implements ValueWriter {
   private objectIndexes: Map<object, number> | undefined = undefined;
   private shapeCount = 0;
   private readonly shapes: (SentShape | null)[] = [null];
-  private buffers: Uint8Array[] | undefined = undefined;
 
   get isWorthKeeping(): boolean {
     return this.words.length <= MOST_KEPT_BYTES >> 2;
@@ -50,7 +49,7 @@ class Encoder extends Output implements ValueWriter {
     this.words[0] = this.at << HEADER_SHIFT | this.header;
     for (let i = 0; i < this.shapeCount; i++) this.writeShape(this.shapes[i]!);
     const tokens = this.scratch.front(4 * this.at);
-    return this.buffers === undefined ? tokens : inPieces(tokens, this.buffers);
+    return this.pieces === undefined ? tokens : finish(this.pieces, tokens);
   }
 
   /** Lets go of all that the last value had. */
@@ -61,7 +60,7 @@ class Encoder extends Output implements ValueWriter {
     }
     for (let i = 0; i < this.shapeCount; i++) this.shapes[i] = null;
     this.depth = this.objectCount = this.shapeCount = 0;
-    this.objectIndexes = this.buffers = undefined;
+    this.objectIndexes = this.pieces = undefined;
   }
 
   write(value: unknown): void {
@@ -71,12 +70,6 @@ class Encoder extends Output implements ValueWriter {
     else if (value === null) this.writeWord(NULL);
     else if (typeof value === "object") this.writeObject(value);
     else this.writeRare(value);
-  }
-
-  writeContents(bytes: Uint8Array): void {
-    this.writeNumber(bytes.length);
-    if (bytes.length < SHORTEST_PIECE) this.writeBytes(bytes);
-    else (this.buffers ??= []).push(bytes);
   }
 
   private writeRare(value: unknown): void {
@@ -183,7 +176,7 @@ class Encoder extends Output implements ValueWriter {
 
   private writeNewShape(shape: SentShape): void {
     const start = this.take(2);
-    for (const key of shape.keys()) this.writeString(key);
+    for (const key of shape.keys()) this.writeKey(key);
     const { words, at } = this;
     let hash = 0;
     for (let i = start + 2; i < at; i++) {
@@ -204,10 +197,9 @@ function indexesOf(objects: readonly object[]): Map<object, number> {
   return indexes;
 }
 
-function inPieces(tokens: Uint8Array, buffers: Uint8Array[]): Pieces {
-  if (buffers.every(({ length }) => length > 0)) {
-    return new Pieces([tokens, ...buffers]);
-  }
+function finish(message: Pieces, tokens: Uint8Array): Pieces {
+  message.tokens = tokens;
+  if (message.pieces.every(({ length }) => length > 0)) return message;
   throw new TypeError(
     "Cannot send the value: one of its getters has detached or shrunk one of its buffers",
   );

@@ -9,8 +9,8 @@
  * | shapes | for each: a hash of the rest, its length in words, and its keys as string tokens |
  *
  * A shape is the keys of an object, in order. An even token is twice an integer. An odd one has a
- * tag in its low bits, and a number above that. A message with large buffers is sent in pieces, of
- * which this is the first: see pieces.ts.
+ * tag in its low bits, and a number above that. A message with large buffers or long strings has them
+ * apart from this, as pieces: see pieces.ts.
  */
 
 export const HAS_REFERENCES = 2;
@@ -43,8 +43,11 @@ export const TRUE = 3 << TAG_SHIFT | OTHER;
 /** A word with its length in bytes follows, and then those. */
 export const LONG_UTF8 = 4 << TAG_SHIFT | OTHER;
 export const LONG_UTF16 = 5 << TAG_SHIFT | OTHER;
+export const LONG_LATIN1 = 6 << TAG_SHIFT | OTHER;
+/** The string is the next piece. */
+export const STRING_PIECE = 7 << TAG_SHIFT | OTHER;
 /** A string follows, with its hexadecimal digits. */
-export const BIGINT = 6 << TAG_SHIFT | OTHER;
+export const BIGINT = 8 << TAG_SHIFT | OTHER;
 
 /** Up to this length, a loop copies a string faster than a call of the runtime. */
 export const LONGEST_SHORT_STRING = 64;

@@ -1,7 +1,6 @@
 /** Reads words, numbers, strings and bytes, and never past the end of a message. */
-import type { Scratch } from "../scratch.ts";
+import { CodeUnits } from "../code_units.ts";
 import { decodeText } from "../text.ts";
-import { CodeUnits } from "./code_units.ts";
 import { damaged } from "./format.ts";
 
 /**
@@ -26,11 +25,13 @@ export class Input {
   private utf16Start = 0;
   private utf16End = 0;
 
-  constructor({ bytes, words }: Scratch) {
-    this.words = words;
+  /** `bytes` start at a multiple of 4. */
+  constructor(bytes: Uint8Array) {
+    const { buffer, byteOffset, length } = bytes;
+    this.words = new Int32Array(buffer, byteOffset, length >> 2);
     this.bytes = bytes;
-    this.floats = new DataView(bytes.buffer);
-    this.units = new CodeUnits(bytes.buffer);
+    this.floats = new DataView(buffer, byteOffset, length);
+    this.units = new CodeUnits(bytes);
   }
 
   /** Reads the words from `at` up to `end` from now on. */
@@ -72,6 +73,12 @@ export class Input {
 
   readLongUtf8(): string {
     return decodeText(this.readBytes(this.readWord() >>> 0));
+  }
+
+  readLongLatin1(): string {
+    const length = this.readWord() >>> 0;
+    const start = 4 * this.take(Math.ceil(length / 4));
+    return this.units.readLatin1(start, start + length);
   }
 
   readLongUtf16(): string {

@@ -1,16 +1,18 @@
 /** Writes words, numbers, strings and bytes into memory that grows as need be. */
+import { CodeUnits } from "../code_units.ts";
 import { Scratch } from "../scratch.ts";
 import { encodeTextInto } from "../text.ts";
-import { CodeUnits } from "./code_units.ts";
 import * as format from "./format.ts";
+import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { FLOAT, LONG_UTF16, LONG_UTF8, LONGEST_SHORT_STRING } = format;
-const { SHORT_LATIN1, SHORT_UTF16, TAG_SHIFT } = format;
+const { LONG_LATIN1, SHORT_LATIN1, SHORT_UTF16, STRING_PIECE, TAG_SHIFT } =
+  format;
 
 const FIRST_BYTES = 16 * 1024;
-/** How many code units of a long string show whether it is mostly ASCII. */
-const SAMPLES = 8;
+/** With fewer bytes, the two copies that a piece saves cost less than its upkeep. */
+const SHORTEST_STRING_PIECE = 4096;
 
 /** Thrown once a message is sure to be longer than its ring takes. */
 export class TooLong {}
@@ -20,11 +22,12 @@ export class Output {
   protected at = 0;
   /** Memory does not grow for a message that is longer than this. */
   protected maxBytes = 0;
+  protected pieces: Pieces | undefined = undefined;
   protected scratch: Scratch = new Scratch(FIRST_BYTES);
   protected words: Int32Array = this.scratch.words;
   private bytes: Uint8Array = this.scratch.bytes;
   private floats = new DataView(this.scratch.bytes.buffer);
-  private units = new CodeUnits(this.scratch.bytes.buffer);
+  private units = new CodeUnits(this.scratch.bytes);
 
   /** Returns the first of `count` words that are the caller's to fill. `words` may be new. */
   take(count: number): number {
@@ -51,7 +54,7 @@ export class Output {
 
   writeString(text: string): void {
     const { length } = text;
-    if (length > LONGEST_SHORT_STRING) return this.writeLongString(text);
+    if (length > LONGEST_SHORT_STRING) return this.writeLongString(text, true);
     const at = this.take(length + 7 >> 2);
     const { words, bytes } = this;
     // Equal keys must give equal words.
@@ -67,44 +70,59 @@ export class Output {
     if (all <= 0xff) return;
     this.at = at + 1;
     words[at] = length << TAG_SHIFT | SHORT_UTF16;
-    this.writeUtf16(text);
+    const wideStart = this.takeBytes(2 * length);
+    this.units.writeUtf16(text, wideStart);
   }
 
-  writeBytes(bytes: Uint8Array): void {
-    const start = this.takeBytes(bytes.length);
-    this.bytes.set(bytes, start);
+  /** A key is never a piece, since a receiver knows a shape by its words. */
+  writeKey(key: string): void {
+    if (key.length > LONGEST_SHORT_STRING) this.writeLongString(key, false);
+    else this.writeString(key);
   }
 
-  private writeLongString(text: string): void {
-    const at = this.take(2);
-    // UTF-16 must not be what keeps a long text from fitting.
-    const isUtf8 = (isMostlyAscii(text) || 4 * text.length > this.maxBytes) &&
-      text.isWellFormed() &&
-      this.tryUtf8(text, at + 1);
-    this.words[at] = isUtf8 ? LONG_UTF8 : LONG_UTF16;
-    if (isUtf8) return;
-    this.words[at + 1] = 2 * text.length;
-    this.writeUtf16(text);
+  /** Writes the bytes of a buffer. */
+  writeContents(bytes: Uint8Array): void {
+    this.writeNumber(bytes.length);
+    if (bytes.length < SHORTEST_PIECE) {
+      const start = this.takeBytes(bytes.length);
+      this.bytes.set(bytes, start);
+    } else (this.pieces ??= new Pieces()).add(bytes, 0);
+  }
+
+  private writeLongString(text: string, mayBePiece: boolean): void {
+    const width = this.units.isLatin1(text) ? 1 : 2;
+    const byteLength = width * text.length;
+    // UTF-8 is faster in a browser, and may be shorter than UTF-16. Neither may keep a text from fitting.
+    const isTight = 2 * byteLength > this.maxBytes;
+    const prefersUtf8 = width === 1 ? !this.units.isFast && !isTight : isTight;
+    if (prefersUtf8 && text.isWellFormed() && this.tryUtf8(text)) return;
+    if (mayBePiece && byteLength >= SHORTEST_STRING_PIECE) {
+      const pieces = this.pieces ??= new Pieces();
+      pieces.add(text, width);
+      if (pieces.pieceBytes > this.maxBytes) throw new TooLong();
+      return this.writeWord(STRING_PIECE);
+    }
+    this.writeWord(width === 1 ? LONG_LATIN1 : LONG_UTF16);
+    this.writeWord(byteLength);
+    const start = this.takeBytes(byteLength);
+    if (width === 1) this.units.writeLatin1(text, start);
+    else this.units.writeUtf16(text, start);
   }
 
   /** False if UTF-16 is shorter after all. */
-  private tryUtf8(text: string, lengthAt: number): boolean {
+  private tryUtf8(text: string): boolean {
     const { length } = text;
-    const start = 4 * this.at;
+    const start = 4 * this.at + 8;
     if (start + 2 * length > this.bytes.length) {
-      this.grow(length >> 2, (length >> 1) + 1);
+      this.grow(length >> 2, (length >> 1) + 3);
     }
     const { read, written } = encodeTextInto(text, this.bytes.subarray(start));
     if (read < length || written > 2 * length) return false;
-    this.words[lengthAt] = written;
+    this.writeWord(LONG_UTF8);
+    this.writeWord(written);
     this.at += written + 3 >> 2;
     for (let i = start + written; i < 4 * this.at; i++) this.bytes[i] = 0;
     return true;
-  }
-
-  private writeUtf16(text: string): void {
-    const start = this.takeBytes(2 * text.length);
-    this.units.writeUtf16(text, start);
   }
 
   /** Like `take`, in bytes, which are padded with zeros to a whole word. */
@@ -121,8 +139,8 @@ export class Output {
     if (at + wanted <= words.length) return;
     const doubled = Math.min(2 * words.length, this.maxBytes >> 2);
     const scratch = new Scratch(4 * Math.max(at + wanted, doubled));
-    const { buffer } = scratch.bytes;
-    const [floats, units] = [new DataView(buffer), new CodeUnits(buffer)];
+    const floats = new DataView(scratch.bytes.buffer);
+    const units = new CodeUnits(scratch.bytes);
     scratch.words.set(words.subarray(0, at));
     this.scratch = scratch;
     this.words = scratch.words;
@@ -130,12 +148,4 @@ export class Output {
     this.floats = floats;
     this.units = units;
   }
-}
-
-/** UTF-8 is then half as long as UTF-16. For other scripts it is no shorter, and far slower. */
-function isMostlyAscii(text: string): boolean {
-  const step = Math.floor(text.length / SAMPLES) - 1 | 1;
-  let all = 0;
-  for (let i = 0; i < SAMPLES; i++) all |= text.charCodeAt(i * step);
-  return all <= 0x7f;
 }

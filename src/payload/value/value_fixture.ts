@@ -8,9 +8,11 @@ import { Pieces } from "./pieces.ts";
 /** The message for `value`, as a receiver would have it. */
 export function messageOf(value: unknown): Uint8Array | Pieces {
   const message = encodeValue(value, 2 ** 30);
-  return message instanceof Pieces
-    ? new Pieces(message.pieces.map((piece) => piece.slice()))
-    : message.slice();
+  if (!(message instanceof Pieces)) return message.slice();
+  const copy = message.copy();
+  copy.tokens = copy.tokens.slice();
+  copy.pieces.forEach((piece, i) => copy.pieces[i] = piece.slice());
+  return copy;
 }
 
 export const roundTrip = (value: unknown): unknown =>
@@ -23,7 +25,7 @@ const unit = fc.oneof(
 const strings = fc.oneof(
   fc.string(),
   fc.string({ unit, maxLength: 70, size: "max" }),
-  fc.tuple(fc.nat(3000), fc.string({ unit }), fc.nat(9)).map((
+  fc.tuple(fc.nat(5000), fc.string({ unit }), fc.nat(9)).map((
     [before, middle, after],
   ) => "x".repeat(before) + middle + "y".repeat(after)),
 );
