@@ -382,6 +382,13 @@ test("the keys of a shape are in a message once", () => {
   );
 });
 
+test("one character above Latin-1 does not double the size of a long text", () => {
+  for (const length of [200, 30_000]) {
+    const texts = Array(4).fill("It’s ".padEnd(length, "x"));
+    assert.ok(messageOf(texts).length < 4 * (length + 16));
+  }
+});
+
 test("large values of each kind", () => {
   const many = Array.from(
     { length: 20_000 },

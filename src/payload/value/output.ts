@@ -13,6 +13,8 @@ const { LONG_LATIN1, SHORT_LATIN1, SHORT_UTF16, STRING_PIECE, TAG_SHIFT } =
 const FIRST_BYTES = 16 * 1024;
 /** With fewer bytes, the two copies that a piece saves cost less than its upkeep. */
 const SHORTEST_STRING_PIECE = 4096;
+/** How many code units of a long string show whether it is mostly ASCII. */
+const SAMPLES = 8;
 
 /** Thrown once a message is sure to be longer than its ring takes. */
 export class TooLong {}
@@ -94,7 +96,9 @@ export class Output {
     const byteLength = width * text.length;
     // UTF-8 is faster in a browser, and may be shorter than UTF-16. Neither may keep a text from fitting.
     const isTight = 2 * byteLength > this.maxBytes;
-    const prefersUtf8 = width === 1 ? !this.units.isFast && !isTight : isTight;
+    const prefersUtf8 = width === 1
+      ? !this.units.isFast && !isTight
+      : isTight || isMostlyAscii(text);
     if (prefersUtf8 && text.isWellFormed() && this.tryUtf8(text)) return;
     if (mayBePiece && byteLength >= SHORTEST_STRING_PIECE) {
       const pieces = this.pieces ??= new Pieces();
@@ -148,4 +152,12 @@ export class Output {
     this.floats = floats;
     this.units = units;
   }
+}
+
+/** UTF-8 is then half as long as UTF-16. For other scripts it is no shorter, and far slower. */
+function isMostlyAscii(text: string): boolean {
+  const step = Math.floor(text.length / SAMPLES) - 1 | 1;
+  let all = 0;
+  for (let i = 0; i < SAMPLES; i++) all |= text.charCodeAt(i * step);
+  return all <= 0x7f;
 }

@@ -10,7 +10,7 @@ import { Pieces } from "./pieces.ts";
 const RING_BYTES = 2 ** 15;
 
 const text = fc.tuple(
-  fc.constantFrom("ab\0", "aéÿ", "漢a\ud800", "🧵a"),
+  fc.constantFrom("ab\0", "aéÿ", "漢é\ud800", "🧵é"),
   fc.integer({ min: 4096, max: 4200 }),
 ).map(([units, length]) => "".padEnd(length, units));
 const bytes = fc.integer({ min: 1024, max: 1100 })
