@@ -80,10 +80,18 @@ export function blockUntil(condition: Condition, deadline: Deadline): void {
 }
 
 function spin(condition: Condition): boolean {
-  const { looksOften } = condition;
-  const checks = looksOften ? FREQUENT_CHECKS : SPIN_CHECKS;
-  for (let retries = 0; retries < checks; retries++) {
-    backOff(looksOften ? Math.min(retries, FREQUENT_BACKOFF_LOG2) : retries);
+  if (condition.looksOften) return spinOften(condition);
+  for (let retries = 0; retries < SPIN_CHECKS; retries++) {
+    backOff(retries);
+    if (condition.holds()) return true;
+  }
+  return false;
+}
+
+/** As one loop with `spin`, it slows a round trip of numbers on Bun by 4%. */
+function spinOften(condition: Condition): boolean {
+  for (let retries = 0; retries < FREQUENT_CHECKS; retries++) {
+    backOff(Math.min(retries, FREQUENT_BACKOFF_LOG2));
     if (condition.holds()) return true;
   }
   return false;
