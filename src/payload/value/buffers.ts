@@ -75,9 +75,9 @@ export const ARRAY_BUFFER: BuiltIn = {
   read(input) {
     const maxByteLength = input.readNumber();
     const contents = input.readContents();
-    if (maxByteLength < 0) return input.add(contents);
+    if (maxByteLength < 0) return input.add(contents.buffer);
     const buffer = new ArrayBuffer(contents.byteLength, { maxByteLength });
-    new Uint8Array(buffer).set(new Uint8Array(contents));
+    new Uint8Array(buffer).set(contents);
     return input.add(buffer);
   },
 };
@@ -112,6 +112,10 @@ export const VIEW: BuiltIn = {
       const Class = viewClassOf(input.readCount());
       const byteOffset = input.readCount();
       const length = input.readNumber();
+      const bytes = Class === Uint8Array && byteOffset === 0 &&
+        input.tryReadBuffer(length);
+      // With no second view of their buffer, Bun moves small arrays twice as fast.
+      if (bytes) return bytes;
       const buffer = input.read();
       // Given anything else, the constructor would allocate.
       if (Class === undefined || !(buffer instanceof ArrayBuffer)) {

@@ -201,4 +201,5 @@ export const BUILT_INS: readonly BuiltIn[] = [
   ...[Boolean, Number, String, BigInt].map(boxed),
 ];
 export const SPARSE_ARRAY: number = BUILT_INS.indexOf(ARRAY_BY_KEYS);
+export const BUFFER: number = BUILT_INS.indexOf(ARRAY_BUFFER);
 export const ANY_VIEW: number = BUILT_INS.indexOf(VIEW);

@@ -14,7 +14,10 @@ export interface ValueReader {
   readNumber(): number;
   /** A whole number, 0 or more. */
   readCount(): number;
-  readContents(): ArrayBuffer;
+  /** The bytes of a buffer, in one of their own. */
+  readContents(): Uint8Array<ArrayBuffer>;
+  /** Reads on only if a fixed buffer of `length` bytes comes next, to which nothing else can refer. */
+  tryReadBuffer(length: number): Uint8Array | undefined;
   /** Makes `value` the next object that references can name. It comes before any of its parts. */
   add<V>(value: V): V;
   /** Like `add`, for an object that is made from its parts. */

@@ -3,7 +3,7 @@
  * memory that are in proportion to their length.
  */
 import { incoming, SLAB_BYTES } from "../scratch.ts";
-import { BUILT_INS } from "./built_ins.ts";
+import { BUFFER, BUILT_INS } from "./built_ins.ts";
 import type { ValueReader } from "./codec.ts";
 import * as format from "./format.ts";
 import { Input } from "./input.ts";
@@ -88,12 +88,21 @@ class Decoder extends Input implements ValueReader {
     throw damaged();
   }
 
-  readContents(): ArrayBuffer {
+  readContents(): Uint8Array<ArrayBuffer> {
     const length = this.readCount();
-    if (length < SHORTEST_PIECE) return this.readBytes(length).slice().buffer;
+    if (length < SHORTEST_PIECE) return this.readBytes(length).slice();
     const piece = this.pieces[this.nextPiece++];
     if (typeof piece !== "object" || piece.length !== length) throw damaged();
-    return piece.buffer as ArrayBuffer;
+    return piece as Uint8Array<ArrayBuffer>;
+  }
+
+  tryReadBuffer(length: number): Uint8Array | undefined {
+    const { at } = this;
+    const isNext = this.objects === undefined &&
+      this.readWord() === (BUFFER << TAG_SHIFT | BUILT_IN) &&
+      this.readNumber() < 0 && this.words[this.at] === 2 * length;
+    if (isNext) return this.readContents();
+    this.at = at;
   }
 
   add<V>(value: V): V {

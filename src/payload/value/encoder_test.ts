@@ -206,6 +206,18 @@ test("a long array keeps the names that its proxy shows, and its tag is not read
   }));
 });
 
+test("a Uint8Array keeps its buffer, whether it covers all of that or not", () => {
+  for (const size of [0, 16, 2000]) {
+    const bytes = new Uint8Array(size).map((_, i) => i);
+    assertClones([bytes, bytes.slice()]);
+    assertClones([bytes, bytes.buffer]);
+    assertClones(bytes.subarray(0, size / 2));
+    assertClones(bytes.subarray(size / 2));
+    const growing = new ArrayBuffer(size, { maxByteLength: 4000 });
+    assert.ok(roundTrip(new Uint8Array(growing, 0, size)).buffer.resizable);
+  }
+});
+
 test("a view of a WebAssembly memory that can grow keeps its length", () => {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 2 });
   const view = new Uint8Array(memory.toResizableBuffer()).fill(7);
