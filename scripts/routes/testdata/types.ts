@@ -33,13 +33,13 @@ jobs.push({ id: "1" });
 const feed = Area.create<Job>({ capacity: 1, maxReaders: 2 });
 // @ts-expect-error: that of an Area too
 AreaReader.attach(feed.reader.share()).tryRead()?.name;
-feed.reader.slice()[0].id.toFixed();
+feed.reader.slice()[0]?.id.toFixed();
 jobs.tryPopMany(new Array<Job>(8));
 // @ts-expect-error: a target takes the message type
 jobs.tryPopMany(new Array<string>(8));
 
 // An overload would lose the type in a callback, a union or `ReturnType`.
-[queue.handle].map(Queue.attach)[0].tryPop()?.toString(2);
+[queue.handle].map(Queue.attach)[0]?.tryPop()?.toString(2);
 Promise.resolve(reader.share()).then(AreaReader.attach)
   .then((attached) => attached.tryRead()?.toFixed());
 Promise.resolve(writer.share()).then(AreaWriter.attach)
@@ -57,7 +57,7 @@ export const areaOptions: Parameters<typeof Area.create>[0] = {
   ...queueOptions,
   maxReaders: 1,
 };
-[jobs.handle].map(Queue.attach)[0].tryPop()?.id.toFixed();
+[jobs.handle].map(Queue.attach)[0]?.tryPop()?.id.toFixed();
 
 // @ts-expect-error: a handle of another kind
 Heap.attach(queue.handle);
