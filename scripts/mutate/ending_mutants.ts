@@ -96,6 +96,20 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
     first: "guard-kill-consumer",
   },
   {
+    name: "lock-dropped-place-not-retaken",
+    file: "gc/open_gate.ts",
+    from: "dropped && threads.change(dropped, TAKEN, dropped.owner);",
+    to: "dropped;",
+    first: "lock-dropped-place",
+  },
+  {
+    name: "lock-dropped-place-kept",
+    file: "gc/gate.ts",
+    from: "if (dropped === undefined) return undefined;",
+    to: "return undefined;",
+    first: "lock-dropped-place",
+  },
+  {
     name: "lock-evict-misses-cleanup",
     file: "memory/thread_table.ts",
     from: "age === 0 ? place.status === ENDING :",

@@ -56,7 +56,7 @@ export const GATE_MUTANTS: readonly Mutant[] = [
   {
     name: "guard-timeout-stays-deferred",
     file: "gc/attachment.ts",
-    from: "if (idle && gate.threads.find(gate.id)) gate.cancelDeferral();",
+    from: "if (idle && thread.owns(gate)) gate.cancelDeferral();",
     to: "",
     first: "guard-timeouts",
   },

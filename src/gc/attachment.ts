@@ -114,7 +114,7 @@ export class GateAttachment {
     } catch (error) {
       // Another task of this thread may be using its status word, or may have detached it.
       const idle = thread.depth === 0 && !thread.requesting;
-      if (idle && gate.threads.find(gate.id)) gate.cancelDeferral();
+      if (idle && thread.owns(gate)) gate.cancelDeferral();
       throw error;
     }
   }

@@ -100,12 +100,12 @@ export class Gate {
 
   /** Attaches this thread under a new id. */
   static join(region: Region): Gate {
-    const { threads, handle } = new Gate(region);
-    const place = threads.take(threadId());
+    const view = new Gate(region);
+    const place = view.#takePlace();
     if (place === undefined) {
-      const { count } = threads;
+      const { count } = view.threads;
       throw new RangeError(
-        `Cannot attach the ${handle.kind}: ${
+        `Cannot attach the ${view.handle.kind}: ${
           count === 1 ? "1 thread is" : `${count} threads are`
         } attached already, which is the limit; dispose attachments that are no longer used, or raise maxThreads`,
       );
@@ -335,9 +335,11 @@ export class Gate {
 
   /** Like `detach`, for the dead thread `id`. False if nobody has that id, nor had it until lately. */
   evict(id: number, first?: (place: Place) => void): boolean {
-    const place = this.threads.find(id);
-    return (place && this.detach(place, false, () => first?.(place))) ||
-      this.threads.forgetEnded(id);
+    for (;;) {
+      const place = this.threads.find(id);
+      if (place === undefined) return this.threads.forgetEnded(id);
+      if (this.detach(place, false, () => first?.(place))) return true;
+    }
   }
 
   wakeAll(): void {
@@ -353,6 +355,17 @@ export class Gate {
       gcWaiting: this.#threadsWith(REQUESTING).length,
       gcPending: this.#threadsWith(PENDING).length,
     };
+  }
+
+  /** A free place, or failing that, one that another thread has dropped. */
+  #takePlace(): Place | undefined {
+    for (;;) {
+      const place = this.threads.take(threadId());
+      if (place !== undefined) return place;
+      const dropped = this.threads.findDropped();
+      if (dropped === undefined) return undefined;
+      this.detach(dropped, true);
+    }
   }
 
   #move(from: number, to: number): boolean {

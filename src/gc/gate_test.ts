@@ -166,6 +166,42 @@ for (const { Kind, shared, alone } of KINDS) {
       assert.notDeepEqual(await attach(), [gate.id]);
     }));
 
+  test(`${name}: a thread keeps its id when an attachment that it dropped is collected`, () =>
+    withWorkers(WORKER, 1, async (group) => {
+      const gate = Kind.create();
+      const input = { handle: gate.handle };
+      const [id] = await group.run([{ role: "drop", input }]);
+      for (const role of ["attachAndDispose", "drop"]) {
+        assert.deepEqual(await group.run([{ role, input }]), [id], role);
+      }
+      assert.ok(gate[tryForm(alone)](nothing));
+      const [inside, letOut] = await occupy(group, gate.handle, alone);
+      assert.equal(inside, id);
+      assert.ok(gate.evict(id));
+      assert.equal(gate.state.phase, "initial");
+      await letOut();
+    }));
+
+  test(`${name}: a dropped attachment can be evicted, and makes room when there is no other`, () =>
+    withWorkers(WORKER, 1, async (group) => {
+      const gate = Kind.create({ maxThreads: 1 });
+      const { handle } = gate;
+      gate[Symbol.dispose]();
+      const [id] = await group.run([{ role: "drop", input: { handle } }]);
+      const next = Kind.attach(handle);
+      assert.notEqual(next.id, id);
+      await assert.rejects(
+        group.run([{ role: "attach", input: { handle } }]),
+        /raise maxThreads/,
+      );
+
+      const roomy = Kind.create();
+      const input = { handle: roomy.handle };
+      const [other] = await group.run([{ role: "drop", input }]);
+      assert.deepEqual([roomy.evict(other), roomy.evict(other)], [true, false]);
+      next[Symbol.dispose]();
+    }));
+
   for (const method of [shared, alone]) {
     test(`${name}: evicting a thread that is stuck in ${method} lets the rest go on`, () =>
       withWorkers(WORKER, 1, async (group) => {

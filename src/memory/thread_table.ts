@@ -30,6 +30,8 @@ export const TAKEN = 3;
 export const FREEING = 4;
 /** The same, because its thread has ended. */
 export const ENDING = 5;
+/** Its owner has lost its attachment without disposing it. Any thread that needs room may release it. */
+export const DROPPED = 6;
 const STATUSES = 8;
 const REUSE_COUNTS = 2 ** 32 / STATUSES;
 
@@ -132,12 +134,18 @@ export class ThreadTable {
     };
   }
 
-  /** The place `id`, if it is offered or taken. */
+  /** The place `id`, if it is offered, taken or dropped. */
   find(id: number): Place | undefined {
     const index = threadIndexOf(id);
-    const place = index < this.count ? this.placeAt(index) : undefined;
-    const isOpen = place?.status === OFFERED || place?.status === TAKEN;
+    if (index >= this.count) return undefined;
+    const place = this.placeAt(index);
+    const isOpen = place.status !== FREE && !isChanging(place);
     return isOpen && place.id === id ? place : undefined;
+  }
+
+  /** The lowest place that is dropped. */
+  findDropped(): Place | undefined {
+    return this.#scan().find(({ status }) => status === DROPPED);
   }
 
   /** The places that the thread `owner` has to answer for. */

@@ -38,13 +38,17 @@ export interface OpenPrimitive {
    * `Infinity` while it is in a step that it will finish.
    */
   graceMsOf(terminated: number): number;
-  /** Gives up this thread's part after its last attachment has gone. False if it is still needed. */
-  release(): boolean;
+  /**
+   * Gives up this thread's part after its last attachment has gone. False if it is still needed.
+   * `wasDropped` says that one of them was collected, and never disposed.
+   */
+  release(wasDropped: boolean): boolean;
 }
 
 interface Entry {
   readonly primitive: OpenPrimitive;
   attachments: number;
+  wasDropped: boolean;
 }
 
 /** One attachment's share in an {@linkcode OpenPrimitive}. */
@@ -81,7 +85,12 @@ function current(): ReturnType<typeof nothingOpen> {
 }
 
 /** A program may drop an attachment without disposing it, and expects its memory back. */
-const dropped = new FinalizationRegistry<() => void>((close) => close());
+const dropped = new FinalizationRegistry<[Entry, () => void]>(
+  ([entry, close]) => {
+    entry.wasDropped = true;
+    close();
+  },
+);
 
 /**
  * Counts an attachment until it is closed, or until `region`, which it must keep, is collected. For
@@ -98,10 +107,13 @@ export function openPrimitive<Kind extends string, P extends OpenPrimitive>(
     {
       primitive: make(Region.attach(region.handle.kind, region.handle)),
       attachments: 0,
+      wasDropped: false,
     };
   open.entries.set(region.identity, entry);
   const opened = shareIn(entry) as Opened<P>;
-  if (!IS_EXPLORED) dropped.register(region, opened.close, opened.close);
+  if (!IS_EXPLORED) {
+    dropped.register(region, [entry, opened.close], opened.close);
+  }
   return opened;
 }
 
@@ -154,12 +166,12 @@ export function killed(id: number, error?: unknown): Ending {
   return { threadId: id, wasKilled: true, failure: { reason } };
 }
 
-function forgetIfUnused({ primitive, attachments }: Entry): void {
+function forgetIfUnused({ primitive, attachments, wasDropped }: Entry): void {
   const open = current();
   const { region } = primitive;
   // The program may have put something else in memory of its own.
   if (region.isIntact) {
-    if (attachments > 0 || !primitive.release()) return;
+    if (attachments > 0 || !primitive.release(wasDropped)) return;
     // A supervisor may well hand all ends to its workers, and keep none.
     if (open.watches > 0 && primitive.isInUse) return;
   }

@@ -1,5 +1,9 @@
+import { Gate } from "../gate.ts";
 import { GcGuard } from "../guard.ts";
 import { GcLock } from "../lock.ts";
+import { Region } from "../../memory/region.ts";
+import { TAKEN } from "../../memory/thread_table.ts";
+import { collectUntil } from "../../harness/collect_fixture.ts";
 import { serveRoles } from "../../harness/roles.ts";
 import {
   blockUntilRaised,
@@ -9,9 +13,24 @@ import {
 
 const attach = (handle) =>
   (handle.kind === "GcLock" ? GcLock : GcGuard).attach(handle);
+const idOfNew = (handle) => attach(handle).id;
 
 serveRoles({
-  attach: ({ handle }) => attach(handle).id,
+  /** Returns the id of an attachment that has been collected, and never disposed. */
+  async drop({ handle }) {
+    const id = idOfNew(handle);
+    const { threads } = new Gate(Region.attach(handle.kind, handle));
+    await collectUntil(() => threads.find(id)?.status !== TAKEN);
+    return id;
+  },
+
+  attachAndDispose({ handle }) {
+    const gate = attach(handle);
+    gate[Symbol.dispose]();
+    return gate.id;
+  },
+
+  attach: ({ handle }) => idOfNew(handle),
 
   /** Stays in the callback of `method` until told to leave. */
   stay({ handle, method, inside, leave, fails }) {

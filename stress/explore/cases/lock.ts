@@ -6,6 +6,7 @@ import { lockCase, type ScriptContext } from "../helpers/gate_case.ts";
 import { recoverInSteps } from "../helpers/kills.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
+import { DROPPED_PLACES } from "./dropped_places.ts";
 
 function request(
   lock: GcLock,
@@ -214,6 +215,11 @@ export const LOCK_CASES: readonly CatalogEntry[] = [
         assert(!lock.evict(context.awaitDeath()), "evict was true twice");
       },
     }),
+  ),
+  entry(
+    "lock-dropped-place",
+    "A thread comes back to the place that it dropped, while another needs the room",
+    DROPPED_PLACES,
   ),
   entry(
     "lock-async",
