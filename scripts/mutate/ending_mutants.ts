@@ -105,9 +105,23 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
   {
     name: "lock-dropped-place-kept",
     file: "gc/gate.ts",
-    from: "if (dropped === undefined) return undefined;",
-    to: "return undefined;",
+    from: "if (dropped !== undefined) this.detach(dropped, false);",
+    to: "if (dropped !== undefined) return undefined;",
     first: "lock-dropped-place",
+  },
+  {
+    name: "lock-full-after-one-scan",
+    file: "gc/gate.ts",
+    from: "else if (this.threads.surelyHasNone(isAvailable))",
+    to: "else",
+    first: "lock-dropped-place-evicted",
+  },
+  {
+    name: "lock-drop-cleans-before-cas",
+    file: "gc/open_gate.ts",
+    from: "gate.threads.drop(place, () => gate.cancelDeferral());",
+    to: "gate.cancelDeferral(); gate.threads.drop(place, () => {});",
+    first: "lock-dropped-while-evicted",
   },
   {
     name: "lock-evict-misses-cleanup",

@@ -24,7 +24,11 @@ import { declareHint } from "../memory/hints.ts";
 import { CACHE_LINE_WORDS } from "../memory/region.ts";
 import type { Handle, Region } from "../memory/region.ts";
 import { requireStack } from "../memory/stack.ts";
-import { MAX_THREADS, type Place } from "../memory/thread_table.ts";
+import {
+  isAvailable,
+  MAX_THREADS,
+  type Place,
+} from "../memory/thread_table.ts";
 import { threadIndexOf, ThreadTable } from "../memory/thread_table.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
@@ -363,8 +367,8 @@ export class Gate {
       const place = this.threads.take(threadId());
       if (place !== undefined) return place;
       const dropped = this.threads.findDropped();
-      if (dropped === undefined) return undefined;
-      this.detach(dropped, true);
+      if (dropped !== undefined) this.detach(dropped, false);
+      else if (this.threads.surelyHasNone(isAvailable)) return undefined;
     }
   }
 

@@ -190,6 +190,7 @@ for (const { Kind, shared, alone } of KINDS) {
       const [id] = await group.run([{ role: "drop", input: { handle } }]);
       const next = Kind.attach(handle);
       assert.notEqual(next.id, id);
+      assert.equal(next.evict(id), false);
       await assert.rejects(
         group.run([{ role: "attach", input: { handle } }]),
         /raise maxThreads/,

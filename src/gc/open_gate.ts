@@ -5,7 +5,12 @@
  * that it has merely dropped. Its memory must go all the same, so only the place records this.
  */
 import type { Region } from "../memory/region.ts";
-import { DROPPED, FREE, isChanging, TAKEN } from "../memory/thread_table.ts";
+import {
+  DROPPED,
+  isAvailable,
+  isChanging,
+  TAKEN,
+} from "../memory/thread_table.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { type Ending, GRACE_MS } from "../threads/open_primitives.ts";
 import type { OpenPrimitive } from "../threads/open_primitives.ts";
@@ -33,9 +38,7 @@ export class OpenGate implements OpenPrimitive {
   }
 
   get isInUse(): boolean {
-    return !this.#view.threads.hasNone(({ status }) =>
-      status !== FREE && status !== DROPPED
-    );
+    return !this.#view.threads.surelyHasNone((place) => !isAvailable(place));
   }
 
   /** The gate as this thread sees it. The first call takes a place. */
@@ -56,8 +59,7 @@ export class OpenGate implements OpenPrimitive {
     if (gate === undefined || place === undefined) return true;
     if (wasDropped || this.#hasRejoined) {
       // An async call of a disposed attachment may still be deferred.
-      gate.cancelDeferral();
-      gate.threads.change(place, DROPPED, place.owner);
+      gate.threads.drop(place, () => gate.cancelDeferral());
     } else {
       gate.detach(place, false);
     }
@@ -79,7 +81,7 @@ export class OpenGate implements OpenPrimitive {
 
   graceMsOf(terminated: number): number {
     const places = this.#view.threads.placesOf(terminated);
-    if (places.length === 0) return 0;
+    if (places.every(isAvailable)) return 0;
     return places.some(isChanging) ? Infinity : GRACE_MS;
   }
 

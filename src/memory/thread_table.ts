@@ -4,7 +4,7 @@
  * | word        | written by        | meaning                                                    |
  * | ----------- | ----------------- | ---------------------------------------------------------- |
  * | `used`      | `take`            | one more than the highest index ever taken                 |
- * | `releases`  | `release`         | rises after each release                                   |
+ * | `releases`  | `release`, `drop` | rises after each release, and in each drop                 |
  * | `state` × n | all, by CAS       | 64 bits: its releases, its status, and its owner           |
  * | `gone` × n  | all               | a bit for each recent id that `evict` must no longer find  |
  *
@@ -49,6 +49,11 @@ export interface Place {
   readonly status: number;
   /** The thread id of its owner, or of its last one if it is free. */
   readonly owner: number;
+}
+
+/** Whether a thread that needs room can have `place`. */
+export function isAvailable({ status }: Place): boolean {
+  return status === FREE || status === DROPPED;
 }
 
 /** Whether `place` is being released. */
@@ -112,7 +117,7 @@ export class ThreadTable {
     return Atomics.load(this.words, this.#at + USED);
   }
 
-  /** Changes after a place has become free. */
+  /** Changes after a place has become free, and before one is dropped. */
   get releases(): number {
     return Atomics.load(this.words, this.#at + RELEASES);
   }
@@ -170,6 +175,15 @@ export class ThreadTable {
     }
   }
 
+  /**
+   * `hasNone` where a place may be dropped and taken again, which leaves its id as it was. False too
+   * if one was released or dropped meanwhile.
+   */
+  surelyHasNone(matches: (place: Place) => boolean): boolean {
+    const before = this.releases;
+    return this.hasNone(matches) && this.releases === before;
+  }
+
   /** Takes the lowest free place for the thread `owner`, unless there is none. */
   take(owner: number, status: number = TAKEN): Place | undefined {
     do {
@@ -212,6 +226,15 @@ export class ThreadTable {
       Atomics.add(this.words, this.#at + RELEASES, 1);
     }
     return true;
+  }
+
+  /** Has its owner run `clean` and mark `place` as dropped, unless `place` has changed. */
+  drop(place: Place, clean: () => void): void {
+    const freeing = this.change(place, FREEING, place.owner);
+    if (freeing === undefined) return;
+    clean();
+    Atomics.add(this.words, this.#at + RELEASES, 1);
+    this.change(freeing, DROPPED, place.owner);
   }
 
   /**

@@ -1,3 +1,4 @@
+/** Places whose attachment the runtime has collected. No finalizer runs here, so scripts do its work. */
 import assert from "node:assert/strict";
 import { GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
@@ -5,6 +6,8 @@ import { Gate } from "../../../src/gc/gate.ts";
 import { OpenGate } from "../../../src/gc/open_gate.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
 import { Region } from "../../../src/memory/region.ts";
+import { MAX_THREADS } from "../../../src/memory/thread_table.ts";
+import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { collect, createOracle } from "../helpers/exclusion_oracle.ts";
 import { hintsOf, use } from "../helpers/exclusion_oracle.ts";
@@ -12,47 +15,101 @@ import { hintsOf, use } from "../helpers/exclusion_oracle.ts";
 interface Shared {
   readonly lock: Handle<"GcLock">;
   readonly oracle: Int32Array;
-  /** Whether the first place has been dropped, and the second. */
-  readonly dropped: Int32Array;
+  readonly syncWords: Int32Array;
 }
 
-/** Leaves a place as it is once the runtime has collected an attachment that was never disposed. */
-function drop(lock: Handle<"GcLock">): void {
+/** The id of the first thread to attach after the one that made the lock. */
+const FIRST = MAX_THREADS;
+
+function viewOf(lock: Handle<"GcLock">): Gate {
+  return new Gate(Region.attach("GcLock", lock));
+}
+
+function join(lock: Handle<"GcLock">): OpenGate {
   const open = new OpenGate(Region.attach("GcLock", lock));
   open.join();
-  open.release(true);
+  return open;
 }
 
-/** Both places are dropped. The first one's thread comes back while a third thread needs room. */
-export const DROPPED_PLACES: Case<Shared> = {
-  setup() {
-    const lock = GcLock.create({ maxThreads: 2 });
-    lock[Symbol.dispose]();
-    const dropped = sharedWords(2);
-    return { lock: lock.handle, oracle: createOracle(), dropped };
-  },
-  hints: ({ oracle }) => hintsOf(oracle),
-  threads: {
-    returning({ lock, oracle, dropped }, thread) {
-      thread.uninterrupted(() => drop(lock));
-      announce(dropped, 0);
-      awaitWord(dropped, 1);
-      GcLock.attach(lock).withThreadLock(() => use(oracle));
+function droppedCase(
+  maxThreads: number,
+  threads: Case<Shared>["threads"],
+): Case<Shared> {
+  return {
+    setup() {
+      const lock = GcLock.create({ maxThreads });
+      lock[Symbol.dispose]();
+      const syncWords = sharedWords(2);
+      return { lock: lock.handle, oracle: createOracle(), syncWords };
     },
-    absent({ lock, dropped }, thread) {
-      awaitWord(dropped, 0);
-      thread.uninterrupted(() => drop(lock));
-      announce(dropped, 1);
+    hints: ({ oracle }) => hintsOf(oracle),
+    threads,
+    check({ lock }) {
+      const dropped = viewOf(lock).threads.findDropped();
+      assert(dropped === undefined, "a place in use is still dropped");
     },
-    newcomer({ lock, oracle, dropped }) {
-      awaitWord(dropped, 1);
-      GcLock.attach(lock).collect(() => collect(oracle));
-    },
-  },
-  check({ lock }) {
-    const { threads } = new Gate(Region.attach("GcLock", lock));
-    const owners = [0, 1].map((index) => threads.placeAt(index).owner);
-    assert(owners[0] !== owners[1], "one thread has both places");
-    assert(threads.findDropped() === undefined, "two threads share a place");
-  },
-};
+  };
+}
+
+export const DROPPED_PLACE_CASES: readonly CatalogEntry[] = [
+  entry(
+    "lock-dropped-place",
+    "A thread comes back to the place that it dropped, while another needs the room",
+    droppedCase(2, {
+      returning({ lock, oracle, syncWords }, thread) {
+        thread.uninterrupted(() => join(lock).release(true));
+        announce(syncWords, 0);
+        awaitWord(syncWords, 1);
+        GcLock.attach(lock).withThreadLock(() => use(oracle));
+      },
+      absent({ lock, syncWords }, thread) {
+        awaitWord(syncWords, 0);
+        thread.uninterrupted(() => join(lock).release(true));
+        announce(syncWords, 1);
+      },
+      newcomer({ lock, oracle, syncWords }) {
+        awaitWord(syncWords, 1);
+        GcLock.attach(lock).collect(() => collect(oracle));
+      },
+    }),
+  ),
+  entry(
+    "lock-dropped-place-evicted",
+    "The only place is dropped, and an attach that meets its eviction gets it",
+    droppedCase(1, {
+      absent({ lock, syncWords }, thread) {
+        thread.uninterrupted(() => join(lock).release(true));
+        announce(syncWords, 0);
+        // A step before which the attach can begin. A place that is half released counts as taken.
+        Atomics.load(syncWords, 1);
+        thread.uninterrupted(() => viewOf(lock).evict(FIRST));
+      },
+      newcomer({ lock, syncWords }) {
+        awaitWord(syncWords, 0);
+        GcLock.attach(lock);
+      },
+    }),
+  ),
+  entry(
+    "lock-dropped-while-evicted",
+    "A thread that is evicted as it drops its place leaves the next holder there alone",
+    droppedCase(2, {
+      evicted({ lock, syncWords }, thread) {
+        const open = thread.uninterrupted(() => join(lock));
+        announce(syncWords, 0);
+        open.release(true);
+        announce(syncWords, 1);
+      },
+      next({ lock, syncWords }) {
+        awaitWord(syncWords, 0);
+        viewOf(lock).evict(FIRST);
+        const own = GcLock.attach(lock);
+        own.withThreadLock(() => {
+          awaitWord(syncWords, 1);
+          assert(own.state.threadCount === 1, "the hold was erased");
+        });
+        viewOf(lock).evict(FIRST);
+      },
+    }),
+  ),
+];

@@ -6,7 +6,7 @@ import { lockCase, type ScriptContext } from "../helpers/gate_case.ts";
 import { recoverInSteps } from "../helpers/kills.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
-import { DROPPED_PLACES } from "./dropped_places.ts";
+import { DROPPED_PLACE_CASES } from "./dropped_places.ts";
 
 function request(
   lock: GcLock,
@@ -216,11 +216,7 @@ export const LOCK_CASES: readonly CatalogEntry[] = [
       },
     }),
   ),
-  entry(
-    "lock-dropped-place",
-    "A thread comes back to the place that it dropped, while another needs the room",
-    DROPPED_PLACES,
-  ),
+  ...DROPPED_PLACE_CASES,
   entry(
     "lock-async",
     "One task awaits the thread lock while another of the same thread collects",
