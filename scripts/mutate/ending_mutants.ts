@@ -110,13 +110,6 @@ export const ENDING_MUTANTS: readonly Mutant[] = [
     first: "lock-dropped-place",
   },
   {
-    name: "lock-full-after-one-scan",
-    file: "gc/gate.ts",
-    from: "else if (this.threads.surelyHasNone(isAvailable))",
-    to: "else",
-    first: "lock-dropped-place-evicted",
-  },
-  {
     name: "lock-drop-cleans-before-cas",
     file: "gc/open_gate.ts",
     from: "gate.threads.drop(place, () => gate.cancelDeferral());",

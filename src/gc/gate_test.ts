@@ -1,7 +1,10 @@
 /** One contract, for both primitives that are built on the gate. */
 import { test } from "node:test";
+import { Gate } from "./gate.ts";
 import { GcGuard } from "./guard.ts";
 import { GcLock } from "./lock.ts";
+import { Region } from "../memory/region.ts";
+import { ThreadTable } from "../memory/thread_table.ts";
 import { assert } from "../harness/assert_fixture.ts";
 import {
   createLatch,
@@ -217,6 +220,26 @@ for (const { Kind, shared, alone } of KINDS) {
       }));
   }
 }
+
+test("an attach gets a dropped place that is evicted between two of its scans", () =>
+  withWorkers(WORKER, 1, async (group) => {
+    const lock = GcLock.create({ maxThreads: 1 });
+    const { handle } = lock;
+    lock[Symbol.dispose]();
+    const [id] = await group.run([{ role: "drop", input: { handle } }]);
+    const { findDropped } = ThreadTable.prototype;
+    let wasEvicted = false;
+    ThreadTable.prototype.findDropped = function () {
+      wasEvicted ||= new Gate(Region.attach("GcLock", handle)).evict(id);
+      return findDropped.call(this);
+    };
+    try {
+      GcLock.attach(handle)[Symbol.dispose]();
+    } finally {
+      ThreadTable.prototype.findDropped = findDropped;
+    }
+    assert.ok(wasEvicted);
+  }));
 
 test("GcGuard: a consumer that asks to collect gets an error", () => {
   const guard = GcGuard.create();

@@ -74,23 +74,6 @@ export const DROPPED_PLACE_CASES: readonly CatalogEntry[] = [
     }),
   ),
   entry(
-    "lock-dropped-place-evicted",
-    "The only place is dropped, and an attach that meets its eviction gets it",
-    droppedCase(1, {
-      absent({ lock, syncWords }, thread) {
-        thread.uninterrupted(() => join(lock).release(true));
-        announce(syncWords, 0);
-        // A step before which the attach can begin. A place that is half released counts as taken.
-        Atomics.load(syncWords, 1);
-        thread.uninterrupted(() => viewOf(lock).evict(FIRST));
-      },
-      newcomer({ lock, syncWords }) {
-        awaitWord(syncWords, 0);
-        GcLock.attach(lock);
-      },
-    }),
-  ),
-  entry(
     "lock-dropped-while-evicted",
     "A thread that is evicted as it drops its place leaves the next holder there alone",
     droppedCase(2, {
