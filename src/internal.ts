@@ -20,3 +20,7 @@ export { Mutator } from "./heap/mutator.ts";
 export { OpenArea } from "./area/open_area.ts";
 export { POPS, PUSHES } from "./queue/options.ts";
 export { CLAIMED, ERA, FINISHED, VERSION } from "./ring/sequence.ts";
+export { Gate } from "./gc/gate.ts";
+export { OpenGate } from "./gc/open_gate.ts";
+export { Region } from "./memory/region.ts";
+export { MAX_THREADS } from "./memory/thread_table.ts";

@@ -2,11 +2,8 @@
 import assert from "node:assert/strict";
 import { GcLock, type Handle } from "../../../mod.ts";
 import type { Case } from "../../../src/explore/case.ts";
-import { Gate } from "../../../src/gc/gate.ts";
-import { OpenGate } from "../../../src/gc/open_gate.ts";
 import { sharedWords } from "../../../src/harness/shared_words.ts";
-import { Region } from "../../../src/memory/region.ts";
-import { MAX_THREADS } from "../../../src/memory/thread_table.ts";
+import { Gate, MAX_THREADS, OpenGate, Region } from "../../../src/internal.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
 import { collect, createOracle } from "../helpers/exclusion_oracle.ts";
