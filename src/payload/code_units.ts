@@ -16,6 +16,9 @@ interface BufferClass {
   byteLength(text: string): number;
 }
 
+/** The bytes of each code unit of a string. */
+export type Width = 1 | 2;
+
 const METHODS = ["latin1Write", "ucs2Write", "latin1Slice", "ucs2Slice"];
 /** Well below any engine's limit on the arguments of a call. */
 const UNITS_PER_CALL = 4096;
@@ -58,7 +61,18 @@ export class CodeUnits {
     return isAscii || !ABOVE_LATIN1.test(text);
   }
 
-  writeLatin1(text: string, start: number): void {
+  write(text: string, start: number, width: Width): void {
+    if (width === 1) this.#writeLatin1(text, start);
+    else this.writeUtf16(text, start);
+  }
+
+  read(start: number, end: number, width: Width): string {
+    return width === 1
+      ? this.readLatin1(start, end)
+      : this.readUtf16(start, end);
+  }
+
+  #writeLatin1(text: string, start: number): void {
     const { length } = text;
     if (HAS_FAST_WRITE && this.#buffer) {
       this.#buffer.latin1Write(text, start, length);

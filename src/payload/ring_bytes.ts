@@ -1,10 +1,7 @@
 /** The shared bytes that hold a ring's values. What is too long for their end goes on at their start. */
-import { CodeUnits } from "./code_units.ts";
+import { CodeUnits, type Width } from "./code_units.ts";
 import { allocateBytes, copyWordsToScratch, incoming } from "./scratch.ts";
 import { partOf } from "./typed_arrays.ts";
-
-/** The bytes of each code unit of a string. */
-export type Width = 1 | 2;
 
 /** Each `start` is a multiple of 4, and lies inside. */
 export class RingBytes {
@@ -36,8 +33,7 @@ export class RingBytes {
     if (text.length > room) {
       this.writeText(start, text.slice(0, room), width);
       this.writeText(0, text.slice(room), width);
-    } else if (width === 1) this.codeUnits().writeLatin1(text, start);
-    else this.codeUnits().writeUtf16(text, start);
+    } else this.codeUnits().write(text, start, width);
   }
 
   /** Copies to the front of `incoming`, which must be long enough. */
@@ -65,9 +61,7 @@ export class RingBytes {
       return this.readText(start, room, width) +
         this.readText(0, length - room, width);
     }
-    return width === 1
-      ? this.codeUnits().readLatin1(start, start + length)
-      : this.codeUnits().readUtf16(start, start + length);
+    return this.codeUnits().read(start, start + length, width);
   }
 
   private codeUnits(): CodeUnits {

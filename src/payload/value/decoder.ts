@@ -68,8 +68,8 @@ class Decoder extends Input implements ValueReader {
     if (tag === SHORT_LATIN1) return this.readShortLatin1(token >>> TAG_SHIFT);
     if (tag === SHORT_UTF16) return this.readShortUtf16(token >>> TAG_SHIFT);
     if (token === LONG_UTF8) return this.readLongUtf8();
-    if (token === LONG_UTF16) return this.readLongUtf16();
-    if (token === LONG_LATIN1) return this.readLongLatin1();
+    if (token === LONG_UTF16) return this.readLongUnits(2);
+    if (token === LONG_LATIN1) return this.readLongUnits(1);
     const piece = token === STRING_PIECE && this.pieces[this.nextPiece++];
     if (typeof piece === "string") return piece;
     throw damaged();

@@ -1,5 +1,5 @@
 /** Reads words, numbers, strings and bytes, and never past the end of a message. */
-import { CodeUnits } from "../code_units.ts";
+import { CodeUnits, type Width } from "../code_units.ts";
 import { decodeText } from "../text.ts";
 import { damaged } from "./format.ts";
 
@@ -75,16 +75,10 @@ export class Input {
     return decodeText(this.readBytes(this.readWord() >>> 0));
   }
 
-  readLongLatin1(): string {
+  readLongUnits(width: Width): string {
     const length = this.readWord() >>> 0;
     const start = 4 * this.take(Math.ceil(length / 4));
-    return this.units.readLatin1(start, start + length);
-  }
-
-  readLongUtf16(): string {
-    const length = this.readWord() >>> 0;
-    const start = 4 * this.take(Math.ceil(length / 4));
-    return this.units.readUtf16(start, start + length);
+    return this.units.read(start, start + length, width);
   }
 
   /** A view, which lasts no longer than the message. */

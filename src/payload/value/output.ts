@@ -109,8 +109,7 @@ export class Output {
     this.writeWord(width === 1 ? LONG_LATIN1 : LONG_UTF16);
     this.writeWord(byteLength);
     const start = this.takeBytes(byteLength);
-    if (width === 1) this.units.writeLatin1(text, start);
-    else this.units.writeUtf16(text, start);
+    this.units.write(text, start, width);
   }
 
   /** False if UTF-16 is shorter after all. */

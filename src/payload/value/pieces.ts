@@ -11,7 +11,8 @@
  *
  * Without that alignment V8 copies shared memory byte by byte, which takes five times as long.
  */
-import type { RingBytes, Width } from "../ring_bytes.ts";
+import type { Width } from "../code_units.ts";
+import type { RingBytes } from "../ring_bytes.ts";
 import { copyBytes, incoming, SLAB_BYTES } from "../scratch.ts";
 import { damaged } from "./format.ts";
 
