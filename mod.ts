@@ -10,8 +10,9 @@
  * | {@linkcode Heap}      | sharing object graphs by reference, with a parallel marker   |
  *
  * One thread calls `create` and posts the `handle`; the others call `attach`. A call that can wait
- * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise. A worker that ends
- * holds nobody up; {@linkcode watch} sees to that for one that is killed.
+ * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise. {@linkcode select}
+ * waits for several queues and readers at once. A worker that ends holds nobody up; {@linkcode watch}
+ * sees to that for one that is killed.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
@@ -61,6 +62,14 @@ export {
 export type { RingOptions, ValueOptions } from "./src/ring/options.ts";
 export type { Handle, PlacementOptions } from "./src/memory/region.ts";
 export { Queue, type QueueHandle } from "./src/queue/queue.ts";
+export {
+  select,
+  type Selectable,
+  selectAsync,
+  type Selected,
+  type SelectedValue,
+  trySelect,
+} from "./src/select/select.ts";
 export type { ObjectAccess } from "./src/heap/values/accessors.ts";
 export { OutOfMemoryError } from "./src/heap/errors.ts";
 export type { Finalizer } from "./src/heap/roots/finalizers.ts";

@@ -7,7 +7,7 @@ const LAYERS = [
   ["src/payload/", "src/wait/", "src/threads/"],
   ["src/ring/"],
   ["src/queue/", "src/area/", "src/gc/", "src/marker/"],
-  ["src/heap/"],
+  ["src/heap/", "src/select/"],
 ];
 
 const LIBRARY = LAYERS.flat();

@@ -1,4 +1,4 @@
-import { checkInteger } from "../memory/checks.ts";
+import { checkChoice, checkInteger } from "../memory/checks.ts";
 import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
 import {
   dimensionsOf,
@@ -10,7 +10,9 @@ import { Region } from "../memory/region.ts";
 import { ringByteLength } from "../ring/ring_memory.ts";
 import { startStore } from "../ring/store_claimer.ts";
 import { checkMaxThreads, MAX_THREADS } from "../memory/thread_table.ts";
-import { AreaCore, type AreaHooks, slotsAt } from "./core.ts";
+import { startSelectors } from "../wait/selectors.ts";
+import { AreaCore, type AreaHooks, FILLED_EVENT } from "./core.ts";
+import { OVERFLOWS, slotsAt } from "./core.ts";
 import { AREA_OPTIONS, type AreaHandle, hookBits, shareEnd } from "./end.ts";
 import { READER, WRITER } from "./end_table.ts";
 import { AreaReader } from "./reader.ts";
@@ -23,6 +25,11 @@ export interface AreaOptions<T extends PayloadType, V = unknown>
   maxReaders: number;
   /** How many writers may be open at once, up to 4096. Default 256. */
   maxThreads?: number;
+  /**
+   * What a write does when the Area is full: `"wait"` for the slowest reader, which is the default,
+   * or `"overwrite"` the oldest message. A reader counts those that it loses in `missed`.
+   */
+  overflow?: "wait" | "overwrite";
 }
 
 /** The first two ends of a new Area. */
@@ -56,11 +63,12 @@ export function layOutArea<T extends PayloadType>(
       failureLines,
       throwsOnFailure(CREATE, options),
       hookBits(CREATE, options),
+      checkChoice(CREATE, "overflow", options.overflow, OVERFLOWS),
     ],
   };
 }
 
-/** Makes an empty Area, and returns the handles of its first two ends. */
+/** Makes an empty Area, and returns the handles of its first two ends. One in a heap has no selectors. */
 export function initArea<T extends PayloadType>(
   options: AreaOptions<T>,
   failureLines?: number,
@@ -69,8 +77,9 @@ export function initArea<T extends PayloadType>(
   reader: AreaHandle<"AreaReader", T>;
 } {
   const { byteLength, settings } = layOutArea(options, failureLines);
+  const region = Region.create("Area", byteLength, options, settings);
   const core = new AreaCore<T>(
-    Region.create("Area", byteLength, options, settings),
+    failureLines === undefined ? startSelectors(region, FILLED_EVENT) : region,
   );
   core.startAt(core.ring.origin(options));
   startStore(core, options);
@@ -82,7 +91,8 @@ export function initArea<T extends PayloadType>(
 
 /**
  * A bounded broadcast, whose writers and readers come and go at any time. Every active reader sees
- * every message, all in one order, and no message is dropped while one of them may still use it.
+ * every message, all in one order, and no message is dropped while one of them may still use it;
+ * unless `overflow` is `"overwrite"`, where writers leave slow readers behind.
  *
  * ```ts
  * import { Area, AreaReader } from "@quiesce/quiesce";

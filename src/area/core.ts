@@ -15,6 +15,7 @@
  */
 import type { PayloadSlots } from "../payload/slots.ts";
 import { checkSynchronous } from "../memory/checks.ts";
+import { declareHint } from "../memory/hints.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { CACHE_LINE_WORDS, type Region } from "../memory/region.ts";
 import { ThreadTable } from "../memory/thread_table.ts";
@@ -30,14 +31,15 @@ import { DAMAGED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { threadLocal } from "../runtime/this_thread.ts";
 import { EventCount } from "../wait/event_count.ts";
+import { Selectors } from "../wait/selectors.ts";
 import { Holes } from "./holes.ts";
-import { OVERTAKEN, ReaderTable } from "./reader_table.ts";
+import { OUTDATED, ReaderTable } from "./reader_table.ts";
 import { Teardown } from "./teardown.ts";
 import { isReservation } from "./reservation_stamps.ts";
 
 const WRITES = 1 * CACHE_LINE_WORDS;
 const DROPS = 2 * CACHE_LINE_WORDS;
-const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
+export const FILLED_EVENT = 3 * CACHE_LINE_WORDS;
 const ROOM_EVENT = 4 * CACHE_LINE_WORDS;
 const HOLES = 5 * CACHE_LINE_WORDS;
 export const END_TABLE = 6 * CACHE_LINE_WORDS;
@@ -51,6 +53,10 @@ const MAX_WRITERS = DIMENSION_WORDS + 1;
 const FAILURE_LINES = DIMENSION_WORDS + 2;
 const THROW_ON_FAILURE = DIMENSION_WORDS + 3;
 export const HOOKS = DIMENSION_WORDS + 4;
+const OVERFLOW = DIMENSION_WORDS + 5;
+
+/** The values of the option `overflow`. */
+export const OVERFLOWS: readonly string[] = ["wait", "overwrite"];
 
 /**
  * Callbacks of an Area. Functions do not cross threads, so every `attach` needs them again.
@@ -91,6 +97,9 @@ export class AreaCore<T extends PayloadType> {
   readonly drops: RepairedSequence;
   readonly filled: EventCount;
   readonly room: EventCount;
+  readonly selectors: Selectors;
+  /** Whether writers overtake the readers that are in their way. */
+  readonly overwrites: boolean;
   readonly holes: Holes;
   readonly failure: Failure;
   readonly teardown: Teardown;
@@ -113,7 +122,7 @@ export class AreaCore<T extends PayloadType> {
     const maxReaders = settings[MAX_READERS];
     const maxWriters = settings[MAX_WRITERS];
     const failureLines = settings[FAILURE_LINES];
-    const { ring, stamps, payloads } = viewRing<T>(
+    const { ring, stamps, payloads, payloadsAt } = viewRing<T>(
       region,
       slotsAt(maxReaders, maxWriters, failureLines),
     );
@@ -125,8 +134,18 @@ export class AreaCore<T extends PayloadType> {
     if (payloads.byteSlots && hooks.onDrop) {
       payloads.byteSlots.mayReuseBytes = false;
     }
+    this.overwrites = OVERFLOWS[settings[OVERFLOW]] === "overwrite";
+    if (this.overwrites) {
+      declareHint?.(
+        words,
+        payloadsAt,
+        words.length - payloadsAt,
+        "a reader throws its copy away unless an update of its position shows that it was not overtaken",
+      );
+    }
     this.stamps = stamps;
-    this.filled = new EventCount(words, FILLED_EVENT, "all");
+    this.selectors = new Selectors(region, FILLED_EVENT, "all");
+    this.filled = this.selectors.eventCount;
     this.room = new EventCount(words, ROOM_EVENT, "all");
     this.tables = [
       new ThreadTable(words, TABLES, maxReaders),
@@ -216,23 +235,39 @@ export class AreaCore<T extends PayloadType> {
     this.room.wake();
   }
 
-  /** Whether `cleanup` seems to have work. */
+  /** Whether `makeRoom` seems to have work. */
   get cleanable(): boolean {
-    const oldest = this.readers.oldestHeld(this.writes.finished);
-    return precedes(this.drops.claimWord, oldest);
+    const { drops, writes } = this;
+    if (this.overwrites) {
+      return !drops.hasClaims && precedes(drops.claimWord, writes.finished);
+    }
+    const oldest = this.readers.oldestHeld(writes.finished);
+    return precedes(drops.claimWord, oldest);
   }
 
   /** Asks for the writers to be woken by whatever can next make room. */
   armRoom(): void {
     this.drops.arm();
+    if (this.overwrites) return this.writes.arm();
     const oldest = this.drops.claimWord;
     this.readers.arm(oldest);
     // With nothing published, an open reservation is in the way, whatever the readers do.
     if (this.writes.finished === oldest) this.writes.arm();
   }
 
-  /** Drops what no reader can use any more, and returns the number of messages. */
-  cleanup(): number {
+  /** Cleans up for a write of `slots` from `start`, overwriting if this Area does. */
+  makeRoom(start: number, slots: number): number {
+    const { ring } = this;
+    if (!this.overwrites) return this.cleanup();
+    const end = ring.advance(start, Math.min(slots, ring.capacity));
+    return this.cleanup(end - ring.lap | 0);
+  }
+
+  /**
+   * Drops what no reader can use any more, and returns the number of messages. It overtakes the
+   * readers before `least`, as far as messages are published.
+   */
+  cleanup(least?: number): number {
     const { drops, writes } = this;
     // The claim of an outer call is the earlier one, and so the one whose note a repair needs.
     const note = this.dropping > 0
@@ -241,7 +276,7 @@ export class AreaCore<T extends PayloadType> {
     let errors: unknown[] | undefined;
     let count = 0;
     try {
-      const start = this.#claimDrops(note);
+      const start = this.#claimDrops(note, least);
       if (start === undefined) return 0;
       const end = this.#dropEnd;
       if (this.hooks.onDrop === undefined && !this.holes.mayFollow(start)) {
@@ -272,17 +307,23 @@ export class AreaCore<T extends PayloadType> {
   }
 
   /** Claims all that can be dropped, up to `#dropEnd`, and returns where that starts. */
-  #claimDrops(note: Int32Array): number | undefined {
+  #claimDrops(note: Int32Array, least: number | undefined): number | undefined {
     const { drops, readers } = this;
-    // Only ever forward: a cleaner that has been overtaken starts again, since what it has seen may
+    // Only ever forward: a cleaner that another has got ahead of starts again, since what it has seen may
     // be so old that positions have wrapped past it.
     for (;;) {
       const start = drops.claimWord;
+      const published = this.writes.finished;
+      const forced = least === undefined ? start : this.holes.roundUp(
+        start,
+        precedes(least, published) ? least : published,
+      );
       // Aiming at the oldest active reader pushes suspended ones no further than need be.
-      const target = readers.oldestHeld(this.writes.finished);
+      let target = readers.oldestHeld(published);
+      if (precedes(target, forced)) target = forced;
       if (!precedes(start, target)) return undefined;
-      const end = this.#dropEnd = readers.secure(target, drops, start);
-      if (end === OVERTAKEN) continue;
+      const end = this.#dropEnd = readers.secure(target, drops, start, forced);
+      if (end === OUTDATED) continue;
       if (!precedes(start, end)) return undefined;
       if (drops.tryClaim(note, start, end)) return start;
     }

@@ -39,6 +39,7 @@ export const AREA_OPTIONS: readonly string[] = [
   ...RING_OPTIONS,
   "maxReaders",
   "maxThreads",
+  "overflow",
   ...HOOK_NAMES,
 ];
 
@@ -124,7 +125,10 @@ export class End<T extends PayloadType> {
       opened?.close();
       throw error;
     }
-    if (opened) opened.primitive.openEnds++;
+    if (opened) {
+      opened.primitive.openEnds++;
+      this.core.selectors.checkReachable();
+    }
     this.core.noteClaimsAt(this.core.tables[role], this.index);
     stopIfTerminated();
   }

@@ -26,6 +26,7 @@ import { CLOSED } from "../ring/sequence.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import type { Ending } from "../threads/open_primitives.ts";
 import { type AreaCore, END_TABLE } from "./core.ts";
+import { noteStartOfReader } from "./overtaking.ts";
 import { abandonAllOf } from "./reservation_stamps.ts";
 
 export const READER = 0;
@@ -94,7 +95,9 @@ export class EndTable<T extends PayloadType> {
     }
     // Joining is resuming. The maker's own position will not do: a cleaner may be past this entry.
     if (role === READER) {
-      this.#core.readers.activate(table.wordsAt(place.index));
+      const at = table.wordsAt(place.index);
+      this.#core.readers.activate(at);
+      if (this.#core.overwrites) noteStartOfReader(this.#core, at);
     }
     table.change(place, OFFERED, place.owner);
     return endIdOf(role, place);
@@ -237,8 +240,7 @@ export class EndTable<T extends PayloadType> {
         table.hasNone((other) => isInUse(other) && !isFreeing(other))
       ) {
         core.writes.raise(CLOSED);
-        // A single writer does not touch that word, and must fail too.
-        core.writes.arm();
+        core.writes.requireClaims();
         core.room.wake();
       }
       core.readers.abandon(table.wordsAt(place.index));

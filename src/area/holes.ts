@@ -15,7 +15,7 @@
  */
 import { declareHint } from "../memory/hints.ts";
 import type { Region } from "../memory/region.ts";
-import { FLAGS, POSITION } from "../ring/ring.ts";
+import { FLAGS, POSITION, precedes } from "../ring/ring.ts";
 import { HOLE, type Sequence } from "../ring/sequence.ts";
 
 const VERSION = 0;
@@ -83,6 +83,18 @@ export class Holes {
   skip(position: number): number {
     const stamp = this.#writes.stampAt(position);
     return (stamp & FLAGS) === HOLE ? stamp & POSITION : position;
+  }
+
+  /** The first position from `start` on that is neither before `target` nor inside a hole. */
+  roundUp(start: number, target: number): number {
+    if (!this.mayFollow(start)) return precedes(start, target) ? target : start;
+    while (precedes(start, target)) {
+      const past = this.skip(start);
+      start = precedes(start, past)
+        ? past
+        : this.#writes.ring.advance(start, 1);
+    }
+    return start;
   }
 
   /** Forgets the hole at `position`, for the cleaner that has claimed it. */

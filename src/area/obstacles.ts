@@ -31,7 +31,9 @@ export function describeOldestSlot<T extends PayloadType>(
   if (drops.finished !== oldest) {
     return `where a cleaner is still dropping${drops.blameFront()}`;
   }
-  if (writes.finished === oldest) return describeWriterInTheWay(core);
+  if (core.overwrites || writes.finished === oldest) {
+    return describeWriterInTheWay(core);
+  }
   const ends = readers.placesAt(oldest)
     .map((place) => ({ ...place, id: endIdOf(READER, place) }));
   const text = `whose oldest message is held by a reader${listIds("id", ends)}`;

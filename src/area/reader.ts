@@ -3,12 +3,14 @@ import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { iterate, iterateSource } from "../ring/iterators.ts";
+import { makeSelectable, SelectSource } from "../ring/select_source.ts";
 import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking } from "../ring/source.ts";
 import type { AreaHooks } from "./core.ts";
 import { type AreaHandle, End } from "./end.ts";
 import { READER } from "./end_table.ts";
+import { OverwriteReader } from "./overwrite_reader.ts";
 import { ReaderCore } from "./reader_core.ts";
 
 /**
@@ -16,7 +18,7 @@ import { ReaderCore } from "./reader_core.ts";
  * order that all other readers see.
  *
  * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
- * full, until it goes on. It closes when its thread ends, or is killed while {@link watch watched}.
+ * full, until it goes on; or with `overflow: "overwrite"`, misses messages. It closes when its thread ends, or is killed while {@link watch watched}.
  */
 export class AreaReader<
   T extends PayloadType = PayloadType,
@@ -27,11 +29,19 @@ export class AreaReader<
   /** How many messages the Area holds when it is full. */
   readonly capacity: number;
   readonly #core: ReaderCore<T>;
+  readonly #selectSource: SelectSource;
+
+  static {
+    makeSelectable(this.prototype, (reader) => reader.#selectSource);
+  }
 
   private constructor(end: End<T>) {
     this.id = end.id;
     this.capacity = end.core.ring.capacity;
-    this.#core = new ReaderCore(end);
+    this.#core = end.core.overwrites
+      ? new OverwriteReader(end)
+      : new ReaderCore(end);
+    this.#selectSource = new SelectSource(this.#core, end.core.selectors);
   }
 
   /** Takes the end that {@linkcode AreaReader.share} made, with each hook that the Area was given. */
@@ -55,6 +65,14 @@ export class AreaReader<
   /** How many published messages this reader has yet to read; 0 while it is suspended. */
   get lag(): number {
     return this.#core.lag;
+  }
+
+  /**
+   * How many messages this reader has skipped, because they were overwritten or while it was
+   * suspended. It changes only in a read or a resume, so it counts those before the last one read.
+   */
+  get missed(): number {
+    return this.#core.missed;
   }
 
   /** Whether this reader will get no more: it has closed, or all writers have and all is read. */
@@ -123,7 +141,7 @@ export class AreaReader<
   /**
    * The next unread messages that lie side by side in the ring; empty if there are none. Numbers and
    * bytes are views of shared memory: do not write to them, nor use them after this reader has read
-   * past them, suspended or closed. An Area with `maxBytes` refuses this.
+   * past them, suspended or closed. An Area that has `maxBytes` or overwrites refuses this.
    */
   slice(): PayloadArrays<V>[T] {
     const slice = this.#core.slice();

@@ -30,12 +30,14 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   readonly failure: Failure;
   readonly filled: Condition;
   readonly readOrderKey: string;
-  readonly #ring: Ring;
-  readonly #table: ReaderTable;
-  readonly #at: number;
-  #position: number;
+  /** How many messages this reader has skipped. */
+  missed = 0;
+  protected readonly ring: Ring;
+  protected readonly table: ReaderTable;
+  protected readonly at: number;
+  protected position: number;
   /** The end of the window. Closing and suspending empty it, so the hot path checks for neither. */
-  #limit: number;
+  protected limit: number;
   #lastFound = 0;
   #sliceEnd: number;
   /** While suspended, the messages before the first unread one. */
@@ -49,18 +51,18 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.payloads = core.payloads;
     this.failure = core.failure;
     this.readOrderKey = `${core.region.identity} ${end.id}`;
-    this.#ring = core.ring;
-    this.#table = core.readers;
-    this.#at = core.tables[READER].wordsAt(end.index);
-    this.#position = this.#limit = core.readers.positionAt(this.#at);
-    this.#sliceEnd = this.#position;
+    this.ring = core.ring;
+    this.table = core.readers;
+    this.at = core.tables[READER].wordsAt(end.index);
+    this.position = this.limit = core.readers.positionAt(this.at);
+    this.#sliceEnd = this.position;
     this.filled = {
       eventCount: core.filled,
       looksOften: core.payloads.type === "value",
       spin: new AsyncSpin(),
       holds: () =>
         end.closed || this.suspended ||
-        core.writes.finished !== this.#position || this.#atLast(),
+        core.writes.finished !== this.position || this.#atLast(),
       arm: () => core.writes.arm(),
       describe: () =>
         precedes(core.writes.finished, core.writes.claimWord & POSITION)
@@ -73,16 +75,20 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     return this.#suspendedAfter !== undefined;
   }
 
+  get isClosedHere(): boolean {
+    return this.end.closed;
+  }
+
   get lag(): number {
     this.end.checkOpen("read lag");
     if (this.suspended) return 0;
     const { writes, holes } = this.end.core;
     const published = writes.finished;
-    const mayHaveHoles = holes.mayFollow(this.#position);
+    const mayHaveHoles = holes.mayFollow(this.position);
     // A reader that reads only when it lags would otherwise hold a hole's room for ever.
     if (mayHaveHoles && !this.#isDelivering) this.#stopAtHole(published);
-    const slots = this.#ring.distance(this.#position, published);
-    return slots - (mayHaveHoles ? holes.countAmong(this.#position, slots) : 0);
+    const slots = this.ring.distance(this.position, published);
+    return slots - (mayHaveHoles ? holes.countAmong(this.position, slots) : 0);
   }
 
   get done(): boolean {
@@ -95,20 +101,20 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   get hasWindow(): boolean {
-    return this.#position !== this.#limit;
+    return this.position !== this.limit;
   }
 
   take(): PayloadValues[T] | undefined {
-    return this.hasWindow || this.#refreshWindow()
+    return this.hasWindow || this.refreshWindow()
       ? this.takeFromWindow()
       : undefined;
   }
 
   takeFromWindow(): PayloadValues[T] {
     stopIfTerminated();
-    const position = this.#position;
-    const value = this.payloads.read(this.#ring.slotOf(position));
-    this.#moveTo(this.#ring.advance(position, 1));
+    const position = this.position;
+    const value = this.payloads.read(this.ring.slotOf(position));
+    this.#moveTo(this.ring.advance(position, 1));
     return value;
   }
 
@@ -116,55 +122,50 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     const wanted = into.length;
     stopIfTerminated();
     const { payloads } = this;
-    const ring = this.#ring;
+    const ring = this.ring;
     let taken = 0;
     do {
-      let ready = ring.distance(this.#position, this.#limit);
+      let ready = ring.distance(this.position, this.limit);
       if (ready < wanted - taken) {
-        if (!this.#refreshWindow()) break;
+        if (!this.refreshWindow()) break;
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
-      const slot = ring.slotOf(this.#position);
+      const slot = ring.slotOf(this.position);
       if (isNumbers(into)) {
         payloads.copyRun(slot, into, taken, count);
       } else this.#deliver(slot, into, taken, count);
-      this.#moveTo(ring.advance(this.#position, count));
+      this.#moveTo(ring.advance(this.position, count));
       taken += count;
       // Only a hole can have cut the window short of what is published.
-    } while (taken < wanted && this.end.core.holes.mayFollow(this.#position));
+    } while (taken < wanted && this.end.core.holes.mayFollow(this.position));
     return taken;
   }
 
   slice(): PayloadArrays[T] {
     this.end.core.checkNoStore("slice", "readMany");
-    this.#refreshWindow();
-    const slot = this.#ring.slotOf(this.#position);
-    const count = Math.min(this.#lastFound, this.#ring.capacity - slot);
-    this.#sliceEnd = this.#ring.advance(this.#position, count);
+    this.refreshWindow();
+    const slot = this.ring.slotOf(this.position);
+    const count = Math.min(this.#lastFound, this.ring.capacity - slot);
+    this.#sliceEnd = this.ring.advance(this.position, count);
     return this.payloads.view(slot, count);
   }
 
   advance(count: number): void {
-    this.#checkActive("advance");
-    const left = this.#ring.distance(this.#position, this.#sliceEnd);
-    const ready = this.#ring.distance(this.#position, this.#limit);
+    this.checkActive("advance");
+    const left = this.ring.distance(this.position, this.#sliceEnd);
+    const ready = this.ring.distance(this.position, this.limit);
     const most = left >= 0 && left <= ready ? left : 0;
     checkInteger("advance past the slice", "count", count, 0, most);
-    if (count > 0) this.#moveTo(this.#ring.advance(this.#position, count));
+    if (count > 0) this.#moveTo(this.ring.advance(this.position, count));
   }
 
   suspend(): void {
-    this.#checkActive("suspend");
+    this.checkActive("suspend");
     requireStack();
-    const { holes, filled } = this.end.core;
-    const messages = holes.messagesBefore(this.#position);
-    if (!this.#table.suspend(this.#at, this.#position)) {
-      throw this.end.evictedError("suspend");
-    }
-    this.#suspendedAfter = messages;
-    this.#limit = this.#position;
-    filled.awaiting.wake(Infinity);
+    this.#suspendedAfter = this.stopHolding();
+    this.limit = this.position;
+    this.end.core.filled.awaiting.wake(Infinity);
   }
 
   resume(): number {
@@ -175,8 +176,9 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     }
     requireStack();
     this.#suspendedAfter = undefined;
-    this.#position = this.#limit = this.#table.activate(this.#at);
-    return this.end.core.holes.messagesBefore(this.#position) - before;
+    const missed = this.holdAgain() - before;
+    this.missed += missed;
+    return missed;
   }
 
   share(): AreaHandle<"AreaReader", T> {
@@ -185,8 +187,27 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   close(): void {
-    this.#limit = this.#position;
+    this.limit = this.position;
     this.end.close(false);
+  }
+
+  /** Suspends the entry, and returns how many messages lie before the first unread one. */
+  protected stopHolding(): number {
+    const messages = this.end.core.holes.messagesBefore(this.position);
+    if (this.table.suspend(this.at, this.position)) return messages;
+    throw this.end.evictedError("suspend");
+  }
+
+  /** Activates the entry, and returns how many messages lie before it. */
+  protected holdAgain(): number {
+    this.position = this.limit = this.table.activate(this.at);
+    return this.end.core.holes.messagesBefore(this.position);
+  }
+
+  /** Moves past the hole at the front. False if this reader is no longer there. */
+  protected stepOver(past: number): boolean {
+    this.#moveTo(past);
+    return true;
   }
 
   /** The messages count as read only afterwards, so a target that throws loses none. */
@@ -197,8 +218,8 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     count: number,
   ): void {
     const copies = this.payloads.copyMany(slot, count);
-    const limit = this.#limit;
-    this.#limit = this.#position;
+    const limit = this.limit;
+    this.limit = this.position;
     this.#isDelivering = true;
     try {
       this.payloads.decodeMany(copies, into, at, count);
@@ -206,10 +227,10 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
       this.#isDelivering = false;
     }
     this.end.checkOpen("read");
-    this.#limit = limit;
+    this.limit = limit;
   }
 
-  #checkActive(action: string): void {
+  protected checkActive(action: string): void {
     this.end.checkOpen(action);
     if (this.#isDelivering) {
       throw new Error(
@@ -224,38 +245,37 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   #atLast(): boolean {
-    return this.end.core.writes.claimWord === (this.#position | CLOSED);
+    return this.end.core.writes.claimWord === (this.position | CLOSED);
   }
 
   #moveTo(position: number): void {
-    if (!this.#table.move(this.#at, this.#position, position)) {
+    if (!this.table.move(this.at, this.position, position)) {
       throw this.end.evictedError("read");
     }
-    this.#position = position;
+    this.position = position;
   }
 
   /** Widens the window as far as it goes. False if it is empty. */
-  #refreshWindow(): boolean {
-    this.#checkActive("read");
+  protected refreshWindow(): boolean {
+    this.checkActive("read");
     const { writes, holes } = this.end.core;
-    backOffIfClose(this.#lastFound, this.#ring.capacity);
+    backOffIfClose(this.#lastFound, this.ring.capacity);
     const published = writes.finishedAfterRepair();
-    if (holes.mayFollow(this.#position)) this.#stopAtHole(published);
-    else this.#limit = published;
-    this.#lastFound = this.#ring.distance(this.#position, this.#limit);
+    if (holes.mayFollow(this.position)) this.#stopAtHole(published);
+    else this.limit = published;
+    this.#lastFound = this.ring.distance(this.position, this.limit);
     return this.#lastFound > 0;
   }
 
   /** Steps over holes at the front, and ends the window at the next one. */
   #stopAtHole(published: number): void {
     const { holes } = this.end.core;
-    while (this.#limit !== published) {
-      const past = holes.skip(this.#limit);
-      if (past === this.#limit) {
-        this.#limit = this.#ring.advance(past, 1);
-      } else if (this.#limit === this.#position) {
-        this.#moveTo(past);
-        this.#limit = past;
+    while (precedes(this.limit, published)) {
+      const past = holes.skip(this.limit);
+      if (past === this.limit) {
+        this.limit = this.ring.advance(past, 1);
+      } else if (this.limit === this.position && this.stepOver(past)) {
+        this.limit = past;
       } else {
         return;
       }

@@ -8,6 +8,8 @@
  *
  * An empty entry counts as a suspended reader. A cleaner pushes every suspended entry forward before
  * it drops anything, so whatever position a joining or resuming reader wins by CAS is still there.
+ *
+ * In an Area that overwrites, a cleaner pushes active entries forward too: see overwrite_reader.ts.
  */
 import { declareHint } from "../memory/hints.ts";
 import { POSITION, precedes } from "../ring/ring.ts";
@@ -18,9 +20,11 @@ import type { EventCount } from "../wait/event_count.ts";
 const SUSPENDED = 1;
 /** A writer sleeps until this reader moves. */
 const WANTED = 2;
+/** In its place, where writers wait for no reader: a cleaner has moved this entry. */
+const OVERTAKEN = WANTED;
 
 /** In place of a position: another cleaner has gone ahead. */
-export const OVERTAKEN = -1;
+export const OUTDATED = -1;
 
 function holdsBefore(word: number, position: number): boolean {
   return !(word & SUSPENDED) && precedes(word & POSITION, position);
@@ -79,7 +83,31 @@ export class ReaderTable {
     return this.move(at, position, position | SUSPENDED);
   }
 
-  /** Suspends a reader that will make no more calls, unless it is suspended already. */
+  /** Like `isAt`, at no atomic. It may be true too late. */
+  seemsAt(at: number, position: number): boolean {
+    return this.#words[at] === position;
+  }
+
+  /** Whether the reader is at `position`, and has not been overtaken since it last looked. */
+  isAt(at: number, position: number): boolean {
+    return Atomics.load(this.#words, at) === position;
+  }
+
+  /** Like `move`, and false too if the reader has been overtaken. */
+  moveUnlessOvertaken(at: number, from: number, to: number): boolean {
+    return Atomics.compareExchange(this.#words, at, from, to) === from;
+  }
+
+  /**
+   * Where a reader that may have been overtaken is now, unless it was evicted. All that it has read
+   * so far is ordered before any cleaner moves it on.
+   */
+  confirm(at: number): number | undefined {
+    const word = Atomics.and(this.#words, at, ~OVERTAKEN);
+    return word & SUSPENDED ? undefined : word & POSITION;
+  }
+
+  /** Suspends a reader wherever it is, unless it is suspended already. */
   abandon(at: number): void {
     let word = Atomics.load(this.#words, at);
     while (!(word & SUSPENDED) && !this.suspend(at, word & POSITION)) {
@@ -100,21 +128,29 @@ export class ReaderTable {
   }
 
   /**
-   * Returns a position, up to `target`, before which no reader will ever be again; or `OVERTAKEN`
-   * if the claims of `drops` have left `start`.
+   * Returns a position, up to `target`, before which no reader will ever be again; or `OUTDATED`
+   * if the claims of `drops` have left `start`. Active readers before `least` are overtaken.
    */
-  secure(target: number, drops: Sequence, start: number): number {
+  secure(
+    target: number,
+    drops: Sequence,
+    start: number,
+    least: number,
+  ): number {
     for (let index = 0; index < this.#table.count; index++) {
       const at = this.#table.wordsAt(index);
       let word = Atomics.load(this.#words, at);
       // A lost CAS may mean that the reader has resumed, so its word is judged anew.
       while (precedes(word & POSITION, target)) {
-        if (!(word & SUSPENDED)) {
+        const isActive = !(word & SUSPENDED);
+        if (
+          isActive && (least === start || !precedes(word & POSITION, least))
+        ) {
           target = word & POSITION;
           break;
         }
-        if (drops.claimWord !== start) return OVERTAKEN;
-        const forced = target | SUSPENDED;
+        if (drops.claimWord !== start) return OUTDATED;
+        const forced = isActive ? least | OVERTAKEN : target | SUSPENDED;
         const found = Atomics.compareExchange(this.#words, at, word, forced);
         word = found === word ? forced : found;
       }

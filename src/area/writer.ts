@@ -56,7 +56,7 @@ export class AreaWriter<
     return this.#core.put(this.#core.payloads.encode(value));
   }
 
-  /** Publishes `value`, waiting for the slowest active reader to make room. */
+  /** Publishes `value`, waiting for the slowest active reader to make room, unless the Area overwrites. */
   write(value: PayloadValues<V>[T], options?: WaitOptions): void {
     checkBlocking("write", options);
     const core = this.#core;

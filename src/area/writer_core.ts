@@ -22,6 +22,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
   readonly payloads: PayloadSlots<T>;
   readonly room: Condition;
   readonly writeOrderKey: string;
+  readonly overwrites: boolean;
   /** Claims in place of the other two, if the Area has a store. */
   readonly storeClaimer: StoreClaimer | undefined;
   readonly #writes: Sequence;
@@ -34,14 +35,15 @@ export class WriterCore<T extends PayloadType> implements Sink {
     this.end = end;
     this.payloads = core.payloads;
     this.writeOrderKey = `${core.region.identity} write`;
+    this.overwrites = core.overwrites;
     this.#writes = core.writes;
     this.claimer = new Claimer(
       core.writes,
       core.drops,
       {
         lead: core.ring.lap,
-        replenish: () => {
-          this.singleWriter.noteFreed(core.cleanup());
+        replenish: (start, slots) => {
+          this.singleWriter.noteFreed(core.makeRoom(start, slots));
           return true;
         },
       },
@@ -58,6 +60,12 @@ export class WriterCore<T extends PayloadType> implements Sink {
         core.cleanup();
         return true;
       },
+      overwrite: core.overwrites
+        ? (oldest) => {
+          core.cleanup(core.ring.advance(oldest, 1));
+          return core.drops.finished !== oldest;
+        }
+        : undefined,
     });
     this.room = { ...this.roomFor(1), spin: new AsyncSpin() };
   }

@@ -79,6 +79,19 @@ export function checkFlag(
   throw new TypeError(refusal(action, `${name} must be true or false`, flag));
 }
 
+/** Validates an option that is one of `choices`, by default the first, and returns its index. */
+export function checkChoice(
+  action: string,
+  name: string,
+  choice: unknown,
+  choices: readonly string[],
+): number {
+  const index = choice === undefined ? 0 : choices.indexOf(choice as string);
+  if (index >= 0) return index;
+  const rule = `${name} must be ${choices.map(describe).join(" or ")}`;
+  throw new TypeError(refusal(action, rule, choice));
+}
+
 /** Throws unless `value` is a function. */
 export function checkFunction(
   action: string,

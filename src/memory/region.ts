@@ -22,7 +22,7 @@ export const CACHE_LINE_BYTES = 128;
 export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
 
 /** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */
-const LAYOUT_VERSION = 4;
+export const LAYOUT_VERSION = 5;
 const ALIGNMENT = 8;
 
 const MAGIC = 0;
@@ -40,6 +40,8 @@ export interface Handle<Kind extends string = string> {
   readonly buffer: SharedArrayBuffer;
   /** Where in `buffer` it starts. */
   readonly byteOffset: number;
+  /** For a queue or an Area: the memory in which threads sleep that `select` over it. */
+  readonly selectBuffer?: SharedArrayBuffer;
 }
 
 /** Where to put a primitive. By default it gets a buffer of its own. */
@@ -66,8 +68,14 @@ export class Region<Kind extends string = string> {
   #identity: string;
 
   private constructor(handle: Handle<Kind>, cacheLines: number) {
-    const { kind, version, buffer, byteOffset } = handle;
-    this.handle = Object.freeze({ kind, version, buffer, byteOffset });
+    const { kind, version, buffer, byteOffset, selectBuffer } = handle;
+    this.handle = Object.freeze({
+      kind,
+      version,
+      buffer,
+      byteOffset,
+      ...selectBuffer && { selectBuffer },
+    });
     this.words = new Int32Array(
       buffer,
       byteOffset,
@@ -168,8 +176,8 @@ export class Region<Kind extends string = string> {
   }
 }
 
-/** An AudioWorklet has no `crypto`. Elsewhere it is better, since tests may seed `Math.random`. */
-function randomWords(): Int32Array {
+/** Two words. An AudioWorklet has no `crypto`. Elsewhere it is better, since tests may seed `Math.random`. */
+export function randomWords(): Int32Array {
   const words = new Int32Array(2);
   return globalThis.crypto?.getRandomValues(words) ??
     words.map(() => Math.random() * 2 ** 32);
@@ -183,7 +191,7 @@ function magicOf(kind: string): number {
   return hash;
 }
 
-function tagOf(value: unknown): string {
+export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 

@@ -20,6 +20,11 @@ export class TryLock {
     return Atomics.compareExchange(this.word, 0, FREE, threadId + 1) === FREE;
   }
 
+  /** Frees the lock if the thread `holder` has it. */
+  unlockFor(holder: number): void {
+    Atomics.compareExchange(this.word, 0, holder + 1, FREE);
+  }
+
   /** Passes the lock to `threadId` if the thread `ended` holds it. */
   takeOver(ended: number, threadId: number): boolean {
     const held = ended + 1;

@@ -15,7 +15,7 @@ import { type Dimensions, slotBytesOf } from "./types.ts";
 import { decodeIncoming, decodeValue } from "./value/decoder.ts";
 import { encodeValue } from "./value/encoder.ts";
 import { damaged } from "./value/format.ts";
-import { Pieces } from "./value/pieces.ts";
+import { Pieces, SHORTEST_PIECE } from "./value/pieces.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BYTES, STRING, VALUE } = types;
@@ -105,14 +105,37 @@ export class ByteSlots {
   copy(slot: number): Message {
     const start = this.startOf(slot);
     const length = this.lengthAt(slot);
-    const { kind, ring } = this;
-    if (kind === BYTES || length > SLAB_BYTES || this.isInPieces(start)) {
+    if (this.kind === BYTES || length > SLAB_BYTES || this.isInPieces(start)) {
       return this.copyFrom(start, length, false);
     }
-    ring.copyToScratch(start, length);
-    if (kind !== VALUE) return incoming.front(length);
-    this.incomingLength = length;
-    return incoming.bytes;
+    return this.copyToScratch(start, length);
+  }
+
+  /**
+   * Copies a slot that may be overwritten meanwhile, without looking at its bytes. Whatever start
+   * and length it reads are those of some value, and so lie inside the ring.
+   */
+  copyBlindly(slot: number, isKept: boolean): Uint8Array {
+    const start = this.startOf(slot);
+    const length = this.lengthAt(slot);
+    if (this.kind === BYTES) return this.ring.slice(start, length);
+    return isKept || length >= SHORTEST_PIECE
+      ? this.ring.copy(start, length)
+      : this.copyToScratch(start, length);
+  }
+
+  /** Decodes what `copyBlindly` has given, once that is known to be whole. */
+  decodeBlindCopy(copy: Uint8Array): unknown {
+    const { length } = copy;
+    if (
+      this.kind === VALUE && length >= SHORTEST_PIECE && copy !== incoming.bytes
+    ) {
+      const own = new RingBytes(copy.buffer, copy.byteOffset, length);
+      if (Pieces.startsWith(own.words[0])) {
+        return decodeValue(Pieces.read(own, 0, length, false));
+      }
+    }
+    return this.decode(copy);
   }
 
   /** Like `copy`, and the result lasts. */
@@ -153,6 +176,13 @@ export class ByteSlots {
   private isInPieces(start: number): boolean {
     return this.kind === VALUE &&
       Pieces.startsWith(this.ring.words[start >> 2]);
+  }
+
+  private copyToScratch(start: number, length: number): Uint8Array {
+    this.ring.copyToScratch(start, length);
+    if (this.kind !== VALUE) return incoming.front(length);
+    this.incomingLength = length;
+    return incoming.bytes;
   }
 
   private copyFrom(start: number, length: number, isKept: boolean): Message {

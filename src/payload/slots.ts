@@ -165,6 +165,19 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
       : this.decodeOther(copy)) as PayloadValues[T];
   }
 
+  /** Like `copy`, for a slot that may be overwritten meanwhile. If it `isKept`, the result lasts. */
+  copyBlindly(slot: number, isKept: boolean): Encoded {
+    return this.byteSlots?.copyBlindly(slot, isKept) ?? this.copy(slot);
+  }
+
+  /** Decodes what `copyBlindly` has given, once that is known to be whole. */
+  decodeBlindCopy(copy: Encoded): PayloadValues[T] {
+    const { byteSlots } = this;
+    return (byteSlots
+      ? byteSlots.decodeBlindCopy(copy as Uint8Array)
+      : copy) as PayloadValues[T];
+  }
+
   /** Reads a slot that stays the caller's, whatever happens meanwhile. */
   read(slot: number): PayloadValues[T] {
     return this.decode(this.copy(slot));

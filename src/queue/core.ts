@@ -7,7 +7,8 @@
  * | `pops`   | the finished pushes            | the slots may be used again |
  *
  * A push or a pop takes its place in the order at its claim. Closing flags the word that pushes
- * claim, so each push is wholly before the close or refused.
+ * claim, so each push is wholly before the close or refused. A side that has one thread mostly goes
+ * without claims: see single_side.ts.
  */
 import { recheckTurns } from "../wait/async_driver.ts";
 import {
@@ -37,6 +38,7 @@ import {
 import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
+import { Selectors, startSelectors } from "../wait/selectors.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { putBlocking, type Sink } from "../ring/sink.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
@@ -46,9 +48,25 @@ import { QueueHoles } from "./holes.ts";
 import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
 import { layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
 import type { QueueOptions } from "./options.ts";
-import { Pause, POP_SIDE, PUSH_SIDE } from "./pause.ts";
+import { Pause, POP_SIDE, PUSH_SIDE, type Side } from "./pause.ts";
+import { SingleSequence } from "./single_sequence.ts";
 
-/** Makes the memory of an empty queue. */
+/** The pushes of one attachment. */
+export interface Producer extends Sink {
+  /** Has the first try of a blocking push, unless there is a store. */
+  readonly pusher: Pick<Claimer, "fillOne">;
+  /** The rest of that push. Any more code in `Queue.push` slows Bun. */
+  finishPush(encoded: Encoded, options: WaitOptions | undefined): void;
+  checkMayBlock(): void;
+}
+
+/** The pops of one attachment. */
+export interface Consumer<T extends PayloadType> extends Source<T> {
+  /** The blocking form of `take`. If it called that, V8 would box every float. */
+  pop(options: WaitOptions | undefined): PayloadValues[T] | undefined;
+}
+
+/** Makes the memory of an empty queue. One in a heap gives its `failureLines`, and has no selectors. */
 export function createQueueRegion(
   options: Partial<QueueOptions<PayloadType>>,
   failureLines?: number,
@@ -59,14 +77,18 @@ export function createQueueRegion(
   const origin = memory.ring.origin(options);
   for (const at of [PUSHES, POPS]) startSequence(region.words, at, origin);
   startStore(memory, options);
-  return region;
+  return failureLines === undefined
+    ? startSelectors(region, FILLED_EVENT)
+    : region;
 }
 
-export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
+export class QueueCore<T extends PayloadType> implements Producer, Consumer<T> {
   readonly region: Region<"Queue">;
   readonly ring: Ring;
   readonly payloads: PayloadSlots<T>;
+  readonly sides: readonly [pushes: Side, pops: Side];
   readonly pause: Pause;
+  readonly selectors: Selectors;
   readonly failure: Failure;
   readonly room: Condition;
   readonly filled: Condition;
@@ -92,7 +114,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.writeOrderKey = `${identity} push`;
     this.readOrderKey = `${identity} pop`;
 
-    const filled = new EventCount(words, FILLED_EVENT, "one");
+    this.selectors = new Selectors(region, FILLED_EVENT, "one");
+    const filled = this.selectors.eventCount;
     // With a store, the room that one sleeper cannot use may do for another.
     const room = new EventCount(
       words,
@@ -110,15 +133,18 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       for (const eventCount of eventCounts) eventCount.wake();
       this.pause.eventCount.wake();
     };
-    const pushes = this.#pushes = new RepairedSequence({
+    const Pushes = layout.hasOneProducer ? SingleSequence : RepairedSequence;
+    const Pops = layout.hasOneConsumer ? SingleSequence : RepairedSequence;
+    const pushes = this.#pushes = new Pushes({
       ...shared,
       at: PUSHES,
       side: FILLING,
       wake: payloads.store ? waking(filled, room) : waking(filled),
       beforeHole: (_start, end) => this.#holes.record(end),
       beforeAbandon: beforeAbandonIn(ring, payloads.store),
+      isAhead: (position) => this.pusher.roomAfter(position) <= 0,
     });
-    const pops = this.#pops = new RepairedSequence({
+    const pops = this.#pops = new Pops({
       ...shared,
       at: POPS,
       side: EMPTYING,
@@ -141,7 +167,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
       replenish,
       shorten: (limit) => holes.mayExist ? holes.firstBefore(limit) : limit,
     });
-    this.pause = new Pause(region, PAUSE, layout.stallWarningMs, [
+    this.sides = [
       {
         sequence: pushes,
         claimer: this.pusher,
@@ -154,7 +180,8 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
         eventCount: filled,
         name: "pop",
       },
-    ]);
+    ];
+    this.pause = new Pause(region, PAUSE, layout.stallWarningMs, this.sides);
 
     this.room = {
       eventCount: room,
@@ -195,13 +222,23 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
         this.size === 0);
   }
 
+  /** Whether there may be a hole before the end of the pushes that the caller has read. */
+  get mayHaveHoles(): boolean {
+    return this.#holes.mayExist;
+  }
+
+  /** Whether a value lies at `position`, if that has yet to be popped. */
+  hasValueAt(position: number): boolean {
+    return precedes(position, this.#pushes.finished) &&
+      !(this.#holes.mayExist && this.#holes.isAt(position));
+  }
+
   put(encoded: Encoded): boolean {
     return (this.storeClaimer
       ? this.storeClaimer.fillOne(encoded)
       : this.pusher.fillOne(this.payloads, encoded)) || this.refusePush();
   }
 
-  /** The rest of a blocking push: into a store, or after a refusal. Any more code in `Queue.push` slows Bun. */
   finishPush(encoded: Encoded, options: WaitOptions | undefined): void {
     if (this.storeClaimer?.fillOne(encoded)) return;
     this.refusePush();
@@ -228,7 +265,6 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     return this.refusePop();
   }
 
-  /** The blocking form of `take`. If it called that, V8 would box every float. */
   pop(options: WaitOptions | undefined): PayloadValues[T] | undefined {
     const popper = this.popper;
     try {
@@ -332,6 +368,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     recheckTurns(this.readOrderKey);
     this.room.eventCount.awaiting.wake(Infinity);
     this.filled.eventCount.awaiting.wake(Infinity);
+    this.pause.eventCount.awaiting.wake(Infinity);
   }
 
   checkAttached(action: string): void {
@@ -352,8 +389,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     this.#pushes.raise(CLOSED);
     // A stack overflow may have left the last push unfinished, with no call to come after it.
     this.repair();
-    this.room.eventCount.wakeAll();
-    this.filled.eventCount.wakeAll();
+    this.wakeAll();
   }
 
   #holeAtFront(): number | undefined {
@@ -373,6 +409,7 @@ export class QueueCore<T extends PayloadType> implements Sink, Source<T> {
     requireStack();
     popper.prepare();
     for (let front; (front = this.#holeAtFront()) !== undefined;) {
+      if (this.#pops instanceof SingleSequence) this.#pops.catchUp();
       if (!popper.claimExactly(front, 1)) continue;
       this.#holes.erase(front);
       popper.finish(front);

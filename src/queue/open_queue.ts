@@ -20,25 +20,31 @@ import {
   notesAt,
   spareNotes,
 } from "../ring/claim_notes.ts";
-import { SEQUENCE_WORDS } from "../ring/sequence.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { type Ending, GRACE_MS } from "../threads/open_primitives.ts";
 import type { OpenPrimitive } from "../threads/open_primitives.ts";
 import { QueueCore } from "./core.ts";
-import { POPS, queueLayoutOf } from "./options.ts";
-
-const PRIVATE = POPS + SEQUENCE_WORDS;
+import { POPS, PRIVATE, PUSHES, queueLayoutOf } from "./options.ts";
+import { Ownership } from "./ownership.ts";
+import { POP_SIDE, PUSH_SIDE } from "./pause.ts";
 
 export class OpenQueue implements OpenPrimitive, ClaimNotes {
   readonly region: Region<"Queue">;
   readonly tables: readonly [ThreadTable];
+  /** For each side, if it has one thread. */
+  readonly ownerships: readonly (Ownership | undefined)[];
   readonly #threads: ThreadTable;
   #notes: Int32Array | undefined;
   #place: Place | undefined;
 
   constructor(region: Region<"Queue">) {
-    const { threadsAt, maxThreads } = queueLayoutOf(region.settings);
+    const { threadsAt, maxThreads, hasOneProducer, hasOneConsumer } =
+      queueLayoutOf(region.settings);
     this.region = region;
+    this.ownerships = [
+      hasOneProducer ? new Ownership(region.words, PUSHES) : undefined,
+      hasOneConsumer ? new Ownership(region.words, POPS) : undefined,
+    ];
     this.#threads = new ThreadTable(region.words, threadsAt, maxThreads);
     this.tables = [this.#threads];
   }
@@ -52,12 +58,13 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
   }
 
   hasPrivate(): boolean {
-    return Atomics.load(this.region.words, PRIVATE) !== 0;
+    return Atomics.load(this.region.words, POPS + PRIVATE) !== 0;
   }
 
   release(): boolean {
     const threads = this.#threads;
     const place = this.#place;
+    this.#releaseSides(threadId());
     if (place !== undefined) {
       threads.release(
         place,
@@ -66,7 +73,7 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
         () => eraseNotes(threads, place.index),
       );
     } else if (this.#notes !== undefined) {
-      Atomics.sub(this.region.words, PRIVATE, 1);
+      Atomics.sub(this.region.words, POPS + PRIVATE, 1);
       this.#view().repair();
     }
     this.#notes = this.#place = undefined;
@@ -84,6 +91,7 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
     }
     if (ended === threadId()) this.release();
     core.recover(ended);
+    this.#releaseSides(ended);
     if (wasKilled && this.hasPrivate()) {
       warnOnce(
         `a worker was killed while more than ${threads.count} threads use a queue, which may stop it for good. Raise the option maxThreads.`,
@@ -94,6 +102,9 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
   interrupt(terminated: number): void {
     const core = this.#view();
     if (this.#threads.placesOf(terminated).length > 0) core.markDamaged();
+    for (const side of this.#sidesOf(terminated)) {
+      core.sides[side].sequence.requireClaims();
+    }
     core.wakeAll();
   }
 
@@ -101,12 +112,28 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
     const threads = this.#threads;
     const core = this.#view();
     const places = threads.placesOf(terminated);
-    if (places.length === 0 && core.pause.holder !== terminated) return 0;
+    const holdsNothing = places.length === 0 &&
+      core.pause.holder !== terminated &&
+      this.#sidesOf(terminated).length === 0;
+    if (holdsNothing) return 0;
     return places.some((place) =>
         isChanging(place) || core.isInCall(threads, place.index)
       )
       ? Infinity
       : GRACE_MS;
+  }
+
+  #sidesOf(owner: number): number[] {
+    return [PUSH_SIDE, POP_SIDE]
+      .filter((side) => this.ownerships[side]?.owner === owner);
+  }
+
+  /** The cursor stops first, or a thread that runs on could move it beside the next owner. */
+  #releaseSides(owner: number): void {
+    for (const side of this.#sidesOf(owner)) {
+      this.#view().sides[side].sequence.requireClaims();
+      this.ownerships[side]!.release(owner);
+    }
   }
 
   #takePlace(): Int32Array {
@@ -115,7 +142,7 @@ export class OpenQueue implements OpenPrimitive, ClaimNotes {
       return this.#notes = notesAt(this.#threads, place.index);
     }
     const notes = spareNotes(this.#threads);
-    Atomics.add(this.region.words, PRIVATE, 1);
+    Atomics.add(this.region.words, POPS + PRIVATE, 1);
     return this.#notes = notes;
   }
 

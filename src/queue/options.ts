@@ -1,4 +1,5 @@
 /** The options of a queue, and where its parts lie. */
+import { checkChoice } from "../memory/checks.ts";
 import { CACHE_LINE_BYTES, CACHE_LINE_WORDS } from "../memory/region.ts";
 import { checkMaxThreads, ThreadTable } from "../memory/thread_table.ts";
 import type { PayloadType } from "../payload/types.ts";
@@ -14,6 +15,7 @@ import {
   dimensionsIn,
   ringByteLength,
 } from "../ring/ring_memory.ts";
+import { SEQUENCE_WORDS } from "../ring/sequence.ts";
 import { checkStallWarning } from "../wait/stall_warning.ts";
 import type { StallWarningOptions } from "../wait/stall_warning.ts";
 
@@ -25,6 +27,13 @@ export interface QueueOptions<T extends PayloadType>
    * then a kill may stop it for good. Default 64.
    */
   maxThreads?: number;
+  /**
+   * `"one"` promises that one thread at a time pushes, which is faster. The first to do so has that
+   * side until it disposes its attachment or ends, and any other gets an error. Default `"many"`.
+   */
+  producers?: "one" | "many";
+  /** The same for pops. With `"one"`, `forcePush` is refused. */
+  consumers?: "one" | "many";
 }
 
 export const PUSHES = 1 * CACHE_LINE_WORDS;
@@ -35,15 +44,28 @@ export const PAUSE = 5 * CACHE_LINE_WORDS;
 /** The slots are followed by the failure, and then by the table of threads. */
 export const SLOTS = 6 * CACHE_LINE_WORDS;
 
+// In the cache line of a sequence.
+export const PRIVATE = SEQUENCE_WORDS;
+export const OWNER = SEQUENCE_WORDS + 1;
+
 const DEFAULT_MAX_THREADS = 64;
 const CREATE = "create the Queue";
-const OPTIONS = [...RING_OPTIONS, "maxThreads", "stallWarningMs"];
+const OPTIONS = [
+  ...RING_OPTIONS,
+  "maxThreads",
+  "stallWarningMs",
+  "producers",
+  "consumers",
+];
+const THREADS = ["many", "one"];
 
 /** What a queue's header says, besides the dimensions of its ring. */
 export interface QueueLayout extends FailureLayout {
   readonly stallWarningMs: number;
   readonly threadsAt: number;
   readonly maxThreads: number;
+  readonly hasOneProducer: boolean;
+  readonly hasOneConsumer: boolean;
 }
 
 /**
@@ -69,13 +91,22 @@ export function layOutQueue(
       throwsOnFailure(CREATE, options),
       checkStallWarning(CREATE, options),
       maxThreads,
+      checkChoice(CREATE, "producers", options.producers, THREADS),
+      checkChoice(CREATE, "consumers", options.consumers, THREADS),
     ],
   };
 }
 
 /** Names the words of a queue's header. */
 export function queueLayoutOf(settings: Int32Array): QueueLayout {
-  const [failureLines, throwOnFailure, stallWarningMs, maxThreads] = settings
+  const [
+    failureLines,
+    throwOnFailure,
+    stallWarningMs,
+    maxThreads,
+    producers,
+    consumers,
+  ] = settings
     .subarray(DIMENSION_WORDS);
   const failureAt = ringByteLength(SLOTS, dimensionsIn(settings)) / 4;
   return {
@@ -85,5 +116,7 @@ export function queueLayoutOf(settings: Int32Array): QueueLayout {
     stallWarningMs,
     threadsAt: failureAt + failureLines * CACHE_LINE_WORDS,
     maxThreads,
+    hasOneProducer: THREADS[producers] === "one",
+    hasOneConsumer: THREADS[consumers] === "one",
   };
 }

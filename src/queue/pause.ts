@@ -52,7 +52,7 @@ const heldHere = threadLocal(
 );
 
 export class Pause {
-  /** Woken when a side has moved, and when a pause ends. */
+  /** Woken when a side has moved, when a pause ends, and at the close. */
   readonly eventCount: EventCount;
   readonly identity: string;
   readonly #words: Int32Array;
@@ -121,7 +121,7 @@ export class Pause {
     if (heldHere.get(this.identity) === "inside") return fn();
     requireStack();
     while (!this.#lock.tryLock(threadId())) {
-      yield this.#warning({
+      yield this.warning("a pause", {
         eventCount: this.eventCount,
         holds: () => this.holder === undefined,
         describe: () =>
@@ -132,13 +132,13 @@ export class Pause {
     heldHere.set(this.identity, "pending");
     try {
       yield* this.#giveWay(Math.min(GIVE_WAY_MS, timeoutMs / 4));
-      const ends = this.#sides.map(({ sequence }) => sequence.raise(PAUSED));
-      for (const [i, { sequence, name }] of this.#sides.entries()) {
-        const holds = (): boolean => sequence.finished === ends[i];
+      for (const { sequence } of this.#sides) sequence.raise(PAUSED);
+      for (const { sequence, name } of this.#sides) {
+        const holds = (): boolean => !sequence.hasClaims;
         if (holds()) continue;
         sequence.repair();
         if (holds()) continue;
-        yield this.#warning({
+        yield this.warning("a pause", {
           eventCount: this.eventCount,
           holds,
           arm(): void {
@@ -160,13 +160,14 @@ export class Pause {
     }
   }
 
+  /** `condition`, with the queue's warning if `waiter` has to sleep on it for long. */
+  warning(waiter: string, condition: Condition): Condition {
+    return warnIfStalled(condition, waiter, this.#stallWarningMs);
+  }
+
   #end(): void {
     for (const { sequence } of this.#sides) sequence.lower(PAUSED);
     this.#lock.unlock();
-  }
-
-  #warning(condition: Condition): Condition {
-    return warnIfStalled(condition, "a pause", this.#stallWarningMs);
   }
 
   /** Keeps pauses that follow each other at once from starving pushes and pops. */

@@ -14,11 +14,18 @@ import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { openPrimitive } from "../threads/open_primitives.ts";
 import { takeAsync, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking } from "../ring/source.ts";
+import { rejectAfterYield } from "../wait/event_loop.ts";
 import { awaitSteps, blockSteps, trySteps } from "../wait/steps.ts";
 import type { Steps } from "../wait/steps.ts";
+import { makeSelectable, SelectSource } from "../ring/select_source.ts";
 import { createQueueRegion, QueueCore } from "./core.ts";
+import type { Consumer, Producer } from "./core.ts";
+import { ForcePush } from "./force_push.ts";
 import { OpenQueue } from "./open_queue.ts";
 import { layOutQueue, type QueueOptions } from "./options.ts";
+import { SingleConsumer } from "./single_consumer.ts";
+import { SingleProducer } from "./single_producer.ts";
+import { SingleSide } from "./single_side.ts";
 
 /** Plain data that names a queue. */
 export interface QueueHandle<
@@ -57,7 +64,15 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
   /** How many values the queue holds when it is full. */
   readonly capacity: number;
   readonly #core: QueueCore<T>;
+  readonly #producer: Producer;
+  readonly #consumer: Consumer<T>;
+  readonly #selectSource: SelectSource;
   readonly #release: () => void;
+  #forcePush: ForcePush<T> | undefined;
+
+  static {
+    makeSelectable(this.prototype, (queue) => queue.#selectSource);
+  }
 
   private constructor(region: Region<"Queue">) {
     requireStack();
@@ -74,6 +89,11 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     });
     this.capacity = core.ring.capacity;
     this.#core = core;
+    const [pushes, pops] = primitive.ownerships;
+    this.#producer = pushes ? new SingleProducer(core, pushes) : core;
+    this.#consumer = pops ? new SingleConsumer(core, pops) : core;
+    this.#selectSource = new SelectSource(this.#consumer, core.selectors);
+    core.selectors.checkReachable();
   }
 
   /** The bytes that a queue with these options takes in a buffer. */
@@ -127,16 +147,16 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
 
   /** Adds `value`, unless the queue is full or paused. Throws `ClosedError` if it is closed. */
   tryPush(value: PayloadValues<V>[T]): boolean {
-    return this.#core.put(this.#core.payloads.encode(value));
+    return this.#producer.put(this.#producer.payloads.encode(value));
   }
 
   /** Adds `value`, waiting for room. Throws `ClosedError` if the queue is closed. */
   push(value: PayloadValues<V>[T], options?: WaitOptions): void {
     checkBlocking("push", options);
-    const core = this.#core;
-    const encoded = core.payloads.encode(value);
-    if (core.storeClaimer || !core.pusher.fillOne(core.payloads, encoded)) {
-      core.finishPush(encoded, options);
+    const side = this.#producer;
+    const encoded = side.payloads.encode(value);
+    if (side.storeClaimer || !side.pusher.fillOne(side.payloads, encoded)) {
+      side.finishPush(encoded, options);
     }
   }
 
@@ -145,12 +165,52 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     value: PayloadValues<V>[T],
     options?: AsyncWaitOptions,
   ): Promise<void> {
-    return putAsync(this.#core, "pushAsync", value, options);
+    return putAsync(this.#producer, "pushAsync", value, options);
+  }
+
+  /**
+   * Like {@linkcode Queue.forcePush}, unless the queue is paused, or another thread is copying the
+   * oldest value. The outcome holds the value that was removed, if any.
+   */
+  tryForcePush(
+    value: PayloadValues<V>[T],
+  ): Outcome<PayloadValues<V>[T] | undefined> | undefined {
+    return this.#forcing("tryForcePush").try(value) as
+      | Outcome<PayloadValues<V>[T] | undefined>
+      | undefined;
+  }
+
+  /**
+   * Adds `value` without waiting for room: if the queue is full, this removes the oldest value and
+   * returns it. It waits only for a pause, and for a thread that is copying that value. A queue with
+   * `maxBytes` or `consumers: "one"` refuses it.
+   */
+  forcePush(
+    value: PayloadValues<V>[T],
+    options?: WaitOptions,
+  ): PayloadValues<V>[T] | undefined {
+    return this.#forcing("forcePush").block(value, options) as
+      | PayloadValues<V>[T]
+      | undefined;
+  }
+
+  /** Like {@linkcode Queue.forcePush}, without blocking. */
+  forcePushAsync(
+    value: PayloadValues<V>[T],
+    options?: AsyncWaitOptions,
+  ): Promise<PayloadValues<V>[T] | undefined> {
+    try {
+      return this.#forcing("forcePushAsync").inTurn(value, options) as Promise<
+        PayloadValues<V>[T] | undefined
+      >;
+    } catch (error) {
+      return rejectAfterYield(error);
+    }
   }
 
   /** Adds as many of `values` as fit, from the front, and returns their number. */
   tryPushMany(values: ArrayLike<PayloadValues<V>[T]>): number {
-    return tryPutMany(this.#core, values);
+    return tryPutMany(this.#producer, values);
   }
 
   /**
@@ -161,7 +221,7 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     values: ArrayLike<PayloadValues<V>[T]>,
     options?: WaitOptions,
   ): void {
-    putManyBlocking(this.#core, "pushMany", values, options);
+    putManyBlocking(this.#producer, "pushMany", values, options);
   }
 
   /** Like {@linkcode Queue.pushMany}, without blocking. An abort reports `count` too. */
@@ -169,40 +229,40 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     values: ArrayLike<PayloadValues<V>[T]>,
     options?: AsyncWaitOptions,
   ): Promise<void> {
-    return putManyAsync(this.#core, "pushManyAsync", values, options);
+    return putManyAsync(this.#producer, "pushManyAsync", values, options);
   }
 
   /** Removes the oldest value, unless the queue is empty or paused. */
   tryPop(): PayloadValues<V>[T] | undefined {
-    const value = this.#core.take();
+    const value = this.#consumer.take();
     return value === undefined
-      ? nothingTaken(this.#core)
+      ? nothingTaken(this.#consumer)
       : value as PayloadValues<V>[T];
   }
 
   /** Removes the oldest value, waiting for one. Returns undefined once the queue is done. */
   pop(options?: WaitOptions): PayloadValues<V>[T] | undefined {
     checkBlocking("pop", options);
-    return this.#core.pop(options) as PayloadValues<V>[T] | undefined;
+    return this.#consumer.pop(options) as PayloadValues<V>[T] | undefined;
   }
 
   /** Like {@linkcode Queue.pop}, without blocking. */
   popAsync(
     options?: AsyncWaitOptions,
   ): Promise<PayloadValues<V>[T] | undefined> {
-    return takeAsync(this.#core, "popAsync", options) as Promise<
+    return takeAsync(this.#consumer, "popAsync", options) as Promise<
       PayloadValues<V>[T] | undefined
     >;
   }
 
   /** Moves up to `into.length` of the oldest values to the front of `into`; returns their number. */
   tryPopMany(into: BatchTarget<T, V>): number {
-    return tryTakeMany(this.#core, into);
+    return tryTakeMany(this.#consumer, into);
   }
 
   /** Like {@linkcode Queue.tryPopMany}, waiting for at least one. Returns 0 once the queue is done. */
   popMany(into: BatchTarget<T, V>, options?: WaitOptions): number {
-    return takeManyBlocking(this.#core, "popMany", into, options);
+    return takeManyBlocking(this.#consumer, "popMany", into, options);
   }
 
   /** Like {@linkcode Queue.popMany}, without blocking. */
@@ -210,7 +270,7 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     into: BatchTarget<T, V>,
     options?: AsyncWaitOptions,
   ): Promise<number> {
-    return takeManyAsync(this.#core, "popManyAsync", into, options);
+    return takeManyAsync(this.#consumer, "popManyAsync", into, options);
   }
 
   /** Pops until the queue is done. */
@@ -220,20 +280,20 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
 
   /** Pops until the queue is done, without blocking. */
   [Symbol.asyncIterator](): AsyncIterableIterator<PayloadValues<V>[T]> {
-    return iterateSource(this.#core) as AsyncIterableIterator<
+    return iterateSource(this.#consumer) as AsyncIterableIterator<
       PayloadValues<V>[T]
     >;
   }
 
   /** A stream that pops a value for each read. Cancelling it leaves the queue open. */
   readable(): ReadableStream<PayloadValues<V>[T]> {
-    return readableOf(this.#core) as ReadableStream<PayloadValues<V>[T]>;
+    return readableOf(this.#consumer) as ReadableStream<PayloadValues<V>[T]>;
   }
 
   /** A stream that pushes each chunk. When it ends, the queue closes: with a `failure`, if it was aborted. */
   writable(): WritableStream<PayloadValues<V>[T]> {
     return writableOf(
-      this.#core,
+      this.#producer,
       () => this.close(),
       (reason) => this.#core.fail(reason, false),
     );
@@ -293,7 +353,18 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
   /** Gives up this attachment, and fails its pending pushes and pops. The queue stays open. */
   [Symbol.dispose](): void {
     this.#core.dispose();
+    for (const side of [this.#producer, this.#consumer]) {
+      if (side instanceof SingleSide) side.dispose();
+    }
     this.#release();
+  }
+
+  #forcing(method: string): ForcePush<T> {
+    return this.#forcePush ??= new ForcePush(
+      method,
+      this.#core,
+      this.#producer,
+    );
   }
 
   #visiting(

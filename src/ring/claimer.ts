@@ -34,8 +34,8 @@ const NO_NOTE_YET = new Int32Array(1);
 export interface ClaimerOptions {
   /** Claims may run this far past what upstream has finished. */
   readonly lead: number;
-  /** Gets one chance to make room, when there is too little. False if it has surely made none. */
-  readonly replenish?: () => boolean;
+  /** Gets one chance to make room for `slots` from `start`. False if it has surely made none. */
+  readonly replenish?: (start: number, slots: number) => boolean;
   /** May bring `limit`, which upstream has just given, nearer, if upstream has a `LAST_HOLE`. */
   readonly shorten?: (limit: number) => number;
 }
@@ -188,9 +188,9 @@ export class Claimer {
         ? ring.distance(start, this.limit)
         : 0;
       if (room < most) {
-        backOffIfClose(this.#lastFound, ring.capacity);
+        this.letUpstreamGetAhead();
         room = this.refreshLimit(start);
-        if (room < most && this.#replenish?.()) {
+        if (room < most && this.#replenish?.(start, most)) {
           // It may have run a hook that closed this end.
           if (this.isStopped) return REFUSED;
           room = this.refreshLimit(start);
@@ -247,6 +247,11 @@ export class Claimer {
   roomAfter(claimWord: number): number {
     const limit = (this.#upstream.finished + this.#lead) | 0;
     return this.sequence.ring.distance(claimWord, limit);
+  }
+
+  /** Comes before `refreshLimit`, and delays if that has last found little room. */
+  letUpstreamGetAhead(): void {
+    backOffIfClose(this.#lastFound, this.ring.capacity);
   }
 
   /** Like `roomAfter`, and remembers it, for a thread that is about to use that room. */

@@ -34,6 +34,8 @@ export interface RepairOptions extends SequenceOptions {
   readonly isReserved?: (stamp: number) => boolean;
   /** Called for the first unfinished slot, by one thread at a time, once that is known to be abandoned. */
   readonly beforeAbandon?: (position: number) => void;
+  /** Whether the slot of a claim is still in use upstream. Nothing can be claimed after such a one. */
+  readonly isAhead?: (position: number) => boolean;
 }
 
 /** Spreads the sequences of a heap, whose threads have one pair of notes for all of them. */
@@ -118,7 +120,7 @@ export class RepairedSequence extends Sequence {
 
   /** Repairs after the thread `ended`, which may have been repairing itself. */
   recover(ended: number): void {
-    if (this.#repairer.takeOver(ended, threadId())) this.#repairer.unlock();
+    this.#repairer.unlockFor(ended);
     this.repair();
   }
 
@@ -159,6 +161,7 @@ export class RepairedSequence extends Sequence {
     this.closeGaps(this.finished);
     for (let front; this.#isAbandoned(front = this.finished);) {
       const end = this.ring.advance(front, 1);
+      if (this.#options.isAhead?.(front) && this.giveBack(front, end)) break;
       this.#options.beforeAbandon?.(front);
       this.leaveStamp(front, end, this.side === FILLING);
     }

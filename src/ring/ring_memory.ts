@@ -14,6 +14,8 @@ export interface RingMemory<T extends PayloadType> {
   readonly ring: Ring;
   readonly stamps: Int32Array;
   readonly payloads: PayloadSlots<T>;
+  /** The word at which the values start. */
+  readonly payloadsAt: number;
 }
 
 /** How many words of a header's settings hold the dimensions. */
@@ -44,5 +46,6 @@ export function viewRing<T extends PayloadType>(
     ring: new Ring(capacity),
     stamps: region.words.subarray(at, at + capacity),
     payloads: new PayloadSlots(region, payloadsAt, dimensions),
+    payloadsAt,
   };
 }

@@ -4,7 +4,7 @@
  * | word        | written by          | meaning                                                |
  * | ----------- | ------------------- | ------------------------------------------------------ |
  * | `claimed`   | claimers            | all before it is claimed; flags `PAUSED` and `CLOSED`  |
- * | `finished`  | finishers, sleepers | all before it is finished; flag `WANTED`               |
+ * | `finished`  | finishers, sleepers | all before it is finished; flags `WANTED`, `UNCLAIMED` |
  * | `era`       | claimers            | the quarters of 2^32 that positions have gone through  |
  * | `version`   | claimers, repair.ts | changes when claimers must forget what they remember   |
  * | `stamps[s]` | finishers           | the end of a range that starts in slot `s`, done early |
@@ -41,6 +41,8 @@ export const PAUSED = 1;
 export const CLOSED = 2;
 /** Somebody sleeps until `finished` moves. */
 const WANTED = 1;
+/** One thread may move `finished` with no claim: see single_cursor.ts. */
+export const UNCLAIMED = 2;
 
 /** In `version`: a claim may have been abandoned. */
 export const DAMAGED = 1;
@@ -165,9 +167,9 @@ export abstract class Sequence {
       this.ring.distance(era << ERA_SHIFT, position);
   }
 
-  /** Makes claims fail from now on. Returns the position at which they stop. */
-  raise(flag: number): number {
-    return Atomics.or(this.words, this.claimedAt, flag) & POSITION;
+  /** Makes claims fail from now on. */
+  raise(flag: number): void {
+    Atomics.or(this.words, this.claimedAt, flag);
   }
 
   lower(flag: number): void {
@@ -184,6 +186,16 @@ export abstract class Sequence {
     return Atomics.compareExchange(this.words, this.claimedAt, start, end);
   }
 
+  /** Undoes the last claim, whatever the flags. False if there is a later one. */
+  giveBack(start: number, end: number): boolean {
+    for (let word = end;;) {
+      const found = this.exchangeClaim(word, start | word & FLAGS);
+      if (found === word) return true;
+      if ((found & POSITION) !== end) return false;
+      word = found;
+    }
+  }
+
   /** Finishes a claimed range. It never waits. */
   finish(start: number, end: number): void {
     const { words } = this;
@@ -195,25 +207,16 @@ export abstract class Sequence {
     }
   }
 
-  /**
-   * Finishes the next range without a claim, for a thread that has the sequence to itself.
-   * False if the sequence has been closed and then armed.
-   */
-  finishUnclaimed(start: number, end: number): boolean {
-    const found = Atomics.compareExchange(
-      this.words,
-      this.finishedAt,
-      start,
-      end,
-    );
-    return found === start ||
-      ((this.claimWord & CLOSED) === 0 && this.#moveWanted(found, start, end));
+  /** Makes every move with no claim fail from now on. Returns the position at which they stop. */
+  requireClaims(): number {
+    return Atomics.and(this.words, this.finishedAt, ~UNCLAIMED) & POSITION;
   }
 
-  /** Moves `claimed` over what `finishUnclaimed` has finished, keeping its flags. */
+  /** Like `requireClaims`, and moves `claimed` over what was finished with none, keeping its flags. */
   catchUp(): void {
-    const { finished } = this;
-    for (let word = this.claimWord; precedes(word & POSITION, finished);) {
+    const finished = this.requireClaims();
+    let word = Atomics.load(this.words, this.claimedAt);
+    while (precedes(word & POSITION, finished)) {
       const found = this.exchangeClaim(word, finished | word & FLAGS);
       if (found === word) return;
       word = found;
@@ -261,7 +264,7 @@ export abstract class Sequence {
       const isHole = (stamp & FLAGS) === HOLE;
       if (isHole) this.#beforeHole?.(start, end);
       const found = Atomics.compareExchange(words, at + FINISHED, start, end);
-      if (found !== start && !this.#moveWanted(found, start, end)) return;
+      if (found !== start && !this.moveWanted(found, start, end)) return;
       // Only now, so that the range is not lost if this thread dies. A stamp that stayed would look
       // new again when positions wrap.
       if (!isHole) {
@@ -284,7 +287,7 @@ export abstract class Sequence {
 
   /** The rest of `finish`, when there is a flag, or a claim before or after this one. */
   finishSlowly(found: number, start: number, end: number): void {
-    if (found === start || this.#moveWanted(found, start, end)) {
+    if (found === start || this.moveWanted(found, start, end)) {
       this.closeGaps(end);
     } else {
       this.leaveStamp(start, end, false);
@@ -292,8 +295,8 @@ export abstract class Sequence {
     this.repairIfSeenDamaged();
   }
 
-  /** Moves `finished` if only the flag was in the way. Nothing but a move clears that flag. */
-  #moveWanted(found: number, start: number, end: number): boolean {
+  /** Moves `finished` if only `WANTED` was in the way. Nothing but a move clears that flag. */
+  moveWanted(found: number, start: number, end: number): boolean {
     if (
       found !== (start | WANTED) ||
       Atomics.compareExchange(this.words, this.finishedAt, found, end) !==

@@ -15,6 +15,8 @@ export interface Sink extends Attempts {
   readonly storeClaimer: StoreClaimer | undefined;
   /** The same for all of a thread's attachments whose async writes are served in order. */
   readonly writeOrderKey: string;
+  /** Whether an attempt makes its own room, so that a batch needs no wait between its parts. */
+  readonly overwrites?: boolean;
   /** Throws if this thread would wait for itself by blocking. */
   checkMayBlock?(): void;
 }
@@ -60,10 +62,15 @@ export function putBlocking(
 /** Puts as many of `values` as fit. */
 export function tryPutMany(sink: Sink, values: ArrayLike<unknown>): number {
   const batch = sink.payloads.encodeMany(values);
+  let count = 0;
   try {
-    return sink.putMany(batch, 0);
+    let part;
+    do count += part = sink.putMany(batch, count); while (
+      sink.overwrites && part > 0 && count < batch.length
+    );
+    return count;
   } catch (error) {
-    throw withCount(error, 0);
+    throw withCount(error, count);
   } finally {
     sink.payloads.recycle(batch);
   }
@@ -162,7 +169,10 @@ function putManyInTurn(
     write.room,
     deadline,
     () => {
-      count += write.putMany(batch, count);
+      let part;
+      do count += part = write.putMany(batch, count); while (
+        sink.overwrites && part > 0 && count < batch.length
+      );
       return count === batch.length ? DONE : undefined;
     },
     (error) => {

@@ -23,6 +23,8 @@ export interface Source<T extends PayloadType> {
   readonly readOrderKey: string;
   /** Whether there will be no more values. */
   readonly done: boolean;
+  /** Whether this end has been closed, so that taking throws although it is done. */
+  readonly isClosedHere?: boolean;
   /** Asked where a taker would see the end. */
   readonly failure: Pick<Failure, "mayThrow" | "throwIfFailed">;
   take(): PayloadValues[T] | undefined;

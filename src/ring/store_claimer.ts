@@ -80,6 +80,8 @@ export interface StoreClaimerOptions {
   readonly room: EventCount;
   /** Gets one chance to make room. False if it has surely made none. */
   readonly replenish: () => boolean;
+  /** Drops the value at `oldest`, whoever has yet to read it. False if its room is not free even so. */
+  readonly overwrite?: (oldest: number) => boolean;
 }
 
 export class StoreClaimer {
@@ -92,6 +94,7 @@ export class StoreClaimer {
   readonly #sequence: Sequence;
   readonly #upstream: Sequence;
   readonly #replenish: () => boolean;
+  readonly #overwrite: StoreClaimerOptions["overwrite"];
   readonly #one: Encoded[] = [0];
   /** The bytes of each value of a claim, read once: another thread may grow a sender's array. */
   readonly #lengths: number[] = [];
@@ -118,6 +121,7 @@ export class StoreClaimer {
     this.#sequence = options.sequence;
     this.#upstream = options.upstream;
     this.#replenish = options.replenish;
+    this.#overwrite = options.overwrite;
     this.stride = Math.min(
       MOST_UNITS_AHEAD,
       Math.floor(this.store.size / LEAST_STRIDES_IN_STORE),
@@ -219,11 +223,14 @@ export class StoreClaimer {
       }
       if (from + count < messages.length && mayReplenish) {
         mayReplenish = false;
-        if (this.#makeRoom()) continue;
+        if (this.#makeRoom(this.#replenish)) continue;
       }
       // For a position that has been claimed meanwhile, raising `head` would only widen a gap.
       if (this.#sequence.claimWord === position) {
-        if (count === 0) break;
+        if (count === 0) {
+          if (this.#overwriteOldest()) continue;
+          break;
+        }
         this.raiseHead(units, 0);
         if (claimer.claimExactly(position, count)) return count;
       }
@@ -235,13 +242,19 @@ export class StoreClaimer {
     return this.freeSlots = 0;
   }
 
-  /** It may run a hook, whose writes must not get the room that is the caller's. */
-  #makeRoom(): boolean {
+  #overwriteOldest(): boolean {
+    const overwrite = this.#overwrite;
+    const oldest = this.claimer.limit - this.ring.lap | 0;
+    return overwrite !== undefined && this.#makeRoom(() => overwrite(oldest));
+  }
+
+  /** `make` may run a hook, whose writes must not get the room that is the caller's. */
+  #makeRoom(make: () => boolean): boolean {
     const { freeSlots, precedence } = this;
     const { isWaiter } = precedence;
     this.freeSlots = 0;
     precedence.isWaiter = false;
-    const mayHaveMade = this.#replenish();
+    const mayHaveMade = make();
     precedence.isWaiter = isWaiter;
     if (!mayHaveMade) this.freeSlots = freeSlots;
     return mayHaveMade;

@@ -7,18 +7,13 @@
  * inherit as environment data; a web Worker is sent its own.
  */
 import { builtin } from "./builtin.ts";
+import { inheritedWords } from "./inherited.ts";
 import { IS_WORKER, threadLocal } from "./this_thread.ts";
-
-interface WorkerThreads {
-  readonly threadId: number;
-  getEnvironmentData(key: string): Int32Array | undefined;
-  setEnvironmentData(key: string, value: Int32Array): void;
-}
 
 const TABLE_KEY = "quiesce.terminated";
 const TABLE_WORDS = 2 ** 14;
 
-const threads = builtin<WorkerThreads>("node:worker_threads");
+const threads = builtin<{ threadId: number }>("node:worker_threads");
 const IS_DENO = "Deno" in globalThis;
 
 /** Whether a worker may run on after `terminate()`, and after its exit event. */
@@ -27,14 +22,12 @@ export const WORKERS_RUN_ON: boolean = IS_DENO || threads === undefined;
 /** The longest that such a worker is given to finish a call. A browser has stopped it by then. */
 export const LONGEST_RUN_ON_MS: number = IS_DENO ? 30_000 : 3000;
 
-const table = IS_DENO ? inheritTable(threads!) : undefined;
-
-function inheritTable(threads: WorkerThreads): Int32Array {
-  const table = threads.getEnvironmentData(TABLE_KEY) ??
-    new Int32Array(new SharedArrayBuffer(4 * TABLE_WORDS));
-  threads.setEnvironmentData(TABLE_KEY, table);
-  return table;
-}
+const table = IS_DENO
+  ? inheritedWords(
+    TABLE_KEY,
+    () => new Int32Array(new SharedArrayBuffer(4 * TABLE_WORDS)),
+  )
+  : undefined;
 
 /** The word that tells the worker with the runtime's id `id` to stop, if it needs telling. */
 export function terminationWordOf(id: number): Int32Array | undefined {

@@ -66,6 +66,11 @@ function checkBlockingFully(method: string, options?: WaitOptions): void {
       `Cannot call ${method}: this thread may not block; use ${method}Async instead`,
     );
   }
+  checkWaitOptions(method, options);
+}
+
+/** The part of `checkBlocking` that is about the options. */
+export function checkWaitOptions(method: string, options?: WaitOptions): void {
   if (options === undefined) return;
   if (timeoutOf(method, options) === Infinity) {
     checkNames(method, options, WAIT_OPTIONS);

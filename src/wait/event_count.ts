@@ -21,10 +21,12 @@ const EPOCH = 1;
 export class Sleepers {
   readonly #words: Int32Array;
   readonly #at: number;
+  readonly #wakeElsewhere: (() => void) | undefined;
 
-  constructor(words: Int32Array, at: number) {
+  constructor(words: Int32Array, at: number, wakeElsewhere?: () => void) {
     this.#words = words;
     this.#at = at;
+    this.#wakeElsewhere = wakeElsewhere;
   }
 
   get present(): boolean {
@@ -55,6 +57,7 @@ export class Sleepers {
     if (!this.present) return;
     Atomics.add(this.#words, this.#at + EPOCH, 1);
     Atomics.notify(this.#words, this.#at + EPOCH, count);
+    this.#wakeElsewhere?.();
   }
 }
 
@@ -67,9 +70,19 @@ export class EventCount {
   /** Whether a wake-up goes to one blocked thread, which then wakes the next: see `block`. */
   readonly wakesOne: boolean;
 
-  constructor(words: Int32Array, at: number, wakes: "one" | "all") {
+  /** `wakeElsewhere` wakes those who count as async sleepers, but sleep on other words. */
+  constructor(
+    words: Int32Array,
+    at: number,
+    wakes: "one" | "all",
+    wakeElsewhere?: () => void,
+  ) {
     this.blocked = new Sleepers(words, at);
-    this.awaiting = new Sleepers(words, at + EventCount.WORDS / 2);
+    this.awaiting = new Sleepers(
+      words,
+      at + EventCount.WORDS / 2,
+      wakeElsewhere,
+    );
     this.wakesOne = wakes === "one";
   }
 

@@ -1,0 +1,151 @@
+/** Taking one value from whichever of several queues and readers has one. */
+import type { AreaReader } from "../area/reader.ts";
+import { refusal } from "../memory/checks.ts";
+import type { PayloadValues } from "../payload/types.ts";
+import type { Queue } from "../queue/queue.ts";
+import { type SelectSource, selectSourceOf } from "../ring/select_source.ts";
+import { DONE, mayAttemptAtOnce, retryInTurn } from "../wait/async_driver.ts";
+import { settle } from "../wait/async_driver.ts";
+import { block } from "../wait/blocking_driver.ts";
+import { checkBlocking, Deadline } from "../wait/deadline.ts";
+import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
+import { rejectAfterYield } from "../wait/event_loop.ts";
+import { isOpen, takeFromAny, type Taken } from "./attempt.ts";
+import { WaitingSelect } from "./waiting_select.ts";
+
+/** What a select can take a value from. */
+export type Selectable = Queue | AreaReader;
+
+/** The type of the values that a queue or a reader gives. */
+export type SelectedValue<Source> = Source extends Queue<infer T, infer V>
+  ? PayloadValues<V>[T]
+  : Source extends AreaReader<infer T, infer V> ? PayloadValues<V>[T]
+  : never;
+
+/** The result of a select over `Sources`. Testing `index` narrows `value`. */
+export type Selected<Sources extends readonly Selectable[]> = {
+  [Index in keyof Sources]: {
+    /** Where the source stands in the list. */
+    index: Index extends `${infer Digits extends number}` ? Digits : number;
+    /** What was taken from it. */
+    value: SelectedValue<Sources[Index]>;
+  };
+}[number];
+
+/** Like {@linkcode select}, without waiting: undefined if no source has a value now. */
+export function trySelect<const Sources extends readonly Selectable[]>(
+  sources: Sources,
+): Selected<Sources> | undefined {
+  return takeFromAny(sourcesOf("trySelect", sources)) as
+    | Selected<Sources>
+    | undefined;
+}
+
+/**
+ * Takes exactly one value from one of `sources`, sleeping until one has a value. Those that have
+ * values take turns. Those that are done are skipped, and once all are, the result is undefined.
+ * One that has failed throws, as its `pop` or `read` would.
+ *
+ * ```ts
+ * import { Queue, select } from "@quiesce/quiesce";
+ *
+ * const jobs = Queue.create<{ file: string }>({ capacity: 16 });
+ * const stop = Queue.create({ capacity: 1, type: "int32" });
+ * jobs.push({ file: "a.txt" });
+ * const next = select([jobs, stop]);
+ * if (next?.index === 0) console.log(next.value.file);
+ * ```
+ */
+export function select<const Sources extends readonly Selectable[]>(
+  sources: Sources,
+  options?: WaitOptions,
+): Selected<Sources> | undefined {
+  checkBlocking("select", options);
+  const all = sourcesOf("select", sources);
+  return (takeFromAny(all) ?? blockForAny(all, options)) as
+    | Selected<Sources>
+    | undefined;
+}
+
+/** Like {@linkcode select}, without blocking. One thread's calls with the same list are served in order. */
+export function selectAsync<const Sources extends readonly Selectable[]>(
+  sources: Sources,
+  options?: AsyncWaitOptions,
+): Promise<Selected<Sources> | undefined> {
+  try {
+    const deadline = Deadline.ofAsync("selectAsync", options);
+    const all = sourcesOf("selectAsync", sources);
+    let orderKey = "";
+    for (const { source } of all) orderKey += source.readOrderKey;
+    const taken = mayAttemptAtOnce(orderKey, deadline)
+      ? takeFromAny(all)
+      : undefined;
+    return (taken === undefined
+      ? awaitAny(all, orderKey, deadline)
+      : settle(taken, deadline)) as Promise<Selected<Sources> | undefined>;
+  } catch (error) {
+    return rejectAfterYield(error);
+  }
+}
+
+function sourcesOf(method: string, list: readonly unknown[]): SelectSource[] {
+  if (!Array.isArray(list)) throw misuse(method, "sources", "an array", list);
+  const sources = new Array<SelectSource>(list.length);
+  for (let index = 0; index < sources.length; index++) {
+    const source = selectSourceOf(list[index]);
+    if (source === undefined) {
+      const kinds = "a Queue or an AreaReader";
+      throw misuse(method, `sources[${index}]`, kinds, list[index]);
+    }
+    sources[index] = source;
+  }
+  return sources;
+}
+
+function misuse(
+  method: string,
+  name: string,
+  kind: string,
+  value: unknown,
+): TypeError {
+  const rule = `${name} must be ${kind}`;
+  return new TypeError(refusal(`call ${method}`, rule, value));
+}
+
+function blockForAny(
+  sources: readonly SelectSource[],
+  options: WaitOptions | undefined,
+): Taken | undefined {
+  const open = sources.filter(isOpen);
+  if (open.length === 0) return undefined;
+  for (const { source } of open) source.checkMayBlock?.();
+  const deadline = Deadline.of("select", options);
+  const waiting = new WaitingSelect(sources, open, false);
+  try {
+    const taken = block(waiting, deadline, attemptOf, waiting, 0, 0);
+    return taken === DONE ? undefined : taken;
+  } finally {
+    waiting.leave();
+  }
+}
+
+function attemptOf(waiting: WaitingSelect): Taken | typeof DONE | undefined {
+  return waiting.attempt();
+}
+
+function awaitAny(
+  sources: readonly SelectSource[],
+  orderKey: string,
+  deadline: Deadline,
+): Promise<Taken | undefined> {
+  const waiting = new WaitingSelect(sources, sources, true);
+  const attempt = () => {
+    const taken = waiting.attempt();
+    if (taken !== undefined) waiting.leave();
+    return taken;
+  };
+  return retryInTurn<Taken>(orderKey, waiting, deadline, attempt, (error) => {
+    waiting.leave();
+    return error;
+  });
+}
