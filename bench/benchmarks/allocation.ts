@@ -8,7 +8,11 @@ import {
   type RingPayload,
   UINT32,
 } from "../workloads/payloads.ts";
-import { queueBatches, queueSingles } from "../workloads/queue_transports.ts";
+import {
+  queueBatches,
+  queueOneToOne,
+  queueSingles,
+} from "../workloads/queue_transports.ts";
 import { type Transport, verifyStream } from "../workloads/message_stream.ts";
 
 /** So few that most samples see no collection, even with an object for each call. */
@@ -98,6 +102,7 @@ export const allocation: Benchmark = {
     allocationCase("queue, uint32", queueSingles(UINT32)),
     allocationCase("queue, float64", queueSingles(FLOAT64)),
     allocationCase("queue, batches", queueBatches(), BATCH),
+    allocationCase("one to one, float64", queueOneToOne(FLOAT64)),
     allocationCase("area, int32", areaSingles(INT32)),
     allocationCase("area, uint32", areaSingles(UINT32)),
     allocationCase("area, float64", areaSingles(FLOAT64)),

@@ -6,11 +6,16 @@ import { sumTo, verify, verifyChecksum } from "../workloads/verify.ts";
 
 const THREADS = 10;
 
-const consumers: Subject<QueueHandle<"int32">, number> = {
+type Handles = [jobs: QueueHandle<"int32">, other: QueueHandle<"int32">];
+
+const consumers: Subject<Handles, number> = {
   name: "quiesce",
   async measure({ threads, timing, startWorkers }) {
-    const queue = library.Queue.create({ capacity: threads, type: "int32" });
-    const workers = await startWorkers(Array(threads).fill(queue.handle));
+    const create = () =>
+      library.Queue.create({ capacity: threads, type: "int32" });
+    const queue = create();
+    const handles = [queue.handle, create().handle];
+    const workers = await startWorkers(Array(threads).fill(handles));
     const wakeAll = async () => {
       const measurement = await cpuShare(timing);
       for (let value = 1; value <= threads; value++) queue.push(value);
@@ -23,9 +28,17 @@ const consumers: Subject<QueueHandle<"int32">, number> = {
     verifyChecksum(outputs, sumTo(threads));
     return [measurement];
   },
-  setUpWorker(handle) {
+  setUpWorker([handle]) {
     const queue = library.Queue.attach(handle);
     return () => queue.pop()!;
+  },
+};
+
+const selects: Subject<Handles, number> = {
+  ...consumers,
+  setUpWorker(handles) {
+    const queues = handles.map((handle) => library.Queue.attach(handle));
+    return () => library.select(queues)!.value;
   },
 };
 
@@ -63,6 +76,7 @@ export const idle: Benchmark = {
       threads: THREADS,
       subjects: [consumers],
     },
+    { name: "selects", work: {}, threads: THREADS, subjects: [selects] },
     { name: "sweeper pool", work: {}, threads: THREADS, subjects: [sweepers] },
   ],
 };

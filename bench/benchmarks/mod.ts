@@ -17,12 +17,15 @@ import { lock } from "./lock.ts";
 import { forwarding, marker, markerShapes } from "./marker.ts";
 import { jobs, messages, requests } from "./messages.ts";
 import { mixedTypes } from "./mixed_types.ts";
+import { oneToOne } from "./one_to_one.ts";
+import { overwrite } from "./overwrite.ts";
 import { pingPong } from "./ping_pong.ts";
 import { queue } from "./queue.ts";
 import { queueBatch } from "./queue_batch.ts";
 import { queueFan } from "./queue_fan.ts";
 import { queueStrings } from "./queue_strings.ts";
 import { queueRoundTrip } from "./round_trip.ts";
+import { select } from "./select.ts";
 import { size } from "./size.ts";
 import { slowTraffic } from "./slow_traffic.ts";
 
@@ -35,6 +38,9 @@ export const BENCHMARKS: readonly Benchmark[] = [
   queueFan,
   queueStrings,
   queueRoundTrip,
+  oneToOne,
+  select,
+  overwrite,
   guard,
   lock,
   area,

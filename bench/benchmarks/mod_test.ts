@@ -54,7 +54,7 @@ test("a library that gives wrong answers gets no figure", async () => {
       "mixed-types/area",
       "allocation/queue, int32",
     ],
-    "idle/consumers",
+    ...["idle/consumers", "one-to-one/quiesce", "select/quiesce"],
     ...["jobs/quiesce", "requests/quiesce/100"],
   ];
   const steps = stepsOf(names, [2]);

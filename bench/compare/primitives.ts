@@ -14,6 +14,8 @@ const PRIMITIVES: Record<string, readonly string[]> = {
     ...["queue:", "queue-", "round-trip", "costs: push", "mixed-types: queue"],
     ...["mixed-types: batches", "size: queue", "idle: consumers"],
     ...["allocation: queue", "allocation: control", "footprint: queue"],
+    ...["one-to-one", "allocation: one to one", "select", "idle: selects"],
+    "overwrite: forcePush",
     ...["jobs", "messages", "requests", "slow-traffic"],
     ...["stress: queue-mpmc", "stress: queue-", "stress: message-sizes"],
   ],
@@ -21,7 +23,8 @@ const PRIMITIVES: Record<string, readonly string[]> = {
   "GC lock": ["lock", "costs: withThreadLock", "stress: gc-lock"],
   "Area": [
     ...["area:", "area-", "costs: write", "mixed-types: area", "size: area"],
-    ...["allocation: area", "footprint: area", "stress: area-"],
+    ...["allocation: area", "footprint: area", "overwrite: write"],
+    "stress: area-",
   ],
   "Marker and heap": [
     ...["marker:", "collect", "marker-", "binary-trees", "gcbench", "handoff"],

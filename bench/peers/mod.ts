@@ -15,6 +15,7 @@ export const PEERS: readonly Peer[] = [
   { benchmark: "queue", subject: stream(ringbufSingles) },
   { benchmark: "queue", subject: stream(channel) },
   { benchmark: "queue", subject: cRing },
+  { benchmark: "one-to-one", subject: cRing },
   { benchmark: "queue-batch", subject: stream(ringbufBatches) },
   { benchmark: "guard", subject: readLock },
   { benchmark: "lock", subject: readLock },

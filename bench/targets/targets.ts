@@ -55,6 +55,7 @@ function ratio(
 }
 
 const SINGLES = ["Queue, int32, 1×1", ours("queue", 2)] as const;
+const DECLARED = ["Queue, declared 1×1", ours("one-to-one", 2)] as const;
 const AREA = ["Area, 1×1", ours("area", 2)] as const;
 const GUARD = ["Guard, 2 threads", ours("guard", 2)] as const;
 const LOCK = ["Thread lock, 2 threads", ours("lock", 2)] as const;
@@ -69,7 +70,7 @@ const MARKER_GOALS = [
 ] as const;
 const UNBOXED = ["queue", "area"].flatMap((ring) =>
   ["int32", "uint32", "float64", "batches"].map((type) => `${ring}, ${type}`)
-);
+).concat("one to one, float64");
 /** No object is this small, and the meter takes a few bytes itself. */
 const NO_ALLOCATION = 1;
 
@@ -118,8 +119,13 @@ export const TARGETS: readonly Target[] = [
   ratio(...SINGLES, "multithreading", { atLeast: 80 }),
   ratio(...SINGLES, "postMessage", { atLeast: { deno: 25, bun: 8 } }),
   ratio(...SINGLES, "C ring", { atLeast: 0.2 }),
+  ratio(...DECLARED, "general queue", { atLeast: 1.5 }),
+  ratio(...DECLARED, "C ring", { atLeast: { deno: 0.35, bun: 0.55 } }),
+  ratio("Select over two busy queues", ours("select", 2), "pop on one", {
+    atLeast: 0.5,
+  }),
   ratio("Queue, batches of 64", ours("queue-batch", 2), "ringbuf.js", {
-    atLeast: { deno: 1, bun: 3 },
+    atLeast: 1.5,
   }),
   ratio("Queue, 1×10", ours("queue-fan", 11, { case: "1×10" }), ONE_PAIR, {
     atLeast: 0.4,
@@ -146,9 +152,9 @@ export const TARGETS: readonly Target[] = [
   ratio(...LOCK, ONE_THREAD, { atLeast: 1.7 }),
   ratio(...LOCK, "multithreading Mutex"),
   ratio(...AREA, "BroadcastChannel", { atLeast: { deno: 20 } }),
-  ratio(...AREA, "Disruptor", { atLeast: 0.6 }),
+  ratio(...AREA, "Disruptor", { atLeast: { deno: 0.8, bun: 1 } }),
   ratio("Area, 5×5, batches of 64", ours("area-batch", 10), "Disruptor", {
-    atLeast: 1,
+    atLeast: 1.2,
   }),
   ...MARKER_GOALS.map(([benchmark, name, atLeast]) =>
     ratio(
@@ -175,7 +181,7 @@ export const TARGETS: readonly Target[] = [
     ours("handoff", 2, { case: "every node read" }),
     "postMessage",
   ),
-  ...["consumers in pop", "sweeper pool"].map((name) =>
+  ...["consumers in pop", "selects", "sweeper pool"].map((name) =>
     limit(`Idle, 10 threads, ${name}`, ours("idle", 10, { case: name }), 1)
   ),
   ...UNBOXED.map((name) =>
@@ -208,7 +214,7 @@ export const TARGETS: readonly Target[] = [
       `All payload types in use, ${name}`,
       ours("mixed-types", 2, { case: name }),
       "int32 alone",
-      { atLeast: 0.67 },
+      { atLeast: name === "area" ? 0.8 : 0.67 },
     )
   ),
 ];

@@ -35,6 +35,44 @@ export function queueSingles<T extends PayloadType>(
   };
 }
 
+/** `push` and `pop`, on a queue that is declared to have one thread on each side. */
+export function queueOneToOne<T extends PayloadType>(
+  payload: RingPayload<T>,
+): Transport<QueueHandle<T>> {
+  const sides = { producers: "one", consumers: "one" };
+  return queueSingles({
+    ...payload,
+    options: { ...payload.options, ...sides },
+  });
+}
+
+/** `push` to two queues in turn, and `select` over both. */
+export function queuesSelected(): Transport<QueueHandle<"int32">[]> {
+  const create = () =>
+    library.Queue.create({ capacity: QUEUE_CAPACITY, type: "int32" }).handle;
+  return {
+    name: "quiesce",
+    open: (...sides) => sameEnds([create(), create()], ...sides),
+    sender(handles) {
+      const queues = handles.map((handle) => library.Queue.attach(handle));
+      return (first, end) => {
+        for (let n = first; n < end; n++) queues[n & 1].push(n);
+      };
+    },
+    receiver(handles) {
+      const { select, Queue } = library;
+      const [even, odd] = handles.map((handle) => Queue.attach(handle));
+      return (count) => {
+        let sum = 0;
+        for (let i = 0; i < count; i++) {
+          sum = (sum + select([even, odd])!.value) | 0;
+        }
+        return sum;
+      };
+    },
+  };
+}
+
 /** `pushMany` and `popMany`. */
 export function queueBatches(): Transport<QueueHandle<"int32">> {
   return {

@@ -6,6 +6,7 @@ import { AREA_KILL_CASES } from "./cases/area_kills.ts";
 import { AREA_RESTART_CASES } from "./cases/area_restart.ts";
 import type { CatalogEntry } from "./catalog_entry.ts";
 import { AREA_FAILURE_CASES, QUEUE_FAILURE_CASES } from "./cases/failures.ts";
+import { FORCE_PUSH_CASES } from "./cases/force_push.ts";
 import { GUARD_KILL_CASES, LOCK_KILL_CASES } from "./cases/gate_kills.ts";
 import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
@@ -13,9 +14,12 @@ import { HEAP_KILL_CASES } from "./cases/heap_kills.ts";
 import { HEAP_RACE_CASES } from "./cases/heap_races.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
+import { ONE_TO_ONE_CASES } from "./cases/one_to_one.ts";
+import { OVERWRITE_CASES } from "./cases/overwrite.ts";
 import { AREA_PAYLOAD_CASES, QUEUE_PAYLOAD_CASES } from "./cases/payloads.ts";
 import { QUEUE_CASES } from "./cases/queue.ts";
 import { QUEUE_KILL_CASES } from "./cases/queue_kills.ts";
+import { SELECT_CASES } from "./cases/select.ts";
 import { AREA_STORE_CASES, QUEUE_STORE_CASES } from "./cases/store.ts";
 import { FLAW_BUILDERS } from "./flawed/flaws.ts";
 
@@ -26,6 +30,8 @@ export const CASES: readonly CatalogEntry[] = [
   ...QUEUE_STORE_CASES,
   ...QUEUE_FAILURE_CASES,
   ...QUEUE_KILL_CASES,
+  ...ONE_TO_ONE_CASES,
+  ...FORCE_PUSH_CASES,
   ...GUARD_CASES,
   ...GUARD_KILL_CASES,
   ...LOCK_CASES,
@@ -36,6 +42,8 @@ export const CASES: readonly CatalogEntry[] = [
   ...AREA_STORE_CASES,
   ...AREA_FAILURE_CASES,
   ...AREA_KILL_CASES,
+  ...OVERWRITE_CASES,
+  ...SELECT_CASES,
   ...MARKER_CASES,
   ...HEAP_CASES,
   ...HEAP_RACE_CASES,
