@@ -3,7 +3,7 @@ import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { BatchTarget, PayloadArrays } from "../payload/types.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
 import { iterate, iterateSource } from "../ring/iterators.ts";
-import { makeSelectable, SelectSource } from "../ring/select_source.ts";
+import { makeSelectable } from "../ring/select_source.ts";
 import { nothingTaken, readableOf, tryTakeMany } from "../ring/source.ts";
 import { takeAsync, takeBlocking, takeManyAsync } from "../ring/source.ts";
 import { takeManyBlocking } from "../ring/source.ts";
@@ -29,11 +29,6 @@ export class AreaReader<
   /** How many messages the Area holds when it is full. */
   readonly capacity: number;
   readonly #core: ReaderCore<T>;
-  readonly #selectSource: SelectSource;
-
-  static {
-    makeSelectable(this.prototype, (reader) => reader.#selectSource);
-  }
 
   private constructor(end: End<T>) {
     this.id = end.id;
@@ -41,7 +36,7 @@ export class AreaReader<
     this.#core = end.core.overwrites
       ? new OverwriteReader(end)
       : new ReaderCore(end);
-    this.#selectSource = new SelectSource(this.#core, end.core.selectors);
+    makeSelectable(this, this.#core, end.core.selectors);
   }
 
   /** Takes the end that {@linkcode AreaReader.share} made, with each hook that the Area was given. */

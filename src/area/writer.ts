@@ -3,7 +3,7 @@ import { checkInteger } from "../memory/checks.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import type { PayloadType, PayloadValues } from "../payload/types.ts";
-import { putAsync, putBlocking, putManyAsync } from "../ring/sink.ts";
+import { putAsync, putManyAsync } from "../ring/sink.ts";
 import { putManyBlocking, tryPutMany, writableOf } from "../ring/sink.ts";
 import { block } from "../wait/blocking_driver.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
@@ -60,8 +60,10 @@ export class AreaWriter<
   write(value: PayloadValues<V>[T], options?: WaitOptions): void {
     checkBlocking("write", options);
     const core = this.#core;
-    const encoded = core.payloads.encode(value);
-    if (!core.put(encoded)) putBlocking(core, "write", encoded, options);
+    const { payloads } = core;
+    if (!(payloads.isNumber(value) && core.filler.fillOne(payloads, value))) {
+      core.write(core, value, options);
+    }
   }
 
   /** Like {@linkcode AreaWriter.write}, without blocking. */

@@ -1,21 +1,41 @@
 /** A writer's attempts. One that finds the ring full cleans it before giving up. */
 import { recheckTurns } from "../wait/async_driver.ts";
 import type { Encoded, PayloadSlots } from "../payload/slots.ts";
-import { Claimer, REFUSED } from "../ring/claimer.ts";
+import { Claimer, type Filler, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
-import type { PayloadType } from "../payload/types.ts";
+import { PAYLOAD_TYPES, type PayloadType } from "../payload/types.ts";
 import { NO_NOTE } from "../ring/claim_notes.ts";
 import { CLOSED, DAMAGED, type Sequence } from "../ring/sequence.ts";
-import type { Sink } from "../ring/sink.ts";
+import { putBlocking, type Sink } from "../ring/sink.ts";
 import { StoreClaimer } from "../ring/store_claimer.ts";
+import { distinctCopy } from "../runtime/inlining.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
+import type { WaitOptions } from "../wait/deadline.ts";
 import type { AreaHandle, End } from "./end.ts";
 import { WRITER } from "./end_table.ts";
 import { OpenReservation, type Reservation } from "./reservation.ts";
 import { describeOldestSlot } from "./obstacles.ts";
 import { noteReservation } from "./reservation_stamps.ts";
 import { SingleWriter } from "./single_writer.ts";
+
+/** A whole blocking write, for all but the numbers that `filler` takes at once. */
+function write(
+  sink: Sink,
+  value: unknown,
+  options: WaitOptions | undefined,
+): void {
+  const encoded = sink.payloads.encode(value);
+  if (!sink.put(encoded)) putBlocking(sink, "write", encoded, options);
+}
+
+/**
+ * With a function for each type, V8 inlines this only in a thread that writes one type. In others it
+ * would spend its budget here and leave calls on the path of numbers, which then lose a third.
+ */
+const WRITES = new Map(
+  PAYLOAD_TYPES.map((type) => [type, distinctCopy(write)]),
+);
 
 export class WriterCore<T extends PayloadType> implements Sink {
   readonly end: End<T>;
@@ -25,6 +45,12 @@ export class WriterCore<T extends PayloadType> implements Sink {
   readonly overwrites: boolean;
   /** Claims in place of the other two, if the Area has a store. */
   readonly storeClaimer: StoreClaimer | undefined;
+  /**
+   * Has the first try of a write. It seldom changes, so that the engines inline only the one that a
+   * thread uses: there is no room for both.
+   */
+  filler: Filler;
+  readonly write: typeof write;
   readonly #writes: Sequence;
   private readonly claimer: Claimer;
   private readonly singleWriter: SingleWriter<T>;
@@ -35,6 +61,7 @@ export class WriterCore<T extends PayloadType> implements Sink {
     this.end = end;
     this.payloads = core.payloads;
     this.writeOrderKey = `${core.region.identity} write`;
+    this.write = WRITES.get(core.payloads.type)!;
     this.overwrites = core.overwrites;
     this.#writes = core.writes;
     this.claimer = new Claimer(
@@ -44,11 +71,13 @@ export class WriterCore<T extends PayloadType> implements Sink {
         lead: core.ring.lap,
         replenish: (start, slots) => {
           this.singleWriter.noteFreed(core.makeRoom(start, slots));
+          this.#chooseFiller();
           return true;
         },
       },
     );
     this.singleWriter = new SingleWriter(end, this.claimer);
+    this.filler = this.singleWriter.cursor;
     this.storeClaimer = core.payloads.store && new StoreClaimer({
       identity: core.region.identity,
       byteSlots: core.payloads.byteSlots!,
@@ -88,13 +117,9 @@ export class WriterCore<T extends PayloadType> implements Sink {
   }
 
   put(encoded: Encoded): boolean {
-    if (this.storeClaimer) {
-      return this.storeClaimer.fillOne(encoded) || this.refuse();
-    }
-    if (this.singleWriter.isWorthTrying && this.singleWriter.put(encoded)) {
-      return true;
-    }
-    return this.claimer.fillOne(this.payloads, encoded) || this.refuse();
+    return this.storeClaimer
+      ? this.storeClaimer.fillOne(encoded) || this.refuse()
+      : this.filler.fillOne(this.payloads, encoded) || this.putSlowly(encoded);
   }
 
   putMany(batch: ArrayLike<Encoded>, from: number): number {
@@ -155,6 +180,19 @@ export class WriterCore<T extends PayloadType> implements Sink {
   /** Closes this end as incomplete. `isThrown` makes readers throw at the end. */
   fail(reason: unknown, isThrown: boolean): void {
     this.close(() => this.end.core.failure.record(reason, isThrown));
+  }
+
+  private putSlowly(encoded: Encoded): boolean {
+    const { claimer } = this;
+    if (this.filler === claimer) return this.refuse();
+    if (this.singleWriter.put(encoded)) return true;
+    this.#chooseFiller();
+    return claimer.fillOne(this.payloads, encoded) || this.refuse();
+  }
+
+  #chooseFiller(): void {
+    const { seemsAlone, cursor } = this.singleWriter;
+    this.filler = seemsAlone ? cursor : this.claimer;
   }
 
   #checkOpen(): void {

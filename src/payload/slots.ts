@@ -89,15 +89,19 @@ export class PayloadSlots<T extends PayloadType = PayloadType> {
     return this.byteSlots?.store;
   }
 
-  /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
-  encode(value: unknown): Encoded {
+  /** Whether `value` is a number that goes into a slot as it is. */
+  isNumber(value: unknown): value is number {
     const { kind } = this;
     // `Object.is` refuses -0, which would come out as 0.
-    const fits = typeof value === "number" &&
+    return typeof value === "number" &&
       (kind <= UINT32
         ? Object.is(kind === INT32 ? value | 0 : value >>> 0, value)
         : kind === FLOAT64);
-    return fits ? value : this.encodeOther(value);
+  }
+
+  /** Accepts `value` or throws. The result must be written, or kept, before another is made. */
+  encode(value: unknown): Encoded {
+    return this.isNumber(value) ? value : this.encodeOther(value);
   }
 
   /** Accepts all of `values` or throws. The result is a view of `values` if they need no check. */

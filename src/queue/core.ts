@@ -18,7 +18,7 @@ import {
 } from "../payload/slots.ts";
 import { disposedError } from "../memory/checks.ts";
 import { type ClaimNotes, EMPTYING, FILLING } from "../ring/claim_notes.ts";
-import { Claimer, REFUSED } from "../ring/claimer.ts";
+import { Claimer, type Filler, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import { Failure } from "../ring/failure.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
@@ -54,7 +54,7 @@ import { SingleSequence } from "./single_sequence.ts";
 /** The pushes of one attachment. */
 export interface Producer extends Sink {
   /** Has the first try of a blocking push, unless there is a store. */
-  readonly pusher: Pick<Claimer, "fillOne">;
+  readonly pusher: Filler;
   /** The rest of that push. Any more code in `Queue.push` slows Bun. */
   finishPush(encoded: Encoded, options: WaitOptions | undefined): void;
   checkMayBlock(): void;

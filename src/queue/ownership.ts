@@ -14,12 +14,17 @@ const WORDING = {
   [POPS]: { call: "pop", option: "consumers" },
 };
 
+/** One attachment's cursor. The reference is weak, since a program may just drop the attachment. */
+export type User = WeakRef<{ stop(): void }>;
+
 /** What all of one thread's attachments know of one side. */
 export class Ownership {
   readonly #lock: TryLock;
   readonly #side: number;
-  /** One token for each attachment that has used the side. */
-  readonly #users = new Set<symbol>();
+  /** The attachments that have used the side. */
+  readonly #users = new Set<User>();
+  /** The only one that may remember where the side is. */
+  #last: User | undefined;
 
   /** `side` is `PUSHES` or `POPS`. */
   constructor(words: Int32Array, side: number) {
@@ -33,19 +38,20 @@ export class Ownership {
   }
 
   /** Takes the side for the attachment `user`, or throws if another thread has it. */
-  take(user: symbol): void {
-    if (this.#users.has(user)) return;
+  take(user: User): void {
+    if (user === this.#last) return;
     const own = threadId();
-    while (!this.#lock.tryLock(own)) {
+    while (this.#users.size === 0 && !this.#lock.tryLock(own)) {
       const { owner } = this;
       if (owner === own) break;
       if (owner !== undefined) throw this.#takenBy(owner);
     }
     this.#users.add(user);
+    this.#makeLast(user);
   }
 
   /** Gives the side up, if no other attachment of this thread has used it. */
-  leave(user: symbol): void {
+  leave(user: User): void {
     if (this.#users.delete(user) && this.#users.size === 0) {
       this.release(threadId());
     }
@@ -53,8 +59,16 @@ export class Ownership {
 
   /** Frees the side if the thread `owner` has it. */
   release(owner: number): void {
-    if (owner === threadId()) this.#users.clear();
+    if (owner === threadId()) {
+      this.#makeLast(undefined);
+      this.#users.clear();
+    }
     this.#lock.unlockFor(owner);
+  }
+
+  #makeLast(user: User | undefined): void {
+    this.#last?.deref()?.stop();
+    this.#last = user;
   }
 
   #takenBy(owner: number): Error {

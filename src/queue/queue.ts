@@ -17,7 +17,7 @@ import { takeManyBlocking } from "../ring/source.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
 import { awaitSteps, blockSteps, trySteps } from "../wait/steps.ts";
 import type { Steps } from "../wait/steps.ts";
-import { makeSelectable, SelectSource } from "../ring/select_source.ts";
+import { makeSelectable } from "../ring/select_source.ts";
 import { createQueueRegion, QueueCore } from "./core.ts";
 import type { Consumer, Producer } from "./core.ts";
 import { ForcePush } from "./force_push.ts";
@@ -66,13 +66,8 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
   readonly #core: QueueCore<T>;
   readonly #producer: Producer;
   readonly #consumer: Consumer<T>;
-  readonly #selectSource: SelectSource;
   readonly #release: () => void;
   #forcePush: ForcePush<T> | undefined;
-
-  static {
-    makeSelectable(this.prototype, (queue) => queue.#selectSource);
-  }
 
   private constructor(region: Region<"Queue">) {
     requireStack();
@@ -92,7 +87,7 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     const [pushes, pops] = primitive.ownerships;
     this.#producer = pushes ? new SingleProducer(core, pushes) : core;
     this.#consumer = pops ? new SingleConsumer(core, pops) : core;
-    this.#selectSource = new SelectSource(this.#consumer, core.selectors);
+    makeSelectable(this, this.#consumer, core.selectors);
     core.selectors.checkReachable();
   }
 

@@ -4,7 +4,7 @@ import type { PayloadType } from "../payload/types.ts";
 import { REFUSED } from "../ring/claimer.ts";
 import { SingleCursor } from "../ring/single_cursor.ts";
 import type { QueueCore } from "./core.ts";
-import type { Ownership } from "./ownership.ts";
+import type { Ownership, User } from "./ownership.ts";
 import type { Side } from "./pause.ts";
 
 /**
@@ -17,13 +17,14 @@ export abstract class SingleSide<T extends PayloadType> {
   protected readonly cursor: SingleCursor;
   readonly #side: Side;
   readonly #ownership: Ownership;
-  readonly #user = Symbol();
+  readonly #user: User;
   #hasFoundNoRoom = false;
 
   constructor(core: QueueCore<T>, side: Side, ownership: Ownership) {
     this.payloads = core.payloads;
     this.core = core;
     this.cursor = new SingleCursor(side.sequence, side.claimer);
+    this.#user = new WeakRef(this.cursor);
     this.#side = side;
     this.#ownership = ownership;
   }
@@ -48,12 +49,9 @@ export abstract class SingleSide<T extends PayloadType> {
     const { cursor } = this;
     if (cursor.room >= most) return most;
     this.own();
-    let found;
-    while ((found = cursor.refresh()) > 0) {
-      if (cursor.isReady) return Math.min(found, most);
-    }
-    this.#hasFoundNoRoom = found !== REFUSED;
-    return 0;
+    const room = cursor.refresh();
+    this.#hasFoundNoRoom = room === 0;
+    return room === REFUSED ? 0 : Math.min(room, most);
   }
 
   /** Whether the attempt is left to the core, for which this prepares. If not, it has failed. */

@@ -40,6 +40,9 @@ export interface ClaimerOptions {
   readonly shorten?: (limit: number) => number;
 }
 
+/** What can try to fill one slot. */
+export type Filler = Pick<Claimer, "fillOne">;
+
 /** One view from the notes to the end of the ring, since a second one slows each claim on Bun. */
 function spanOf(notes: Int32Array, ring: Int32Array): Int32Array {
   if (notes.byteOffset === ring.byteOffset) return ring;

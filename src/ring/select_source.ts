@@ -7,30 +7,26 @@ import type { Source } from "./source.ts";
 const SELECT_SOURCE = Symbol.for(`quiesce.selectSource.${LAYOUT_VERSION}`);
 
 /** One attachment, as a source of `select`. */
-export class SelectSource {
+export interface SelectSource {
   readonly source: Source<PayloadType>;
   readonly selectors: Selectors;
   /** When a select last tried it, counted in this thread's tries. */
-  triedAt = 0;
-  /** Its index in that select's list. */
-  triedAs = -1;
-
-  constructor(source: Source<PayloadType>, selectors: Selectors) {
-    this.source = source;
-    this.selectors = selectors;
-  }
+  triedAt: number;
+  /** The index under which a select last gave one of its values. */
+  givenAs: number;
 }
 
-/** Lets `select` take the instances of a class. */
-export function makeSelectable<Instance extends object>(
-  prototype: Instance,
-  sourceOf: (instance: Instance) => SelectSource,
+/** Lets `select` take `attachment`. */
+export function makeSelectable(
+  attachment: object,
+  source: Source<PayloadType>,
+  selectors: Selectors,
 ): void {
-  Object.defineProperty(prototype, SELECT_SOURCE, { value: sourceOf });
+  const value: SelectSource = { source, selectors, triedAt: 0, givenAs: -1 };
+  Object.defineProperty(attachment, SELECT_SOURCE, { value });
 }
 
 /** The source behind `value`, if it is a queue or a reader. */
 export function selectSourceOf(value: unknown): SelectSource | undefined {
-  type Selectable = { [SELECT_SOURCE]?: (value: unknown) => SelectSource };
-  return (value as Selectable | undefined)?.[SELECT_SOURCE]?.(value);
+  return (value as Record<symbol, SelectSource> | undefined)?.[SELECT_SOURCE];
 }

@@ -40,7 +40,7 @@ export const SEQUENCE_WORDS = 6;
 export const PAUSED = 1;
 export const CLOSED = 2;
 /** Somebody sleeps until `finished` moves. */
-const WANTED = 1;
+export const WANTED = 1;
 /** One thread may move `finished` with no claim: see single_cursor.ts. */
 export const UNCLAIMED = 2;
 

@@ -13,9 +13,13 @@
  */
 import { declareHint } from "../memory/hints.ts";
 import type { Encoded, PayloadSlots } from "../payload/slots.ts";
+import * as termination from "../runtime/termination.ts";
 import { type Claimer, REFUSED } from "./claimer.ts";
 import { FLAGS, POSITION, precedes, type Ring } from "./ring.ts";
-import { type Sequence, UNCLAIMED } from "./sequence.ts";
+import { type Sequence, UNCLAIMED, WANTED } from "./sequence.ts";
+
+// V8 folds a constant of this module into the code, but loads an imported one at each use.
+const { stopIfTerminated } = termination;
 
 /** How far `claimed` may fall behind, with a lap to spare before positions stop comparing. */
 const MOST_LAG = 2 ** 29;
@@ -47,23 +51,25 @@ export class SingleCursor {
   }
 
   /**
-   * Whether the slot at `position` may be used. Another attachment of this thread may have moved
-   * the word. The literal is `~WANTED`: see `Claimer.claimOne`.
+   * Whether the slot at `position` may be used. A look at the word here would cost Bun a third of
+   * its speed, so whatever else in this thread moves the sequence must first call `stop`.
    */
   get isReady(): boolean {
-    const position = this.position;
-    return position !== this.limit &&
-      (this.words[this.finishedAt] & -2) === position;
+    return this.position !== this.limit;
   }
 
-  /** The slots that may be used from `position` on. */
+  /** The slots that may be used from `position` on; 0 if a move is bound to fail. */
   get room(): number {
-    return this.isReady ? this.ring.distance(this.position, this.limit) : 0;
+    return this.isReady && this.#isCurrent
+      ? this.ring.distance(this.position, this.limit)
+      : 0;
   }
 
   /** Fills the next slot and publishes it, if it is known to be free. */
   fillOne(payloads: PayloadSlots, encoded: Encoded): boolean {
-    if (!this.isReady) return false;
+    if (this.position === this.limit) return false;
+    // The slot may be that of the next owner by now.
+    stopIfTerminated();
     payloads.write(this.ring.slotOf(this.position), encoded);
     return this.move(1);
   }
@@ -71,23 +77,21 @@ export class SingleCursor {
   /** Finishes `count` slots. False if a claim is needed now, and nothing has happened. */
   move(count: number): boolean {
     const start = this.position;
-    const end = this.ring.advance(start, count);
+    // First, since the stack may overflow after the move. Running ahead only makes the next fail.
+    const end = this.position = this.ring.advance(start, count);
     const found = Atomics.compareExchange(
       this.words,
       this.finishedAt,
       start,
       end,
     );
-    if (found !== start && !this.sequence.moveWanted(found, start, end)) {
-      return false;
-    }
-    this.position = end;
-    return true;
+    return found === start || this.moveSlowly(found, start);
   }
 
   /** Looks how much room there is now. `REFUSED` if there is a flag or an unfinished claim. */
   refresh(): number {
     const claimer = this.#claimer;
+    this.limit = this.position;
     if (claimer.isStopped) return REFUSED;
     claimer.prepare();
     const isStarted = this.#isStarted;
@@ -98,7 +102,8 @@ export class SingleCursor {
     claimer.letUpstreamGetAhead();
     const room = claimer.refreshLimit(position);
     if (room <= 0) return 0;
-    if (!isStarted && !this.#start(position)) return REFUSED;
+    // Another thread may have popped a hole at `position` meanwhile.
+    if (isStarted ? !this.#isCurrent : !this.#start(position)) return REFUSED;
     this.limit = this.ring.advance(position, room) | UNCLAIMED;
     return room;
   }
@@ -109,10 +114,19 @@ export class SingleCursor {
     this.#startedAt = undefined;
   }
 
+  private moveSlowly(found: number, start: number): boolean {
+    if (this.sequence.moveWanted(found, start, this.position)) return true;
+    this.stop();
+    return false;
+  }
+
+  get #isCurrent(): boolean {
+    return (this.words[this.finishedAt] & ~WANTED) === this.position;
+  }
+
   get #isStarted(): boolean {
     const startedAt = this.#startedAt;
-    return startedAt !== undefined &&
-      (this.words[this.finishedAt] & -2) === this.position &&
+    return startedAt !== undefined && this.#isCurrent &&
       precedes(this.position, startedAt + MOST_LAG);
   }
 

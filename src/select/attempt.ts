@@ -1,5 +1,6 @@
-/** One try at a select: which source goes first, and when all are done. */
-import type { SelectSource } from "../ring/select_source.ts";
+/** One try at a select: which source goes first, and when all are done. It allocates only its result. */
+import { refusal } from "../memory/checks.ts";
+import { type SelectSource, selectSourceOf } from "../ring/select_source.ts";
 import { isAtEnd, nothingTaken } from "../ring/source.ts";
 import { threadLocal } from "../runtime/this_thread.ts";
 
@@ -12,41 +13,63 @@ export interface Taken {
 const clock = threadLocal("select clock", () => ({ tries: 0 }));
 
 /**
- * The source that was tried longest ago. So ready sources take turns, whatever other lists they are
- * in. One that is listed twice takes turns among its indices.
+ * Validates `list`, and returns the index of the source that was tried longest ago. So ready sources
+ * take turns, whatever other lists they are in.
  */
-function firstToTry(sources: readonly SelectSource[]): number {
+export function firstToTry(method: string, list: readonly unknown[]): number {
+  if (!Array.isArray(list)) throw misuse(method, list);
   let first = 0;
-  for (let index = 1; index < sources.length; index++) {
-    const { triedAt, triedAs } = sources[index];
-    const isEarlier = sources[index] === sources[first]
-      ? first <= triedAs && triedAs < index
-      : triedAt < sources[first].triedAt;
-    if (isEarlier) first = index;
+  let earliest = 0;
+  for (let index = 0; index < list.length; index++) {
+    const entry = selectSourceOf(list[index]);
+    if (entry === undefined) throw misuse(method, list[index], index);
+    if (index === 0 || entry.triedAt < earliest) {
+      earliest = entry.triedAt;
+      first = index;
+    }
   }
   return first;
 }
 
-/** Takes a value from one of `sources`. Throws if it comes to one that has failed. */
+/** Takes a value from one of `list`, trying from `index` on. Throws if it comes to one that has failed. */
 export function takeFromAny(
-  sources: readonly SelectSource[],
+  list: readonly unknown[],
+  index: number,
 ): Taken | undefined {
-  let index = firstToTry(sources);
-  for (let left = sources.length; left > 0; left--) {
-    const entry = sources[index];
+  for (let left = list.length; left > 0; left--) {
+    const entry = selectSourceOf(list[index])!;
     const { source } = entry;
     entry.triedAt = ++clock.tries;
-    entry.triedAs = index;
     if (!source.isClosedHere) {
       const value = source.take();
-      if (value !== undefined) return { index, value };
+      if (value !== undefined) {
+        entry.givenAs = nextIndexOf(list, list[index], entry.givenAs);
+        return { index: entry.givenAs, value };
+      }
       nothingTaken(source);
     }
-    if (++index === sources.length) index = 0;
+    if (++index === list.length) index = 0;
   }
 }
 
 /** Whether a source in which a select has found nothing may yet have a value. Throws if it has failed. */
 export function isOpen({ source }: SelectSource): boolean {
   return !source.isClosedHere && !isAtEnd(source);
+}
+
+/** So a source that is listed twice takes turns among its indices. */
+function nextIndexOf(
+  list: readonly unknown[],
+  item: unknown,
+  index: number,
+): number {
+  do if (++index >= list.length) index = 0; while (list[index] !== item);
+  return index;
+}
+
+function misuse(method: string, value: unknown, index?: number): TypeError {
+  const rule = index === undefined
+    ? "sources must be an array"
+    : `sources[${index}] must be a Queue or an AreaReader`;
+  return new TypeError(refusal(`call ${method}`, rule, value));
 }

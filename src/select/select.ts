@@ -1,16 +1,15 @@
 /** Taking one value from whichever of several queues and readers has one. */
 import type { AreaReader } from "../area/reader.ts";
-import { refusal } from "../memory/checks.ts";
 import type { PayloadValues } from "../payload/types.ts";
 import type { Queue } from "../queue/queue.ts";
-import { type SelectSource, selectSourceOf } from "../ring/select_source.ts";
+import { selectSourceOf } from "../ring/select_source.ts";
 import { DONE, mayAttemptAtOnce, retryInTurn } from "../wait/async_driver.ts";
 import { settle } from "../wait/async_driver.ts";
 import { block } from "../wait/blocking_driver.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
-import { isOpen, takeFromAny, type Taken } from "./attempt.ts";
+import { firstToTry, takeFromAny, type Taken } from "./attempt.ts";
 import { WaitingSelect } from "./waiting_select.ts";
 
 /** What a select can take a value from. */
@@ -36,7 +35,7 @@ export type Selected<Sources extends readonly Selectable[]> = {
 export function trySelect<const Sources extends readonly Selectable[]>(
   sources: Sources,
 ): Selected<Sources> | undefined {
-  return takeFromAny(sourcesOf("trySelect", sources)) as
+  return takeFromAny(sources, firstToTry("trySelect", sources)) as
     | Selected<Sources>
     | undefined;
 }
@@ -61,8 +60,8 @@ export function select<const Sources extends readonly Selectable[]>(
   options?: WaitOptions,
 ): Selected<Sources> | undefined {
   checkBlocking("select", options);
-  const all = sourcesOf("select", sources);
-  return (takeFromAny(all) ?? blockForAny(all, options)) as
+  const taken = takeFromAny(sources, firstToTry("select", sources));
+  return (taken ?? blockForAny(sources, options)) as
     | Selected<Sources>
     | undefined;
 }
@@ -74,53 +73,30 @@ export function selectAsync<const Sources extends readonly Selectable[]>(
 ): Promise<Selected<Sources> | undefined> {
   try {
     const deadline = Deadline.ofAsync("selectAsync", options);
-    const all = sourcesOf("selectAsync", sources);
+    const first = firstToTry("selectAsync", sources);
     let orderKey = "";
-    for (const { source } of all) orderKey += source.readOrderKey;
+    for (const item of sources) {
+      orderKey += selectSourceOf(item)!.source.readOrderKey;
+    }
     const taken = mayAttemptAtOnce(orderKey, deadline)
-      ? takeFromAny(all)
+      ? takeFromAny(sources, first)
       : undefined;
     return (taken === undefined
-      ? awaitAny(all, orderKey, deadline)
+      ? awaitAny(sources, orderKey, deadline)
       : settle(taken, deadline)) as Promise<Selected<Sources> | undefined>;
   } catch (error) {
     return rejectAfterYield(error);
   }
 }
 
-function sourcesOf(method: string, list: readonly unknown[]): SelectSource[] {
-  if (!Array.isArray(list)) throw misuse(method, "sources", "an array", list);
-  const sources = new Array<SelectSource>(list.length);
-  for (let index = 0; index < sources.length; index++) {
-    const source = selectSourceOf(list[index]);
-    if (source === undefined) {
-      const kinds = "a Queue or an AreaReader";
-      throw misuse(method, `sources[${index}]`, kinds, list[index]);
-    }
-    sources[index] = source;
-  }
-  return sources;
-}
-
-function misuse(
-  method: string,
-  name: string,
-  kind: string,
-  value: unknown,
-): TypeError {
-  const rule = `${name} must be ${kind}`;
-  return new TypeError(refusal(`call ${method}`, rule, value));
-}
-
 function blockForAny(
-  sources: readonly SelectSource[],
+  sources: readonly Selectable[],
   options: WaitOptions | undefined,
 ): Taken | undefined {
-  const open = sources.filter(isOpen);
-  if (open.length === 0) return undefined;
-  for (const { source } of open) source.checkMayBlock?.();
+  const waiting = new WaitingSelect(sources, false);
+  if (waiting.isDone()) return undefined;
+  waiting.checkMayBlock();
   const deadline = Deadline.of("select", options);
-  const waiting = new WaitingSelect(sources, open, false);
   try {
     const taken = block(waiting, deadline, attemptOf, waiting, 0, 0);
     return taken === DONE ? undefined : taken;
@@ -134,11 +110,11 @@ function attemptOf(waiting: WaitingSelect): Taken | typeof DONE | undefined {
 }
 
 function awaitAny(
-  sources: readonly SelectSource[],
+  sources: readonly Selectable[],
   orderKey: string,
   deadline: Deadline,
 ): Promise<Taken | undefined> {
-  const waiting = new WaitingSelect(sources, sources, true);
+  const waiting = new WaitingSelect(sources, true);
   const attempt = () => {
     const taken = waiting.attempt();
     if (taken !== undefined) waiting.leave();

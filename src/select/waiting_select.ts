@@ -8,7 +8,7 @@
  * The producers of a source that has another table cannot reach it. An async select waits on that
  * source's own event count as well. A blocking one cannot, and has to look again from time to time.
  */
-import type { SelectSource } from "../ring/select_source.ts";
+import { type SelectSource, selectSourceOf } from "../ring/select_source.ts";
 import { now } from "../runtime/clock.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { DONE } from "../wait/async_driver.ts";
@@ -16,7 +16,7 @@ import type { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { EventCount, Sleepers } from "../wait/event_count.ts";
 import { SELECT_EVENT_COUNTS, SelectTable } from "../wait/select_table.ts";
-import { isOpen, takeFromAny, type Taken } from "./attempt.ts";
+import { firstToTry, isOpen, takeFromAny, type Taken } from "./attempt.ts";
 
 /** A select that has to look again sleeps for this share of the time that it has waited. */
 const POLL_SHARE = 1 / 4;
@@ -28,6 +28,7 @@ export class WaitingSelect implements Condition {
   readonly eventCount: EventCount;
   readonly looksOften: boolean | undefined;
   readonly spin: AsyncSpin | undefined;
+  readonly #list: readonly unknown[];
   readonly #sources: readonly SelectSource[];
   readonly #isAsync: boolean;
   readonly #table: SelectTable;
@@ -40,14 +41,11 @@ export class WaitingSelect implements Condition {
   readonly #polled = new Set<SelectSource>();
   #pollsSince = 0;
 
-  /** `open` are those of `sources` that are not known to be done. */
-  constructor(
-    sources: readonly SelectSource[],
-    open: readonly SelectSource[],
-    isAsync: boolean,
-  ) {
-    this.#sources = sources;
-    this.#open = open;
+  /** `list` has been validated. Its caller may change it afterwards. */
+  constructor(list: readonly unknown[], isAsync: boolean) {
+    this.#list = [...list];
+    const open = this.#open = this.#sources = this.#list
+      .map((item) => selectSourceOf(item)!);
     this.#isAsync = isAsync;
     this.#table = open[0]?.selectors.table ?? SelectTable.own();
     this.eventCount = this.#table.eventCountAt(this.#index);
@@ -63,10 +61,18 @@ export class WaitingSelect implements Condition {
 
   /** `DONE` once all sources are. */
   attempt(): Taken | typeof DONE | undefined {
-    const taken = takeFromAny(this.#sources);
-    if (taken !== undefined) return taken;
+    const taken = takeFromAny(this.#list, firstToTry("select", this.#list));
+    return taken ?? (this.isDone() ? DONE : undefined);
+  }
+
+  /** After finding nothing: whether all sources are done. Throws if one has failed. */
+  isDone(): boolean {
     this.#open = this.#open.filter(isOpen);
-    return this.#open.length === 0 ? DONE : undefined;
+    return this.#open.length === 0;
+  }
+
+  checkMayBlock(): void {
+    for (const { source } of this.#open) source.checkMayBlock?.();
   }
 
   holds(): boolean {

@@ -45,6 +45,26 @@ test("closing refuses pushes, and ends pops once the queue is empty", () => {
   assert.ok(!allows(strict, pop()));
 });
 
+test("a forcePush removes the oldest value, and only from a full queue", () => {
+  const force = (value, removed) => ["forcePush", value, removed];
+  assert.ok(allows(strict, force(1), force(2), force(3, 1), pop(2), pop(3)));
+  assert.ok(allows(strict, push(1), push(2), [force(3), pop(1)], pop(2)));
+  assert.ok(!allows(lenient, push(1), force(2, 1)));
+  assert.ok(!allows(lenient, push(1), push(2), force(3)));
+  assert.ok(!allows(lenient, push(1), push(2), force(3, 2)));
+  assert.ok(!allows(lenient, push(1), push(2), [force(3, 1), pop(1)]));
+  assert.ok(!allows(strict, ["close"], force(1)));
+  assert.ok(allows(strict, ["close"], [...force(1), "ClosedError"]));
+});
+
+test("only a lenient tryForcePush may fail, and only beside another call", () => {
+  const force = (outcome) => ["tryForcePush", 3, outcome];
+  assert.ok(allows(strict, push(1), force({}), force({ value: 1 }), pop(3)));
+  assert.ok(allows(lenient, push(1), [pop(1), force()], empty));
+  assert.ok(!allows(strict, push(1), [pop(1), force()]));
+  assert.ok(!allows(lenient, force()));
+});
+
 test("a mark sees exactly what is queued, and a timeout changes nothing", () => {
   const mark = (...values) => ["mark", undefined, values];
   assert.ok(allows(strict, push(1), push(2), pop(1), mark(2)));

@@ -29,6 +29,19 @@ serveRoles({
     }
   },
 
+  async force({ handle, values, style }) {
+    using queue = Queue.attach(handle);
+    const removed = [];
+    for (const value of values) {
+      removed.push(
+        style === "async"
+          ? await queue.forcePushAsync(value, TEST_TIMEOUT)
+          : queue.forcePush(value, TEST_TIMEOUT),
+      );
+    }
+    return removed.filter((value) => value !== undefined);
+  },
+
   popOne: ({ handle }) => Queue.attach(handle).pop(TEST_TIMEOUT),
 
   pause({ handle, inside, leave }) {
