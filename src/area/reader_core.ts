@@ -4,6 +4,8 @@
  * line.
  */
 import { AsyncSpin } from "../wait/async_spin.ts";
+import { MOST_SHORT_SPINS } from "../wait/backoff.ts";
+import { SpinHistory } from "../wait/spin_history.ts";
 import { backOffIfClose } from "../wait/backoff.ts";
 import { isNumbers, type PayloadSlots } from "../payload/slots.ts";
 import { checkInteger } from "../memory/checks.ts";
@@ -59,6 +61,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     this.filled = {
       eventCount: core.filled,
       looksOften: core.payloads.type === "value",
+      history: new SpinHistory(MOST_SHORT_SPINS),
       spin: new AsyncSpin(),
       holds: () =>
         end.closed || this.suspended ||

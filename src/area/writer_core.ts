@@ -10,6 +10,8 @@ import { putBlocking, type Sink } from "../ring/sink.ts";
 import { StoreClaimer } from "../ring/store_claimer.ts";
 import { distinctCopy } from "../runtime/inlining.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
+import { MOST_SHORT_SPINS } from "../wait/backoff.ts";
+import { SpinHistory } from "../wait/spin_history.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
 import type { AreaHandle, End } from "./end.ts";
@@ -96,7 +98,11 @@ export class WriterCore<T extends PayloadType> implements Sink {
         }
         : undefined,
     });
-    this.room = { ...this.roomFor(1), spin: new AsyncSpin() };
+    this.room = {
+      ...this.roomFor(1),
+      history: new SpinHistory(MOST_SHORT_SPINS),
+      spin: new AsyncSpin(),
+    };
   }
 
   roomFor(slots: number): Condition {

@@ -38,6 +38,8 @@ import {
 import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
+import { MOST_SHORT_SPINS } from "../wait/backoff.ts";
+import { SpinHistory } from "../wait/spin_history.ts";
 import { Selectors, startSelectors } from "../wait/selectors.ts";
 import { EventCount } from "../wait/event_count.ts";
 import { putBlocking, type Sink } from "../ring/sink.ts";
@@ -186,6 +188,7 @@ export class QueueCore<T extends PayloadType> implements Producer, Consumer<T> {
     this.room = {
       eventCount: room,
       repairWord: pushes.version,
+      history: new SpinHistory(MOST_SHORT_SPINS),
       spin: new AsyncSpin(),
       holds: () => this.#disposed || this.#mayPush(),
       arm: () => pops.arm(),
@@ -196,6 +199,7 @@ export class QueueCore<T extends PayloadType> implements Producer, Consumer<T> {
       eventCount: filled,
       repairWord: pops.version,
       looksOften: payloads.type === "value",
+      history: new SpinHistory(MOST_SHORT_SPINS),
       spin: new AsyncSpin(),
       holds: () => this.#disposed || this.#mayPop() || this.done,
       arm: () => pushes.arm(),

@@ -7,12 +7,13 @@ import { now } from "../runtime/clock.ts";
 import { IS_EXPLORED } from "../runtime/this_thread.ts";
 import { backOff } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
+import { SpinHistory } from "./spin_history.ts";
 
 /** A wait that is no longer than this was worth a spin. */
 const SHORT_MS = 0.02;
 /** After a sleep the other thread probably sleeps too, and takes this long to answer. */
 const LONG_MS = 0.15;
-/** After each spin in vain twice as many waits go without, up to this many. */
+/** The most waits in a row that go without a spin. */
 const MOST_SKIPPED = 511;
 /** The looks for each reading of the clock. */
 const LOOKS = 8;
@@ -24,13 +25,12 @@ const MAY_SPIN = !IS_SINGLE_CORE && !IS_EXPLORED;
 
 /** How spinning has paid for the async calls of one attachment on one side. */
 export class AsyncSpin {
-  #skipped = 0;
-  #skipsLeft = 0;
+  readonly #history = new SpinHistory(MOST_SKIPPED);
   #limitMs = SHORT_MS;
 
   /** Whether the next wait should spin. */
   get isDue(): boolean {
-    return MAY_SPIN && (this.#skipsLeft === 0 || this.#skipsLeft-- < 0);
+    return MAY_SPIN && this.#history.isDue;
   }
 
   /**
@@ -47,7 +47,7 @@ export class AsyncSpin {
       for (let look = 0; look < LOOKS; look++) {
         await undefined;
         if (condition.holds() || deadline.signal?.aborted) {
-          if (this.#limitMs === SHORT_MS) this.#skipped >>= 1;
+          if (this.#limitMs === SHORT_MS) this.#history.notePaid();
           this.#limitMs = SHORT_MS;
           return true;
         }
@@ -55,8 +55,7 @@ export class AsyncSpin {
       }
     } while (now() < endsAt && ++readings < MOST_READINGS);
     this.#limitMs = LONG_MS;
-    this.#skipsLeft = this.#skipped;
-    this.#skipped = Math.min(2 * this.#skipped + 1, MOST_SKIPPED);
+    this.#history.noteInVain();
     return false;
   }
 }

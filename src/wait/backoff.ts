@@ -7,6 +7,10 @@ import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 
 /** How often a waiter looks again before it sleeps. */
 export const SPIN_CHECKS = 10;
+/** The same while longer spins are in vain, as when the thread that could end them has no core. */
+export const SHORT_SPIN_CHECKS = 6;
+/** The most waits in a row that get only a short spin. */
+export const MOST_SHORT_SPINS = 31;
 const LONGEST_BACKOFF_LOG2 = 7;
 /** As long a spin in shorter steps. It gains a request and its reply a quarter of their speed. */
 export const FREQUENT_CHECKS = 64;

@@ -5,10 +5,12 @@ import {
   backOff,
   FREQUENT_BACKOFF_LOG2,
   FREQUENT_CHECKS,
+  SHORT_SPIN_CHECKS,
   SPIN_CHECKS,
 } from "./backoff.ts";
 import type { Deadline } from "./deadline.ts";
 import type { EventCount } from "./event_count.ts";
+import type { SpinHistory } from "./spin_history.ts";
 
 /** Something to wait for. */
 export interface Condition {
@@ -24,6 +26,8 @@ export interface Condition {
   checkCaller?(): void;
   /** Whether a blocking call looks often while it spins, for values that take long to make anyway. */
   readonly looksOften?: boolean;
+  /** Lets blocking calls spin less while that is in vain. */
+  readonly history?: SpinHistory;
   /** Lets async calls spin. */
   readonly spin?: AsyncSpin;
   /** The longest single sleep, for a condition that time alone can make true. */
@@ -80,15 +84,25 @@ export function blockUntil(condition: Condition, deadline: Deadline): void {
 }
 
 function spin(condition: Condition): boolean {
-  if (condition.looksOften) return spinOften(condition);
-  for (let retries = 0; retries < SPIN_CHECKS; retries++) {
+  const { history } = condition;
+  if (history?.isDue === false) return spinFor(condition, SHORT_SPIN_CHECKS);
+  const holds = condition.looksOften
+    ? spinOften(condition)
+    : spinFor(condition, SPIN_CHECKS);
+  if (holds) history?.notePaid();
+  else history?.noteInVain();
+  return holds;
+}
+
+function spinFor(condition: Condition, checks: number): boolean {
+  for (let retries = 0; retries < checks; retries++) {
     backOff(retries);
     if (condition.holds()) return true;
   }
   return false;
 }
 
-/** As one loop with `spin`, it slows a round trip of numbers on Bun by 4%. */
+/** As one loop with `spinFor`, it slows a round trip of numbers on Bun by 4%. */
 function spinOften(condition: Condition): boolean {
   for (let retries = 0; retries < FREQUENT_CHECKS; retries++) {
     backOff(Math.min(retries, FREQUENT_BACKOFF_LOG2));
