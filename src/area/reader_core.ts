@@ -108,7 +108,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   take(): PayloadValues[T] | undefined {
-    return this.hasWindow || this.refreshWindow()
+    return this.hasWindow || this.refreshWindow(1)
       ? this.takeFromWindow()
       : undefined;
   }
@@ -130,7 +130,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     do {
       let ready = ring.distance(this.position, this.limit);
       if (ready < wanted - taken) {
-        if (!this.refreshWindow()) break;
+        if (!this.refreshWindow(wanted)) break;
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
@@ -147,7 +147,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   slice(): PayloadArrays[T] {
     this.end.core.checkNoStore("slice", "readMany");
-    this.refreshWindow();
+    this.refreshWindow(1);
     const slot = this.ring.slotOf(this.position);
     const count = Math.min(this.#lastFound, this.ring.capacity - slot);
     this.#sliceEnd = this.ring.advance(this.position, count);
@@ -259,10 +259,10 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   /** Widens the window as far as it goes. False if it is empty. */
-  protected refreshWindow(): boolean {
+  protected refreshWindow(wanted: number): boolean {
     this.checkActive("read");
     const { writes, holes } = this.end.core;
-    backOffIfClose(this.#lastFound, this.ring.capacity);
+    backOffIfClose(this.#lastFound, this.ring.capacity, wanted);
     const published = writes.finishedAfterRepair();
     if (holes.mayFollow(this.position)) this.#stopAtHole(published);
     else this.limit = published;

@@ -49,7 +49,7 @@ export abstract class SingleSide<T extends PayloadType> {
     const { cursor } = this;
     if (cursor.room >= most) return most;
     this.own();
-    const room = cursor.refresh();
+    const room = cursor.refresh(most);
     this.#hasFoundNoRoom = room === 0;
     return room === REFUSED ? 0 : Math.min(room, most);
   }

@@ -191,7 +191,7 @@ export class Claimer {
         ? ring.distance(start, this.limit)
         : 0;
       if (room < most) {
-        this.letUpstreamGetAhead();
+        this.letUpstreamGetAhead(most);
         room = this.refreshLimit(start);
         if (room < most && this.#replenish?.(start, most)) {
           // It may have run a hook that closed this end.
@@ -253,8 +253,8 @@ export class Claimer {
   }
 
   /** Comes before `refreshLimit`, and delays if that has last found little room. */
-  letUpstreamGetAhead(): void {
-    backOffIfClose(this.#lastFound, this.ring.capacity);
+  letUpstreamGetAhead(wanted: number): void {
+    backOffIfClose(this.#lastFound, this.ring.capacity, wanted);
   }
 
   /** Like `roomAfter`, and remembers it, for a thread that is about to use that room. */
