@@ -12,43 +12,79 @@ export interface Taken {
 
 const clock = threadLocal("select clock", () => ({ tries: 0 }));
 
-/**
- * Validates `list`, and returns the index of the source that was tried longest ago. So ready sources
- * take turns, whatever other lists they are in.
- */
-export function firstToTry(method: string, list: readonly unknown[]): number {
+/** Validates `list`, and returns the source behind each item. */
+export function sourcesOf(
+  method: string,
+  list: readonly unknown[],
+): SelectSource[] {
   if (!Array.isArray(list)) throw misuse(method, list);
-  let first = 0;
-  let earliest = 0;
+  const sources = [];
   for (let index = 0; index < list.length; index++) {
-    const entry = selectSourceOf(list[index]);
-    if (entry === undefined) throw misuse(method, list[index], index);
-    if (index === 0 || entry.triedAt < earliest) {
-      earliest = entry.triedAt;
-      first = index;
-    }
+    sources.push(sourceAt(method, list, index));
   }
-  return first;
+  return sources;
 }
 
-/** Takes a value from one of `list`, trying from `index` on. Throws if it comes to one that has failed. */
+/**
+ * Validates `list`, and takes a value from one of it. Throws if it comes to one that has failed.
+ *
+ * It starts at the source that was tried longest ago, so ready sources take turns, whatever other
+ * lists they are in. Having that first try here, outside a loop, gains Bun a sixth.
+ */
 export function takeFromAny(
+  method: string,
+  list: readonly unknown[],
+): Taken | undefined {
+  if (!Array.isArray(list)) throw misuse(method, list);
+  const { length } = list;
+  let first;
+  let index = 0;
+  let mayRecur = false;
+  for (let i = 0; i < length; i++) {
+    const entry = sourceAt(method, list, i);
+    if (first === undefined || entry.triedAt < first.triedAt) {
+      first = entry;
+      index = i;
+    } else if (entry === first) mayRecur = true;
+  }
+  if (first === undefined || mayRecur) return takeAmong(list, index, length);
+  const value = tryTake(first);
+  return value === undefined
+    ? takeAmong(list, index + 1, length - 1)
+    : { index, value };
+}
+
+function sourceAt(
+  method: string,
   list: readonly unknown[],
   index: number,
+): SelectSource {
+  const entry = selectSourceOf(list[index]);
+  if (entry === undefined) throw misuse(method, list[index], index);
+  return entry;
+}
+
+function tryTake(entry: SelectSource): unknown {
+  const { source } = entry;
+  entry.triedAt = ++clock.tries;
+  if (source.isClosedHere) return undefined;
+  const value = source.take();
+  return value === undefined ? nothingTaken(source) : value;
+}
+
+/** Tries `count` items of `list`, from `index` on and around its end. */
+function takeAmong(
+  list: readonly unknown[],
+  index: number,
+  count: number,
 ): Taken | undefined {
-  for (let left = list.length; left > 0; left--) {
-    const entry = selectSourceOf(list[index])!;
-    const { source } = entry;
-    entry.triedAt = ++clock.tries;
-    if (!source.isClosedHere) {
-      const value = source.take();
-      if (value !== undefined) {
-        entry.givenAs = nextIndexOf(list, list[index], entry.givenAs);
-        return { index: entry.givenAs, value };
-      }
-      nothingTaken(source);
-    }
-    if (++index === list.length) index = 0;
+  for (; count > 0; count--, index++) {
+    const item = list[index % list.length];
+    const entry = selectSourceOf(item)!;
+    const value = tryTake(entry);
+    if (value === undefined) continue;
+    entry.givenAs = nextIndexOf(list, item, entry.givenAs);
+    return { index: entry.givenAs, value };
   }
 }
 

@@ -2,14 +2,13 @@
 import type { AreaReader } from "../area/reader.ts";
 import type { PayloadValues } from "../payload/types.ts";
 import type { Queue } from "../queue/queue.ts";
-import { selectSourceOf } from "../ring/select_source.ts";
 import { DONE, mayAttemptAtOnce, retryInTurn } from "../wait/async_driver.ts";
 import { settle } from "../wait/async_driver.ts";
 import { block } from "../wait/blocking_driver.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
-import { firstToTry, takeFromAny, type Taken } from "./attempt.ts";
+import { sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
 import { WaitingSelect } from "./waiting_select.ts";
 
 /** What a select can take a value from. */
@@ -35,7 +34,7 @@ export type Selected<Sources extends readonly Selectable[]> = {
 export function trySelect<const Sources extends readonly Selectable[]>(
   sources: Sources,
 ): Selected<Sources> | undefined {
-  return takeFromAny(sources, firstToTry("trySelect", sources)) as
+  return takeFromAny("trySelect", sources) as
     | Selected<Sources>
     | undefined;
 }
@@ -60,7 +59,7 @@ export function select<const Sources extends readonly Selectable[]>(
   options?: WaitOptions,
 ): Selected<Sources> | undefined {
   checkBlocking("select", options);
-  const taken = takeFromAny(sources, firstToTry("select", sources));
+  const taken = takeFromAny("select", sources);
   return (taken ?? blockForAny(sources, options)) as
     | Selected<Sources>
     | undefined;
@@ -73,13 +72,12 @@ export function selectAsync<const Sources extends readonly Selectable[]>(
 ): Promise<Selected<Sources> | undefined> {
   try {
     const deadline = Deadline.ofAsync("selectAsync", options);
-    const first = firstToTry("selectAsync", sources);
     let orderKey = "";
-    for (const item of sources) {
-      orderKey += selectSourceOf(item)!.source.readOrderKey;
+    for (const { source } of sourcesOf("selectAsync", sources)) {
+      orderKey += source.readOrderKey;
     }
     const taken = mayAttemptAtOnce(orderKey, deadline)
-      ? takeFromAny(sources, first)
+      ? takeFromAny("selectAsync", sources)
       : undefined;
     return (taken === undefined
       ? awaitAny(sources, orderKey, deadline)

@@ -8,7 +8,7 @@
  * The producers of a source that has another table cannot reach it. An async select waits on that
  * source's own event count as well. A blocking one cannot, and has to look again from time to time.
  */
-import { type SelectSource, selectSourceOf } from "../ring/select_source.ts";
+import type { SelectSource } from "../ring/select_source.ts";
 import { now } from "../runtime/clock.ts";
 import { threadId } from "../runtime/this_thread.ts";
 import { DONE } from "../wait/async_driver.ts";
@@ -16,7 +16,7 @@ import type { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { EventCount, Sleepers } from "../wait/event_count.ts";
 import { SELECT_EVENT_COUNTS, SelectTable } from "../wait/select_table.ts";
-import { firstToTry, isOpen, takeFromAny, type Taken } from "./attempt.ts";
+import { isOpen, sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
 
 /** A select that has to look again sleeps for this share of the time that it has waited. */
 const POLL_SHARE = 1 / 4;
@@ -44,8 +44,7 @@ export class WaitingSelect implements Condition {
   /** `list` has been validated. Its caller may change it afterwards. */
   constructor(list: readonly unknown[], isAsync: boolean) {
     this.#list = [...list];
-    const open = this.#open = this.#sources = this.#list
-      .map((item) => selectSourceOf(item)!);
+    const open = this.#open = this.#sources = sourcesOf("select", list);
     this.#isAsync = isAsync;
     this.#table = open[0]?.selectors.table ?? SelectTable.own();
     this.eventCount = this.#table.eventCountAt(this.#index);
@@ -61,7 +60,7 @@ export class WaitingSelect implements Condition {
 
   /** `DONE` once all sources are. */
   attempt(): Taken | typeof DONE | undefined {
-    const taken = takeFromAny(this.#list, firstToTry("select", this.#list));
+    const taken = takeFromAny("select", this.#list);
     return taken ?? (this.isDone() ? DONE : undefined);
   }
 
