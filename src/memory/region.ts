@@ -42,6 +42,8 @@ export interface Handle<Kind extends string = string> {
   readonly byteOffset: number;
   /** For a queue or an Area: the memory in which threads sleep that `select` over it. */
   readonly selectBuffer?: SharedArrayBuffer;
+  /** The `WebAssembly.Memory` that has `buffer`, where the library has chosen one for its speed. */
+  readonly memory?: { readonly buffer: ArrayBufferLike };
 }
 
 /** Where to put a primitive. By default it gets a buffer of its own. */
@@ -68,13 +70,14 @@ export class Region<Kind extends string = string> {
   #identity: string;
 
   private constructor(handle: Handle<Kind>, cacheLines: number) {
-    const { kind, version, buffer, byteOffset, selectBuffer } = handle;
+    const { kind, version, buffer, byteOffset, selectBuffer, memory } = handle;
     this.handle = Object.freeze({
       kind,
       version,
       buffer,
       byteOffset,
       ...selectBuffer && { selectBuffer },
+      ...memory && { memory },
     });
     this.words = new Int32Array(
       buffer,

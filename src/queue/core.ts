@@ -37,6 +37,7 @@ import {
 } from "../ring/store_claimer.ts";
 import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
+import { tryAllocateMemory } from "../runtime/wasm_atomics.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
 import { MOST_SHORT_SPINS } from "../wait/backoff.ts";
 import { SpinHistory } from "../wait/spin_history.ts";
@@ -48,7 +49,7 @@ import { type Source, takeBlocking } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { QueueHoles } from "./holes.ts";
 import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
-import { layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
+import { gainsByWasm, layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
 import type { QueueOptions } from "./options.ts";
 import { Pause, POP_SIDE, PUSH_SIDE, type Side } from "./pause.ts";
 import { SingleSequence } from "./single_sequence.ts";
@@ -74,7 +75,12 @@ export function createQueueRegion(
   failureLines?: number,
 ): Region<"Queue"> {
   const { byteLength, settings } = layOutQueue(options, failureLines);
-  const region = Region.create("Queue", byteLength, options, settings);
+  const wasm = gainsByWasm(options) ? tryAllocateMemory(byteLength) : undefined;
+  const placement = wasm ? { buffer: wasm } : options;
+  const made = Region.create("Queue", byteLength, placement, settings);
+  const region = wasm
+    ? Region.attach("Queue", { ...made.handle, memory: wasm })
+    : made;
   const memory = viewRing(region, SLOTS);
   const origin = memory.ring.origin(options);
   for (const at of [PUSHES, POPS]) startSequence(region.words, at, origin);

@@ -3,6 +3,8 @@ import type { PayloadSlots } from "../payload/slots.ts";
 import type { PayloadType } from "../payload/types.ts";
 import { REFUSED } from "../ring/claimer.ts";
 import { SingleCursor } from "../ring/single_cursor.ts";
+import { WasmCursor } from "../ring/wasm_cursor.ts";
+import { compareExchangeOf } from "../runtime/wasm_atomics.ts";
 import type { QueueCore } from "./core.ts";
 import type { Ownership, User } from "./ownership.ts";
 import type { Side } from "./pause.ts";
@@ -23,7 +25,11 @@ export abstract class SingleSide<T extends PayloadType> {
   constructor(core: QueueCore<T>, side: Side, ownership: Ownership) {
     this.payloads = core.payloads;
     this.core = core;
-    this.cursor = new SingleCursor(side.sequence, side.claimer);
+    const { memory, buffer } = core.region.handle;
+    const exchange = compareExchangeOf(memory, buffer);
+    this.cursor = exchange
+      ? new WasmCursor(side.sequence, side.claimer, exchange)
+      : new SingleCursor(side.sequence, side.claimer);
     this.#user = new WeakRef(this.cursor);
     this.#side = side;
     this.#ownership = ownership;

@@ -27,10 +27,10 @@ const MOST_LAG = 2 ** 29;
 export class SingleCursor {
   /** The word `finished` as this cursor has left it, with `UNCLAIMED`. */
   position = UNCLAIMED;
-  private limit = UNCLAIMED;
+  protected limit = UNCLAIMED;
   private readonly words: Int32Array;
   private readonly finishedAt: number;
-  private readonly ring: Ring;
+  protected readonly ring: Ring;
   private readonly sequence: Sequence;
   readonly #claimer: Claimer;
   #startedAt: number | undefined;
@@ -114,7 +114,7 @@ export class SingleCursor {
     this.#startedAt = undefined;
   }
 
-  private moveSlowly(found: number, start: number): boolean {
+  protected moveSlowly(found: number, start: number): boolean {
     if (this.sequence.moveWanted(found, start, this.position)) return true;
     this.stop();
     return false;

@@ -1,4 +1,5 @@
-const IS_BUN = "Bun" in globalThis;
+/** Whether the engine is JavaScriptCore, whose costs are not those of V8. */
+export const IS_BUN: boolean = "Bun" in globalThis;
 
 /**
  * `fn`, as a function that V8 tells from the others of its kind: it inlines none at a call that has
