@@ -130,15 +130,16 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-close-wakes-no-producer",
     file: "queue/core.ts",
-    from: "this.repair(); this.room.eventCount.wakeAll();",
-    to: "this.repair();",
+    from: "this.repair(); this.wakeAll();",
+    to: "this.repair(); this.filled.eventCount.wakeAll();",
     first: "queue-close-wakes-producers",
   },
   {
     name: "queue-close-wakes-one-producer",
     file: "queue/core.ts",
-    from: "this.repair(); this.room.eventCount.wakeAll();",
-    to: "this.repair(); this.room.eventCount.wake();",
+    from: "this.repair(); this.wakeAll();",
+    to:
+      "this.repair(); this.room.eventCount.wake(); this.pause.eventCount.wakeAll(); this.filled.eventCount.wakeAll();",
     first: "queue-close-wakes-producers",
     equivalent:
       "once closed, the producers' condition holds for good, so each one woken relays the wake-up to the next",
@@ -167,7 +168,7 @@ export const QUEUE_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-pause-does-not-drain",
     file: "queue/pause.ts",
-    from: "sequence.finished === ends[i]",
+    from: "!sequence.hasClaims",
     to: "true",
     first: "queue-pause",
   },

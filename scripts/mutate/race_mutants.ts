@@ -201,20 +201,20 @@ const MOVED: readonly Mutant[] = [
   },
   {
     name: "area-single-write-after-finish",
-    file: "area/single_writer.ts",
+    file: "ring/single_cursor.ts",
     from:
-      "this.payloads.write(this.ring.slotOf(start), encoded); if (this.writes.finishUnclaimed(start, end)) return true;",
+      "payloads.write(this.ring.slotOf(this.position), encoded); return this.move(1);",
     to:
-      "const isIn = this.writes.finishUnclaimed(start, end); this.payloads.write(this.ring.slotOf(start), encoded); if (isIn) return true;",
+      "const slot = this.ring.slotOf(this.position); const isIn = this.move(1); payloads.write(slot, encoded); return isIn;",
     first: "area-solo",
   },
   {
     name: "area-read-after-move",
     file: "area/reader_core.ts",
     from:
-      "const value = this.payloads.read(this.#ring.slotOf(position)); this.#moveTo(this.#ring.advance(position, 1));",
+      "const value = this.payloads.read(this.ring.slotOf(position)); this.#moveTo(this.ring.advance(position, 1));",
     to:
-      "this.#moveTo(this.#ring.advance(position, 1)); const value = this.payloads.read(this.#ring.slotOf(position));",
+      "this.#moveTo(this.ring.advance(position, 1)); const value = this.payloads.read(this.ring.slotOf(position));",
     first: "area-solo",
   },
   {

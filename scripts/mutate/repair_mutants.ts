@@ -121,8 +121,7 @@ export const REPAIR_MUTANTS: readonly Mutant[] = [
   {
     name: "queue-repair-lock-not-taken-over",
     file: "ring/repair.ts",
-    from:
-      "if (this.#repairer.takeOver(ended, threadId())) this.#repairer.unlock();",
+    from: "this.#repairer.unlockFor(ended);",
     to: "",
     first: "queue-kill-repairer",
   },
