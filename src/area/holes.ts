@@ -22,6 +22,12 @@ const VERSION = 0;
 const ENTRIES = 2;
 const ENTRY_LENGTH = 2;
 
+/** A hole that a count has come across. */
+export interface SeenHole {
+  readonly start: number;
+  readonly slots: number;
+}
+
 export class Holes {
   readonly #words: Int32Array;
   readonly #versionAt: number;
@@ -82,7 +88,11 @@ export class Holes {
   /** The end of the hole that starts at `position`, which the caller holds; else `position`. */
   skip(position: number): number {
     const stamp = this.#writes.stampAt(position);
-    return (stamp & FLAGS) === HOLE ? stamp & POSITION : position;
+    if ((stamp & FLAGS) !== HOLE) return position;
+    const { ring } = this.#writes;
+    // A caller that has been overtaken, or has looked past the cursor, may find a hole of another lap.
+    const length = ring.distance(position, stamp);
+    return length > 0 && length <= ring.capacity ? stamp & POSITION : position;
   }
 
   /** The first position from `start` on that is neither before `target` nor inside a hole. */
@@ -103,11 +113,12 @@ export class Holes {
   }
 
   /** The slots of holes among the `slots` from `position`, which the caller holds. */
-  countAmong(position: number, slots: number): number {
+  countAmong(position: number, slots: number, seen?: SeenHole[]): number {
     const { ring } = this.#writes;
     let count = 0;
     while (slots > 0) {
       const length = ring.distance(position, this.skip(position));
+      if (length > 0) seen?.push({ start: position, slots: length });
       count += length;
       slots -= length || 1;
       position = ring.advance(position, length || 1);
@@ -115,12 +126,12 @@ export class Holes {
     return count;
   }
 
-  /** The messages ever written before `position`, which the caller holds. */
-  messagesBefore(position: number): number {
+  /** The messages ever written before `position`, which the caller holds. Later holes go into `seen`. */
+  messagesBefore(position: number, seen?: SeenHole[]): number {
     const slots = this.#writes.countBefore(position);
     this.#refresh();
     return slots - this.#total +
-      this.countAmong(position, this.#lastEnd - slots);
+      this.countAmong(position, this.#lastEnd - slots, seen);
   }
 
   #raise(at: number, to: number): void {

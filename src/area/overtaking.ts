@@ -9,7 +9,9 @@
  * difference of two exact counts, and not of two positions.
  */
 import type { PayloadType } from "../payload/types.ts";
+import { precedes } from "../ring/ring.ts";
 import type { AreaCore } from "./core.ts";
+import type { SeenHole } from "./holes.ts";
 
 /** After the position and the notes. */
 const START = 3;
@@ -17,15 +19,24 @@ const WORD_SPAN = 2 ** 32;
 
 /** Where the active reader whose word is `at` was at one moment. Undefined if it has been evicted. */
 export function findReader<T extends PayloadType>(
-  { readers, holes }: AreaCore<T>,
+  { readers, holes, ring }: AreaCore<T>,
   at: number,
 ): { position: number; messagesBefore: number } | undefined {
-  for (let position; (position = readers.confirm(at)) !== undefined;) {
-    const messagesBefore = holes.messagesBefore(position);
-    // The holes after it are erased once it has been overtaken.
-    if (!holes.mayFollow(position) || readers.isAt(at, position)) {
+  for (let from = readers.confirm(at); from !== undefined;) {
+    const seen: SeenHole[] = [];
+    let messagesBefore = holes.messagesBefore(from, seen);
+    if (!holes.mayFollow(from)) return { position: from, messagesBefore };
+    // Under a flood it is overtaken during every count. Only holes that it has been moved past can
+    // have been erased unseen, so the count is good as long as one that it has seen is still ahead.
+    const position = readers.confirm(at);
+    if (position === undefined) break;
+    const passed = seen.filter(({ start }) => precedes(start, position));
+    if (position === from || passed.length < seen.length) {
+      messagesBefore += ring.distance(from, position);
+      for (const { slots } of passed) messagesBefore -= slots;
       return { position, messagesBefore };
     }
+    from = position;
   }
 }
 

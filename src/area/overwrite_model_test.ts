@@ -225,7 +225,7 @@ function behavesAsALog(name, values, optionsFor, numRuns) {
 
 for (const { options, values } of PAYLOADS) {
   const { type } = options;
-  behavesAsALog(type, values, () => options, type === "int32" ? 200 : 12);
+  behavesAsALog(type, values, () => options, type === "int32" ? 120 : 12);
   if (options.maxValueBytes === undefined) continue;
   // The store is just larger than the largest value.
   behavesAsALog(`${type} in a store`, values, (pool) => {

@@ -8,6 +8,9 @@
  *
  * A reader that copies more slowly than the writers write would lose every race for the oldest
  * message. So after a loss it also copies a later one, and gives that once it has been the oldest.
+ *
+ * A message that the reader has moved past counts as missed until it is handed over, since decoding
+ * may overflow the stack, and a target may throw.
  */
 import { type Encoded, isNumbers } from "../payload/slots.ts";
 import type { Numbers } from "../payload/number_runs.ts";
@@ -24,6 +27,12 @@ interface Spare {
   readonly position: number;
   readonly messagesBefore: number;
   readonly copy: Encoded;
+}
+
+function refuseSlices(action: string): never {
+  throw new TypeError(
+    `Cannot ${action}: with overflow: "overwrite", a writer may change the messages under a slice; use readMany`,
+  );
 }
 
 export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
@@ -71,11 +80,11 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
     for (let losses = 0; this.#findWindow(1); losses++) {
       if (losses > 0) spare ??= this.#copyAhead(losses);
       const copy = payloads.copyBlindly(ring.slotOf(this.position), false);
-      if (this.#tryAdvance(1)) return payloads.decodeBlindCopy(copy);
+      if (this.#tryAdvance(1)) return this.#handOver(copy);
       if (spare && precedes(spare.position, this.table.positionAt(this.at))) {
-        this.missed += spare.messagesBefore - this.#messagesBefore;
+        this.missed += spare.messagesBefore + 1 - this.#messagesBefore;
         this.#messagesBefore = spare.messagesBefore + 1;
-        return payloads.decodeBlindCopy(spare.copy);
+        return this.#handOver(spare.copy);
       }
     }
   }
@@ -93,12 +102,16 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
     while (count > 0 && !this.#tryAdvance(count)) {
       this.#catchUp();
       count = ring.distance(this.position, end);
+      // Positions have wrapped while this thread stalled.
+      if (count > copied) count = 0;
     }
     const values = into as PayloadValues[T][];
     if (count <= 0) {
       const value = this.take();
       if (value === undefined) return 0;
+      this.missed++;
       values[0] = value;
+      this.missed--;
       return 1;
     }
     if (precedes(this.limit, end)) this.limit = end;
@@ -110,17 +123,16 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
         values[i] = payloads.decodeBlindCopy(copies[first + i]);
       }
     }
+    this.missed -= count;
     return count;
   }
 
   override slice(): never {
-    throw new TypeError(
-      'Cannot slice: with overflow: "overwrite", a writer may change the messages under the slice; use readMany',
-    );
+    refuseSlices("slice");
   }
 
   override advance(): never {
-    this.slice();
+    refuseSlices("advance");
   }
 
   protected override stopHolding(): number {
@@ -176,9 +188,16 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
   }
 
   #tryAdvance(count: number): boolean {
-    const isRead = this.#tryMove(this.ring.advance(this.position, count));
-    if (isRead) this.#messagesBefore += count;
-    return isRead;
+    if (!this.#tryMove(this.ring.advance(this.position, count))) return false;
+    this.#messagesBefore += count;
+    this.missed += count;
+    return true;
+  }
+
+  #handOver(copy: Encoded): PayloadValues[T] {
+    const value = this.payloads.decodeBlindCopy(copy);
+    this.missed--;
+    return value;
   }
 
   #tryMove(to: number): boolean {
@@ -191,11 +210,19 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
   /** Each loss doubles the distance. Undefined if that message is overtaken too. */
   #copyAhead(losses: number): Spare | undefined {
     const { ring } = this;
-    const last = this.#ready - 1;
-    if (last === 0) return undefined;
-    const position = ring.advance(this.position, Math.min(2 ** losses, last));
+    const { holes, writes } = this.end.core;
+    // Not the window, which a hole may have left too short to get ahead in.
+    const published = writes.finished;
+    const slots = Math.min(
+      ring.distance(this.position, published),
+      ring.capacity,
+    );
+    const aim = ring.advance(this.position, Math.min(2 ** losses, slots - 1));
+    let position = holes.roundUp(this.position, aim);
+    for (let past; (past = holes.skip(position)) !== position;) position = past;
+    if (!precedes(position, published)) return undefined;
     const copy = this.payloads.copyBlindly(ring.slotOf(position), true);
-    const messagesBefore = this.end.core.holes.messagesBefore(position);
+    const messagesBefore = holes.messagesBefore(position);
     const oldest = this.table.confirm(this.at);
     return oldest === undefined || precedes(position, oldest)
       ? undefined

@@ -178,7 +178,7 @@ test("an onDrop that throws or writes leaves the count exact", () => {
     });
     writer.writeMany(["a", "b"]);
     assert.throws(() => writer.write("lost"), /from the hook/);
-    writer.writeMany(["c", "d"]);
+    for (const value of ["c", "d"]) writer.write(value);
     writer.close();
     assert.deepEqual([[...reader], reader.missed], [["c", "d"], 2]);
   }

@@ -18,7 +18,8 @@ import { ReaderCore } from "./reader_core.ts";
  * order that all other readers see.
  *
  * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
- * full, until it goes on; or with `overflow: "overwrite"`, misses messages. It closes when its thread ends, or is killed while {@link watch watched}.
+ * full, until it goes on; or with `overflow: "overwrite"`, misses messages. It closes when its
+ * thread ends, or is killed while {@link watch watched}.
  */
 export class AreaReader<
   T extends PayloadType = PayloadType,
@@ -64,7 +65,8 @@ export class AreaReader<
 
   /**
    * How many messages this reader has skipped, because they were overwritten or while it was
-   * suspended. It changes only in a read or a resume, so it counts those before the last one read.
+   * suspended. It changes only in a read, a resume, or when `done` turns true. So after a read it
+   * counts exactly those before the message read.
    */
   get missed(): number {
     return this.#core.missed;
