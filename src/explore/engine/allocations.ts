@@ -6,6 +6,7 @@
  */
 import { MAX_BUFFERS, MAX_BYTES } from "./address.ts";
 import { callSite } from "./call_sites.ts";
+import { beginSchedule } from "./intercept/thread_id.ts";
 import { native } from "./natives.ts";
 import { runSingleThreaded } from "./single_thread_platform.ts";
 
@@ -61,6 +62,8 @@ export function isFromModule(buffer: ArrayBufferLike): boolean {
 }
 
 function withAllocator<T>(allocate: Allocator, setup: () => T): T {
+  // The library allocates its select table only once in a schedule.
+  beginSchedule();
   globalThis.SharedArrayBuffer = new Proxy(RealSharedArrayBuffer, {
     construct: (Real, [byteLength = 0, options]) =>
       allocate(byteLength, () => new Real(byteLength, options)),

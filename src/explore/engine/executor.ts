@@ -26,7 +26,6 @@ import {
 import { PRIVATE } from "./address.ts";
 import type { Case, Review } from "../case.ts";
 import type { CaseMemory } from "./case_memory.ts";
-import { beginSchedule } from "./intercept/thread_id.ts";
 import { describeError } from "./describe.ts";
 import { type Call, isLinearizable } from "../history.ts";
 import type { SharedLog } from "./shared_log.ts";
@@ -112,7 +111,6 @@ export class Executor {
   run(plan: Plan): Outcome {
     const { header } = this.#control;
     header[SCHEDULE]++;
-    beginSchedule();
     header[STEPS] = header[MEMORY_HASH] = header[RETURNED_CALLS] = 0;
     header[RETURNED_THREADS] = 0;
     clearShadow(this.#control);
