@@ -8,11 +8,14 @@ import { block } from "../wait/blocking_driver.ts";
 import { checkBlocking, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { rejectAfterYield } from "../wait/event_loop.ts";
-import { sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
+import { isOpen, sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
 import { WaitingSelect } from "./waiting_select.ts";
 
 /** What a select can take a value from. */
-export type Selectable = Queue | AreaReader;
+export type Selectable =
+  | Queue
+  // With its private fields, a reader of one payload type is no `AreaReader` of any.
+  | Pick<AreaReader, keyof AreaReader>;
 
 /** The type of the values that a queue or a reader gives. */
 export type SelectedValue<Source> = Source extends Queue<infer T, infer V>
@@ -91,10 +94,12 @@ function blockForAny(
   sources: readonly Selectable[],
   options: WaitOptions | undefined,
 ): Taken | undefined {
-  const waiting = new WaitingSelect(sources, false);
-  if (waiting.isDone()) return undefined;
-  waiting.checkMayBlock();
+  // A source that is done must not decide in which table this sleeps.
+  const open = sourcesOf("select", sources).filter(isOpen);
+  if (open.length === 0) return undefined;
+  for (const { source } of open) source.checkMayBlock?.();
   const deadline = Deadline.of("select", options);
+  const waiting = new WaitingSelect(sources, open, false);
   try {
     const taken = block(waiting, deadline, attemptOf, waiting, 0, 0);
     return taken === DONE ? undefined : taken;
@@ -112,7 +117,8 @@ function awaitAny(
   orderKey: string,
   deadline: Deadline,
 ): Promise<Taken | undefined> {
-  const waiting = new WaitingSelect(sources, true);
+  const all = sourcesOf("selectAsync", sources);
+  const waiting = new WaitingSelect(sources, all, true);
   const attempt = () => {
     const taken = waiting.attempt();
     if (taken !== undefined) waiting.leave();

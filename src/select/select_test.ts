@@ -374,6 +374,8 @@ test("a select polls a source with another table ever less often, and only while
   assert.deepEqual(sleeps, sleeps.toSorted((a, b) => a - b));
   assert.equal(sleeps[10], LONGEST_POLL_MS);
   assert.deepEqual(sleeps.slice(11).map(isPoll), [false]);
+  const later = sleepsOf([far, near], () => near.push(7));
+  assert.deepEqual(later.map(isPoll), [false]);
 });
 
 test("a handle without its selectBuffer is as good in a thread that has the table", () => {
@@ -383,7 +385,7 @@ test("a handle without its selectBuffer is as good in a thread that has the tabl
   assert.deepEqual(sleeps.map(isPoll), [false]);
 });
 
-test("in any other thread it warns of a select that is asleep, and makes later ones poll", async () => {
+test("in any other thread it warns of a select that is asleep, and makes later ones poll", () => {
   const [early, late] = [ints(), ints()];
   const attachBare = ({ handle }, selectBuffer) =>
     asStranger(() => Queue.attach({ ...handle, selectBuffer }));

@@ -90,7 +90,8 @@ withEachWorker(
     go.close();
     const { taken, timeouts } = await report;
     assert.deepEqual(taken, [[1, 1]]);
-    assert.ok(timeouts.every((timeoutMs) => timeoutMs <= 100), `${timeouts}`);
+    // The next select has only that source open, and so sleeps in its table.
+    assert.ok(Math.max(...timeouts.slice(0, 3)) <= 100, `${timeouts}`);
   },
 );
 

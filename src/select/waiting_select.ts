@@ -29,22 +29,25 @@ export class WaitingSelect implements Condition {
   readonly looksOften: boolean | undefined;
   readonly spin: AsyncSpin | undefined;
   readonly #list: readonly unknown[];
-  readonly #sources: readonly SelectSource[];
   readonly #isAsync: boolean;
   readonly #table: SelectTable;
   readonly #index = threadId() % SELECT_EVENT_COUNTS;
   /** The sources that are not known to be done. */
   #open: readonly SelectSource[];
-  /** Undoes `#join`. */
-  #undo: (() => void)[] | undefined;
-  /** The sources that cannot wake a blocking select. */
+  /** The open sources that it has joined, and the steps that undo that. */
+  readonly #joined = new Map<SelectSource, (() => void)[]>();
+  /** Those of them that cannot wake a blocking select. */
   readonly #polled = new Set<SelectSource>();
   #pollsSince = 0;
 
-  /** `list` has been validated. Its caller may change it afterwards. */
-  constructor(list: readonly unknown[], isAsync: boolean) {
+  /** `open` are the sources of `list` that are not known to be done. The caller may change `list`. */
+  constructor(
+    list: readonly unknown[],
+    open: readonly SelectSource[],
+    isAsync: boolean,
+  ) {
     this.#list = [...list];
-    const open = this.#open = this.#sources = sourcesOf("select", list);
+    this.#open = open;
     this.#isAsync = isAsync;
     this.#table = open[0]?.selectors.table ?? SelectTable.own();
     this.eventCount = this.#table.eventCountAt(this.#index);
@@ -53,7 +56,7 @@ export class WaitingSelect implements Condition {
   }
 
   get maxSleepMs(): number {
-    if (!this.#open.some((entry) => this.#polled.has(entry))) return Infinity;
+    if (this.#polled.size === 0) return Infinity;
     const shareMs = (now() - this.#pollsSince) * POLL_SHARE;
     return Math.min(Math.max(shareMs, SHORTEST_POLL_MS), LONGEST_POLL_MS);
   }
@@ -61,17 +64,14 @@ export class WaitingSelect implements Condition {
   /** `DONE` once all sources are. */
   attempt(): Taken | typeof DONE | undefined {
     const taken = takeFromAny("select", this.#list);
-    return taken ?? (this.isDone() ? DONE : undefined);
-  }
-
-  /** After finding nothing: whether all sources are done. Throws if one has failed. */
-  isDone(): boolean {
-    this.#open = this.#open.filter(isOpen);
-    return this.#open.length === 0;
-  }
-
-  checkMayBlock(): void {
-    for (const { source } of this.#open) source.checkMayBlock?.();
+    if (taken !== undefined) return taken;
+    this.#open = this.#open.filter((entry) => {
+      if (isOpen(entry)) return true;
+      // Now, since the program may use its memory again long before this select ends.
+      this.#leave(entry);
+      return false;
+    });
+    return this.#open.length === 0 ? DONE : undefined;
   }
 
   holds(): boolean {
@@ -79,14 +79,17 @@ export class WaitingSelect implements Condition {
   }
 
   arm(): void {
-    if (this.#undo === undefined) this.#join(this.#undo = []);
-    for (const { source } of this.#open) source.filled.arm?.();
+    for (const entry of this.#open) {
+      if (!this.#joined.has(entry)) this.#join(entry);
+      entry.source.filled.arm?.();
+    }
   }
 
   describe(): string {
     const open = this.#open;
+    const sources = sourcesOf("select", this.#list);
     const parts = open.slice(0, MOST_DESCRIBED).map((entry) =>
-      `[${this.#sources.indexOf(entry)}] ${entry.source.filled.describe()}`
+      `[${sources.indexOf(entry)}] ${entry.source.filled.describe()}`
     );
     if (open.length > parts.length) {
       parts.push(`or ${open.length - parts.length} more`);
@@ -96,25 +99,32 @@ export class WaitingSelect implements Condition {
 
   /** Called once the select is over, however it has ended. */
   leave(): void {
-    for (const undo of this.#undo?.splice(0) ?? []) undo();
+    for (const entry of this.#joined.keys()) this.#leave(entry);
   }
 
-  #join(undo: (() => void)[]): void {
-    for (const entry of new Set(this.#open)) {
-      const { selectors } = entry;
-      if (this.#table.is(selectors.table)) {
-        selectors.join(this.#index);
-        undo.push(() => selectors.leave());
-        if (selectors.isReachable) continue;
-      }
-      if (this.#isAsync) {
-        const from = selectors.eventCount.awaiting;
-        undo.push(forwardWakeUps(from, this.eventCount.awaiting));
-      } else {
-        this.#polled.add(entry);
-        this.#pollsSince = now();
-      }
+  #join(entry: SelectSource): void {
+    const { selectors } = entry;
+    const undo: (() => void)[] = [];
+    this.#joined.set(entry, undo);
+    if (this.#table.is(selectors.table)) {
+      selectors.join(this.#index);
+      undo.push(() => selectors.leave());
+      if (selectors.isReachable) return;
     }
+    if (this.#isAsync) {
+      const from = selectors.eventCount.awaiting;
+      undo.push(forwardWakeUps(from, this.eventCount.awaiting));
+    } else {
+      this.#polled.add(entry);
+      this.#pollsSince = now();
+    }
+  }
+
+  #leave(entry: SelectSource): void {
+    const undo = this.#joined.get(entry) ?? [];
+    this.#joined.delete(entry);
+    this.#polled.delete(entry);
+    for (const step of undo) step();
   }
 }
 

@@ -60,7 +60,8 @@ export class Selectors {
   /** For a new attachment: tells later selectors if it will not be able to wake them. */
   checkReachable(): void {
     if (this.table !== undefined) return;
-    Atomics.store(this.#words, this.#at + UNREACHABLE, 1);
+    // If it was set, the selectors have seen that, or have been warned of.
+    if (Atomics.exchange(this.#words, this.#at + UNREACHABLE, 1) !== 0) return;
     if (Atomics.load(this.#words, this.#at + SELECTING) === 0) return;
     warnOnce(
       "a handle was attached without its selectBuffer, so this thread cannot wake the select that is asleep on it. Send the whole handle.",
