@@ -1,3 +1,180 @@
+/** Mutants of `select`, and of how the producers of its sources reach it. */
 import type { Mutant } from "./mutant.ts";
 
-export const SELECT_MUTANTS: readonly Mutant[] = [];
+const SELECTORS = "wait/selectors.ts";
+const WAITING = "select/waiting_select.ts";
+
+export const SELECT_MUTANTS: readonly Mutant[] = [
+  {
+    name: "select-table-not-woken",
+    file: "wait/event_count.ts",
+    from: "this.#wakeElsewhere?.();",
+    to: "",
+    first: "select-two-queues",
+  },
+  {
+    name: "select-takes-the-one-wake-up",
+    file: "wait/event_count.ts",
+    from: "if (this.wakesOne) { this.blocked.wake(1);",
+    to:
+      "if (this.wakesOne) { if (!this.awaiting.present) this.blocked.wake(1);",
+    first: "select-beside-pop",
+  },
+  {
+    name: "select-not-woken-with-all",
+    file: "wait/event_count.ts",
+    from: "this.blocked.wake(Infinity); this.awaiting.wake(Infinity);",
+    to: "this.blocked.wake(Infinity);",
+    first: "select-kill-waker",
+  },
+  {
+    name: "select-not-woken-after-pause",
+    file: "queue/pause.ts",
+    from: "for (const { eventCount } of this.#sides) eventCount.wake();",
+    to: "for (const { eventCount } of this.#sides) eventCount.blocked.wake(1);",
+    first: "select-pause",
+  },
+  {
+    name: "select-no-sleeper",
+    file: SELECTORS,
+    from: "this.eventCount.awaiting.prepareWait();",
+    to: "",
+    first: "select-reader",
+  },
+  {
+    name: "select-no-bit",
+    file: SELECTORS,
+    from: "| 1 << index",
+    to: "| 0",
+    first: "select-one-to-one",
+  },
+  {
+    name: "select-join-not-counted",
+    file: SELECTORS,
+    from: "word + ONE",
+    to: "word | ONE",
+    first: "select-async",
+  },
+  {
+    name: "select-leave-clears-bits",
+    file: SELECTORS,
+    from: "word - ONE | 0",
+    to: "word - ONE & ~INDICES",
+    first: "select-kill-selector",
+  },
+  {
+    name: "select-update-without-cas",
+    file: SELECTORS,
+    from: "Atomics.compareExchange(this.#words, at, word, next(word));",
+    to: "(Atomics.store(this.#words, at, next(word)), word);",
+    first: "select-two-selectors",
+  },
+  {
+    name: "select-wakes-one-selector",
+    file: SELECTORS,
+    from: "bits &= bits - 1",
+    to: "bits = 0",
+    first: "select-timeout",
+  },
+  {
+    name: "select-bits-read-plainly",
+    file: SELECTORS,
+    from: "Atomics.load(this.#words, this.#at + SELECTING) & INDICES",
+    to: "this.#words[this.#at + SELECTING] & INDICES",
+    first: "select-two-queues",
+    races: true,
+  },
+  {
+    name: "select-always-reachable",
+    file: SELECTORS,
+    from: "if (this.table !== undefined) return;",
+    to: "return;",
+    first: "select-bare",
+  },
+  {
+    name: "select-any-table-will-do",
+    file: "wait/select_table.ts",
+    from: "other !== undefined && haveOneId(this.words, other.words)",
+    to: "other !== undefined",
+    first: "select-foreign",
+  },
+  {
+    name: "select-no-arm",
+    file: WAITING,
+    from: "entry.source.filled.arm?.();",
+    to: "",
+    first: "select-two-queues",
+  },
+  {
+    name: "select-arms-once",
+    file: WAITING,
+    from: "if (!this.#joined.has(entry)) this.#join(entry);",
+    to: "if (this.#joined.has(entry)) continue; this.#join(entry);",
+    first: "select-stolen",
+  },
+  {
+    name: "select-arms-before-joining",
+    file: WAITING,
+    from:
+      "if (!this.#joined.has(entry)) this.#join(entry); entry.source.filled.arm?.();",
+    to:
+      "entry.source.filled.arm?.(); if (!this.#joined.has(entry)) this.#join(entry);",
+    first: "select-stolen",
+  },
+  {
+    name: "select-looks-at-first-source",
+    file: WAITING,
+    from: "this.#open.some(({ source }) => source.filled.holds())",
+    to: "this.#open[0].source.filled.holds()",
+    first: "select-stolen",
+  },
+  {
+    name: "select-ends-with-first-source",
+    file: WAITING,
+    from: "this.#open.length === 0 ? DONE",
+    to: "this.#open.length < this.#list.length ? DONE",
+    first: "select-close",
+  },
+  {
+    name: "select-leaves-open-sources",
+    file: WAITING,
+    from: "if (isOpen(entry)) return true;",
+    to: "if (isOpen(entry)) return this.#joined.get(entry)?.pop()?.(), true;",
+    first: "select-stolen",
+  },
+  {
+    name: "select-failure-is-an-end",
+    file: "select/attempt.ts",
+    from: "!isAtEnd(source)",
+    to: "!source.done",
+    first: "select-fail",
+  },
+  {
+    name: "select-never-polls",
+    file: WAITING,
+    from: "this.#polled.add(entry);",
+    to: "",
+    first: "select-foreign",
+  },
+  {
+    name: "select-forwards-nothing",
+    file: WAITING,
+    from: "to.wake(Infinity);",
+    to: "",
+    first: "select-bare-async",
+  },
+  {
+    name: "select-forwards-once",
+    file: WAITING,
+    from: "if (isOver) return; listen();",
+    to: "if (isOver) return;",
+    first: "select-foreign-async",
+  },
+  {
+    name: "select-forwards-back",
+    file: WAITING,
+    from: "to.wake(Infinity);",
+    to: "to.wake(Infinity); from.wake(Infinity);",
+    first: "select-async-idle",
+  },
+];
