@@ -1,24 +1,26 @@
 /** Every style of sending and receiving: blocking, async, cancelled and streamed. */
 import {
   type AsyncWaitOptions,
+  type BatchTarget,
   type PayloadType,
   type PayloadValues,
   TimeoutError,
 } from "../../mod.ts";
 import { mustHold } from "../oracles/violation.ts";
 import type { WorkerContext } from "../runner/scenario.ts";
+import type { Sink, Source } from "./area_as_queue.ts";
 import type { Client } from "./client.ts";
 
 /** Sends some of `values`, from the front, and returns their number. */
 type SendStyle = <T extends PayloadType>(
-  client: Client<T>,
+  client: Pick<Client<T>, "sink">,
   values: PayloadValues[T][],
   self: WorkerContext,
 ) => number | Promise<number>;
 
 /** Takes up to `most` values. */
 type ReceiveStyle = <T extends PayloadType>(
-  client: Client<T>,
+  client: Pick<Client<T>, "source">,
   most: number,
   self: WorkerContext,
 ) => Taken<T> | Promise<Taken<T>>;
@@ -26,8 +28,47 @@ type ReceiveStyle = <T extends PayloadType>(
 /** In the order of the calls, with `undefined` for one that found the channel done. */
 type Taken<T extends PayloadType> = (PayloadValues[T] | undefined)[];
 
+const NUMBER_ARRAYS: { [T in PayloadType]?: new (length: number) => unknown } =
+  {
+    int32: Int32Array,
+    uint32: Uint32Array,
+    float64: Float64Array,
+    bigint64: BigInt64Array,
+  };
+
+/** Sends some of `values`, from the front, in one synchronous call, and returns their number. */
+export function sendOnce<T extends PayloadType>(
+  sink: Sink<T>,
+  values: PayloadValues[T][],
+  waits: boolean,
+): number {
+  const isBatch = values.length > 1;
+  if (!waits) {
+    return isBatch ? sink.tryPushMany(values) : +sink.tryPush(values[0]);
+  }
+  if (isBatch) sink.pushMany(values);
+  else sink.push(values[0]);
+  return values.length;
+}
+
+/** Takes up to `most` values in one synchronous call. A batch of numbers goes to a typed array. */
+export function takeOnce<T extends PayloadType>(
+  source: Source<T>,
+  type: T,
+  most: number,
+  waits: boolean,
+): PayloadValues[T][] {
+  if (most === 1) {
+    const value = waits ? source.pop() : source.tryPop();
+    return value === undefined ? [] : [value];
+  }
+  const into = new (NUMBER_ARRAYS[type] ?? Array)(most) as BatchTarget<T>;
+  const length = waits ? source.popMany(into) : source.tryPopMany(into);
+  return Array.from({ length }, (_, i) => into[i] as PayloadValues[T]);
+}
+
 /** Makes a call that is soon timed out or aborted. Returns its error, unless it succeeded first. */
-async function callAndCancel(
+export async function callAndCancel(
   self: WorkerContext,
   call: (options: AsyncWaitOptions) => Promise<unknown>,
 ): Promise<{ count?: number } | undefined> {
@@ -103,7 +144,7 @@ export const RECEIVE_STYLES: Readonly<Record<string, ReceiveStyle>> = {
   "async calls, all pending at once": ({ source }, length) =>
     Promise.all(Array.from({ length }, () => source.popAsync())),
   async "a cancelled call"<T extends PayloadType>(
-    { source }: Client<T>,
+    { source }: Pick<Client<T>, "source">,
     _: number,
     self: WorkerContext,
   ) {
@@ -119,7 +160,7 @@ export const RECEIVE_STYLES: Readonly<Record<string, ReceiveStyle>> = {
     return into.slice(0, await source.popManyAsync(into));
   },
   async "for await"<T extends PayloadType>(
-    { source }: Client<T>,
+    { source }: Pick<Client<T>, "source">,
     most: number,
   ) {
     const taken: Taken<T> = [];

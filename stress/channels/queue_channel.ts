@@ -4,7 +4,7 @@ import {
   type PayloadValues,
   Queue,
   type QueueHandle,
-  type RingOptions,
+  type QueueOptions,
 } from "../../mod.ts";
 import { checkPayload } from "../oracles/payloads.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
@@ -28,7 +28,7 @@ export interface QueueInput<T extends PayloadType> {
 
 /** A queue for `clientCount` threads, which send up to `maxPerSender` values each. */
 export function createQueueChannel<T extends PayloadType>(
-  options: RingOptions<T>,
+  options: QueueOptions<T>,
   clientCount: number,
   maxPerSender: number,
 ): Channel<QueueInput<T>> {

@@ -8,7 +8,7 @@ import { checkLongText, longTextOf } from "../oracles/long_text.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import type { Counter } from "../support/counter.ts";
 import type { Member, Work } from "./target.ts";
-import { END, idsIn, MAX_BATCH, sendSome } from "./text_traffic.ts";
+import { callSize, END, idsIn, MAX_BATCH, sendSome } from "./text_traffic.ts";
 import { stopSending, takeSome } from "./text_traffic.ts";
 
 const REJOIN_CHANCE = 0.03;
@@ -25,6 +25,8 @@ export interface AreaOracles {
   readonly drops: DeliveryTable;
   /** For each surviving reader, a hash of all the ids that it has read, in their order. */
   readonly digests: Int32Array;
+  /** For each surviving reader, how many messages it has read or missed. */
+  readonly counts: Int32Array;
   readonly stopped: Counter;
   /** An Area with a store refuses reservations. */
   readonly hasStore: boolean;
@@ -75,7 +77,7 @@ export function write(
 
 export function read(
   handle: AreaHandle<"AreaReader", "string">,
-  { ledger, drops, digests }: AreaOracles,
+  { ledger, drops, digests, counts }: AreaOracles,
   member: Member,
 ): Work {
   const { self, thread, threads } = member;
@@ -87,12 +89,12 @@ export function read(
   let hasEnded = false;
   const readSome = (): boolean => {
     if (hasEnded) return false;
-    const most = random.chance(0.5) ? 1 : random.between(2, MAX_BATCH);
-    const texts = takeSome(source, most, member);
+    const texts = takeSome(source, callSize(member), member);
     hasEnded = texts.includes(END);
     for (const id of idsIn(texts, order)) {
       if (thread === RECORDER) record(ledger.deliveries, id);
       digests[thread] = scramble(digests[thread] + id);
+      counts[thread]++;
       self.count("values");
     }
     return texts.length > 0;
@@ -110,6 +112,8 @@ export function read(
     },
     finish() {
       while (!hasEnded) readSome();
+      counts[thread] += reader.missed;
+      self.count("missed", reader.missed);
       reader.close();
     },
   };

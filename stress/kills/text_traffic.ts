@@ -1,5 +1,8 @@
-/** What the queue and the Area of `fault-kill` share: long strings, sent by every blocking form. */
+/** What the queues and the Areas of `fault-kill` share: long strings, sent by every blocking form. */
+import type { Queue } from "../../mod.ts";
 import type { Sink, Source } from "../channels/area_as_queue.ts";
+import { sendOnce, takeOnce } from "../channels/call_styles.ts";
+import { checkCapacity } from "../oracles/capacity.ts";
 import { type Ledger, sending } from "../oracles/ledger.ts";
 import {
   checkLongText,
@@ -13,9 +16,11 @@ import type { Member, Wave } from "./target.ts";
 
 export const CAPACITIES = [1, 3, 16, 100];
 export const MAX_BATCH = 8;
+const WAIT_CHANCE = 0.7;
+export const SLOTS = { maxValueBytes: MAX_TEXT_BYTES };
 /** Slots of their own, or a store. */
 export const SIZES: readonly { maxValueBytes?: number; maxBytes?: number }[] = [
-  { maxValueBytes: MAX_TEXT_BYTES },
+  SLOTS,
   { maxBytes: 2 * MAX_TEXT_BYTES },
 ];
 
@@ -31,24 +36,20 @@ export function chooseSenders(wave: Wave, main: MainContext): boolean[] {
   );
 }
 
+/** How many values the next call is to move. */
+export function callSize({ self: { random } }: Member): number {
+  return random.chance(0.5) ? 1 : random.between(2, MAX_BATCH);
+}
+
 /** Makes one call that sends, and says whether it sent anything. */
 export function sendSome(
   sink: Sink<"string">,
   ledger: Ledger,
-  { thread, self }: Member,
+  member: Member,
+  waits = member.self.random.chance(WAIT_CHANCE),
 ): boolean {
-  const { random } = self;
-  const count = random.chance(0.5) ? 1 : random.between(2, MAX_BATCH);
-  const waits = random.chance(0.7);
-  return 0 < sending(ledger, thread, count, (ids) => {
-    const texts = ids.map(longTextOf);
-    if (!waits) {
-      return count > 1 ? sink.tryPushMany(texts) : +sink.tryPush(texts[0]);
-    }
-    if (count > 1) sink.pushMany(texts);
-    else sink.push(texts[0]);
-    return count;
-  });
+  const send = (ids: number[]) => sendOnce(sink, ids.map(longTextOf), waits);
+  return sending(ledger, member.thread, callSize(member), send) > 0;
 }
 
 /** The last surviving sender to call this sends the {@linkcode END}. */
@@ -66,13 +67,12 @@ export function takeSome(
   most: number,
   { self }: Member,
 ): string[] {
-  const waits = self.random.chance(0.7);
-  if (most === 1) {
-    const text = waits ? source.pop() : source.tryPop();
-    return text === undefined ? [] : [text];
-  }
-  const into = new Array<string>(most).fill(END);
-  return into.slice(0, waits ? source.popMany(into) : source.tryPopMany(into));
+  return takeOnce(source, "string", most, self.random.chance(WAIT_CHANCE));
+}
+
+/** Checks that an empty queue takes as many values as it should, and gives them back. */
+export function checkQueueCapacity(queue: Queue<"string">): void {
+  checkCapacity(queue.capacity, () => queue.tryPush(END), () => queue.tryPop());
 }
 
 /** Checks that `texts` are whole and in order, and returns their ids. */

@@ -34,13 +34,18 @@ export function doom({ doomed }: MortalExclusion, thread: number): void {
   Atomics.store(doomed, thread, 1);
 }
 
+export function isDoomed({ doomed }: MortalExclusion, thread: number): boolean {
+  return Atomics.load(doomed, thread) === 1;
+}
+
 /** Runs `meanwhile` in `section`, and checks that no living thread is in one that excludes it. */
 export function inSection(
-  { sections, doomed }: MortalExclusion,
+  exclusion: MortalExclusion,
   thread: number,
   section: Section,
   meanwhile: () => void,
 ): void {
+  const { sections } = exclusion;
   Atomics.store(sections, thread, section);
   for (let other = 0; other < sections.length; other++) {
     const theirs = other === thread ? OUTSIDE : Atomics.load(sections, other);
@@ -48,7 +53,7 @@ export function inSection(
       continue;
     }
     mustHold(
-      Atomics.load(doomed, other) === 1,
+      isDoomed(exclusion, other),
       `overlap: got in beside thread ${other}, and one of the two is a collector`,
     );
     Atomics.compareExchange(sections, other, theirs, OVERTAKEN);

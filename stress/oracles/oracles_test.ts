@@ -21,6 +21,7 @@ import {
   sharedSection,
 } from "./exclusion.ts";
 import { checkComplete, createDeliveryTable, record } from "./exactly_once.ts";
+import { checkFeed, FeedRecorder } from "./feed.ts";
 import { checkLedger, createLedger, receiving, sending } from "./ledger.ts";
 import { checkLongText, longTextOf } from "./long_text.ts";
 import {
@@ -222,4 +223,27 @@ test("only a thread that is doomed, and never runs again, may be overtaken", () 
   const oracle = createMortalExclusion(2);
   doom(oracle, 0);
   violates(/given away while it still ran/, () => overtake(oracle));
+});
+
+test("a feed finds a count of missed messages that is wrong at any read", () => {
+  const logOf = (writers: number, ...reads: [number[], number][]) => {
+    const recorder = new FeedRecorder(writers, 0);
+    for (const [ids, missed] of reads) recorder.see(ids, missed);
+    return recorder.log;
+  };
+  checkFeed([logOf(1, [[2], 1], [[4], 2]), { ids: [3, 4], mostBefore: 2 }], [
+    4,
+  ]);
+  violates(/^doubled: missed fell/, () => logOf(1, [[2], 1], [[3], 0]));
+  violates(/^lost or doubled/, () => checkFeed([logOf(1, [[2], 1])], [3]));
+  violates(/^lost or doubled/, () => checkFeed([logOf(1, [[2], 2])], [2]));
+  violates(/^invented/, () => checkFeed([logOf(2, [[1, 2], 0])], [2, 0]));
+  for (const missed of [0, 2]) {
+    const early = logOf(1, [[2], missed], [[4], 2]);
+    violates(/^out of order/, () => checkFeed([early], [4]));
+  }
+  const first = logOf(2, [[1], 0], [[], 1]);
+  for (const second of [logOf(2, [[2], 0], [[], 1]), logOf(2, [[1], 1])]) {
+    violates(/^out of order/, () => checkFeed([first, second], [1, 1]));
+  }
 });

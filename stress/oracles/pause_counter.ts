@@ -24,9 +24,18 @@ export function outsidePause(
 ): number {
   const before = countOf(pauseCounter);
   const moved = move();
+  if (moved > 0) checkOutsidePause(pauseCounter, what, before);
+  return moved;
+}
+
+/** Call it after a call that has moved values, and that began at the count `before`. */
+export function checkOutsidePause(
+  pauseCounter: Counter,
+  what: string,
+  before: number,
+): void {
   mustHold(
-    moved === 0 || before % 2 === 0 || countOf(pauseCounter) !== before,
+    before % 2 === 0 || countOf(pauseCounter) !== before,
     () => `overlap: a ${what} landed during a pause`,
   );
-  return moved;
 }

@@ -4,10 +4,12 @@
  */
 import { setTimeout as delay } from "node:timers/promises";
 import { sharedWords } from "../../src/harness/shared_words.ts";
-import { areaTarget } from "../kills/area_target.ts";
+import { areaTarget, overwritingAreaTarget } from "../kills/area_target.ts";
 import { guardTarget, lockTarget } from "../kills/gate_targets.ts";
 import { heapTarget } from "../kills/heap_target.ts";
-import { queueTarget } from "../kills/queue_target.ts";
+import { forcedQueueTarget, queueTarget } from "../kills/queue_target.ts";
+import { selectTarget } from "../kills/select_target.ts";
+import { singleTarget } from "../kills/single_target.ts";
 import type { Arena, Target, Wave, Work } from "../kills/target.ts";
 import {
   createMortalExclusion,
@@ -34,12 +36,16 @@ import {
 const TARGETS: readonly Target[] = [
   queueTarget,
   areaTarget,
+  forcedQueueTarget,
+  overwritingAreaTarget,
+  singleTarget,
+  selectTarget,
   guardTarget,
   lockTarget,
   heapTarget,
 ];
 
-const KILLS_EACH = 24;
+const KILLS_EACH = 16;
 const VICTIMS_PER_WAVE = 4;
 const KILLS_PER_ARENA = 40;
 const MAX_STEPS_AWAITED = 60;

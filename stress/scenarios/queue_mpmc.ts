@@ -1,12 +1,11 @@
 /** Many threads push and pop, two more keep calling `mark`, and the queue is closed meanwhile. */
 import { Queue, type QueueHandle } from "../../mod.ts";
-import { outsidePause, whilePaused } from "../oracles/pause_counter.ts";
+import { outsidePause } from "../oracles/pause_counter.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import {
   checkComplete,
   createDeliveryTable,
   type DeliveryTable,
-  isRecorded,
   record,
 } from "../oracles/exactly_once.ts";
 import { mustHold } from "../oracles/violation.ts";
@@ -23,9 +22,9 @@ import {
   increment,
   waitForCount,
 } from "../support/counter.ts";
+import { markAndCheck } from "../channels/marking.ts";
 import {
   batchSize,
-  MAX_BATCH,
   Receiver,
   Sender,
   untilClosed,
@@ -92,18 +91,7 @@ function marker(props: Props, self: WorkerContext): void {
     increment(marksBegun);
     waitForCount(pushed, next);
     self.doing("in mark");
-    const order = new SenderOrder(self.threads);
-    let seen = 0;
-    queue.mark((id) => {
-      if (seen++ < MAX_BATCH) whilePaused(pauseCounter, self.jitter);
-      mustHold(
-        !isRecorded(deliveries, id),
-        () => `mark saw ${id}, which was already popped`,
-      );
-      order.see(id);
-    });
-    self.count("values marked", seen);
-    self.count("marks");
+    markAndCheck(queue, deliveries, pauseCounter, self);
     self.cycle();
   }
   if (increment(props.markersDone) < MARKERS) return;

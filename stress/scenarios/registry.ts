@@ -15,8 +15,11 @@ import { markerCycles } from "./marker_cycles.ts";
 import { markerTermination } from "./marker_termination.ts";
 import { messageSizes } from "./message_sizes.ts";
 import { mixedPayloads } from "./mixed_payloads.ts";
+import { oneToOne } from "./one_to_one.ts";
+import { overwriteFeed } from "./overwrite_feed.ts";
 import { queueMpmc } from "./queue_mpmc.ts";
 import { queueSequence } from "./queue_sequence.ts";
+import { selectFanIn } from "./select_fan_in.ts";
 
 export const SCENARIOS: readonly Scenario[] = [
   queueSequence,
@@ -31,6 +34,9 @@ export const SCENARIOS: readonly Scenario[] = [
   gcHandoff,
   mixedPayloads,
   messageSizes,
+  selectFanIn,
+  overwriteFeed,
+  oneToOne,
   counterWrap,
   faultStall,
   faultDeath,

@@ -33,4 +33,20 @@ export const KILL_BUGS: readonly PlantedBug[] = [
     cycles: 2,
     install: () => replace(OpenArea.prototype, "recover", () => {}),
   },
+  {
+    scenario: "fault-kill",
+    description: "forcePush loses more than the calls in flight",
+    failure: /lost: \d+ sent, but never popped, where the calls in flight/,
+    threads: 1,
+    cycles: 3,
+    install() {
+      let lost = 0;
+      replace(
+        Queue.prototype,
+        "forcePush",
+        (forcePush, value) =>
+          lost++ < LOST_VALUES ? undefined : forcePush(value),
+      );
+    },
+  },
 ];

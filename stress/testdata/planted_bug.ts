@@ -30,3 +30,17 @@ export function replace<T, K extends keyof T>(
     return buggy.call(this, real.bind(this) as Extract<T[K], Method>, ...args);
   } as T[K];
 }
+
+/** Has a getter return `buggy` of its real result. */
+export function replaceGetter<T, K extends keyof T>(
+  owner: T,
+  name: K,
+  buggy: (real: T[K]) => T[K],
+): void {
+  const real = Object.getOwnPropertyDescriptor(owner, name)!.get!;
+  Object.defineProperty(owner, name, {
+    get() {
+      return buggy(real.call(this));
+    },
+  });
+}

@@ -2,6 +2,7 @@
 import { pick } from "../../src/harness/flags.ts";
 import type { Scenario } from "../runner/scenario.ts";
 import { SCENARIOS } from "../scenarios/registry.ts";
+import { CHOICE_BUGS } from "./choice_bugs.ts";
 import { GATE_BUGS } from "./gate_bugs.ts";
 import { HEAP_BUGS } from "./heap_bugs.ts";
 import { KILL_BUGS } from "./kill_bugs.ts";
@@ -10,6 +11,7 @@ import { RING_BUGS } from "./ring_bugs.ts";
 
 export const BUGS: readonly PlantedBug[] = [
   ...RING_BUGS,
+  ...CHOICE_BUGS,
   ...GATE_BUGS,
   ...HEAP_BUGS,
   ...KILL_BUGS,
