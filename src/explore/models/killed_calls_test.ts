@@ -47,3 +47,18 @@ test("so does a killed call of a broadcast", () => {
   assert.ok(allows(model, ["read", "r"], read(2)));
   assert.ok(!allows(model, ["read", "r"], ["tryRead", "r"]));
 });
+
+test("a killed forcePush may remove a value and add none, or keep a slot", () => {
+  const options = { capacity: 2, values: [1, 2] };
+  const model = queueModel(options);
+  const mark = (...values) => ["mark", undefined, values];
+  for (const name of ["forcePush", "tryForcePush"]) {
+    assert.ok(allows(model, [name, 3], mark(2, 3)));
+    assert.ok(allows(model, [name, 3], mark(2)));
+    assert.ok(!allows(model, [name, 3], mark(3)));
+  }
+  const early = [["push", 3], ["pop", undefined, 1], ["forcePush", 4, 2]];
+  const lenient = queueModel({ ...options, lenient: true });
+  assert.ok(allows(lenient, ...early, mark(4)));
+  assert.ok(!allows(model, ...early, mark(4)));
+});

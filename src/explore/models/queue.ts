@@ -11,8 +11,9 @@ export interface QueueModelOptions {
   /** What `setup` has pushed, oldest first. */
   readonly values?: readonly unknown[];
   /**
-   * Whether a `try` call may fail while a call of the other side, or a `mark`, is in flight, as
-   * those of `Queue` may. Default false: only when the queue is full or empty.
+   * Whether a `try` call may fail while a call of the other side, a `forcePush` or a `mark` is in
+   * flight, as those of `Queue` may. Default false: only when the queue is full or empty. It also
+   * lets a `forcePush` remove a value early, since a killed call may have kept a slot.
    */
   readonly lenient?: boolean;
 }
@@ -22,7 +23,15 @@ interface State {
   readonly closed: boolean;
 }
 
+/** The output of a `forcePush` that is killed once it has removed a value, and adds none. */
+const ONLY_REMOVED = Symbol("only removed");
+
 function possibleOutputs({ values }: State, call: Call): readonly unknown[] {
+  if (/force/i.test(call.name)) {
+    const isTry = call.name.startsWith("try");
+    const outputs = [undefined, values[0]];
+    return [ONLY_REMOVED, ...outputs.map((value) => isTry ? { value } : value)];
+  }
   if (/push/i.test(call.name)) return outputsOfAdding(call);
   return /pop/i.test(call.name) ? outputsOfTaking(call, values) : [undefined];
 }
@@ -35,6 +44,8 @@ function possibleOutputs({ values }: State, call: Call): readonly unknown[] {
  * | `push`                   | a value   | nothing                                       |
  * | `tryPush`                | a value   | whether it went in                            |
  * | `tryPushMany`            | an array  | how many went in                              |
+ * | `forcePush`              | a value   | the value that it removed, or `undefined`     |
+ * | `tryForcePush`           | a value   | that as `{ value }`; `undefined` if it failed |
  * | `pop`, `tryPop`          | nothing   | a value, or `undefined`                       |
  * | `popMany`, `tryPopMany`  | nothing   | an array of the values                        |
  * | `mark`                   | nothing   | an array of all that is queued, oldest first  |
@@ -60,10 +71,30 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     const values = [...state.values, ...accepted];
     const isCountAllowed = accepted.length === offeredBy(call).length ||
       values.length === capacity || call.killed ||
-      lenient && anyNamed(overlapping, /pop|mark/i);
+      lenient && anyNamed(overlapping, /pop|mark|force/i);
     if (accepted.length === 0 && lenient) return isCountAllowed && state;
     return isCountAllowed && !state.closed && values.length <= capacity &&
       { ...state, values };
+  };
+
+  const forcePush: Rule<State> = (state, call, overlapping) => {
+    const { name, input, output } = call;
+    if (call.error) return push(state, call, overlapping);
+    const rest = state.values.slice(1);
+    if (output === ONLY_REMOVED) return { ...state, values: rest };
+    const isTry = name.startsWith("try");
+    if (isTry && output === undefined) {
+      return lenient && anyNamed(overlapping, /push|pop|mark/i) && state;
+    }
+    const removed = isTry ? (output as { value: unknown }).value : output;
+    const isFull = state.values.length === capacity;
+    const mayRemove = isFull ||
+      lenient && overlapping.some(({ killed }) => killed);
+    const isAllowed = removed === undefined
+      ? !isFull
+      : mayRemove && matchesAt([removed], state.values, 0);
+    const kept = removed === undefined ? state.values : rest;
+    return isAllowed && !state.closed && { ...state, values: [...kept, input] };
   };
 
   const pop: Rule<State> = (state, call, overlapping) => {
@@ -83,6 +114,8 @@ export function queueModel(options: QueueModelOptions): Model<unknown> {
     push,
     tryPush: push,
     tryPushMany: push,
+    forcePush,
+    tryForcePush: forcePush,
     pop,
     tryPop: pop,
     popMany: pop,
