@@ -153,7 +153,7 @@ export class ForcePush<T extends PayloadType> {
       if (popper.claimExactly(front, 1)) {
         copy = payloads.copy(slot);
         popper.finish(front);
-      } else if (pusher.roomAfter(start) <= 0 && this.#giveBack(start)) {
+      } else if (!this.#mayKeep(start) && this.#giveBack(start)) {
         return undefined;
       }
       payloads.write(slot, encoded);
@@ -166,6 +166,12 @@ export class ForcePush<T extends PayloadType> {
       throw error;
     }
     return copy === undefined ? DONE : payloads.decode(copy);
+  }
+
+  /** Whether the slot has come free, and before any close, after which the queue would be overfull. */
+  #mayKeep(start: number): boolean {
+    const core = this.#core;
+    return core.pusher.roomAfter(start) > 0 && !core.closed;
   }
 
   /** False if a later push has been claimed, which shows that the slot has come free. */
