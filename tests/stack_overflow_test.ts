@@ -54,19 +54,24 @@ function assertDelivered(got, returned) {
 }
 
 const RINGS = {
-  Queue(type) {
-    const queue = Queue.create({ capacity: CAPACITY, ...type });
-    return {
-      put: (value) => queue.push(value, WAIT),
-      putMany: (values) => queue.tryPushMany(values),
-      take: () => queue.tryPop(),
-      takeWaiting: () => queue.pop(WAIT),
-      takeMany: (into) => queue.tryPopMany(into),
-    };
-  },
+  Queue: queueCalls,
+  "Queue with one thread a side": (type) =>
+    queueCalls({ ...type, producers: "one", consumers: "one" }),
   "Area with one writer": (type) => areaCalls(type, false),
   "Area with two writers": (type) => areaCalls(type, true),
 };
+
+function queueCalls(options) {
+  const queue = Queue.create({ capacity: CAPACITY, ...options });
+  return {
+    queue,
+    put: (value) => queue.push(value, WAIT),
+    putMany: (values) => queue.tryPushMany(values),
+    take: () => queue.tryPop(),
+    takeWaiting: () => queue.pop(WAIT),
+    takeMany: (into) => queue.tryPopMany(into),
+  };
+}
 
 function areaCalls(type, isShared) {
   const { writer, reader } = Area.create({
@@ -153,6 +158,32 @@ for (const [ringName, open] of Object.entries(RINGS)) {
       });
     }
   }
+}
+
+for (const producers of ["many", "one"]) {
+  overflows(`Queue with ${producers} pushing: a forcePush`, () => {
+    const ring = queueCalls({ type: "json", maxValueBytes: 8, producers });
+    ring.putMany(Array.from({ length: CAPACITY }, (_, i) => i - CAPACITY));
+    const removed = [];
+    const returned = [];
+    let serial = 0;
+    const action = () => {
+      // Each attempt is to meet a full queue, whatever the last one has lost.
+      ring.queue.tryPush(serial++);
+      const value = serial++;
+      const oldest = ring.queue.forcePush(value, WAIT);
+      removed[removed.length] = oldest;
+      returned[returned.length] = value;
+    };
+    return {
+      action,
+      check() {
+        action();
+        assertDelivered([...removed, ...drain(ring)], [-1, ...returned]);
+        assertWholeCapacity(ring);
+      },
+    };
+  });
 }
 
 for (const ending of ["publish", "abandon"]) {

@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
 import { runScript } from "../harness/script_fixture.ts";
 import { TEST_TIMEOUT, withWorkers } from "../harness/threads_fixture.ts";
+import { PayloadSlots } from "../payload/slots.ts";
 import { START_AT } from "../ring/ring.ts";
 import { PAYLOADS } from "../ring/ring_fixture.ts";
 import { ERA } from "../ring/sequence.ts";
@@ -109,6 +110,22 @@ test("a thread that may not block can call it, and spins through a pause", async
     "TimeoutError",
     "removed 2",
   ]);
+});
+
+test("after a throw between its claims and their end, the next push gets the room", () => {
+  const { prototype } = PayloadSlots;
+  const { copy } = prototype;
+  for (const producers of ["many", "one"]) {
+    const queue = full({ producers });
+    prototype.copy = () => assert.fail("planted");
+    try {
+      assert.throws(() => queue.forcePush(3), /planted/);
+    } finally {
+      prototype.copy = copy;
+    }
+    assert.equal(queue.tryPush(4), true, producers);
+    assert.deepEqual([queue.pop(), queue.pop(), queue.size], [2, 4, 0]);
+  }
 });
 
 test("it keeps the era of the pops, by which idle consumers forget their limits", () => {

@@ -129,7 +129,7 @@ export abstract class Sequence {
   abstract repair(): void;
 
   /** Like `repair`, at no atomic, for a thread that has just read or updated `finished`. */
-  private repairIfSeenDamaged(): void {
+  repairIfSeenDamaged(): void {
     if ((this.version[0] & DAMAGED) !== 0) this.repair();
   }
 

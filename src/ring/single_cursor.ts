@@ -95,6 +95,8 @@ export class SingleCursor {
     if (claimer.isStopped) return REFUSED;
     claimer.prepare();
     const isStarted = this.#isStarted;
+    // First, since a repair may give a claim back.
+    if (!isStarted) this.sequence.repairIfSeenDamaged();
     const position = isStarted
       ? this.position & POSITION
       : this.sequence.claimWord;

@@ -59,7 +59,11 @@ const STEPS = {
 };
 
 /** `options` and `values` are generated. Each of `methods` is called as often as it is listed. */
-export function assertBehavesAsArray(options, values, methods) {
+export function assertBehavesAsArray(
+  options: fc.Arbitrary<object>,
+  values: fc.Arbitrary<unknown>,
+  methods: readonly string[],
+): Promise<void> {
   const step = fc.record({
     method: fc.constantFrom("attach", ...methods),
     form: fc.constantFrom("try", "", "Async"),

@@ -5,9 +5,13 @@ import {
   raise,
   withWorkers,
 } from "../../harness/threads_fixture.ts";
+import type { Queue } from "../queue.ts";
 
 /** Calls `use` while a worker pauses `queue`, with a function that must end that pause. */
-export function duringPause({ handle }, use) {
+export function duringPause(
+  { handle }: Queue,
+  use: (end: () => void) => unknown,
+): Promise<void> {
   const worker = new URL("./worker.ts", import.meta.url);
   return withWorkers(worker, 1, async (group) => {
     const [inside, leave] = [createLatch(), createLatch()];
