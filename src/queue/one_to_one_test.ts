@@ -160,7 +160,7 @@ test(
       for (const method of methods) {
         await assert.rejects(async () => await queue[method](argument), {
           message: new RegExp(
-            `^Cannot ${verb}: .* ${option}: "one", .* threadId ${worker.threadId} has that side .* use ${option}: "many"`,
+            `^Cannot ${verb}: .* ${option}: "one", .* threadId ${worker.threadId} has that side .* use ${option}: "many".* watch`,
           ),
         });
       }

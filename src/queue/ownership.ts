@@ -76,7 +76,7 @@ export class Ownership {
     return new Error(
       `Cannot ${call}: the queue was created with ${option}: "one", and ${
         describeThread(owner)
-      } has that side until it disposes its attachment or ends. For several threads, use ${option}: "many"`,
+      } has that side until it disposes its attachment or ends. For several threads, use ${option}: "many". If it was killed, watch() such workers`,
     );
   }
 }
