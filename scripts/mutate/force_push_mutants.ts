@@ -1,3 +1,111 @@
+/** Mutants of `forcePush`, and of giving its claim back. */
 import type { Mutant } from "./mutant.ts";
 
-export const FORCE_PUSH_MUTANTS: readonly Mutant[] = [];
+export const FORCE_PUSH_MUTANTS: readonly Mutant[] = [
+  {
+    name: "queue-force-writes-under-pop",
+    file: "queue/force_push.ts",
+    from: "core.pusher.roomAfter(start) > 0 &&",
+    to: "",
+    first: "queue-force-consumer",
+  },
+  {
+    name: "queue-force-room-after-close",
+    file: "queue/force_push.ts",
+    from: "&& !core.closed",
+    to: "",
+    first: "queue-force-close",
+  },
+  {
+    name: "queue-force-beside-unfinished-pop",
+    file: "queue/force_push.ts",
+    from: "pops.finished === front &&",
+    to: "",
+    first: "queue-force-two-slots",
+  },
+  {
+    name: "queue-force-takes-unpublished",
+    file: "queue/core.ts",
+    from: "precedes(position, this.#pushes.finished) &&",
+    to: "true &&",
+    first: "queue-force-forcers",
+  },
+  {
+    name: "queue-force-returns-hole",
+    file: "queue/core.ts",
+    from: "!(this.#holes.mayExist && this.#holes.isAt(position))",
+    to: "true",
+    first: "queue-force-kill-push",
+  },
+  {
+    name: "queue-force-leaves-claim-behind",
+    file: "queue/force_push.ts",
+    from: "1))) { return false; }",
+    to: "1))) { return true; }",
+    first: "queue-force-later-claim",
+  },
+  {
+    name: "queue-force-gives-back-later-claim",
+    file: "ring/sequence.ts",
+    from: "if ((found & POSITION) !== end) return false;",
+    to: "",
+    first: "queue-force-later-claim",
+  },
+  {
+    name: "queue-force-give-back-drops-flags",
+    file: "ring/sequence.ts",
+    from: "start | word & FLAGS",
+    to: "start",
+    first: "queue-force-close",
+  },
+  {
+    name: "queue-force-give-back-wakes-nobody",
+    file: "queue/force_push.ts",
+    from: "core.wakeAll();",
+    to: "",
+    first: "queue-force-pause",
+  },
+  {
+    name: "queue-force-give-back-keeps-note",
+    file: "queue/force_push.ts",
+    from: "sequence.withdrawNote(claimer.note);",
+    to: "",
+    first: "queue-force-kill-push",
+  },
+  {
+    name: "queue-force-sleeps-through-pop",
+    file: "queue/force_push.ts",
+    from: "room.arm!();",
+    to: "",
+    first: "queue-force-one-producer",
+  },
+  {
+    name: "queue-force-sleeps-through-push",
+    file: "queue/force_push.ts",
+    from: "filled.arm!();",
+    to: "",
+    first: "queue-force-forcers",
+  },
+  {
+    name: "queue-force-waits-for-room",
+    file: "queue/force_push.ts",
+    from: "room.holds() || this.#frontIfFull() !== undefined",
+    to: "room.holds()",
+    first: "queue-force-forcers",
+  },
+  {
+    name: "queue-force-claims-from-behind",
+    file: "queue/force_push.ts",
+    from: "if (pushes instanceof SingleSequence) pushes.catchUp();",
+    to: "",
+    first: "queue-force-one-producer",
+  },
+  {
+    name: "queue-force-repair-makes-hole-ahead",
+    file: "ring/repair.ts",
+    from:
+      "if (this.#options.isAhead?.(front) && this.giveBack(front, end)) break;",
+    to: "",
+    first: "queue-force-kill",
+  },
+];

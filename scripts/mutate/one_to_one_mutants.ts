@@ -1,3 +1,121 @@
+/** Mutants of the cursor that moves with no claim, and of who owns a side. */
 import type { Mutant } from "./mutant.ts";
 
-export const ONE_TO_ONE_MUTANTS: readonly Mutant[] = [];
+export const ONE_TO_ONE_MUTANTS: readonly Mutant[] = [
+  {
+    name: "queue-one-starts-in-pause",
+    file: "ring/single_cursor.ts",
+    from: "if (sequence.claimWord !== position) return false;",
+    to: "",
+    first: "queue-one-pause-producer",
+  },
+  {
+    name: "queue-one-runs-past-popped-hole",
+    file: "ring/single_cursor.ts",
+    from: "isStarted ? !this.#isCurrent : !this.#start(position)",
+    to: "!isStarted && !this.#start(position)",
+    first: "queue-one-holes",
+    races: true,
+  },
+  {
+    name: "queue-one-starts-beside-claim",
+    file: "ring/single_cursor.ts",
+    from: "sequence.claimWord !== position || sequence.finished !== position",
+    to: "sequence.claimWord !== position",
+    first: "queue-one-holes",
+  },
+  {
+    name: "queue-one-write-after-move",
+    file: "ring/single_cursor.ts",
+    from:
+      "payloads.write(this.ring.slotOf(this.position), encoded); return this.move(1);",
+    to:
+      "const slot = this.ring.slotOf(this.position); return this.move(1) && (payloads.write(slot, encoded), true);",
+    first: "queue-one-sleepers",
+    races: true,
+  },
+  {
+    name: "queue-one-raise-stops-no-cursor",
+    file: "queue/single_sequence.ts",
+    from: "super.raise(flag); this.requireClaims();",
+    to: "super.raise(flag);",
+    first: "queue-one-close",
+  },
+  {
+    name: "queue-one-flag-seen-before-stop",
+    file: "queue/single_sequence.ts",
+    from: "flags === 0 ? this.finished : this.requireClaims()",
+    to: "this.finished",
+    first: "queue-one-close",
+  },
+  {
+    name: "queue-one-lag-is-seen",
+    file: "queue/single_sequence.ts",
+    from: "precedes(word & POSITION, finished) ? finished | flags : word",
+    to: "word",
+    first: "queue-one-close",
+  },
+  {
+    name: "queue-one-claims-from-behind",
+    file: "queue/single_side.ts",
+    from: "this.#side.sequence.catchUp();",
+    to: "",
+    first: "queue-one-holes",
+  },
+  {
+    name: "queue-one-stops-at-hole",
+    file: "queue/single_side.ts",
+    from: "this.#hasFoundNoRoom && !this.core.mayHaveHoles",
+    to: "this.#hasFoundNoRoom",
+    first: "queue-one-kill-beside-consumer",
+  },
+  {
+    name: "queue-one-hole-popped-from-behind",
+    file: "queue/core.ts",
+    from: "if (this.#pops instanceof SingleSequence) this.#pops.catchUp();",
+    to: "",
+    first: "queue-one-from-many",
+  },
+  {
+    name: "queue-one-catch-up-drops-flags",
+    file: "ring/sequence.ts",
+    from: "this.exchangeClaim(word, finished | word & FLAGS)",
+    to: "this.exchangeClaim(word, finished)",
+    first: "queue-one-pause-producer",
+  },
+  {
+    name: "queue-one-batch-push-ignores-failure",
+    file: "queue/single_producer.ts",
+    from: "if (cursor.move(count)) return count;",
+    to: "cursor.move(count); return count;",
+    first: "queue-one-pause-producer",
+  },
+  {
+    name: "queue-one-batch-pop-ignores-failure",
+    file: "queue/single_consumer.ts",
+    from: "if (!cursor.move(count)) continue;",
+    to: "cursor.move(count);",
+    first: "queue-one-pause-consumer",
+  },
+  {
+    name: "queue-one-side-taken-without-lock",
+    file: "queue/ownership.ts",
+    from: "if (owner !== undefined) throw this.#takenBy(owner);",
+    to: "if (owner !== undefined) break;",
+    first: "queue-one-hand-over",
+  },
+  {
+    name: "queue-one-two-cursors-in-a-thread",
+    file: "queue/ownership.ts",
+    from: "this.#last?.deref()?.stop();",
+    to: "",
+    first: "queue-one-attachments",
+  },
+  {
+    name: "queue-one-side-kept-by-the-dead",
+    file: "queue/open_queue.ts",
+    from: "this.#releaseSides(ended);",
+    to: "",
+    first: "queue-one-kill-producer",
+  },
+];

@@ -12,10 +12,19 @@ import {
 import type { Case, Recorder, Thread } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
 import { mapScripts, startBelow } from "./scripts.ts";
+import { leavingSides, type Sides } from "./sides.ts";
 import { mayBeClosed } from "./timeouts.ts";
 
 const ERAS_PER_WRAP = 4;
 const POSITIONS_PER_SLOT = 4;
+const DAMAGED = 1;
+
+/** Among the first values of a queue whose capacity is a power of two: a push that was abandoned. */
+export const HOLE = Symbol("hole");
+
+function wordsOf({ buffer, byteOffset }: QueueHandle): Int32Array {
+  return new Int32Array(buffer, byteOffset);
+}
 
 /** A queue whose calls go into the history. */
 export class RecordedQueue {
@@ -49,6 +58,26 @@ export class RecordedQueue {
       values,
       () => this.queue.tryPushMany(values),
     );
+  }
+
+  forcePush(value: number, options?: WaitOptions): number | undefined {
+    return this.#record(
+      "forcePush",
+      value,
+      () => this.queue.forcePush(value, options),
+    );
+  }
+
+  forcePushAsync(value: number): Promise<number | undefined> {
+    return this.#record(
+      "forcePush",
+      value,
+      () => this.queue.forcePushAsync(value),
+    );
+  }
+
+  tryForcePush(value: number): void {
+    this.#record("tryForcePush", value, () => this.queue.tryForcePush(value));
   }
 
   pop(options?: WaitOptions): number | undefined {
@@ -90,8 +119,7 @@ export class RecordedQueue {
 
   /** Leaves an empty queue, which nobody is in, as one value short of 2^32 positions would. */
   skipAlmostAWrap(): void {
-    const { buffer, byteOffset } = this.queue.handle;
-    const words = new Int32Array(buffer, byteOffset);
+    const words = wordsOf(this.queue.handle);
     for (const at of [PUSHES, POPS]) {
       Atomics.add(words, at + ERA, ERAS_PER_WRAP);
       Atomics.add(words, at + VERSION, 2 * ERAS_PER_WRAP);
@@ -108,7 +136,8 @@ export class RecordedQueue {
 export interface QueueCaseOptions {
   readonly capacity: number;
   /** What is in the queue at the start. */
-  readonly values?: readonly number[];
+  readonly values?: readonly (number | typeof HOLE)[];
+  readonly sides?: Sides;
   /** The counters cross this with the second push, counting those of `values`. */
   readonly wrapAt?: number;
   /** Places beside that of `setup`. By default, one for each thread. */
@@ -117,29 +146,49 @@ export interface QueueCaseOptions {
 
 export type QueueScript = (queue: RecordedQueue, thread: Thread) => unknown;
 
+/** Uses an attachment of its own, so that `setup` keeps no side. */
+function fill(
+  handle: QueueHandle<"int32">,
+  { capacity, values = [], wrapAt }: QueueCaseOptions,
+): void {
+  const queue = Queue.attach(handle);
+  for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
+    queue.push(-1);
+    queue.pop();
+  }
+  for (const value of values) {
+    if (value !== HOLE) queue.push(value);
+    else {
+      Atomics.add(wordsOf(handle), PUSHES + CLAIMED, POSITIONS_PER_SLOT);
+      Atomics.or(wordsOf(handle), PUSHES + VERSION, DAMAGED);
+      // A pause repairs.
+      queue.mark(() => {});
+    }
+  }
+  queue[Symbol.dispose]();
+}
+
 export function queueCase(
-  { capacity, values = [], wrapAt, places }: QueueCaseOptions,
+  options: QueueCaseOptions,
   scripts: Readonly<Record<string, QueueScript>>,
 ): Case<{ queue: QueueHandle<"int32"> }> {
+  const { capacity, values = [], sides, wrapAt, places } = options;
   return {
     setup() {
-      const queue = Queue.create({
+      const { handle } = Queue.create({
         capacity,
         type: "int32",
         maxThreads: (places ?? Object.keys(scripts).length) + 1,
+        ...sides,
         ...startBelow(wrapAt),
       });
-      for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
-        queue.push(-1);
-        queue.pop();
-      }
-      queue.pushMany(values);
-      return { queue: queue.handle };
+      fill(handle, options);
+      return { queue: handle };
     },
     threads: mapScripts(
       scripts,
       (script) => (shared, thread) =>
-        script(
+        leavingSides(sides, script)(
           thread.uninterrupted(() => new RecordedQueue(shared.queue, thread)),
           thread,
         ),
@@ -150,6 +199,10 @@ export function queueCase(
       for (let i = 0; i <= capacity && queue.tryPop() !== undefined; i++);
       mayBeClosed(() => queue.tryPushMany(Array(capacity + 1).fill(-1)));
     },
-    model: queueModel({ capacity, values, lenient: true }),
+    model: queueModel({
+      capacity,
+      values: values.filter((value) => value !== HOLE),
+      lenient: true,
+    }),
   };
 }

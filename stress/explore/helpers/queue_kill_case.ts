@@ -43,8 +43,10 @@ function checkWhole(queue: Queue<"int32">, { record }: Review): void {
 function checkRepaired({ buffer, byteOffset }: QueueHandle): void {
   const words = new Int32Array(buffer, byteOffset);
   for (const at of [PUSHES, POPS]) {
-    const unfinished = (words[at + CLAIMED] ^ words[at + FINISHED]) & POSITION;
-    assert(unfinished === 0, "a claim was left unfinished");
+    // On a side with one thread, `claimed` may lag.
+    const lead = (words[at + CLAIMED] & POSITION) -
+        (words[at + FINISHED] & POSITION) | 0;
+    assert(lead <= 0, "a claim was left unfinished");
   }
 }
 

@@ -5,6 +5,7 @@ import type { Case, Recorder, Thread } from "../../../src/explore/case.ts";
 import { queueModel } from "../../../src/explore/models/queue.ts";
 import { afterExit, recoverAtOnce, VICTIM } from "./kills.ts";
 import { mapScripts, startBelow } from "./scripts.ts";
+import { leavingSides, type Sides } from "./sides.ts";
 
 export const UNIT_BYTES = 8;
 const FILLER = 29;
@@ -64,13 +65,14 @@ export interface StoreCaseOptions {
   readonly values?: readonly number[];
   /** Whether the counters and the offsets are about to wrap. */
   readonly wraps?: boolean;
+  readonly sides?: Sides;
 }
 
 export type StoreScript = (queue: RecordedStore, thread: Thread) => unknown;
 
 /** A script called `victim` may be killed, and gets a watcher. */
 export function storeCase(
-  { capacity, units, values = [], wraps }: StoreCaseOptions,
+  { capacity, units, values = [], wraps, sides }: StoreCaseOptions,
   scripts: Readonly<Record<string, StoreScript>>,
 ): Case<QueueHandle<"bytes">> {
   const kills = VICTIM in scripts;
@@ -78,23 +80,27 @@ export function storeCase(
   const all = kills ? { watcher, ...scripts } : scripts;
   return {
     setup() {
-      const queue = Queue.create({
+      const { handle } = Queue.create({
         capacity,
         type: "bytes",
         maxBytes: units * UNIT_BYTES,
         maxThreads: Object.keys(all).length + 1,
+        ...sides,
         ...startBelow(wraps ? 2 ** 32 : undefined),
       });
+      // An attachment of its own, so that `setup` keeps no side.
+      const queue = Queue.attach(handle);
       for (let i = 1; wraps && i < 2 * capacity; i++) {
         queue.push(bytesOf(i === 1 ? 10 * (units - 1) : 0));
         queue.pop();
       }
       queue.pushMany(values.map(bytesOf));
-      return queue.handle;
+      queue[Symbol.dispose]();
+      return handle;
     },
     threads: mapScripts(all, (script, name) => {
       const body = (handle: QueueHandle<"bytes">, thread: Thread) =>
-        script(
+        leavingSides(sides, script)(
           thread.uninterrupted(() => new RecordedStore(handle, thread)),
           thread,
         );
