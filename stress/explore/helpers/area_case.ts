@@ -45,9 +45,12 @@ export interface AreaShared extends Omit<ScriptContext, "thread"> {
   readonly checkWriter?: AreaHandle<"AreaWriter", "int32">;
 }
 
+/** `encode` turns a message into a value of the type that `overrides` gives the Area. */
 export function setUp(
   options: AreaCaseOptions,
-  scripts: AreaScripts,
+  scripts: Record<keyof AreaScripts, Readonly<Record<string, unknown>>>,
+  overrides: object = {},
+  encode = (message: number): number => message,
 ): AreaShared {
   const { capacity, messages = [], wrapAt, spareReaders = 0 } = options;
   const dropped = sharedWords(MAX_MESSAGE + 1);
@@ -59,16 +62,17 @@ export function setUp(
     ...startBelow(wrapAt),
     onDrop() {},
     onDestroy() {},
+    ...overrides,
   });
   for (let i = 1; wrapAt !== undefined && i < 2 * capacity; i++) {
-    writer.write(-1);
+    writer.write(encode(-1));
     reader.read();
     reader.cleanup();
   }
   const writers = mapScripts(scripts.writers, () => writer.share());
   const readers = mapScripts(scripts.readers, () => reader.share());
   const checkWriter = options.closes ? undefined : writer.share();
-  writer.writeMany(messages);
+  writer.writeMany(messages.map(encode));
   writer.close();
   reader.close();
   const [{ buffer: area }] = Object.values(readers);
