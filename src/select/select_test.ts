@@ -15,6 +15,8 @@ import { select, selectAsync, trySelect } from "./select.ts";
 import { asStranger, feed, ints, spyOn } from "./select_fixture.ts";
 
 const AT_ONCE = { timeoutMs: 0 };
+/** At a timeout a select looks once more, which would hide a lost wake-up. At an abort it does not. */
+const inTime = () => ({ signal: AbortSignal.timeout(TEST_TIMEOUT.timeoutMs) });
 const upTo = (length) => Array.from({ length }, (_, i) => i);
 
 const FORMS = {
@@ -165,7 +167,7 @@ test("a source that is listed twice takes one turn, under each of its indices in
 
 test("a reader that has been overtaken gives the oldest message that is left", async () => {
   const { writer, reader } = feed({ overflow: "overwrite" });
-  const selected = selectAsync([ints(), reader], TEST_TIMEOUT);
+  const selected = selectAsync([ints(), reader], inTime());
   for (const value of upTo(10)) writer.write(value);
   assert.deepEqual(await selected, { index: 1, value: 6 });
   assert.equal(reader.missed, 6);
@@ -257,7 +259,7 @@ test("what ends a source ends or fails an async select that is asleep on it", as
       const queue = ints();
       const { writer, reader } = place(feed);
       using waits = spyOn("waitAsync");
-      const selected = selectAsync([queue, reader], TEST_TIMEOUT);
+      const selected = selectAsync([queue, reader], inTime());
       await eventually(() => waits.calls.length > 0);
       change({ queue, writer, reader });
       return await selected.then(String, String);
@@ -270,10 +272,7 @@ test("what ends a source ends or fails an async select that is asleep on it", as
       [({ reader }) => reader.suspend(), /suspended/],
     ];
     for (const [change, outcome] of changes) {
-      const start = performance.now();
       assert.match(await outcomeAfter(change), outcome);
-      // At its timeout it would look once more, and find the same.
-      assert.ok(performance.now() - start < TEST_TIMEOUT.timeoutMs / 2);
     }
   }
 });
@@ -312,8 +311,7 @@ test("more selects than a queue can count are all woken", async () => {
   const stop = ints();
   const own = upTo(300).map(() => ints({ maxThreads: 1 }));
   using waits = spyOn("waitAsync");
-  const signal = AbortSignal.timeout(TEST_TIMEOUT.timeoutMs);
-  const selects = own.map((queue) => selectAsync([queue, stop], { signal }));
+  const selects = own.map((queue) => selectAsync([queue, stop], inTime()));
   await eventually(() => waits.calls.length >= own.length);
   for (const queue of own.slice(1)) queue.push(0);
   await Promise.all(selects.slice(1));
@@ -343,7 +341,7 @@ test("idle async selects neither poll nor wake each other", async () => {
   const [near, far] = [ints(), asStranger(ints)];
   using waits = spyOn("waitAsync");
   const idle = [[near, far], [far, near]]
-    .map((sources) => selectAsync(sources, TEST_TIMEOUT));
+    .map((sources) => selectAsync(sources, inTime()));
   await assert.rejects(selectAsync([far], { timeoutMs: 2 }), TimeoutError);
   // Its timeout has woken the others, which now have time to go on with that.
   await new Promise((resolve) => setTimeout(resolve, 50));
@@ -413,7 +411,7 @@ test("sources in a program's own buffer wake a select, which lets go of one that
   assert.deepEqual(sleeps.map(isPoll), [false]);
 
   using waits = spyOn("waitAsync");
-  const selected = selectAsync([queue, reader], TEST_TIMEOUT);
+  const selected = selectAsync([queue, reader], inTime());
   await eventually(() => waits.calls.length === 1);
   writer.close();
   reader.close();
@@ -440,8 +438,8 @@ test("two copies of the library select over each other's sources, with one table
     const sleeps = sleepsOf(sources, () => theirs.push(7));
     assert.deepEqual(sleeps.map(isPoll), [false]);
 
-    const first = selectAsync(sources, TEST_TIMEOUT);
+    const first = selectAsync(sources, inTime());
     sources[0].pushMany([1, 2]);
-    const second = copy.selectAsync(sources, TEST_TIMEOUT);
+    const second = copy.selectAsync(sources, inTime());
     assert.deepEqual([(await first).value, (await second).value], [1, 2]);
   }));
