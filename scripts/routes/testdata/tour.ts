@@ -9,6 +9,8 @@ import {
   type HeapHandle,
   Queue,
   type QueueHandle,
+  selectAsync,
+  trySelect,
 } from "@quiesce/quiesce";
 import { nextMessage, start } from "./threads.ts";
 
@@ -53,8 +55,27 @@ function carryObjects(): void {
   expect("a URL is refused", refusal.includes("cannot be copied"), true);
 }
 
+/** Two rings that drop their oldest value and a queue with one thread a side, under one select. */
+async function selectLatest(): Promise<void> {
+  const ring = { capacity: 1, type: "int32" } as const;
+  const latest = Queue.create(ring);
+  const pipe = Queue.create({ ...ring, producers: "one", consumers: "one" });
+  const feed = Area.create({ ...ring, maxReaders: 1, overflow: "overwrite" });
+  const sources = [latest, feed.reader, pipe] as const;
+  latest.forcePush(1);
+  expect("the value that made room", latest.forcePush(2), 1);
+  feed.writer.tryWrite(3);
+  feed.writer.tryWrite(4);
+  const ready = sources.map(() => trySelect(sources)?.value);
+  expect("the latest values", `${ready}`, "2,4,");
+  expect("missed messages", feed.reader.missed, 1);
+  setTimeout(() => pipe.tryPush(5), 1);
+  expect("the source that woke", (await selectAsync(sources))?.index, 2);
+}
+
 export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
   carryObjects();
+  await selectLatest();
   const jobs = Queue.create({ capacity: 4, type: "int32" });
   const { writer, reader } = Area.create({
     capacity: 4,

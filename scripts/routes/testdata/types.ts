@@ -6,8 +6,11 @@ import {
   GcGuard,
   Heap,
   Queue,
+  select,
+  selectAsync,
+  trySelect,
 } from "@quiesce/quiesce";
-import type { QueueHandle } from "@quiesce/quiesce";
+import type { QueueHandle, Selectable, Selected } from "@quiesce/quiesce";
 
 const queue = Queue.create({ capacity: 1, type: "bigint64" });
 // @ts-expect-error: the value type follows from `type`
@@ -58,6 +61,35 @@ export const areaOptions: Parameters<typeof Area.create>[0] = {
   maxReaders: 1,
 };
 [jobs.handle].map(Queue.attach)[0]?.tryPop()?.id.toFixed();
+
+// Testing `index` narrows `value`.
+const next = select([jobs, queue, reader, feed.reader]);
+if (next?.index === 0) next.value.id.toFixed();
+if (next?.index === 1) next.value + 1n;
+if (next?.index === 2) next.value.toFixed();
+if (next?.index === 3) next.value satisfies Job;
+// @ts-expect-error: until then it may be of any source
+next?.value.id;
+// @ts-expect-error: there is no such source
+if (next?.index === 4) throw next;
+// @ts-expect-error: all sources may be done
+select([queue]).value;
+const pair = [jobs, reader] as const;
+selectAsync(pair, { signal: AbortSignal.abort() })
+  .then((got) => got?.index === 0 ? got.value.id : got?.value.toFixed());
+export const ofPair: Selected<typeof pair> | undefined = trySelect(pair);
+export const ofArray: { index: number; value: Job } | undefined = trySelect(
+  [jobs, jobs].slice(1),
+);
+const mixedSources = [jobs, reader];
+trySelect(mixedSources)?.value satisfies Job | number | undefined;
+// @ts-expect-error: the index of a plain array tells nothing
+trySelect(mixedSources)?.value.id;
+export const anySources: Selectable[] = [jobs, queue, reader, feed.reader];
+// @ts-expect-error: a writer is no source
+trySelect([queue, writer]);
+// @ts-expect-error: only the async form takes a signal
+select(pair, { signal: AbortSignal.abort() });
 
 // @ts-expect-error: a handle of another kind
 Heap.attach(queue.handle);
