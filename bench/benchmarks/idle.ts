@@ -42,6 +42,16 @@ const selects: Subject<Handles, number> = {
   },
 };
 
+/** As if the second queue had been attached somewhere without its `selectBuffer`. */
+const pollingSelects: Subject<Handles, number> = {
+  ...consumers,
+  setUpWorker(handles, thread) {
+    const words = new Int32Array(handles[1].buffer);
+    Atomics.store(words, library.FILLED_EVENT + library.UNREACHABLE, 1);
+    return selects.setUpWorker!(handles, thread);
+  },
+};
+
 const sweepers: Subject = {
   name: "quiesce",
   async measure({ threads, timing }) {
@@ -77,6 +87,12 @@ export const idle: Benchmark = {
       subjects: [consumers],
     },
     { name: "selects", work: {}, threads: THREADS, subjects: [selects] },
+    {
+      name: "polling selects",
+      work: {},
+      threads: THREADS,
+      subjects: [pollingSelects],
+    },
     { name: "sweeper pool", work: {}, threads: THREADS, subjects: [sweepers] },
   ],
 };

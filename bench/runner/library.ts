@@ -6,7 +6,9 @@
 import type * as Public from "../../mod.ts";
 import type * as Internal from "../../src/internal.ts";
 
-type Library = typeof Public & Pick<typeof Internal, "allocateAs">;
+type Library =
+  & typeof Public
+  & Pick<typeof Internal, "allocateAs" | "FILLED_EVENT" | "UNREACHABLE">;
 
 let exported: object = {};
 

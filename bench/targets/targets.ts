@@ -184,6 +184,10 @@ export const TARGETS: readonly Target[] = [
   ...["consumers in pop", "selects", "sweeper pool"].map((name) =>
     limit(`Idle, 10 threads, ${name}`, ours("idle", 10, { case: name }), 1)
   ),
+  {
+    work: "Idle, 10 threads, polling selects",
+    ours: ours("idle", 10, { case: "polling selects" }),
+  },
   ...UNBOXED.map((name) =>
     limit(
       `Allocated for a call, ${name}`,

@@ -16,6 +16,7 @@ import type { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { EventCount, Sleepers } from "../wait/event_count.ts";
 import { SELECT_EVENT_COUNTS, SelectTable } from "../wait/select_table.ts";
+import type { SpinHistory } from "../wait/spin_history.ts";
 import { isOpen, sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
 
 /** A select that has to look again sleeps for this share of the time that it has waited. */
@@ -27,6 +28,7 @@ const MOST_DESCRIBED = 4;
 export class WaitingSelect implements Condition {
   readonly eventCount: EventCount;
   readonly looksOften: boolean | undefined;
+  readonly history: SpinHistory | undefined;
   readonly spin: AsyncSpin | undefined;
   readonly #list: readonly unknown[];
   readonly #isAsync: boolean;
@@ -51,8 +53,10 @@ export class WaitingSelect implements Condition {
     this.#isAsync = isAsync;
     this.#table = open[0]?.selectors.table ?? SelectTable.own();
     this.eventCount = this.#table.eventCountAt(this.#index);
-    this.looksOften = open[0]?.source.filled.looksOften;
-    this.spin = open[0]?.source.filled.spin;
+    const first = open[0]?.source.filled;
+    this.looksOften = first?.looksOften;
+    this.history = first?.history;
+    this.spin = first?.spin;
   }
 
   get maxSleepMs(): number {

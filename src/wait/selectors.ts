@@ -18,7 +18,7 @@ import { SELECT_EVENT_COUNTS, SelectTable } from "./select_table.ts";
 import { TABLE_ID_WORDS } from "./select_table.ts";
 
 const SELECTING = EventCount.WORDS;
-const UNREACHABLE = SELECTING + 1;
+export const UNREACHABLE = SELECTING + 1;
 const TABLE = SELECTING + 2;
 
 const ONE = 1 << SELECT_EVENT_COUNTS;
