@@ -73,6 +73,20 @@ export const FORCE_PUSH_MUTANTS: readonly Mutant[] = [
     first: "queue-force-kill-push",
   },
   {
+    name: "queue-force-gives-back-while-damaged",
+    file: "queue/force_push.ts",
+    from: "if (sequence.isDamaged) {",
+    to: "if (false) {",
+    first: "queue-force-during-repair",
+  },
+  {
+    name: "queue-force-abandons-unmarked",
+    file: "queue/force_push.ts",
+    from: "sequence.markDamaged();",
+    to: "",
+    first: "queue-force-during-repair",
+  },
+  {
     name: "queue-force-sleeps-through-pop",
     file: "queue/force_push.ts",
     from: "room.arm!();",

@@ -4,7 +4,12 @@ import { ONE_PREEMPTION, recoverInSteps } from "../helpers/kills.ts";
 import { HOLE, queueCase } from "../helpers/queue_case.ts";
 import { queueKillCase } from "../helpers/queue_kill_case.ts";
 import { ONE_PRODUCER } from "../helpers/sides.ts";
-import { mayBeClosed, mayTimeOut, SHORT_TIMEOUT } from "../helpers/timeouts.ts";
+import {
+  letOthersRun,
+  mayBeClosed,
+  mayTimeOut,
+  SHORT_TIMEOUT,
+} from "../helpers/timeouts.ts";
 
 const ONE_SLOT = { capacity: 1, values: [1] };
 const TWO_SLOTS = { capacity: 2, values: [1, 2] };
@@ -139,5 +144,16 @@ export const FORCE_PUSH_CASES: readonly CatalogEntry[] = [
       watcher: (_queue, thread) => recoverInSteps(thread),
     }),
     ONE_PREEMPTION,
+  ),
+  entry(
+    "queue-force-during-repair",
+    "A claim that is made and goes back while a repair looks at it is not taken for abandoned",
+    queueCase(ONE_SLOT, {
+      repairer: (q) => [q.markDamaged(), q.tryPush(3)],
+      forcer: (q) => [letOthersRun(), q.tryForcePush(2)],
+      collector: (q, { uninterrupted }) =>
+        uninterrupted(() => [letOthersRun(), q.mark()]),
+    }),
+    { preemptions: 3 },
   ),
 ];

@@ -107,7 +107,6 @@ export const ONE_TO_ONE_CASES: readonly CatalogEntry[] = [
         { uninterrupted },
       ) => [uninterrupted(() => q.push(4)), q.push(5)],
     }),
-    { preemptions: 3 },
   ),
   entry(
     "queue-one-hand-over",

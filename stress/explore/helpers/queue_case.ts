@@ -128,6 +128,11 @@ export class RecordedQueue {
     }
   }
 
+  /** Does what a thread does that has no stack left, when it had made no claim. */
+  markDamaged(): void {
+    Atomics.or(wordsOf(this.queue.handle), PUSHES + VERSION, DAMAGED);
+  }
+
   close(): void {
     this.#record("close", undefined, () => this.queue.close());
   }
@@ -198,6 +203,7 @@ export function queueCase(
       const queue = new RecordedQueue(shared.queue, review);
       for (let i = 0; i <= capacity && queue.tryPop() !== undefined; i++);
       mayBeClosed(() => queue.tryPushMany(Array(capacity + 1).fill(-1)));
+      queue.tryPop();
     },
     model: queueModel({
       capacity,
