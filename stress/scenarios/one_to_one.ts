@@ -1,6 +1,6 @@
 /**
  * A pipeline of threads, joined by queues that have one producer and one consumer, each of another
- * payload type. One more thread marks them. A cycle is a shift: after it every thread disposes its
+ * payload type. One more thread marks and pauses them. A cycle is a shift: after it every thread disposes its
  * sides and takes over the next stage, with values left in each queue.
  */
 import { type PayloadType, Queue, type QueueHandle } from "../../mod.ts";
@@ -12,7 +12,7 @@ import { batchSize } from "../channels/traffic.ts";
 import { createDeliveryTable, record } from "../oracles/exactly_once.ts";
 import type { DeliveryTable } from "../oracles/exactly_once.ts";
 import { isRefused } from "../oracles/ownership.ts";
-import { checkOutsidePause } from "../oracles/pause_counter.ts";
+import { checkOutsidePause, whilePaused } from "../oracles/pause_counter.ts";
 import { checkPayload, MAX_PAYLOAD_BYTES } from "../oracles/payloads.ts";
 import { payloadOf } from "../oracles/payloads.ts";
 import { mustHold } from "../oracles/violation.ts";
@@ -20,7 +20,7 @@ import { BOUNDARIES } from "../oracles/wrap.ts";
 import { group, type Scenario } from "../runner/scenario.ts";
 import type { WorkerContext } from "../runner/scenario.ts";
 import { type Counter, countOf, createCounter } from "../support/counter.ts";
-import { increment, waitForCount } from "../support/counter.ts";
+import { increment, sleep, waitForCount } from "../support/counter.ts";
 
 const SIZED = { maxValueBytes: MAX_PAYLOAD_BYTES };
 const PAYLOADS = [
@@ -36,6 +36,8 @@ const PAYLOADS = [
 const CAPACITIES = [2, 7, 16, 100];
 const VALUES_PER_SHIFT = 200;
 const VALUES_BETWEEN_MARKS = 200;
+/** Long enough for a stage to run, which a `mark` seldom is. */
+const PAUSE_MS = 0.3;
 const WAIT_CHANCE = 0.7;
 /** The chance of an async, cancelled or streamed call, or of a run of calls. */
 const STYLE_CHANCE = 0.05;
@@ -142,7 +144,7 @@ async function stage(props: Props, self: WorkerContext): Promise<void> {
     meet();
     const [nextFrom, nextTo] = endsOf(at = (at + 1) % stages);
     const push = ({ queue, handle }: End) =>
-      queue.tryPush(payloadOf(handle.type, 1));
+      queue.tryPush(payloadOf(handle.type, passedBy(at, shift) + 1));
     mustHold(
       (!nextFrom || isRefused(() => nextFrom.queue.tryPop())) &&
         (!nextTo || isRefused(() => push(nextTo))),
@@ -173,6 +175,8 @@ function marker(
       ids.every((id, i) => id === ids[0] + i),
       () => `lost: mark saw ${ids}`,
     );
+    self.doing("pausing");
+    queue.acquireAsGc(() => whilePaused(pauseCounter, () => sleep(PAUSE_MS)));
     self.doing("waiting for values to move");
     waitForCount(moved, Math.min(countOf(moved) + VALUES_BETWEEN_MARKS, all));
   } while (countOf(moved) < all);

@@ -58,13 +58,20 @@ export const CHOICE_BUGS: readonly PlantedBug[] = [
   },
   {
     scenario: "one-to-one",
-    description: "a batch loses its first value",
+    description: "a batch comes out backwards",
     failure: /lost or out of order: \d+ came in place of \d+/,
     install: () =>
-      replace(
-        queue,
-        "pushMany",
-        (pushMany, values) => pushMany(Array.from(values).slice(1)),
-      ),
+      replace(queue, "popMany", (popMany, into) => {
+        const count = popMany(into);
+        if (into instanceof Int32Array) into.subarray(0, count).reverse();
+        return count;
+      }),
+  },
+  {
+    scenario: "one-to-one",
+    description: "a pause stops nobody",
+    failure: /overlap: a (push|pop) landed during a pause/,
+    cycles: 1000,
+    install: () => replace(queue, "acquireAsGc", (_, fn) => fn()),
   },
 ];
