@@ -163,3 +163,22 @@ test("among workers, every value is popped or returned once, in its producer's o
       }
     }
   }));
+
+test("after a forcePush that throws with both claims, the next push finds the room", () => {
+  const queue = Queue.create({ capacity: 2, type: "int32" });
+  const other = Queue.attach(queue.handle);
+  queue.pushMany([1, 2]);
+  const { compareExchange } = Atomics;
+  let calls = 0;
+  Atomics.compareExchange = (...args) => {
+    if (++calls === 3) throw new RangeError("no stack is left");
+    return compareExchange(...args);
+  };
+  try {
+    assert.throws(() => queue.forcePush(3), /no stack is left/);
+  } finally {
+    Atomics.compareExchange = compareExchange;
+  }
+  assert.equal(other.tryPush(4), true);
+  assert.deepEqual([queue.tryPop(), queue.tryPop()], [2, 4]);
+});

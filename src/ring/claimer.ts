@@ -183,6 +183,8 @@ export class Claimer {
     if (this.isStopped) return REFUSED;
     const { ring } = this;
     this.prepare();
+    // First, since a repair may give a claim back.
+    this.sequence.repairIfSeenDamaged();
     for (let retries = 0;; retries++) {
       const isGuess = retries === 0 && this.words[this.claimedAt] === this.end;
       const start = isGuess ? this.end : this.sequence.claimWord;
