@@ -18,77 +18,37 @@ import {
 } from "../payload/slots.ts";
 import { disposedError } from "../memory/checks.ts";
 import { type ClaimNotes, EMPTYING, FILLING } from "../ring/claim_notes.ts";
-import { Claimer, type Filler, REFUSED } from "../ring/claimer.ts";
+import { Claimer, REFUSED } from "../ring/claimer.ts";
 import { ClosedError } from "../memory/errors.ts";
 import { Failure } from "../ring/failure.ts";
 import type { BatchTarget, PayloadType } from "../payload/types.ts";
 import type { PayloadValues } from "../payload/types.ts";
 import { requireStack } from "../memory/stack.ts";
 import type { ThreadTable } from "../memory/thread_table.ts";
-import { Region } from "../memory/region.ts";
+import type { Region } from "../memory/region.ts";
 import { RepairedSequence } from "../ring/repair.ts";
 import { FLAGS, POSITION, precedes, type Ring } from "../ring/ring.ts";
 import { resetPrecedence } from "../ring/precedence.ts";
 import { viewRing } from "../ring/ring_memory.ts";
-import {
-  beforeAbandonIn,
-  startStore,
-  StoreClaimer,
-} from "../ring/store_claimer.ts";
-import { CLOSED, PAUSED, startSequence } from "../ring/sequence.ts";
+import { beforeAbandonIn, StoreClaimer } from "../ring/store_claimer.ts";
+import { CLOSED, PAUSED } from "../ring/sequence.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
-import { tryAllocateMemory } from "../runtime/wasm_atomics.ts";
 import { AsyncSpin } from "../wait/async_spin.ts";
 import { MOST_SHORT_SPINS } from "../wait/backoff.ts";
 import { SpinHistory } from "../wait/spin_history.ts";
-import { Selectors, startSelectors } from "../wait/selectors.ts";
+import { Selectors } from "../wait/selectors.ts";
 import { EventCount } from "../wait/event_count.ts";
-import { putBlocking, type Sink } from "../ring/sink.ts";
+import { putBlocking } from "../ring/sink.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
-import { type Source, takeBlocking } from "../ring/source.ts";
+import { takeBlocking } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import { QueueHoles } from "./holes.ts";
 import { FILLED_EVENT, PAUSE, POPS, PUSHES, ROOM_EVENT } from "./options.ts";
-import { gainsByWasm, layOutQueue, queueLayoutOf, SLOTS } from "./options.ts";
-import type { QueueOptions } from "./options.ts";
-import { Pause, POP_SIDE, PUSH_SIDE, type Side } from "./pause.ts";
+import { queueLayoutOf, SLOTS } from "./options.ts";
+import { Pause } from "./pause.ts";
+import { POP_SIDE, PUSH_SIDE } from "./sides.ts";
+import type { Consumer, Producer, Side } from "./sides.ts";
 import { SingleSequence } from "./single_sequence.ts";
-
-/** The pushes of one attachment. */
-export interface Producer extends Sink {
-  /** Has the first try of a blocking push, unless there is a store. */
-  readonly pusher: Filler;
-  /** The rest of that push. Any more code in `Queue.push` slows Bun. */
-  finishPush(encoded: Encoded, options: WaitOptions | undefined): void;
-  checkMayBlock(): void;
-}
-
-/** The pops of one attachment. */
-export interface Consumer<T extends PayloadType> extends Source<T> {
-  /** The blocking form of `take`. If it called that, V8 would box every float. */
-  pop(options: WaitOptions | undefined): PayloadValues[T] | undefined;
-}
-
-/** Makes the memory of an empty queue. One in a heap gives its `failureLines`, and has no selectors. */
-export function createQueueRegion(
-  options: Partial<QueueOptions<PayloadType>>,
-  failureLines?: number,
-): Region<"Queue"> {
-  const { byteLength, settings } = layOutQueue(options, failureLines);
-  const wasm = gainsByWasm(options) ? tryAllocateMemory(byteLength) : undefined;
-  const placement = wasm ? { buffer: wasm } : options;
-  const made = Region.create("Queue", byteLength, placement, settings);
-  const region = wasm
-    ? Region.attach("Queue", { ...made.handle, memory: wasm })
-    : made;
-  const memory = viewRing(region, SLOTS);
-  const origin = memory.ring.origin(options);
-  for (const at of [PUSHES, POPS]) startSequence(region.words, at, origin);
-  startStore(memory, options);
-  return failureLines === undefined
-    ? startSelectors(region, FILLED_EVENT)
-    : region;
-}
 
 export class QueueCore<T extends PayloadType> implements Producer, Consumer<T> {
   readonly region: Region<"Queue">;

@@ -19,7 +19,8 @@ import { block, type Condition } from "../wait/blocking_driver.ts";
 import { checkWaitOptions, Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions, Outcome } from "../wait/deadline.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
-import type { Producer, QueueCore } from "./core.ts";
+import type { QueueCore } from "./core.ts";
+import type { Producer } from "./sides.ts";
 import { SingleSequence } from "./single_sequence.ts";
 
 /** The value that has been removed, or `DONE` if there was room. */

@@ -26,7 +26,7 @@ import type { OpenPrimitive } from "../threads/open_primitives.ts";
 import { QueueCore } from "./core.ts";
 import { POPS, PRIVATE, PUSHES, queueLayoutOf } from "./options.ts";
 import { Ownership } from "./ownership.ts";
-import { POP_SIDE, PUSH_SIDE } from "./pause.ts";
+import { POP_SIDE, PUSH_SIDE } from "./sides.ts";
 
 export class OpenQueue implements OpenPrimitive, ClaimNotes {
   readonly region: Region<"Queue">;

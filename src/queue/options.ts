@@ -2,7 +2,7 @@
 import { checkChoice } from "../memory/checks.ts";
 import { CACHE_LINE_BYTES, CACHE_LINE_WORDS } from "../memory/region.ts";
 import { checkMaxThreads, ThreadTable } from "../memory/thread_table.ts";
-import { BYTES, PAYLOAD_TYPES, type PayloadType } from "../payload/types.ts";
+import type { PayloadType } from "../payload/types.ts";
 import { FAILURE_CACHE_LINES, throwsOnFailure } from "../ring/failure.ts";
 import type { FailureLayout } from "../ring/failure.ts";
 import {
@@ -95,15 +95,6 @@ export function layOutQueue(
       checkChoice(CREATE, "consumers", options.consumers, THREADS),
     ],
   };
-}
-
-/** Whether a queue with these valid options is to lie in a memory of WebAssembly: only there is the CAS most of a call. */
-export function gainsByWasm(
-  options: Partial<QueueOptions<PayloadType>>,
-): boolean {
-  const { type = "value", producers, consumers, buffer, byteOffset } = options;
-  return (producers === "one" || consumers === "one") &&
-    PAYLOAD_TYPES.indexOf(type) < BYTES && buffer === undefined && !byteOffset;
 }
 
 /** Names the words of a queue's header. */

@@ -11,12 +11,10 @@
  * asleep has none. Both sides are paused: the original queue guards only pops, though it is a push
  * during marking that gets a value collected.
  */
-import type { Claimer } from "../ring/claimer.ts";
 import type { Region } from "../memory/region.ts";
 import { POSITION } from "../ring/ring.ts";
 import { requireStack } from "../memory/stack.ts";
 import { TryLock } from "../memory/try_lock.ts";
-import type { RepairedSequence } from "../ring/repair.ts";
 import { PAUSED } from "../ring/sequence.ts";
 import { now } from "../runtime/clock.ts";
 import { stopIfTerminated } from "../runtime/termination.ts";
@@ -25,9 +23,7 @@ import type { Condition } from "../wait/blocking_driver.ts";
 import { blame, warnIfStalled } from "../wait/stall_warning.ts";
 import { EventCount } from "../wait/event_count.ts";
 import type { Steps } from "../wait/steps.ts";
-
-export const PUSH_SIDE = 0;
-export const POP_SIDE = 1;
+import type { POP_SIDE, PUSH_SIDE, Side } from "./sides.ts";
 
 const HELD = 0;
 const REFUSED_AT = 1;
@@ -35,15 +31,6 @@ const EVENT = 4;
 
 /** How long a pause lets threads go first that the one before held up. They may never come back. */
 const GIVE_WAY_MS = 1;
-
-/** The pushes or the pops of a queue. */
-export interface Side {
-  readonly sequence: RepairedSequence;
-  readonly claimer: Claimer;
-  /** Where this side's callers sleep. */
-  readonly eventCount: EventCount;
-  readonly name: string;
-}
 
 /** The queues that this thread is pausing, and whether its callback is running. */
 const heldHere = threadLocal(

@@ -6,9 +6,9 @@ import type { Ring } from "../ring/ring.ts";
 import { takeBlocking } from "../ring/source.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
-import type { Consumer, QueueCore } from "./core.ts";
+import type { QueueCore } from "./core.ts";
 import type { Ownership } from "./ownership.ts";
-import { POP_SIDE } from "./pause.ts";
+import { type Consumer, POP_SIDE } from "./sides.ts";
 import { SingleSide } from "./single_side.ts";
 
 /** The pops of a queue with `consumers: "one"`. */

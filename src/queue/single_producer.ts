@@ -5,9 +5,9 @@ import { putBlocking } from "../ring/sink.ts";
 import type { StoreClaimer } from "../ring/store_claimer.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { WaitOptions } from "../wait/deadline.ts";
-import type { Producer, QueueCore } from "./core.ts";
+import type { QueueCore } from "./core.ts";
 import type { Ownership } from "./ownership.ts";
-import { PUSH_SIDE } from "./pause.ts";
+import { type Producer, PUSH_SIDE } from "./sides.ts";
 import { SingleSide } from "./single_side.ts";
 
 /** The pushes of a queue with `producers: "one"`. Those into a store claim, to get their bytes. */

@@ -7,7 +7,7 @@ import { WasmCursor } from "../ring/wasm_cursor.ts";
 import { compareExchangeOf } from "../runtime/wasm_atomics.ts";
 import type { QueueCore } from "./core.ts";
 import type { Ownership, User } from "./ownership.ts";
-import type { Side } from "./pause.ts";
+import type { Side } from "./sides.ts";
 
 /**
  * One attachment's attempts on a side with one thread. They use its cursor, and leave all that is
