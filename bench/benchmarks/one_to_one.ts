@@ -4,8 +4,8 @@ import { INT32 } from "../workloads/payloads.ts";
 import {
   QUEUE_CAPACITY,
   queueOneToOne,
+  queueSingles,
 } from "../workloads/queue_transports.ts";
-import { queueSingles } from "../workloads/queue_transports.ts";
 
 export const oneToOne: Benchmark = {
   name: "one-to-one",

@@ -1,8 +1,11 @@
 import type { Benchmark } from "../runner/benchmark.ts";
 import { stream } from "../workloads/message_stream.ts";
 import { INT32 } from "../workloads/payloads.ts";
-import { QUEUE_CAPACITY, queueSingles } from "../workloads/queue_transports.ts";
-import { queuesSelected } from "../workloads/queue_transports.ts";
+import {
+  QUEUE_CAPACITY,
+  queueSingles,
+  queuesSelected,
+} from "../workloads/queue_transports.ts";
 
 export const select: Benchmark = {
   name: "select",

@@ -3,7 +3,10 @@
 import type { Settings } from "../../src/harness/results/header.ts";
 import type { Entry, Metric, Series } from "./format.ts";
 
-const OUR_SUBJECTS = ["quiesce", "serial", "parallel", "int32 alone"];
+const OUR_SUBJECTS = [
+  ...["quiesce", "serial", "parallel"],
+  ...["int32 alone", "general queue", "pop on one"],
+];
 
 /** Whether this measures the library, and not a peer or the bare machine. */
 export function isOurs(

@@ -23,10 +23,11 @@ const anotherValue = (value: unknown) =>
 const anotherFirst = (count: number, [into]: number[][]) => (into[0]++, count);
 
 corrupt(Queue.prototype, "pop", anotherValue);
-// A job gets a longer path on its way in.
+// On its way in, a job gets a longer path. A number changes too, since a select calls no `pop`.
 for (const method of ["push", "pushAsync"] as const) {
   const original = Queue.prototype[method] as (value: unknown) => never;
   Queue.prototype[method] = function (value: { path?: string }) {
+    if (typeof value === "number") return original.call(this, value + 1);
     const { path } = value;
     return original.call(this, path ? { ...value, path: `${path}~` } : value);
   };
