@@ -7,21 +7,13 @@ import {
   withExplorerWorkers,
 } from "../../src/explore/workers_fixture.ts";
 
-/**
- * The smallest case of each group that has a race in it, in two lists that take about as long.
- * `deno task explore` runs all the cases.
- */
+/** A small case of each protocol that has a race in it. `deno task explore` runs all the cases. */
 const RUN_EXHAUSTIVELY = [
-  ["queue-try"],
-  [
-    "guard-timeouts",
-    "lock-holders-meet",
-    "area-join",
-    "marker-stealing",
-    "heap-partial-pages",
-    "queue-wrap-while-idle",
-    "heap-root-page-freed",
-  ],
+  ["queue-force-consumer", "queue-wrap-while-idle", "select-two-queues"],
+  ["queue-one-sleepers"],
+  ["area-close-blocked-solo", "area-overwrite-torn"],
+  ["guard-timeouts", "lock-holders-meet", "marker-stealing"],
+  ["heap-partial-pages", "heap-root-page-freed"],
 ];
 
 const CASES_PER_TEST = 12;
@@ -36,20 +28,6 @@ const FLAW_MESSAGES = [
   /dropped message 2, not 1/,
 ];
 
-/** Makes the body of a test. A search keeps one core busy, so each part gets workers of its own. */
-function sideBySide(parts, body) {
-  return async () => {
-    const outcomes = await Promise.allSettled(
-      parts.map((part) =>
-        withExplorerWorkers((run) => body(run, part), CATALOG_WORKER)()
-      ),
-    );
-    for (const outcome of outcomes) {
-      if (outcome.status === "rejected") throw outcome.reason;
-    }
-  };
-}
-
 test("no two cases have the same name", () => {
   assert.equal(new Set(CASES.map(({ name }) => name)).size, CASES.length);
 });
@@ -58,11 +36,13 @@ test("no two cases have the same name", () => {
 for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
   const entries = CASES.slice(first, first + CASES_PER_TEST);
   const names = entries.map(({ name }) => name);
+  // A seed gives the same schedules on both runtimes, so each takes one of the two modes.
+  const races = (first / CASES_PER_TEST % 2 === 0) === ("Bun" in globalThis);
   test(
     `the shipped code passes random schedules of ${names[0]} to ${
       names.at(-1)
     }`,
-    sideBySide([false, true], async (run, races) => {
+    withExplorerWorkers(async (run) => {
       for (const [index, { name, bounds, definition }] of entries.entries()) {
         const options = {
           races,
@@ -75,18 +55,22 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
         };
         assertPasses(name, await run(CATALOG_URL, name, options));
       }
-    }),
+    }, CATALOG_WORKER),
   );
 }
 
-test(
-  "the shipped code passes an exhaustive search of a case of each group, with races",
-  sideBySide(RUN_EXHAUSTIVELY, async (run, names) => {
-    for (const name of names) {
-      assertPasses(name, await run(CATALOG_URL, name, { races: true }));
-    }
-  }),
-);
+for (const names of RUN_EXHAUSTIVELY) {
+  test(
+    `the shipped code passes an exhaustive search, with races, of ${
+      names.join(", ")
+    }`,
+    withExplorerWorkers(async (run) => {
+      for (const name of names) {
+        assertPasses(name, await run(CATALOG_URL, name, { races: true }));
+      }
+    }, CATALOG_WORKER),
+  );
+}
 
 test(
   "each flaw of the original algorithms is caught, and its case passes once it is fixed",
