@@ -168,7 +168,7 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
     this.#isOvertaken ||= !table.isAt(at, this.position);
     do {
       if (this.#isOvertaken) this.#catchUp();
-      if (this.refreshWindow(wanted)) return true;
+      if (this.refreshWindow()) return true;
     } while (this.#isOvertaken);
     return false;
   }

@@ -108,7 +108,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   take(): PayloadValues[T] | undefined {
-    return this.hasWindow || this.refreshWindow(1)
+    return this.hasWindow || this.refreshWindow()
       ? this.takeFromWindow()
       : undefined;
   }
@@ -130,7 +130,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
     do {
       let ready = ring.distance(this.position, this.limit);
       if (ready < wanted - taken) {
-        if (!this.refreshWindow(wanted)) break;
+        if (!this.refreshWindow()) break;
         ready = this.#lastFound;
       }
       const count = Math.min(ready, wanted - taken);
@@ -147,7 +147,7 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   slice(): PayloadArrays[T] {
     this.end.core.checkNoStore("slice", "readMany");
-    this.refreshWindow(1);
+    this.refreshWindow();
     const slot = this.ring.slotOf(this.position);
     const count = Math.min(this.#lastFound, this.ring.capacity - slot);
     this.#sliceEnd = this.ring.advance(this.position, count);
@@ -259,10 +259,10 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
   }
 
   /** Widens the window as far as it goes. False if it is empty. */
-  protected refreshWindow(wanted: number): boolean {
+  protected refreshWindow(): boolean {
     this.checkActive("read");
     const { writes, holes } = this.end.core;
-    backOffIfClose(this.#lastFound, this.ring.capacity, wanted);
+    backOffIfClose(this.#lastFound, this.ring.capacity);
     const published = writes.finishedAfterRepair();
     if (holes.mayFollow(this.position)) this.#stopAtHole(published);
     else this.limit = published;

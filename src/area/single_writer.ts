@@ -59,10 +59,10 @@ export class SingleWriter<T extends PayloadType> {
     if (!this.#isWorthStarting || core.dropping > 0) return false;
     this.#isRunning ||= this.seemsAlone = this.#end.isOnlyWriter;
     if (!this.#isRunning) return false;
-    const room = cursor.refresh(1);
+    const room = cursor.refresh();
     if (room !== 0) return room > 0;
     core.makeRoom(core.writes.finished, 1);
     // A hook may have ended the run.
-    return this.#isRunning && cursor.refresh(1) > 0;
+    return this.#isRunning && cursor.refresh() > 0;
   }
 }

@@ -55,7 +55,7 @@ export abstract class SingleSide<T extends PayloadType> {
     const { cursor } = this;
     if (cursor.room >= most) return most;
     this.own();
-    const room = cursor.refresh(most);
+    const room = cursor.refresh();
     this.#hasFoundNoRoom = room === 0;
     return room === REFUSED ? 0 : Math.min(room, most);
   }

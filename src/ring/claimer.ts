@@ -193,7 +193,7 @@ export class Claimer {
         ? ring.distance(start, this.limit)
         : 0;
       if (room < most) {
-        this.letUpstreamGetAhead(most);
+        this.letUpstreamGetAhead();
         room = this.refreshLimit(start);
         if (room < most && this.#replenish?.(start, most)) {
           // It may have run a hook that closed this end.
@@ -255,8 +255,8 @@ export class Claimer {
   }
 
   /** Comes before `refreshLimit`, and delays if that has last found little room. */
-  letUpstreamGetAhead(wanted: number): void {
-    backOffIfClose(this.#lastFound, this.ring.capacity, wanted);
+  letUpstreamGetAhead(): void {
+    backOffIfClose(this.#lastFound, this.ring.capacity);
   }
 
   /** Like `roomAfter`, and remembers it, for a thread that is about to use that room. */

@@ -89,7 +89,7 @@ export class SingleCursor {
   }
 
   /** Looks how much room there is now. `REFUSED` if there is a flag or an unfinished claim. */
-  refresh(wanted: number): number {
+  refresh(): number {
     const claimer = this.#claimer;
     this.limit = this.position;
     if (claimer.isStopped) return REFUSED;
@@ -101,7 +101,7 @@ export class SingleCursor {
       ? this.position & POSITION
       : this.sequence.claimWord;
     if ((position & FLAGS) !== 0) return REFUSED;
-    claimer.letUpstreamGetAhead(wanted);
+    claimer.letUpstreamGetAhead();
     const room = claimer.refreshLimit(position);
     if (room <= 0) return 0;
     // Another thread may have popped a hole at `position` meanwhile.

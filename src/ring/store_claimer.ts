@@ -203,7 +203,7 @@ export class StoreClaimer {
   #claim(messages: ArrayLike<Message>, from: number): number {
     const { claimer, byteSlots } = this;
     let mayReplenish = true;
-    backOffIfClose(this.#lastFound, this.ring.capacity, 1);
+    backOffIfClose(this.#lastFound, this.ring.capacity);
     for (let retries = 0; !claimer.isStopped;) {
       this.freeSlots = 0;
       claimer.prepare();

@@ -19,9 +19,6 @@ export const FREQUENT_BACKOFF_LOG2 = 3;
 /** A thread that finds fewer than this many slots ready is close behind the other side. */
 const CLOSE_BEHIND = 128;
 const CLOSE_BEHIND_SPINS = 64;
-/** Batches of this many slots or more would fill a small ring in that time, and stop. */
-const BATCH = 16;
-const CLOSE_BEHIND_BATCH_SPINS = 16;
 
 const host = Atomics as { pause?: () => void };
 const HAS_PAUSE = typeof host.pause === "function";
@@ -48,14 +45,10 @@ export function backOff(retries: number): void {
  * Lets the other side of a ring get ahead, if the last look at its cursor found only `found` slots.
  *
  * Each look takes the cursor's cache line from the thread that moves it, so looking for every value
- * slows both. The caller is about to take `wanted`. There is no delay after a single slot, which is probably a request or a reply.
+ * slows both. There is no delay after a single slot, which is probably a request or a reply.
  */
-export function backOffIfClose(
-  found: number,
-  capacity: number,
-  wanted: number,
-): void {
+export function backOffIfClose(found: number, capacity: number): void {
   if (found > 1 && found < CLOSE_BEHIND && found < capacity >> 2) {
-    cpuRelax(wanted < BATCH ? CLOSE_BEHIND_SPINS : CLOSE_BEHIND_BATCH_SPINS);
+    cpuRelax(CLOSE_BEHIND_SPINS);
   }
 }
