@@ -1,5 +1,6 @@
 import { test } from "node:test";
 import { assert } from "../../src/harness/assert_fixture.ts";
+import { IS_BUN } from "../../src/runtime/inlining.ts";
 import { CASES, FLAWS } from "./catalog.ts";
 import { CATALOG_URL, CATALOG_WORKER } from "./catalog_source.ts";
 import {
@@ -7,8 +8,13 @@ import {
   withExplorerWorkers,
 } from "../../src/explore/workers_fixture.ts";
 
-/** A small case of each protocol that has a race in it. `deno task explore` runs all the cases. */
+/**
+ * Small cases of each protocol that have a race in them. `deno task explore` runs all the cases.
+ * Each list is a test of its own: two searches at once, beside the other runtime's tests, starve.
+ */
 const RUN_EXHAUSTIVELY = [
+  ["queue-try"],
+  ["area-join"],
   ["queue-force-consumer", "queue-wrap-while-idle", "select-two-queues"],
   ["queue-one-sleepers"],
   ["area-close-blocked-solo", "area-overwrite-torn"],
@@ -37,7 +43,7 @@ for (let first = 0; first < CASES.length; first += CASES_PER_TEST) {
   const entries = CASES.slice(first, first + CASES_PER_TEST);
   const names = entries.map(({ name }) => name);
   // A seed gives the same schedules on both runtimes, so each takes one of the two modes.
-  const races = (first / CASES_PER_TEST % 2 === 0) === ("Bun" in globalThis);
+  const races = (first / CASES_PER_TEST % 2 === 0) === IS_BUN;
   test(
     `the shipped code passes random schedules of ${names[0]} to ${
       names.at(-1)
