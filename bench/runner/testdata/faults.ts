@@ -27,7 +27,9 @@ corrupt(Queue.prototype, "pop", anotherValue);
 for (const method of ["push", "pushAsync"] as const) {
   const original = Queue.prototype[method] as (value: unknown) => never;
   Queue.prototype[method] = function (value: { path?: string }) {
-    if (typeof value === "number") return original.call(this, value + 1);
+    if (typeof value === "number") {
+      return original.call(this, anotherValue(value));
+    }
     const { path } = value;
     return original.call(this, path ? { ...value, path: `${path}~` } : value);
   };
