@@ -33,6 +33,7 @@ import {
   SHARED,
 } from "./mortal_exclusion.ts";
 import { timed } from "./timeout.ts";
+import { advanceToWrap, BOUNDARIES } from "./wrap.ts";
 
 function violates(message: RegExp, history: () => unknown): void {
   assert.throws(history, { name: "Violation", message });
@@ -246,4 +247,23 @@ test("a feed finds a count of missed messages that is wrong at any read", () => 
   for (const second of [logOf(2, [[2], 0], [[], 1]), logOf(2, [[1], 1])]) {
     violates(/^out of order/, () => checkFeed([first, second], [1, 1]));
   }
+});
+
+test("advancing to a wrap follows the counter, whatever the words beside it hold", () => {
+  for (const boundary of BOUNDARIES) {
+    for (const step of [2 ** 15, 2 ** 20]) {
+      const words = Int32Array.of(boundary - 5000, boundary - 2 ** 26);
+      const round = () => words[1] += step;
+      const check = advanceToWrap("it", words.buffer, boundary, round);
+      assert.equal(words[1], (boundary - 2 ** 20) | 0);
+      violates(/^no counter of it crossed 2\^3[12]$/, check);
+      words[1] += 2 ** 21;
+      check();
+    }
+  }
+  const still = Int32Array.of(-1);
+  violates(
+    /^no counter of it came near 2\^32$/,
+    () => advanceToWrap("it", still.buffer, 2 ** 32, () => {}),
+  );
 });

@@ -19,7 +19,7 @@ import {
   exclusiveSection,
   sharedSection,
 } from "../oracles/exclusion.ts";
-import { BOUNDARIES, watchWrap, wordsBelow } from "../oracles/wrap.ts";
+import { advanceToWrap, BOUNDARIES, watchWrap } from "../oracles/wrap.ts";
 import {
   group,
   groupOf,
@@ -32,12 +32,7 @@ import {
 const CAPACITIES = [3, 5, 7, 100, 1000];
 const LAPS = 4;
 const MIN_VALUES = 100;
-/**
- * `advanceToBoundary` reads the counter this often, which must be often enough not to
- * overshoot.
- */
-const ROUNDS_BETWEEN_CHECKS = 48;
-const MAX_ROUNDS = 2 ** 20;
+/** Several times as many as lie between a boundary and where `advanceToWrap` stops. */
 const CONTENDED_ROUNDS = 128;
 
 function sender(
@@ -76,7 +71,7 @@ async function wrapRing(main: MainContext, cycle: number): Promise<void> {
     2 * threads,
     quota,
   );
-  const checkWrapped = watchWrap(buffer, boundary);
+  const checkWrapped = watchWrap(describeChannel(inputs[0]), buffer, boundary);
   const counts = await main.runPhase(
     groupOf(threads, sender, (i) => ({ input: inputs[i], quota })),
     groupOf(threads, receiver, (i) => inputs[threads + i]),
@@ -113,23 +108,6 @@ function contender(
   lock[Symbol.dispose]();
 }
 
-/** Runs `round` until a counter is just below `boundary`, and returns the check that it crossed. */
-function advanceToBoundary(
-  buffer: ArrayBufferLike,
-  boundary: number,
-  round: () => void,
-): () => void {
-  for (
-    let rounds = 0;
-    rounds < MAX_ROUNDS;
-    rounds += ROUNDS_BETWEEN_CHECKS
-  ) {
-    for (let i = 0; i < ROUNDS_BETWEEN_CHECKS; i++) round();
-    if (wordsBelow(buffer, boundary).length > 0) break;
-  }
-  return watchWrap(buffer, boundary);
-}
-
 async function wrapGates(main: MainContext): Promise<void> {
   const options = { maxThreads: main.threads + 1 };
   const guard = GcGuard.create(options);
@@ -137,12 +115,14 @@ async function wrapGates(main: MainContext): Promise<void> {
   const nothing = () => {};
   for (const boundary of BOUNDARIES) {
     const checks = [
-      advanceToBoundary(
+      advanceToWrap(
+        "the guard",
         guard.handle.buffer,
         boundary,
         () => guard.tryAcquireAsGc(nothing),
       ),
-      advanceToBoundary(
+      advanceToWrap(
+        "the lock",
         lock.handle.buffer,
         boundary,
         () => lock.tryCollect(nothing),

@@ -182,7 +182,7 @@ export const RING_BUGS: readonly PlantedBug[] = [
   {
     scenario: "counter-wrap",
     description: "counters start at 0",
-    failure: /no counter crossed 2\^31/,
+    failure: /no counter of a queue of int32 crossed 2\^31/,
     install: () =>
       replace(
         Queue,
