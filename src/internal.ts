@@ -2,6 +2,7 @@
 export { START_AT } from "./ring/ring.ts";
 export {
   allocateAs,
+  collectYoung,
   liveObjects,
   occupyRootPages,
   openSweepers,

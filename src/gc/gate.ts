@@ -158,6 +158,11 @@ export class Gate {
     return (this.words[STATE] & 3) === 0;
   }
 
+  /** The word that `seemsOpen` reads, for a caller that cannot afford the call. */
+  get stateWord(): Int32Array {
+    return this.words.subarray(STATE, STATE + 1);
+  }
+
   /** Enters, or else backs out; if `mayDefer`, with the right to enter before the next round. */
   tryEnter(mayDefer: boolean): boolean {
     const before = Atomics.exchange(this.words, this.statusAt, INSIDE);

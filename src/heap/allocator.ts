@@ -1,49 +1,61 @@
+import type { FastState } from "./fast_state.ts";
 import * as geometry from "./geometry.ts";
 import { Pages } from "./pages.ts";
 import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 // Local constants, for the reason that accessors.ts gives.
-const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
-const { CELL_GRANULES, KIND_BY_WORDS, KINDS, LARGE, NEXT_RUN, RUN_END } =
-  geometry;
+const { CELL_GRANULES, GRANULE_WORDS, KIND_BY_WORDS, LARGE } = geometry;
+const { BYTE_COUNT, HEADER_WORDS, REF_COUNT } = geometry;
 const { PAGE_GRANULES, PAGE_SHIFT, PAGE_WORDS, wordsFor } = geometry;
+
+/** The kind of page whose cells are one granule. */
+const SMALLEST = KIND_BY_WORDS[0];
 
 /** Below this many words, a loop zeroes faster than a call to `fill`. */
 const FILL_FROM_WORDS = 48;
 
-/** For each kind of page: the run that a thread is using up, and the next one in that page. */
-const NEXT = 0;
-const END = 1;
-const FOLLOWING = 2;
-const RUN_FIELDS = 3;
+/** The free cells of one size that a thread is using up. All are numbers of granules. */
+interface Run {
+  readonly size: number;
+  next: number;
+  end: number;
+  /** Where the cells of its page end. */
+  pageEnd: number;
+}
 
 /**
  * One thread's allocation: it has a page of each size class to itself, and bumps a cursor through
- * each run of free cells. It never collects. Every result is a granule, or 0 if there is no room.
+ * each run of free cells. It finds those by the marks, so that part of the sweep is done here,
+ * outside the pause. It never collects. Every result is a granule, or 0 if there is no room.
  */
 export class Allocator {
   readonly pages: Pages;
+  /** By kind of page. */
+  private runs: readonly Run[] = [];
+  private readonly words: Int32Array;
+  readonly #fast: FastState;
   readonly #space: Space;
-  readonly #words: Int32Array;
-  readonly #runsByOwner = new Map<number, Int32Array>();
-  #runs: Int32Array = new Int32Array(0);
-  #owner = 0;
+  readonly #runsByOwner = new Map<number, readonly Run[]>();
   /** Unknown until the mutator first has the thread lock. */
   #epoch: number | undefined;
 
-  constructor(space: Space, owner: number) {
+  constructor(space: Space, fast: FastState, owner: number) {
+    this.words = space.words;
+    this.#fast = fast;
     this.pages = new Pages(space);
     this.#space = space;
-    this.#words = space.words;
     this.workFor(owner);
   }
 
   /** Sets whose pages the next objects go into. */
   workFor(owner: number): void {
-    this.#owner = owner;
-    this.#runs = this.#runsByOwner.get(owner) ??
-      new Int32Array(KINDS * RUN_FIELDS);
-    this.#runsByOwner.set(owner, this.#runs);
+    this.#takeBackCells();
+    this.pages.workFor(owner);
+    this.runs = this.#runsByOwner.get(owner) ?? Array.from(
+      CELL_GRANULES,
+      (size) => ({ size, next: 0, end: 0, pageEnd: 0 }),
+    );
+    this.#runsByOwner.set(owner, this.runs);
   }
 
   /** To be called whenever a collection may have run. True if one has, and at first. */
@@ -58,20 +70,13 @@ export class Allocator {
 
   /** Leaves this thread's free cells for the next sweep to find. */
   dropRuns(): void {
-    for (const runs of this.#runsByOwner.values()) runs.fill(0);
+    this.#takeBackCells();
+    for (const runs of this.#runsByOwner.values()) {
+      for (const run of runs) run.next = run.end = run.pageEnd = 0;
+    }
   }
 
-  /** Makes an object in the current page. */
-  bump(kind: number, refCount: number, byteCount: number): number {
-    const runs = this.#runs;
-    const at = kind * RUN_FIELDS;
-    let cell = runs[at + NEXT];
-    if (cell === runs[at + END] && (cell = this.#nextRun(at)) === 0) return 0;
-    runs[at + NEXT] = cell + CELL_GRANULES[kind];
-    return this.#format(cell, refCount, byteCount);
-  }
-
-  /** Like `bump`, for an object that is surely small. */
+  /** Makes an object that is surely small, if the current page has room. */
   bumpSmall(refCount: number, byteCount: number): number {
     const words = HEADER_WORDS + refCount + (byteCount + 3 >> 2);
     return this.bump(KIND_BY_WORDS[words], refCount, byteCount);
@@ -79,50 +84,78 @@ export class Allocator {
 
   /** Makes an object wherever there is room. */
   place(kind: number, refCount: number, byteCount: number): number {
-    if (kind !== LARGE) {
-      return this.bump(kind, refCount, byteCount) ||
-        (this.#refill(kind) ? this.bump(kind, refCount, byteCount) : 0);
+    if (kind === LARGE) return this.#placeLarge(refCount, byteCount);
+    for (;;) {
+      const cell = this.bump(kind, refCount, byteCount);
+      if (cell !== 0 || !this.#nextPage(kind)) return cell;
     }
-    const length = wordsFor(refCount, byteCount);
-    const count = Math.ceil(length / PAGE_WORDS);
-    const page = this.pages.takeSpan(count);
-    if (page === 0) return 0;
-    this.#space.owners[page] = this.#owner;
-    // Leaving blank pages alone also keeps the system from having to supply them.
-    const blank = this.#space.control[BLANK_FROM] * PAGE_WORDS;
-    const start = page * PAGE_WORDS;
-    zero(this.#words, start, Math.min(blank, start + length));
-    this.#words[start + REF_COUNT] = refCount;
-    this.#words[start + BYTE_COUNT] = byteCount;
-    return page << PAGE_SHIFT;
   }
 
-  #nextRun(at: number): number {
-    const runs = this.#runs;
-    const run = runs[at + FOLLOWING];
-    if (run === 0) return 0;
-    runs[at + END] = this.#words[run * GRANULE_WORDS + RUN_END];
-    runs[at + FOLLOWING] = this.#words[run * GRANULE_WORDS + NEXT_RUN];
-    return run;
+  /** Makes an object in the current page. */
+  private bump(kind: number, refCount: number, byteCount: number): number {
+    if (kind === SMALLEST) this.#takeBackCells();
+    const run = this.runs[kind];
+    if (run.next === run.end && !this.nextRun(run)) return 0;
+    const cell = run.next;
+    run.next = cell + run.size;
+    if (kind === SMALLEST) this.#lendCells(run);
+    return this.format(cell, refCount, byteCount);
   }
 
-  #refill(kind: number): boolean {
-    const runs = this.#runs;
-    const at = kind * RUN_FIELDS;
-    let run = runs[at + FOLLOWING] = this.pages.takePartial(kind);
-    if (run === 0) {
-      run = this.pages.takeFree(kind) << PAGE_SHIFT;
-      if (run === 0) return false;
-      runs[at + NEXT] = run;
-      runs[at + END] = run + PAGE_GRANULES -
-        PAGE_GRANULES % CELL_GRANULES[kind];
+  /** Lets `Mutator.alloc` take the rest of `run` by itself, unless it has more to do than that. */
+  #lendCells(run: Run): void {
+    if (this.#space.settings.collectOnAlloc) return;
+    this.#fast.nextCell = run.next;
+    this.#fast.cellsEnd = run.next = run.end;
+  }
+
+  #takeBackCells(): void {
+    const fast = this.#fast;
+    if (fast.nextCell !== fast.cellsEnd) {
+      this.runs[SMALLEST].next = fast.nextCell;
     }
-    this.#space.owners[run >> PAGE_SHIFT] = this.#owner;
+    fast.nextCell = fast.cellsEnd = 0;
+  }
+
+  /** Sweeps on in the page of `run`, to the next cells that are not marked. */
+  private nextRun(run: Run): boolean {
+    const { marks } = this.#space;
+    const { size, pageEnd } = run;
+    let next = run.end;
+    while (next < pageEnd && marks[next] === 1) next += size;
+    let end = Math.min(next + size, pageEnd);
+    while (end < pageEnd && marks[end] !== 1) end += size;
+    run.next = next;
+    run.end = end;
+    return next < end;
+  }
+
+  #nextPage(kind: number): boolean {
+    const partial = this.pages.takePartial(kind);
+    const first = (partial || this.pages.takeFree(kind)) << PAGE_SHIFT;
+    if (first === 0) return false;
+    const run = this.runs[kind];
+    run.next = first;
+    run.pageEnd = first + PAGE_GRANULES - PAGE_GRANULES % run.size;
+    run.end = partial === 0 ? run.pageEnd : first;
     return true;
   }
 
-  #format(cell: number, refCount: number, byteCount: number): number {
-    const words = this.#words;
+  #placeLarge(refCount: number, byteCount: number): number {
+    const length = wordsFor(refCount, byteCount);
+    const page = this.pages.takeSpan(Math.ceil(length / PAGE_WORDS));
+    if (page === 0) return 0;
+    // Leaving blank pages alone also keeps the system from having to supply them.
+    const blank = this.#space.control[BLANK_FROM] * PAGE_WORDS;
+    const start = page * PAGE_WORDS;
+    zero(this.words, start, Math.min(blank, start + length));
+    this.words[start + REF_COUNT] = refCount;
+    this.words[start + BYTE_COUNT] = byteCount;
+    return page << PAGE_SHIFT;
+  }
+
+  private format(cell: number, refCount: number, byteCount: number): number {
+    const words = this.words;
     const start = cell * GRANULE_WORDS | 0;
     const end = start + HEADER_WORDS + refCount + (byteCount + 3 >>> 2) | 0;
     words[start + REF_COUNT] = refCount;

@@ -1,38 +1,59 @@
-/** One collection, with the world stopped: clear the marks, mark, sweep, and record what it cost. */
+/** One collection, with the world stopped: mark, sweep, and record what it cost. */
 import { now } from "../runtime/clock.ts";
 import {
   isQuiescent,
   markInParallel,
   markSerially,
 } from "../marker/marking.ts";
-import type { RootSource } from "../marker/object_model.ts";
+import type { ObjectModel, RootSource } from "../marker/object_model.ts";
 import { declareHint } from "../memory/hints.ts";
 import type { ClaimNotes } from "../ring/claim_notes.ts";
 import type { Deadline } from "../wait/deadline.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import { mayBeYoung, planNext } from "./generations.ts";
 import { AREA, FREE, PAGE_BYTES, PAGE_SHIFT } from "./geometry.ts";
 import { QUEUE, ROOTS } from "./geometry.ts";
 import { MARKING_MODES, type MarkingMode } from "./options.ts";
 import { visitRing } from "./channels/ring_object.ts";
+import { visitRemembered } from "./remembered_set.ts";
 import { visitRoots } from "./roots/root_chunks.ts";
-import type { Space } from "./space.ts";
+import { CONSERVATIVE, EPOCH, EXACT, INCOMPLETE } from "./space.ts";
+import { asWords, MARK_STATE, type Space } from "./space.ts";
 import { type HeapStats, lastStats, writeStats } from "./stats.ts";
-import { sweep } from "./sweep.ts";
+import { forgetOld, sweep } from "./sweep.ts";
 
 /** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
 const PARALLEL_FROM_BYTES = 2 ** 20;
+/** About the objects and references in that many bytes. */
+const PARALLEL_FROM_WORK = PARALLEL_FROM_BYTES / 8;
 
 /** The longest that a call which must not wait polls sweepers that make no progress. */
 const AT_ONCE_STALL_MS = 50;
 
+/** What a caller wants of a collection. */
+export interface CollectionWish {
+  /** Whether a young one will do. */
+  readonly mayBeYoung: boolean;
+  readonly marking?: MarkingMode;
+}
+
 /** What was asked of a collection. */
-export interface CollectionRequest {
+export interface CollectionRequest extends CollectionWish {
   /** When the world was asked to stop. */
   readonly since: number;
   readonly deadline: Deadline;
-  readonly marking?: MarkingMode;
   /** Whether it comes from a call that never sleeps. */
   readonly atOnce: boolean;
+}
+
+/** What one marking covers, and where its marks go. */
+interface Scope {
+  readonly kind: HeapStats["kind"];
+  readonly model: ObjectModel;
+  /** Whether the marks are this thread's own, since a stalled sweeper may write to the shared ones. */
+  readonly isPrivate: boolean;
+  /** In ascending order, the pages that may hold roots or unmarked objects. */
+  readonly pages: readonly number[];
 }
 
 /** How a complete marking was made. */
@@ -45,8 +66,6 @@ export class Collector {
   marks: Uint8Array;
   readonly #space: Space;
   readonly #notes: ClaimNotes;
-  /** The pages from here on are free. */
-  #end = 0;
 
   constructor(space: Space, notes: ClaimNotes) {
     this.#notes = notes;
@@ -54,26 +73,41 @@ export class Collector {
     this.marks = space.marks;
   }
 
-  /** If it throws, nothing has been freed. */
+  /** If it throws, nothing has been freed, and the next collection is a full one. */
   collect(request: CollectionRequest): HeapStats {
     const space = this.#space;
-    const { kinds } = space;
-    this.#end = kinds.length;
-    while (kinds[this.#end - 1] === FREE) this.#end--;
-
+    const { control } = space;
     const started = now();
-    const markStats = this.#mark(request);
+    const isYoung = mayBeYoung(space) && request.mayBeYoung;
+    const wasExact = control[MARK_STATE] === EXACT;
+    control[MARK_STATE] = INCOMPLETE;
+    control[EPOCH]++;
+
+    let scope = this.#scopeOf(isYoung, wasExact);
+    let markStats = this.#mark(scope, request);
+    if (markStats === undefined) {
+      scope = this.#scopeOf(false, false);
+      markStats = this.#markSerially(scope);
+    }
     const marked = now();
-    const sweepResult = sweep(space, this.marks, this.#end);
+    const { kind, model, pages, isPrivate } = scope;
+    const last = lastStats(space.stats);
+    const old = kind === "young"
+      ? last
+      : forgetOld(space, wasExact ? pages.length : space.kinds.length);
+    const sweepResult = sweep(space, model, pages, old);
+    if (isPrivate) space.marks.set(model.marks);
+    this.marks = model.marks;
     const swept = now();
 
-    const last = lastStats(space.stats);
     const pauseMs = swept - request.since;
     const stats = {
       ...last,
       ...sweepResult,
       ...markStats,
+      kind,
       collections: last.collections + 1,
+      youngCollections: last.youngCollections + Number(kind === "young"),
       pauseMs,
       markMs: marked - started,
       sweepMs: swept - marked,
@@ -83,70 +117,87 @@ export class Collector {
       totalStolen: last.totalStolen + markStats.stolen,
     };
     writeStats(space.stats, stats);
+    planNext(space, stats);
+    control[MARK_STATE] = isPrivate ? CONSERVATIVE : EXACT;
     return stats;
   }
 
-  readonly #roots: RootSource = (visit) => {
+  /** Unless the marks `areExact`, those of free pages need clearing too. */
+  #scopeOf(isYoung: boolean, areExact: boolean): Scope {
     const space = this.#space;
-    const rings = [];
-    for (let page = 0; page < this.#end; page++) {
-      const kind = space.kinds[page];
-      if (kind === ROOTS) visitRoots(space, page, visit);
-      else if (kind === QUEUE || kind === AREA) rings.push(page);
+    const { kinds, marks } = space;
+    const model = space.model();
+    const isPrivate = !isQuiescent(space.poolState);
+    if (isYoung && !isPrivate) {
+      return { kind: "young", model, isPrivate, pages: touchedPages(space) };
     }
-    // After the roots: an attachment that closes meanwhile passes from a root to its ring's count.
-    for (const page of rings) visitRing(space, page, this.#notes, visit);
-  };
+    let end = kinds.length;
+    while (kinds[end - 1] === FREE) end--;
+    const pages = [];
+    for (let page = 0; page < end; page++) pages.push(page);
+    const length = end << PAGE_SHIFT;
+    if (isPrivate) declareStalledSweeper(space);
+    const own = isPrivate
+      ? { marks: new Uint8Array(length), pageMarks: new Uint8Array(end) }
+      : { marks: areExact ? marks.subarray(0, length) : marks };
+    return { kind: "full", model: { ...model, ...own }, isPrivate, pages };
+  }
 
-  #mark(request: CollectionRequest): MarkStats {
+  #rootsOf({ kind, pages }: Scope): RootSource {
     const space = this.#space;
-    if (this.#takeMarks() && this.#wantsPool(request.marking)) {
-      const markStats = this.#markInParallel(request);
-      if (markStats !== undefined) return markStats;
-      this.#takeMarks();
-    }
-    markSerially(space.model(this.marks), this.#roots);
+    return (visit) => {
+      // First, while every marked object is an old one.
+      if (kind === "young") visitRemembered(space, pages, visit);
+      const rings = [];
+      for (let i = 0; i < pages.length; i++) {
+        const kind = space.kinds[pages[i]];
+        if (kind === ROOTS) visitRoots(space, pages[i], visit);
+        else if (kind === QUEUE || kind === AREA) rings.push(pages[i]);
+      }
+      // After the roots: an attachment that closes meanwhile passes from a root to its ring's count.
+      for (const page of rings) visitRing(space, page, this.#notes, visit);
+    };
+  }
+
+  /** Undefined if a parallel marking has failed. */
+  #mark(scope: Scope, request: CollectionRequest): MarkStats | undefined {
+    const { poolState, settings, firstPage } = this.#space;
+    const marking = request.marking ?? MARKING_MODES[settings.marking];
+    const bytes = (scope.pages.length - firstPage) * PAGE_BYTES;
+    const wantsPool = marking === "parallel" ||
+      (marking === "auto" && bytes >= PARALLEL_FROM_BYTES);
+    const hasPool = wantsPool && !scope.isPrivate && poolState.isOpen &&
+      poolState.settings.count > 1;
+    if (!hasPool) return this.#markSerially(scope);
+    // Of young pages, usually little is live.
+    const startsAlone = marking === "auto" && scope.kind === "young";
+    const workAlone = startsAlone ? PARALLEL_FROM_WORK : 0;
+    return this.#markInParallel(scope, request, workAlone);
+  }
+
+  #markSerially(scope: Scope): MarkStats {
+    const keepsMarks = scope.kind === "young";
+    markSerially(scope.model, this.#rootsOf(scope), { keepsMarks });
     return SERIAL;
   }
 
-  /** Gets marks: the shared ones, unless a stalled sweeper might still write to those. */
-  #takeMarks(): boolean {
-    const { poolState, marks } = this.#space;
-    const length = this.#end << PAGE_SHIFT;
-    const shared = isQuiescent(poolState);
-    if (!shared && declareHint) {
-      for (const part of [this.#space.words, this.#space.owners]) {
-        declareHint(
-          part,
-          0,
-          part.length,
-          "a stalled sweeper writes only marks that nobody uses",
-        );
-      }
-    }
-    this.marks = shared ? marks.subarray(0, length) : new Uint8Array(length);
-    return shared;
-  }
-
-  #wantsPool(marking: MarkingMode | undefined): boolean {
-    const { poolState, settings, firstPage } = this.#space;
-    marking ??= MARKING_MODES[settings.marking];
-    const isLarge = (this.#end - firstPage) * PAGE_BYTES >= PARALLEL_FROM_BYTES;
-    return (marking === "parallel" || (marking === "auto" && isLarge)) &&
-      poolState.isOpen && poolState.settings.count > 1;
-  }
-
   #markInParallel(
+    scope: Scope,
     { deadline, atOnce }: CollectionRequest,
+    workAlone: number,
   ): MarkStats | undefined {
     const space = this.#space;
     const { complete, forwarded, stolen, stalled } = markInParallel(
       space.poolState,
-      space.model(this.marks),
-      this.#roots,
-      atOnce
-        ? { stallTimeoutMs: AT_ONCE_STALL_MS, mayBlock: false }
-        : { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
+      scope.model,
+      this.#rootsOf(scope),
+      {
+        keepsMarks: scope.kind === "young",
+        workAlone,
+        ...atOnce
+          ? { stallTimeoutMs: AT_ONCE_STALL_MS, mayBlock: false }
+          : { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
+      },
     );
     if (complete) {
       return { sweepers: space.poolState.settings.count, forwarded, stolen };
@@ -154,9 +205,29 @@ export class Collector {
     const last = lastStats(space.stats);
     const failedMarkings = last.failedMarkings + 1;
     writeStats(space.stats, { ...last, failedMarkings });
+    declareStalledSweeper(space);
     deadline.check({
       describe: () =>
         `marking to end (sweeper ${stalled.join(", ") || "unknown"})`,
     });
   }
+}
+
+function touchedPages({ touched }: Space): number[] {
+  const fours = asWords(touched);
+  const pages = [];
+  for (let four = 0; four < fours.length; four++) {
+    if (fours[four] === 0) continue;
+    for (let page = 4 * four; page < 4 * four + 4; page++) {
+      if (touched[page] !== 0) pages.push(page);
+    }
+  }
+  return pages;
+}
+
+function declareStalledSweeper({ words, owners, marks }: Space): void {
+  const reason = "a stalled sweeper's marks only keep free cells from use";
+  declareHint?.(words, 0, words.length, reason);
+  declareHint?.(owners, 0, owners.length, reason);
+  declareHint?.(marks, 0, marks.length, reason, "any");
 }

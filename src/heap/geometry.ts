@@ -21,11 +21,9 @@ export const HEADER_WORDS = 2;
 /** A weak cell's header says that it is empty, so neither marker nor accessors reach this word. */
 export const WEAK_TARGET = HEADER_WORDS;
 
-// The first cell of a run of free cells has an empty header, then:
-/** The granule after the run. */
-export const RUN_END = 2;
-/** The next run in this page, or 0. */
-export const NEXT_RUN = 3;
+/** A card is the unit in which the write barrier remembers stores. */
+export const CARD_SHIFT = 7;
+export const PAGE_CARDS = PAGE_WORDS >> CARD_SHIFT;
 
 // What a page holds. The kinds from `WEAK` up are pages of equal cells.
 export const FREE = 0;

@@ -64,12 +64,12 @@ test("a heap keeps within its place in a WebAssembly memory that was dirty", asy
   assert.ok(outside.every((byte) => byte === 0xff));
 });
 
-test("metadata stays within 5% of the heap", () => {
+test("metadata stays within 6% of the heap", () => {
   for (const maxBytes of [16 * MIB, 64 * MIB, 1024 * MIB, 2048 * MIB]) {
-    assert.ok(Heap.byteLength({ maxBytes }) <= 1.05 * maxBytes, `${maxBytes}`);
+    assert.ok(Heap.byteLength({ maxBytes }) <= 1.06 * maxBytes, `${maxBytes}`);
   }
   assert.ok(
-    Heap.byteLength({ maxBytes: 4 * MIB, maxThreads: 12 }) <= 1.05 * 4 * MIB,
+    Heap.byteLength({ maxBytes: 4 * MIB, maxThreads: 12 }) <= 1.06 * 4 * MIB,
   );
 });
 

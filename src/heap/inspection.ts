@@ -5,12 +5,15 @@
 import type { PoolSettings } from "../marker/pool_defaults.ts";
 import { Sweeper } from "../marker/sweeper.ts";
 import { Region } from "../memory/region.ts";
+import { Deadline } from "../wait/deadline.ts";
+import { blockSteps } from "../wait/steps.ts";
 import type { MutatorCore } from "./mutator_core.ts";
 import { AREA, PAGE_SHIFT, PAGE_WORDS, QUEUE } from "./geometry.ts";
 import { type Heap, openMutators } from "./heap.ts";
 import type { Mutator } from "./mutator.ts";
 import { CHUNK_SLOTS, RootChunks } from "./roots/root_chunks.ts";
 import { Space } from "./space.ts";
+import type { HeapStats } from "./stats.ts";
 
 function coreOf(mutator: Mutator): MutatorCore {
   for (const open of openMutators.values()) {
@@ -26,6 +29,16 @@ function spaceOf(heap: Heap): Space {
 /** Puts the mutator's next objects into pages of `owner`, as if that thread had made them. */
 export function allocateAs(mutator: Mutator, owner: number): void {
   coreOf(mutator).allocator.workFor(owner);
+}
+
+/** Collects as an allocation does that finds the heap full: if it may, the young objects alone. */
+export function collectYoung(mutator: Mutator): HeapStats {
+  const method = "collectYoung";
+  const core = coreOf(mutator);
+  core.safepointState.enter(method);
+  const wish = { mayBeYoung: true };
+  const steps = core.collectSteps(method, "inside", Deadline.NEVER, wish);
+  return blockSteps(steps, Deadline.NEVER);
 }
 
 /** Claims all the room that is set aside for roots, for a thread `id` that does not exist. */

@@ -10,9 +10,11 @@ import {
 import type { AsyncWaitOptions, WaitOptions } from "../wait/deadline.ts";
 import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
+import * as termination from "../runtime/termination.ts";
 import { ObjectAccess } from "./values/accessors.ts";
 import type { Allocator } from "./allocator.ts";
 import type { MutatorCore } from "./mutator_core.ts";
+import type { FastState } from "./fast_state.ts";
 import type { Finalizer } from "./roots/finalizers.ts";
 import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
@@ -35,10 +37,12 @@ import {
 } from "./channels/ref_queue.ts";
 import type { RefQueueHandle, RefQueueOptions } from "./channels/ref_queue.ts";
 import type { References } from "./references.ts";
-import type { RootStack } from "./roots/root_stack.ts";
 import type { Root } from "./roots/root_table.ts";
 import type { HeapStats } from "./stats.ts";
 import { bytes, utf8 } from "./values/checks.ts";
+
+// Local constants, for the reason that accessors.ts gives.
+const { stopIfTerminated } = termination;
 
 /**
  * One thread's way into a heap: it allocates, holds roots, and collects.
@@ -59,7 +63,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   readonly #safepointState: SafepointState;
   readonly #references: References;
   readonly #allocator: Allocator;
-  readonly #stack: RootStack;
+  readonly #fast: FastState;
   readonly #mayBump: boolean;
 
   /** @ignore */
@@ -69,7 +73,7 @@ export class Mutator extends ObjectAccess implements Disposable {
     this.#safepointState = core.safepointState;
     this.#references = core.references;
     this.#allocator = core.allocator;
-    this.#stack = core.stack;
+    this.#fast = core.fast;
     this.#mayBump = !core.space.settings.collectOnAlloc;
     this.id = core.safepointState.id;
   }
@@ -84,14 +88,27 @@ export class Mutator extends ObjectAccess implements Disposable {
    * reference. It collects if the heap is full, and throws `OutOfMemoryError` if that is not enough.
    */
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
-    const isPlain = isSmall(refCount) && isSmall(byteCount) &&
-      options === undefined;
-    const granule = isPlain && this.#mayBump && this.#safepointState.mayProceed
-      ? this.#allocator.bumpSmall(refCount, byteCount)
-      : 0;
-    return this.#references.newRef(
-      granule !== 0 ? granule : this.#allocate(refCount, byteCount, options),
-    );
+    stopIfTerminated();
+    const fast = this.#fast;
+    const cell = fast.nextCell;
+    // An object of one granule. The numbers are those of geometry.ts, and of `Gate.seemsOpen`.
+    if (
+      typeof refCount === "number" && (refCount & 7) === refCount &&
+      typeof byteCount === "number" && (byteCount & 31) === byteCount &&
+      (refCount << 2) + byteCount <= 16 && options === undefined &&
+      cell !== fast.cellsEnd && fast.uncheckedEnd !== 0 &&
+      (fast.gateState[0] & 3) === 0
+    ) {
+      fast.nextCell = cell + 1 | 0;
+      const { words } = fast;
+      const at = cell * 6 | 0;
+      words[at + 2 | 0] = words[at + 3 | 0] = 0;
+      words[at + 4 | 0] = words[at + 5 | 0] = 0;
+      words[at + 1 | 0] = byteCount;
+      words[at] = refCount;
+      return cell;
+    }
+    return this.#alloc(refCount, byteCount, options);
   }
 
   /** Like {@linkcode Mutator.alloc}, unless that takes a collection. Only a failure is a safepoint. */
@@ -140,17 +157,18 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
-    const needsNoCheck = this.#safepointState.mayWrite(ref);
-    this.#stack.push(
-      needsNoCheck ? ref : this.#references.granuleOrNull("pushRoot", ref),
-    );
+    stopIfTerminated();
+    if (!this.#fast.tryPush(ref)) this.#pushRoot(ref);
     return ref;
   }
 
   /** Removes the last root pushed, and returns its reference. */
   popRoot(): number {
-    this.#safepointState.enter("popRoot");
-    return this.#references.refOf(this.#stack.pop());
+    stopIfTerminated();
+    const fast = this.#fast;
+    return fast.uncheckedEnd !== 0 && fast.stackTop !== fast.stackBottom
+      ? fast.pop()
+      : this.#popRoot();
   }
 
   /** Runs `fn`, pops the roots that it leaves pushed, and returns its result. */
@@ -350,6 +368,30 @@ export class Mutator extends ObjectAccess implements Disposable {
     this.close();
   }
 
+  #pushRoot(ref: number): void {
+    this.#core.stack.push(this.#references.granuleOrNull("pushRoot", ref));
+  }
+
+  #popRoot(): number {
+    this.#safepointState.enter("popRoot");
+    return this.#references.refOf(this.#core.stack.pop());
+  }
+
+  #alloc(
+    refCount: number,
+    byteCount: number,
+    options: WaitOptions | undefined,
+  ): number {
+    const isPlain = isSmall(refCount) && isSmall(byteCount) &&
+      options === undefined;
+    const granule = isPlain && this.#mayBump && this.#safepointState.mayProceed
+      ? this.#allocator.bumpSmall(refCount, byteCount)
+      : 0;
+    return this.#references.newRef(
+      granule !== 0 ? granule : this.#allocate(refCount, byteCount, options),
+    );
+  }
+
   #allocate(
     refCount: number,
     byteCount: number,
@@ -367,7 +409,8 @@ export class Mutator extends ObjectAccess implements Disposable {
   ): Steps<HeapStats> {
     const marking = options?.marking;
     if (marking !== undefined) checkMarking(`call ${method}`, marking);
-    return this.#core.collectSteps(method, mode, deadline, marking);
+    const wish = { mayBeYoung: false, marking };
+    return this.#core.collectSteps(method, mode, deadline, wish);
   }
 
   *#runSteps<R>(method: string, fn: () => R): Steps<R> {

@@ -3,7 +3,7 @@
  *
  * A thread that collects because the heap is full makes its object before the others go on. One
  * that has only joined a collection tries again, and collects if it must. So a thread is out of
- * memory only if the heap was, and never because others were quicker to the room that was freed.
+ * memory only if the heap was after a full collection, and never because others were quicker to the room that was freed.
  */
 import { now } from "../runtime/clock.ts";
 import { checkInteger } from "../memory/checks.ts";
@@ -13,15 +13,18 @@ import { blockSteps, type Steps, trySteps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
 import type { ClaimNotes } from "../ring/claim_notes.ts";
 import { Allocator } from "./allocator.ts";
-import { Collector } from "./collector.ts";
+import { type CollectionWish, Collector } from "./collector.ts";
 import { OutOfMemoryError } from "./errors.ts";
 import { TransitRoots } from "./roots/transit_roots.ts";
 import { Finalizers } from "./roots/finalizers.ts";
 import { HEADER_WORDS, kindFor, wordsFor } from "./geometry.ts";
-import type { MarkingMode, MutatorSettings } from "./options.ts";
+import { FastState } from "./fast_state.ts";
+import { requestFull } from "./generations.ts";
+import type { MutatorSettings } from "./options.ts";
 import { SafepointState } from "./safepoint_state.ts";
 import { type StopMode, stopTheWorldSteps } from "./stop_the_world.ts";
 import { References } from "./references.ts";
+import { WriteBarrier } from "./remembered_set.ts";
 import { dropRoots, RootChunks } from "./roots/root_chunks.ts";
 import { RootStack } from "./roots/root_stack.ts";
 import { type RootSlot, RootTable } from "./roots/root_table.ts";
@@ -40,9 +43,11 @@ export interface AllocRequest {
 export class MutatorCore {
   readonly space: Space;
   readonly settings: MutatorSettings;
+  readonly fast: FastState;
   readonly safepointState: SafepointState;
   readonly references: References;
   readonly allocator: Allocator;
+  readonly barrier: WriteBarrier;
   /** Where this thread notes its claims on the heap's rings. */
   readonly claimNotes: ClaimNotes;
   readonly collector: Collector;
@@ -57,19 +62,30 @@ export class MutatorCore {
   constructor(space: Space, settings: MutatorSettings) {
     this.space = space;
     this.settings = settings;
-    this.safepointState = new SafepointState(space, settings.autoPark, () => {
-      this.#catchUp();
-      this.transitRoots.onUnpark();
-      this.table.flush();
-    });
+    const fast = this.fast = new FastState(space);
+    this.safepointState = new SafepointState(
+      space,
+      fast,
+      settings.autoPark,
+      () => {
+        this.#catchUp();
+        this.transitRoots.onUnpark();
+        this.table.flush();
+      },
+    );
     const { safepointState } = this;
-    this.references = new References(space, safepointState);
-    this.allocator = new Allocator(space, threadIndexOf(safepointState.id));
+    this.references = new References(space, fast, safepointState);
+    this.allocator = new Allocator(
+      space,
+      fast,
+      threadIndexOf(safepointState.id),
+    );
+    this.barrier = new WriteBarrier(space);
     this.claimNotes = space.claimNotes(safepointState.id);
     this.collector = new Collector(space, this.claimNotes);
     const chunks = new RootChunks(space, this.allocator, safepointState.id);
     this.#chunks = chunks;
-    this.stack = new RootStack(space.words, chunks);
+    this.stack = new RootStack(fast, chunks);
     this.table = new RootTable(
       space.words,
       chunks,
@@ -150,15 +166,18 @@ export class MutatorCore {
     method: string,
     mode: StopMode,
     deadline: Deadline,
-    marking: MarkingMode | undefined,
+    wish: CollectionWish,
   ): Steps<HeapStats> {
     for (;;) {
-      const stats = yield* this.#roundSteps(method, mode, deadline, marking);
+      const stats = yield* this.#roundSteps(method, mode, deadline, wish);
       if (stats !== undefined) return stats;
       // Another thread's collection will do, unless a way of marking was asked for.
-      if (marking !== undefined) continue;
-      if (this.safepointState.inside) return lastStats(this.space.stats);
-      const joined = readStats(this.space.stats);
+      if (wish.marking !== undefined) continue;
+      const joined = this.safepointState.inside
+        ? lastStats(this.space.stats)
+        : readStats(this.space.stats);
+      // An earlier collection may have taken the request for a full one.
+      if (joined.kind === "young" && !wish.mayBeYoung) continue;
       // Taking the thread lock is what finds the finalizers that are due.
       this.safepointState.tryEnter(method);
       return joined;
@@ -195,6 +214,8 @@ export class MutatorCore {
     const { method } = request;
     let granule = 0;
     let hasReleased = false;
+    // A missing root of an old object shows only in a full collection.
+    let mayBeYoung = !this.space.settings.collectOnAlloc;
     const place = (): void => {
       if (this.#chunks.lacksSpare) this.#chunks.claimSpare();
       granule = this.place(request);
@@ -206,13 +227,15 @@ export class MutatorCore {
         method,
         mode,
         deadline,
-        undefined,
+        { mayBeYoung },
         place,
       );
       if (stats === undefined) {
         yield* this.safepointState.enterSteps(method);
         place();
-      } else if (granule === 0) {
+      } else if (stats.kind === "young") mayBeYoung = false;
+      else if (granule === 0) {
+        mayBeYoung = false;
         if (hasReleased || !this.#releaseBorrowedRoots()) {
           throw outOfMemory(request, stats);
         }
@@ -232,12 +255,13 @@ export class MutatorCore {
     method: string,
     mode: StopMode,
     deadline: Deadline,
-    marking: MarkingMode | undefined,
+    wish: CollectionWish,
     then?: () => void,
   ): Steps<HeapStats | undefined> {
     this.table.flush();
     const atOnce = mode === "at once";
-    const collection = { since: now(), deadline, marking, atOnce };
+    const collection = { ...wish, since: now(), deadline, atOnce };
+    if (!wish.mayBeYoung && !atOnce) requestFull(this.space);
     let stats!: HeapStats;
     const collected = yield* stopTheWorldSteps(
       this.safepointState,

@@ -1,66 +1,95 @@
 /**
  * Allocates pages without a lock, so that a thread which dies here holds nobody up.
  *
- * A free page is claimed by a CAS on its kind. A page with free cells is popped from its kind's
- * list; only the sweep pushes, with the world stopped, so a pop cannot meet the same head twice.
+ * A free page is claimed by a CAS on its kind, and one with free cells by a CAS on its entry in
+ * `partial`. Only the sweep gives either back, so each search passes a page once between sweeps.
+ *
+ * A thread first looks among the pages that it used last, which may still be in its core's caches.
  */
 import { declareHint } from "../memory/hints.ts";
-import { FREE, LARGE, PAGE_SHIFT, TAIL } from "./geometry.ts";
-import type { Space } from "./space.ts";
+import { FREE, KINDS, LARGE, TAIL } from "./geometry.ts";
+import { BLANK_FROM, INCOMPLETE, MARK_STATE, type Space } from "./space.ts";
 
 /** One thread's search for pages. Every result is 0 if there is none. */
 export class Pages {
   readonly #space: Space;
-  /** No page before this one has been free since the last sweep. */
-  #lowest = 0;
+  #owner = 0;
+  /** By kind, where the search among this thread's own pages goes on. */
+  readonly #nextOwn = new Int32Array(KINDS);
+  /** By kind, the lowest page that may still be there to claim. */
+  readonly #lowest = new Int32Array(KINDS);
   /** Where the last span ended; searching on from there keeps a row of large objects linear. */
   #searchFrom = 0;
 
   constructor(space: Space) {
     this.#space = space;
-    declareHint?.(
-      space.kinds,
-      0,
-      space.kinds.length,
-      "a CAS confirms that a page is free",
-    );
+    for (const table of [space.kinds, space.partial]) {
+      declareHint?.(table, 0, table.length, "a CAS confirms the claim");
+    }
+    const { owners } = space;
+    declareHint?.(owners, 0, owners.length, "any thread may take any page");
+  }
+
+  /** Sets the thread that the pages are taken for. */
+  workFor(owner: number): void {
+    this.#owner = owner;
+    this.#nextOwn.fill(0);
   }
 
   /** Starts again after a sweep. */
   rewind(): void {
-    this.#lowest = this.#searchFrom = 0;
+    this.#nextOwn.fill(0);
+    this.#lowest.fill(0);
+    this.#searchFrom = 0;
   }
 
-  /** Takes a page of `kind` that has free cells, and returns its first run. */
+  /** Takes a page of `kind` that has free cells: those that are not marked. */
   takePartial(kind: number): number {
-    const { partial, nextPartial } = this.#space;
-    let run = Atomics.load(partial, kind);
-    while (run !== 0) {
-      const next = nextPartial[run >> PAGE_SHIFT];
-      const seen = Atomics.compareExchange(partial, kind, run, next);
-      if (seen === run) break;
-      run = seen;
-    }
-    return run;
+    const { control, partial } = this.#space;
+    if (control[MARK_STATE] === INCOMPLETE) return 0;
+    return this.#take(partial, kind, 0, control[BLANK_FROM]);
   }
 
-  /** Takes the lowest free page. */
+  /** Takes a free page, and gives it `kind`. */
   takeFree(kind: number): number {
     const { kinds } = this.#space;
-    while (this.#lowest < kinds.length) {
-      const page = this.#lowest++;
-      if (kinds[page] === FREE && this.#claim(page, kind)) return page;
-    }
-    return 0;
+    return this.#take(kinds, FREE, kind, kinds.length);
   }
 
   /** Takes `count` free pages in a row for a large object, and returns the first. */
   takeSpan(count: number): number {
     if (count === 1) return this.takeFree(LARGE);
-    const from = Math.max(this.#searchFrom, this.#lowest);
-    const page = this.#findSpan(from, count) ||
-      this.#findSpan(this.#lowest, count);
+    const lowest = this.#lowest[FREE];
+    const page = this.#findSpan(Math.max(this.#searchFrom, lowest), count) ||
+      this.#findSpan(lowest, count);
     this.#searchFrom = page + count;
+    return page && this.#adopt(page);
+  }
+
+  /** Takes a page before `end`, by changing its entry in `table` from `kind` to `taken`. */
+  #take(table: Uint8Array, kind: number, taken: number, end: number): number {
+    const { control, owners } = this.#space;
+    const owner = this.#owner;
+    const usedEnd = control[BLANK_FROM];
+    let page = this.#nextOwn[kind];
+    while (
+      page < usedEnd &&
+      !(owners[page] === owner && tryChange(table, page, kind, taken))
+    ) page++;
+    this.#nextOwn[kind] = page;
+    if (page < usedEnd) return this.#adopt(page);
+
+    page = this.#lowest[kind];
+    while (page < end && !tryChange(table, page, kind, taken)) page++;
+    this.#lowest[kind] = page;
+    return page < end ? this.#adopt(page) : 0;
+  }
+
+  #adopt(page: number): number {
+    const { owners, touched } = this.#space;
+    // Other threads read this cache line as they search.
+    if (owners[page] !== this.#owner) owners[page] = this.#owner;
+    touched[page] = 1;
     return page;
   }
 
@@ -88,7 +117,16 @@ export class Pages {
   }
 
   #claim(page: number, kind: number): boolean {
-    return Atomics.compareExchange(this.#space.kinds, page, FREE, kind) ===
-      FREE;
+    return tryChange(this.#space.kinds, page, FREE, kind);
   }
+}
+
+function tryChange(
+  table: Uint8Array,
+  page: number,
+  from: number,
+  to: number,
+): boolean {
+  return table[page] === from &&
+    Atomics.compareExchange(table, page, from, to) === from;
 }

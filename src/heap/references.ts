@@ -7,32 +7,35 @@
  * next object in the same cell.
  */
 import { refusal } from "../memory/checks.ts";
-import { PAGE_SHIFT } from "./geometry.ts";
+import * as termination from "../runtime/termination.ts";
+import type { FastState } from "./fast_state.ts";
 import type { SafepointState } from "./safepoint_state.ts";
 import { EPOCH, type Space } from "./space.ts";
+
+// Local constants, for the reason that accessors.ts gives.
+const { MAY_RUN_ON, stopIfTerminated } = termination;
 
 export class References {
   readonly #space: Space;
   readonly #safepointState: SafepointState;
+  readonly #fast: FastState;
   readonly #checked: boolean;
-  readonly #first: number;
   readonly #end: number;
   readonly #epochShift: number;
 
-  constructor(space: Space, safepointState: SafepointState) {
+  constructor(space: Space, fast: FastState, safepointState: SafepointState) {
+    this.#fast = fast;
     this.#space = space;
     this.#safepointState = safepointState;
     this.#checked = space.settings.checked !== 0;
-    this.#first = space.firstPage << PAGE_SHIFT;
     this.#end = space.marks.length;
     this.#epochShift = Math.max(31 - 8, 32 - Math.clz32(this.#end));
   }
 
   /** Validates `ref`, and takes the thread lock if the mutator was parked. */
   granuleOf(method: string, ref: number): number {
-    return this.#safepointState.needsNoCheck(ref)
-      ? ref
-      : this.#check(method, ref);
+    if (MAY_RUN_ON) stopIfTerminated();
+    return this.#fast.needsNoCheck(ref) ? ref : this.#check(method, ref);
   }
 
   /** Like `granuleOf`, where 0 is allowed. */
@@ -67,7 +70,7 @@ export class References {
       throw new TypeError(refusal(action, "a reference is a number", ref));
     }
     const granule = this.#checked ? ref & (1 << this.#epochShift) - 1 : ref | 0;
-    const inHeap = granule >= this.#first && granule < this.#end;
+    const inHeap = granule >= this.#fast.firstRef && granule < this.#end;
     const isLive = !this.#checked || this.#space.allocEpochs[granule] !== 0;
     if (inHeap && isLive && this.refOf(granule) === ref) return granule;
     const rule = ref === 0

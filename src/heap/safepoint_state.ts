@@ -12,11 +12,11 @@ import { Deadline } from "../wait/deadline.ts";
 import * as termination from "../runtime/termination.ts";
 import { awaitSteps, type Steps } from "../wait/steps.ts";
 import { MAY_BLOCK } from "../runtime/blocking.ts";
-import { PAGE_SHIFT } from "./geometry.ts";
+import type { FastState } from "./fast_state.ts";
 import { PendingCalls } from "./pending_calls.ts";
 import type { Space } from "./space.ts";
 
-// A local constant, for the reason that accessors.ts gives. `mayWrite`, `mayProceed` and `enter`
+// A local constant, for the reason that accessors.ts gives. `mayProceed` and `enter`
 // must stay within the 30 bytes of bytecode that V8 inlines whatever its budget. Where JavaScriptCore
 // would not inline it, a call of the empty `stopIfTerminated` costs a tenth of an allocation.
 const { MAY_RUN_ON, stopIfTerminated } = termination;
@@ -40,9 +40,7 @@ export class SafepointState {
   inside = false;
   /** Differs from `inside` in a callback that must leave the heap alone, and after a stack overflow. */
   #holdsLock = false;
-  /** The references from `#first` up to this need no further check. It is 0 unless inside. */
-  #uncheckedEnd = 0;
-  readonly #first: number;
+  readonly #fast: FastState;
   readonly #end: number;
   private readonly gate: Gate;
   readonly #autoPark: boolean;
@@ -51,34 +49,20 @@ export class SafepointState {
   #awaits = 0;
   #parkQueued = false;
 
-  constructor(space: Space, autoPark: boolean, onUnpark: () => void) {
-    this.#first = space.firstPage << PAGE_SHIFT;
+  constructor(
+    space: Space,
+    fast: FastState,
+    autoPark: boolean,
+    onUnpark: () => void,
+  ) {
+    this.#fast = fast;
     this.#end = space.settings.checked ? 0 : space.marks.length;
     this.attachment = new GateAttachment(space.lockRegion());
     this.gate = this.attachment.gate;
     this.id = this.gate.id;
+    fast.gateState = this.gate.stateWord;
     this.#autoPark = autoPark;
     this.onUnpark = onUnpark;
-  }
-
-  /** The one check of the fast paths: whether `ref` is a granule that may be used as it is, now. */
-  needsNoCheck(ref: number): boolean {
-    // Written out, since JavaScriptCore inlines only four calls deep.
-    if (MAY_RUN_ON) stopIfTerminated();
-    return typeof ref === "number" && (ref | 0) === ref &&
-      ref < this.#uncheckedEnd && ref >= this.#first;
-  }
-
-  /** The same as `needsNoCheck`, for a public method itself to call: V8 inlines more around it. */
-  mayWrite(ref: number): boolean {
-    stopIfTerminated();
-    return this.mayRead(ref);
-  }
-
-  /** Like `needsNoCheck`, for a read, which does no harm in a thread that has been terminated. */
-  mayRead(ref: number): boolean {
-    return typeof ref === "number" && (ref | 0) === ref &&
-      ref < this.#uncheckedEnd && ref >= this.#first;
   }
 
   /** Whether this thread may go on without a safepoint. It is only a hint. */
@@ -188,7 +172,7 @@ export class SafepointState {
     } finally {
       this.#forbiddenIn = undefined;
       this.inside = inside;
-      this.#uncheckedEnd = inside ? this.#end : 0;
+      this.#fast.uncheckedEnd = inside ? this.#end : 0;
     }
   }
 
@@ -228,7 +212,7 @@ export class SafepointState {
 
   #setInside(inside: boolean): void {
     this.inside = inside;
-    this.#uncheckedEnd = inside ? this.#end : 0;
+    this.#fast.uncheckedEnd = inside ? this.#end : 0;
   }
 
   #onEntered(): void {
@@ -239,7 +223,7 @@ export class SafepointState {
     } catch (error) {
       // With no stack left. The next use must catch up with the collections that it has missed.
       this.inside = false;
-      this.#uncheckedEnd = 0;
+      this.#fast.uncheckedEnd = 0;
       throw error;
     }
   }

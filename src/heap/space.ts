@@ -3,8 +3,7 @@
  *
  * | part          | written by            | holds                                              |
  * | ------------- | --------------------- | -------------------------------------------------- |
- * | `control`     | see its words, below  | three counters                                     |
- * | `partial`     | the sweep; allocators | by kind, a list of pages with free cells           |
+ * | `control`     | see its words, below  | counters, and the state of the marks               |
  * | `stats`       | the collector         | see stats.ts                                       |
  * | `lock`        |                       | the GC lock                                        |
  * | `poolState`   |                       | see marker/pool_layout.ts                          |
@@ -12,8 +11,12 @@
  * | `reuseCounts` | each mutator          | by thread index, the rest of that mutator's id     |
  * | `kinds`       | allocators; the sweep | by page, what it holds                             |
  * | `owners`      | allocators            | by page, the index of the last thread to allocate  |
- * | `nextPartial` | the sweep             | by page, the first run of the next in its list     |
- * | `marks`       | the marker            | a byte a granule, meaningful only in a collection  |
+ * | `partial`     | the sweep; allocators | by page, its kind if it has free cells to claim    |
+ * | `oldCounts`   | the sweep             | by page, the objects that survived in it           |
+ * | `touched`     | mutators; the sweep   | by page, 1 if a young collection must look at it   |
+ * | `pageMarks`   | the marker; the sweep | by page, 1 if this marking has marked in it        |
+ * | `cards`       | the barrier; the sweep| see remembered_set.ts                              |
+ * | `marks`       | the marker            | a byte a granule, 1 where an old object starts     |
  * | `allocEpochs` | allocators; the sweep | only in checked mode: see references.ts            |
  * | `words`       |                       | the pages; the first few are kept for roots        |
  *
@@ -35,8 +38,8 @@ import {
 import {
   GRANULE_WORDS,
   HEADER_WORDS,
-  KINDS,
   PAGE_BYTES,
+  PAGE_CARDS,
   PAGE_GRANULES,
   PAGE_SHIFT,
   ROOTS,
@@ -46,12 +49,23 @@ import { settingWords } from "./options.ts";
 import { STATS_WORDS } from "./stats.ts";
 
 // The words of `control`.
-/** Rises before each sweep, which takes back every thread's free cells. */
+/** Rises before each marking, which takes back every thread's free cells. */
 export const EPOCH = 0;
 /** Numbers mutators and rings, so that nothing left of one can name a later one in its place. */
 const SERIAL = 1;
 /** No page from this one on has ever been freed, so the free ones among them are still blank. */
 export const BLANK_FROM = 2;
+/** One of the three states below. */
+export const MARK_STATE = 3;
+/** The first of the words of generations.ts. */
+export const GENERATIONS = 4;
+
+/** Exactly the objects that survived the last collection are marked. */
+export const EXACT = 0;
+/** All of those are marked, but a stalled sweeper may yet mark any other cell. */
+export const CONSERVATIVE = 1;
+/** A collection is under way or has been given up, so the marks mean nothing. */
+export const INCOMPLETE = 2;
 
 /** A page of roots has four chunks for each of this many threads. */
 const THREADS_PER_ROOT_PAGE = 12;
@@ -77,7 +91,6 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
   };
   const parts = {
     control: part(CACHE_LINE_BYTES),
-    partial: part(KINDS * 4),
     stats: part(STATS_WORDS * 4),
     lock: part(gateByteLength("GcLock", { maxThreads })),
     poolState: part(Math.max(
@@ -88,7 +101,12 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
     reuseCounts: part(maxThreads * 4),
     kinds: part(pages),
     owners: part(pages * 2),
-    nextPartial: part(pages * 4),
+    partial: part(pages),
+    oldCounts: part(pages * 2),
+    // Whole words, since it is searched a word at a time.
+    touched: part(pages + 3 & ~3),
+    pageMarks: part(pages),
+    cards: part(pages * PAGE_CARDS),
     marks: part(granules),
     allocEpochs: part(checked ? granules : 0),
     words: part(pages * PAGE_BYTES),
@@ -101,12 +119,16 @@ interface ViewType<View> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
+/** Bytes as words, to handle four at once. */
+export function asWords(bytes: Uint8Array): Int32Array {
+  return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+}
+
 /** One thread's views of a heap. */
 export class Space {
   readonly region: Region<"Heap">;
   readonly settings: Settings;
   readonly control: Int32Array;
-  readonly partial: Int32Array;
   readonly stats: Int32Array;
   readonly lock: Handle<"GcLock">;
   readonly poolState: PoolState;
@@ -114,7 +136,11 @@ export class Space {
   readonly reuseCounts: Int32Array;
   readonly kinds: Uint8Array;
   readonly owners: Uint16Array;
-  readonly nextPartial: Int32Array;
+  readonly partial: Uint8Array;
+  readonly oldCounts: Uint16Array;
+  readonly touched: Uint8Array;
+  readonly pageMarks: Uint8Array;
+  readonly cards: Uint8Array;
   readonly marks: Uint8Array;
   readonly allocEpochs: Uint8Array;
   readonly words: Int32Array;
@@ -153,7 +179,6 @@ export class Space {
       return new Type(buffer, byteOffset + at, bytes / Type.BYTES_PER_ELEMENT);
     };
     this.control = view(Int32Array, "control");
-    this.partial = view(Int32Array, "partial");
     this.stats = view(Int32Array, "stats");
     this.lock = this.handleAt("GcLock", byteOffset + parts.lock.at);
     this.poolState = new PoolState(view(Int32Array, "poolState"));
@@ -161,7 +186,11 @@ export class Space {
     this.reuseCounts = view(Int32Array, "reuseCounts");
     this.kinds = view(Uint8Array, "kinds");
     this.owners = view(Uint16Array, "owners");
-    this.nextPartial = view(Int32Array, "nextPartial");
+    this.partial = view(Uint8Array, "partial");
+    this.oldCounts = view(Uint16Array, "oldCounts");
+    this.touched = view(Uint8Array, "touched");
+    this.pageMarks = view(Uint8Array, "pageMarks");
+    this.cards = view(Uint8Array, "cards");
     this.marks = view(Uint8Array, "marks");
     this.allocEpochs = view(Uint8Array, "allocEpochs");
     this.words = view(Int32Array, "words");
@@ -193,12 +222,13 @@ export class Space {
   }
 
   /** The heap as the marker sees it. */
-  model(marks: Uint8Array = this.marks): ObjectModel {
+  model(): ObjectModel {
     return {
       words: this.words,
       stride: GRANULE_WORDS,
       headerWords: HEADER_WORDS,
-      marks,
+      marks: this.marks,
+      pageMarks: this.pageMarks,
       owners: this.owners,
       pageShift: PAGE_SHIFT,
     };

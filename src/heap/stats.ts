@@ -11,8 +11,15 @@
 
 /** What the last collection found and cost, and totals since the heap was made. */
 export interface HeapStats {
-  /** Collections completed. */
+  /**
+   * Whether it was of the whole heap, as with `collect()`, or only of the objects made since the one
+   * before. A young one counts all older objects as live.
+   */
+  readonly kind: "full" | "young";
+  /** Collections completed, of both kinds. */
   readonly collections: number;
+  /** Those of them that were young. */
+  readonly youngCollections: number;
   /** Objects that survived, weak cells included. */
   readonly liveObjects: number;
   /** The cells and pages that they take. */
@@ -45,6 +52,7 @@ export interface HeapStats {
 
 const FIELDS = [
   "collections",
+  "youngCollections",
   "liveObjects",
   "liveBytes",
   "freeBytes",
@@ -62,10 +70,12 @@ const FIELDS = [
 ] as const satisfies (keyof HeapStats)[];
 
 const VERSION = 0;
-const RECORD_WORDS = 2 * FIELDS.length;
+/** After the numbers: 1 if it was young. */
+const KIND = FIELDS.length;
+const RECORD_WORDS = 2 * (KIND + 1);
 export const STATS_WORDS = 1 + 2 * RECORD_WORDS;
 
-const values = new Float64Array(FIELDS.length);
+const values = new Float64Array(KIND + 1);
 const halves = new Int32Array(values.buffer);
 
 function recordAt(version: number): number {
@@ -91,15 +101,16 @@ export function readStats(words: Int32Array): HeapStats {
 }
 
 function decode(): HeapStats {
-  const stats = {} as Record<keyof HeapStats, number>;
+  const stats = {} as Record<typeof FIELDS[number], number>;
   FIELDS.forEach((field, i) => stats[field] = values[i]);
-  return stats;
+  return { kind: values[KIND] === 1 ? "young" : "full", ...stats };
 }
 
 /** For the collector alone. */
 export function writeStats(words: Int32Array, stats: HeapStats): void {
   const version = Atomics.load(words, VERSION) + 1;
   FIELDS.forEach((field, i) => values[i] = stats[field]);
+  values[KIND] = Number(stats.kind === "young");
   const at = recordAt(version);
   for (let i = 0; i < RECORD_WORDS; i++) {
     if (words[at + i] !== halves[i]) Atomics.store(words, at + i, halves[i]);

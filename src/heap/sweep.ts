@@ -1,33 +1,32 @@
 /**
- * Turns complete marks into free pages and runs of free cells.
+ * The part of the sweep that is done in the pause: it empties weak references, frees the pages in
+ * which nothing is marked, and counts. It touches no free cell; allocators find those by the marks.
  *
- * It first takes back all free cells and stores the new lists last, and it frees only what is
- * unmarked. So a collector that dies anywhere in here leaves a heap that is merely too full.
+ * It frees only what is unmarked, and only once nothing refers to that any more. So a collector
+ * that dies anywhere in here leaves a heap that is merely too full.
  */
 import {
   AREA,
-  BYTE_COUNT,
   CELL_GRANULES,
   FREE,
   GRANULE_BYTES,
   GRANULE_WORDS,
-  KINDS,
   LARGE,
-  NEXT_RUN,
+  PAGE_CARDS,
   PAGE_GRANULES,
   PAGE_SHIFT,
   QUEUE,
-  REF_COUNT,
   ROOTS,
-  RUN_END,
   TAIL,
   WEAK,
   WEAK_TARGET,
 } from "./geometry.ts";
+import type { ObjectModel } from "../marker/object_model.ts";
 import { sweepRoots } from "./roots/root_chunks.ts";
-import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
+import { asWords, BLANK_FROM, type Space } from "./space.ts";
 
 const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
+const CARD_WORDS_PER_PAGE = PAGE_CARDS / 4;
 /** Of four marks, the bits that say which objects were reached. */
 const MARK_BITS = 0x01010101;
 
@@ -38,81 +37,100 @@ export interface SweepResult {
   freeBytes: number;
 }
 
-/** Bytes as words, to handle four marks at once. */
-function asWords(bytes: Uint8Array): Int32Array {
-  return new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+/** Starts a full collection's count: nothing is old in the pages before `end`. */
+export function forgetOld(space: Space, end: number): SweepResult {
+  space.oldCounts.fill(0, 0, end);
+  space.partial.fill(0, 0, end);
+  return { liveObjects: 0, liveBytes: 0, freeBytes: space.maxBytes };
 }
 
-/** Sweeps the pages before `end`; the others are free. */
+/** Sweeps `pages`, which ascend. `old` is the count of the objects that were marked already. */
 export function sweep(
   space: Space,
-  marks: Uint8Array,
-  end: number,
+  model: ObjectModel,
+  pages: readonly number[],
+  old: SweepResult,
 ): SweepResult {
-  const { kinds, words, firstPage } = space;
+  const { kinds, control, oldCounts, touched } = space;
+  const { marks, pageMarks } = model;
   const markWords = asWords(marks);
-  space.control[EPOCH]++;
-  space.control[BLANK_FROM] = Math.max(space.control[BLANK_FROM], end);
-  space.partial.fill(0);
-  const rootsInUse = new Set<number>();
-  for (let page = 0; page < end; page++) {
-    if (kinds[page] === WEAK) clearWeakCells(words, marks, page);
-    else if (kinds[page] === ROOTS && sweepRoots(space, page, marks)) {
-      rootsInUse.add(page);
-    }
-  }
-  if (space.settings.checked) {
-    clearAllocEpochs(space, markWords, end);
-  }
+  const cardWords = asWords(space.cards);
+  const rootsInUse = clearWeakReferences(space, model, pages);
+  if (space.settings.checked) clearAllocEpochs(space, markWords, pages);
+  const last = pages[pages.length - 1];
+  control[BLANK_FROM] = Math.max(control[BLANK_FROM], endOf(kinds, last));
 
-  const lists = new Int32Array(KINDS);
-  let liveObjects = 0;
+  let objects = 0;
   let liveGranules = 0;
-  let freeGranules = (kinds.length - end) * PAGE_GRANULES;
-  let tails = 0;
-  // Downwards, so that lists start at the lowest page and tails are met before their head.
-  for (let page = end - 1; page >= firstPage; page--) {
+  let usedGranules = 0;
+  for (let i = 0; i < pages.length; i++) {
+    const page = pages[i];
     const kind = kinds[page];
-    if (kind === TAIL) {
-      tails++;
-      continue;
-    }
-    const granules = (tails + 1) * PAGE_GRANULES;
-    const live = kind >= WEAK
-      ? countMarks(markWords, page)
-      : kind === ROOTS
+    const before = oldCounts[page];
+    const live = kind === ROOTS
       ? Number(rootsInUse.has(page))
-      : kind === FREE
-      ? 0
+      : pageMarks[page] === 0
+      ? before
+      : kind >= WEAK
+      ? countMarks(markWords, page)
       : marks[page << PAGE_SHIFT] & 1;
-    if (live === 0) {
-      // A ring that has lost some of its pages must not be taken for one.
-      if (kind === QUEUE || kind === AREA) kinds[page] = LARGE;
-      for (let i = tails; i >= 0; i--) kinds[page + i] = FREE;
-      freeGranules += granules;
-    } else if (kind === LARGE) {
-      liveObjects++;
-      liveGranules += granules;
-    } else if (kind >= WEAK) {
+    pageMarks[page] = 0;
+    if (touched[page] !== 0) clearCards(cardWords, page);
+    // Every collection looks for roots in these.
+    touched[page] = Number(live > 0 && holdsRoots(kind));
+    if (kind === FREE || kind === TAIL || page < space.firstPage) continue;
+
+    if (kind >= WEAK) {
       const size = CELL_GRANULES[kind];
-      const free = Math.floor(PAGE_GRANULES / size) - live;
-      if (free > 0) {
-        space.nextPartial[page] = lists[kind];
-        const marksEnd = endOfMarks(markWords, page);
-        lists[kind] = linkRuns(words, marks, page, size, marksEnd);
+      const hasRoom = live > 0 && (live + 1) * size <= PAGE_GRANULES;
+      space.partial[page] = hasRoom ? kind : 0;
+      objects += live - before;
+      liveGranules += (live - before) * size;
+      usedGranules += (live - before) * size;
+      // The end of the page that is too short for a cell.
+      if (before === 0 && live > 0) usedGranules += PAGE_GRANULES % size;
+    } else if (live !== before) {
+      const granules = (endOf(kinds, page) - page) * PAGE_GRANULES;
+      usedGranules += (live - before) * granules;
+      if (kind === LARGE) {
+        objects++;
+        liveGranules += granules;
       }
-      liveObjects += live;
-      liveGranules += live * size;
-      freeGranules += free * size;
     }
-    tails = 0;
+    oldCounts[page] = live;
+    if (live === 0) free(kinds, page);
   }
-  space.partial.set(lists);
   return {
-    liveObjects,
-    liveBytes: liveGranules * GRANULE_BYTES,
-    freeBytes: freeGranules * GRANULE_BYTES,
+    liveObjects: old.liveObjects + objects,
+    liveBytes: old.liveBytes + liveGranules * GRANULE_BYTES,
+    freeBytes: old.freeBytes - usedGranules * GRANULE_BYTES,
   };
+}
+
+function holdsRoots(kind: number): boolean {
+  return kind === ROOTS || kind === QUEUE || kind === AREA;
+}
+
+/** The page after `page` and its tails. */
+function endOf(kinds: Uint8Array, page: number): number {
+  do page++; while (page < kinds.length && kinds[page] === TAIL);
+  return page;
+}
+
+/** Backwards, so that a tail never lacks its head. */
+function free(kinds: Uint8Array, first: number): void {
+  // A ring that has lost some of its pages must not be taken for one.
+  if (kinds[first] === QUEUE || kinds[first] === AREA) kinds[first] = LARGE;
+  for (let page = endOf(kinds, first) - 1; page >= first; page--) {
+    kinds[page] = FREE;
+  }
+}
+
+function clearCards(cardWords: Int32Array, page: number): void {
+  const first = page * CARD_WORDS_PER_PAGE;
+  for (let at = first; at < first + CARD_WORDS_PER_PAGE; at++) {
+    cardWords[at] = 0;
+  }
 }
 
 function countMarks(markWords: Int32Array, page: number): number {
@@ -128,37 +146,25 @@ function countMarks(markWords: Int32Array, page: number): number {
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
 
-/** A granule of a page in use from which on nothing is marked, found four marks at a time. */
-function endOfMarks(markWords: Int32Array, page: number): number {
-  let at = (page + 1) * MARK_WORDS_PER_PAGE;
-  while ((markWords[at - 1] & MARK_BITS) === 0) at--;
-  return at * 4;
-}
-
-/** Links the free cells of a page that has some, and returns its first run. */
-function linkRuns(
-  words: Int32Array,
-  marks: Uint8Array,
-  page: number,
-  size: number,
-  marksEnd: number,
-): number {
-  const first = page << PAGE_SHIFT;
-  let run = 0;
-  let end = first + PAGE_GRANULES - PAGE_GRANULES % size;
-  // The scan starts at the first boundary between cells from `marksEnd` on.
-  let cell = Math.min(end, marksEnd + size - 1 - (marksEnd - first - 1) % size);
-  for (; cell > first; end = cell -= size) {
-    while (cell > first && marks[cell - size] !== 1) cell -= size;
-    if (cell < end) {
-      const start = cell * GRANULE_WORDS;
-      words[start + REF_COUNT] = words[start + BYTE_COUNT] = 0;
-      words[start + RUN_END] = end;
-      words[start + NEXT_RUN] = run;
-      run = cell;
+/** Returns the pages of roots that are in use. */
+function clearWeakReferences(
+  space: Space,
+  { marks, pageMarks }: ObjectModel,
+  pages: readonly number[],
+): Set<number> {
+  const { kinds, words } = space;
+  const rootsInUse = new Set<number>();
+  for (let i = 0; i < pages.length; i++) {
+    const page = pages[i];
+    const kind = kinds[page];
+    if (kind === ROOTS) {
+      if (sweepRoots(space, page, marks)) rootsInUse.add(page);
+    } else if (kind === WEAK && pageMarks[page] !== 0) {
+      // A cell is made after its object, so an old one never names a young one.
+      clearWeakCells(words, marks, page);
     }
   }
-  return run;
+  return rootsInUse;
 }
 
 function clearWeakCells(
@@ -173,15 +179,19 @@ function clearWeakCells(
   }
 }
 
-function clearAllocEpochs(space: Space, marks: Int32Array, end: number): void {
+function clearAllocEpochs(
+  space: Space,
+  markWords: Int32Array,
+  pages: readonly number[],
+): void {
   const allocEpochs = asWords(space.allocEpochs);
-  for (let page = 0; page < end; page++) {
+  for (const page of pages) {
     // In any other kind of page, only the first granule can start an object.
     const count = space.kinds[page] >= WEAK ? MARK_WORDS_PER_PAGE : 1;
     const first = page * MARK_WORDS_PER_PAGE;
     for (let at = first; at < first + count; at++) {
       if (allocEpochs[at] === 0) continue;
-      allocEpochs[at] &= Math.imul(marks[at] & MARK_BITS, 255);
+      allocEpochs[at] &= Math.imul(markWords[at] & MARK_BITS, 255);
     }
   }
 }

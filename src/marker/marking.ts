@@ -8,8 +8,16 @@ import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";
 import { Tracer } from "./tracer.ts";
 
-/** Limits on the collector's wait for other sweepers. */
-export interface MarkingOptions {
+/** What a marking starts from. */
+export interface SerialOptions {
+  /** Whether what is marked stays so, and is not traced. */
+  readonly keepsMarks?: boolean;
+}
+
+/** Those, and how the collector works with the other sweepers. */
+export interface MarkingOptions extends SerialOptions {
+  /** The objects and references that it scans before it wakes any. */
+  readonly workAlone?: number;
   readonly timeoutMs?: number;
   /** Overrides the pool's setting. */
   readonly stallTimeoutMs?: number;
@@ -28,8 +36,12 @@ export interface Marking {
 }
 
 /** Marks all that `roots` reach, on this thread alone. */
-export function markSerially(model: ObjectModel, roots: RootSource): void {
-  blankMarks(model, 1);
+export function markSerially(
+  model: ObjectModel,
+  roots: RootSource,
+  options: SerialOptions = {},
+): void {
+  if (!options.keepsMarks) blankMarks(model, 1);
   const tracer = new Tracer(model, { ...DEFAULT_SETTINGS, index: 0 });
   roots((ref) => tracer.visit(ref));
   while (tracer.hasWork) tracer.trace(DEFAULT_SETTINGS.quantum);
@@ -52,11 +64,14 @@ export function markInParallel(
   const { counters, inboxes } = sweeper;
   let complete = false;
   const stalled: number[] = [];
-  blankMarks(model, inboxes.settings.count);
+  // Blank marks that are kept may name the wrong sweeper, so such work spreads by stealing alone.
+  if (options.keepsMarks) sweeper.ignoreOwners();
+  else blankMarks(model, inboxes.settings.count);
   counters.clear();
   inboxes.begin();
   try {
     roots((ref) => sweeper.addRoot(ref));
+    sweeper.workAlone(options.workAlone ?? 0);
     let outcome: Outcome;
     do {
       sweeper.work();

@@ -17,6 +17,8 @@ export interface ObjectModel {
    * whoever writes it also scans the object, and at worst two of them do.
    */
   readonly marks: Uint8Array;
+  /** Marking an object also sets `pageMarks[ref >> pageShift]` to 1, so that a sweep can skip the rest. */
+  readonly pageMarks: Uint8Array;
   /** `owners[ref >> pageShift]` is the thread that allocates in that page. */
   readonly owners: Uint16Array;
   readonly pageShift: number;

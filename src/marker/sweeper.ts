@@ -48,13 +48,11 @@ export class Sweeper {
     this.#outboxes = new Int32Array(count * forwardBatch);
     this.#lengths = new Int32Array(count);
     this.#stolenBatch = new Int32Array(forwardBatch);
-    declareHint?.(
-      model.marks,
-      0,
-      model.marks.length,
-      "all write the same mark, and at worst two scan one object",
-      "same-value",
-    );
+    for (const marks of [model.marks, model.pageMarks]) {
+      const reason =
+        "all write the same mark, and at worst two scan one object";
+      declareHint?.(marks, 0, marks.length, reason, "same-value");
+    }
   }
 
   /** Works and sleeps in turn, until the pool is stopped or the work throws. */
@@ -68,6 +66,17 @@ export class Sweeper {
       inboxes.abandon(this.#index);
       throw error;
     }
+  }
+
+  /** Makes this sweeper mark whatever it finds, until it runs out of work. */
+  ignoreOwners(): void {
+    this.#tracer.forwards = false;
+  }
+
+  /** Does about `budget` of work, and shares none of it. */
+  workAlone(budget: number): void {
+    this.#tracer.trace(budget);
+    this.#sortForeign();
   }
 
   /** Gives a root to this sweeper, which must be working. */

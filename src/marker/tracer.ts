@@ -83,9 +83,10 @@ export class Tracer {
 
   /** Marks and queues `ref`, whoever owns it, unless it is marked already. */
   mark(ref: number): void {
-    const { marks } = this.#model;
+    const { marks, pageMarks, pageShift } = this.#model;
     if ((marks[ref] ?? MARKED) === MARKED) return;
     marks[ref] = MARKED;
+    if (pageMarks[ref >> pageShift] === 0) pageMarks[ref >> pageShift] = MARKED;
     this.push(ref);
   }
 
@@ -184,7 +185,8 @@ export class Tracer {
    * the stack: any call in here, even a rare one, slows every object.
    */
   #scanStack(budget: number): number {
-    const { words, marks } = this.#model;
+    const { words, marks, pageMarks } = this.#model;
+    const pageShift = this.#model.pageShift | 0;
     const mask = this.forwards ? 255 : MARKED;
     const ours = blankMarkOf(this.#options.index) & mask;
     const stride = this.#model.stride | 0;
@@ -222,6 +224,8 @@ export class Tracer {
         if (mark === MARKED) continue;
         if ((mark & mask) === ours) {
           marks[child] = MARKED;
+          const page = child >> pageShift;
+          if (pageMarks[page] === 0) pageMarks[page] = MARKED;
           if (ref !== 0) {
             stack[top] = ref;
             top = top + 1 | 0;

@@ -1,44 +1,42 @@
+import type { FastState } from "../fast_state.ts";
 import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
 
 /** A mutator's stack of roots. Use it under the thread lock. */
 export class RootStack {
-  readonly #words: Int32Array;
+  readonly #fast: FastState;
   readonly #source: RootChunks;
   /** Full chunks below the current one, on top of a 0. */
   readonly #below: number[] = [];
   /** An emptied chunk, kept so that a stack which hovers at a boundary stays cheap. */
   #above = 0;
-  #chunk = 0;
-  #top = 0;
-  #end = 0;
 
-  constructor(words: Int32Array, source: RootChunks) {
-    this.#words = words;
+  constructor(fast: FastState, source: RootChunks) {
+    this.#fast = fast;
     this.#source = source;
   }
 
   get depth(): number {
     const full = Math.max(0, this.#below.length - 1);
-    return full * CHUNK_SLOTS + this.#top - this.#chunk;
+    return full * CHUNK_SLOTS + this.#fast.stackTop - this.#fast.stackBottom;
   }
 
   push(granule: number): void {
-    if (this.#top === this.#end) this.#stepUp();
-    this.#words[this.#top++] = granule;
+    const fast = this.#fast;
+    if (fast.stackTop === fast.stackEnd) this.#stepUp();
+    fast.words[fast.stackTop++] = granule;
   }
 
   pop(): number {
-    if (this.#top === this.#chunk) this.#stepDown();
-    const top = --this.#top;
-    const granule = this.#words[top];
-    this.#words[top] = 0;
-    return granule;
+    const fast = this.#fast;
+    if (fast.stackTop === fast.stackBottom) this.#stepDown();
+    return fast.pop();
   }
 
   /** Gives up its empty chunks if they are borrowed, and says whether any was. */
   releaseBorrowed(): boolean {
     let had = this.#releaseAbove();
-    if (this.#chunk !== 0 && this.#top === this.#chunk) {
+    const { stackBottom, stackTop } = this.#fast;
+    if (stackBottom !== 0 && stackTop === stackBottom) {
       this.#leaveChunk();
       had = this.#releaseAbove() || had;
     }
@@ -54,10 +52,11 @@ export class RootStack {
 
   #stepUp(): void {
     const chunk = this.#above ||= this.#source.claim();
-    this.#below.push(this.#chunk);
+    const fast = this.#fast;
+    this.#below.push(fast.stackBottom);
     this.#above = 0;
-    this.#top = this.#chunk = chunk;
-    this.#end = chunk + CHUNK_SLOTS;
+    fast.stackTop = fast.stackBottom = chunk;
+    fast.stackEnd = chunk + CHUNK_SLOTS;
   }
 
   #stepDown(): void {
@@ -72,8 +71,9 @@ export class RootStack {
     if (this.#above !== 0) this.#source.release(this.#above);
     this.#above = 0;
     const below = this.#below.pop()!;
-    this.#above = this.#chunk;
-    this.#chunk = below;
-    this.#top = this.#end = this.#chunk && this.#chunk + CHUNK_SLOTS;
+    const fast = this.#fast;
+    this.#above = fast.stackBottom;
+    fast.stackBottom = below;
+    fast.stackTop = fast.stackEnd = below && below + CHUNK_SLOTS;
   }
 }

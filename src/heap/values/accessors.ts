@@ -1,15 +1,18 @@
 import { checkInteger, refusal } from "../../memory/checks.ts";
 import { copyToScratch } from "../../payload/scratch.ts";
 import { decodeText } from "../../payload/text.ts";
+import * as termination from "../../runtime/termination.ts";
 import type { MutatorCore } from "../mutator_core.ts";
 import * as geometry from "../geometry.ts";
-import type { SafepointState } from "../safepoint_state.ts";
+import type { FastState } from "../fast_state.ts";
 import type { References } from "../references.ts";
+import type { WriteBarrier } from "../remembered_set.ts";
 import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./checks.ts";
 import { int32, UINT32_MAX, whole } from "./checks.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { BYTE_COUNT, GRANULE_WORDS, HEADER_WORDS, REF_COUNT } = geometry;
+const { MAY_RUN_ON, stopIfTerminated } = termination;
 
 const IS_LITTLE_ENDIAN = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
 
@@ -21,16 +24,18 @@ const IS_LITTLE_ENDIAN = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
  * that share an object order them through a queue, an Area, or the atomic calls.
  */
 export class ObjectAccess {
-  readonly #safepointState: SafepointState;
+  readonly #fast: FastState;
   readonly #references: References;
+  readonly #barrier: WriteBarrier;
   readonly #words: Int32Array;
   readonly #view: DataView;
 
   /** @ignore */
   constructor(core: MutatorCore) {
     const { words } = core.space;
-    this.#safepointState = core.safepointState;
+    this.#fast = core.fast;
     this.#references = core.references;
+    this.#barrier = core.barrier;
     this.#words = words;
     this.#view = new DataView(words.buffer, words.byteOffset, words.byteLength);
   }
@@ -47,30 +52,33 @@ export class ObjectAccess {
 
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
-    // The common case is written out here and below: through a helper, a walk takes a sixth longer.
-    if (this.#safepointState.mayRead(ref) && isIndex(index)) {
-      const words = this.#words;
-      const start = Math.imul(ref, GRANULE_WORDS);
-      if (index < words[start + REF_COUNT]) {
-        return words[start + HEADER_WORDS + index | 0];
-      }
+    const fast = this.#fast;
+    if (fast.needsNoCheck(ref) && isIndex(index)) {
+      const { words } = fast;
+      const start = ref * 6 | 0;
+      if (index < words[start]) return words[start + index + 2 | 0];
     }
     return this.#getRef(ref, index);
   }
 
   /** Writes one of the object's references. `child` may be 0. */
   setRef(ref: number, index: number, child: number): void {
-    const safepointState = this.#safepointState;
-    const words = this.#words;
-    const start = safepointState.mayWrite(ref)
-      ? Math.imul(ref, GRANULE_WORDS)
-      : 0;
+    stopIfTerminated();
+    const fast = this.#fast;
     if (
-      start !== 0 && isIndex(index) && index < words[start + REF_COUNT] &&
-      (child === 0 || safepointState.mayRead(child))
+      fast.needsNoCheck(ref) && isIndex(index) &&
+      (child === 0 || fast.needsNoCheck(child))
     ) {
-      words[start + HEADER_WORDS + index | 0] = child;
-    } else this.#setRef(ref, index, child);
+      const { words } = fast;
+      const start = ref * 6 | 0;
+      if (index < words[start]) {
+        const at = start + index + 2 | 0;
+        if (fast.marks[ref] === 1) this.#barrier.beforeStore(ref, at, child);
+        words[at] = child;
+        return;
+      }
+    }
+    this.#setRef(ref, index, child);
   }
 
   /** Reads a reference atomically, and so sees all that was written before it was stored. */
@@ -82,8 +90,7 @@ export class ObjectAccess {
   /** Writes a reference atomically: the way to publish an object to threads that are reading. */
   storeRef(ref: number, index: number, child: number): void {
     const at = this.#refAt("storeRef", ref, index);
-    const granule = this.#references.granuleOrNull("storeRef", child);
-    Atomics.store(this.#words, at, granule);
+    Atomics.store(this.#words, at, this.#toStore("storeRef", ref, at, child));
   }
 
   /** Atomically writes `child` if the reference is `expected`. Returns what it was. */
@@ -95,11 +102,12 @@ export class ObjectAccess {
   ): number {
     const method = "compareExchangeRef";
     const references = this.#references;
+    const at = this.#refAt(method, ref, index);
     return references.refOf(Atomics.compareExchange(
       this.#words,
-      this.#refAt(method, ref, index),
+      at,
       references.granuleOrNull(method, expected),
-      references.granuleOrNull(method, child),
+      this.#toStore(method, ref, at, child),
     ));
   }
 
@@ -156,7 +164,7 @@ export class ObjectAccess {
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
     if (
-      IS_LITTLE_ENDIAN && this.#safepointState.mayRead(ref) &&
+      IS_LITTLE_ENDIAN && this.#fast.needsNoCheck(ref) &&
       isAligned(byteOffset)
     ) {
       const words = this.#words;
@@ -297,11 +305,21 @@ export class ObjectAccess {
 
   #setRef(ref: number, index: number, child: number): void {
     const at = this.#refAt("setRef", ref, index);
-    this.#words[at] = this.#references.granuleOrNull("setRef", child);
+    this.#words[at] = this.#toStore("setRef", ref, at, child);
+  }
+
+  /** The granule of `child`, once the barrier knows that it goes into the word `at` of `ref`. */
+  #toStore(method: string, ref: number, at: number, child: number): number {
+    const references = this.#references;
+    const granule = references.granuleOrNull(method, child);
+    this.#barrier.beforeStore(references.granuleOf(method, ref), at, granule);
+    return granule;
   }
 
   #startOf(method: string, ref: number): number {
-    const granule = this.#safepointState.needsNoCheck(ref)
+    // Written out, since JavaScriptCore inlines only four calls deep.
+    if (MAY_RUN_ON) stopIfTerminated();
+    const granule = this.#fast.needsNoCheck(ref)
       ? ref
       : this.#references.granuleOf(method, ref);
     return granule * GRANULE_WORDS | 0;
@@ -361,7 +379,7 @@ export class ObjectAccess {
 }
 
 const isIndex = (value: number): boolean =>
-  typeof value === "number" && (value | 0) === value && value >= 0;
+  typeof value === "number" && (value & 0x7fffffff) === value;
 
 const isAligned = (value: number): boolean =>
   typeof value === "number" && (value & 0x7ffffffc) === value;
