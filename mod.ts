@@ -80,6 +80,7 @@ export type {
   Layout,
   ValuesOf,
 } from "./src/heap/values/layout.ts";
+export type { View } from "./src/heap/values/view_type.ts";
 export type { Mutator } from "./src/heap/mutator.ts";
 export type {
   CollectOptions,

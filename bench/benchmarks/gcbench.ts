@@ -102,6 +102,7 @@ export const gcbench: Benchmark = {
     return [{
       name: `depth ${work.depth}`,
       work,
+      pairsWholeCurve: true,
       subjects: [mutators(gcbenchProgram(work))],
     }];
   },

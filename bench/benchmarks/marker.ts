@@ -5,6 +5,7 @@ import {
   type Graph,
   list,
   oneOwner,
+  scattered,
   subtreePerOwner,
 } from "../workloads/object_graphs.ts";
 
@@ -40,6 +41,7 @@ export const markerShapes: Benchmark = {
     markingCase("one owner", oneOwner, small),
     markingCase("half cross owners", crossing, small),
     markingCase("one long list", list, small),
+    markingCase("scattered", scattered, small),
   ],
 };
 

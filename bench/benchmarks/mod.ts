@@ -8,6 +8,7 @@ import { binaryTrees } from "./binary_trees.ts";
 import { collect } from "./collect.ts";
 import { costs } from "./costs.ts";
 import { counter, falseSharing } from "./counters.ts";
+import { documentAnswer, documentReads, documentStore } from "./document.ts";
 import { footprint } from "./footprint.ts";
 import { gcbench } from "./gcbench.ts";
 import { guard } from "./guard.ts";
@@ -17,8 +18,10 @@ import { lock } from "./lock.ts";
 import { forwarding, marker, markerShapes } from "./marker.ts";
 import { jobs, messages, requests } from "./messages.ts";
 import { mixedTypes } from "./mixed_types.ts";
+import { newPool } from "./new_pool.ts";
 import { oneToOne } from "./one_to_one.ts";
 import { overwrite } from "./overwrite.ts";
+import { pauses } from "./pauses.ts";
 import { pingPong } from "./ping_pong.ts";
 import { queue } from "./queue.ts";
 import { queueBatch } from "./queue_batch.ts";
@@ -49,7 +52,12 @@ export const BENCHMARKS: readonly Benchmark[] = [
   markerShapes,
   forwarding,
   collect,
+  newPool,
+  pauses,
   handoff,
+  documentAnswer,
+  documentStore,
+  documentReads,
   binaryTrees,
   gcbench,
   costs,

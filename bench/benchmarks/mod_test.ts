@@ -55,6 +55,10 @@ test("a library that gives wrong answers gets no figure", async () => {
       "allocation/queue, int32",
     ],
     ...["idle/consumers", "one-to-one/quiesce", "select/quiesce"],
+    ...[
+      "pauses/1×/quiesce",
+      ...["answer", "store", "reads"].map((name) => `document-${name}/quiesce`),
+    ],
     ...["jobs/quiesce", "requests/quiesce/100"],
   ];
   const steps = stepsOf(names, [2]);

@@ -29,9 +29,10 @@ const PRIMITIVES: Record<string, readonly string[]> = {
   ],
   "Marker and heap": [
     ...["marker:", "collect", "marker-", "binary-trees", "gcbench", "handoff"],
+    ...["pauses", "new-pool", "document-"],
     ...["forwarding", "costs: alloc", "size: heap", "idle: sweeper"],
     ...["stress: marker-", "stress: gc-contention", "stress: gc-handoff"],
-    "stress: fault-sweeper",
+    ...["stress: fault-sweeper", "stress: old-to-young"],
   ],
   "Several primitives": [""],
 };

@@ -6,6 +6,7 @@ import { channel, mutex, readLock } from "./multithreading.ts";
 import { boehm } from "./native/boehm.ts";
 import { cRing } from "./native/c_ring.ts";
 import { disruptor } from "./native/disruptor.ts";
+import { objectBuffer } from "./objectbuffer.ts";
 import { piscina, tinypool } from "./pools.ts";
 import { ringbufBatches, ringbufSingles } from "./ringbuf.ts";
 
@@ -24,4 +25,5 @@ export const PEERS: readonly Peer[] = [
   { benchmark: "area", subject: disruptor },
   { benchmark: "area-batch", subject: disruptor },
   { benchmark: "collect", subject: boehm },
+  { benchmark: "document-reads", subject: objectBuffer },
 ];

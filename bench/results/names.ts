@@ -5,7 +5,7 @@ import type { Entry, Metric, Series } from "./format.ts";
 
 const OUR_SUBJECTS = [
   ...["quiesce", "serial", "parallel"],
-  ...["int32 alone", "general queue", "pop on one"],
+  ...["int32 alone", "general queue", "pop on one", "full collection"],
 ];
 
 /** Whether this measures the library, and not a peer or the bare machine. */

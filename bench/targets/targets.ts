@@ -59,6 +59,7 @@ const DECLARED = ["Queue, declared 1×1", ours("one-to-one", 2)] as const;
 const AREA = ["Area, 1×1", ours("area", 2)] as const;
 const GUARD = ["Guard, 2 threads", ours("guard", 2)] as const;
 const LOCK = ["Thread lock, 2 threads", ours("lock", 2)] as const;
+const VIEW_READS = ["Reads through a view", ours("document-reads", 1)] as const;
 const ONE_PAIR = { name: "our 1×1", case: "1×1", threads: 2 };
 const ONE_THREAD = { name: "1 thread", threads: 1 };
 
@@ -76,6 +77,10 @@ const NO_ALLOCATION = 1;
 
 function limit(work: string, selector: Selector, atMost: number): Target {
   return { work, ours: selector, atMost };
+}
+
+function usualPause(old: string): Selector {
+  return ours("pauses", 1, { case: `${old} old objects`, percentile: 50 });
 }
 
 function requests(inFlight: number): readonly [string, Selector] {
@@ -170,6 +175,36 @@ export const TARGETS: readonly Target[] = [
   ratio("Full collection, 2 markers", ours("collect", 2), "Boehm", {
     atLeast: 1.5,
   }),
+  ratio(
+    "A new pool's first collection",
+    ours("new-pool", 2, { subject: "parallel" }),
+    "serial",
+    { atMost: 1 },
+  ),
+  ratio("Usual pause", usualPause("1×"), "full collection", { atMost: 0.2 }),
+  ratio(
+    "Usual pause, twice the old objects",
+    usualPause("2×"),
+    { ...usualPause("1×"), name: "half as many" },
+    { atMost: 1 },
+  ),
+  ...["binary-trees", "gcbench"].map((name) =>
+    ratio(`${name}, 2 mutators`, ours(name, 2), ONE_THREAD, { atLeast: 1.7 })
+  ),
+  ratio("binary-trees, 1 mutator", ours("binary-trees", 1), "plain objects", {
+    atLeast: 0.5,
+  }),
+  ratio(
+    "First answer from a document",
+    ours("document-answer", 2),
+    "postMessage",
+    { atMost: 1 / 50 },
+  ),
+  ratio("allocValue of it", ours("document-store", 1), "structuredClone", {
+    atLeast: 1,
+  }),
+  ratio(...VIEW_READS, "@bnaya/objectbuffer", { atLeast: 3 }),
+  ratio(...VIEW_READS, "plain object"),
   ratio(
     "Hand-off of 10,000 nodes, one path read",
     ours("handoff", 2, { case: "one path read" }),

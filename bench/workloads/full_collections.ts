@@ -7,13 +7,18 @@ import type { Graph } from "./object_graphs.ts";
 import { countNodes, nodesAtDepth } from "./trees.ts";
 import { verify } from "./verify.ts";
 
-const NODE_BYTES = 24;
+export const NODE_BYTES = 24;
 /** For the last page of each owner, which is partly empty. */
 const SPARE_BYTES = 2 ** 23;
 
 /** The `work` of a case of {@link collections}: 4.2 million nodes, or half as many. */
 export function collectedWork(small: boolean): { nodes: number } {
   return { nodes: nodesAtDepth(small ? 20 : 21) };
+}
+
+/** The size of a heap that fits a graph of `nodes`. */
+export function heapBytesFor(nodes: number): number {
+  return nodes * NODE_BYTES + SPARE_BYTES;
 }
 
 /** What is timed of each collection. */
@@ -30,7 +35,7 @@ export function collections(
     async measure({ threads, work, timing }) {
       const nodes = Number(work.nodes);
       const heap = library.Heap.create({
-        maxBytes: nodes * NODE_BYTES + SPARE_BYTES,
+        maxBytes: heapBytesFor(nodes),
         marking: "parallel",
       });
       const pool = await heap.startSweepers({
@@ -59,7 +64,7 @@ export function collections(
   };
 }
 
-function verifyCollection(
+export function verifyCollection(
   stats: HeapStats,
   nodes: number,
   threads: number,

@@ -1,5 +1,6 @@
 /** Large live graphs whose pages have chosen owners, as if many threads had made them. */
 import type { Mutator } from "../../mod.ts";
+import { Random } from "../../src/harness/random.ts";
 import { library } from "../runner/library.ts";
 import { LEFT, RIGHT } from "./trees.ts";
 
@@ -79,4 +80,19 @@ export function list(mutator: Mutator, nodes: number): number {
     last = node;
   }
   return head;
+}
+
+/** A tree of one owner whose nodes lie in no order, so that the hardware cannot prefetch them. */
+export function scattered(mutator: Mutator, nodes: number): number {
+  const random = new Random(1);
+  const refs = new Int32Array(nodes);
+  for (let made = 0; made < nodes; made++) {
+    const at = random.below(made + 1);
+    refs[made] = refs[at];
+    refs[at] = mutator.alloc(2, 0);
+  }
+  for (let i = 1; i < nodes; i++) {
+    mutator.setRef(refs[i - 1 >> 1], i % 2 === 1 ? LEFT : RIGHT, refs[i]);
+  }
+  return refs[0];
 }

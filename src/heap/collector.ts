@@ -4,6 +4,7 @@ import {
   isQuiescent,
   markInParallel,
   markSerially,
+  type YoungMarking,
 } from "../marker/marking.ts";
 import type { ObjectModel, RootSource } from "../marker/object_model.ts";
 import { declareHint } from "../memory/hints.ts";
@@ -24,8 +25,8 @@ import { forgetOld, sweep } from "./sweep.ts";
 
 /** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
 const PARALLEL_FROM_BYTES = 2 ** 20;
-/** About the objects and references in that many bytes. */
-const PARALLEL_FROM_WORK = PARALLEL_FROM_BYTES / 8;
+/** Most young markings scan fewer objects and references than this, and then wake no sweeper. */
+const BRIEF_WORK = 2 ** 15;
 
 /** The longest that a call which must not wait polls sweepers that make no progress. */
 const AT_ONCE_STALL_MS = 50;
@@ -54,6 +55,7 @@ interface Scope {
   readonly isPrivate: boolean;
   /** In ascending order, the pages that may hold roots or unmarked objects. */
   readonly pages: readonly number[];
+  readonly pageMarks: Uint8Array;
 }
 
 /** How a complete marking was made. */
@@ -66,6 +68,7 @@ export class Collector {
   marks: Uint8Array;
   readonly #space: Space;
   readonly #notes: ClaimNotes;
+  #pageMarks: Uint8Array | undefined;
 
   constructor(space: Space, notes: ClaimNotes) {
     this.#notes = notes;
@@ -90,14 +93,14 @@ export class Collector {
       markStats = this.#markSerially(scope);
     }
     const marked = now();
-    const { kind, model, pages, isPrivate } = scope;
+    const { kind, model, pages, pageMarks, isPrivate } = scope;
     const last = lastStats(space.stats);
     const old = kind === "young"
       ? last
       : forgetOld(space, wasExact ? pages.length : space.kinds.length);
-    const sweepResult = sweep(space, model, pages, old);
-    if (isPrivate) space.marks.set(model.marks);
-    this.marks = model.marks;
+    const marks = this.marks = model.marks;
+    const sweepResult = sweep(space, { marks, pageMarks }, pages, old);
+    if (isPrivate) space.marks.set(marks);
     const swept = now();
 
     const pauseMs = swept - request.since;
@@ -128,19 +131,29 @@ export class Collector {
     const { kinds, marks } = space;
     const model = space.model();
     const isPrivate = !isQuiescent(space.poolState);
+    const pageMarks = this.#pageMarks ??= new Uint8Array(kinds.length);
     if (isYoung && !isPrivate) {
-      return { kind: "young", model, isPrivate, pages: touchedPages(space) };
+      const pages = touchedPages(space);
+      pageMarks.fill(0);
+      return { kind: "young", model, isPrivate, pages, pageMarks };
     }
+    pageMarks.fill(1);
     let end = kinds.length;
     while (kinds[end - 1] === FREE) end--;
     const pages = [];
     for (let page = 0; page < end; page++) pages.push(page);
     const length = end << PAGE_SHIFT;
     if (isPrivate) declareStalledSweeper(space);
-    const own = isPrivate
-      ? { marks: new Uint8Array(length), pageMarks: new Uint8Array(end) }
-      : { marks: areExact ? marks.subarray(0, length) : marks };
-    return { kind: "full", model: { ...model, ...own }, isPrivate, pages };
+    const used = isPrivate
+      ? new Uint8Array(length)
+      : marks.subarray(0, areExact ? length : marks.length);
+    return {
+      kind: "full",
+      model: { ...model, marks: used },
+      isPrivate,
+      pages,
+      pageMarks,
+    };
   }
 
   #rootsOf({ kind, pages }: Scope): RootSource {
@@ -169,15 +182,12 @@ export class Collector {
     const hasPool = wantsPool && !scope.isPrivate && poolState.isOpen &&
       poolState.settings.count > 1;
     if (!hasPool) return this.#markSerially(scope);
-    // Of young pages, usually little is live.
-    const startsAlone = marking === "auto" && scope.kind === "young";
-    const workAlone = startsAlone ? PARALLEL_FROM_WORK : 0;
+    const workAlone = marking === "auto" ? BRIEF_WORK : 0;
     return this.#markInParallel(scope, request, workAlone);
   }
 
   #markSerially(scope: Scope): MarkStats {
-    const keepsMarks = scope.kind === "young";
-    markSerially(scope.model, this.#rootsOf(scope), { keepsMarks });
+    markSerially(scope.model, this.#rootsOf(scope), youngOf(scope, BRIEF_WORK));
     return SERIAL;
   }
 
@@ -192,8 +202,7 @@ export class Collector {
       scope.model,
       this.#rootsOf(scope),
       {
-        keepsMarks: scope.kind === "young",
-        workAlone,
+        young: youngOf(scope, workAlone),
         ...atOnce
           ? { stallTimeoutMs: AT_ONCE_STALL_MS, mayBlock: false }
           : { timeoutMs: deadline.remainingMs, mayBlock: MAY_BLOCK },
@@ -211,6 +220,13 @@ export class Collector {
         `marking to end (sweeper ${stalled.join(", ") || "unknown"})`,
     });
   }
+}
+
+function youngOf(
+  { kind, pageMarks }: Scope,
+  workAlone: number,
+): YoungMarking | undefined {
+  return kind === "young" ? { workAlone, pageMarks } : undefined;
 }
 
 function touchedPages({ touched }: Space): number[] {

@@ -21,6 +21,13 @@ export const HEADER_WORDS = 2;
 /** A weak cell's header says that it is empty, so neither marker nor accessors reach this word. */
 export const WEAK_TARGET = HEADER_WORDS;
 
+/**
+ * A value's cell has `SEALED` for its count of references, and so one that only the marker follows.
+ * Then comes the epoch in which it was made, which the sweep erases when it dies.
+ */
+export const VALUE_BODY = HEADER_WORDS;
+export const VALUE_BIRTH = HEADER_WORDS + 1;
+
 /** A card is the unit in which the write barrier remembers stores. */
 export const CARD_SHIFT = 7;
 export const PAGE_CARDS = PAGE_WORDS >> CARD_SHIFT;
@@ -36,6 +43,8 @@ export const AREA = 4;
 /** A further page of the object that starts before it. */
 export const TAIL = 5;
 export const WEAK = 6;
+/** The cells that stand for what `allocValue` has stored. */
+export const VALUE = 7;
 
 /** The largest object that shares a page. */
 export const LARGEST_CELL = PAGE_GRANULES / 2;
@@ -54,6 +63,7 @@ function sizeClasses(): number[] {
 export const CELL_GRANULES = Int32Array.from([
   ...new Array<number>(WEAK).fill(0),
   1,
+  1,
   ...sizeClasses(),
 ]);
 
@@ -65,7 +75,7 @@ export const KIND_BY_WORDS = Uint8Array.from(
   { length: LARGEST_CELL * GRANULE_WORDS + 1 },
   (_, words) =>
     CELL_GRANULES.findIndex((size, kind) =>
-      kind > WEAK && size * GRANULE_WORDS >= words
+      kind > VALUE && size * GRANULE_WORDS >= words
     ),
 );
 

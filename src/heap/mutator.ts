@@ -40,6 +40,11 @@ import type { References } from "./references.ts";
 import type { Root } from "./roots/root_table.ts";
 import type { HeapStats } from "./stats.ts";
 import { bytes, utf8 } from "./values/checks.ts";
+import { StoredValue } from "./values/stored_value.ts";
+import { allocValue } from "./values/value_body.ts";
+import { copyValue } from "./values/value_copier.ts";
+import type { View } from "./values/view_type.ts";
+import { viewOf } from "./values/views.ts";
 
 // Local constants, for the reason that accessors.ts gives.
 const { stopIfTerminated } = termination;
@@ -148,6 +153,36 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Makes an object with no references, whose bytes are `value` in UTF-8. */
   allocString(value: string): number {
     return this.allocBytes(utf8("allocString", value));
+  }
+
+  /**
+   * Stores a copy of `value`, which is anything that the type `"value"` carries, at any depth. The
+   * copy cannot be changed, so any number of threads may read it. Returns its reference.
+   */
+  allocValue(value: unknown): number {
+    return this.scope(() => allocValue(this.#core, value));
+  }
+
+  /** A copy of what {@linkcode Mutator.allocValue} stored. `T` is not checked. */
+  getValue<T = unknown>(ref: number): T {
+    return copyValue(new StoredValue(this.#core, "getValue", ref)) as T;
+  }
+
+  /**
+   * What {@linkcode Mutator.allocValue} stored, as a read-only object that reads the heap in place.
+   * It does not keep `ref` alive, and throws once that has been collected. `T` is not checked.
+   *
+   * ```ts
+   * import { Heap } from "@quiesce/quiesce";
+   *
+   * using mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
+   * const prices = { eur: new Map([["tea", 3.5]]) };
+   * using root = mutator.root(mutator.allocValue(prices));
+   * console.log(mutator.view<typeof prices>(root.ref).eur.get("tea")); // 3.5
+   * ```
+   */
+  view<T = unknown>(ref: number): View<T> {
+    return viewOf(new StoredValue(this.#core, "view", ref)) as View<T>;
   }
 
   /** The objects that have these `fields`, by name. */

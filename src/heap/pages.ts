@@ -7,7 +7,7 @@
  * A thread first looks among the pages that it used last, which may still be in its core's caches.
  */
 import { declareHint } from "../memory/hints.ts";
-import { FREE, KINDS, LARGE, TAIL } from "./geometry.ts";
+import { FREE, KINDS, LARGE, PAGE_WORDS, TAIL } from "./geometry.ts";
 import { BLANK_FROM, INCOMPLETE, MARK_STATE, type Space } from "./space.ts";
 
 /** One thread's search for pages. Every result is 0 if there is none. */
@@ -54,6 +54,14 @@ export class Pages {
   takeFree(kind: number): number {
     const { kinds } = this.#space;
     return this.#take(kinds, FREE, kind, kinds.length);
+  }
+
+  /** Takes a free page of zeros. It passes for a large object until the caller stores its kind. */
+  takeBlank(): number {
+    const page = this.takeFree(LARGE);
+    const start = page * PAGE_WORDS;
+    if (page !== 0) this.#space.words.fill(0, start, start + PAGE_WORDS);
+    return page;
   }
 
   /** Takes `count` free pages in a row for a large object, and returns the first. */

@@ -14,7 +14,6 @@
  * | `partial`     | the sweep; allocators | by page, its kind if it has free cells to claim    |
  * | `oldCounts`   | the sweep             | by page, the objects that survived in it           |
  * | `touched`     | mutators; the sweep   | by page, 1 if a young collection must look at it   |
- * | `pageMarks`   | the marker; the sweep | by page, 1 if this marking has marked in it        |
  * | `cards`       | the barrier; the sweep| see remembered_set.ts                              |
  * | `marks`       | the marker            | a byte a granule, 1 where an old object starts     |
  * | `allocEpochs` | allocators; the sweep | only in checked mode: see references.ts            |
@@ -105,7 +104,6 @@ function measure({ kibibytes, maxThreads, checked }: Settings) {
     oldCounts: part(pages * 2),
     // Whole words, since it is searched a word at a time.
     touched: part(pages + 3 & ~3),
-    pageMarks: part(pages),
     cards: part(pages * PAGE_CARDS),
     marks: part(granules),
     allocEpochs: part(checked ? granules : 0),
@@ -139,7 +137,6 @@ export class Space {
   readonly partial: Uint8Array;
   readonly oldCounts: Uint16Array;
   readonly touched: Uint8Array;
-  readonly pageMarks: Uint8Array;
   readonly cards: Uint8Array;
   readonly marks: Uint8Array;
   readonly allocEpochs: Uint8Array;
@@ -189,7 +186,6 @@ export class Space {
     this.partial = view(Uint8Array, "partial");
     this.oldCounts = view(Uint16Array, "oldCounts");
     this.touched = view(Uint8Array, "touched");
-    this.pageMarks = view(Uint8Array, "pageMarks");
     this.cards = view(Uint8Array, "cards");
     this.marks = view(Uint8Array, "marks");
     this.allocEpochs = view(Uint8Array, "allocEpochs");
@@ -228,7 +224,6 @@ export class Space {
       stride: GRANULE_WORDS,
       headerWords: HEADER_WORDS,
       marks: this.marks,
-      pageMarks: this.pageMarks,
       owners: this.owners,
       pageShift: PAGE_SHIFT,
     };

@@ -18,10 +18,11 @@ import {
   QUEUE,
   ROOTS,
   TAIL,
+  VALUE,
+  VALUE_BIRTH,
   WEAK,
   WEAK_TARGET,
 } from "./geometry.ts";
-import type { ObjectModel } from "../marker/object_model.ts";
 import { sweepRoots } from "./roots/root_chunks.ts";
 import { asWords, BLANK_FROM, type Space } from "./space.ts";
 
@@ -29,6 +30,13 @@ const MARK_WORDS_PER_PAGE = PAGE_GRANULES / 4;
 const CARD_WORDS_PER_PAGE = PAGE_CARDS / 4;
 /** Of four marks, the bits that say which objects were reached. */
 const MARK_BITS = 0x01010101;
+
+/** What a marking left. */
+export interface CompleteMarks {
+  readonly marks: Uint8Array;
+  /** By page, 0 if surely nothing but old objects is marked in it. */
+  readonly pageMarks: Uint8Array;
+}
 
 /** What a sweep left. */
 export interface SweepResult {
@@ -47,16 +55,16 @@ export function forgetOld(space: Space, end: number): SweepResult {
 /** Sweeps `pages`, which ascend. `old` is the count of the objects that were marked already. */
 export function sweep(
   space: Space,
-  model: ObjectModel,
+  marking: CompleteMarks,
   pages: readonly number[],
   old: SweepResult,
 ): SweepResult {
   const { kinds, control, oldCounts, touched } = space;
-  const { marks, pageMarks } = model;
+  const { marks, pageMarks } = marking;
   const markWords = asWords(marks);
   const cardWords = asWords(space.cards);
-  const rootsInUse = clearWeakReferences(space, model, pages);
   if (space.settings.checked) clearAllocEpochs(space, markWords, pages);
+  const rootsInUse = clearWeakReferences(space, marking, pages);
   const last = pages[pages.length - 1];
   control[BLANK_FROM] = Math.max(control[BLANK_FROM], endOf(kinds, last));
 
@@ -74,7 +82,6 @@ export function sweep(
       : kind >= WEAK
       ? countMarks(markWords, page)
       : marks[page << PAGE_SHIFT] & 1;
-    pageMarks[page] = 0;
     if (touched[page] !== 0) clearCards(cardWords, page);
     // Every collection looks for roots in these.
     touched[page] = Number(live > 0 && holdsRoots(kind));
@@ -146,13 +153,13 @@ function countMarks(markWords: Int32Array, page: number): number {
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
 
-/** Returns the pages of roots that are in use. */
+/** Those of weak cells, finalizers and views. Returns the pages of roots that are in use. */
 function clearWeakReferences(
   space: Space,
-  { marks, pageMarks }: ObjectModel,
+  { marks, pageMarks }: CompleteMarks,
   pages: readonly number[],
 ): Set<number> {
-  const { kinds, words } = space;
+  const { kinds, words, oldCounts } = space;
   const rootsInUse = new Set<number>();
   for (let i = 0; i < pages.length; i++) {
     const page = pages[i];
@@ -162,6 +169,10 @@ function clearWeakReferences(
     } else if (kind === WEAK && pageMarks[page] !== 0) {
       // A cell is made after its object, so an old one never names a young one.
       clearWeakCells(words, marks, page);
+    } else if (kind === VALUE) {
+      // A view takes its value for live while the page has this kind, and the cell its birth.
+      if (pageMarks[page] === 0 && oldCounts[page] === 0) kinds[page] = LARGE;
+      else eraseBirths(words, marks, page);
     }
   }
   return rootsInUse;
@@ -176,6 +187,13 @@ function clearWeakCells(
   for (let cell = first; cell < first + PAGE_GRANULES; cell++) {
     const at = cell * GRANULE_WORDS + WEAK_TARGET;
     if (marks[cell] === 1 && marks[words[at]] !== 1) words[at] = 0;
+  }
+}
+
+function eraseBirths(words: Int32Array, marks: Uint8Array, page: number): void {
+  const first = page << PAGE_SHIFT;
+  for (let cell = first; cell < first + PAGE_GRANULES; cell++) {
+    if (marks[cell] !== 1) words[cell * GRANULE_WORDS + VALUE_BIRTH] = 0;
   }
 }
 

@@ -8,16 +8,17 @@ import type { ObjectModel, RootSource } from "./object_model.ts";
 import { Sweeper } from "./sweeper.ts";
 import { Tracer } from "./tracer.ts";
 
-/** What a marking starts from. */
-export interface SerialOptions {
-  /** Whether what is marked stays so, and is not traced. */
-  readonly keepsMarks?: boolean;
+/** A marking that keeps the marks that there are, and does not trace those objects. It is often short. */
+export interface YoungMarking {
+  /** The objects and references that the collector scans before it wakes any sweeper. */
+  readonly workAlone: number;
+  /** All 0 at first, and then 1 for at least the pages in which it has marked. */
+  readonly pageMarks: Uint8Array;
 }
 
-/** Those, and how the collector works with the other sweepers. */
-export interface MarkingOptions extends SerialOptions {
-  /** The objects and references that it scans before it wakes any. */
-  readonly workAlone?: number;
+/** What to mark, and limits on the collector's wait for other sweepers. */
+export interface MarkingOptions {
+  readonly young?: YoungMarking;
   readonly timeoutMs?: number;
   /** Overrides the pool's setting. */
   readonly stallTimeoutMs?: number;
@@ -39,11 +40,14 @@ export interface Marking {
 export function markSerially(
   model: ObjectModel,
   roots: RootSource,
-  options: SerialOptions = {},
+  young?: YoungMarking,
 ): void {
-  if (!options.keepsMarks) blankMarks(model, 1);
   const tracer = new Tracer(model, { ...DEFAULT_SETTINGS, index: 0 });
-  roots((ref) => tracer.visit(ref));
+  if (young) tracer.traceBriefly(roots, young.workAlone, young.pageMarks);
+  else {
+    blankMarks(model, 1);
+    roots((ref) => tracer.visit(ref));
+  }
   while (tracer.hasWork) tracer.trace(DEFAULT_SETTINGS.quantum);
 }
 
@@ -64,14 +68,15 @@ export function markInParallel(
   const { counters, inboxes } = sweeper;
   let complete = false;
   const stalled: number[] = [];
-  // Blank marks that are kept may name the wrong sweeper, so such work spreads by stealing alone.
-  if (options.keepsMarks) sweeper.ignoreOwners();
-  else blankMarks(model, inboxes.settings.count);
+  const { young } = options;
+  if (!young) blankMarks(model, inboxes.settings.count);
   counters.clear();
   inboxes.begin();
   try {
-    roots((ref) => sweeper.addRoot(ref));
-    sweeper.workAlone(options.workAlone ?? 0);
+    // Blank marks that are kept may name the wrong sweeper, so young work spreads by stealing alone.
+    if (young) {
+      sweeper.tracer.traceBriefly(roots, young.workAlone, young.pageMarks);
+    } else roots((ref) => sweeper.addRoot(ref));
     let outcome: Outcome;
     do {
       sweeper.work();

@@ -22,9 +22,7 @@ function createModel() {
   owners.forEach((_, page) => owners[page] = page);
   const words = shared(Int32Array, OBJECTS * STRIDE);
   const marks = shared(Uint8Array, OBJECTS);
-  const pageMarks = shared(Uint8Array, owners.length);
-  const geometry = { stride: STRIDE, headerWords: 1, pageShift: 2 };
-  return { ...geometry, words, marks, pageMarks, owners };
+  return { words, stride: STRIDE, headerWords: 1, marks, owners, pageShift: 2 };
 }
 
 const REF = fc.nat(OBJECTS - 1);
@@ -51,14 +49,6 @@ function marksWhatAWalkReaches(model, mark) {
       assert.deepEqual(
         Array.from(model.marks, (mark) => mark & 1),
         graph.map((_, ref) => Number(ref !== 0 && reached.has(ref))),
-      );
-      assert.deepEqual(
-        [...model.pageMarks],
-        Array.from(
-          model.owners,
-          (_, page) =>
-            Number(model.marks.subarray(4 * page, 4 * page + 4).includes(1)),
-        ),
       );
     }),
     QUICK,

@@ -27,7 +27,6 @@ export function blankMarkOf(sweeper: number): number {
 /** Blanks the marks for a marking by `count` sweepers. */
 export function blankMarks(model: ObjectModel, count: number): void {
   const { marks, pageShift } = model;
-  model.pageMarks.fill(0);
   const fill = fillerOf(marks, 2 ** pageShift);
   const pages = Math.ceil(marks.length / 2 ** pageShift);
   for (let from = 0, to = 0; from < pages; from = to) {

@@ -7,8 +7,7 @@ test("every blank mark is even, and names its page's sweeper", () => {
   for (const pageShift of [0, 4]) {
     for (const count of [1, 3, 200]) {
       const marks = new Uint8Array(owners.length << pageShift).fill(1);
-      const pageMarks = new Uint8Array(owners.length);
-      blankMarks({ marks, pageMarks, owners, pageShift }, count);
+      blankMarks({ marks, owners, pageShift }, count);
       const mark = (_, ref) => 2 * (owners[ref >> pageShift] % count % 128);
       assert.ok(marks.join() === marks.map(mark).join());
     }

@@ -4,7 +4,7 @@
  *
  * A reference is a positive integer, and 0 is null. The object `ref` starts at
  * `words[ref * stride]`, which holds the number of its children; the children
- * follow, `headerWords` after the start.
+ * follow, `headerWords` after the start. A count of `SEALED` means one child.
  */
 export interface ObjectModel {
   readonly words: Int32Array;
@@ -17,12 +17,13 @@ export interface ObjectModel {
    * whoever writes it also scans the object, and at worst two of them do.
    */
   readonly marks: Uint8Array;
-  /** Marking an object also sets `pageMarks[ref >> pageShift]` to 1, so that a sweep can skip the rest. */
-  readonly pageMarks: Uint8Array;
   /** `owners[ref >> pageShift]` is the thread that allocates in that page. */
   readonly owners: Uint16Array;
   readonly pageShift: number;
 }
+
+/** Below 0, so that the heap's own bounds checks keep a program away from that child. */
+export const SEALED = -1;
 
 /** Calls `visit` with every root. Nulls and repeats are allowed. */
 export type RootSource = (visit: (ref: number) => void) => void;

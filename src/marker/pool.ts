@@ -3,10 +3,12 @@ import { retryAsync } from "../wait/async_driver.ts";
 import { Deadline } from "../wait/deadline.ts";
 import type { AsyncWaitOptions } from "../wait/deadline.ts";
 import { EventCount } from "../wait/event_count.ts";
+import { afterYield } from "../wait/event_loop.ts";
 import type { PoolState } from "./pool_state.ts";
 import { SweeperThread } from "./sweeper_thread.ts";
 import type { ObjectModel } from "./object_model.ts";
 import { checkPoolOptions, type SweeperOptions } from "./pool_options.ts";
+import { warmUp } from "./warm_up.ts";
 
 /** A worker made by the wrong script never answers, and should not hang its maker for good. */
 const DEFAULT_START_TIMEOUT_MS = 60_000;
@@ -76,6 +78,9 @@ export async function startPool(
           },
         ),
       );
+    }
+    if (threads.length > 0) {
+      for (const _ of warmUp(model)) await afterYield(undefined);
     }
     await within(
       Promise.all(threads.map((thread) => thread.joined)),

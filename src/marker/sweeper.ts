@@ -21,7 +21,7 @@ export class Sweeper {
   readonly counters: WorkCounters;
   readonly #poolState: PoolState;
   readonly #index: number;
-  readonly #tracer: Tracer;
+  readonly tracer: Tracer;
   readonly #onQuantum: (() => void) | undefined;
   /** A batch in the making for each sweeper, and how full each one is. */
   readonly #outboxes: Int32Array;
@@ -42,17 +42,19 @@ export class Sweeper {
     this.counters = new WorkCounters(poolState.words, count);
     this.#poolState = poolState;
     this.#index = index;
-    this.#tracer = new Tracer(model, { index, count, stackSize, forwardBatch });
-    this.#tracer.forwards = true;
+    this.tracer = new Tracer(model, { index, count, stackSize, forwardBatch });
+    this.tracer.forwards = true;
     this.#onQuantum = onQuantum;
     this.#outboxes = new Int32Array(count * forwardBatch);
     this.#lengths = new Int32Array(count);
     this.#stolenBatch = new Int32Array(forwardBatch);
-    for (const marks of [model.marks, model.pageMarks]) {
-      const reason =
-        "all write the same mark, and at worst two scan one object";
-      declareHint?.(marks, 0, marks.length, reason, "same-value");
-    }
+    declareHint?.(
+      model.marks,
+      0,
+      model.marks.length,
+      "all write the same mark, and at worst two scan one object",
+      "same-value",
+    );
   }
 
   /** Works and sleeps in turn, until the pool is stopped or the work throws. */
@@ -68,26 +70,15 @@ export class Sweeper {
     }
   }
 
-  /** Makes this sweeper mark whatever it finds, until it runs out of work. */
-  ignoreOwners(): void {
-    this.#tracer.forwards = false;
-  }
-
-  /** Does about `budget` of work, and shares none of it. */
-  workAlone(budget: number): void {
-    this.#tracer.trace(budget);
-    this.#sortForeign();
-  }
-
   /** Gives a root to this sweeper, which must be working. */
   addRoot(ref: number): void {
-    this.#tracer.visit(ref);
+    this.tracer.visit(ref);
     this.#sortForeign();
   }
 
   /** Marks until there is no work left here, and this sweeper is idle. */
   work(): void {
-    const tracer = this.#tracer;
+    const tracer = this.tracer;
     let budget = this.#nextQuantum();
     do {
       while (tracer.hasWork || this.#flush()) {
@@ -104,11 +95,13 @@ export class Sweeper {
 
   #nextQuantum(): number {
     const done = this.counters.add(this.#index, Counter.quanta, 0);
-    return Math.min(FIRST_QUANTUM * 2 ** done, this.inboxes.settings.quantum);
+    // An integer to the engines, which have compiled the tracer for one.
+    return Math.min(FIRST_QUANTUM * 2 ** done, this.inboxes.settings.quantum) |
+      0;
   }
 
   readonly #receive: Receiver = (words, from, to, stolen) => {
-    const tracer = this.#tracer;
+    const tracer = this.tracer;
     if (stolen) tracer.forwards = false;
     if (words[from] < 0) return tracer.pushRange(-words[from], words[from + 1]);
     for (let at = from; at < to; at++) {
@@ -123,7 +116,7 @@ export class Sweeper {
     this.counters.add(this.#index, Counter.quanta, 1);
     const running = inboxes.running;
     if (running < 0) {
-      this.#tracer.reset();
+      this.tracer.reset();
       this.#lengths.fill(0);
     } else if (running < inboxes.settings.count) this.#shareWithIdle();
   }
@@ -134,7 +127,7 @@ export class Sweeper {
    */
   #shareWithIdle(): void {
     const { inboxes } = this;
-    const tracer = this.#tracer;
+    const tracer = this.tracer;
     const { count, quantum } = inboxes.settings;
     const hasSurplus = tracer.oldest === this.#oldest || quantum === 1;
     for (let step = 1; step < count; step++) {
@@ -151,24 +144,24 @@ export class Sweeper {
   }
 
   #share(thief: number): void {
-    const length = this.#tracer.split(this.#stolenBatch);
+    const length = this.tracer.split(this.#stolenBatch);
     if (this.inboxes.send(thief, this.#stolenBatch, 0, length, true)) {
       this.counters.add(this.#index, Counter.stolen, length);
     } else {
-      for (let i = 0; i < length; i++) this.#tracer.push(this.#stolenBatch[i]);
+      for (let i = 0; i < length; i++) this.tracer.push(this.#stolenBatch[i]);
     }
   }
 
   #shareRange(thief: number): void {
-    const [from, to] = this.#tracer.splitRange();
+    const [from, to] = this.tracer.splitRange();
     this.#range.set([-from, to]);
     if (this.inboxes.send(thief, this.#range, 0, 2, true)) {
       this.counters.add(this.#index, Counter.stolen, to - from);
-    } else this.#tracer.pushRange(from, to);
+    } else this.tracer.pushRange(from, to);
   }
 
   #sortForeign(): void {
-    const tracer = this.#tracer;
+    const tracer = this.tracer;
     const { forwardBatch } = this.inboxes.settings;
     const { foreign, foreignCount } = tracer;
     const lengths = this.#lengths;
@@ -186,7 +179,7 @@ export class Sweeper {
     for (let sweeper = 0; sweeper < this.#lengths.length; sweeper++) {
       if (this.#lengths[sweeper] > 0) this.#forward(sweeper);
     }
-    return this.#tracer.hasWork;
+    return this.tracer.hasWork;
   }
 
   #forward(sweeper: number): void {
@@ -202,8 +195,8 @@ export class Sweeper {
       this.counters.add(this.#index, Counter.forwarded, length);
       return;
     }
-    this.#tracer.forwards = false;
-    for (let at = from; at < to; at++) this.#tracer.mark(this.#outboxes[at]);
+    this.tracer.forwards = false;
+    for (let at = from; at < to; at++) this.tracer.mark(this.#outboxes[at]);
   }
 
   /**

@@ -9,6 +9,7 @@ import { PoolState } from "./pool_state.ts";
 import { plantFault } from "./fault.ts";
 import type { StartMessage, SweeperMessage } from "./messages.ts";
 import { Sweeper } from "./sweeper.ts";
+import { warmUp } from "./warm_up.ts";
 
 const parent = parentPort();
 const report = (report: SweeperMessage) => parent.post(report);
@@ -22,6 +23,7 @@ parent.onMessage((message) => {
     index,
     fault && plantFault(fault),
   );
+  for (const _ of warmUp(model));
   poolState.join(index);
   report({ kind: "joined" });
   try {

@@ -1,5 +1,5 @@
 import { blankMarkOf, sweeperOfPage } from "./marks.ts";
-import type { ObjectModel } from "./object_model.ts";
+import { type ObjectModel, type RootSource, SEALED } from "./object_model.ts";
 import { PrefetchTuner } from "./prefetch_tuner.ts";
 
 /** A reference past the end of the marks is stale, and counts as marked too. */
@@ -38,6 +38,7 @@ export class Tracer {
 
   readonly #model: ObjectModel;
   readonly #options: TracerOptions;
+  #pageMarks: Uint8Array | undefined;
   #stack: Int32Array;
   #bottom = 0;
   #top = 0;
@@ -45,13 +46,28 @@ export class Tracer {
   #foreignStart = 0;
   /** Pairs of word indices: what is left to scan of each wide object. */
   readonly #wide: number[] = [];
-  readonly #tuner = new PrefetchTuner();
+  readonly #tuner: PrefetchTuner;
   /** Pairs: where an object starts, and how many children it has. */
   readonly #fifo = new Int32Array(2 * FIFO_OBJECTS);
 
-  constructor(model: ObjectModel, options: TracerOptions) {
-    this.#model = model;
-    this.#options = options;
+  constructor(
+    model: ObjectModel,
+    options: TracerOptions,
+    tuner: PrefetchTuner = new PrefetchTuner(),
+  ) {
+    this.#tuner = tuner;
+    // Spelt out, so that the engine finds one shape of each however the caller made them.
+    const { words, stride, headerWords, marks, owners, pageShift } = model;
+    this.#model = {
+      words,
+      stride,
+      headerWords,
+      marks,
+      owners,
+      pageShift,
+    };
+    const { index, count, stackSize, forwardBatch } = options;
+    this.#options = { index, count, stackSize, forwardBatch };
     this.#stack = new Int32Array(options.stackSize);
     this.foreign = new Int32Array(options.forwardBatch + BURST + SLICE);
   }
@@ -83,10 +99,10 @@ export class Tracer {
 
   /** Marks and queues `ref`, whoever owns it, unless it is marked already. */
   mark(ref: number): void {
-    const { marks, pageMarks, pageShift } = this.#model;
+    const { marks, pageShift } = this.#model;
     if ((marks[ref] ?? MARKED) === MARKED) return;
     marks[ref] = MARKED;
-    if (pageMarks[ref >> pageShift] === 0) pageMarks[ref >> pageShift] = MARKED;
+    if (this.#pageMarks !== undefined) this.#pageMarks[ref >> pageShift] = 1;
     this.push(ref);
   }
 
@@ -115,6 +131,24 @@ export class Tracer {
     }
     this.#tuner.note(granted - budget);
     return budget;
+  }
+
+  /**
+   * Visits `roots` and scans about `budget` objects and references, whoever owns them. It sets the
+   * `pageMarks` of the pages in which it marks, or all of them if it leaves work: doing so in the hot
+   * loop would cost a marking up to a quarter more.
+   */
+  traceBriefly(roots: RootSource, budget: number, pageMarks: Uint8Array): void {
+    this.forwards = false;
+    this.#pageMarks = pageMarks;
+    roots((ref) => this.visit(ref));
+    while (budget > 0 && this.hasWork) {
+      budget -= this.#top > this.#bottom
+        ? this.#scanPrefetching()
+        : this.#scanSlice();
+    }
+    this.#pageMarks = undefined;
+    if (this.hasWork) pageMarks.fill(1);
   }
 
   /**
@@ -160,8 +194,9 @@ export class Tracer {
     // A sweeper that was left behind reads freed cells, whose count may be anything.
     if (children >>> 0 > SLICE) {
       const first = ref * stride + headerWords;
-      if (children > 0) this.pushRange(first, first + children);
       this.#top--;
+      if (children > 0) this.pushRange(first, first + children);
+      else if (children === SEALED) this.visit(words[first] | 0);
       return 1;
     }
     this.#reserve(children + 1);
@@ -185,8 +220,7 @@ export class Tracer {
    * the stack: any call in here, even a rare one, slows every object.
    */
   #scanStack(budget: number): number {
-    const { words, marks, pageMarks } = this.#model;
-    const pageShift = this.#model.pageShift | 0;
+    const { words, marks } = this.#model;
     const mask = this.forwards ? 255 : MARKED;
     const ours = blankMarkOf(this.#options.index) & mask;
     const stride = this.#model.stride | 0;
@@ -224,8 +258,6 @@ export class Tracer {
         if (mark === MARKED) continue;
         if ((mark & mask) === ours) {
           marks[child] = MARKED;
-          const page = child >> pageShift;
-          if (pageMarks[page] === 0) pageMarks[page] = MARKED;
           if (ref !== 0) {
             stack[top] = ref;
             top = top + 1 | 0;
@@ -258,7 +290,7 @@ export class Tracer {
     let work = count;
     for (let i = 0; i < count; i++) {
       const from = fifo[2 * i] + headerWords;
-      const children = fifo[2 * i + 1];
+      const children = fifo[2 * i + 1] === SEALED ? 1 : fifo[2 * i + 1];
       if (children > SLICE / FIFO_OBJECTS) {
         this.pushRange(from, from + children);
       } else {
@@ -309,3 +341,16 @@ export class Tracer {
     this.#top = waiting.length;
   }
 }
+
+/**
+ * While no tracer is alive, an engine may forget their shape, and with it their compiled code. The
+ * next marking then takes twice as long.
+ */
+export const SHAPE_KEEPER: Tracer = new Tracer({
+  words: new Int32Array(0),
+  stride: 0,
+  headerWords: 0,
+  marks: new Uint8Array(0),
+  owners: new Uint16Array(0),
+  pageShift: 0,
+}, { index: 0, count: 1, stackSize: 0, forwardBatch: 0 });

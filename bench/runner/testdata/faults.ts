@@ -45,3 +45,11 @@ corrupt(
   (child, [, index]) => index === 1 ? 0 : child,
 );
 corrupt(Mutator.prototype, "getInt32", anotherValue);
+// Every record of a document is the first.
+corrupt(
+  Mutator.prototype,
+  "view",
+  ({ customers }: { customers: object[] }) => ({
+    customers: new Proxy([], { get: () => customers[0] }),
+  }),
+);

@@ -19,7 +19,7 @@ import {
 } from "../../memory/thread_table.ts";
 import type { Allocator } from "../allocator.ts";
 import { OutOfMemoryError } from "../errors.ts";
-import { LARGE, PAGE_WORDS, ROOTS } from "../geometry.ts";
+import { PAGE_WORDS, ROOTS } from "../geometry.ts";
 import type { Space } from "../space.ts";
 
 const CHUNK_WORDS = 64;
@@ -220,10 +220,9 @@ export class RootChunks {
   #borrowPage(): number {
     const { kinds, words } = this.#space;
     // Nobody looks for chunks in it until it is blank.
-    const page = this.#allocator.pages.takeFree(LARGE);
+    const page = this.#allocator.pages.takeBlank();
     if (page === 0) return 0;
     const chunk = page * PAGE_WORDS;
-    words.fill(0, chunk, chunk + PAGE_WORDS);
     words[chunk] = this.#tag;
     Atomics.store(kinds, page, ROOTS);
     this.#searchFrom = page;

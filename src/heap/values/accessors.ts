@@ -42,7 +42,7 @@ export class ObjectAccess {
 
   /** How many references the object has. */
   refCount(ref: number): number {
-    return this.#words[this.#startOf("refCount", ref) + REF_COUNT];
+    return Math.max(0, this.#words[this.#startOf("refCount", ref) + REF_COUNT]);
   }
 
   /** How many bytes the object has. */
@@ -331,7 +331,7 @@ export class ObjectAccess {
     if (isIndex(index) && index < count) return start + HEADER_WORDS + index;
     throw outOfBounds(
       method,
-      `index must be below the object's ${count} references`,
+      `index must be below the object's ${Math.max(0, count)} references`,
       index,
     );
   }

@@ -3,7 +3,7 @@ import type { BuiltIn } from "./codec.ts";
 import { damaged } from "./format.ts";
 import { cannotCopy, Refusal } from "./refusal.ts";
 
-interface ViewClass {
+export interface ViewClass {
   new (buffer: ArrayBuffer, byteOffset: number, length?: number): object;
   readonly BYTES_PER_ELEMENT?: number;
 }
@@ -25,7 +25,8 @@ const VIEW_NAMES = [
   "BigUint64Array",
 ];
 
-function viewClassOf(kind: number): ViewClass | undefined {
+/** The class that a view's first part names. */
+export function viewClassOf(kind: number): ViewClass | undefined {
   return Reflect.get(globalThis, VIEW_NAMES[kind]);
 }
 

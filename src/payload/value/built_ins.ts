@@ -59,12 +59,11 @@ const MAP: BuiltIn = {
         : `.values()[${i >> 1}]`;
     });
   },
-  read(input) {
-    const map = input.add(new Map());
+  read: (input) => input.add(new Map()),
+  fill(map: Map<unknown, unknown>, input) {
     for (let left = input.readCount(); left > 0; left -= 2) {
       map.set(input.read(), input.read());
     }
-    return map;
   },
 };
 
@@ -75,10 +74,9 @@ const SET: BuiltIn = {
     const parts = [...Set.prototype.values.call(set)];
     writeParts(parts, output, (i) => `.values()[${i}]`);
   },
-  read(input) {
-    const set = input.add(new Set());
+  read: (input) => input.add(new Set()),
+  fill(set: Set<unknown>, input) {
     for (let left = input.readCount(); left > 0; left--) set.add(input.read());
-    return set;
   },
 };
 
@@ -141,8 +139,10 @@ const ERROR: BuiltIn = {
     const [message, stack] = [input.read(), input.read()];
     if (message !== undefined) defineHidden(error, "message", message);
     defineHidden(error, "stack", stack);
-    if (input.readCount() > 0) defineHidden(error, "cause", input.read());
     return error;
+  },
+  fill(error: Error, input) {
+    if (input.readCount() > 0) defineHidden(error, "cause", input.read());
   },
 };
 
@@ -180,11 +180,13 @@ const ARRAY_BY_KEYS: BuiltIn = {
     array[2 ** 32 - 2] = undefined;
     array.length = length;
     delete array[2 ** 32 - 2];
+    return array;
+  },
+  fill(array: unknown[], input) {
     for (let key; (key = input.read()) !== null;) {
       if (typeof key !== "string") throw damaged();
       defineKey(array, key, input.read());
     }
-    return array;
   },
 };
 
@@ -202,4 +204,7 @@ export const BUILT_INS: readonly BuiltIn[] = [
 ];
 export const SPARSE_ARRAY: number = BUILT_INS.indexOf(ARRAY_BY_KEYS);
 export const BUFFER: number = BUILT_INS.indexOf(ARRAY_BUFFER);
+export const MAP_KIND: number = BUILT_INS.indexOf(MAP);
+export const SET_KIND: number = BUILT_INS.indexOf(SET);
+export const ERROR_KIND: number = BUILT_INS.indexOf(ERROR);
 export const ANY_VIEW: number = BUILT_INS.indexOf(VIEW);

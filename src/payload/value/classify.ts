@@ -12,6 +12,14 @@ const SHARED = -3;
 
 const kinds = new WeakMap<object, number>();
 
+/** Where a heap's view of a built-in object has a real one with the same parts. */
+export const AS_COPY: unique symbol = Symbol.for("quiesce.asCopy");
+
+/** `value` itself, unless it only stands for a built-in object. */
+export function copyBehind(value: object): object {
+  return (value as { [AS_COPY]?: object })[AS_COPY] ?? value;
+}
+
 /** The index in `BUILT_INS` of `value`, which is no array, or `ORDINARY`. Throws its refusal. */
 export function builtInOf(value: object, prototype: object | null): number {
   if (ArrayBuffer.isView(value)) return ANY_VIEW;
@@ -19,7 +27,10 @@ export function builtInOf(value: object, prototype: object | null): number {
   let kind = kinds.get(prototype);
   if (kind === undefined) kinds.set(prototype, kind = kindOf(prototype));
   if (kind === SHARED) throw sharedMemory("a SharedArrayBuffer");
-  if (kind === PLATFORM) throw cannotCopy(describe(value));
+  if (kind === PLATFORM) {
+    if (ArrayBuffer.isView(copyBehind(value))) return ANY_VIEW;
+    throw cannotCopy(describe(value));
+  }
   if (kind === ORDINARY) return kind;
   try {
     BUILT_INS[kind].check!(value);
@@ -27,6 +38,7 @@ export function builtInOf(value: object, prototype: object | null): number {
   } catch (error) {
     // A stack overflow.
     if (error instanceof RangeError) throw error;
+    if (copyBehind(value) !== value) return kind;
     if (isProxy(value)) throw cannotCopy(`a proxy of ${describe(value)}`);
     return ORDINARY;
   }

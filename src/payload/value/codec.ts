@@ -31,5 +31,8 @@ export interface BuiltIn {
   /** Throws unless `value`, which inherits from that class, was also made by it. */
   check?(value: object): unknown;
   write(value: never, output: ValueWriter): void;
+  /** Makes the object. It reads no part that can lead back to it. */
   read(input: ValueReader): object;
+  /** For a kind that can hold any value: reads those into the object that `read` made. */
+  fill?(object: never, input: ValueReader): void;
 }

@@ -164,7 +164,10 @@ class Decoder extends Input implements ValueReader {
 
   private readBuiltIn(kind: number): object {
     if (kind >= BUILT_INS.length) throw damaged();
-    return BUILT_INS[kind].read(this);
+    const builtIn = BUILT_INS[kind];
+    const object = builtIn.read(this);
+    builtIn.fill?.(object as never, this);
+    return object;
   }
 
   private readShapes(at: number, end: number): void {
@@ -188,7 +191,7 @@ class Decoder extends Input implements ValueReader {
   }
 }
 
-function parseBigInt(digits: string): bigint {
+export function parseBigInt(digits: string): bigint {
   return digits[0] === "-"
     ? -BigInt(`0x${digits.slice(1)}`)
     : BigInt(`0x${digits}`);

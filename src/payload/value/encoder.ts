@@ -1,17 +1,16 @@
 /** Turns a value into a message, by the rules of `structuredClone`. Each getter runs once. */
-import { describe } from "../../memory/checks.ts";
 import { BUILT_INS, SPARSE_ARRAY } from "./built_ins.ts";
-import { builtInOf, ORDINARY } from "./classify.ts";
+import { builtInOf, copyBehind, ORDINARY } from "./classify.ts";
 import type { ValueWriter } from "./codec.ts";
 import { isDense } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";
 import type { Pieces } from "./pieces.ts";
-import { cannotCopy, Refusal } from "./refusal.ts";
+import { Refusal, undefinedValue } from "./refusal.ts";
 import { SentShape } from "./sent_shapes.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
-const { ARRAY, BIGINT, BUILT_IN, FALSE, HAS_REFERENCES, HEADER_SHIFT } = format;
+const { ARRAY, BUILT_IN, FALSE, HAS_REFERENCES, HEADER_SHIFT } = format;
 const { MAX_DEPTH, NULL, OBJECT, REFERENCE, TAG_SHIFT, TRUE } = format;
 const { UNDEFINED } = format;
 
@@ -22,8 +21,6 @@ const { hasOwnProperty } = OBJECT_PROTOTYPE;
 const MOST_SEARCHED = 128;
 /** Up to this many, a loop is faster than `indexOf`. */
 const MOST_LOOPED = 16;
-/** An encoder whose memory has grown past this is not used again. */
-const MOST_KEPT_BYTES = 4 * 2 ** 20;
 
 class Encoder extends Output implements ValueWriter {
   private depth = 0;
@@ -36,10 +33,6 @@ class Encoder extends Output implements ValueWriter {
   private objectIndexes: Map<object, number> | undefined = undefined;
   private shapeCount = 0;
   private readonly shapes: (SentShape | null)[] = [null];
-
-  get isWorthKeeping(): boolean {
-    return this.words.length <= MOST_KEPT_BYTES >> 2;
-  }
 
   encode(value: unknown, maxBytes: number): Uint8Array | Pieces {
     this.maxBytes = maxBytes;
@@ -73,14 +66,8 @@ class Encoder extends Output implements ValueWriter {
   }
 
   private writeRare(value: unknown): void {
-    if (value === undefined) return this.writeWord(UNDEFINED);
-    if (typeof value !== "bigint") {
-      throw cannotCopy(
-        typeof value === "symbol" ? "a symbol" : describe(value),
-      );
-    }
-    this.writeWord(BIGINT);
-    this.writeString(value.toString(16));
+    if (value === undefined) this.writeWord(UNDEFINED);
+    else this.writeBigInt(value);
   }
 
   private writeObject(value: object): void {
@@ -163,7 +150,7 @@ class Encoder extends Output implements ValueWriter {
 
   private writeBuiltIn(kind: number, value: object): void {
     this.writeWord(kind << TAG_SHIFT | BUILT_IN);
-    BUILT_INS[kind].write(value as never, this);
+    BUILT_INS[kind].write(copyBehind(value) as never, this);
   }
 
   private writeShape(shape: SentShape): void {
@@ -223,11 +210,7 @@ export function encodeValue(
   maxBytes: number,
   indexInBatch?: number,
 ): Uint8Array | Pieces | undefined {
-  if (value === undefined) {
-    throw new Refusal(
-      "is undefined, which a receiver takes for the end; send null in its place",
-    ).toError(indexInBatch);
-  }
+  if (value === undefined) throw undefinedValue().toError(indexInBatch);
   const encoder = idle ?? new Encoder();
   idle = undefined;
   try {

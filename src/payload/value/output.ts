@@ -1,9 +1,11 @@
 /** Writes words, numbers, strings and bytes into memory that grows as need be. */
-import { CodeUnits } from "../code_units.ts";
+import { describe } from "../../memory/checks.ts";
+import { CodeUnits, type Width } from "../code_units.ts";
 import { Scratch } from "../scratch.ts";
 import { encodeTextInto } from "../text.ts";
 import * as format from "./format.ts";
 import { Pieces, SHORTEST_PIECE } from "./pieces.ts";
+import { cannotCopy } from "./refusal.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { FLOAT, LONG_UTF16, LONG_UTF8, LONGEST_SHORT_STRING } = format;
@@ -11,6 +13,8 @@ const { LONG_LATIN1, SHORT_LATIN1, SHORT_UTF16, STRING_PIECE, TAG_SHIFT } =
   format;
 
 const FIRST_BYTES = 16 * 1024;
+/** An output whose memory has grown past this is not used again. */
+const MOST_KEPT_BYTES = 4 * 2 ** 20;
 /** With fewer bytes, the two copies that a piece saves cost less than its upkeep. */
 const SHORTEST_STRING_PIECE = 4096;
 /** How many code units of a long string show whether it is mostly ASCII. */
@@ -18,6 +22,13 @@ const SAMPLES = 8;
 
 /** Thrown once a message is sure to be longer than its ring takes. */
 export class TooLong {}
+
+/** Whether twice `value` is its token. */
+export const isSmallInteger = (value: number): boolean =>
+  Number.isInteger(value) && value < 1073741824 && value >= -1073741824 &&
+  (value !== 0 || 1 / value > 0);
+// V8 loads an export at each use, even in its own module.
+const fitsToken = isSmallInteger;
 
 export class Output {
   /** The next word to write. */
@@ -30,6 +41,10 @@ export class Output {
   private bytes: Uint8Array = this.scratch.bytes;
   private floats = new DataView(this.scratch.bytes.buffer);
   private units = new CodeUnits(this.scratch.bytes);
+
+  get isWorthKeeping(): boolean {
+    return this.words.length <= MOST_KEPT_BYTES >> 2;
+  }
 
   /** Returns the first of `count` words that are the caller's to fill. `words` may be new. */
   take(count: number): number {
@@ -45,10 +60,7 @@ export class Output {
   }
 
   writeNumber(value: number): void {
-    if (
-      Number.isInteger(value) && value < 1073741824 && value >= -1073741824 &&
-      (value !== 0 || 1 / value > 0)
-    ) return this.writeWord(value << 1);
+    if (fitsToken(value)) return this.writeWord(value << 1);
     const at = this.take(3);
     this.words[at] = FLOAT;
     this.floats.setFloat64(4 * at + 4, value, true);
@@ -76,6 +88,17 @@ export class Output {
     this.units.writeUtf16(text, wideStart);
   }
 
+  /** Refuses any other primitive that has no token, and a function. */
+  writeBigInt(value: unknown): void {
+    if (typeof value !== "bigint") {
+      throw cannotCopy(
+        typeof value === "symbol" ? "a symbol" : describe(value),
+      );
+    }
+    this.writeWord(format.BIGINT);
+    this.writeString(value.toString(16));
+  }
+
   /** A key is never a piece, since a receiver knows a shape by its words. */
   writeKey(key: string): void {
     if (key.length > LONGEST_SHORT_STRING) this.writeLongString(key, false);
@@ -85,14 +108,21 @@ export class Output {
   /** Writes the bytes of a buffer. */
   writeContents(bytes: Uint8Array): void {
     this.writeNumber(bytes.length);
-    if (bytes.length < SHORTEST_PIECE) {
-      const start = this.takeBytes(bytes.length);
-      this.bytes.set(bytes, start);
-    } else (this.pieces ??= new Pieces()).add(bytes, 0);
+    if (bytes.length < SHORTEST_PIECE) this.writeBytes(bytes);
+    else (this.pieces ??= new Pieces()).add(bytes, 0);
   }
 
-  private writeLongString(text: string, mayBePiece: boolean): void {
-    const width = this.units.isLatin1(text) ? 1 : 2;
+  protected writeBytes(bytes: Uint8Array): void {
+    const start = this.takeBytes(bytes.length);
+    this.bytes.set(bytes, start);
+  }
+
+  protected widthOf(text: string): Width {
+    return this.units.isLatin1(text) ? 1 : 2;
+  }
+
+  protected writeLongString(text: string, mayBePiece: boolean): void {
+    const width = this.widthOf(text);
     const byteLength = width * text.length;
     // UTF-8 is faster in a browser, and may be shorter than UTF-16. Neither may keep a text from fitting.
     const isTight = 2 * byteLength > this.maxBytes;
@@ -106,6 +136,11 @@ export class Output {
       if (pieces.pieceBytes > this.maxBytes) throw new TooLong();
       return this.writeWord(STRING_PIECE);
     }
+    this.writeCodeUnits(text, width);
+  }
+
+  protected writeCodeUnits(text: string, width: Width): void {
+    const byteLength = width * text.length;
     this.writeWord(width === 1 ? LONG_LATIN1 : LONG_UTF16);
     this.writeWord(byteLength);
     const start = this.takeBytes(byteLength);

@@ -55,7 +55,8 @@ export class ReceivedShape {
   /** Counts an object that was made without `make`. */
   countUse(): void {
     if (++this.uses !== USES_BEFORE_COMPILING) return;
-    if (mayCompile && this.entry !== undefined) this.make = compile(this.keys);
+    const { keys } = this;
+    if (mayCompile && keys.length <= MOST_KEYS) this.make = compile(keys);
   }
 }
 

@@ -29,12 +29,19 @@ export class Refusal {
   }
 
   /** `index` is that of the value in a batch. */
-  toError(index: number | undefined): TypeError {
+  toError(index: number | undefined, verb = "send"): TypeError {
     const root = index === undefined ? "value" : `values[${index}]`;
     return new TypeError(
-      `Cannot send the value: ${root}${this.#path} ${this.#cause}`,
+      `Cannot ${verb} the value: ${root}${this.#path} ${this.#cause}`,
     );
   }
+}
+
+/** The refusal of `undefined` as the whole value. */
+export function undefinedValue(): Refusal {
+  return new Refusal(
+    "is undefined, which a receiver takes for the end; send null in its place",
+  );
 }
 
 /** The refusal of `what`, which `structuredClone` cannot copy or the type `"value"` does not. */

@@ -41,9 +41,7 @@ function modelOf(graph: Graph): ObjectModel {
     words.set([children.length, ...children], (index + 1) * STRIDE);
   });
   const marks = new Uint8Array(new SharedArrayBuffer(refs));
-  const pageMarks = new Uint8Array(new SharedArrayBuffer(refs));
-  const geometry = { stride: STRIDE, headerWords: 1, pageShift: 0 };
-  return { ...geometry, words, marks, pageMarks, owners };
+  return { words, stride: STRIDE, headerWords: 1, marks, owners, pageShift: 0 };
 }
 
 /** Runs one marking. If it reports `complete`, all must be marked and no sweeper still working. */
