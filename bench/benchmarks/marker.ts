@@ -9,7 +9,7 @@ import {
   subtreePerOwner,
 } from "../workloads/object_graphs.ts";
 
-const FORWARD_BATCHES = [1, 4, 16, 64, 256, 1024];
+const FORWARD_BATCHES = [1, 4, 16, 32, 64, 256, 1024];
 
 function markingCase(name: string, graph: Graph, small: boolean): Case {
   const subject = collections(graph, "marking");

@@ -24,7 +24,7 @@ import { type HeapStats, lastStats, writeStats } from "./stats.ts";
 import { forgetOld, sweep } from "./sweep.ts";
 
 /** Below this many bytes in use, marking is over before a sleeping sweeper is of any help. */
-const PARALLEL_FROM_BYTES = 2 ** 20;
+const PARALLEL_FROM_BYTES = 2 ** 21;
 /** Most young markings scan fewer objects and references than this, and then wake no sweeper. */
 const BRIEF_WORK = 2 ** 15;
 

@@ -26,7 +26,7 @@ export interface PoolSettings {
 /** What a pool uses unless told otherwise. */
 export const DEFAULT_SETTINGS: PoolSettings = {
   count: 1,
-  forwardBatch: 64,
+  forwardBatch: 32,
   inboxSlots: MAX_INBOX_SLOTS,
   stackSize: 1024,
   quantum: 8192,

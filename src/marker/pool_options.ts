@@ -32,7 +32,7 @@ export interface SweeperOptions extends AsyncWaitOptions {
    * It is given the URL at which the library would look for that module.
    */
   createWorker?: (url: URL) => WorkerLike;
-  /** How many references go to another sweeper at once, at most. Default 64. */
+  /** How many references go to another sweeper at once, at most. Default 32. */
   forwardBatch?: number;
   /**
    * How long the collector waits while no sweeper makes progress, before it throws the marks away

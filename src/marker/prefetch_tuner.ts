@@ -9,7 +9,7 @@ const MEMORY_BOUND_MS = 10e-6;
 /**
  * Decides whether a tracer prefetches, by timing the other way now and then.
  *
- * Prefetching halves the time on a graph that is scattered over memory, and doubles it on one that
+ * Prefetching takes a quarter off the time on a graph scattered over memory, and doubles it on one that
  * the hardware prefetches already. Addresses alone do not tell which a graph is; the clock does.
  */
 export class PrefetchTuner {
