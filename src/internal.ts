@@ -9,6 +9,7 @@ export {
   serveAsSweeper,
   stopSweepers,
 } from "./heap/inspection.ts";
+export { WriteBarrier } from "./heap/remembered_set.ts";
 export { SKIP_CHANNEL_ROOTS } from "./heap/options.ts";
 export { PLANT_FAULT, POOL_SETTINGS } from "./marker/pool_options.ts";
 export type { PoolSettings } from "./marker/pool_defaults.ts";

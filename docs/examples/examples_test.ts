@@ -19,6 +19,10 @@ const PRINTS = {
     "killed: Error",
     "after: [4,5,6]",
   ],
+  "shared_document.ts": [
+    ...Array(3).fill("a worker has seen version 20"),
+    "sku-7 costs 27",
+  ],
   "shared_tree.ts": ["10007 keys", "10007 objects live", "0 objects live"],
 };
 

@@ -126,9 +126,8 @@ export const HEAP_MUTANTS: readonly Mutant[] = [
   {
     name: "heap-page-without-cas",
     file: "heap/pages.ts",
-    from:
-      "Atomics.compareExchange(this.#space.kinds, page, FREE, kind) === FREE",
-    to: "Atomics.store(this.#space.kinds, page, kind) === kind",
+    from: "Atomics.compareExchange(table, page, from, to) === from",
+    to: "Atomics.store(table, page, to) === to",
     first: "heap-allocate",
   },
   {

@@ -11,12 +11,14 @@ import { RACE_MUTANTS } from "./race_mutants.ts";
 import { REPAIR_MUTANTS } from "./repair_mutants.ts";
 import { SELECT_MUTANTS } from "./select_mutants.ts";
 import { STORE_MUTANTS } from "./store_mutants.ts";
+import { YOUNG_MUTANTS } from "./young_mutants.ts";
 
 export const MUTANTS: readonly Mutant[] = [
   ...QUEUE_MUTANTS,
   ...GATE_MUTANTS,
   ...AREA_MUTANTS,
   ...HEAP_MUTANTS,
+  ...YOUNG_MUTANTS,
   ...REPAIR_MUTANTS,
   ...ENDING_MUTANTS,
   ...RACE_MUTANTS,

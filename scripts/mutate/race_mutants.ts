@@ -121,8 +121,8 @@ const WEAKENED: readonly Mutant[] = [
   {
     name: "heap-epoch-read-unlocked",
     file: "heap/allocator.ts",
-    from: "this.#words = space.words;",
-    to: "this.#words = space.words; this.#epoch = space.control[EPOCH];",
+    from: "this.words = space.words;",
+    to: "this.words = space.words; this.#epoch = space.control[EPOCH];",
     first: "heap-allocate",
   },
   {

@@ -5,7 +5,7 @@ import { BLANK_FROM, EPOCH, type Space } from "./space.ts";
 
 // Local constants, for the reason that accessors.ts gives.
 const { CELL_GRANULES, GRANULE_WORDS, KIND_BY_WORDS, LARGE } = geometry;
-const { BYTE_COUNT, HEADER_WORDS, REF_COUNT, VALUE } = geometry;
+const { BYTE_COUNT, HEADER_WORDS, REF_COUNT } = geometry;
 const { PAGE_GRANULES, PAGE_SHIFT, PAGE_WORDS, wordsFor } = geometry;
 
 /** The kind of page whose cells are one granule. */
@@ -131,22 +131,14 @@ export class Allocator {
   }
 
   #nextPage(kind: number): boolean {
-    const partial = this.pages.takePartial(kind);
-    const first = (partial || this.#takeFree(kind)) << PAGE_SHIFT;
-    if (first === 0) return false;
+    const page = this.pages.takeForCells(kind);
+    if (page === 0) return false;
+    const first = page << PAGE_SHIFT;
     const run = this.runs[kind];
     run.next = first;
     run.pageEnd = first + PAGE_GRANULES - PAGE_GRANULES % run.size;
-    run.end = partial === 0 ? run.pageEnd : first;
+    run.end = this.#space.oldCounts[page] === 0 ? run.pageEnd : first;
     return true;
-  }
-
-  #takeFree(kind: number): number {
-    if (kind !== VALUE) return this.pages.takeFree(kind);
-    // What the page held before must not pass for the cell of a view that has outlived its value.
-    const page = this.pages.takeBlank();
-    if (page !== 0) Atomics.store(this.#space.kinds, page, VALUE);
-    return page;
   }
 
   #placeLarge(refCount: number, byteCount: number): number {

@@ -4,11 +4,12 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { assert } from "../harness/assert_fixture.ts";
 import { QUICK } from "../harness/property_fixture.ts";
-import { allocateAs } from "./inspection.ts";
+import { allocateAs, collectYoung } from "./inspection.ts";
 import { POOL_SETTINGS } from "../marker/pool_options.ts";
 import { MIB, withHeap } from "./heap_fixture.ts";
 
 const CAPACITY = 3;
+const WIDTHS = [300, 4000];
 const SIZES = [0, 1, 16, 17, 200, 6100, 6200, 30_000];
 
 class World {
@@ -19,6 +20,8 @@ class World {
   /** Every object with a finalizer, and how often that has run. */
   watched = new Map();
   made = 0;
+  /** What survived the last collection, if the model has seen every one since the last audit. */
+  old = undefined;
 
   constructor(mutator) {
     this.mutator = mutator;
@@ -71,13 +74,44 @@ class World {
   audit() {
     const { mutator } = this;
     const reached = this.reachable();
-    assert.equal(mutator.collect().liveObjects, reached.size);
-    for (const { ref, children, bytes, target } of reached) {
+    const { liveObjects, collections } = mutator.collect();
+    assert.equal(liveObjects, reached.size);
+    this.old = { objects: reached, collections };
+    this.compare(reached);
+  }
+
+  /** A young collection keeps the old objects, and all that they or the roots reach. */
+  auditYoung() {
+    const kept = new Set([...this.reachable(), ...this.old?.objects ?? []]);
+    for (const { children } of kept) {
+      for (const child of children) if (child) kept.add(child);
+    }
+    const { kind, liveObjects, collections } = collectYoung(this.mutator);
+    this.mutator.runFinalizers();
+    if (kind === "full" || collections - 1 !== this.old?.collections) {
+      this.old = undefined;
+      return this.compareContents(this.reachable());
+    }
+    assert.equal(liveObjects, kept.size);
+    this.old = { objects: kept, collections };
+    this.compare(kept);
+  }
+
+  compareContents(objects) {
+    const { mutator } = this;
+    for (const { ref, children, bytes } of objects) {
       assert.equal(Buffer.compare(mutator.getBytes(ref), bytes), 0);
       assert.deepEqual(
         children.map((_, i) => mutator.getRef(ref, i)),
         children.map((child) => child?.ref ?? 0),
       );
+    }
+  }
+
+  compare(reached) {
+    const { mutator } = this;
+    this.compareContents(reached);
+    for (const { ref, target } of reached) {
       if (target) {
         assert.equal(mutator.deref(ref), reached.has(target) ? target.ref : 0);
       }
@@ -92,7 +126,9 @@ const STEPS = {
   alloc(world, a, b) {
     allocateAs(world.mutator, a % 3);
     const bytes = new Uint8Array(SIZES[b % SIZES.length]).fill(++world.made);
-    const children = new Array(a % 11 === 0 ? 300 : a % 4).fill(undefined);
+    const children = new Array(a % 11 === 0 ? WIDTHS[b % 2] : a % 4).fill(
+      undefined,
+    );
     const ref = world.mutator.alloc(children.length, bytes.length);
     world.mutator.setBytes(ref, 0, bytes);
     world.keep({ ref, children, bytes });
@@ -103,7 +139,16 @@ const STEPS = {
         if (children.length === 0) return;
         const index = (a ^ b) % children.length;
         children[index] = b % 5 === 0 ? undefined : child;
-        world.mutator.setRef(ref, index, children[index]?.ref ?? 0);
+        const { mutator } = world;
+        const target = children[index]?.ref ?? 0;
+        if (a % 3 < 2) {
+          mutator[a % 3 ? "setRef" : "storeRef"](ref, index, target);
+        } else {mutator.compareExchangeRef(
+            ref,
+            index,
+            mutator.getRef(ref, index),
+            target,
+          );}
       })),
   pop(world) {
     if (world.stack.length > 0) {
@@ -138,10 +183,12 @@ const STEPS = {
     world.send(world.unread, (ref) => world.area.writer.tryWrite(ref), a),
   read: (world) => world.receive(world.unread, world.area.reader.tryRead()),
   audit: (world) => world.audit(),
+  auditYoung: (world) => world.auditYoung(),
 };
 
 const NAMES = [
   ...Object.keys(STEPS),
+  "auditYoung",
   "alloc",
   "alloc",
   "link",

@@ -7,7 +7,7 @@
  * A thread first looks among the pages that it used last, which may still be in its core's caches.
  */
 import { declareHint } from "../memory/hints.ts";
-import { FREE, KINDS, LARGE, PAGE_WORDS, TAIL } from "./geometry.ts";
+import { FREE, KINDS, LARGE, PAGE_WORDS, TAIL, VALUE } from "./geometry.ts";
 import { BLANK_FROM, INCOMPLETE, MARK_STATE, type Space } from "./space.ts";
 
 /** One thread's search for pages. Every result is 0 if there is none. */
@@ -43,30 +43,35 @@ export class Pages {
     this.#searchFrom = 0;
   }
 
-  /** Takes a page of `kind` that has free cells: those that are not marked. */
-  takePartial(kind: number): number {
-    const { control, partial } = this.#space;
-    if (control[MARK_STATE] === INCOMPLETE) return 0;
-    return this.#take(partial, kind, 0, control[BLANK_FROM]);
-  }
-
-  /** Takes a free page, and gives it `kind`. */
-  takeFree(kind: number): number {
-    const { kinds } = this.#space;
-    return this.#take(kinds, FREE, kind, kinds.length);
+  /** Takes a page for cells of `kind`. Those of its cells that are not marked are free. */
+  takeForCells(kind: number): number {
+    const { control, kinds, partial } = this.#space;
+    const mayRecycle = control[MARK_STATE] !== INCOMPLETE;
+    // It is blanked first: what it held must not pass for the cell of a view that has outlived its value.
+    const first = kind === VALUE ? LARGE : kind;
+    const page = (mayRecycle && this.#takeOwn(partial, kind, 0)) ||
+      this.#takeOwn(kinds, FREE, first) ||
+      (mayRecycle && this.#takeAny(partial, kind, 0, control[BLANK_FROM])) ||
+      this.#takeAny(kinds, FREE, first, kinds.length);
+    if (page !== 0 && kinds[page] !== kind) {
+      Atomics.store(kinds, this.#blank(page), kind);
+    }
+    return page;
   }
 
   /** Takes a free page of zeros. It passes for a large object until the caller stores its kind. */
   takeBlank(): number {
-    const page = this.takeFree(LARGE);
-    const start = page * PAGE_WORDS;
-    if (page !== 0) this.#space.words.fill(0, start, start + PAGE_WORDS);
-    return page;
+    const page = this.takeSpan(1);
+    return page && this.#blank(page);
   }
 
   /** Takes `count` free pages in a row for a large object, and returns the first. */
   takeSpan(count: number): number {
-    if (count === 1) return this.takeFree(LARGE);
+    const { kinds } = this.#space;
+    if (count === 1) {
+      return this.#takeOwn(kinds, FREE, LARGE) ||
+        this.#takeAny(kinds, FREE, LARGE, kinds.length);
+    }
     const lowest = this.#lowest[FREE];
     const page = this.#findSpan(Math.max(this.#searchFrom, lowest), count) ||
       this.#findSpan(lowest, count);
@@ -74,23 +79,36 @@ export class Pages {
     return page && this.#adopt(page);
   }
 
-  /** Takes a page before `end`, by changing its entry in `table` from `kind` to `taken`. */
-  #take(table: Uint8Array, kind: number, taken: number, end: number): number {
+  /** Takes a page that this thread used last, by changing its entry in `table` from `kind` to `taken`. */
+  #takeOwn(table: Uint8Array, kind: number, taken: number): number {
     const { control, owners } = this.#space;
     const owner = this.#owner;
-    const usedEnd = control[BLANK_FROM];
+    const end = control[BLANK_FROM];
     let page = this.#nextOwn[kind];
     while (
-      page < usedEnd &&
+      page < end &&
       !(owners[page] === owner && tryChange(table, page, kind, taken))
     ) page++;
     this.#nextOwn[kind] = page;
-    if (page < usedEnd) return this.#adopt(page);
+    return page < end ? this.#adopt(page) : 0;
+  }
 
-    page = this.#lowest[kind];
+  /** The same for the lowest page before `end`, whoever used it. */
+  #takeAny(
+    table: Uint8Array,
+    kind: number,
+    taken: number,
+    end: number,
+  ): number {
+    let page = this.#lowest[kind];
     while (page < end && !tryChange(table, page, kind, taken)) page++;
     this.#lowest[kind] = page;
     return page < end ? this.#adopt(page) : 0;
+  }
+
+  #blank(page: number): number {
+    this.#space.words.fill(0, page * PAGE_WORDS, (page + 1) * PAGE_WORDS);
+    return page;
   }
 
   #adopt(page: number): number {

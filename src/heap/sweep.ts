@@ -84,8 +84,9 @@ export function sweep(
       : marks[page << PAGE_SHIFT] & 1;
     if (touched[page] !== 0) clearCards(cardWords, page);
     // Every collection looks for roots in these.
-    touched[page] = Number(live > 0 && holdsRoots(kind));
-    if (kind === FREE || kind === TAIL || page < space.firstPage) continue;
+    const isSetAside = page < space.firstPage;
+    touched[page] = Number(isSetAside || (live > 0 && holdsRoots(kind)));
+    if (kind === FREE || kind === TAIL || isSetAside) continue;
 
     if (kind >= WEAK) {
       const size = CELL_GRANULES[kind];

@@ -5,6 +5,9 @@ import { assert } from "../harness/assert_fixture.ts";
 import { QUICK } from "../harness/property_fixture.ts";
 import { PoolState } from "./pool_state.ts";
 import { isQuiescent, markInParallel, markSerially } from "./marking.ts";
+import { blankMarks } from "./marks.ts";
+import { PrefetchTuner } from "./prefetch_tuner.ts";
+import { Tracer } from "./tracer.ts";
 import { startPool } from "./pool.ts";
 import { POOL_SETTINGS } from "./pool_options.ts";
 
@@ -59,6 +62,29 @@ test("a serial marking marks what a walk reaches", () => {
   const model = createModel();
   return marksWhatAWalkReaches(model, (roots) => markSerially(model, roots));
 });
+
+for (const count of [1, COUNT]) {
+  test(`a tracer that always prefetches marks what a walk reaches, among ${count}`, () => {
+    const model = createModel();
+    // With a clock that measures nothing, it never changes its mind.
+    const tuner = new PrefetchTuner(() => NaN);
+    tuner.prefetches = true;
+    const options = { index: 0, count, stackSize: 1, forwardBatch: 2 };
+    return marksWhatAWalkReaches(model, (roots) => {
+      const tracer = new Tracer(model, options, tuner);
+      tracer.forwards = true;
+      blankMarks(model, count);
+      roots((ref) => ref && tracer.mark(ref));
+      while (tracer.hasWork) {
+        tracer.trace(16);
+        while (tracer.foreignCount > 0) {
+          tracer.mark(tracer.foreign[--tracer.foreignCount]);
+        }
+      }
+      assert.ok(tuner.prefetches);
+    });
+  });
+}
 
 test("the work of sweepers that never joined stays with the collector", () => {
   const [poolState, model] = [createPoolState(), createModel()];

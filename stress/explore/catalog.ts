@@ -12,6 +12,7 @@ import { GUARD_CASES } from "./cases/guard.ts";
 import { HEAP_CASES } from "./cases/heap.ts";
 import { HEAP_KILL_CASES } from "./cases/heap_kills.ts";
 import { HEAP_RACE_CASES } from "./cases/heap_races.ts";
+import { HEAP_YOUNG_CASES } from "./cases/heap_young.ts";
 import { LOCK_CASES } from "./cases/lock.ts";
 import { MARKER_CASES } from "./cases/marker.ts";
 import { ONE_TO_ONE_CASES } from "./cases/one_to_one.ts";
@@ -46,6 +47,7 @@ export const CASES: readonly CatalogEntry[] = [
   ...SELECT_CASES,
   ...MARKER_CASES,
   ...HEAP_CASES,
+  ...HEAP_YOUNG_CASES,
   ...HEAP_RACE_CASES,
   ...HEAP_KILL_CASES,
 ];

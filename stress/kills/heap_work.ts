@@ -5,6 +5,7 @@ import type {
   RefReaderHandle,
   RefWriterHandle,
 } from "../../mod.ts";
+import { collectYoung } from "../../src/internal.ts";
 import { park } from "../faults/heap_setup.ts";
 import { type Ledger, receiving, sending } from "../oracles/ledger.ts";
 import { messageId } from "../oracles/message_id.ts";
@@ -13,6 +14,7 @@ import {
   checkNode,
   growTree,
   idOf,
+  setChild,
 } from "../oracles/object_contents.ts";
 import { SenderOrder } from "../oracles/sender_order.ts";
 import type { Member, Work } from "./target.ts";
@@ -81,6 +83,12 @@ export function mutate(input: HeapInput, member: Member): Work {
       kept[index] = keepTree();
       return true;
     },
+    function replaceBranch() {
+      const { root } = random.pick(kept);
+      const branch = growTree(mutator, random.uint32() | 0, SENT_DEPTH);
+      setChild(mutator, root.ref, random.below(2), branch);
+      return true;
+    },
     function makeGarbage() {
       allocNode(mutator, thread, 0, random.pick(FILL_WORDS));
       return true;
@@ -114,9 +122,9 @@ export function mutate(input: HeapInput, member: Member): Work {
   return {
     step() {
       if (!random.chance(COLLECT_CHANCE)) return random.pick(calls)();
-      mutator.collect({
-        marking: random.pick(["serial", "parallel"] as const),
-      });
+      const marking = random.pick(["serial", "parallel", undefined] as const);
+      if (marking === undefined) collectYoung(mutator);
+      else mutator.collect({ marking });
       return true;
     },
     finish() {

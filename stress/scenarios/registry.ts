@@ -15,6 +15,7 @@ import { markerCycles } from "./marker_cycles.ts";
 import { markerTermination } from "./marker_termination.ts";
 import { messageSizes } from "./message_sizes.ts";
 import { mixedPayloads } from "./mixed_payloads.ts";
+import { oldToYoung } from "./old_to_young.ts";
 import { oneToOne } from "./one_to_one.ts";
 import { overwriteFeed } from "./overwrite_feed.ts";
 import { queueMpmc } from "./queue_mpmc.ts";
@@ -32,6 +33,7 @@ export const SCENARIOS: readonly Scenario[] = [
   markerTermination,
   gcContention,
   gcHandoff,
+  oldToYoung,
   mixedPayloads,
   messageSizes,
   selectFanIn,

@@ -1,6 +1,6 @@
 /** Bugs for the scenarios of the heap to find. */
 import { Heap } from "../../mod.ts";
-import { Mutator } from "../../src/internal.ts";
+import { Mutator, WriteBarrier } from "../../src/internal.ts";
 import { PLANT_FAULT, SKIP_CHANNEL_ROOTS } from "../../src/internal.ts";
 import { type PlantedBug, replace } from "./planted_bug.ts";
 
@@ -79,6 +79,12 @@ export const HEAP_BUGS: readonly PlantedBug[] = [
         if (index === 0) this.setInt32(node, this.byteCount(node) - 4, 0);
         storeRef(table, index, node);
       }),
+  },
+  {
+    scenario: "old-to-young",
+    description: "the write barrier is off",
+    failure: /lost: object \d+ /,
+    install: () => replace(WriteBarrier.prototype, "beforeStore", () => {}),
   },
   {
     scenario: "gc-handoff",

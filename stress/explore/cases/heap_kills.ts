@@ -2,7 +2,11 @@
 import assert from "node:assert/strict";
 import { Heap, type Mutator } from "../../../mod.ts";
 import type { Case, Thread } from "../../../src/explore/case.ts";
-import { allocateAs, openSweepers } from "../../../src/internal.ts";
+import {
+  allocateAs,
+  collectYoung,
+  openSweepers,
+} from "../../../src/internal.ts";
 import { serveAsSweeper, stopSweepers } from "../../../src/internal.ts";
 import { type CatalogEntry, entry } from "../catalog_entry.ts";
 import { announce, awaitWord } from "../helpers/announce.ts";
@@ -10,6 +14,7 @@ import { checkPair, heapCase, type HeapScript } from "../helpers/heap_case.ts";
 import type { HeapSetup, HeapShared } from "../helpers/heap_case.ts";
 import { makePair, NO_CHANNEL, pair } from "../helpers/heap_case.ts";
 import { THROUGH_AREA, throughQueue } from "../helpers/heap_case.ts";
+import { WITH_OLD_OBJECT } from "../helpers/heap_case.ts";
 import {
   ONE_PREEMPTION,
   recoverAtOnce,
@@ -123,6 +128,26 @@ export const HEAP_KILL_CASES: readonly CatalogEntry[] = [
         mutator.collect();
       },
       watcher: outliving,
+    }),
+  ),
+  entry(
+    "heap-kill-young",
+    "A pair that a killed thread stored in an old object, or was marking, survives whole",
+    killCase(WITH_OLD_OBJECT, {
+      victim(mutator, old, thread) {
+        mutator.storeRef(old, 0, pair(mutator, thread, 2));
+        collectYoung(mutator);
+      },
+      async watcher(mutator, old, thread) {
+        await mutator.idle(recoverAtOnce(thread));
+        thread.uninterrupted(() => {
+          const other = mutator.pushRoot(makePair(mutator, 3));
+          const stored = mutator.loadRef(old, 0);
+          assert.equal(collectYoung(mutator).liveObjects, stored ? 5 : 3);
+          if (stored) checkPair(mutator, stored, 2);
+          checkPair(mutator, other, 3);
+        });
+      },
     }),
   ),
   entry(

@@ -51,11 +51,13 @@ export interface HeapSetup<Extra, Opened> {
   prepare(mutator: Mutator, heap: Heap): Extra;
   /** Runs in each thread, before its script. */
   open(mutator: Mutator, shared: HeapShared<Extra>): Opened;
+  /** Runs after all threads, and gives up what `prepare` has left alive. */
+  finish?(mutator: Mutator, extra: Extra): void;
 }
 
 /** `others` are threads that get no mutator. */
 export function heapCase<Extra, Opened>(
-  { options, prepare, open }: HeapSetup<Extra, Opened>,
+  { options, prepare, open, finish }: HeapSetup<Extra, Opened>,
   scripts: Readonly<Record<string, HeapScript<Opened>>>,
   others: Case<HeapShared<Extra>>["threads"] = {},
 ): Case<HeapShared<Extra>> {
@@ -84,8 +86,9 @@ export function heapCase<Extra, Opened>(
       }),
       ...others,
     },
-    check({ heap }) {
+    check({ heap, extra }) {
       const mutator = Heap.attach(heap).mutator();
+      finish?.(mutator, extra);
       const live = mutator.tryCollect()?.liveObjects;
       mutator.close();
       assert(live !== undefined, "a thread was left in the heap");
@@ -125,6 +128,29 @@ export const THROUGH_AREA: HeapSetup<AreaHandles, AreaHandles> = {
     return { writer: writer.share(), reader: reader.share() };
   },
   open: (_mutator, { extra }) => extra,
+};
+
+/** More than a card holds, so that the first and the last of them lie in different ones. */
+export const OLD_SLOTS = 200;
+
+/** Every thread is given one old object of `OLD_SLOTS` null references, which a queue keeps alive. */
+export const WITH_OLD_OBJECT: HeapSetup<
+  { readonly old: number; readonly queue: RefQueue["handle"] },
+  number
+> = {
+  prepare(mutator) {
+    const queue = mutator.createQueue({ capacity: 1 });
+    const old = mutator.alloc(OLD_SLOTS, 0);
+    queue.push(old);
+    mutator.collect();
+    return { old, queue: queue.handle };
+  },
+  open: (_mutator, { extra }) => extra.old,
+  finish(mutator, { queue: handle }) {
+    const queue = mutator.attachQueue(handle);
+    queue.tryPop();
+    queue[Symbol.dispose]();
+  },
 };
 
 export const NO_CHANNEL: HeapSetup<null, HeapShared<null>> = {
