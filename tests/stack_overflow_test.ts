@@ -375,6 +375,10 @@ const HEAP_CALLS = {
     mutator.alloc(1, 4000);
   },
   "a collection": (mutator) => mutator.collect(),
+  "a stored value": (mutator) => {
+    const ref = mutator.allocValue({ list: [new Map([[1, "one"]])] });
+    assert.equal(mutator.view(ref).list[0].get(1), "one");
+  },
   "a root": (mutator, kept) => mutator.root(kept).release(),
   "a hand-off": (mutator, kept, queue) => {
     mutator.scope(() => queue.tryPush(mutator.pushRoot(kept)));

@@ -159,7 +159,7 @@ export class Collector {
   #rootsOf({ kind, pages }: Scope): RootSource {
     const space = this.#space;
     return (visit) => {
-      // First, while every marked object is an old one.
+      // First, since it scans any marked object in a set card, and young ones need no second scan.
       if (kind === "young") visitRemembered(space, pages, visit);
       const rings = [];
       for (let i = 0; i < pages.length; i++) {

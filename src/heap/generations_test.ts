@@ -5,7 +5,7 @@ import { QUICK } from "../harness/property_fixture.ts";
 import { PLANT_FAULT } from "../marker/pool_options.ts";
 import { OutOfMemoryError } from "./errors.ts";
 import { PAGE_SHIFT } from "./geometry.ts";
-import { Heap } from "./heap.ts";
+import { Heap, openMutators } from "./heap.ts";
 import { box, KIB, list, MIB, sum, tree, withHeap } from "./heap_fixture.ts";
 import { allocateAs, collectYoung } from "./inspection.ts";
 
@@ -85,6 +85,52 @@ test("an allocation fails only after a full collection, which frees old garbage 
   }
   mutator.close();
 });
+
+test("old garbage does not keep a page from the roots", () =>
+  withHeap({ maxThreads: 1 }, (mutator, heap) => {
+    mutator.pushRoot(box(mutator, 0));
+    const garbage = mutator.root(
+      mutator.alloc(0, heap.maxBytes - 12 * KIB - 8),
+    );
+    mutator.collect();
+    garbage.release();
+    // More than are set aside, with objects that all fit beside the first.
+    for (let i = 0; i < 4000; i++) {
+      mutator.pushRoot(i % 10 ? 0 : box(mutator, i));
+    }
+    assert.equal(mutator.collect().liveObjects, 401);
+  }));
+
+for (const checked of [false, true]) {
+  test(`a sweep that dies before it has emptied the weak cells harms no object of theirs (checked: ${checked})`, () =>
+    withHeap({ checked }, (mutator) => {
+      mutator.collect();
+      const cell = mutator.pushRoot(mutator.allocWeak(mutator.allocValue([1])));
+      const { space } = [...openMutators.values()].find((open) =>
+        open.mutator === mutator
+      ).core;
+      const { words } = space;
+      const dies = (target, key) => {
+        if (key === `${(cell & 0x7fffff) * 6 + 2}`) throw new Error("planted");
+        return Reflect.get(target, key);
+      };
+      space.words = new Proxy(words, {
+        get: dies,
+        set: (target, key, value) => Reflect.set(target, key, value),
+      });
+      const { load } = Atomics;
+      Atomics.load = (array, at) =>
+        load(array === space.words ? words : array, at);
+      try {
+        assert.throws(() => collectYoung(mutator), /planted/);
+      } finally {
+        [space.words, Atomics.load] = [words, load];
+      }
+      const value = mutator.pushRoot(mutator.deref(cell));
+      assert.equal(collectYoung(mutator).kind, "full");
+      assert.deepEqual(mutator.getValue(value), [1]);
+    }));
+}
 
 const STORES = {
   setRef: (mutator, ...rest) => mutator.setRef(...rest),
@@ -242,7 +288,8 @@ test("a young marking whose sweeper fails is done again as a full one", () =>
         1,
         2 ** 16 - 1,
       ]);
-      assert.deepEqual(churn(mutator, heap, 1), ["young"]);
+      // If the sweeper had yet to leave when that began, one more is full.
+      assert.equal(churn(mutator, heap, 2)[1], "young");
       assert.equal(sum(mutator, top), 2 ** 16 - 1);
     },
   ));

@@ -32,7 +32,8 @@ function openHeap(region: Region<"Heap">): Opened<OpenHeap> {
 /**
  * A mark-and-sweep heap in one shared buffer, so that threads can share object graphs by reference.
  *
- * Allocation takes no lock and objects never move. A collection stops every mutator, so one that
+ * Allocation takes no lock, objects never move, and most collections are of young objects alone.
+ * A collection stops every mutator, so one that
  * stalls between safepoints holds up all others from the next collection on, until it goes on, its
  * thread ends, or that is killed while {@link watch watched}. A sweeper that stalls or fails only makes marking serial.
  *

@@ -65,7 +65,9 @@ test("a heap keeps within its place in a WebAssembly memory that was dirty", asy
 });
 
 test("metadata stays within 6% of the heap", () => {
-  for (const maxBytes of [16 * MIB, 64 * MIB, 1024 * MIB, 2048 * MIB]) {
+  for (
+    const maxBytes of [8 * MIB, 16 * MIB, 64 * MIB, 1024 * MIB, 2048 * MIB]
+  ) {
     assert.ok(Heap.byteLength({ maxBytes }) <= 1.06 * maxBytes, `${maxBytes}`);
   }
   assert.ok(

@@ -90,7 +90,8 @@ export class Mutator extends ObjectAccess implements Disposable {
 
   /**
    * Makes an object of `refCount` null references and `byteCount` zero bytes, and returns its
-   * reference. It collects if the heap is full, and throws `OutOfMemoryError` if that is not enough.
+   * reference. It collects if the heap is full, and throws `OutOfMemoryError` if even a full
+   * collection is not enough.
    */
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
     stopIfTerminated();
@@ -355,7 +356,7 @@ export class Mutator extends ObjectAccess implements Disposable {
   }
 
   /**
-   * Stops every mutator and frees what no root reaches. Requests that meet share one collection.
+   * Stops every mutator and frees all that no root reaches, young or old. Requests that meet share one collection.
    * After a timeout, nothing has been freed.
    */
   collect(options?: CollectOptions & WaitOptions): HeapStats {

@@ -214,8 +214,9 @@ export class MutatorCore {
     const { method } = request;
     let granule = 0;
     let hasReleased = false;
-    // A missing root of an old object shows only in a full collection.
-    let mayBeYoung = !this.space.settings.collectOnAlloc;
+    // Only a full collection shows a missing root of an old object, or surely frees a page for roots.
+    let mayBeYoung = !this.space.settings.collectOnAlloc &&
+      !this.#chunks.lacksSpare;
     const place = (): void => {
       if (this.#chunks.lacksSpare) this.#chunks.claimSpare();
       granule = this.place(request);
@@ -232,7 +233,9 @@ export class MutatorCore {
       );
       if (stats === undefined) {
         yield* this.safepointState.enterSteps(method);
-        place();
+        const wasYoung = lastStats(this.space.stats).kind === "young";
+        if (wasYoung && this.#chunks.lacksSpare) mayBeYoung = false;
+        else place();
       } else if (stats.kind === "young") mayBeYoung = false;
       else if (granule === 0) {
         mayBeYoung = false;

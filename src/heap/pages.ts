@@ -2,7 +2,8 @@
  * Allocates pages without a lock, so that a thread which dies here holds nobody up.
  *
  * A free page is claimed by a CAS on its kind, and one with free cells by a CAS on its entry in
- * `partial`. Only the sweep gives either back, so each search passes a page once between sweeps.
+ * `partial`. Only the sweep gives back a page that has been used, so a search passes each page once
+ * between sweeps.
  *
  * A thread first looks among the pages that it used last, which may still be in its core's caches.
  */

@@ -1,6 +1,6 @@
 /**
  * The part of the sweep that is done in the pause: it empties weak references, frees the pages in
- * which nothing is marked, and counts. It touches no free cell; allocators find those by the marks.
+ * which nothing is marked, and counts. It lists no free cells; allocators find those by the marks.
  *
  * It frees only what is unmarked, and only once nothing refers to that any more. So a collector
  * that dies anywhere in here leaves a heap that is merely too full.
@@ -63,8 +63,9 @@ export function sweep(
   const { marks, pageMarks } = marking;
   const markWords = asWords(marks);
   const cardWords = asWords(space.cards);
-  if (space.settings.checked) clearAllocEpochs(space, markWords, pages);
   const rootsInUse = clearWeakReferences(space, marking, pages);
+  if (space.settings.checked) clearAllocEpochs(space, markWords, pages);
+  endViews(space, marking, pages);
   const last = pages[pages.length - 1];
   control[BLANK_FROM] = Math.max(control[BLANK_FROM], endOf(kinds, last));
 
@@ -154,13 +155,13 @@ function countMarks(markWords: Int32Array, page: number): number {
   return (sums & 255) + (sums >> 8 & 255) + (sums >> 16 & 255) + (sums >>> 24);
 }
 
-/** Those of weak cells, finalizers and views. Returns the pages of roots that are in use. */
+/** Those of weak cells and finalizers. Returns the pages of roots that are in use. */
 function clearWeakReferences(
   space: Space,
   { marks, pageMarks }: CompleteMarks,
   pages: readonly number[],
 ): Set<number> {
-  const { kinds, words, oldCounts } = space;
+  const { kinds, words } = space;
   const rootsInUse = new Set<number>();
   for (let i = 0; i < pages.length; i++) {
     const page = pages[i];
@@ -170,10 +171,6 @@ function clearWeakReferences(
     } else if (kind === WEAK && pageMarks[page] !== 0) {
       // A cell is made after its object, so an old one never names a young one.
       clearWeakCells(words, marks, page);
-    } else if (kind === VALUE) {
-      // A view takes its value for live while the page has this kind, and the cell its birth.
-      if (pageMarks[page] === 0 && oldCounts[page] === 0) kinds[page] = LARGE;
-      else eraseBirths(words, marks, page);
     }
   }
   return rootsInUse;
@@ -188,6 +185,20 @@ function clearWeakCells(
   for (let cell = first; cell < first + PAGE_GRANULES; cell++) {
     const at = cell * GRANULE_WORDS + WEAK_TARGET;
     if (marks[cell] === 1 && marks[words[at]] !== 1) words[at] = 0;
+  }
+}
+
+/** A view takes its value for live while the page has the kind `VALUE`, and the cell its birth. */
+function endViews(
+  { kinds, words, oldCounts }: Space,
+  { marks, pageMarks }: CompleteMarks,
+  pages: readonly number[],
+): void {
+  for (let i = 0; i < pages.length; i++) {
+    const page = pages[i];
+    if (kinds[page] !== VALUE) continue;
+    if (pageMarks[page] === 0 && oldCounts[page] === 0) kinds[page] = LARGE;
+    else eraseBirths(words, marks, page);
   }
 }
 

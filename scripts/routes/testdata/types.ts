@@ -95,3 +95,24 @@ select(pair, { signal: AbortSignal.abort() });
 Heap.attach(queue.handle);
 // @ts-expect-error: what the callback returns is returned
 GcGuard.create().acquireAsGc(() => "text").toFixed();
+
+type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
+interface Stored {
+  rows: { id: number }[];
+  byName: Map<string, [number, Date]>;
+  bytes: Uint8Array;
+  json: Json;
+}
+const view = Heap.create({ maxBytes: 2 ** 20 }).mutator().view<Stored>(1);
+export const ids: number[] = view.rows.map(({ id }) => id);
+export const date: Date | undefined = view.byName.get("a")?.[1];
+// @ts-expect-error: a view is read-only at every depth
+view.rows[0].id = 1;
+// @ts-expect-error: its arrays too
+view.rows.push({ id: 1 });
+// @ts-expect-error: its maps too
+view.byName.clear();
+// @ts-expect-error: its dates too
+view.byName.get("a")?.[1].setTime(0);
+// @ts-expect-error: its typed arrays too
+view.bytes[0] = 1;

@@ -1,38 +1,31 @@
-/** The proxies that stand for a stored value's maps, sets, typed arrays, `DataView`s and errors. */
+/** The proxies that stand for a stored value's maps, sets, typed arrays and `DataView`s. */
 import { viewClassOf } from "../../payload/value/buffers.ts";
-import { AS_COPY } from "../../payload/value/classify.ts";
 import { TAG_SHIFT } from "../../payload/value/format.ts";
 import { ABSENT, indexKeys, indexOf, NodeView } from "./node_views.ts";
-import { readOnlyError } from "./node_views.ts";
+import { refusing, WRITERS } from "./node_views.ts";
 import { PartReader } from "./part_reader.ts";
 import { keyStepOf, MAP, SLOTS, TYPE } from "./value_format.ts";
 
-/** The names of the built-in methods that change their object. */
-export const WRITERS =
-  /^(set|add$|delete$|clear$|getOrInsert|fill$|sort$|reverse$|copyWithin$)/;
+/** Its one own property. With none, any two of a kind would pass for deeply equal. */
+const CONTENTS = Symbol("contents");
 
-export function refusing(method: string): () => never {
-  return () => {
-    throw readOnlyError(`call ${method}`);
-  };
-}
+type Members = Record<string | symbol, unknown>;
+type Method = (...args: unknown[]) => unknown;
 
-/** What it does not read in place, it asks of a copy. */
-export class BuiltInView extends NodeView {
-  #members: Record<string | symbol, unknown> | undefined;
+abstract class BuiltInView extends NodeView {
+  #members: Members | undefined;
 
-  protected get prototype(): object {
-    return Object.getPrototypeOf(this.copy);
+  /** The properties that are read in place. */
+  protected abstract makeMembers(): Members;
+
+  /** A copy that the program may get hold of. */
+  protected ownCopy(): object {
+    return this.copy();
   }
 
-  protected makeCopy(): object {
-    const { object, fill } = PartReader.builtInAt(
-      this.value,
-      this.address,
-      (node) => this.views.ofNode(node),
-    );
-    fill();
-    return object;
+  /** Calls a method that is not among the members. */
+  protected call(method: Method, args: unknown[]): unknown {
+    return method.apply(this.ownCopy(), args);
   }
 
   protected own(_key: string): unknown {
@@ -43,41 +36,33 @@ export class BuiltInView extends NodeView {
     return [];
   }
 
-  /** The properties that need no copy. */
-  protected makeMembers(): Record<string | symbol, unknown> {
-    return {};
-  }
-
   protected override inherited(
     key: string | symbol,
     receiver: unknown,
   ): unknown {
     const members = this.#members ??= this.makeMembers();
     if (Object.hasOwn(members, key)) return members[key];
-    if (key === AS_COPY) return this.copy;
-    if (!(key in this.prototype) && !this.hasHidden(key)) return undefined;
-    if (key === "constructor") return this.prototype.constructor;
-    if (typeof key === "string" && WRITERS.test(key)) return refusing(key);
-    const { copy } = this;
-    const member = Reflect.get(copy, key);
-    if (typeof member !== "function") return member;
-    const isGeneric = member === Reflect.get(Object.prototype, key);
-    return member.bind(isGeneric ? receiver : copy);
+    if (key === CONTENTS) return this.ownCopy();
+    const member = super.inherited(key, receiver);
+    const isGeneric = typeof member !== "function" || key === "constructor" ||
+      member === Reflect.get(Object.prototype, key);
+    if (isGeneric) return member;
+    return typeof key === "string" && WRITERS.test(key)
+      ? refusing(key)
+      : (...args: unknown[]) => this.call(member as Method, args);
   }
 
-  /** Whether it has an own property that is not enumerable. */
-  protected hasHidden(_key: string | symbol): boolean {
-    return false;
-  }
-}
-
-export class ErrorView extends BuiltInView {
-  protected override hasHidden(key: string | symbol): boolean {
-    return Object.hasOwn(this.copy, key);
+  override ownKeys(): (string | symbol)[] {
+    return [...super.ownKeys(), CONTENTS];
   }
 
-  override has(_: object, key: string | symbol): boolean {
-    return key in this.copy;
+  override getOwnPropertyDescriptor(
+    target: object,
+    key: string | symbol,
+  ): PropertyDescriptor | undefined {
+    return key === CONTENTS
+      ? { get: () => this.ownCopy(), enumerable: true, configurable: true }
+      : super.getOwnPropertyDescriptor(target, key);
   }
 }
 
@@ -85,11 +70,19 @@ export class ErrorView extends BuiltInView {
 export class CollectionView extends BuiltInView {
   readonly #type = this.value.word(this.address + TYPE);
 
-  protected override get prototype(): object {
+  protected get prototype(): object {
     return this.#type === MAP ? Map.prototype : Set.prototype;
   }
 
-  protected override makeMembers(): Record<string | symbol, unknown> {
+  protected makeCopy(): object {
+    return PartReader.copyAt(
+      this.value,
+      this.address,
+      (node) => this.views.ofNode(node),
+    );
+  }
+
+  protected makeMembers(): Members {
     const isMap = this.#type === MAP;
     const step = keyStepOf(this.#type);
     const size = this.slot(0) as number / step;
@@ -109,9 +102,8 @@ export class CollectionView extends BuiltInView {
       values,
       entries,
       forEach: (visit: (...args: unknown[]) => void, thisArg?: unknown) => {
-        const view = this.views.ofNode(this.node);
         for (const [key, value] of entries()) {
-          visit.call(thisArg, value, key, view);
+          visit.call(thisArg, value, key, this.proxy);
         }
       },
       [Symbol.iterator]: isMap ? entries : values,
@@ -121,9 +113,11 @@ export class CollectionView extends BuiltInView {
 
   #find(key: unknown): number {
     const { value, address } = this;
+    const isObject = Object(key) === key;
+    // First, since it may run the program's code.
+    const slot = isObject ? this.views.slotOf(key as object) : undefined;
     value.enter();
-    if (Object(key) !== key) return value.find(address, key);
-    const slot = this.views.slotOf(key as object);
+    if (!isObject) return value.find(address, key);
     return slot === undefined ? 0 : value.find(address, slot, true);
   }
 }
@@ -131,68 +125,102 @@ export class CollectionView extends BuiltInView {
 /** Any element is read through these. */
 const element = new Int32Array(2);
 
-type TypedArray = ArrayLike<unknown> & {
-  slice(start?: number, end?: number): unknown;
-};
-
-/** Its slots are those that buffers.ts writes: its class, offset, length and buffer. */
-export class TypedArrayView extends BuiltInView {
+/** A typed array or a `DataView`. Its slots are those that buffers.ts writes. */
+export class BufferView extends BuiltInView {
   readonly #Class = viewClassOf(this.slot(0) as number)!;
-  readonly #element = new this.#Class(element.buffer, 0) as TypedArray;
-  readonly #step = this.#Class.BYTES_PER_ELEMENT!;
+  readonly #isTyped = this.#Class !== DataView;
+  readonly #element = new this.#Class(element.buffer, 0) as ArrayLike<unknown>;
+  readonly #step = this.#Class.BYTES_PER_ELEMENT ?? 1;
   readonly #byteOffset = this.slot(1) as number;
-  /** Where the bytes of its buffer start, after their number. */
-  readonly #contents = 1 + this.#target(
-    this.value.addressOf(this.#target(this.address, 3)),
-    1,
+  readonly #buffer = this.value.word(this.address + SLOTS + 3) >>> TAG_SHIFT;
+  /** The slot with the bytes of its buffer. */
+  readonly #contents = this.value.word(
+    this.value.addressOf(this.#buffer) + SLOTS + 1,
   );
   readonly #length = this.slot(2) as number >= 0
     ? this.slot(2) as number
     : Math.floor(
-      (this.value.word(this.#contents - 1) - this.#byteOffset) / this.#step,
+      (this.value.byteLengthOf(this.#contents) - this.#byteOffset) / this.#step,
     );
 
-  protected override get prototype(): object {
+  protected get prototype(): object {
     return Object.getPrototypeOf(this.#element);
   }
 
+  protected makeCopy(): object {
+    return PartReader.copyAt(
+      this.value,
+      this.address,
+      (node) => this.views.bufferOf(node),
+    );
+  }
+
+  protected override ownCopy(): object {
+    return this.#slice();
+  }
+
+  protected override call(method: Method, args: unknown[]): unknown {
+    if (this.#isTyped) return super.call(method, args);
+    // Each reads at most 8 bytes, from the offset that it is given.
+    const offset = Math.trunc(Number(args[0])) || 0;
+    const part = offset < 0
+      ? this.#slice(0, 0)
+      : this.#slice(offset, offset + 8);
+    return method.call(part, 0, args[1]);
+  }
+
   protected override own(key: string): unknown {
-    const index = indexOf(key);
+    const index = this.#isTyped ? indexOf(key) : -1;
     return index >= 0 && index < this.#length ? this.#read(index) : ABSENT;
   }
 
   protected override keys(): string[] {
-    return indexKeys(this.#length);
+    return this.#isTyped ? indexKeys(this.#length) : [];
   }
 
-  protected override makeMembers(): Record<string | symbol, unknown> {
+  protected makeMembers(): Members {
     const length = this.#length;
     const values = () => this.each(length, (i) => this.#read(i));
-    const bufferOf = (): unknown => this.slot(3);
+    const slice = (start?: number, end?: number) => this.#slice(start, end);
+    const bufferOf = (): object => this.views.ofNode(this.#buffer);
     return {
-      length,
       byteLength: length * this.#step,
       byteOffset: this.#byteOffset,
-      get buffer(): unknown {
+      get buffer(): object {
         return bufferOf();
       },
-      values,
-      // A real one would let the program write to the copy that other methods read.
-      subarray: (start?: number, end?: number) =>
-        (this.copy as TypedArray).slice(start, end),
-      [Symbol.iterator]: values,
+      [Symbol.toStringTag]: Reflect.get(this.#element, Symbol.toStringTag),
+      ...this.#isTyped && {
+        length,
+        at: (index: number) => Array.prototype.at.call(this.proxy, index),
+        slice,
+        subarray: slice,
+        values,
+        [Symbol.iterator]: values,
+      },
     };
   }
 
-  /** The address or the node that slot `i` of the node at `address` names. */
-  #target(address: number, i: number): number {
-    return this.value.word(address + SLOTS + i) >>> TAG_SHIFT;
+  #slice(start = 0, end = this.#length): object {
+    const [first, last] = [start, end].map((index) => {
+      const whole = Math.trunc(index) || 0;
+      return whole < 0
+        ? Math.max(0, this.#length + whole)
+        : Math.min(whole, this.#length);
+    });
+    const step = this.#step;
+    const from = this.#byteOffset + first * step;
+    const byteLength = Math.max(0, last - first) * step;
+    this.value.enter();
+    const { buffer } = this.value.bytesOf(this.#contents, from, byteLength);
+    return new this.#Class(buffer, 0);
   }
 
   #read(index: number): unknown {
     const step = this.#step;
     const byte = this.#byteOffset + index * step;
-    this.value.copyWords(this.#contents + (byte >> 2), step + 3 >> 2, element);
+    const at = (this.#contents >>> TAG_SHIFT) + 1 + (byte >> 2);
+    this.value.copyWords(at, step + 3 >> 2, element);
     return this.#element[(byte & 3) / step];
   }
 }

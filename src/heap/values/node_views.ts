@@ -7,7 +7,7 @@ import * as format from "./value_format.ts";
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { SLOT_COUNT, SLOTS, TYPE } = format;
 
-/** Under this key a view, and the target of its proxy, have their `NodeView`. */
+/** Under this key a view has its `NodeView`. */
 export const NODE_VIEW: unique symbol = Symbol("node view");
 /** Node, Deno and Bun all print a proxy by its target, and ask that for this method. */
 const INSPECT = Symbol.for("nodejs.util.inspect.custom");
@@ -20,57 +20,79 @@ export interface Views {
   /** The primitive in a slot, or what stands for its node. */
   ofSlot(slot: number): unknown;
   ofNode(node: number): object;
+  /** A real buffer for `node`: always the same, and never to be given to the program. */
+  bufferOf(node: number): object;
   /** The slot that names `object`, if that stands for a node of this value. */
   slotOf(object: object): number | undefined;
 }
 
-export function readOnlyError(action: string): TypeError {
+/** The names of the built-in methods that change their object. */
+export const WRITERS =
+  /^(set|add$|delete$|clear$|getOrInsert|fill$|sort$|reverse$|copyWithin$)/;
+
+/** Takes the place of such a method. */
+export function refusing(method: string): () => never {
+  return () => {
+    throw readOnlyError(`call ${method}`);
+  };
+}
+
+function readOnlyError(action: string): TypeError {
   return new TypeError(
     `Cannot ${action}: a view is read-only; change a copy from getValue, and store that with allocValue`,
   );
 }
 
-function inspect(this: { [NODE_VIEW]: NodeView }): unknown {
-  const view = this[NODE_VIEW];
-  try {
-    return view.copy;
-  } catch (error) {
-    return `[${(error as Error).message}]`;
+function* itemsOf<V>(
+  value: StoredValue,
+  count: number,
+  item: (i: number) => V,
+): Generator<V> {
+  for (let i = 0; i < count; i++) {
+    value.enter();
+    yield item(i);
   }
 }
 
-/** The handler of one proxy, and unless that is an array, its target too. */
+/** The handler of one proxy. */
 export abstract class NodeView implements ProxyHandler<object> {
   declare readonly views: Views;
   declare readonly value: StoredValue;
   declare readonly node: number;
   declare readonly address: number;
-  declare private madeCopy: object | undefined;
+  declare readonly proxy: object;
+  /** Made once, so that a cycle prints as one. */
+  declare private printed: object | undefined;
 
-  constructor(views: Views, node: number, address: number) {
+  constructor(
+    views: Views,
+    node: number,
+    address: number,
+    target: object = {},
+  ) {
     this.views = views;
     this.value = views.value;
     this.node = node;
     this.address = address;
-    this.madeCopy = undefined;
+    this.printed = undefined;
+    // A closure, since whatever the target holds, a failed assertion walks through.
+    (target as Record<symbol, unknown>)[INSPECT] = () => this.print();
+    this.proxy = new Proxy(target, this);
   }
 
-  get [NODE_VIEW](): NodeView {
-    return this;
-  }
-
-  get [INSPECT](): typeof inspect {
-    return inspect;
-  }
-
-  /** A real object of this kind, which holds views. It is made once, so that cycles show as such. */
-  get copy(): object {
+  /** A real object of this kind, which holds views. */
+  copy(): object {
     this.value.enter();
-    return this.madeCopy ??= this.makeCopy();
+    return this.makeCopy();
   }
 
-  proxy(): object {
-    return new Proxy<object>(this, this);
+  private print(): unknown {
+    try {
+      this.value.enter();
+      return this.printed ??= this.makeCopy();
+    } catch (error) {
+      return `[${(error as Error).message}]`;
+    }
   }
 
   protected abstract get prototype(): object;
@@ -88,18 +110,17 @@ export abstract class NodeView implements ProxyHandler<object> {
     return this.views.ofSlot(this.value.word(this.address + SLOTS + i));
   }
 
-  /** Yields `item(i)` for each `i` below `count`. The program may pass safepoints in between. */
-  protected *each<V>(count: number, item: (i: number) => V): Generator<V> {
-    for (let i = 0; i < count; i++) {
-      this.value.enter();
-      yield item(i);
-    }
+  /** Gives `item(i)` for each `i` below `count`. The program may pass safepoints in between. */
+  protected each<V>(count: number, item: (i: number) => V): Iterable<V> {
+    const iterator = itemsOf(this.value, count, item);
+    // Like the built-in ones, it goes on after a loop has left it.
+    return Object.assign(iterator, { return: undefined });
   }
 
-  get(_: object, key: string | symbol, receiver: unknown): unknown {
+  get(target: object, key: string | symbol, receiver: unknown): unknown {
     if (typeof key === "symbol") {
       if (key === NODE_VIEW) return this;
-      if (key === INSPECT) return inspect;
+      if (key === INSPECT) return Reflect.get(target, key);
     }
     this.value.enter();
     const own = typeof key === "string" ? this.own(key) : ABSENT;
@@ -199,11 +220,8 @@ export function indexKeys(length: number): string[] {
 abstract class AnyArrayView extends NodeView {
   protected abstract readonly length: number;
 
-  override proxy(): object {
-    const target: unknown[] & { [key: symbol]: unknown } = [] as never;
-    target[NODE_VIEW] = this;
-    target[INSPECT] = inspect;
-    return new Proxy<object>(target, this);
+  constructor(views: Views, node: number, address: number) {
+    super(views, node, address, []);
   }
 
   protected get prototype(): object {

@@ -32,6 +32,17 @@ export class PartReader implements ValueReader {
     return { object, fill: () => builtIn.fill?.(object as never, reader) };
   }
 
+  /** Does both at once. */
+  static copyAt(
+    value: StoredValue,
+    address: number,
+    objectOf: (node: number) => object,
+  ): object {
+    const { object, fill } = PartReader.builtInAt(value, address, objectOf);
+    fill();
+    return object;
+  }
+
   read(): unknown {
     const slot = this.value.word(this.at++);
     return (slot & TAG_BITS) === NODE
@@ -52,7 +63,9 @@ export class PartReader implements ValueReader {
   }
 
   readContents(): Uint8Array<ArrayBuffer> {
-    return this.value.contentsOf(this.value.word(this.at++));
+    const { value } = this;
+    const slot = value.word(this.at++);
+    return value.bytesOf(slot, 0, value.byteLengthOf(slot));
   }
 
   tryReadBuffer(): undefined {}

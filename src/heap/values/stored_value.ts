@@ -10,7 +10,7 @@ import * as format from "./value_format.ts";
 const { BIGINT, FALSE, FLOAT, LONG_LATIN1, NULL, SHORT_LATIN1 } = tokens;
 const { SHORT_UTF16, TAG_BITS, TAG_SHIFT, TRUE } = tokens;
 const { LEAF, NODE_TABLE, SLOT_COUNT, SLOTS, TYPE } = format;
-const { hashOf, hashOfText, indexLengthOf, keyStepOf } = format;
+const { hashOf, indexLengthOf, keyStepOf } = format;
 
 const { bytes, words: scratchWords } = incoming;
 const floats = new DataView(bytes.buffer);
@@ -51,16 +51,18 @@ export class StoredValue extends ValueBody {
     return keys;
   }
 
-  /** A copy of the bytes that `slot` names. */
-  contentsOf(slot: number): Uint8Array<ArrayBuffer> {
-    const at = slot >>> TAG_SHIFT;
-    const contents = new Uint8Array(this.word(at));
-    const count = contents.length >> 2;
-    this.copyWords(at + 1, count, new Int32Array(contents.buffer, 0, count));
-    const rest = contents.length & 3;
-    if (rest > 0) this.copyWords(at + 1 + count, 1, scratchWords);
-    contents.set(incoming.front(rest), 4 * count);
-    return contents;
+  /** How many bytes the buffer's contents in `slot` have. */
+  byteLengthOf(slot: number): number {
+    return this.word(slot >>> TAG_SHIFT);
+  }
+
+  /** A copy of `length` of those bytes. */
+  bytesOf(slot: number, from: number, length: number): Uint8Array<ArrayBuffer> {
+    const skipped = from & 3;
+    const words = new Int32Array(skipped + length + 3 >> 2);
+    this.copyWords((slot >>> TAG_SHIFT) + 1 + (from >> 2), words.length, words);
+    const copy = new Uint8Array(words.buffer, skipped, length);
+    return length === words.byteLength ? copy : copy.slice();
   }
 
   /**
@@ -72,10 +74,7 @@ export class StoredValue extends ValueBody {
     const step = keyStepOf(this.word(address + TYPE));
     const mask = indexLengthOf(count, step) - 1;
     const slots = address + SLOTS;
-    let entry = typeof key === "string"
-      ? hashOfText(key, this.seed)
-      : hashOf(key, this.seed);
-    for (;; entry = entry + 1 | 0) {
+    for (let entry = hashOf(key, this.seed);; entry = entry + 1 | 0) {
       const i = this.word(slots + count + (entry & mask));
       if (i === 0) return 0;
       const slot = this.word(slots + i);

@@ -2,8 +2,8 @@
  * Where the words of a stored value lie in the heap, and whether they are still there.
  *
  * A value's reference is that of a sealed cell, which names its body. The body is one chunk of
- * words, or an object that refers to several. No chunk is larger than a page, so a value needs no
- * free pages in a row, and marking it costs one object for each.
+ * words, or an object that refers to several. No chunk is larger than a page, so a value of up to
+ * 36 MiB needs no free pages in a row, and marking it costs one object for each.
  *
  * A cell is never made twice in one epoch. So the cell and its birth name a value for good.
  */
@@ -122,7 +122,7 @@ export class ValueBody {
 
   /** Takes the thread lock, if the mutator is parked. Throws if the value has been freed. */
   enter(): void {
-    if (!this.state.inside) this.state.enter("a view");
+    if (!this.state.inside) this.state.enter("view");
     if (this.control[EPOCH] !== this.epoch) this.#checkLive();
   }
 

@@ -69,6 +69,7 @@ export function indexLengthOf(slotCount: number, keyStep: number): number {
  * cannot be chosen to collide.
  */
 export function hashOf(key: unknown, seed: number): number {
+  if (typeof key === "string") return hashOfText(key, seed);
   const isInteger = typeof key === "number" && (key | 0) === key;
   return isInteger ? mix(mix(seed, key), 0) : hashOfText(String(key), seed);
 }

@@ -1,6 +1,6 @@
 /**
- * Lays a value out in private memory, by the rules of the type `"value"`. Each getter runs once.
- * Objects wait their turn in a list, so no depth takes stack.
+ * Lays a value out in private memory, by the rules of the type `"value"`. Objects wait their
+ * turn in a list, so no depth takes stack. Each getter runs once, unless the value is refused.
  */
 import { BUILT_INS, SPARSE_ARRAY } from "../../payload/value/built_ins.ts";
 import { builtInOf, copyBehind } from "../../payload/value/classify.ts";
@@ -9,7 +9,7 @@ import type { ValueWriter } from "../../payload/value/codec.ts";
 import { isDense } from "../../payload/value/dense_arrays.ts";
 import * as tokens from "../../payload/value/format.ts";
 import * as output from "../../payload/value/output.ts";
-import { Refusal, undefinedValue } from "../../payload/value/refusal.ts";
+import { Refusal } from "../../payload/value/refusal.ts";
 import { SentShape } from "../../payload/value/sent_shapes.ts";
 import * as format from "./value_format.ts";
 
@@ -107,7 +107,7 @@ class Writer extends output.Output implements ValueWriter {
     else if (typeof value === "object") {
       return this.nodeOf(value) << TAG_SHIFT | NODE;
     } else if (value === undefined) return UNDEFINED;
-    else this.writeBigInt(value);
+    else this.writeBigIntOrRefuse(value);
     return leaf;
   }
 
@@ -302,7 +302,9 @@ export function withWordsOf<R>(
   const writer = idle ?? large?.deref() ?? new Writer();
   idle = large = undefined;
   try {
-    if (value === undefined) throw undefinedValue();
+    if (value === undefined) {
+      throw new Refusal("is undefined; store null in its place");
+    }
     return use(writer.layOut(value, seed, maxBytes));
   } catch (error) {
     if (error instanceof output.TooLong) return undefined;

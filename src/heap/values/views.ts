@@ -1,11 +1,15 @@
 /** What stands for each node of a stored value in a view. Each is made when it is first read. */
-import { ANY_VIEW, ERROR_KIND } from "../../payload/value/built_ins.ts";
-import { viewClassOf } from "../../payload/value/buffers.ts";
+import { ANY_VIEW } from "../../payload/value/built_ins.ts";
+import { standIns } from "../../payload/value/classify.ts";
 import * as tokens from "../../payload/value/format.ts";
-import { BuiltInView, CollectionView, ErrorView } from "./built_in_views.ts";
-import { refusing, TypedArrayView, WRITERS } from "./built_in_views.ts";
-import { ArrayView, NODE_VIEW, type NodeView } from "./node_views.ts";
-import { ObjectView, SparseArrayView, type Views } from "./node_views.ts";
+import { BufferView, CollectionView } from "./built_in_views.ts";
+import { ArrayView, NODE_VIEW, NodeView, ObjectView } from "./node_views.ts";
+import {
+  refusing,
+  SparseArrayView,
+  type Views,
+  WRITERS,
+} from "./node_views.ts";
 import { PartReader } from "./part_reader.ts";
 import type { StoredValue } from "./stored_value.ts";
 import * as format from "./value_format.ts";
@@ -25,12 +29,14 @@ for (const name of Object.getOwnPropertyNames(Date.prototype)) {
   Object.defineProperty(ReadonlyDate.prototype, name, { value });
 }
 
+/** What is known of an object that a view has given out. */
+type StandIn = Pick<NodeView, "value" | "node" | "copy">;
+
 class ValueViews implements Views {
   readonly value: StoredValue;
   /** By node, in groups, so that a first look costs the same for a value of any size. */
   private readonly made: (object | undefined)[][] = [];
-  /** The nodes of those that are no proxy. */
-  #nodes: WeakMap<object, number> | undefined;
+  #buffers: Map<number, object> | undefined;
 
   constructor(value: StoredValue) {
     this.value = value;
@@ -47,48 +53,79 @@ class ValueViews implements Views {
     const made = group[node & GROUP_BITS];
     if (made !== undefined) return made;
     const address = this.value.addressOf(node);
-    const Class = this.#classAt(address);
-    const object = Class
-      ? new Class(this, node, address).proxy()
-      : this.#copy(node, address);
-    // Nothing can keep a program from writing to a buffer, so each read gets its own.
-    if (Class || !(object instanceof ArrayBuffer)) {
-      group[node & GROUP_BITS] = object;
+    const type = this.value.word(address + TYPE);
+    const Class = type >= 0
+      ? ObjectView
+      : type === ARRAY
+      ? ArrayView
+      : type === SPARSE && SparseArrayView;
+    if (Class) {
+      return group[node & GROUP_BITS] = new Class(this, node, address).proxy;
     }
+    const object = this.#builtIn(node, address, type);
+    // Nothing can keep a program from writing to a buffer, so each read gets its own.
+    if (!(object instanceof ArrayBuffer)) group[node & GROUP_BITS] = object;
     return object;
+  }
+
+  bufferOf(node: number): object {
+    const buffers = this.#buffers ??= new Map();
+    if (!buffers.has(node)) buffers.set(node, this.ofNode(node));
+    return buffers.get(node)!;
   }
 
   slotOf(object: object): number | undefined {
-    const view = (object as { [NODE_VIEW]?: NodeView })[NODE_VIEW];
-    const node = view?.value.isSameAs(this.value)
-      ? view.node
-      : this.#nodes?.get(object);
-    return node === undefined ? undefined : node << TAG_SHIFT | NODE;
+    const view = Reflect.get(object, NODE_VIEW);
+    const known = view instanceof NodeView && view.proxy === object
+      ? view
+      : standIns.get(object) as StandIn | undefined;
+    if (known?.value.isSameAs(this.value)) {
+      return known.node << TAG_SHIFT | NODE;
+    }
   }
 
-  /** Undefined for a kind that is of use only as a real object. */
-  #classAt(
-    address: number,
-  ): (new (views: Views, node: number, at: number) => NodeView) | undefined {
-    const type = this.value.word(address + TYPE);
-    if (type >= 0) return ObjectView;
-    if (type === ARRAY) return ArrayView;
-    if (type === SPARSE) return SparseArrayView;
-    if (type === MAP || type === SET) return CollectionView;
-    if (flipBuiltIn(type) === ERROR_KIND) return ErrorView;
-    if (flipBuiltIn(type) !== ANY_VIEW) return undefined;
-    const Class = viewClassOf(this.value.primitiveAt(address, 0) as number);
-    return Class === DataView ? BuiltInView : TypedArrayView;
+  #builtIn(node: number, address: number, type: number): object {
+    const Class = type === MAP || type === SET
+      ? CollectionView
+      : flipBuiltIn(type) === ANY_VIEW && BufferView;
+    if (Class) {
+      const view = new Class(this, node, address);
+      standIns.set(view.proxy, view);
+      return view.proxy;
+    }
+    const object = this.#realObject(address);
+    const { value } = this;
+    const copy = (): object => {
+      if (!(object instanceof Error)) return object;
+      value.enter();
+      return PartReader.copyAt(
+        this.value,
+        address,
+        (node) => this.ofNode(node),
+      );
+    };
+    const standIn: StandIn = { value, node, copy };
+    standIns.set(object, standIn);
+    return object;
   }
 
-  #copy(node: number, address: number): object {
-    const ofNode = (node: number): object => this.ofNode(node);
-    let { object } = PartReader.builtInAt(this.value, address, ofNode);
+  /** A copy, for a kind that is small or is of use only as a real object. */
+  #realObject(address: number): object {
+    // An error's cause is made when it is read, or a long chain of them would take stack.
+    let cause: number | undefined;
+    let object = PartReader.copyAt(
+      this.value,
+      address,
+      (node) => (cause = node, this),
+    );
+    if (cause !== undefined) {
+      Object.defineProperty(object, "cause", {
+        get: () => (this.value.enter(), this.ofNode(cause!)),
+      });
+    }
     if (object instanceof Date) object = new ReadonlyDate(object);
     // A pattern writes to its own `lastIndex`.
-    if (!(object instanceof RegExp)) Object.freeze(object);
-    (this.#nodes ??= new WeakMap()).set(object, node);
-    return object;
+    return object instanceof RegExp ? object : Object.freeze(object);
   }
 }
 

@@ -191,9 +191,13 @@ test("typed arrays are read in place, and their methods work", () => {
       undefined,
     ]);
     assert.equal(data.getUint16(0), 0x0102);
+    for (const offset of [-1, 30]) {
+      assert.throws(() => data.getUint16(offset), RangeError);
+    }
     shorts.subarray(0).fill(0);
-    new Uint8Array(shorts.buffer).fill(0);
-    assert.equal(shorts.join(), value[0].join());
+    shorts.forEach((_, i, all) => all[i] = 0);
+    for (const { buffer } of [shorts, data]) new Uint8Array(buffer).fill(0);
+    assert.deepEqual([shorts.join(), data.getUint8(0)], [value[0].join(), 1]);
   });
 });
 
@@ -226,7 +230,7 @@ test("every write throws, and says what to do instead", () => {
       () => view.bytes[0] = 2,
       () => view.bytes.fill(0),
       () => view.data.setInt8(0, 1),
-      () => view.error.message = "y",
+      () => view.bytes.set([0]),
     ];
     for (const write of writes) {
       assert.throws(
@@ -234,9 +238,54 @@ test("every write throws, and says what to do instead", () => {
         /TypeError: Cannot .*: a view is read-only; change a copy/,
       );
     }
+    assert.throws(() => view.error.message = "y", TypeError);
     assertShows(view, roundTrip(value));
   });
 });
+
+test("an assertion tells views apart, and a failed one does not walk the heap", () => {
+  const makers = [
+    (n) => ({ n }),
+    (n) => [n],
+    (n) => new Map([[1, n]]),
+    (n) => new Set([n]),
+    (n) => new DataView(Uint8Array.of(n).buffer),
+    (n) => new Error(`${n}`),
+  ];
+  return withView(makers.map((make) => [1, 1, 2].map(make)), (view) => {
+    for (const [one, same, other] of view) {
+      assert.deepEqual(one, same);
+      assert.throws(() => assert.deepEqual(one, other));
+      assert.doesNotMatch(inspect(one, { customInspect: false }), /words|seed/);
+    }
+  });
+});
+
+test("typed arrays that share a buffer still do when their view is stored again", () => {
+  const { buffer } = new Uint8Array(8);
+  return withView(
+    [new Uint8Array(buffer), new DataView(buffer, 4)],
+    (view, mutator) => {
+      const [bytes, data] = mutator.getValue(mutator.allocValue(view));
+      assert.ok(bytes.buffer === data.buffer && data.byteOffset === 4);
+    },
+  );
+});
+
+test("a key that collects the value while it is looked up finds nothing of another", () =>
+  withHeap({}, (mutator) => {
+    const object = {};
+    const ref = mutator.allocValue([new Map([[object, "mine"]]), object]);
+    const [map, key] = mutator.view(ref);
+    assert.deepEqual([
+      map.get(mutator.view(ref)[1]),
+      map.has(Object.create(key)),
+    ], ["mine", false]);
+    const sly = new Proxy({}, {
+      get: (_, name) => [key[name], mutator.collect()][0],
+    });
+    assert.throws(() => map.get(sly), /has been collected/);
+  }));
 
 test("a view prints as its value does", () => {
   const value = {

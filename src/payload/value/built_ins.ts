@@ -206,5 +206,4 @@ export const SPARSE_ARRAY: number = BUILT_INS.indexOf(ARRAY_BY_KEYS);
 export const BUFFER: number = BUILT_INS.indexOf(ARRAY_BUFFER);
 export const MAP_KIND: number = BUILT_INS.indexOf(MAP);
 export const SET_KIND: number = BUILT_INS.indexOf(SET);
-export const ERROR_KIND: number = BUILT_INS.indexOf(ERROR);
 export const ANY_VIEW: number = BUILT_INS.indexOf(VIEW);

@@ -12,12 +12,12 @@ const SHARED = -3;
 
 const kinds = new WeakMap<object, number>();
 
-/** Where a heap's view of a built-in object has a real one with the same parts. */
-export const AS_COPY: unique symbol = Symbol.for("quiesce.asCopy");
+/** What a heap's view gives in place of a built-in object, and how to get a real one with the same parts. */
+export const standIns: WeakMap<object, { copy(): object }> = new WeakMap();
 
 /** `value` itself, unless it only stands for a built-in object. */
 export function copyBehind(value: object): object {
-  return (value as { [AS_COPY]?: object })[AS_COPY] ?? value;
+  return standIns.get(value)?.copy() ?? value;
 }
 
 /** The index in `BUILT_INS` of `value`, which is no array, or `ORDINARY`. Throws its refusal. */
@@ -28,7 +28,7 @@ export function builtInOf(value: object, prototype: object | null): number {
   if (kind === undefined) kinds.set(prototype, kind = kindOf(prototype));
   if (kind === SHARED) throw sharedMemory("a SharedArrayBuffer");
   if (kind === PLATFORM) {
-    if (ArrayBuffer.isView(copyBehind(value))) return ANY_VIEW;
+    if (standIns.has(value)) return ANY_VIEW;
     throw cannotCopy(describe(value));
   }
   if (kind === ORDINARY) return kind;
@@ -38,7 +38,7 @@ export function builtInOf(value: object, prototype: object | null): number {
   } catch (error) {
     // A stack overflow.
     if (error instanceof RangeError) throw error;
-    if (copyBehind(value) !== value) return kind;
+    if (standIns.has(value)) return kind;
     if (isProxy(value)) throw cannotCopy(`a proxy of ${describe(value)}`);
     return ORDINARY;
   }

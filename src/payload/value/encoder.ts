@@ -6,7 +6,7 @@ import { isDense } from "./dense_arrays.ts";
 import * as format from "./format.ts";
 import { Output, TooLong } from "./output.ts";
 import type { Pieces } from "./pieces.ts";
-import { Refusal, undefinedValue } from "./refusal.ts";
+import { Refusal } from "./refusal.ts";
 import { SentShape } from "./sent_shapes.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
@@ -67,7 +67,7 @@ class Encoder extends Output implements ValueWriter {
 
   private writeRare(value: unknown): void {
     if (value === undefined) this.writeWord(UNDEFINED);
-    else this.writeBigInt(value);
+    else this.writeBigIntOrRefuse(value);
   }
 
   private writeObject(value: object): void {
@@ -210,7 +210,11 @@ export function encodeValue(
   maxBytes: number,
   indexInBatch?: number,
 ): Uint8Array | Pieces | undefined {
-  if (value === undefined) throw undefinedValue().toError(indexInBatch);
+  if (value === undefined) {
+    throw new Refusal(
+      "is undefined, which a receiver takes for the end; send null in its place",
+    ).toError(indexInBatch);
+  }
   const encoder = idle ?? new Encoder();
   idle = undefined;
   try {

@@ -89,7 +89,7 @@ export class Output {
   }
 
   /** Refuses any other primitive that has no token, and a function. */
-  writeBigInt(value: unknown): void {
+  writeBigIntOrRefuse(value: unknown): void {
     if (typeof value !== "bigint") {
       throw cannotCopy(
         typeof value === "symbol" ? "a symbol" : describe(value),

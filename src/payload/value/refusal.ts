@@ -37,13 +37,6 @@ export class Refusal {
   }
 }
 
-/** The refusal of `undefined` as the whole value. */
-export function undefinedValue(): Refusal {
-  return new Refusal(
-    "is undefined, which a receiver takes for the end; send null in its place",
-  );
-}
-
 /** The refusal of `what`, which `structuredClone` cannot copy or the type `"value"` does not. */
 export function cannotCopy(what: string): Refusal {
   return new Refusal(
