@@ -6,7 +6,7 @@ export const YOUNG_MUTANTS: readonly Mutant[] = [
     name: "heap-fast-store-not-remembered",
     file: "heap/values/accessors.ts",
     from:
-      "if (fast.marks[ref] === 1) this.#barrier.beforeStore(ref, at, child);",
+      "if (fast.marks[ref] === 1) fast.barrier.beforeStore(ref, at, child);",
     to: "",
     first: "heap-young-unchecked",
   },

@@ -1,21 +1,27 @@
 import { PAGE_SHIFT } from "./geometry.ts";
+import { WriteBarrier } from "./remembered_set.ts";
 import type { Space } from "./space.ts";
 
 /**
+ * @internal
+ *
  * All that a mutator reads in the calls that a program makes for each object: `alloc`, `getRef`,
  * `setRef`, `pushRoot` and `popRoot`. Its parts keep their cursors here, and those calls are written
  * out over these fields. Through the parts' own methods, binary-trees takes nearly half as long again.
+ * `#private` names in those calls cost V8 another tenth.
  */
 export class FastState {
-  readonly words: Int32Array;
-  readonly marks: Uint8Array;
-  readonly firstRef: number;
+  // Only declared, so that their first value is their last, and V8 need not check their type.
+  declare readonly words: Int32Array;
+  declare readonly marks: Uint8Array;
+  declare readonly firstRef: number;
+  declare readonly barrier: WriteBarrier;
 
   // Kept by safepoint_state.ts.
   /** The references from `firstRef` up to this need no further check. It is 0 unless inside. */
   uncheckedEnd = 0;
   /** The state word of the heap's GC lock. */
-  gateState: Int32Array;
+  declare gateState: Int32Array;
 
   // Kept by allocator.ts: free cells of one granule.
   nextCell = 0;
@@ -27,8 +33,9 @@ export class FastState {
   stackEnd = 0;
 
   constructor(space: Space) {
-    this.words = this.gateState = space.words;
+    this.words = space.words;
     this.marks = space.marks;
+    this.barrier = new WriteBarrier(space);
     this.firstRef = space.firstPage << PAGE_SHIFT;
   }
 

@@ -14,7 +14,6 @@ import * as termination from "../runtime/termination.ts";
 import { ObjectAccess } from "./values/accessors.ts";
 import type { Allocator } from "./allocator.ts";
 import type { MutatorCore } from "./mutator_core.ts";
-import type { FastState } from "./fast_state.ts";
 import type { Finalizer } from "./roots/finalizers.ts";
 import { GRANULE_WORDS, PAGE_SHIFT } from "./geometry.ts";
 import { SURELY_SMALL, WEAK, WEAK_TARGET } from "./geometry.ts";
@@ -68,7 +67,6 @@ export class Mutator extends ObjectAccess implements Disposable {
   readonly #safepointState: SafepointState;
   readonly #references: References;
   readonly #allocator: Allocator;
-  readonly #fast: FastState;
   readonly #mayBump: boolean;
 
   /** @ignore */
@@ -78,7 +76,6 @@ export class Mutator extends ObjectAccess implements Disposable {
     this.#safepointState = core.safepointState;
     this.#references = core.references;
     this.#allocator = core.allocator;
-    this.#fast = core.fast;
     this.#mayBump = !core.space.settings.collectOnAlloc;
     this.id = core.safepointState.id;
   }
@@ -95,7 +92,7 @@ export class Mutator extends ObjectAccess implements Disposable {
    */
   alloc(refCount: number, byteCount: number, options?: WaitOptions): number {
     stopIfTerminated();
-    const fast = this.#fast;
+    const fast = this.fast;
     const cell = fast.nextCell;
     // An object of one granule. The numbers are those of geometry.ts, and of `Gate.seemsOpen`.
     if (
@@ -114,7 +111,7 @@ export class Mutator extends ObjectAccess implements Disposable {
       words[at] = refCount;
       return cell;
     }
-    return this.#alloc(refCount, byteCount, options);
+    return this.allocAny(refCount, byteCount, options);
   }
 
   /** Like {@linkcode Mutator.alloc}, unless that takes a collection. Only a failure is a safepoint. */
@@ -194,17 +191,17 @@ export class Mutator extends ObjectAccess implements Disposable {
   /** Keeps `ref`, which may be 0, alive until it is popped. Returns it. */
   pushRoot(ref: number): number {
     stopIfTerminated();
-    if (!this.#fast.tryPush(ref)) this.#pushRoot(ref);
+    if (!this.fast.tryPush(ref)) this.pushRootChecked(ref);
     return ref;
   }
 
   /** Removes the last root pushed, and returns its reference. */
   popRoot(): number {
     stopIfTerminated();
-    const fast = this.#fast;
+    const fast = this.fast;
     return fast.uncheckedEnd !== 0 && fast.stackTop !== fast.stackBottom
       ? fast.pop()
-      : this.#popRoot();
+      : this.popRootChecked();
   }
 
   /** Runs `fn`, pops the roots that it leaves pushed, and returns its result. */
@@ -404,16 +401,19 @@ export class Mutator extends ObjectAccess implements Disposable {
     this.close();
   }
 
-  #pushRoot(ref: number): void {
+  /** What `pushRoot` leaves of its work. */
+  private pushRootChecked(ref: number): void {
     this.#core.stack.push(this.#references.granuleOrNull("pushRoot", ref));
   }
 
-  #popRoot(): number {
+  /** What `popRoot` leaves of its work. */
+  private popRootChecked(): number {
     this.#safepointState.enter("popRoot");
     return this.#references.refOf(this.#core.stack.pop());
   }
 
-  #alloc(
+  /** What `alloc` leaves of its work. */
+  private allocAny(
     refCount: number,
     byteCount: number,
     options: WaitOptions | undefined,

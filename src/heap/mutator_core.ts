@@ -24,7 +24,6 @@ import type { MutatorSettings } from "./options.ts";
 import { SafepointState } from "./safepoint_state.ts";
 import { type StopMode, stopTheWorldSteps } from "./stop_the_world.ts";
 import { References } from "./references.ts";
-import { WriteBarrier } from "./remembered_set.ts";
 import { dropRoots, RootChunks } from "./roots/root_chunks.ts";
 import { RootStack } from "./roots/root_stack.ts";
 import { type RootSlot, RootTable } from "./roots/root_table.ts";
@@ -47,7 +46,6 @@ export class MutatorCore {
   readonly safepointState: SafepointState;
   readonly references: References;
   readonly allocator: Allocator;
-  readonly barrier: WriteBarrier;
   /** Where this thread notes its claims on the heap's rings. */
   readonly claimNotes: ClaimNotes;
   readonly collector: Collector;
@@ -80,7 +78,6 @@ export class MutatorCore {
       fast,
       threadIndexOf(safepointState.id),
     );
-    this.barrier = new WriteBarrier(space);
     this.claimNotes = space.claimNotes(safepointState.id);
     this.collector = new Collector(space, this.claimNotes);
     const chunks = new RootChunks(space, this.allocator, safepointState.id);

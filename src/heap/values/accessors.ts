@@ -6,7 +6,6 @@ import type { MutatorCore } from "../mutator_core.ts";
 import * as geometry from "../geometry.ts";
 import type { FastState } from "../fast_state.ts";
 import type { References } from "../references.ts";
-import type { WriteBarrier } from "../remembered_set.ts";
 import { bigint64, bytes, float, INT32_MAX, INT32_MIN } from "./checks.ts";
 import { int32, UINT32_MAX, whole } from "./checks.ts";
 
@@ -24,18 +23,17 @@ const IS_LITTLE_ENDIAN = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
  * that share an object order them through a queue, an Area, or the atomic calls.
  */
 export class ObjectAccess {
-  readonly #fast: FastState;
+  /** @ignore */
+  declare protected readonly fast: FastState;
   readonly #references: References;
-  readonly #barrier: WriteBarrier;
   readonly #words: Int32Array;
   readonly #view: DataView;
 
   /** @ignore */
   constructor(core: MutatorCore) {
     const { words } = core.space;
-    this.#fast = core.fast;
+    Object.defineProperty(this, "fast", { value: core.fast });
     this.#references = core.references;
-    this.#barrier = core.barrier;
     this.#words = words;
     this.#view = new DataView(words.buffer, words.byteOffset, words.byteLength);
   }
@@ -52,19 +50,19 @@ export class ObjectAccess {
 
   /** Reads one of the object's references, which is 0 if it is null. */
   getRef(ref: number, index: number): number {
-    const fast = this.#fast;
+    const fast = this.fast;
     if (fast.needsNoCheck(ref) && isIndex(index)) {
       const { words } = fast;
       const start = ref * 6 | 0;
       if (index < words[start]) return words[start + index + 2 | 0];
     }
-    return this.#getRef(ref, index);
+    return this.getRefChecked(ref, index);
   }
 
   /** Writes one of the object's references. `child` may be 0. */
   setRef(ref: number, index: number, child: number): void {
     stopIfTerminated();
-    const fast = this.#fast;
+    const fast = this.fast;
     if (
       fast.needsNoCheck(ref) && isIndex(index) &&
       (child === 0 || fast.needsNoCheck(child))
@@ -73,12 +71,12 @@ export class ObjectAccess {
       const start = ref * 6 | 0;
       if (index < words[start]) {
         const at = start + index + 2 | 0;
-        if (fast.marks[ref] === 1) this.#barrier.beforeStore(ref, at, child);
+        if (fast.marks[ref] === 1) fast.barrier.beforeStore(ref, at, child);
         words[at] = child;
         return;
       }
     }
-    this.#setRef(ref, index, child);
+    this.setRefChecked(ref, index, child);
   }
 
   /** Reads a reference atomically, and so sees all that was written before it was stored. */
@@ -164,7 +162,7 @@ export class ObjectAccess {
   /** Reads a signed 32-bit integer. */
   getInt32(ref: number, byteOffset: number): number {
     if (
-      IS_LITTLE_ENDIAN && this.#fast.needsNoCheck(ref) &&
+      IS_LITTLE_ENDIAN && this.fast.needsNoCheck(ref) &&
       isAligned(byteOffset)
     ) {
       const words = this.#words;
@@ -298,12 +296,14 @@ export class ObjectAccess {
     );
   }
 
-  #getRef(ref: number, index: number): number {
+  /** What `getRef` leaves of its work. */
+  private getRefChecked(ref: number, index: number): number {
     const at = this.#refAt("getRef", ref, index);
     return this.#references.refOf(this.#words[at]);
   }
 
-  #setRef(ref: number, index: number, child: number): void {
+  /** What `setRef` leaves of its work. */
+  private setRefChecked(ref: number, index: number, child: number): void {
     const at = this.#refAt("setRef", ref, index);
     this.#words[at] = this.#toStore("setRef", ref, at, child);
   }
@@ -312,14 +312,18 @@ export class ObjectAccess {
   #toStore(method: string, ref: number, at: number, child: number): number {
     const references = this.#references;
     const granule = references.granuleOrNull(method, child);
-    this.#barrier.beforeStore(references.granuleOf(method, ref), at, granule);
+    this.fast.barrier.beforeStore(
+      references.granuleOf(method, ref),
+      at,
+      granule,
+    );
     return granule;
   }
 
   #startOf(method: string, ref: number): number {
     // Written out, since JavaScriptCore inlines only four calls deep.
     if (MAY_RUN_ON) stopIfTerminated();
-    const granule = this.#fast.needsNoCheck(ref)
+    const granule = this.fast.needsNoCheck(ref)
       ? ref
       : this.#references.granuleOf(method, ref);
     return granule * GRANULE_WORDS | 0;

@@ -80,7 +80,7 @@ function allocBody(core: MutatorCore, source: Int32Array): number {
   for (let i = 0; count > 1 && i < count; i++) {
     const chunk = allocChunk(i * CHUNK_WORDS);
     const at = body * GRANULE_WORDS + HEADER_WORDS + i;
-    core.barrier.beforeStore(body, at, chunk);
+    core.fast.barrier.beforeStore(body, at, chunk);
     words[at] = chunk;
   }
   return body;
