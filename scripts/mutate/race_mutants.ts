@@ -116,6 +116,13 @@ const WEAKENED: readonly Mutant[] = [
     file: "marker/tracer.ts",
     from: "marks[child] = MARKED;",
     to: "marks[child] = 3; marks[child] = MARKED;",
+    first: "marker-shared-child-of-three",
+  },
+  {
+    name: "marker-marks-of-pair-differ",
+    file: "marker/tracer.ts",
+    from: "marks[near] = MARKED;",
+    to: "marks[near] = 3; marks[near] = MARKED;",
     first: "marker-shared-child",
   },
   {

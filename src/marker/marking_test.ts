@@ -127,6 +127,7 @@ test("a marking gets through freed cells: counts below 0, and references past th
   const model = { ...createModel(), marks: shared(Uint8Array, 8) };
   model.words.set([3, 2, 9, 3], 1 * STRIDE);
   model.words.set([-5], 2 * STRIDE);
+  model.words.set([2, 9, 10], 3 * STRIDE);
   model.words.set([1, 9], 9 * STRIDE);
   markSerially(model, (visit) => [1, 9].forEach((ref) => visit(ref)));
   assert.deepEqual([...model.marks], [0, 1, 1, 1, 0, 0, 0, 0]);

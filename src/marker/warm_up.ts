@@ -51,11 +51,10 @@ function sampleLike(
   const words = new Int32Array(shared(4 * OBJECTS * stride));
   const owners = new Uint16Array(shared(2 * pages)).fill(1, -1);
   for (let ref = 1; ref < OBJECTS; ref++) {
-    const children = 2 * ref < OBJECTS
-      ? [2 * ref, 2 * ref + 1]
-      : ref % 8 === 0
-      ? [ref >> 1, 0]
-      : [0, 0];
+    const children = 2 * ref < OBJECTS ? [2 * ref, 2 * ref + 1] : [0, 0];
+    const marked = ref >> 1;
+    if (ref % 4 === 0) children.push(marked);
+    else if (children[0] === 0 && ref % 4 < 3) children[ref % 4 - 1] = marked;
     words[ref * stride] = children.length;
     words.set(children, ref * stride + headerWords);
   }

@@ -156,6 +156,15 @@ export const MARKER_CASES: readonly CatalogEntry[] = [
     ),
   ),
   entry(
+    "marker-shared-child-of-three",
+    "The same for objects with three references, which are scanned by another loop",
+    markerCase(
+      [[0, 2, 3], [0, 4, 5, 1], [0, 4, 5, 1], [0], [0]],
+      { count: 2 },
+      completes("stolen"),
+    ),
+  ),
+  entry(
     "marker-back-to-back",
     "A second marking starts while a sweeper is still leaving the first",
     markerCase([[0, 2], [1]], { count: 2 }, (mark) => {
