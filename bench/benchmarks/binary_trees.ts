@@ -5,6 +5,7 @@
 import type { Benchmark, Subject } from "../runner/benchmark.ts";
 import { sampleIterations, throughput } from "../runner/sampling.ts";
 import {
+  aHeapEach,
   mutators,
   type Program,
   sumOverPartition,
@@ -102,14 +103,12 @@ export const binaryTrees: Benchmark = {
   summary: "The Benchmarks Game's binary-trees on 1 to N mutators, with pauses",
   cases(small) {
     const [depth, heapBytes] = small ? [10, 2 ** 23] : [16, 2 ** 26];
+    const program = binaryTreesProgram(depth, heapBytes);
     return [{
       name: `depth ${depth}`,
       work: { depth, heapBytes },
       pairsWholeCurve: true,
-      subjects: [
-        mutators(binaryTreesProgram(depth, heapBytes)),
-        plainObjects(depth),
-      ],
+      subjects: [mutators(program), aHeapEach(program), plainObjects(depth)],
     }];
   },
 };

@@ -6,6 +6,7 @@
 import type { Mutator } from "../../mod.ts";
 import type { Benchmark } from "../runner/benchmark.ts";
 import {
+  aHeapEach,
   mutators,
   type Program,
   sumOverPartition,
@@ -99,11 +100,12 @@ export const gcbench: Benchmark = {
   summary: "Ellis, Kovac and Boehm's GCBench on 1 to N mutators, with pauses",
   cases(small) {
     const work = small ? SMALL : FULL;
+    const program = gcbenchProgram(work);
     return [{
       name: `depth ${work.depth}`,
       work,
       pairsWholeCurve: true,
-      subjects: [mutators(gcbenchProgram(work))],
+      subjects: [mutators(program), aHeapEach(program)],
     }];
   },
 };

@@ -188,9 +188,10 @@ export const TARGETS: readonly Target[] = [
     { ...usualPause("1×"), name: "half as many" },
     { atMost: 1 },
   ),
-  ...["binary-trees", "gcbench"].map((name) =>
-    ratio(`${name}, 2 mutators`, ours(name, 2), ONE_THREAD, { atLeast: 1.7 })
-  ),
+  ...["binary-trees", "gcbench"].flatMap((name) => [
+    ratio(`${name}, 2 mutators`, ours(name, 2), ONE_THREAD, { atLeast: 1.7 }),
+    ratio(`${name}, 2 mutators`, ours(name, 2), "a heap each"),
+  ]),
   ratio("binary-trees, 1 mutator", ours("binary-trees", 1), "plain objects", {
     atLeast: 0.5,
   }),

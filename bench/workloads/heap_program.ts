@@ -28,17 +28,43 @@ const ENOUGH_PAUSES = 20;
 
 /** Measures `program` with a mutator and, up to the usable cores, a sweeper for each thread. */
 export function mutators(program: Program): Subject<HeapHandle, Output> {
+  return inHeaps("quiesce", program, 1);
+}
+
+/** The control: two threads that share nothing, and so gain what the machine allows. */
+export function aHeapEach(program: Program): Subject<HeapHandle, Output> {
   return {
-    name: "quiesce",
+    ...inHeaps("a heap each", program, 2),
+    threads: (asked) => asked.filter((count) => count === 2),
+  };
+}
+
+/** Divides the program's memory and the threads among `heapCount` heaps. */
+function inHeaps(
+  name: string,
+  program: Program,
+  heapCount: number,
+): Subject<HeapHandle, Output> {
+  return {
+    name,
     async measure({ threads, usableCores, timing, startWorkers }) {
-      const heap = library.Heap.create({
-        maxBytes: program.heapBytes,
-        maxThreads: threads + 1,
-      });
-      const pool = await heap.startSweepers({
-        count: Math.min(threads, usableCores),
-      });
-      const workers = await startWorkers(Array(threads).fill(heap.handle));
+      const threadsEach = threads / heapCount;
+      const heaps = Array.from(
+        { length: heapCount },
+        () =>
+          library.Heap.create({
+            maxBytes: program.heapBytes / heapCount,
+            maxThreads: threadsEach + 1,
+          }),
+      );
+      const pools = await Promise.all(
+        heaps.map((heap) =>
+          heap.startSweepers({ count: Math.min(threadsEach, usableCores) })
+        ),
+      );
+      const workers = await startWorkers(
+        heaps.flatMap((heap) => Array(threadsEach).fill(heap.handle)),
+      );
       const runIteration = async (count: number) => {
         const { elapsedMs, outputs } = await workers.runIteration(count);
         verifyChecks(program.checks, outputs, count);
@@ -49,10 +75,12 @@ export function mutators(program: Program): Subject<HeapHandle, Output> {
       while (pausesMs.length < ENOUGH_PAUSES) {
         pausesMs.push(...(await runIteration(iterations[0].count)).pausesMs);
       }
-      const mutator = heap.mutator();
-      verify("the number of objects left", mutator.collect().liveObjects, 0);
-      mutator.close();
-      await pool.close();
+      for (const heap of heaps) {
+        const mutator = heap.mutator();
+        verify("the number of objects left", mutator.collect().liveObjects, 0);
+        mutator.close();
+      }
+      await Promise.all(pools.map((pool) => pool.close()));
       const nodes = program.checks.reduce((sum, check) => sum + check);
       return [
         throughput(iterations, "nodes", nodes),
