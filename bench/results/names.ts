@@ -5,7 +5,8 @@ import type { Entry, Metric, Series } from "./format.ts";
 
 const OUR_SUBJECTS = [
   ...["quiesce", "serial", "parallel"],
-  ...["int32 alone", "general queue", "pop on one", "full collection"],
+  ...["int32 alone", "general queue", "pop on one"],
+  ...["full collection", "a heap each"],
 ];
 
 /** Whether this measures the library, and not a peer or the bare machine. */
