@@ -85,6 +85,10 @@ export const inMicrotask: (callback: Callback) => void =
   real("queueMicrotask") ??
     ((callback) => void Promise.resolve().then(callback));
 
+/** False in an AudioWorklet of a browser that lacks `Atomics.waitAsync`. */
+export const HAS_TIMERS: boolean = setTimeout !== undefined ||
+  typeof Atomics.waitAsync === "function";
+
 /** Runs `callback` after at most `delayMs`, and keeps the process alive. Returns how to cancel. */
 export function startTimer(callback: Callback, delayMs: number): Callback {
   delayMs = Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS);

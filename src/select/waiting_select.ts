@@ -15,14 +15,11 @@ import { DONE } from "../wait/async_driver.ts";
 import type { AsyncSpin } from "../wait/async_spin.ts";
 import type { Condition } from "../wait/blocking_driver.ts";
 import type { EventCount, Sleepers } from "../wait/event_count.ts";
+import { pollDelayMs } from "../wait/polling.ts";
 import { SELECT_EVENT_COUNTS, SelectTable } from "../wait/select_table.ts";
 import type { SpinHistory } from "../wait/spin_history.ts";
 import { isOpen, sourcesOf, takeFromAny, type Taken } from "./attempt.ts";
 
-/** A select that has to look again sleeps for this share of the time that it has waited. */
-const POLL_SHARE = 1 / 4;
-const SHORTEST_POLL_MS = 0.25;
-const LONGEST_POLL_MS = 100;
 const MOST_DESCRIBED = 4;
 
 export class WaitingSelect implements Condition {
@@ -60,9 +57,7 @@ export class WaitingSelect implements Condition {
   }
 
   get maxSleepMs(): number {
-    if (this.#polled.size === 0) return Infinity;
-    const shareMs = (now() - this.#pollsSince) * POLL_SHARE;
-    return Math.min(Math.max(shareMs, SHORTEST_POLL_MS), LONGEST_POLL_MS);
+    return this.#polled.size === 0 ? Infinity : pollDelayMs(this.#pollsSince);
   }
 
   /** `DONE` once all sources are. */

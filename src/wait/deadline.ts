@@ -1,6 +1,6 @@
 /** The options of calls that wait, and the deadline that they set. */
 import { MAY_BLOCK } from "../runtime/blocking.ts";
-import { now } from "../runtime/clock.ts";
+import { HAS_TIMERS, now } from "../runtime/clock.ts";
 import { checkObject, refusal } from "../memory/checks.ts";
 import { TimeoutError } from "../memory/errors.ts";
 import { warnOfUnknownOptions } from "../memory/warnings.ts";
@@ -77,6 +77,12 @@ export function checkWaitOptions(method: string, options?: WaitOptions): void {
   }
 }
 
+function noTimersError(method: string): Error {
+  return new Error(
+    `Cannot call ${method}: this thread has neither timers nor Atomics.waitAsync, so it cannot wait; use the try forms instead`,
+  );
+}
+
 /** When a call stops waiting. */
 export class Deadline {
   static readonly NEVER: Deadline = new Deadline(Infinity, undefined);
@@ -111,6 +117,7 @@ export class Deadline {
 
   /** Validates the options of an async call and starts its clock. */
   static ofAsync(method: string, options?: AsyncWaitOptions): Deadline {
+    if (!HAS_TIMERS) throw noTimersError(method);
     if (options === undefined) return Deadline.NEVER;
     const timeoutMs = timeoutOf(method, options);
     const { signal } = options;

@@ -13,6 +13,8 @@
  * Blocking and async sleepers have a pair of words each. An async sleeper's thread may be busy for
  * any length of time, so it must not be the only one woken: all of them always are.
  */
+import { WAIT_ASYNC_FAULT } from "../runtime/wait_async.ts";
+import { pollNow, pollUntil } from "./polling.ts";
 
 const WAITING = 0;
 const EPOCH = 1;
@@ -49,6 +51,9 @@ export class Sleepers {
 
   /** Resolves at the next wake-up. Returns nothing if that has already come. */
   sleepAsync(epoch: number): Promise<unknown> | undefined {
+    if (WAIT_ASYNC_FAULT !== undefined) {
+      return pollEpoch(this.#words, this.#at + EPOCH, epoch, WAIT_ASYNC_FAULT);
+    }
     const wait = Atomics.waitAsync(this.#words, this.#at + EPOCH, epoch);
     return wait.async ? wait.value : undefined;
   }
@@ -57,8 +62,19 @@ export class Sleepers {
     if (!this.present) return;
     Atomics.add(this.#words, this.#at + EPOCH, 1);
     Atomics.notify(this.#words, this.#at + EPOCH, count);
+    if (WAIT_ASYNC_FAULT !== undefined) pollNow();
     this.#wakeElsewhere?.();
   }
+}
+
+/** Apart from `sleepAsync`, which would otherwise allocate for this closure at each call. */
+function pollEpoch(
+  words: Int32Array,
+  at: number,
+  epoch: number,
+  fault: string,
+): Promise<void> | undefined {
+  return pollUntil(() => Atomics.load(words, at) !== epoch, fault);
 }
 
 /** Everybody who waits for one kind of event. */

@@ -4,13 +4,14 @@
  * Every few milliseconds a call schedules a task. If that has still not run some milliseconds later,
  * the event loop is being starved, and calls wait for it. Calls that are spread over tasks never do.
  */
-import { inNextTask, now } from "../runtime/clock.ts";
+import { HAS_TIMERS, inNextTask, now } from "../runtime/clock.ts";
 import { IS_EXPLORED } from "../runtime/this_thread.ts";
 
 const INTERVAL_MS = 2;
 /** On Deno a reading of the clock costs over half a call, so calls that come quickly share one. */
 const MOST_CALLS_PER_READING = 32;
 const QUICK_MS = 0.02;
+const NEVER_YIELDS = IS_EXPLORED || !HAS_TIMERS;
 
 let callsLeft = 0;
 let callsPerReading = 1;
@@ -20,7 +21,7 @@ let task: Promise<void> | undefined;
 
 /** Counts an async call. Returns what it must await, if timers and I/O are overdue. */
 export function yieldIfDue(): Promise<void> | undefined {
-  return --callsLeft > 0 || IS_EXPLORED ? undefined : readClock();
+  return --callsLeft > 0 || NEVER_YIELDS ? undefined : readClock();
 }
 
 function readClock(): Promise<void> | undefined {

@@ -48,7 +48,7 @@ function installSinonClock(): void {
 }
 
 /** Leaves as little as an AudioWorklet has. */
-function removeWebApis(): void {
+export function removeWebApis(): void {
   const names = [
     ...TIMERS,
     "queueMicrotask",
@@ -69,6 +69,12 @@ function removeWebApis(): void {
   const { getBuiltinModule } = process;
   process.getBuiltinModule = (name: string) =>
     name === "node:timers" ? undefined : getBuiltinModule(name);
+}
+
+/** As Firefox before 145. */
+function removeWaitAsync(): void {
+  Reflect.deleteProperty(Atomics, "waitAsync");
+  console.warn = () => {};
 }
 
 /** As a page with a Content Security Policy: no code from strings, and no `node:` module for text. */
@@ -102,6 +108,7 @@ export const HOSTS: Record<string, { before?(): void; after?(): void }> = {
   "a fake clock before the import": { before: installFakeClock },
   "Sinon's clock before the import": { before: installSinonClock },
   "no web APIs": { before: removeWebApis },
+  "no Atomics.waitAsync": { before: removeWaitAsync },
   "a strict page": { before: forbidCode },
   "frozen classes": { before: freezeClasses },
 };
