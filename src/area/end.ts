@@ -133,6 +133,11 @@ export class End<T extends PayloadType> {
     stopIfTerminated();
   }
 
+  /** Whether another end has closed this one on its behalf. */
+  get isEvicted(): boolean {
+    return !this.closed && !this.#ends.has(this.id);
+  }
+
   /** For an open writer. */
   get isOnlyWriter(): boolean {
     const { releases } = this.core.tables[WRITER];
@@ -162,7 +167,7 @@ export class End<T extends PayloadType> {
   /** Like `checkOpen`, and also notices an eviction, at the cost of an atomic. */
   checkRegistered(action: string): void {
     this.checkOpen(action);
-    if (!this.#ends.has(this.id)) throw this.evictedError(action);
+    if (this.isEvicted) throw this.evictedError(action);
   }
 
   evictedError(action: string): Error {

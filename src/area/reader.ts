@@ -12,6 +12,8 @@ import { type AreaHandle, End } from "./end.ts";
 import { READER } from "./end_table.ts";
 import { OverwriteReader } from "./overwrite_reader.ts";
 import { ReaderCore } from "./reader_core.ts";
+import { showAs } from "../runtime/inspect.ts";
+import { summarizeReader } from "./summary.ts";
 
 /**
  * The reading end of an Area, for one thread. While it is active it sees every message, in the
@@ -30,6 +32,13 @@ export class AreaReader<
   /** How many messages the Area holds when it is full. */
   readonly capacity: number;
   readonly #core: ReaderCore<T>;
+
+  static {
+    showAs(this, "AreaReader", (reader) => ({
+      type: reader.#core.payloads.type,
+      ...summarizeReader(reader.#core),
+    }));
+  }
 
   private constructor(end: End<T>) {
     this.id = end.id;

@@ -12,6 +12,8 @@ import { type AreaHandle, End } from "./end.ts";
 import { WRITER } from "./end_table.ts";
 import type { Reservation } from "./reservation.ts";
 import { WriterCore } from "./writer_core.ts";
+import { showAs } from "../runtime/inspect.ts";
+import { summarizeEnd } from "./summary.ts";
 
 /**
  * The writing end of an Area, for one thread. Writes throw `ClosedError` once this end, or every
@@ -29,6 +31,13 @@ export class AreaWriter<
   /** How many messages the Area holds when it is full. */
   readonly capacity: number;
   readonly #core: WriterCore<T>;
+
+  static {
+    showAs(this, "AreaWriter", (writer) => ({
+      type: writer.#core.payloads.type,
+      ...summarizeEnd(writer.#core.end),
+    }));
+  }
 
   private constructor(end: End<T>) {
     this.id = end.id;

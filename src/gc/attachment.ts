@@ -63,6 +63,15 @@ export class GateAttachment {
     return this.thread.requesting;
   }
 
+  /** What `console.log` shows. `details` is read only while the memory is sure to be the gate's. */
+  summarize(details: () => object): object {
+    const { id, threads } = this.gate;
+    const fixed = { id, maxThreads: threads.count };
+    return this.disposed
+      ? { ...fixed, state: "disposed" }
+      : { ...fixed, state: "open", ...details() };
+  }
+
   checkAttached(method: string): void {
     if (this.disposed) throw disposedError(`call ${method}`);
   }

@@ -13,6 +13,7 @@ import type { GcPhase } from "./obstacles.ts";
 import { type Hold, holdUntil } from "./hold.ts";
 import { createGate, gateByteLength, type GateOptions } from "./options.ts";
 import { GateAttachment } from "./attachment.ts";
+import { showAs } from "../runtime/inspect.ts";
 
 /** A guard at a glance, for diagnosis only. */
 export interface GcGuardState {
@@ -46,6 +47,14 @@ export class GcGuard implements Disposable {
   /** Names this thread in timeouts and for {@linkcode GcGuard.evict}. */
   readonly id: number;
   readonly #attachment: GateAttachment;
+
+  static {
+    showAs(
+      this,
+      "GcGuard",
+      (guard) => guard.#attachment.summarize(() => guard.state),
+    );
+  }
 
   private constructor(region: Region<"GcGuard">) {
     this.handle = region.handle;

@@ -12,6 +12,7 @@ import { type Hold, holdUntil } from "./hold.ts";
 import { createGate, gateByteLength, type GateOptions } from "./options.ts";
 import { GateAttachment } from "./attachment.ts";
 import { requestRound } from "./collection_requests.ts";
+import { showAs } from "../runtime/inspect.ts";
 
 /** One thread's part in a round of collection. Disposing it releases it, if that is still to do. */
 export interface GcHold extends Disposable {
@@ -49,6 +50,18 @@ export class GcLock implements Disposable {
   /** Names this thread in timeouts and for {@linkcode GcLock.evict}. */
   readonly id: number;
   readonly #attachment: GateAttachment;
+
+  static {
+    showAs(
+      this,
+      "GcLock",
+      (lock) =>
+        lock.#attachment.summarize(() => ({
+          ...lock.state,
+          depth: lock.depth,
+        })),
+    );
+  }
 
   private constructor(region: Region<"GcLock">) {
     this.handle = region.handle;

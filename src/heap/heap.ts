@@ -15,6 +15,7 @@ import { Deadline } from "../wait/deadline.ts";
 import { OpenHeap } from "./open_heap.ts";
 import { Space } from "./space.ts";
 import { type HeapStats, readStats } from "./stats.ts";
+import { showAs } from "../runtime/inspect.ts";
 
 /** Plain data that names a heap. */
 export type HeapHandle = Handle<"Heap">;
@@ -58,6 +59,16 @@ export class Heap implements Disposable {
   readonly #open: Opened<OpenHeap>;
   /** The last mutator that was opened through this attachment. */
   #opened: Mutator | undefined;
+  #isDisposed = false;
+
+  static {
+    showAs(this, "Heap", (heap) => {
+      const { maxBytes } = heap;
+      if (heap.#isDisposed) return { maxBytes, state: "disposed" };
+      const { collections, liveObjects, liveBytes } = heap.stats;
+      return { maxBytes, state: "open", collections, liveObjects, liveBytes };
+    });
+  }
 
   private constructor(space: Space) {
     this.handle = space.region.handle;
@@ -153,5 +164,6 @@ export class Heap implements Disposable {
   [Symbol.dispose](): void {
     this.#opened?.close();
     this.#open.close();
+    this.#isDisposed = true;
   }
 }

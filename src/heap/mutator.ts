@@ -44,6 +44,7 @@ import { allocValue } from "./values/value_body.ts";
 import { copyValue } from "./values/value_copier.ts";
 import type { View } from "./values/view_type.ts";
 import { viewOf } from "./values/views.ts";
+import { showAs } from "../runtime/inspect.ts";
 
 // Local constants, for the reason that accessors.ts gives.
 const { stopIfTerminated } = termination;
@@ -68,6 +69,13 @@ export class Mutator extends ObjectAccess implements Disposable {
   readonly #references: References;
   readonly #allocator: Allocator;
   readonly #mayBump: boolean;
+
+  static {
+    showAs(this, "Mutator", ({ id, closed }) => ({
+      id,
+      state: closed ? "closed" : "open",
+    }));
+  }
 
   /** @ignore */
   constructor(core: MutatorCore) {

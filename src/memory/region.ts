@@ -11,7 +11,8 @@
  * | `identity`   | two random words that tell regions apart          |
  * | `settings`   | the options that `attach` needs to find its words |
  */
-import { checkInteger, checkObject, refusal } from "./checks.ts";
+import { checkInteger, refusal } from "./checks.ts";
+import { checkHandle } from "./handle_checks.ts";
 
 /**
  * Words that different threads write lie this far apart. Many CPUs have cache lines of half this
@@ -128,16 +129,7 @@ export class Region<Kind extends string = string> {
     handleKind: string = kind,
   ): Region<Kind> {
     const action = `attach the ${handleKind}`;
-    checkObject(action, "the handle", handle);
-    if (handle.kind !== handleKind) {
-      throw new TypeError(
-        refusal(
-          action,
-          `the handle's kind must be "${handleKind}"`,
-          handle.kind,
-        ),
-      );
-    }
+    checkHandle(action, handleKind, handle, "buffer");
     if (handle.version !== LAYOUT_VERSION) {
       const rule = `the handle's layout version must be ${LAYOUT_VERSION}`;
       throw new TypeError(refusal(action, rule, handle.version));

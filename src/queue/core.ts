@@ -180,6 +180,10 @@ export class QueueCore<T extends PayloadType> implements Producer, Consumer<T> {
     return slots - this.#holes.countAmong(front, slots);
   }
 
+  get isDisposed(): boolean {
+    return this.#disposed;
+  }
+
   get closed(): boolean {
     return (this.#pushes.claimWord & CLOSED) !== 0;
   }

@@ -27,6 +27,8 @@ import type { Consumer, Producer } from "./sides.ts";
 import { SingleConsumer } from "./single_consumer.ts";
 import { SingleProducer } from "./single_producer.ts";
 import { SingleSide } from "./single_side.ts";
+import { showAs } from "../runtime/inspect.ts";
+import { summarizeQueue } from "./summary.ts";
 
 /** Plain data that names a queue. */
 export interface QueueHandle<
@@ -69,6 +71,13 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
   readonly #consumer: Consumer<T>;
   readonly #release: () => void;
   #forcePush: ForcePush<T> | undefined;
+
+  static {
+    showAs(this, "Queue", (queue) => ({
+      type: queue.handle.type,
+      ...summarizeQueue(queue.#core),
+    }));
+  }
 
   private constructor(region: Region<"Queue">) {
     requireStack();

@@ -1,4 +1,4 @@
-import { checkInteger, checkObject, refusal } from "../memory/checks.ts";
+import { checkInteger, refusal } from "../memory/checks.ts";
 import { warnOnce } from "../memory/warnings.ts";
 import { startTimer } from "../runtime/clock.ts";
 import {
@@ -12,6 +12,7 @@ import { isWorker, onWorkerEnd, runsOn } from "../runtime/worker_end.ts";
 import { threadIdOfWorker, type WorkerEnd } from "../runtime/worker_end.ts";
 import { countWatches, type Ending, killed } from "./open_primitives.ts";
 import { openPrimitives, recoverAll } from "./open_primitives.ts";
+import { checkHandle } from "../memory/handle_checks.ts";
 
 /** Plain data that tells a worker under which id it is watched. */
 export interface WatchHandle {
@@ -64,11 +65,7 @@ export function watch(worker: WorkerLike): Watch {
  */
 export function watchedAs(handle: WatchHandle): void {
   const action = "call watchedAs";
-  checkObject(action, "the handle", handle);
-  if (handle.kind !== "Watch") {
-    const rule = `the handle's kind must be "Watch"`;
-    throw new TypeError(refusal(action, rule, handle.kind));
-  }
+  checkHandle(action, "Watch", handle, "word");
   const id = checkInteger(action, "threadId", handle.threadId, 1, 2 ** 31 - 2);
   if (!takeThreadId(id)) {
     throw new Error(

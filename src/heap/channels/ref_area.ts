@@ -17,6 +17,8 @@ import {
   RingObject,
 } from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
+import { showAs } from "../../runtime/inspect.ts";
+import { summarizeEnd, summarizeReader } from "../../area/summary.ts";
 
 /** Options of {@linkcode Mutator.createArea}. */
 export interface RefAreaOptions extends FailureOptions {
@@ -62,6 +64,10 @@ export class RefWriter implements Disposable {
   readonly capacity: number;
   readonly #writer: WriterCore<"int32">;
   readonly #channel: Channel;
+
+  static {
+    showAs(this, "RefWriter", (writer) => summarizeEnd(writer.#writer.end));
+  }
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject, id: number) {
@@ -127,6 +133,10 @@ export class RefReader implements Disposable {
   readonly #reader: ReaderCore<"int32">;
   #failure: Error | undefined;
   readonly #channel: Channel;
+
+  static {
+    showAs(this, "RefReader", (reader) => summarizeReader(reader.#reader));
+  }
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject, id: number) {

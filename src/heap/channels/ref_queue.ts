@@ -15,6 +15,8 @@ import {
   RingObject,
 } from "./ring_object.ts";
 import type { Root } from "../roots/root_table.ts";
+import { showAs } from "../../runtime/inspect.ts";
+import { summarizeQueue } from "../../queue/summary.ts";
 
 /** Options of {@linkcode Mutator.createQueue}. */
 export interface RefQueueOptions {
@@ -39,6 +41,10 @@ export class RefQueue implements Disposable {
   readonly capacity: number;
   readonly #queue: QueueCore<"int32">;
   readonly #channel: Channel;
+
+  static {
+    showAs(this, "RefQueue", (queue) => summarizeQueue(queue.#queue));
+  }
 
   /** @ignore */
   constructor(core: MutatorCore, ringObject: RingObject) {

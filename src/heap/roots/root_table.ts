@@ -3,6 +3,7 @@ import { stopIfTerminated } from "../../runtime/termination.ts";
 import { CHUNK_SLOTS, type RootChunks } from "./root_chunks.ts";
 import type { SafepointState } from "../safepoint_state.ts";
 import type { References } from "../references.ts";
+import { showAs } from "../../runtime/inspect.ts";
 
 /** Keeps an object alive until it is released, or its mutator is closed. It stays in its thread. */
 export interface Root extends Disposable {
@@ -142,6 +143,17 @@ export class RootSlot implements Root {
   readonly #at: number;
   #chunk: Chunk | undefined;
   #ref = 0;
+
+  static {
+    showAs(
+      this,
+      "Root",
+      (root) =>
+        root.#chunk === undefined
+          ? { state: "released" }
+          : { state: "held", ref: root.#ref },
+    );
+  }
 
   constructor(table: RootTable, chunk: Chunk, at: number) {
     this.#table = table;

@@ -3,6 +3,7 @@ import { describe } from "../../memory/checks.ts";
 import { defineKey } from "../../payload/value/received_shapes.ts";
 import type { StoredValue } from "./stored_value.ts";
 import * as format from "./value_format.ts";
+import { INSPECT } from "../../runtime/inspect.ts";
 
 // V8 folds a constant of this module into the code, but loads an imported one at each use.
 const { SLOT_COUNT, SLOTS, TYPE } = format;
@@ -10,7 +11,6 @@ const { SLOT_COUNT, SLOTS, TYPE } = format;
 /** Under this key a view has its `NodeView`. */
 export const NODE_VIEW: unique symbol = Symbol("node view");
 /** Node, Deno and Bun all print a proxy by its target, and ask that for this method. */
-const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 /** What `own` gives for a key that is not there, since a property may be `undefined`. */
 export const ABSENT: unique symbol = Symbol("absent");
 

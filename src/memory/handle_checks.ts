@@ -1,0 +1,78 @@
+/** Tells what was sent in place of a handle, and what to send. */
+import { describe, refusal } from "./checks.ts";
+
+/** Where the handle of each kind comes from. */
+const SOURCES: Readonly<Record<string, string>> = {
+  Queue: "queue.handle",
+  RefQueue: "queue.handle",
+  AreaReader: "the result of reader.share()",
+  RefReader: "the result of reader.share()",
+  AreaWriter: "the result of writer.share()",
+  RefWriter: "the result of writer.share()",
+  GcGuard: "guard.handle",
+  GcLock: "lock.handle",
+  Heap: "heap.handle",
+  Watch: "watch(worker).handle",
+};
+
+type Loose = Readonly<Record<string, unknown>>;
+
+/** Throws unless `handle` is of `kind`, and its field `memory` has not been through JSON. */
+export function checkHandle(
+  action: string,
+  kind: string,
+  handle: unknown,
+  memory: string,
+): void {
+  const fault = faultOf(action, kind, handle, memory);
+  if (fault === undefined) return;
+  throw new TypeError(
+    `${fault}. Send ${SOURCES[kind]} with postMessage or in workerData`,
+  );
+}
+
+function faultOf(
+  action: string,
+  kind: string,
+  handle: unknown,
+  memory: string,
+): string | undefined {
+  if (!isObject(handle)) {
+    return refusal(action, "the handle must be an object", handle);
+  }
+  if (handle.kind === kind) {
+    return isPlain(handle[memory])
+      ? `Cannot ${action}: the handle went through JSON, which cannot carry shared memory`
+      : undefined;
+  }
+  const holder = Object.keys(handle).find((key) =>
+    kindOf(handle[key]) === kind
+  );
+  if (holder === "handle" || isEnd(handle)) {
+    return `Cannot ${action}: this is not a handle, but a primitive or a clone of one`;
+  }
+  const inner = holder ?? (kindOf(handle.data) === kind ? "data" : undefined);
+  return inner === undefined
+    ? refusal(action, `the handle's kind must be "${kind}"`, handle.kind)
+    : `Cannot ${action}: this is not a handle, but has one as ${
+      describe(inner)
+    }`;
+}
+
+function isObject(value: unknown): value is Loose {
+  return typeof value === "object" && value !== null;
+}
+
+function kindOf(value: unknown): unknown {
+  return isObject(value) ? value.kind : undefined;
+}
+
+/** JSON turns a buffer or a typed array into such an object. */
+function isPlain(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+/** An end of an Area has no `handle`. These are all that a clone of one has. */
+function isEnd(value: Loose): boolean {
+  return "id" in value && "capacity" in value;
+}
