@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { pick } from "../src/harness/flags.ts";
+import manifest from "../deno.json" with { type: "json" };
+import { pick, UsageError } from "../src/harness/flags.ts";
 import { runCommand } from "../src/harness/run_command.ts";
 import { table } from "../src/harness/table.ts";
 import { print, printError } from "../src/harness/terminal.ts";
@@ -40,10 +41,25 @@ const COMMANDS: readonly Command[] = [
   },
 ];
 
+const ABOUT_ITSELF = [
+  ["  help [COMMAND]", "Show this text, or the flags of a command"],
+  ["  --help", "Show this text; each command takes it too"],
+  ["  --version", "Show the version of Quiesce"],
+];
+
 function usage(): string {
   const rows = COMMANDS.map(({ name, summary }) => [`  ${name}`, summary]);
   return `Usage: quiesce COMMAND [arguments]\n\nCommands:\n${table(rows)}\n\n` +
-    "Each command takes --help.";
+    `Help:\n${table(ABOUT_ITSELF)}`;
+}
+
+function asksForHelp(word: string): boolean {
+  return ["help", "--help", "-h"].includes(word);
+}
+
+async function run(name: string, args: string[]): Promise<number> {
+  const [command] = pick(COMMANDS, [name], "command");
+  return (await command.load()).main(args);
 }
 
 await runCommand(async ([name, ...args]) => {
@@ -51,10 +67,16 @@ await runCommand(async ([name, ...args]) => {
     printError(usage());
     return 2;
   }
-  if (name === "--help" || name === "-h") {
-    print(usage());
+  if (name === "--version") {
+    print(`quiesce ${manifest.version}`);
     return 0;
   }
-  const [command] = pick(COMMANDS, [name], "command");
-  return (await command.load()).main(args);
+  if (!asksForHelp(name)) return await run(name, args);
+  const topics = name === "help" ? args.filter((arg) => !asksForHelp(arg)) : [];
+  if (topics.length > 1) {
+    throw new UsageError(`help takes one command; got ${topics.join(" ")}`);
+  }
+  if (topics.length === 1) return await run(topics[0], ["--help"]);
+  print(usage());
+  return 0;
 });

@@ -115,8 +115,13 @@ function memberText(member: Member): string {
 function commandLines(): string[] {
   const help = (...words: string[]) =>
     output([...relaunchCommand(CLI_ENTRY), ...words, "--help"]);
-  return help().match(/(?<=^ {2})[a-z]+(?= {2})/gm)!.flatMap((command) =>
-    help(command).match(/(?<=^ {2})--\S+( \S+)?/gm)!
-      .map((flag) => `quiesce ${command} ${flag}`)
-  );
+  const [commands, aboutItself] = help().split("\nHelp:\n");
+  return [
+    ...aboutItself.match(/(?<=^ {2})\S+( \S+)?/gm)!
+      .map((words) => `quiesce ${words}`),
+    ...commands.match(/(?<=^ {2})[a-z]+(?= {2})/gm)!.flatMap((command) =>
+      help(command).match(/(?<=^ {2})--\S+( \S+)?/gm)!
+        .map((flag) => `quiesce ${command} ${flag}`)
+    ),
+  ];
 }
