@@ -33,6 +33,9 @@ jobs:
             echo "The tag is $GITHUB_REF_NAME, but deno.json asks for $wanted" >&2
             exit 1
           fi
+      # Chromium's sandbox is made of user namespaces, which AppArmor denies it on Ubuntu 24.04.
+      - name: Let Chromium start its sandbox
+        run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: deno task test
       - run: deno task lint:docs
       - run: deno task check:page

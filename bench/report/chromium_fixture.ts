@@ -47,6 +47,18 @@ function findChromium(): string {
   );
 }
 
+/** Why a Chromium that printed `log` did not start, and what to do about it. */
+function whyNotStarted(log: string): string {
+  return /No usable sandbox|SUID sandbox helper|Failed to move to new namespace/
+      .test(log)
+    ? "Chromium could not start its sandbox, because this system denies it user namespaces. " +
+      "On Ubuntu 23.10 and later AppArmor does so: set CHROMIUM to a browser that has an " +
+      "AppArmor profile, such as Google Chrome, or on a disposable machine run " +
+      "`sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0`. " +
+      "On Debian, install chromium-sandbox."
+    : "Chromium did not start. Set CHROMIUM to use another browser.";
+}
+
 /** Starts the browser, calls `use` with a tab, and leaves no process or profile behind. */
 export async function withChromium(
   use: (tab: Tab) => Promise<void>,
@@ -71,12 +83,14 @@ export async function withChromium(
       if (match) resolve(match[1]);
     });
   });
-  const gone = closed.then(() => {
-    throw new Error(
-      `Chromium ended, or was killed after ${DEADLINE_MS} ms:\n${log}`,
-    );
-  });
   let socket: WebSocket | undefined;
+  const gone = closed.then(([code, signal]) => {
+    const what = socket ? "Chromium ended early." : whyNotStarted(log);
+    const how = browser.killed
+      ? `was killed after ${DEADLINE_MS} ms`
+      : `ended with ${signal ?? `exit code ${code}`}`;
+    throw new Error(`${what}\n${program} ${how}, and printed:\n${log}`);
+  });
   try {
     await Promise.race([
       gone,
