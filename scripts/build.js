@@ -33,10 +33,15 @@ function compilerCommand() {
   throw new Error(`Cannot build without ${wanted}: run npm install first`);
 }
 
+/** What the package holds besides its sources. */
+const NOT_SOURCES = ["dist", "docs"];
+
 /** Names every source of the package: below node_modules, TypeScript emits no others. */
 function project() {
   const [include, exclude] = [false, true].map((negated) =>
-    files.filter((path) => path !== "dist" && path.startsWith("!") === negated)
+    files.filter((path) =>
+      !NOT_SOURCES.includes(path) && path.startsWith("!") === negated
+    )
       .map((path) => path.replace(/^!?/, "../"))
   );
   const compilerOptions = {
