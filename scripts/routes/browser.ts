@@ -1,20 +1,11 @@
 /** The npm package, bundled, in Chromium. */
-import { existsSync } from "node:fs";
-import type { RequestListener } from "node:http";
-import { basename } from "node:path";
 import { withChromium } from "../../bench/report/chromium_fixture.ts";
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { startProject } from "./npm.ts";
 import type { Release } from "./release.ts";
 import { withServer } from "./server.ts";
+import { ISOLATION, serveSite } from "./site.ts";
 import type { Folder } from "./workspace.ts";
-
-const PAGE = '<!doctype html><link rel="icon" href="data:,">';
-
-const ISOLATION = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
 
 /** On a page that is cross-origin isolated, and on one that is not. */
 export async function browser(folder: Folder, release: Release): Promise<void> {
@@ -24,7 +15,7 @@ export async function browser(folder: Folder, release: Release): Promise<void> {
       "page.ts member.ts sweeper_worker.ts busy_worker.ts worklet.ts",
   );
   await withServer(
-    serve(folder.enter("site")),
+    serveSite(folder.enter("site")),
     (origin) =>
       withChromium(async (tab) => {
         // The protocol would send a rejection as an empty object.
@@ -56,16 +47,4 @@ export async function browser(folder: Folder, release: Release): Promise<void> {
         assert.deepEqual(tab.problems, []);
       }),
   );
-}
-
-function serve(site: Folder): RequestListener {
-  return ({ url = "" }, response) => {
-    const headers = url.startsWith("/isolated/") ? ISOLATION : {};
-    const send = (type: string, body: string) =>
-      response.writeHead(200, { ...headers, "content-type": type }).end(body);
-    const name = basename(url);
-    if (url.endsWith("/")) send("text/html", PAGE);
-    else if (!existsSync(site.pathOf(name))) response.writeHead(404).end();
-    else send("text/javascript", site.read(name));
-  };
 }

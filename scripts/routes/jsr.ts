@@ -1,6 +1,7 @@
 /** `jsr:@quiesce/quiesce`, from a registry on loopback. */
 import { assert } from "../../src/harness/assert_fixture.ts";
-import { checkContents } from "./contents.ts";
+import { checkContents, pathsIn } from "./contents.ts";
+import { documented } from "./manual.ts";
 import { Registry } from "./registry.ts";
 import type { Release } from "./release.ts";
 import { withServer } from "./server.ts";
@@ -8,6 +9,7 @@ import {
   checkCommands,
   checkPrograms,
   checkSweepers,
+  documentedCommand,
   writePrograms,
 } from "./usage.ts";
 import type { Folder } from "./workspace.ts";
@@ -24,7 +26,7 @@ export function jsr(folder: Folder, release: Release): Promise<void> {
     await user.run("deno check main.ts explorer.ts types.ts");
     await checkPrograms(user, "deno run --no-prompt --allow-read=.");
     await checkSweepers(user, "deno run --no-prompt sweepers_alone.ts");
-    const quiesce = `deno run --no-prompt ${PERMISSIONS} ${PACKAGE}/cli`;
+    const quiesce = documentedCommand(`deno run ${PERMISSIONS} ${PACKAGE}/cli`);
     await checkCommands(user, release, quiesce, "deno");
   });
 }
@@ -33,11 +35,12 @@ export function jsr(folder: Folder, release: Release): Promise<void> {
 export function denoCompile(folder: Folder, release: Release): Promise<void> {
   return withRegistry(folder, release, async (user) => {
     const elsewhere = folder.enter("elsewhere", { DENO_DIR: "empty" });
-    const compile = (name: string, what: string) =>
-      user.run(`deno compile --output "${elsewhere.pathOf(name)}" ${what}`);
     writePrograms(user, PACKAGE);
-    await compile("sweepers", "sweepers_alone.ts");
-    await compile("quiesce", `${PERMISSIONS} ${PACKAGE}/cli`);
+    await user.run("deno compile --output sweepers sweepers_alone.ts");
+    await user.run(
+      documented(`deno compile ${PERMISSIONS} --output quiesce ${PACKAGE}/cli`),
+    );
+    await user.run(`mv sweepers quiesce "${elsewhere.path}"`);
     await checkSweepers(elsewhere, "./sweepers");
     await checkCommands(elsewhere, release, "./quiesce", "deno");
   });
@@ -56,7 +59,6 @@ function withRegistry(
     await folder.run(`git clone --quiet "${repository.path}" clone`);
     const clone = folder.enter("clone", { JSR_URL: origin });
     const listed = await dryRun(clone);
-    checkContents(listed);
     // Whatever a later Deno makes of JSR_URL, this proxy lets no upload leave the machine.
     await clone.enter(".", {
       HTTPS_PROXY: origin,
@@ -64,13 +66,14 @@ function withRegistry(
       NO_PROXY: "127.0.0.1",
       no_proxy: "127.0.0.1",
     }).run("deno publish --allow-dirty --no-provenance --token loopback");
-    assert.deepEqual(registry.paths.sort(), listed.sort());
+    assert.deepEqual(pathsIn(registry.files).sort(), listed.sort());
     await use(
       folder.enter("user", {
         JSR_URL: origin,
         DENO_DIR: folder.pathOf("cache"),
       }),
     );
+    checkContents(registry.files);
   });
 }
 

@@ -1,34 +1,20 @@
-/** The npm package, from a tarball or a git URL, on Node and on Bun. */
-import manifest from "../../package.json" with { type: "json" };
+/** The npm package from a tarball, and what must work once it is installed on Node or on Bun. */
 import { checkContents } from "./contents.ts";
+import { documented } from "./manual.ts";
 import type { Release } from "./release.ts";
+import { BUNDLER, checkTypes, TYPESCRIPT } from "./typescript.ts";
 import {
   checkCommands,
+  checkExample,
   checkPrograms,
   checkSweepers,
+  documentedCommand,
   writePrograms,
 } from "./usage.ts";
 import type { Folder } from "./workspace.ts";
 
-const TYPESCRIPT = `typescript@${manifest.devDependencies.typescript}`;
-
-/** Every check that a consumer might turn on, with an old `lib` and no types but ours. */
-const STRICTEST = {
-  files: ["main.ts", "member.ts", "explorer.ts", "racy_case.ts", "types.ts"],
-  compilerOptions: {
-    strict: true,
-    exactOptionalPropertyTypes: true,
-    noUncheckedIndexedAccess: true,
-    skipLibCheck: false,
-    module: "nodenext",
-    lib: ["es2022", "dom"],
-    types: [],
-    allowImportingTsExtensions: true,
-    noEmit: true,
-  },
-};
-
-const BUNDLER = { module: "preserve", moduleResolution: "bundler" };
+/** Where a project has the package. */
+export const INSTALLED = "node_modules/@quiesce/quiesce";
 
 /** Packs a clone of `repository` within `folder`, and resolves to the tarball's path. */
 export async function pack(
@@ -38,10 +24,9 @@ export async function pack(
   await folder.run(`git clone --quiet "${repository.path}" .`);
   await folder.run("npm install --ignore-scripts");
   const { stdout } = await folder.run("npm pack --json");
-  const [{ filename, files }] = Object.values<
-    { filename: string; files: { path: string }[] }
-  >(JSON.parse(stdout));
-  checkContents(files.map(({ path }) => path));
+  const [{ filename }] = Object.values<{ filename: string }>(
+    JSON.parse(stdout),
+  );
   return folder.pathOf(filename);
 }
 
@@ -55,15 +40,6 @@ export async function startProject(
   writePrograms(folder);
 }
 
-async function checkTypes(folder: Folder, changes = {}): Promise<void> {
-  const compilerOptions = { ...STRICTEST.compilerOptions, ...changes };
-  folder.write(
-    "tsconfig.json",
-    JSON.stringify({ ...STRICTEST, compilerOptions }),
-  );
-  await folder.run("node_modules/.bin/tsc");
-}
-
 /** A program given as text, whose flags its sweepers inherit, from either place that has flags. */
 async function checkInputType(folder: Folder): Promise<void> {
   const flag = "--input-type=module";
@@ -72,46 +48,60 @@ async function checkInputType(folder: Folder): Promise<void> {
   await checkSweepers(folder, `env NODE_OPTIONS=${flag} node ${program}`);
 }
 
-async function onNode(folder: Folder, release: Release, source: string) {
-  await startProject(folder, `npm install "${source}" ${TYPESCRIPT}`);
+/** Uses a project that has the package and TypeScript, on Node, and its library on Deno. */
+export async function checkOnNode(
+  folder: Folder,
+  release: Release,
+  quiesce: string = documentedCommand("npx quiesce"),
+): Promise<void> {
   await checkTypes(folder);
   await checkPrograms(folder, "node");
+  await checkPrograms(folder, "deno run --no-prompt --allow-read");
   await checkInputType(folder);
-  await checkCommands(folder, release, "npx --no quiesce", "node");
+  await folder.run(
+    documented(`cp ${INSTALLED}/docs/examples/job_pool.ts job_pool.mts`),
+  );
+  await checkExample(folder, documented("node job_pool.mts"));
+  await checkCommands(folder, release, quiesce, "node");
 }
 
-async function onBun(folder: Folder, release: Release, source: string) {
-  await startProject(folder, `bun add "${source}" ${TYPESCRIPT}`);
+/** Uses a project that has the package, on Bun. */
+export async function checkOnBun(
+  folder: Folder,
+  release: Release,
+): Promise<void> {
   await checkPrograms(folder, "bun");
-  await checkCommands(folder, release, "bunx --no-install quiesce", "bun");
+  await checkExample(
+    folder,
+    documented(`bun ${INSTALLED}/docs/examples/job_pool.ts`),
+  );
+  // Were the command missing, `bunx` would fetch whatever package has that name.
+  await folder.run("test -x node_modules/.bin/quiesce");
+  await checkCommands(
+    folder,
+    release,
+    documentedCommand("bunx quiesce"),
+    "bun",
+  );
 }
-
-const gitUrl = ({ repository }: Release) => `git+file://${repository.path}`;
 
 export async function nodeTarball(
   folder: Folder,
   release: Release,
 ): Promise<void> {
-  await onNode(folder, release, await release.tarball());
-  await checkPrograms(folder, "deno run --no-prompt --allow-read");
-}
-
-export function nodeGit(folder: Folder, release: Release): Promise<void> {
-  return onNode(folder, release, gitUrl(release));
+  const tarball = await release.tarball();
+  await startProject(folder, `npm install "${tarball}" ${TYPESCRIPT}`);
+  await checkOnNode(folder, release);
+  checkContents(folder.enter(INSTALLED));
 }
 
 export async function bunTarball(
   folder: Folder,
   release: Release,
 ): Promise<void> {
-  await onBun(folder, release, await release.tarball());
-  await checkTypes(folder, BUNDLER);
-}
-
-/** Bun runs the source at once, but builds the declarations only of a package that it trusts. */
-export async function bunGit(folder: Folder, release: Release): Promise<void> {
-  await onBun(folder, release, gitUrl(release));
-  await folder.run("bun pm trust @quiesce/quiesce");
+  const tarball = await release.tarball();
+  await startProject(folder, `bun add "${tarball}" ${TYPESCRIPT}`);
+  await checkOnBun(folder, release);
   await checkTypes(folder, BUNDLER);
 }
 
@@ -124,15 +114,14 @@ export async function bunCompile(
   const elsewhere = folder.enter("elsewhere");
   await startProject(project, `bun add "${await release.tarball()}"`);
   await project.run(
-    `bun run --cwd node_modules/@quiesce/quiesce compile --outfile "${
-      elsewhere.pathOf("quiesce")
-    }"`,
+    documented(`bun run --cwd ${INSTALLED} compile --outfile "$PWD/quiesce"`),
   );
-  await project.run(
-    "bun build --compile --entry-naming '[name].[ext]' sweepers_alone.ts sweeper_worker.ts " +
-      `--outfile "${elsewhere.pathOf("sweepers")}"`,
-  );
+  await project.run("cp sweepers_alone.ts app.ts");
+  await project.run(documented(
+    "bun build --compile --entry-naming '[name].[ext]' app.ts sweeper_worker.ts --outfile app",
+  ));
+  await project.run(`mv quiesce app "${elsewhere.path}"`);
   await folder.run("rm -r project");
-  await checkSweepers(elsewhere, "./sweepers");
+  await checkSweepers(elsewhere, "./app");
   await checkCommands(elsewhere, release, "./quiesce", "bun");
 }

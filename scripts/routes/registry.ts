@@ -5,9 +5,10 @@
  * each import of a dependency on the way.
  */
 import { createHash } from "node:crypto";
-import { readdirSync, statSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import type { IncomingMessage, RequestListener } from "node:http";
 import { buffer } from "node:stream/consumers";
+import { pathsIn } from "./contents.ts";
 import type { Folder } from "./workspace.ts";
 
 const UPLOAD = /^\/api\/scopes\/([\w-]+)\/packages\/([\w-]+)\/versions\/(.+)/;
@@ -15,14 +16,15 @@ const PACKAGE = /^\/api\/scopes\/[\w-]+\/packages\/[\w-]+$/;
 
 /** A registry that is empty until a package is uploaded to it. */
 export class Registry {
-  /** The paths within the package that was uploaded. */
-  paths: string[] = [];
+  /** The package that was uploaded. */
+  readonly files: Folder;
   readonly #store: Folder;
   readonly #served = new Map<string, string>();
 
   /** Unpacks the upload in `store`. */
   constructor(store: Folder) {
     this.#store = store;
+    this.files = store.enter("files");
   }
 
   readonly listener: RequestListener = async (request, response) => {
@@ -49,12 +51,10 @@ export class Registry {
 
   async #accept(base: string, version: string, upload: Uint8Array) {
     writeFileSync(this.#store.pathOf("upload.tgz"), upload);
-    const files = this.#store.enter("files");
+    const { files } = this;
     await files.run("tar -xzf ../upload.tgz");
-    this.paths = readdirSync(files.path, { recursive: true, encoding: "utf8" })
-      .filter((path) => statSync(files.pathOf(path)).isFile());
     const manifest: Record<string, object> = {};
-    for (const path of this.paths) {
+    for (const path of pathsIn(files)) {
       const text = files.read(path);
       const digest = createHash("sha256").update(text).digest("hex");
       manifest[`/${path}`] = {

@@ -1,14 +1,16 @@
 /** What a user does once Quiesce is installed, the same on every route. */
 import { readdirSync, readFileSync } from "node:fs";
+import manifest from "../../package.json" with { type: "json" };
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { readResult } from "../../bench/results/read.ts";
+import { documented } from "./manual.ts";
 import type { Release } from "./release.ts";
 import type { Folder } from "./workspace.ts";
 
 const PROGRAM = new URL("./testdata/", import.meta.url);
 
 /** In each suite, one part that starts the suite's own worker and one that starts sweepers. */
-const SAMPLE = {
+export const SAMPLE = {
   stress: "guard-exclusion marker-cycles",
   bench: "lock marker --threads 2",
   explore: "queue-close-wakes-producers",
@@ -25,7 +27,12 @@ export function writePrograms(
   }
 }
 
-async function checkOutput(folder: Folder, line: string, expected: RegExp) {
+/** Runs `line`, which must succeed and print `expected`. */
+export async function checkOutput(
+  folder: Folder,
+  line: string,
+  expected: RegExp,
+): Promise<void> {
   const { stdout, stderr } = await folder.run(line);
   assert.match(stdout, expected, `\`${line}\` printed:\n${stdout}${stderr}`);
 }
@@ -44,6 +51,17 @@ export function checkSweepers(folder: Folder, line: string): Promise<void> {
   return checkOutput(folder, line, /^2 threads marked/);
 }
 
+/** Runs `line`, which is to start the manual's job_pool.ts. */
+export function checkExample(folder: Folder, line: string): Promise<void> {
+  return checkOutput(folder, line, /^78498 primes/);
+}
+
+/** Returns `quiesce`. Throws unless docs/install.md starts the command line that way. */
+export function documentedCommand(quiesce: string): string {
+  documented(`${quiesce} stress --quick`);
+  return quiesce;
+}
+
 /** Runs every subcommand of the command line `quiesce`, which must be running on `runtime`. */
 export async function checkCommands(
   folder: Folder,
@@ -53,6 +71,11 @@ export async function checkCommands(
 ): Promise<void> {
   const suite = (name: keyof typeof SAMPLE, flags: string) =>
     folder.run(`${quiesce} ${name} ${quick ? SAMPLE[name] : ""} ${flags}`);
+
+  const { stdout: version } = await folder.run(`${quiesce} --version`);
+  assert.equal(version, `quiesce ${manifest.version}\n`);
+  await checkOutput(folder, `${quiesce} help`, /^Usage: quiesce COMMAND/);
+  await checkOutput(folder, `${quiesce} help stress`, /^Usage: quiesce stress/);
 
   const { scenarios } = JSON.parse(
     (await suite("stress", "--quick --json")).stdout,

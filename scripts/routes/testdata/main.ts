@@ -1,4 +1,5 @@
+import { start } from "./threads.ts";
 import { tour } from "./tour.ts";
 
-await tour(new URL("./member.ts", import.meta.url));
+await tour(() => start(new URL("./member.ts", import.meta.url)));
 console.log("All five primitives work.");

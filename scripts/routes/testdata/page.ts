@@ -9,7 +9,7 @@ export { terminateBusyWorkers } from "./supervisor.ts";
 const RING = { capacity: 1, type: "int32" } as const;
 
 export function run(): Promise<void> {
-  return tour(new URL("./member.js", import.meta.url), {
+  return tour(() => start(new URL("./member.js", import.meta.url)), {
     createWorker: () => start(new URL("./sweeper_worker.js", import.meta.url)),
   });
 }

@@ -5,13 +5,18 @@ export interface Port {
   postMessage(message: unknown): void;
 }
 
+/** A worker, as its parent sees it. */
+export interface Thread extends Port {
+  terminate(): unknown;
+}
+
 interface Emitter extends Port {
   once?(type: "message", listener: (message: never) => void): void;
   onmessage?: (event: { data: never }) => void;
 }
 
 interface NodeThreads {
-  Worker: new (url: URL) => Port & { terminate(): unknown };
+  Worker: new (url: URL) => Thread;
   parentPort: Port;
 }
 
@@ -22,7 +27,7 @@ const node = typeof Worker === "function"
   ? undefined
   : process?.getBuiltinModule("node:worker_threads") as NodeThreads;
 
-export function start(url: URL): Port & { terminate(): unknown } {
+export function start(url: URL): Thread {
   return node ? new node.Worker(url) : new Worker(url, { type: "module" });
 }
 

@@ -12,7 +12,7 @@ import {
   selectAsync,
   trySelect,
 } from "@quiesce/quiesce";
-import { nextMessage, start } from "./threads.ts";
+import { nextMessage, type Thread } from "./threads.ts";
 
 /** What a worker is sent. */
 export interface Share {
@@ -73,7 +73,10 @@ async function selectLatest(): Promise<void> {
   expect("the source that woke", (await selectAsync(sources))?.index, 2);
 }
 
-export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
+export async function tour(
+  startMember: () => Thread,
+  pooling?: PoolOptions,
+): Promise<void> {
   carryObjects();
   await selectLatest();
   const jobs = Queue.create({ capacity: 4, type: "int32" });
@@ -97,7 +100,7 @@ export async function tour(member: URL, pooling?: PoolOptions): Promise<void> {
       heap: heap.handle,
       counts,
     };
-    const worker = start(member);
+    const worker = startMember();
     await nextMessage(worker);
     worker.postMessage(share);
     expect("a worker's verdict", await nextMessage(worker), "done");
