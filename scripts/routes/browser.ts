@@ -7,15 +7,23 @@ import { withServer } from "./server.ts";
 import { ISOLATION, serveSite } from "./site.ts";
 import type { Folder } from "./workspace.ts";
 
-/** On a page that is cross-origin isolated, and on one that is not. */
-export async function browser(folder: Folder, release: Release): Promise<void> {
+/** Installs the package in `folder`, and resolves to the folder of the bundled scripts. */
+export async function buildSite(
+  folder: Folder,
+  release: Release,
+): Promise<Folder> {
   await startProject(folder, `bun add "${await release.tarball()}"`);
   await folder.run(
     "bun build --target browser --minify --outdir site " +
       "page.ts member.ts sweeper_worker.ts busy_worker.ts worklet.ts",
   );
+  return folder.enter("site");
+}
+
+/** On a page that is cross-origin isolated, and on one that is not. */
+export async function browser(folder: Folder, release: Release): Promise<void> {
   await withServer(
-    serveSite(folder.enter("site")),
+    serveSite(await buildSite(folder, release)),
     (origin) =>
       withChromium(async (tab) => {
         // The protocol would send a rejection as an empty object.

@@ -9,11 +9,11 @@ function blocksOf(page: string): { language: string; text: string }[] {
     .map(([, language, text]) => ({ language, text }));
 }
 
-/** The lines of the page's shell blocks, without their comments. */
+/** The commands in the page's shell blocks, without their comments. */
 export function commandsOf(page: string): string[] {
   return blocksOf(page).filter(({ language }) => language === "sh")
     .flatMap(({ text }) => text.trimEnd().split("\n"))
-    .map((line) => line.replace(/\s+#.*/, ""));
+    .flatMap((line) => line.replace(/\s+#.*/, "").split(" && "));
 }
 
 /** Returns `line`. Throws unless the page gives that very command, in a block or in its text. */
