@@ -1,5 +1,6 @@
 /** A string's code units to and from bytes, unchanged: UTF-8 would lose a lone surrogate. */
 import { builtin } from "../runtime/builtin.ts";
+import { MISCOUNTS_READ } from "../runtime/releases.ts";
 import { encodeTextInto } from "./text.ts";
 
 /** What `write` and `toString` of a `Buffer` call. Node, Deno and Bun all have these, undocumented. */
@@ -80,7 +81,8 @@ export class CodeUnits {
     }
     const bytes = this.#bytes.subarray(start, start + length);
     // UTF-8 fits only if the text is ASCII. A browser refuses to encode into shared memory.
-    if (this.#buffer && encodeTextInto(text, bytes).read === length) return;
+    const mayEncode = this.#buffer && !MISCOUNTS_READ;
+    if (mayEncode && encodeTextInto(text, bytes).read === length) return;
     for (let i = 0; i < length; i++) bytes[i] = text.charCodeAt(i);
   }
 

@@ -3,10 +3,13 @@
  * a worker that it watches has died.
  */
 import { Region } from "../memory/region.ts";
+import { warnOnce } from "../memory/warnings.ts";
+import { TOO_OLD } from "../runtime/releases.ts";
 import { beforeTermination } from "../runtime/termination.ts";
 import {
   exploredSchedule,
   IS_EXPLORED,
+  IS_WORKER,
   threadId,
   threadLocal,
 } from "../runtime/this_thread.ts";
@@ -186,6 +189,11 @@ function prune(): void {
 
 function listenForExit(): void {
   local.listensForExit = true;
+  if (TOO_OLD !== undefined && !IS_WORKER) {
+    warnOnce(
+      `${TOO_OLD}, so a worker that ends may hold the others up. Upgrade the runtime.`,
+    );
+  }
   onThreadExit((failure) =>
     recoverAll(openPrimitives(), {
       threadId: threadId(),

@@ -13,7 +13,7 @@
  * Blocking and async sleepers have a pair of words each. An async sleeper's thread may be busy for
  * any length of time, so it must not be the only one woken: all of them always are.
  */
-import { WAIT_ASYNC_FAULT } from "../runtime/wait_async.ts";
+import { WAIT_ASYNC_FAULT } from "../runtime/releases.ts";
 import { pollNow, pollUntil } from "./polling.ts";
 
 const WAITING = 0;
