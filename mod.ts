@@ -5,14 +5,14 @@
  * | --------------------- | ------------------------------------------------------------ |
  * | {@linkcode Queue}     | handing each value to one of many consumers                  |
  * | {@linkcode Area}      | handing each message to all readers, in one order            |
- * | {@linkcode GcGuard}   | letting in many consumers, or one collector alone            |
- * | {@linkcode GcLock}    | letting any thread stop all the others for a collection      |
- * | {@linkcode Heap}      | sharing object graphs by reference, with a parallel marker   |
+ * | {@linkcode GcGuard}   | letting many threads work, or one alone                      |
+ * | {@linkcode GcLock}    | letting any working thread stop all the others               |
+ * | {@linkcode Heap}      | sharing objects without copying, with garbage collection     |
  *
  * One thread calls `create` and posts the `handle`; the others call `attach`. A call that can wait
  * has three forms: `tryX` never waits, `x` blocks, and `xAsync` returns a promise. {@linkcode select}
- * waits for several queues and readers at once. A worker that ends holds nobody up; {@linkcode watch}
- * sees to that for one that is killed.
+ * waits for several queues and readers at once. A worker that ends by itself releases what it held.
+ * For one that may be killed, call {@linkcode watch}.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";

@@ -1,4 +1,5 @@
 /** The files of the checkout, and what each module imports. */
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -16,6 +17,17 @@ const MODULE_URL = /new URL\(\s*"(\.[^"]+\.ts)"/g;
 /** The text at `path`, which is relative to the checkout, with LF for line ends. */
 export function readSource(path: string): string {
   return readFileSync(join(CHECKOUT, path), "utf8").replaceAll("\r\n", "\n");
+}
+
+/** What a command prints when it runs in the checkout, with `input` as its standard input. */
+export function outputOf([program, ...args]: string[], input = ""): string {
+  return execFileSync(program, args, {
+    cwd: CHECKOUT,
+    encoding: "utf8",
+    input,
+    maxBuffer: 2 ** 26,
+    timeout: 100_000,
+  });
 }
 
 /** A module's text without its comments. */

@@ -90,9 +90,9 @@ export function initArea<T extends PayloadType>(
 }
 
 /**
- * A bounded broadcast, whose writers and readers come and go at any time. Every active reader sees
- * every message, all in one order, and no message is dropped while one of them may still use it;
- * unless `overflow` is `"overwrite"`, where writers leave slow readers behind.
+ * A broadcast of fixed capacity: every reader gets every message, and all get them in one order.
+ * Writers and readers may come and go at any time. A message is kept until each reader that is not
+ * suspended has read it. With `overflow: "overwrite"`, writers do not wait for that.
  *
  * ```ts
  * import { Area, AreaReader } from "@quiesce/quiesce";
@@ -120,7 +120,7 @@ export class Area {
   static create<V = unknown>(
     options: ValueOptions<AreaOptions<"value", V>>,
   ): AreaEnds<"value", V>;
-  /** The first form again, which comes last for `Parameters` and `ReturnType`. */
+  /** The same as the first form. TypeScript's `Parameters` and `ReturnType` see only the last. */
   static create<T extends PayloadType>(options: AreaOptions<T>): AreaEnds<T>;
   static create(options: object): object {
     const { writer, reader } = initArea(options as AreaOptions<PayloadType>);

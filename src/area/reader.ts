@@ -16,11 +16,11 @@ import { showAs } from "../runtime/inspect.ts";
 import { summarizeReader } from "./summary.ts";
 
 /**
- * The reading end of an Area, for one thread. While it is active it sees every message, in the
- * order that all other readers see.
+ * The reading end of an Area, for one thread. Unless it is suspended, it sees every message, in the
+ * same order as all other readers.
  *
- * Reads never wait for other readers. A reader that stalls holds the writers back, once the Area is
- * full, until it goes on; or with `overflow: "overwrite"`, misses messages. It closes when its
+ * A reader never waits for other readers. If it stops reading, the Area fills up and the writers
+ * wait for it. With `overflow: "overwrite"` they go on, and it misses messages. It closes when its
  * thread ends, or is killed while {@link watch watched}.
  */
 export class AreaReader<
@@ -117,7 +117,10 @@ export class AreaReader<
       | undefined;
   }
 
-  /** Like {@linkcode AreaReader.read}, without blocking. */
+  /**
+   * Like {@linkcode AreaReader.read}, without blocking. A call that loses a `Promise.race` still
+   * takes a message, so end it with `timeoutMs` or `signal` instead.
+   */
   readAsync(
     options?: AsyncWaitOptions,
   ): Promise<PayloadValues<V>[T] | undefined> {

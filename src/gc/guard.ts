@@ -24,21 +24,23 @@ export interface GcGuardState {
 }
 
 /**
- * Lets in any number of consumers, or one collector alone.
+ * A readers–writer lock. It lets in any number of threads as *consumers*, or one alone as the
+ * *collector*.
  *
- * A waiting collector shuts out new consumers, and those who waited get in before the next
- * collector, so neither side starves the other. Collectors are not served in order among
- * themselves. Consumers may nest. A thread that stalls inside holds up the other side until it
- * goes on, ends, or is killed while {@link watch watched}. An async call that waits keeps its
- * place in the same way, so its thread must not block before it has settled.
+ * Neither side can starve the other: a waiting collector shuts out new consumers, and the consumers
+ * that waited get in before the next collector. Collectors go in no set order. A consumer may enter
+ * again while it is inside.
+ *
+ * A thread that stays inside holds up the other side until it leaves, ends, or is killed while
+ * {@link watch watched}. So does an async call whose turn has come, so do not block a thread that
+ * has one pending.
  *
  * ```ts
  * import { GcGuard } from "@quiesce/quiesce";
  *
- * using guard = GcGuard.create();
+ * const guard = GcGuard.create();
  * guard.acquireAsConsumer(() => console.log("no collector is inside"));
- * using _hold = guard.holdAsGc();
- * console.log("nobody else is inside");
+ * guard.acquireAsGc(() => console.log("nobody else is inside"));
  * ```
  */
 export class GcGuard implements Disposable {

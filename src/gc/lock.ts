@@ -26,19 +26,22 @@ export interface GcHold extends Disposable {
 }
 
 /**
- * A shared, recursive lock for threads that use a heap, and a way for any of them to stop the rest.
+ * A lock that all working threads hold at once, and with which any of them can stop the rest for a
+ * *collection*: a callback that runs alone.
  *
- * A request for GC goes before new thread locks, and threads that waited get in before the next
- * round. Requests that meet are served by one collection, which exactly one of them runs. A thread
- * may ask while it holds the thread lock; that lock then protects nothing until the collection has
- * ended. A holder or a collector that stalls holds up the other side until it goes on, ends, or
- * is killed while {@link watch watched}. An async call that waits keeps its place in the same way, so
- * its thread must not block before it has settled.
+ * Once a thread has asked for a collection, no further thread gets the lock, and those that waited
+ * get it before the next collection. If several ask at once, exactly one runs its callback, for all
+ * of them. A thread may ask while it holds the thread lock, which then protects nothing until the
+ * collection has ended.
+ *
+ * A thread that keeps the lock, or keeps collecting, holds up the other side until it stops, ends,
+ * or is killed while {@link watch watched}. So does an async call whose turn has come, so do not
+ * block a thread that has one pending.
  *
  * ```ts
  * import { GcLock } from "@quiesce/quiesce";
  *
- * using lock = GcLock.create();
+ * const lock = GcLock.create();
  * lock.withThreadLock(() => {
  *   lock.collect(() => console.log("every other holder has stopped"));
  * });
@@ -89,7 +92,10 @@ export class GcLock implements Disposable {
     return this.#attachment.gate.snapshot();
   }
 
-  /** Whether a round is under way. A long-running holder polls this, then unlocks and locks again. */
+  /**
+   * Whether a collection is waiting or running. A thread that holds the lock for long checks this,
+   * and then unlocks and locks again.
+   */
   get gcRequested(): boolean {
     return (this.#attachment.gate.state & PHASE) !== INITIAL;
   }
@@ -164,7 +170,10 @@ export class GcLock implements Disposable {
     );
   }
 
-  /** Becomes the collector, if no round is under way and no other thread holds the thread lock. */
+  /**
+   * Becomes the collector, if no collection is waiting or running and no other thread holds the
+   * thread lock.
+   */
   tryLockGc(): GcHold | undefined {
     return trySteps(this.#hold("tryLockGc", false))?.value;
   }

@@ -31,23 +31,23 @@ function openHeap(region: Region<"Heap">): Opened<OpenHeap> {
 }
 
 /**
- * A mark-and-sweep heap in one shared buffer, so that threads can share object graphs by reference.
+ * A garbage-collected heap in shared memory, so that threads can share objects without copying
+ * them. Each thread uses it through its {@linkcode Mutator}.
  *
- * Allocation takes no lock, objects never move, and most collections are of young objects alone.
- * A collection stops every mutator, so one that
- * stalls between safepoints holds up all others from the next collection on, until it goes on, its
- * thread ends, or that is killed while {@link watch watched}. A sweeper that stalls or fails only makes marking serial.
+ * Allocation takes no lock, objects never move, and most collections look only at young objects. A
+ * collection stops every mutator. So a thread that reaches no safepoint holds up all others, until
+ * it reaches one, ends, or is killed while {@link watch watched}. If a sweeper stalls or fails, the
+ * collecting thread marks alone.
  *
  * ```ts
  * import { Heap } from "@quiesce/quiesce";
  *
- * const heap = Heap.create({ maxBytes: 2 ** 24 });
- * await using _pool = await heap.startSweepers();
- * using mutator = heap.mutator();
+ * const mutator = Heap.create({ maxBytes: 2 ** 24 }).mutator();
  * const pair = mutator.pushRoot(mutator.alloc(2, 0));
  * mutator.setRef(pair, 0, mutator.allocString("kept"));
  * mutator.allocString("garbage");
  * console.log(mutator.collect().liveObjects); // 2
+ * mutator.close();
  * ```
  */
 export class Heap implements Disposable {
@@ -147,8 +147,9 @@ export class Heap implements Disposable {
   }
 
   /**
-   * Gives up the thread lock and the roots of the mutator `id`, and calls off a collection that it
-   * was making; or the roots that it left when its thread ended. Its thread must never use the heap again. Returns false if no mutator has that id.
+   * Releases the thread lock and the roots of the mutator `id`, and cancels any collection that it
+   * was making. It also releases the roots that an ended thread has left. That thread must never
+   * use the heap again. Returns false if no mutator has that id.
    */
   evict(id: number): boolean {
     const space = this.#space;

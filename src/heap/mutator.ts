@@ -50,15 +50,16 @@ import { showAs } from "../runtime/inspect.ts";
 const { stopIfTerminated } = termination;
 
 /**
- * One thread's way into a heap: it allocates, holds roots, and collects.
+ * One thread's access to a heap: it allocates, reads and writes objects, holds roots, and collects.
  *
- * A reference is a number, and 0 is null. A bare one stays valid until the mutator's next
- * *safepoint*: a call that allocates, collects or may wait, or an `await`. Beyond that it must be
- * reachable from a root.
+ * A reference is a number, and 0 is null. One that is only in a variable stays valid until the
+ * mutator's next *safepoint*: a call that allocates, collects or may wait, or an `await`. To last
+ * longer, its object must be reachable from a root.
  *
- * A mutator takes the heap's thread lock at its first use, and a collection waits until every
- * mutator has reached a safepoint. So wrap other waits in {@linkcode Mutator.blocking} or
- * {@linkcode Mutator.idle}, and call {@linkcode Mutator.safepoint} in long loops.
+ * A mutator takes the heap's thread lock at its first use. A collection waits until every other
+ * mutator has stopped in such a call or has released that lock, and a plain `await` does neither.
+ * So wrap other waits in {@linkcode Mutator.blocking} or {@linkcode Mutator.idle}, or use the
+ * option `autoPark`, and call {@linkcode Mutator.safepoint} in long loops.
  */
 export class Mutator extends ObjectAccess implements Disposable {
   /** Names this thread in timeouts and for {@linkcode Heap.evict}. */
@@ -181,9 +182,9 @@ export class Mutator extends ObjectAccess implements Disposable {
    * ```ts
    * import { Heap } from "@quiesce/quiesce";
    *
-   * using mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
+   * const mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
    * const prices = { eur: new Map([["tea", 3.5]]) };
-   * using root = mutator.root(mutator.allocValue(prices));
+   * const root = mutator.root(mutator.allocValue(prices));
    * console.log(mutator.view<typeof prices>(root.ref).eur.get("tea")); // 3.5
    * ```
    */

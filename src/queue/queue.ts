@@ -42,19 +42,19 @@ export interface QueueHandle<
 }
 
 /**
- * A bounded first-in, first-out queue for many producers and many consumers, which delivers each
- * value once. `T` is its payload type, and `V` the type of a `"value"`.
+ * A first-in, first-out queue of fixed capacity, for any number of threads that push and pop. Each
+ * value is popped once. `T` is the payload type, and `V` is the type of your messages when `T` is
+ * `"value"`.
  *
- * No call takes a lock, and none waits for another thread except for want of a value or of room. A
- * thread that stalls in the middle of a push hides the values behind its own until it goes on; in
- * the middle of a pop, it withholds the room behind its own; in a pause, it stops both sides; just
- * after being woken, it delays the other sleepers of its side, whom it wakes in turn. One that is
- * killed there does none of this, if it is {@link watch watched}.
+ * No call takes a lock. Still, a thread that stops running in the middle of a call delays others.
+ * In a push, it hides the values that came after its own. In a pop, it withholds the room after its
+ * own. In a pause, it stops both sides. Just after being woken, it delays the sleepers that it
+ * would wake next. If such a thread is killed while {@link watch watched}, the others go on.
  *
  * ```ts
  * import { Queue } from "@quiesce/quiesce";
  *
- * using queue = Queue.create<{ id: number; at: Date }>({ capacity: 16 });
+ * const queue = Queue.create<{ id: number; at: Date }>({ capacity: 16 });
  * queue.push({ id: 1, at: new Date() });
  * queue.close();
  * for (const value of queue) console.log(value);
@@ -114,7 +114,7 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
   static create<V = unknown>(
     options: ValueOptions<QueueOptions<"value">>,
   ): Queue<"value", V>;
-  /** The first form again, which comes last for `Parameters` and `ReturnType`. */
+  /** The same as the first form. TypeScript's `Parameters` and `ReturnType` see only the last. */
   static create<T extends PayloadType>(options: RingOptions<T>): Queue<T>;
   static create(options: Partial<QueueOptions<PayloadType>>): Queue {
     return new Queue(createQueueRegion(options));
@@ -251,7 +251,10 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
     return this.#consumer.pop(options) as PayloadValues<V>[T] | undefined;
   }
 
-  /** Like {@linkcode Queue.pop}, without blocking. */
+  /**
+   * Like {@linkcode Queue.pop}, without blocking. A call that loses a `Promise.race` still takes a
+   * value, so end it with `timeoutMs` or `signal` instead.
+   */
   popAsync(
     options?: AsyncWaitOptions,
   ): Promise<PayloadValues<V>[T] | undefined> {

@@ -12,7 +12,7 @@
 import { checkFlag, describe } from "../memory/checks.ts";
 import { CACHE_LINE_BYTES, type Region } from "../memory/region.ts";
 
-/** The option that says which ends of a stream are errors. */
+/** An option of a queue and an Area: whether consumers throw if the values were cut short. */
 export interface FailureOptions {
   /**
    * Makes consumers throw at every end that sets `failure`: after an aborted `writable()`, or a

@@ -40,15 +40,15 @@ const TICK_MS = 5;
 const HEAD_START_MS = 25;
 
 /**
- * Has this thread clean up after `worker` if it is killed or runs out of memory, at any
- * instruction, in every primitive that this thread then has open. A worker that ends by itself
- * needs no watching.
+ * Cleans up after `worker` if it is killed or runs out of memory, so that it holds no other thread
+ * up. That covers every primitive that this thread then has open, wherever in a call the worker
+ * was. A worker that ends by itself needs no watching.
  *
  * The cleanup runs in this thread's event loop, so wait for it with the async forms. Web Workers of
  * Deno and of browsers must call {@linkcode watchedAs}.
  *
  * ```ts ignore
- * using watched = watch(new Worker(url, { workerData: queue.handle }));
+ * const watched = watch(new Worker(url, { workerData: queue.handle }));
  * await watched.terminate(); // the queue goes on
  * ```
  */

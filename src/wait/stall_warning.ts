@@ -5,7 +5,7 @@ import { now } from "../runtime/clock.ts";
 import { describeThread, IS_EXPLORED } from "../runtime/this_thread.ts";
 import type { Condition } from "./blocking_driver.ts";
 
-/** The option of everything that stops other threads. */
+/** An option of each primitive in which one thread can stop the others. */
 export interface StallWarningOptions {
   /**
    * How long a collection or a pause waits for a thread before it prints a warning that names it.

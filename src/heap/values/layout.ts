@@ -130,7 +130,7 @@ interface Field {
  * ```ts
  * import { Heap } from "@quiesce/quiesce";
  *
- * using mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
+ * const mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
  * const people = mutator.layout({ name: "string", age: "int32", parent: "ref" });
  * const parent = people.create({ name: "Ada", age: 36 });
  * const child = people.create({ name: "Byron", parent });
