@@ -10,12 +10,15 @@ import { browser } from "./browser.ts";
 import { vite, webpack } from "./bundlers.ts";
 import { inClone } from "./clone.ts";
 import { denoLink } from "./deno_link.ts";
+import { firefox } from "./firefox.ts";
 import * as git from "./git.ts";
 import { denoCompile, jsr } from "./jsr.ts";
 import * as npm from "./npm.ts";
+import { oldNode, oldRuntimes } from "./old_runtimes.ts";
 import type { Release } from "./release.ts";
 import { testRunners } from "./test_runners.ts";
 import { NPM } from "./toolchains.ts";
+import { tutorial } from "./tutorial.ts";
 import { type Folder, openWorkspace, snapshot } from "./workspace.ts";
 
 interface Route {
@@ -47,10 +50,14 @@ const ROUTES: readonly Route[] = [
   { name: "jsr", follow: jsr, quick: true },
   { name: "deno-link", follow: denoLink, quick: true },
   { name: "test-runners", follow: testRunners, quick: true },
+  { name: "tutorial", follow: tutorial },
+  { name: "old-runtimes", follow: oldRuntimes, quick: true },
+  { name: "old-node", follow: oldNode },
   { name: "bun-tarball", follow: npm.bunTarball },
   { name: "bun-git", follow: git.bunGit, quick: true },
   { name: "browser", follow: browser, quick: true },
   { name: "bun-compile", follow: npm.bunCompile, quick: true },
+  { name: "firefox", follow: firefox },
   { name: "webpack", follow: webpack },
   { name: "vite", follow: vite, quick: true },
   { name: "deno-compile", follow: denoCompile },

@@ -1,12 +1,12 @@
-/** docs/tutorial.md, typed as it stands, on each runtime. */
+/** The tutorial and the README's example, typed as they stand, on each runtime. */
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { allExamples } from "../checks/examples.ts";
 import { commandsOf } from "./manual.ts";
 import type { Folder } from "./workspace.ts";
 
-const PAGE = "docs/tutorial.md";
+const PAGES = ["docs/tutorial.md", "README.md"];
 
-/** How each line of the page's set-up starts, for each runtime. */
+/** How each line of the tutorial's set-up starts, for each runtime. */
 const SET_UP = {
   deno: ["git clone", "deno link"],
   bun: ["echo", "bun add"],
@@ -14,13 +14,13 @@ const SET_UP = {
 };
 
 export async function tutorial(folder: Folder): Promise<void> {
-  const commands = commandsOf(PAGE);
-  const files = allExamples().filter(({ page }) => page === PAGE);
+  const commands = PAGES.flatMap(commandsOf);
+  const files = allExamples().filter(({ page }) => PAGES.includes(page));
   const programs = files.filter(({ runs }) => runs);
-  assert.equal(programs.length, 3);
+  assert.equal(programs.length, 4);
   const typed = (start: string, end = ""): string =>
     commands.find((line) => line.startsWith(start) && line.endsWith(end)) ??
-      assert.fail(`${PAGE} gives no command \`${start} … ${end}\``);
+      assert.fail(`No page gives the command \`${start} … ${end}\``);
 
   for (const [runtime, setUp] of Object.entries(SET_UP)) {
     const project = folder.enter(`${runtime}/threads`);
