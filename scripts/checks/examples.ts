@@ -4,11 +4,13 @@
  * Each block fenced as `ts` is a program. One that opens with `// name.ts` is saved under that name
  * beside the others of its page, and if the name ends in `worker.ts` it is there for them to start.
  * As for Deno, `ts no-eval` has only its types checked, and `ts ignore` marks a fragment.
+ * A `text` block right after an `sh` block that ends in a program's name is what that must print.
  */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
+import { API_PAGE } from "../api/page.ts";
 import { CHECKOUT, filesIn, readSource, releasedModules } from "./sources.ts";
 
 const BLOCK = /^( *(?:\* )?)```ts( no-eval)?\n([^]*?)^\1```$/gm;
@@ -23,6 +25,8 @@ export interface Example {
   readonly code: string;
   /** False if only its types are checked. */
   readonly runs: boolean;
+  /** What it prints, if the page gives that. */
+  readonly output: string | undefined;
 }
 
 /** The pages of the manual. */
@@ -32,16 +36,21 @@ export function manualPages(): string[] {
 
 /** Every example there is. */
 export function allExamples(): Example[] {
-  return [...manualPages(), ...releasedModules()].flatMap((page) => {
+  // Those of the API reference are copies.
+  const pages = manualPages().filter((page) => page !== API_PAGE);
+  return [...pages, ...releasedModules()].flatMap((page) => {
     const text = readSource(page);
     return [...text.matchAll(BLOCK)].map((match) => {
       const { index, 1: margin, 2: noEval, 3: body } = match;
       const line = text.slice(0, index).split("\n").length;
       const code = body.split("\n").map((row) => row.slice(margin.length))
         .join("\n");
-      const name = code.match(/^\/\/ (\w+\.ts)\n/)?.[1] ?? `line_${line}.ts`;
+      const name = code.match(/^\/\/ (\w+\.m?ts)\n/)?.[1] ?? `line_${line}.ts`;
       const runs = !noEval && !name.endsWith("worker.ts");
-      return { page, line, name, code, runs };
+      const output = text.split(` ${name}\n\`\`\`\n\n\`\`\`text\n`)[1]?.split(
+        "```",
+      )[0];
+      return { page, line, name, code, runs, output };
     });
   });
 }

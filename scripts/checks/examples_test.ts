@@ -21,6 +21,7 @@ async function succeeds([program, ...args]: string[], cwd: string) {
   });
   assert.ok(!timedOut, `it did not end by itself:\n${stdout}${stderr}`);
   assert.equal(code, 0, stdout + stderr);
+  return stdout.replaceAll("\r\n", "\n");
 }
 
 test("the examples are found, and their types are right", () =>
@@ -32,6 +33,16 @@ test("the examples are found, and their types are right", () =>
     await succeeds([...commandFor("deno"), "check", ...paths], folder);
   }));
 
+test("the README and the tutorial say what each of their programs prints", () => {
+  const programs = EXAMPLES.filter(({ page, runs }) =>
+    runs && /README|tutorial/.test(page)
+  );
+  assert.deepEqual(
+    programs.filter(({ output }) => output).map(({ name }) => name),
+    ["orders.mts", "pool.ts", "feed.ts", "catalog.ts"],
+  );
+});
+
 for (const example of EXAMPLES.filter(({ runs }) => runs)) {
   test(`the example at ${example.page}:${example.line} runs`, () =>
     withFolder(async (folder) => {
@@ -39,6 +50,10 @@ for (const example of EXAMPLES.filter(({ runs }) => runs)) {
         if (other.page === example.page) save(other, folder);
       }
       const path = save(example, folder);
-      await succeeds([process.execPath, ...RUN, path], dirname(path));
+      const output = await succeeds(
+        [process.execPath, ...RUN, path],
+        dirname(path),
+      );
+      if (example.output !== undefined) assert.equal(output, example.output);
     }));
 }

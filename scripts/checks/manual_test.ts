@@ -5,7 +5,13 @@ import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
 import { assert } from "../../src/harness/assert_fixture.ts";
 import { manualPages } from "./examples.ts";
-import { CHECKOUT, filesIn, readSource } from "./sources.ts";
+import {
+  CHECKOUT,
+  filesIn,
+  readCode,
+  readSource,
+  releasedModules,
+} from "./sources.ts";
 import { SURFACE_FILE } from "./surface.ts";
 
 const COMMAND =
@@ -48,6 +54,26 @@ test("every task and flag in the manual exists", () => {
     })
   );
   assert.deepEqual(unknown, []);
+});
+
+test("a snippet with `using` says that Node 22 lacks it", () => {
+  const silent = onEveryPage((text) =>
+    text.split("```").filter((code, i) =>
+      i % 2 === 1 && /^ *(await )?using \w/m.test(code) &&
+      !code.includes("Node 22")
+    )
+  );
+  assert.deepEqual(silent, []);
+});
+
+test("the messages that the troubleshooting page quotes are those of the source", () => {
+  const source = [...releasedModules(), "scripts/quiesce.js"].map(readCode)
+    .join("\n");
+  const quoted = readSource("docs/troubleshooting.md").replace(/\s+/g, " ")
+    .match(/(?<=_")[^]+?(?="_)/g)!;
+  assert.ok(quoted.length > 20);
+  const parts = quoted.flatMap((message) => message.split(/ ?… ?/));
+  assert.deepEqual(parts.filter((part) => !source.includes(part)), []);
 });
 
 test("every task of Deno is a script of Bun", () => {
