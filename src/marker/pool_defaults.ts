@@ -26,6 +26,7 @@ export interface PoolSettings {
 /** What a pool uses unless told otherwise. */
 export const DEFAULT_SETTINGS: PoolSettings = {
   count: 1,
+  // From 16 to 64 the speed is within a few percent; see `bench forwarding`.
   forwardBatch: 32,
   inboxSlots: MAX_INBOX_SLOTS,
   stackSize: 1024,

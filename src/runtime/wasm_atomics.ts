@@ -3,7 +3,8 @@
  * are sequentially consistent, so threads may mix them on one word.
  *
  * It is for Deno and Node. On Bun it is slower, a page's policy may forbid compiling it, and the
- * explorer cannot see into it.
+ * explorer cannot see into it. Only a queue with one thread on a side uses it: there it makes a whole
+ * call at least 1.3 times as fast, which it does not in the general queue or an Area.
  */
 import { builtin } from "./builtin.ts";
 import { IS_BUN } from "./inlining.ts";

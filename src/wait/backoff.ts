@@ -1,11 +1,14 @@
 /**
- * Short delays that touch no shared memory. docs/performance.md has the measurements behind the
- * limits.
+ * Short delays that touch no shared memory. To judge another limit, run `bench queue/quiesce
+ * queue-batch/quiesce queue-fan round-trip/quiesce --threads 2 --against DIR`.
  */
 
 import { IS_SINGLE_CORE } from "../runtime/blocking.ts";
 
-/** How often a waiter looks again before it sleeps. */
+/**
+ * How often a waiter looks again before it sleeps. With 6, a round trip sleeps, and takes ten times
+ * as long.
+ */
 export const SPIN_CHECKS = 10;
 /** The same while longer spins are in vain, as when the thread that could end them has no core. */
 export const SHORT_SPIN_CHECKS = 6;
@@ -18,6 +21,7 @@ export const FREQUENT_BACKOFF_LOG2 = 3;
 
 /** A thread that finds fewer than this many slots ready is close behind the other side. */
 const CLOSE_BEHIND = 128;
+/** Without these, single values move at a quarter of the speed. With 256, batches lose a third. */
 const CLOSE_BEHIND_SPINS = 64;
 
 const host = Atomics as { pause?: () => void };
