@@ -130,6 +130,31 @@ for (const [kind, open] of Object.entries(CHANNELS)) {
     assert.match(consumer.failure.message, /^x{1000,1020}…$/);
   });
 
+  test(`${kind}: the stack is that of the reason, in whole lines as far as they fit`, () => {
+    const failureOf = (reason) => {
+      const { producer, consumer } = open();
+      producer.fail(reason);
+      return consumer.failure;
+    };
+    function plantedCause() {
+      return new RangeError("two\n    at lines");
+    }
+    const { message, stack } = failureOf(plantedCause());
+    assert.equal(message, "two\n    at lines");
+    assert.match(stack, /^RangeError: two\n {4}at lines\n +at plantedCause /);
+
+    const frame = `\n    at f (${"x".repeat(290)}:1:1)`;
+    assert.equal(
+      failureOf({ message: "m", stack: `Error: m${frame.repeat(9)}` }).stack,
+      `Error: m${frame.repeat(3)}`,
+    );
+    assert.equal(
+      failureOf({ message: "m", stack: "f@a.js:1:2\n@a.js:3:4\n" }).stack,
+      "Error: m\nf@a.js:1:2\n@a.js:3:4",
+    );
+    assert.equal(failureOf({ message: "m", stack: 7 }).message, "m");
+  });
+
   test(`${kind}: a reason that is no error still makes one`, () => {
     const hostile = {
       get name() {

@@ -73,6 +73,7 @@ for (const [kind, remedy, make] of KINDS) {
       [throughJson(handle), /went through JSON/],
       [JSON.stringify(handle), /must be an object, received "{/],
       [undefined, /must be an object, received undefined/],
+      [{ task: 1, handle }, /has one as "handle"/],
       [{ jobs: handle }, /has one as "jobs"/],
       [new MessageEvent("message", { data: handle }), /has one as "data"/],
       [{}, /kind must be/],

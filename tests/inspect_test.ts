@@ -108,10 +108,36 @@ test("a heap and its parts show their state, also once they are closed", () => {
   shows(reader, `RefReader { id: ${reader.id}, capacity: 2, state: closed }`);
 });
 
-test("a primitive can be shown within an object, and so can its prototype", () => {
+test("showing a reader does not move it", () => {
+  const { writer, reader } = Area.create({
+    capacity: 2,
+    maxReaders: 1,
+    type: "int32",
+  });
+  const abandoned = writer.reserve(1);
+  writer.write(1);
+  abandoned.abandon();
+  assert.match(inspect(reader), /lag: 1/);
+  assert.equal(writer.tryWrite(2), false);
+  assert.equal(reader.lag, 1);
+  assert.equal(writer.tryWrite(2), true);
+});
+
+test("a root is shown as released once its mutator has closed", () => {
+  const mutator = Heap.create({ maxBytes: 2 ** 20 }).mutator();
+  const root = mutator.root(0);
+  mutator.close();
+  shows(root, "Root { state: released }");
+});
+
+test("a primitive can be shown within an object, and so can a stand-in for one", () => {
+  const jobs = Queue.create({ capacity: 1 });
   shows(
-    { jobs: Queue.create({ capacity: 1 }) },
+    { jobs },
     "{ jobs: Queue { type: value, size: 0, capacity: 1, state: open } }",
   );
-  assert.doesNotThrow(() => FORMATTERS.map((show) => show(Queue.prototype)));
+  for (const format of FORMATTERS) {
+    assert.match(format(Object.create(Queue.prototype)), /^Queue {/);
+    assert.match(format(new Proxy(jobs, {})), /Queue {/);
+  }
 });

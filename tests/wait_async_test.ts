@@ -9,6 +9,7 @@ test("without waitAsync, calls poll, warn once, and leave no timer behind", asyn
   assert.deepEqual(await run("no_wait_async.ts"), [
     "Quiesce: this runtime has no Atomics.waitAsync, so async calls poll while they wait, which is slower. Upgrade the runtime.",
     "selected 1",
+    "every pop has settled",
     "TimeoutError",
   ]);
 });

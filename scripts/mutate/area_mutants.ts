@@ -72,8 +72,8 @@ export const AREA_MUTANTS: readonly Mutant[] = [
   {
     name: "area-done-before-published",
     file: "area/reader_core.ts",
-    from: "&& writes.finished === (last & POSITION) && this.lag === 0",
-    to: "",
+    from: "&& this.isAllWritten && this.lag === 0",
+    to: "&& (this.end.core.writes.claimWord & CLOSED) !== 0",
     first: "area-teardown-writers",
   },
   {

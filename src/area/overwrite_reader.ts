@@ -53,9 +53,7 @@ export class OverwriteReader<T extends PayloadType> extends ReaderCore<T> {
     return false;
   }
 
-  override get lag(): number {
-    this.end.checkOpen("read lag");
-    if (this.suspended) return 0;
+  override countUnread(): number {
     const { writes, holes } = this.end.core;
     const position = this.table.positionAt(this.at);
     const published = writes.finished;

@@ -84,23 +84,29 @@ export class ReaderCore<T extends PayloadType> implements Source<T> {
 
   get lag(): number {
     this.end.checkOpen("read lag");
-    if (this.suspended) return 0;
+    return this.suspended ? 0 : this.countUnread(!this.#isDelivering);
+  }
+
+  /** For a reader that is not suspended. It changes nothing, unless it `mayPassHoles`. */
+  countUnread(mayPassHoles: boolean): number {
     const { writes, holes } = this.end.core;
     const published = writes.finished;
     const mayHaveHoles = holes.mayFollow(this.position);
     // A reader that reads only when it lags would otherwise hold a hole's room for ever.
-    if (mayHaveHoles && !this.#isDelivering) this.#stopAtHole(published);
+    if (mayHaveHoles && mayPassHoles) this.#stopAtHole(published);
     const slots = this.ring.distance(this.position, published);
     return slots - (mayHaveHoles ? holes.countAmong(this.position, slots) : 0);
   }
 
   get done(): boolean {
     if (this.end.closed) return true;
-    if (this.suspended) return false;
+    return !this.suspended && this.isAllWritten && this.lag === 0;
+  }
+
+  get isAllWritten(): boolean {
     const { writes } = this.end.core;
     const last = writes.claimWord;
-    return (last & CLOSED) !== 0 && writes.finished === (last & POSITION) &&
-      this.lag === 0;
+    return (last & CLOSED) !== 0 && writes.finished === (last & POSITION);
   }
 
   get hasWindow(): boolean {

@@ -17,7 +17,10 @@ export function summarizeReader<T extends PayloadType>(
   const summary = summarizeEnd(reader.end);
   // The memory may hold something else by now.
   if (summary.state !== "open") return summary;
-  const { suspended, done, lag, missed, failure: { error } } = reader;
+  // Not through `lag` and `done`, which may move the reader on.
+  const { suspended, isAllWritten, missed, failure: { error } } = reader;
+  const lag = suspended ? 0 : reader.countUnread(false);
+  const done = isAllWritten && lag === 0;
   return {
     ...summary,
     state: suspended ? "suspended" : done ? "done" : "open",

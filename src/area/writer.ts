@@ -172,7 +172,7 @@ export class AreaWriter<
 
   /**
    * Closes this end as incomplete. Readers get every message; once all writers have closed, every
-   * form of reading throws an error with the name and message of `reason`. After `close` it does
+   * form of reading throws an error with the name, message and stack of `reason`. After `close` it does
    * nothing.
    */
   fail(reason?: unknown): void {

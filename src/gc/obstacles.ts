@@ -24,7 +24,7 @@ export function describeLeaving(
   isInHeap: boolean,
 ): string {
   const hasTo = isInHeap
-    ? "reach a safepoint, wrap its other waits in blocking() or idle(), or close its mutator"
+    ? "reach a safepoint, wrap its other waits (an ordinary queue's too) in blocking() or idle(), or close its mutator"
     : "release its hold";
   return `to leave${name(inside, hasTo)}`;
 }

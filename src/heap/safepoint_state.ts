@@ -82,7 +82,7 @@ export class SafepointState {
     }
     if (this.#forbiddenIn !== undefined) {
       throw new Error(
-        `Cannot call ${method}: the heap must not be used inside ${this.#forbiddenIn}`,
+        `Cannot call ${method}: the heap must not be used inside ${this.#forbiddenIn}, not even by reading a view`,
       );
     }
   }

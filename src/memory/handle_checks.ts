@@ -45,13 +45,13 @@ function faultOf(
       ? `Cannot ${action}: the handle went through JSON, which cannot carry shared memory`
       : undefined;
   }
-  const holder = Object.keys(handle).find((key) =>
-    kindOf(handle[key]) === kind
-  );
-  if (holder === "handle" || isEnd(handle)) {
+  if (isPrimitive(handle)) {
     return `Cannot ${action}: this is not a handle, but a primitive or a clone of one`;
   }
-  const inner = holder ?? (kindOf(handle.data) === kind ? "data" : undefined);
+  // The `data` of a message event is not its own property.
+  const inner = [...Object.keys(handle), "data"].find((key) =>
+    kindOf(handle[key]) === kind
+  );
   return inner === undefined
     ? refusal(action, `the handle's kind must be "${kind}"`, handle.kind)
     : `Cannot ${action}: this is not a handle, but has one as ${
@@ -72,7 +72,9 @@ function isPlain(value: unknown): boolean {
   return Object.prototype.toString.call(value) === "[object Object]";
 }
 
-/** An end of an Area has no `handle`. These are all that a clone of one has. */
-function isEnd(value: Loose): boolean {
-  return "id" in value && "capacity" in value;
+/** Each primitive has two of these, and its clone has nothing else. */
+function isPrimitive(value: Loose): boolean {
+  const keys = Object.keys(value);
+  return keys.length === 2 &&
+    keys.every((key) => ["handle", "id", "capacity", "maxBytes"].includes(key));
 }

@@ -23,7 +23,7 @@ export const CACHE_LINE_BYTES = 128;
 export const CACHE_LINE_WORDS = CACHE_LINE_BYTES / 4;
 
 /** Raise this with any change to a layout or a protocol, so that unlike builds refuse to mix. */
-export const LAYOUT_VERSION = 6;
+export const LAYOUT_VERSION = 7;
 const ALIGNMENT = 8;
 
 const MAGIC = 0;

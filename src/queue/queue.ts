@@ -352,7 +352,7 @@ export class Queue<T extends PayloadType = PayloadType, V = unknown>
 
   /**
    * Closes the queue as incomplete. What was pushed is still popped; then every form of popping
-   * throws an error with the name and message of `reason`. After `close` it does nothing.
+   * throws an error with the name, message and stack of `reason`. After `close` it does nothing.
    */
   fail(reason?: unknown): void {
     this.#core.fail(reason, true);

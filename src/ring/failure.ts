@@ -4,13 +4,14 @@
  * | word      | written by        | meaning                                                   |
  * | --------- | ----------------- | --------------------------------------------------------- |
  * | `state`   | whoever ends it   | 0 while open; else `COMPLETE`, or `FAILED` and its flags  |
- * | `lengths` | the first to fail | of the reason's name and message                          |
- * | `text`    | the first to fail | both, in UTF-16, which needs no text coder                |
+ * | `lengths` | the first to fail | of the reason's name, its message and the whole text      |
+ * | `text`    | the first to fail | those and its stack, in UTF-16, which needs no text coder |
  *
  * The state is set before the ring is closed, so whoever sees the end sees how it came.
  */
 import { checkFlag, describe } from "../memory/checks.ts";
 import { CACHE_LINE_BYTES, type Region } from "../memory/region.ts";
+import { IS_EXPLORED } from "../runtime/this_thread.ts";
 
 /** An option of a queue and an Area: whether consumers throw if the values were cut short. */
 export interface FailureOptions {
@@ -33,8 +34,9 @@ export const FAILURE_CACHE_LINES = 16;
 
 const STATE = 0;
 const NAME_LENGTH = 1;
-const TEXT_LENGTH = 2;
-const TEXT = 3;
+const MESSAGE_LENGTH = 2;
+const TEXT_LENGTH = 3;
+const TEXT = 4;
 
 const COMPLETE = 1;
 const FAILED = 2;
@@ -111,14 +113,21 @@ export class Failure {
     const words = this.#words;
     const at = this.#at;
     const [name, message] = textOf(reason);
+    const frames = framesOf(reason, message);
     const state = FAILED | (isThrown ? THROWN : 0);
     const found = Atomics.compareExchange(words, at + STATE, 0, state);
     if (found === COMPLETE) return;
     if (found === 0) {
       const kept = shorten(name, LONGEST_NAME);
-      const text = kept + shorten(message, this.#text.length - kept.length);
+      const head = kept + shorten(message, this.#text.length - kept.length);
+      let text = head;
+      for (const frame of frames) {
+        if (text.length + frame.length > this.#text.length) break;
+        text += frame;
+      }
       for (let i = 0; i < text.length; i++) this.#text[i] = text.charCodeAt(i);
       words[at + NAME_LENGTH] = kept.length;
+      words[at + MESSAGE_LENGTH] = head.length - kept.length;
       words[at + TEXT_LENGTH] = text.length;
     }
     Atomics.or(words, at + STATE, found === 0 ? WRITTEN : state);
@@ -134,8 +143,10 @@ export class Failure {
     const text = String.fromCharCode(...units);
     const name = text.slice(0, nameLength);
     const Class = ERROR_CLASSES.find((Class) => Class.name === name) ?? Error;
-    const error = new Class(text.slice(nameLength));
+    const framesAt = nameLength + this.#words[this.#at + MESSAGE_LENGTH];
+    const error = new Class(text.slice(nameLength, framesAt));
     if (error.name !== name) error.name = name;
+    if (framesAt < text.length) error.stack = `${error}${text.slice(framesAt)}`;
     return error;
   }
 }
@@ -153,6 +164,20 @@ function textOf(reason: unknown): [name: string, message: string] {
     // Consumers must hear of the failure, even if its reason cannot be read.
   }
   return ["Error", `${UNKNOWN} with ${describe(reason)}`];
+}
+
+/** The lines of a reason's stack that follow its `message`, each with a line break before it. */
+function framesOf(reason: unknown, message: string): string[] {
+  // A stack differs between schedules that the explorer takes for the same.
+  if (IS_EXPLORED) return [];
+  try {
+    const { stack = "" } = reason as Partial<Error>;
+    // Firefox and Safari leave the message out, and have an @ in each line.
+    return `\n${stack.replace(message, "")}`.match(/\n( +at |.*@.*:\d).*/g) ??
+      [];
+  } catch {
+    return [];
+  }
 }
 
 function shorten(text: string, most: number): string {

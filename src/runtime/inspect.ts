@@ -19,7 +19,12 @@ export function showAs<Instance extends object>(
       options: object,
       inspect?: Inspect,
     ): object | string {
-      const fields = this === Class.prototype ? {} : fieldsOf(this);
+      let fields = {};
+      try {
+        fields = fieldsOf(this);
+      } catch {
+        // A proxy, a stub or the prototype has no private fields, and logging must not throw.
+      }
       // Some test runners call the hook with no `inspect`.
       return inspect ? `${name} ${inspect(fields, options)}` : fields;
     },

@@ -2,7 +2,7 @@
 import { builtin } from "./builtin.ts";
 
 /** Raise this with `LAYOUT_VERSION`, and with any change to what a `threadLocal` holds. */
-const LOCALS = Symbol.for("quiesce.threadLocals.5");
+const LOCALS = Symbol.for("quiesce.threadLocals.7");
 
 /** Ids from here up are made up, for threads to which the runtime gives none. */
 const FIRST_MADE_UP_ID = 2 ** 30;

@@ -19,10 +19,10 @@ export function onThreadExit(listener: ExitListener): void {
   process.on("uncaughtExceptionMonitor", (reason) => thrown = { reason });
   // Bun tells only this listener what was thrown.
   if ("Bun" in globalThis) {
-    addEventListener(
-      "error",
-      ({ error }) => thrown = error && { reason: error },
-    );
+    addEventListener("error", (event) => {
+      const { error } = event as ErrorEvent;
+      thrown = error && { reason: error };
+    });
   }
   const onExit = (code: number): void => {
     const reason = new Error(`The worker exited with code ${code}`);

@@ -7,6 +7,7 @@ import { warnOnce } from "../memory/warnings.ts";
 import { TOO_OLD } from "../runtime/releases.ts";
 import { beforeTermination } from "../runtime/termination.ts";
 import {
+  describeThread,
   exploredSchedule,
   IS_EXPLORED,
   IS_WORKER,
@@ -165,7 +166,8 @@ export function recoverAll(
 
 /** The ending of the thread `id`, which was stopped from outside or else by `error`. */
 export function killed(id: number, error?: unknown): Ending {
-  const reason = error ?? new Error("The worker was terminated");
+  const reason = error ??
+    new Error(`A writer did not finish: ${describeThread(id)} was terminated`);
   return { threadId: id, wasKilled: true, failure: { reason } };
 }
 

@@ -1,4 +1,5 @@
 /** Waiting by looking again from time to time, where nothing can wake the waiter. */
+import { requireStack } from "../memory/stack.ts";
 import { warnOnce } from "../memory/warnings.ts";
 import { now, startTimer } from "../runtime/clock.ts";
 import { threadLocal } from "../runtime/this_thread.ts";
@@ -23,6 +24,7 @@ export function pollUntil(
   fault: string,
 ): Promise<void> | undefined {
   if (isOver()) return undefined;
+  requireStack();
   warnOnce(
     `${fault}, so async calls poll while they wait, which is slower. Upgrade the runtime.`,
   );
@@ -49,5 +51,12 @@ export function pollUntil(
  * look at memory that the program has used again.
  */
 export function pollNow(): void {
+  if (polls.size === 0) return;
+  try {
+    requireStack();
+  } catch {
+    // A poll that had half ended would never settle. Its timer ends it instead.
+    return;
+  }
   for (const tryEnd of polls) tryEnd();
 }

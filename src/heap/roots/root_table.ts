@@ -149,7 +149,7 @@ export class RootSlot implements Root {
       this,
       "Root",
       (root) =>
-        root.#chunk === undefined
+        root.#isReleased
           ? { state: "released" }
           : { state: "held", ref: root.#ref },
     );
@@ -197,8 +197,12 @@ export class RootSlot implements Root {
     this.release();
   }
 
+  get #isReleased(): boolean {
+    return this.#chunk === undefined || this.#table.safepointState.closed;
+  }
+
   #checkHeld(): void {
-    if (this.#chunk === undefined || this.#table.safepointState.closed) {
+    if (this.#isReleased) {
       throw new Error(
         "Cannot use the root: it has been released, or its mutator closed",
       );
