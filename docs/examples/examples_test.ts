@@ -11,6 +11,11 @@ const PRINTS = {
     "napper: read or missed 10000",
     "visitor: read 3 and left",
   ],
+  "pipeline.ts": [
+    "complete: 19999",
+    "failed: SyntaxError",
+    "cancelled: TimeoutError",
+  ],
   "request_reply.ts": ["to be or not, ok"],
   "worker_pool.ts": [
     "good: [1]",
