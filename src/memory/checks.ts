@@ -27,6 +27,11 @@ export function describe(value: unknown): string {
   }
 }
 
+/** The kind of a built-in object, such as "SharedArrayBuffer", whichever realm it is from. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
 /** The message for a value that breaks a rule. */
 export function refusal(action: string, rule: string, value: unknown): string {
   return `Cannot ${action}: ${rule}, received ${describe(value)}`;

@@ -1,5 +1,5 @@
 /** Tells what was sent in place of a handle, and what to send. */
-import { describe, refusal } from "./checks.ts";
+import { describe, refusal, tagOf } from "./checks.ts";
 
 /** Where the handle of each kind comes from. */
 const SOURCES: Readonly<Record<string, string>> = {
@@ -41,7 +41,8 @@ function faultOf(
     return refusal(action, "the handle must be an object", handle);
   }
   if (handle.kind === kind) {
-    return isPlain(handle[memory])
+    // JSON turns a buffer or a typed array into a plain object.
+    return tagOf(handle[memory]) === "Object"
       ? `Cannot ${action}: the handle went through JSON, which cannot carry shared memory`
       : undefined;
   }
@@ -65,11 +66,6 @@ function isObject(value: unknown): value is Loose {
 
 function kindOf(value: unknown): unknown {
   return isObject(value) ? value.kind : undefined;
-}
-
-/** JSON turns a buffer or a typed array into such an object. */
-function isPlain(value: unknown): boolean {
-  return Object.prototype.toString.call(value) === "[object Object]";
 }
 
 /** Each primitive has two of these, and its clone has nothing else. */

@@ -11,7 +11,7 @@
  * | `identity`   | two random words that tell regions apart          |
  * | `settings`   | the options that `attach` needs to find its words |
  */
-import { checkInteger, refusal } from "./checks.ts";
+import { checkInteger, refusal, tagOf } from "./checks.ts";
 import { checkHandle } from "./handle_checks.ts";
 
 /**
@@ -184,10 +184,6 @@ function magicOf(kind: string): number {
     hash = (Math.imul(hash, 31) + letter.charCodeAt(0)) | 0;
   }
   return hash;
-}
-
-export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
 function unwrapMemory(given: unknown): unknown {

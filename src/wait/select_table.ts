@@ -12,7 +12,8 @@
  * inherited, or else a new one. So a process seldom uses more than one.
  */
 import { CACHE_LINE_BYTES, CACHE_LINE_WORDS } from "../memory/region.ts";
-import { LAYOUT_VERSION, randomWords, tagOf } from "../memory/region.ts";
+import { tagOf } from "../memory/checks.ts";
+import { LAYOUT_VERSION, randomWords } from "../memory/region.ts";
 import { inheritedWords } from "../runtime/inherited.ts";
 import { exploredSchedule, IS_EXPLORED } from "../runtime/this_thread.ts";
 import { threadLocal } from "../runtime/this_thread.ts";

@@ -10,7 +10,6 @@ const { SLOT_COUNT, SLOTS, TYPE } = format;
 
 /** Under this key a view has its `NodeView`. */
 export const NODE_VIEW: unique symbol = Symbol("node view");
-/** Node, Deno and Bun all print a proxy by its target, and ask that for this method. */
 /** What `own` gives for a key that is not there, since a property may be `undefined`. */
 export const ABSENT: unique symbol = Symbol("absent");
 
@@ -76,6 +75,7 @@ export abstract class NodeView implements ProxyHandler<object> {
     this.address = address;
     this.printed = undefined;
     // A closure, since whatever the target holds, a failed assertion walks through.
+    // Node, Deno and Bun all print a proxy by its target, and ask that for this method.
     (target as Record<symbol, unknown>)[INSPECT] = () => this.print();
     this.proxy = new Proxy(target, this);
   }
